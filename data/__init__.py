@@ -1,0 +1,1 @@
+"""Getting a panel of series: from the bundled snapshot, from FRED, or from the user's files."""
