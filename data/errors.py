@@ -1,5 +1,28 @@
-"""The error that the data layer raises for anything a user can put right."""
+"""The errors that the data layer raises for anything a user can put right."""
+
+from collections.abc import Iterable
 
 
 class DataError(ValueError):
     """Input that cannot be used. The message says what is wrong, where, and what to do."""
+
+
+class NoTableError(DataError):
+    """A sheet or file without dated figures, such as the README that comes with a download."""
+
+
+class FredError(DataError):
+    """FRED gave no usable data. The message names the cause and the remedy, and never the key."""
+
+
+def quoted(value: object) -> str:
+    """A user's text as a message shows it: in quotes, on one line, and short."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in str(value)[:200]).split())
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Names for a sentence; a long list ends in a count."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

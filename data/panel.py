@@ -41,6 +41,7 @@ class Panel:
     source: Source
     chronology: Chronology | None = None
     prior: pd.Series | None = None  # the user's own factor, in place of the Kalman one
+    notes: tuple[str, ...] = ()  # what the user should know of how it was put together; not stored
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -54,7 +55,10 @@ class Panel:
     def growth(self) -> pd.DataFrame:
         """Each series transformed and signed; log differences are in percent."""
         growth = pd.DataFrame(
-            {spec.name: spec.sign * _transform(self.levels[spec.name], spec.transform) for spec in self.series}
+            {
+                spec.name: spec.sign * transformed(self.levels[spec.name], spec.transform)
+                for spec in self.series
+            }
         )
         return growth.loc[growth.first_valid_index() : growth.last_valid_index()]
 
@@ -92,9 +96,9 @@ class Panel:
         )
 
 
-def _transform(levels: pd.Series, transform: Transform) -> pd.Series:
+def transformed(levels: pd.Series, transform: Transform) -> pd.Series:
     if transform == "log_diff":
-        return 100 * pd.Series(np.log(levels)).diff()
+        return 100 * pd.Series(np.log(levels.where(levels > 0))).diff()
     return levels.diff() if transform == "diff" else levels
 
 

@@ -1,0 +1,24 @@
+"""Telling levels from growth rates."""
+
+import numpy as np
+import pandas as pd
+
+
+def persistence(series: pd.Series) -> float:
+    """The correlation of each value with the one before: near 1 for levels, well below for growth."""
+    values = series.dropna().to_numpy()
+    return _correlation(values[1:], values[:-1])
+
+
+def is_trending(series: pd.Series) -> bool:
+    """Whether a series wanders or climbs so steadily that the cycle in it would be lost."""
+    values = series.dropna().to_numpy()
+    memory = persistence(series)
+    return memory > 0.99 or (memory > 0.8 and abs(_correlation(values, np.arange(len(values)))) > 0.8)
+
+
+def _correlation(first: np.ndarray, second: np.ndarray) -> float:
+    if len(first) < 3:
+        return 0.0
+    with np.errstate(all="ignore"):
+        return float(np.nan_to_num(np.corrcoef(first, second)[0, 1]))

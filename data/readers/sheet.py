@@ -1,0 +1,63 @@
+"""A sheet: the cells of a text file or of one worksheet, before anything is made of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from ..errors import DataError
+from ..limits import MAX_COLUMNS
+
+# Text is trimmed and an empty cell is "". Only workbooks give numbers and dates.
+Cell = str | float | date
+
+EXCEL_EPOCH = date(1899, 12, 30)
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    rows: list[Row]
+    title: str | None = None  # of a worksheet
+    delimiter: str | None = None  # of a text file; " " for columns aligned with spaces
+    epoch: date = EXCEL_EPOCH
+    notes: tuple[str, ...] = ()
+    row_word: str = "row"  # "column" once the sheet has been turned on its side
+
+    @property
+    def place(self) -> str:
+        return self.file if self.title is None else f"{self.file}, sheet {self.title}"
+
+    def where(self, row: Row) -> str:
+        return f"{self.place}, {self.row_word} {row.number}"
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell)
+
+
+def filled_rows(rows: Iterable[Row], place: str, max_rows: int) -> list[Row]:
+    """The rows that hold something, without their empty ends."""
+    kept = []
+    for row in rows:
+        while row.cells and row.cells[-1] == "":
+            row.cells.pop()
+        if len(row.cells) > MAX_COLUMNS:
+            raise DataError(
+                f"{place}, row {row.number}: more than {MAX_COLUMNS:,} columns. Keep only those you need."
+            )
+        if row.cells:
+            kept.append(row)
+        if len(kept) > max_rows:
+            raise DataError(f"{place}: more than {max_rows:,} rows. Keep one row a month or a quarter.")
+    return kept

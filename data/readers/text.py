@@ -1,0 +1,86 @@
+"""Delimited and space-aligned text files."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from ..errors import DataError
+from .dates import is_date
+from .decoding import decode
+from .sheet import Cell, Row, Sheet, filled_rows
+
+_DELIMITERS = ("\t", ";", "|", ",")  # the comma is last, because it also occurs inside numbers and dates
+_GAPS = (r"\s{2,}", r"\s+")
+_SAMPLE_LINES = 300
+
+
+def read_text(name: str, content: bytes, encoding: str | None, max_rows: int) -> Sheet:
+    text, notes = decode(name, content, encoding)
+    if text.lstrip()[:1] in ("<", "{") or re.match(r"\s*\[\s*[\[{]", text):
+        raise DataError(
+            f"{name} is a web page, XML or JSON, not a table. Download the data again as CSV or Excel, "
+            "or open the file in a spreadsheet and save it as CSV."
+        )
+    if text.count("\n") > 4 * max_rows or text.count("\r") > 8 * max_rows:
+        raise DataError(f"{name}: more than {max_rows:,} rows. Keep one row a month or a quarter.")
+    lines = re.split(r"\r\n|\r|\n", text)
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _find_separator(lines)
+    rows = filled_rows(_split(name, lines, separator), name, max_rows)
+    return Sheet(name, rows, delimiter=" " if separator in _GAPS else separator, notes=notes)
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator that leaves a date beside other cells in the most lines."""
+    sample = [line[:400] for line in islice(filter(str.strip, lines), _SAMPLE_LINES)]
+    dated = {}
+    for separator in (*_DELIMITERS, *_GAPS):
+        rows = ([cell for cell in _cells(line, separator) if cell] for line in sample)
+        dated[separator] = sum(len(cells) > 1 and any(map(_may_be_date, cells)) for cells in rows)
+        if dated[separator] > 0.9 * len(sample):
+            break
+    best = max(dated.values())
+    if best == 0:
+        return max(_DELIMITERS, key=lambda delimiter: sum(delimiter in line for line in sample))
+    return next(separator for separator, count in dated.items() if count > best / 2)
+
+
+def _may_be_date(cell: str) -> bool:
+    return is_date(cell) or bool(re.fullmatch(r"\d{4,8}([.,]0+)?|\d{4}\.\d\d", cell))
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator in _GAPS:
+        return [cell.strip('"') for cell in re.split(separator, line.strip())]
+    return [_trim(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+
+
+def _trim(cell: str) -> str:
+    cell = cell.strip()
+    # Two ways of keeping a spreadsheet from converting a cell.
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell.strip("'") if cell.startswith("'") else cell
+
+
+def _split(name: str, lines: list[str], separator: str) -> Iterator[Row]:
+    if separator in _GAPS:
+        yield from (Row(number, [*_cells(line, separator)]) for number, line in enumerate(lines, 1))
+        return
+    number = 1
+    try:
+        reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+        for raw in reader:
+            if any(is_date(line.split(separator)[0]) for line in lines[number : reader.line_num]):
+                raise csv.Error
+            cells: list[Cell] = [_trim(cell) for cell in raw]
+            yield Row(number, cells)
+            number = reader.line_num + 1
+    except (csv.Error, ValueError):
+        raise DataError(
+            f"{name}, row {number}: a quotation mark is never closed, or a cell is far too long. "
+            "Mend that row, or save the file again as CSV."
+        ) from None
