@@ -17,7 +17,7 @@ SOURCE = Source("snapshot", "Bundled snapshot, FRED-MD vintage 2026-08 (McCracke
 
 
 def snapshot_panel(ids: Sequence[str]) -> Panel:
-    with (files(__package__) / "snapshot.csv").open("rb") as stream:
+    with (files("cyclescope.data") / "snapshot.csv").open("rb") as stream:
         levels = pd.read_csv(stream, index_col="date", parse_dates=True)
     specs = tuple(SeriesSpec(name, KNOWN_SERIES[name].label) for name in ids)
     return Panel(levels[list(ids)].dropna(how="all"), specs, SOURCE, NBER)

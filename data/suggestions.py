@@ -21,8 +21,10 @@ NOTES = "notes"
 TRANSFORM_CODES = "transform_codes"
 
 # FRED-MD's codes for a log alone and for second differences have no twin here, and take the nearest.
-_CODES: dict[int, Transform] = {1: "none", 2: "diff", 3: "diff"} | dict.fromkeys((4, 5, 6, 7), "log_diff")
-_RATE = re.compile(r"(?<![a-z])(un)?rate\b|_rate|yield|spread|percent|%|quote\b|taux|tasa", re.I)
+_CODES: dict[int, Transform] = {1: "none", 2: "diff", 3: "diff"}  # 4 to 7 all begin with a log or a ratio
+_RATE = re.compile(
+    r"(?<![a-z])(un)?rate\b|_rate|yield|spread|percent|%|quote\b|taux|tasa|^(gs\d+|tb\dms|fedfunds)$", re.I
+)
 _COUNTERCYCLICAL = re.compile(r"unemp|unrate|^uemp|jobless|claims|arbeitslos|ch[oô]m|desempl|disoccup", re.I)
 
 
@@ -47,7 +49,7 @@ def suggest(levels: pd.DataFrame, preset: str = "default", series: Sequence[str]
         notes += _notes_on_choice(columns, names, preset)
     too_many = not series and len(names) > MAX_SERIES
     names = names[:MAX_SERIES] if too_many else names
-    transforms = {name: _transform(levels[name], codes.get(name)) for name in names}
+    transforms: dict[str, Transform] = {name: _transform(levels[name], codes.get(name)) for name in names}
     signs = _signs(pd.DataFrame({name: transformed(levels[name], how) for name, how in transforms.items()}))
     specs = tuple(SeriesSpec(name, label_of(name), transforms[name], signs[name]) for name in names)
     notes += [note for spec in specs for note in _notes_on_series(spec, levels[spec.name])]
@@ -102,7 +104,7 @@ def _transform(levels: pd.Series, code: int | None) -> Transform:
         return "log_diff"
     positive = bool((levels.dropna() > 0).all())
     if code is not None and not (code == 1 and is_trending(levels)):
-        return "diff" if _CODES[code] == "log_diff" and not positive else _CODES[code]
+        return _CODES.get(code, "log_diff" if positive else "diff")
     # A short random walk looks less persistent than a long one; figures that are never negative are
     # seldom growth rates.
     threshold = 0.5 if positive else min(0.95, 1 - 15 / max(int(levels.count()), 30))
@@ -113,7 +115,7 @@ def _transform(levels: pd.Series, code: int | None) -> Transform:
 
 
 def _signs(growth: pd.DataFrame) -> dict[str, int]:
-    """Each series' side of the first principal component. Names say which side is up; else most series."""
+    """Each series' side of the first principal component. Names say which side is up; else the heavier."""
     names = list(growth.columns)
     named = {name: -1 for name in names if _COUNTERCYCLICAL.search(name)}
     named |= {name: 1 for name in names if name in KNOWN_SERIES}
@@ -121,15 +123,18 @@ def _signs(growth: pd.DataFrame) -> dict[str, int]:
         return dict.fromkeys(names, 1) | named
     # Ranks, so that a few months like April 2020 do not decide alone.
     correlation = growth.rank().corr(min_periods=12).fillna(0).to_numpy()
-    loadings = np.linalg.eigh(correlation).eigenvectors[:, -1]
+    variances, components = np.linalg.eigh(correlation)
+    loadings = components[:, -1]
     votes = (
         sum(named.get(name, 0) * loading for name, loading in zip(names, loadings, strict=True)),
-        np.sign(loadings).sum(),
+        round(loadings @ np.abs(loadings), 9),
         loadings[0],
         1,
     )
     loadings = loadings * np.sign(next(vote for vote in votes if vote))
-    with_the_rest = (correlation - np.eye(len(names))) @ loadings / np.sqrt(np.maximum(1 - loadings**2, 1e-9))
+    # Each series' correlation with the component once its own part is taken out.
+    rest_variance = variances[-1] * (1 - 2 * loadings**2) + loadings**2
+    with_the_rest = (variances[-1] - 1) * loadings / np.sqrt(np.maximum(rest_variance, 1e-9))
     noise = 2.5 / np.sqrt(np.maximum(growth.count().to_numpy(), 1))
     against = (with_the_rest < -noise) & (loadings < 0)
     return {name: -1 if flag else 1 for name, flag in zip(names, against, strict=True)} | named

@@ -162,7 +162,7 @@ def _aligned_prior(prior: pd.Series, panel: Panel, step: int) -> pd.Series:
     if len(values) < MIN_PERIODS:
         raise DataError(
             f"The prior covers {len(values)} of the panel's periods, and at least "
-            f"{MIN_PERIODS} are needed. Give --prior a series that spans {_span(panel.levels.iloc[:, 0], step)}."
+            f"{MIN_PERIODS} are needed. Give --prior a series that spans the panel's dates."
         )
     if values.nunique() == 1 or values.abs().max() > _LARGEST_VALUE:
         raise DataError("The prior is constant or holds absurd values. Give --prior a series with a cycle.")

@@ -10,6 +10,7 @@ from ..periods import period_name
 from ..recessions import USER_NAME, Chronology, Recession, from_indicator
 from .dates import Day, is_date, read_dates
 from .files import open_sheets, read_one_sheet
+from .layout import is_comment
 from .numbers import is_missing
 from .options import ReadOptions
 from .sheet import Cell, Row, Sheet, text_of
@@ -97,7 +98,7 @@ def _turning_points(
 
 def _is_entry(row: Row, columns: tuple[int, int]) -> bool:
     """False for a remark. A row that looks like a mistyped date counts, so that it gets a message."""
-    if str(row.cells[0]).startswith("#"):
+    if is_comment(row):
         return False
     cells = [_date_cell(row.at(column)) for column in columns]
     if any(map(is_date, cells)):

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import DataError, quoted
+from .numbers import is_number
 from .sheet import EXCEL_EPOCH, Cell, text_of
 
 
@@ -56,7 +57,6 @@ _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _TIME = re.compile(
     r"(?<=\d)(t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? *([ap]m)? *(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$"
 )
-_PLAIN_NUMBER = re.compile(r"[-+]?[\d, ']*\.?\d*|[\d.]*,\d+|[-+].*")
 
 
 def is_date(cell: Cell) -> bool:
@@ -84,7 +84,7 @@ def readings(cell: Cell, epoch: date = EXCEL_EPOCH) -> Readings:
 
 @lru_cache(maxsize=32_768)
 def _written(text: str) -> Readings:
-    if len(text) > 48 or _PLAIN_NUMBER.fullmatch(text):
+    if len(text) > 48 or is_number(text):
         return {}
     text = re.sub("[年月日년월일–‐‑−]", "-", text)
     text = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 from ..errors import DataError, quoted
 
@@ -17,9 +18,15 @@ _WESTERN_SIGNS = set("\xa0€£°©®§²–—‘’“”«»…")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
-def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its encoding had to be inferred."""
+class Decoded(NamedTuple):
+    text: str
     notes: tuple[str, ...] = ()
+    doubt: str | None = None  # the message to stop with if an undecoded character turns out to matter
+
+
+def decode(name: str, content: bytes, encoding: str | None) -> Decoded:
+    notes: tuple[str, ...] = ()
+    doubt = None
     # What the file declares comes first, because one option serves several files.
     if stated := _declared(content) or encoding:
         try:
@@ -33,11 +40,10 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple[
             text = content.decode("utf-8")
         except UnicodeDecodeError:
             _check_is_text(name, content[:4096].decode("latin-1"))
-            text = _decode_legacy(name, content)
-            notes = (f"{name} was read as Western European text. If names look wrong, set --encoding.",)
+            text, notes, doubt = _decode_legacy(name, content)
     text = text.rstrip("\x00\x1a").replace("\ufeff", "").replace("\u200b", "")
     _check_is_text(name, text)
-    return text, notes
+    return Decoded(text, notes, doubt)
 
 
 def _declared(content: bytes) -> str | None:
@@ -51,17 +57,22 @@ def _declared(content: bytes) -> str | None:
 
 
 def _check_is_text(name: str, text: str) -> None:
-    if _CONTROL.search(text):
-        raise DataError(f"{name} is damaged, or is not text or an Excel workbook. Save it as CSV or .xlsx.")
+    if found := _CONTROL.search(text):
+        row = text.count("\n", 0, found.start()) + 1
+        raise DataError(
+            f"{name} is damaged, or is neither text nor an Excel workbook: row {row} has a control "
+            "character. Save the data again as CSV or .xlsx."
+        )
 
 
-def _decode_legacy(name: str, content: bytes) -> str:
+def _decode_legacy(name: str, content: bytes) -> Decoded:
     """Windows-1252, if the accented letters then belong to one Western language."""
     text = content.decode("cp1252", errors="replace")
     letters = {c.lower() for c in set(text) - _WESTERN_SIGNS if not c.isascii()}
     one_language = any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS)
     if one_language and not re.search(r"[À-ÿ]{3}|[a-z][–—‘“…][a-z]*[–—‘“…]", text):
-        return text
+        note = f"{name} was read as Western European text. If names look wrong, set --encoding."
+        return Decoded(text, (note,))
 
     from charset_normalizer import from_bytes
 
@@ -69,8 +80,9 @@ def _decode_legacy(name: str, content: bytes) -> str:
     guess = from_bytes(b"\n".join(line[:500] for _, line in lines[:50])).best()
     hint = f" (it may be {guess.encoding})" if guess else ""
     number, line = lines[0]
-    raise DataError(
+    doubt = (
         f"{name}, row {number}: {quoted(line.decode('ascii', errors='replace'))} is not UTF-8, and the file "
         f"does not say which code page it uses{hint}. Name it with --encoding, such as cp1252, cp1250, "
         "cp1251 or shift_jis, or save the file as CSV UTF-8."
     )
+    return Decoded(content.decode("ascii", errors="replace"), doubt=doubt)

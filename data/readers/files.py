@@ -126,7 +126,13 @@ def read_one_sheet(
             )
         sheets = named or sheets
     if len(sheets) == 1:
-        return read(sheets[0])
+        try:
+            return read(sheets[0])
+        except DataError as error:
+            # Month names in an unknown code page, say, would otherwise be reported as a lack of dates.
+            if sheets[0].doubt and (isinstance(error, NoTableError) or "\ufffd" in str(error)):
+                raise DataError(sheets[0].doubt) from None
+            raise
     outcomes: dict[str | None, T | DataError] = {}
     for sheet in sheets:
         try:

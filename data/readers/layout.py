@@ -16,7 +16,7 @@ _DATE_HEADER = re.compile(
 _YEAR_HEADER = re.compile(r"year|yr|jahr|année|año|ano|anno", re.I)
 _MONTH_HEADER = re.compile(r"month|mo|period|monat|mois|mes|mês|mese", re.I)
 _QUARTER_HEADER = re.compile(r"quarter|qtr|quartal|trimestre", re.I)
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|gesamt|average|mean|median|min(imum)?|max(imum)?|count)\b.*", re.I
 )
 _TRANSFORM_ROW = re.compile(r"(transform|tcode)s?:?", re.I)
@@ -38,7 +38,7 @@ class Layout:
 def find_layout(sheet: Sheet) -> Layout:
     sheet = _join_year_and_period(sheet)
     column = _date_column(sheet)
-    if column is None and (turned := _turned(sheet)):
+    if (column is None or len(sheet.rows) <= 3) and (turned := _turned(sheet)):
         sheet, column = turned, 0
     if column is None:
         raise _no_dates(sheet)
@@ -58,11 +58,13 @@ def find_layout(sheet: Sheet) -> Layout:
             data.append(row)
         elif _TRANSFORM_ROW.fullmatch(label):
             transform_row = row
-        elif _FACTORS_ROW.fullmatch(label) or str(row.cells[0]).startswith("#"):
+        elif _FACTORS_ROW.fullmatch(label) or is_comment(row):
             continue
-        elif _SUMMARY.fullmatch(label or text_of(row.cells[0])):
+        elif SUMMARY.fullmatch(label or text_of(row.cells[0])):
             notes.append(f"{sheet.where(row)} was left out as a summary.")
-        elif _has_figures(row, column) and not _is_remark(row, column, sheet):
+        elif _has_figures(row, column) and _is_remark(label, sheet):
+            notes.append(f"{sheet.where(row)} was left out as a remark.")
+        elif _has_figures(row, column):
             problem = f"{quoted(label)} is not a date" if label else "there are figures but no date"
             raise DataError(
                 f"{sheet.where(row)}: {problem}. Write dates like 2020-03-01, 2020-03 or 2020Q1, "
@@ -77,9 +79,16 @@ def _has_figures(row: Row, date_column: int) -> bool:
     return any(is_number(cell) for column, cell in enumerate(row.cells) if column != date_column)
 
 
-def _is_remark(row: Row, date_column: int, sheet: Sheet) -> bool:
+def is_comment(row: Row) -> bool:
+    """True for "# a comment", but not for a spreadsheet's #### or #REF! where a date should be."""
+    first = text_of(row.cells[0])
+    return first.startswith("#") and not re.fullmatch(r"#{2,}|#[A-Z/0]+[!?]|#N/A", first)
+
+
+def _is_remark(label: str, sheet: Sheet) -> bool:
     """A line such as "Source: Eurostat, 2024", in which a separator happens to set off a number."""
-    label = text_of(row.at(date_column))
+    if any(is_date(" ".join(label.split()[:count])) for count in (1, 2, 3)):
+        return False
     words = re.findall(r"[^\W\d]{2,}", label)
     if sheet.delimiter == " ":
         return bool(words) and not re.search(r"\d", label)
@@ -157,7 +166,7 @@ def _find_header(
     def merit(row: Row) -> tuple[bool, int, int]:
         label = text_of(row.at(date_column))
         names_dates = bool(_DATE_HEADER.fullmatch(label))
-        if dated(row) or _TRANSFORM_ROW.fullmatch(label):
+        if dated(row) or _TRANSFORM_ROW.fullmatch(label) or _is_units_row(row, label):
             return False, 0, 0
         names = {row.at(c) for c in used if not is_missing(row.at(c))}
         if not names_dates and all(map(is_number, names)):
@@ -166,6 +175,11 @@ def _find_header(
 
     best = max(above, key=merit, default=None)
     return best if best and merit(best)[1] else None
+
+
+def _is_units_row(row: Row, label: str) -> bool:
+    bracketed = all(re.fullmatch(r"(\(.*\)|\[.*\])?", text_of(cell)) for cell in row.cells)
+    return bracketed or bool(re.fullmatch(r"(units?|einheit|unité|unidad|source):?", label, re.I))
 
 
 def _join_year_and_period(sheet: Sheet) -> Sheet:
@@ -193,7 +207,7 @@ def _join_year_and_period(sheet: Sheet) -> Sheet:
 def _turned(sheet: Sheet) -> Sheet | None:
     """A sheet whose dates run along a row, turned so that they run down its first column."""
     for position, row in enumerate(sheet.rows[:30]):
-        if sum(map(is_date, row.cells)) > max(2, len(row.cells) / 2):
+        if sum(map(is_date, set(row.cells))) > max(2, len(row.cells) / 2):
             rows = [row, *(below for below in sheet.rows[position + 1 :] if len(below.cells) > 1)][
                 : _SAMPLE_ROWS + 2
             ]

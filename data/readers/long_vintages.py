@@ -9,6 +9,7 @@ from ..errors import DataError, NoTableError, listed
 from ..periods import period_name
 from .dates import is_date, read_dates
 from .frequency import on_grid
+from .layout import SUMMARY, is_comment
 from .numbers import is_number, read_numbers
 from .options import ReadOptions
 from .sheet import Row, Sheet, text_of
@@ -31,6 +32,7 @@ def read_long_vintages(
         for row in sheet.rows[sheet.rows.index(header) + 1 :]
         if is_date(row.at(date_column)) or any(is_number(row.at(column)) for column in wanted.values())
     ]
+    rows = [row for row in rows if not is_comment(row) and not SUMMARY.fullmatch(text_of(row.cells[0]))]
     if not rows:
         raise DataError(f"{sheet.place} has a header but no vintages. Check the file.")
     for row in rows:

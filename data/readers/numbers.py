@@ -12,7 +12,8 @@ from .sheet import Cell, text_of
 
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "–", "—", ":", "na", "n/a", "n.a.", "#n/a", "#na", "<na>"}
 _MISSING |= {"nan", "nd", "n.d.", "null", "none", "(na)", "#nv", "\\n"}
-_GROUP_MARKS = str.maketrans(
+_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
+_TO_ASCII |= str.maketrans(
     {"\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " ", "−": "-", "–": "-"}
 )
 
@@ -24,6 +25,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAINLY_DOTTED = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)  # a short cut for the commonest case
 
 
 def is_missing(cell: Cell) -> bool:
@@ -39,7 +41,9 @@ def _meanings(text: str) -> dict[str, float]:
     """The value of a text under each decimal mark that allows it."""
     if len(text) > 64:
         return {}
-    text = re.sub(r"^([-+(]?)[$€£¥] ?| ?[%$€£¥](?=\)?$)", r"\1", text.lower().translate(_GROUP_MARKS))
+    if _PLAINLY_DOTTED.fullmatch(text):
+        return {".": float(text)}
+    text = re.sub(r"^([-+(]?)[$€£¥] ?| ?[%$€£¥](?=\)?$)", r"\1", text.lower().translate(_TO_ASCII))
     if negative := re.fullmatch(r"\((.+)\)|(.+)-", text):
         text = "-" + (negative[1] or negative[2])
     found = {}
@@ -58,24 +62,33 @@ def read_numbers(
     decimal: str | None,
     delimiter: str | None,
 ) -> dict[str, np.ndarray]:
-    """Columns of figures. Where 1,234 could be either, the column decides, then the other columns."""
+    """Columns of figures. Where 1,234 could be either, the column decides, then `decimal`, then the file."""
     texts = {
         name: {cell: _meanings(cell) for cell in set(cells) if isinstance(cell, str) and not is_missing(cell)}
         for name, cells in columns.items()
     }
-    votes = {
-        name: [mark for found in meanings.values() if len(found) == 1 for mark in found]
-        for name, meanings in texts.items()
-    }
-    marks = {name: max(".,", key=cast.count) for name, cast in votes.items() if cast}
+    marks = {name: mark for name, meanings in texts.items() if (mark := _evident_mark(meanings))}
     in_file = set(marks.values())
     values = {}
     for name, cells in columns.items():
-        mark = decimal or marks.get(name) or (next(iter(in_file)) if len(in_file) == 1 else None)
-        if mark is None and delimiter in (",", " ") and not any("," in text for text in texts[name]):
+        mark = marks.get(name) or decimal or (next(iter(in_file)) if len(in_file) == 1 else None)
+        if mark is None and delimiter in (",", " ") and not _may_group_with_commas(texts[name]):
             mark = "."
         values[name] = _read_column(name, cells, texts[name], mark, where)
     return values
+
+
+def _evident_mark(meanings: dict[str, dict[str, float]]) -> str | None:
+    """The decimal mark of those cells in a column that allow only one."""
+    votes = {mark: [text for text, found in meanings.items() if list(found) == [mark]] for mark in ".,"}
+    mark, other = sorted(votes, key=lambda mark: -len(votes[mark]))
+    # One mistyped 100,3 among figures like 100.285 must not turn them all into thousands.
+    at_stake = sum(len(found) == 2 and other in text for text, found in meanings.items())
+    return mark if len(votes[mark]) > at_stake or any(other in text for text in votes[mark]) else None
+
+
+def _may_group_with_commas(meanings: dict[str, dict[str, float]]) -> bool:
+    return any("," in text and len(found) == 2 for text, found in meanings.items())
 
 
 def _read_column(
@@ -94,7 +107,7 @@ def _read_column(
         if mark in found:
             return found[mark]
         if mark is None and len(set(found.values())) == 1:
-            return found["."]
+            return next(iter(found.values()))
         subject = f"{where(position)}: {quoted(text_of(cell))} in column {name}"
         if not found:
             raise DataError(f"{subject} is not a number. Leave the cell empty if the value is missing.")

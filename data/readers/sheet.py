@@ -30,11 +30,16 @@ class Sheet:
     delimiter: str | None = None  # of a text file; " " for columns aligned with spaces
     epoch: date = EXCEL_EPOCH
     notes: tuple[str, ...] = ()
+    doubt: str | None = None  # see decoding.Decoded
     row_word: str = "row"  # "column" once the sheet has been turned on its side
 
     @property
     def place(self) -> str:
         return self.file if self.title is None else f"{self.file}, sheet {self.title}"
+
+    def check_decoded(self, rows: Iterable[Row]) -> None:
+        if self.doubt and any("\ufffd" in str(cell) for row in rows for cell in row.cells):
+            raise DataError(self.doubt)
 
     def where(self, row: Row) -> str:
         return f"{self.place}, {self.row_word} {row.number}"

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..catalog import ALFRED_COLUMN, catalog_name
 from ..errors import DataError, NoTableError, listed
+from ..limits import MAX_PERIODS
 from ..periods import merge
 from .dates import Day, read_dates
 from .files import open_sheets, read_one_sheet, unpack
@@ -58,8 +59,10 @@ def read_file(
 
 def read_table(sheet: Sheet, options: ReadOptions, only: Collection[str] | None = None) -> Table:
     """With `only`, the other columns are not looked at."""
+    _refuse_a_long_sheet_early(sheet, options)
     layout = find_layout(sheet)
     sheet, rows, notes = layout.sheet, layout.data, [*sheet.notes, *layout.notes]
+    sheet.check_decoded([*rows, *filter(None, [layout.header])])
 
     def where(position: int) -> str:
         return sheet.where(rows[position])
@@ -86,6 +89,22 @@ def read_table(sheet: Sheet, options: ReadOptions, only: Collection[str] | None 
             name: int(code[0]) for name, code in written.items() if re.fullmatch(r"[1-7]([.,]0*)?", code)
         }
     return Table(sheet.place, on_grid(days, values, sheet.place, where), codes, notes)
+
+
+def _refuse_a_long_sheet_early(sheet: Sheet, options: ReadOptions) -> None:
+    """If its first rows alone have too many dates, no time goes into the rest."""
+    enough = MAX_PERIODS * 11 // 10
+    if len(sheet.rows) <= enough:
+        return
+    head = find_layout(replace(sheet, rows=sheet.rows[:enough]))
+    cells = [row.at(head.date_column) for row in head.data]
+
+    def where(position: int) -> str:
+        return sheet.where(head.data[position])
+
+    if len(set(cells)) > MAX_PERIODS:
+        days = read_dates(cells, where, options.date_order, sheet.epoch)
+        on_grid(days, {"any": np.zeros(len(days))}, sheet.place, where)
 
 
 def _column_names(layout: Layout) -> dict[int, str]:

@@ -16,7 +16,7 @@ _SAMPLE_LINES = 300
 
 
 def read_text(name: str, content: bytes, encoding: str | None, max_rows: int) -> Sheet:
-    text, notes = decode(name, content, encoding)
+    text, notes, doubt = decode(name, content, encoding)
     if text.lstrip()[:1] in ("<", "{") or re.match(r"\s*\[\s*[\[{]", text):
         raise DataError(
             f"{name} is a web page, XML or JSON, not a table. Download the data again as CSV or Excel, "
@@ -30,7 +30,13 @@ def read_text(name: str, content: bytes, encoding: str | None, max_rows: int) ->
     else:
         separator = _find_separator(lines)
     rows = filled_rows(_split(name, lines, separator), name, max_rows)
-    return Sheet(name, rows, delimiter=" " if separator in _GAPS else separator, notes=notes)
+    if (
+        len(lines) > 2
+        and is_date(lines[-1].split(separator)[0])
+        and lines[-1].count(separator) < lines[-2].count(separator)
+    ):
+        notes += (f"{name} ends in the middle of its last row. If the download was cut short, repeat it.",)
+    return Sheet(name, rows, delimiter=" " if separator in _GAPS else separator, notes=notes, doubt=doubt)
 
 
 def _find_separator(lines: list[str]) -> str:
@@ -39,7 +45,8 @@ def _find_separator(lines: list[str]) -> str:
     dated = {}
     for separator in (*_DELIMITERS, *_GAPS):
         rows = ([cell for cell in _cells(line, separator) if cell] for line in sample)
-        dated[separator] = sum(len(cells) > 1 and any(map(_may_be_date, cells)) for cells in rows)
+        reach = 1 if separator in _GAPS else None  # spaces set off a year in any sentence
+        dated[separator] = sum(len(cells) > 1 and any(map(_may_be_date, cells[:reach])) for cells in rows)
         if dated[separator] > 0.9 * len(sample):
             break
     best = max(dated.values())
