@@ -1,0 +1,50 @@
+import numpy as np
+import pandas as pd
+import pytest
+from fred_stand_in import FredStandIn
+
+from cyclescope.data import fred_client
+from cyclescope.data.catalog import KNOWN_SERIES
+from cyclescope.data.snapshot import snapshot_panel
+
+
+@pytest.fixture(autouse=True)
+def no_key(monkeypatch):
+    """A developer's own key must never send a test to the real FRED."""
+    monkeypatch.delenv("FRED_API_KEY", raising=False)
+
+
+@pytest.fixture
+def fred(monkeypatch, no_key):
+    monkeypatch.setattr(fred_client, "RETRY_WAITS", (0, 0))
+    monkeypatch.setattr(fred_client, "RATE_LIMIT_WAITS", (0, 0))
+    with FredStandIn() as server:
+        for name, value in server.environment.items():
+            monkeypatch.setenv(name, value)
+        yield server
+
+
+@pytest.fixture
+def us():
+    return snapshot_panel(list(KNOWN_SERIES)).levels
+
+
+@pytest.fixture
+def levels():
+    """Ten years of three made-up series that share a cycle."""
+    random = np.random.default_rng(0)
+    growth = 0.2 + random.normal(size=(120, 1)) + 0.5 * random.normal(size=(120, 3))
+    dates = pd.date_range("2005-01", periods=120, freq="MS", name="date")
+    values = (100 * np.exp(growth.cumsum(axis=0) / 100)).round(2)
+    return pd.DataFrame(values, index=dates, columns=["output", "sales", "jobs"])
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="data.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(content if isinstance(content, str) else content.to_csv(), encoding="utf-8")
+        return path
+
+    return write
