@@ -127,7 +127,7 @@ def _signs(growth: pd.DataFrame) -> dict[str, int]:
     loadings = components[:, -1]
     votes = (
         sum(named.get(name, 0) * loading for name, loading in zip(names, loadings, strict=True)),
-        round(loadings @ np.abs(loadings), 9),
+        np.round(loadings @ np.abs(loadings), 9),
         loadings[0],
         1,
     )
