@@ -1,0 +1,6 @@
+"""The array type that the model's signatures share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating]

@@ -1,0 +1,92 @@
+"""One interface for independent tasks: this process, a local pool, or a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import psutil
+from joblib import cpu_count
+from joblib.externals.loky import ProcessPoolExecutor
+from threadpoolctl import threadpool_limits
+
+from .errors import ModelError
+
+# For processes that compute. glibc otherwise hands freed tensors back to the kernel after every step
+# and faults them in again on the next.
+COMPUTE_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "GLIBC_TUNABLES": "glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456"
+    ":glibc.malloc.tcache_count=0:glibc.malloc.mxfast=0",
+}
+
+
+class InlineExecutor(Executor):
+    """Runs each task at once, in the caller's process."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        future: Future = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
+
+
+@contextmanager
+def open_executor(jobs: int | None, tasks: int, scheduler: str | None = None) -> Iterator[Executor]:
+    """An executor for `tasks` tasks at a time. `jobs` defaults to the CPUs that a container may use."""
+    if jobs is not None and jobs < 1:
+        raise ModelError(f"jobs must be at least 1, not {jobs}.")
+    processes = min(jobs or cpu_count(), tasks)
+    with threadpool_limits(1):
+        if scheduler:
+            with _dask_client(scheduler) as client:
+                yield client.get_executor(pure=False)
+        elif processes <= 1:
+            yield InlineExecutor()
+        else:
+            pool = ProcessPoolExecutor(
+                processes, env=COMPUTE_ENVIRONMENT, initializer=_start_process, initargs=(os.getpid(),)
+            )
+            try:
+                pool.submit(int)  # starts the processes, which import torch while the caller prepares
+                yield pool
+            finally:
+                pool.shutdown(kill_workers=True)
+
+
+def exit_with(pid: int) -> None:
+    """End this process soon after process `pid` has gone, however that went."""
+
+    def watch() -> None:
+        try:
+            parent = psutil.Process(pid)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.25)
+        except psutil.NoSuchProcess:
+            pass
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _start_process(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    exit_with(parent)
+    import_module(".training", __package__)
+
+
+def _dask_client(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ModelError('A cluster needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+    try:
+        return Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"No Dask scheduler answers at {scheduler}. Check the address.") from error

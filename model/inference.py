@@ -1,0 +1,109 @@
+"""What trained members say about a set of windows. Takes and returns NumPy, members leading."""
+
+from collections.abc import Callable
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from .architecture import Architecture
+from .arrays import FloatArray
+from .network import Network, Trace
+from .runtime import chunks, tensor, torch_session
+
+Arrays = dict[str, FloatArray]
+
+
+def factors(architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str = "cpu") -> Arrays:
+    """`factor`: the newest period's estimate, (member, window)."""
+
+    def read(network: Network, part: Tensor) -> dict[str, Tensor]:
+        return {"factor": network.estimate(part, newest_only=True)[0][..., 0]}
+
+    return _over_windows(read, architecture, weights, windows, device)
+
+
+def internals(architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str = "cpu") -> Arrays:
+    """`state` and `measurement` attention, (member, window, head, lag, series) with lag 0 the newest,
+    and the residual `stream`, (member, window, stage)."""
+
+    def read(network: Network, part: Tensor) -> dict[str, Tensor]:
+        trace = network.trace = Trace({}, {})
+        network(part)
+        state = trace.attention["state"][..., -1].unflatten(-1, part.shape[2:])  # the newest factor's row
+        return {
+            "state": state.transpose(1, 2).flip(3),
+            "measurement": trace.attention["measurement"].transpose(1, 2).flip(3),
+            "stream": torch.stack(list(trace.stream.values()), dim=2),
+        }
+
+    return _over_windows(read, architecture, weights, windows, device)
+
+
+def projections(
+    architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str = "cpu", *, horizon: int
+) -> Arrays:
+    """Feed each prediction back in as the newest period.
+
+    `factor` is (member, window, horizon) and `series` is (member, window, horizon, series).
+    """
+
+    def read(network: Network, part: Tensor) -> dict[str, Tensor]:
+        path, predictions = [], []
+        factor, data = network.estimate(part)
+        for _ in range(horizon):
+            predictions.append(network.predict(factor, data))
+            part = torch.cat([part[:, :, 1:], predictions[-1][:, :, None]], dim=2)
+            factor, data = network.estimate(part)
+            path.append(factor[..., -1])
+        return {"factor": torch.stack(path, dim=2), "series": torch.stack(predictions, dim=2)}
+
+    return _over_windows(read, architecture, weights, windows, device)
+
+
+def integrated_gradients(
+    architecture: Architecture,
+    weights: FloatArray,
+    windows: FloatArray,
+    device: str = "cpu",
+    *,
+    gains: FloatArray,
+    tolerance: float,
+) -> FloatArray:
+    """y ⊙ ∫₀¹ ∇F(a y) da for F = Σ gain · factor, as (window, lag, series) with lag 0 the newest.
+
+    The exact integral sums to F(y) - F(0). Windows that miss that by more than `tolerance` are done
+    again with twice the quadrature nodes.
+    """
+    ends = gains @ factors(architecture, weights, np.concatenate([windows, 0 * windows[:1]]), device)["factor"]
+    shares, todo = np.zeros(windows.shape), np.arange(len(windows))
+
+    def gradient(network: Network, part: Tensor) -> dict[str, Tensor]:
+        with torch.enable_grad():
+            part = part.clone().requires_grad_()
+            factor = network.estimate(part, newest_only=True)[0]
+            return {"gradient": torch.autograd.grad(factor.sum(), part)[0]}
+
+    for nodes in (3, 6, 12, 24, 48, 96, 192, 384, 768):
+        points, widths = np.polynomial.legendre.leggauss(nodes)
+        path = np.einsum("n,wps->nwps", (points + 1) / 2, windows[todo]).reshape(-1, *windows.shape[1:])
+        slopes = _over_windows(gradient, architecture, weights, path, device)["gradient"]
+        slopes = np.tensordot(gains, slopes, 1).reshape(nodes, len(todo), *windows.shape[1:])
+        shares[todo] = windows[todo] * np.tensordot(widths / 2, slopes, 1)
+        todo = todo[np.abs(shares[todo].sum(axis=(1, 2)) - (ends[todo] - ends[-1])) > tolerance]
+        if not len(todo):
+            break
+    return shares[:, ::-1]
+
+
+def _over_windows(
+    read: Callable[[Network, Tensor], dict[str, Tensor]],
+    architecture: Architecture,
+    weights: FloatArray,
+    windows: FloatArray,
+    device: str,
+) -> Arrays:
+    with torch_session(device), torch.no_grad():
+        network = Network(architecture, tensor(weights, device))
+        parts = [read(network, part) for part in chunks(tensor(windows, device), network)]
+        return {name: torch.cat([part[name] for part in parts], dim=1).cpu().numpy() for name in parts[0]}

@@ -1,0 +1,52 @@
+"""Training and validation blocks, and the windows that lie wholly inside them."""
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .arrays import FloatArray
+from .errors import ModelError
+from .settings import PAPER_BLOCKS, Blocks, Settings, blocks_text
+
+VALIDATION_SHARE = 0.2
+# Where the blocks sit, as shares of the sample. The newest periods always train.
+_CENTRES = {1: (0.7,), 2: (0.3, 0.7), 3: (0.22, 0.51, 0.72)}
+
+
+def choose_blocks(dates: pd.DatetimeIndex, settings: Settings) -> Blocks:
+    """The settings' own blocks or, failing those, a fifth of the sample in up to three eras."""
+    covered = all(len(block) > settings.lags for block in _rows(dates, settings.validation))
+    if settings.validation and covered:
+        return settings.validation
+    if settings.validation and settings.validation != PAPER_BLOCKS:
+        raise ModelError(
+            f"Each validation block ({blocks_text(settings.validation)}) needs more than {settings.lags} "
+            f"periods inside the data, which run from {dates[0]:%Y-%m} to {dates[-1]:%Y-%m}."
+        )
+    held = max(round(VALIDATION_SHARE * len(dates)), settings.lags + 2)
+    count = min(3, max(1, held // (3 * settings.lags)))
+    length, months = held // count, dates.strftime("%Y-%m")
+    starts = (max(0, round(centre * len(dates) - length / 2)) for centre in _CENTRES[count])
+    return tuple((months[start], months[min(start + length, len(dates)) - 1]) for start in starts)
+
+
+def validation_mask(dates: pd.DatetimeIndex, blocks: Blocks) -> np.ndarray:
+    mask = np.zeros(len(dates), dtype=bool)
+    for rows in _rows(dates, blocks):
+        mask[rows] = True
+    return mask
+
+
+def windows_within(allowed: np.ndarray, lags: int) -> np.ndarray:
+    """Numbers of the windows whose periods, and the one that follows them, are all allowed."""
+    return np.flatnonzero(sliding_window_view(allowed, lags + 1).all(axis=1))
+
+
+def windows_of(values: FloatArray, lags: int) -> FloatArray:
+    """(period, ...) -> (window, period, ...), oldest period first. Window w ends at period w + lags - 1."""
+    return np.ascontiguousarray(np.moveaxis(sliding_window_view(values, lags, axis=0), -1, 1))
+
+
+def _rows(dates: pd.DatetimeIndex, blocks: Blocks) -> list[np.ndarray]:
+    months = np.asarray(dates.strftime("%Y-%m"))
+    return [np.flatnonzero((months >= first) & (months <= last)) for first, last in blocks]
