@@ -1,0 +1,10 @@
+"""The Transformer coincident index and its Kalman prior, on pandas and NumPy objects.
+
+Importing this package does not import torch; only the processes that compute do.
+"""
+
+from .errors import ModelError
+from .fitting import fit
+from .results import Results
+
+__all__ = ["ModelError", "Results", "fit"]

@@ -45,7 +45,9 @@ def train_ensemble(
     groups = [new_group(members, settings) for members in member_groups(settings.members)]
 
     def turn(number: int) -> Any:
-        return executor.submit(call, "training.advance", groups[number], examples, settings, _TURN_SECONDS, device)
+        return executor.submit(
+            call, "training.advance", groups[number], examples, settings, _TURN_SECONDS, device
+        )
 
     pending = {turn(number): number for number in range(len(groups))}
     while pending:

@@ -98,7 +98,9 @@ def train_estimator(
 
 def make_examples(prepared: Prepared, prior: FloatArray, held_out: np.ndarray, lags: int) -> Examples:
     enough = len(held_out) > lags
-    train, validation = (windows_within(mask, lags) if enough else np.arange(0) for mask in (~held_out, held_out))
+    train, validation = (
+        windows_within(mask, lags) if enough else np.arange(0) for mask in (~held_out, held_out)
+    )
     if len(train) < FEWEST_TRAINING_WINDOWS or not len(validation):
         raise ModelError(
             f"With {lags} lags, these {len(held_out)} periods leave {len(train)} windows to train on; "

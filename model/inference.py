@@ -14,7 +14,9 @@ from .runtime import chunks, tensor, torch_session
 Arrays = dict[str, FloatArray]
 
 
-def factors(architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str = "cpu") -> Arrays:
+def factors(
+    architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str = "cpu"
+) -> Arrays:
     """`factor`: the newest period's estimate, (member, window)."""
 
     def read(network: Network, part: Tensor) -> dict[str, Tensor]:
@@ -23,7 +25,9 @@ def factors(architecture: Architecture, weights: FloatArray, windows: FloatArray
     return _over_windows(read, architecture, weights, windows, device)
 
 
-def internals(architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str = "cpu") -> Arrays:
+def internals(
+    architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str = "cpu"
+) -> Arrays:
     """`state` and `measurement` attention, (member, window, head, lag, series) with lag 0 the newest,
     and the residual `stream`, (member, window, stage)."""
 
@@ -75,7 +79,9 @@ def integrated_gradients(
     The exact integral sums to F(y) - F(0). Windows that miss that by more than `tolerance` are done
     again with twice the quadrature nodes.
     """
-    ends = gains @ factors(architecture, weights, np.concatenate([windows, 0 * windows[:1]]), device)["factor"]
+    ends = (
+        gains @ factors(architecture, weights, np.concatenate([windows, 0 * windows[:1]]), device)["factor"]
+    )
     shares, todo = np.zeros(windows.shape), np.arange(len(windows))
 
     def gradient(network: Network, part: Tensor) -> dict[str, Tensor]:

@@ -140,7 +140,9 @@ class _Likelihood:
             d_intercepts[seen] += scaled.sum(axis=0)
             d_loadings[seen] += x[rows] @ scaled - spread * scaled_loadings
             d_covariance[np.ix_(seen, seen)] += (
-                scaled.T @ scaled + spread * np.outer(scaled_loadings, scaled_loadings) - len(rows) * precision
+                scaled.T @ scaled
+                + spread * np.outer(scaled_loadings, scaled_loadings)
+                - len(rows) * precision
             ) / 2
 
         alpha, square = p.persistence, x**2 + variance

@@ -10,35 +10,46 @@ from .arrays import FloatArray
 from .errors import ModelError
 from .kalman import KalmanParameters
 from .scaling import Scale, estimate_scale
-from .settings import Settings
+from .settings import Covariance, Settings
+
+
+# With one error variance the factor follows each month's data; with a full covariance it is slow and smooth.
+BLEND: dict[Covariance, float] = {"equal": 0.7, "full": 0.3}
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
     published: FloatArray  # (period, series), standardised, NaN where unpublished
     inputs: FloatArray  # the same with the gaps filled
+    factors: FloatArray  # (period, filter)
     kalman: FloatArray  # (period,), in standard deviations of ordinary periods
     ordinary: np.ndarray  # (period,), False where extreme
 
 
 @dataclass(frozen=True, eq=False)
 class LinearModel:
+    """The Kalman index is gains · factors + offset. The first filter fills the gaps."""
+
     scale: Scale
-    parameters: KalmanParameters
-    factor_mean: float = 0.0
-    factor_sd: float = 1.0
+    filters: dict[Covariance, KalmanParameters]
+    gains: FloatArray
+    offset: float
 
     def prepare(self, growth: pd.DataFrame) -> Prepared:
-        values = growth.to_numpy(dtype=float)
+        values, filters = growth.to_numpy(dtype=float), list(self.filters.values())
         published = self.scale.standardise(values)
-        factor = kalman.filtered_factor(published, self.parameters)
-        inputs = kalman.fill_gaps(published, factor, self.parameters)
-        return Prepared(published, inputs, (factor - self.factor_mean) / self.factor_sd, ~self.scale.extreme(values))
+        factors = np.column_stack([kalman.filtered_factor(published, each) for each in filters])
+        inputs = kalman.fill_gaps(published, factors[:, 0], filters[0])
+        index = factors @ self.gains + self.offset
+        return Prepared(published, inputs, factors, index, ~self.scale.extreme(values))
 
-    def forecast(self, index: FloatArray, horizon: int) -> FloatArray:
-        """E[y_{t+h} | y_1..y_t] = μ + β α^h x_t, standardised, from the Kalman index at t."""
-        factor = (index * self.factor_sd + self.factor_mean) * self.parameters.persistence**horizon
-        return self.parameters.intercepts + np.multiply.outer(factor, self.parameters.loadings)
+    def forecast(self, factors: FloatArray, horizon: int) -> FloatArray:
+        """E[y_{t+h} | y_1..y_t] = μ + β α^h x_t as (period, series), averaged over the filters."""
+        forecasts = [
+            each.intercepts + np.outer(factor * each.persistence**horizon, each.loadings)
+            for factor, each in zip(factors.T, self.filters.values(), strict=True)
+        ]
+        return np.average(forecasts, axis=0, weights=self.gains)
 
 
 def periods_a_year(dates: pd.Index) -> int:
@@ -51,10 +62,14 @@ def estimate_linear(growth: pd.DataFrame, settings: Settings) -> LinearModel:
     scale = estimate_scale(values, settings, periods_a_year(growth.index))
     set_aside = scale.extreme(values) & settings.mask_extremes
     sample = np.where(set_aside[:, None], np.nan, scale.standardise(values))
-    model = LinearModel(scale, kalman.estimate(sample, settings.covariance))
-    prepared = model.prepare(growth)
-    factor = prepared.kalman[prepared.ordinary]
-    return replace(model, factor_mean=float(factor.mean()), factor_sd=float(factor.std()))
+    shares: dict[Covariance, float] = BLEND if settings.covariance == "blend" else {settings.covariance: 1.0}
+    filters: dict[Covariance, KalmanParameters] = {kind: kalman.estimate(sample, kind) for kind in shares}
+    unscaled = LinearModel(scale, filters, np.ones(len(filters)), 0.0)
+    prepared = unscaled.prepare(growth)
+    factors = prepared.factors[prepared.ordinary]
+    gains = np.array(list(shares.values())) / factors.std(axis=0)
+    gains /= (factors @ gains).std()
+    return replace(unscaled, gains=gains, offset=-float((factors @ gains).mean()))
 
 
 def check_growth(growth: pd.DataFrame) -> None:

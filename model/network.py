@@ -45,7 +45,8 @@ class Network:
         shapes = architecture.shapes
         pieces = parameters.split([math.prod(shape) for shape in shapes.values()], dim=1)
         self.weights = {
-            name: piece.unflatten(1, shape) for (name, shape), piece in zip(shapes.items(), pieces, strict=True)
+            name: piece.unflatten(1, shape)
+            for (name, shape), piece in zip(shapes.items(), pieces, strict=True)
         }
 
     def __call__(self, windows: Tensor) -> tuple[Tensor, Tensor]:

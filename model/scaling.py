@@ -35,7 +35,9 @@ class Scale:
             return np.broadcast_to(self.first_trend + self.centre, growth.shape)
         usable = np.where(self.extreme(growth)[:, None], np.nan, growth)
         history = pd.DataFrame(np.vstack([self.first_trend, usable[:-1]]))
-        return history.ewm(alpha=self.trend_gain, adjust=False, ignore_na=True).mean().to_numpy() + self.centre
+        return (
+            history.ewm(alpha=self.trend_gain, adjust=False, ignore_na=True).mean().to_numpy() + self.centre
+        )
 
     def standardise(self, growth: FloatArray) -> FloatArray:
         """(g - trend) / sd. A spike in one series alone, such as a strike or tax timing, is cut back."""
@@ -59,7 +61,9 @@ def estimate_scale(growth: FloatArray, settings: Settings, periods_a_year: int) 
     first_trend = np.array([column.mean() for column in first_years])
     surprises = kept - Scale(median, spread, first_trend, gain, zeros, zeros, 0.0).trend(growth)
     centre, sd = np.nanmean(surprises, axis=0), np.nanstd(surprises, axis=0)
-    return Scale(median, spread, first_trend, gain, centre, np.maximum(sd, spread / 100), settings.spike_limit)
+    return Scale(
+        median, spread, first_trend, gain, centre, np.maximum(sd, spread / 100), settings.spike_limit
+    )
 
 
 def _row_median(values: FloatArray) -> FloatArray:

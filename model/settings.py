@@ -17,8 +17,9 @@ PAPER_BLOCKS: Blocks = (("1978-01", "1981-06"), ("1996-01", "1998-12"), ("2006-0
 
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
-    "broad": {},
+    "broad": {"covariance": "equal"},
     "paper": {
+        "covariance": "equal",
         "epochs": 1000,
         "cycle": 100,
         "learning_rate": 1e-4,
@@ -49,8 +50,10 @@ class Settings(BaseModel):
     members: int = _number(20, 1, 200, "Members", "Networks trained from different starts and averaged.")
     epochs: int = _number(40, 1, 5000, "Epochs", "Most passes over the training data for a member.")
     seed: int = _number(0, 0, 2**31 - 1, "Seed", "The same seed gives the same run.")
-    covariance: Covariance = Field(
-        "equal", title="Kalman prior", description="How the series' own errors vary and move together."
+    covariance: Literal["blend", Covariance] = Field(
+        "blend",
+        title="Kalman prior",
+        description="The covariance of the series' errors. Blend is 70% equal and 30% full, which is slower.",
     )
     validation: Blocks = Field(
         (),
@@ -59,7 +62,11 @@ class Settings(BaseModel):
     )
     learning_rate: float = _number(3e-3, 1e-6, 1, "Learning rate", "AdamW's step at the top of each cycle.")
     cycle: int = _number(
-        40, 1, 5000, "Cycle", "Epochs between restarts of the learning rate; also the early-stopping patience."
+        40,
+        1,
+        5000,
+        "Cycle",
+        "Epochs between restarts of the learning rate; also the early-stopping patience.",
     )
     warmup: float = _number(0.1, 0, 0.9, "Warm-up", "Share of a cycle over which the learning rate rises.")
     batch_size: int = _number(32, 4, 512, "Batch size", "Windows in one gradient step.")
@@ -77,7 +84,11 @@ class Settings(BaseModel):
         10, 0, 100, "Trend half-life", "Years of memory in each series' trend growth; 0 keeps it constant."
     )
     spike_limit: float = _number(
-        2, 0, 20, "Spike limit", "Most standard deviations between a series and the median one; 0 is no limit."
+        1.5,
+        0,
+        20,
+        "Spike limit",
+        "Most standard deviations between a series and the median one; 0 is no limit.",
     )
     mask_extremes: bool = Field(
         True,

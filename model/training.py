@@ -80,10 +80,15 @@ class _Trainer:
         """One pass in each member's own order. Updates `state` in place and returns the mean losses."""
         settings, train = self.settings, self.examples.train
         generators = [np.random.default_rng([settings.seed, member, epoch]) for member in members]
-        order = torch.as_tensor(np.stack([each.permutation(train) for each in generators]), device=self.device)
+        order = torch.as_tensor(
+            np.stack([each.permutation(train) for each in generators]), device=self.device
+        )
         batches = order.split(settings.batch_size, dim=1)
         rates = learning_rate(epoch + (np.arange(len(batches)) + 0.5) / len(batches), settings)
-        weights, step = state[0].detach().requires_grad_(), tensor(np.array(epoch * len(batches)), self.device)
+        weights, step = (
+            state[0].detach().requires_grad_(),
+            tensor(np.array(epoch * len(batches)), self.device),
+        )
         dropout, total = self._dropout(generators[0]), weights.new_zeros(len(members))
         for batch, rate in zip(batches, rates, strict=True):
             factor, prediction = Network(self.architecture, weights, dropout)(self.windows[batch])

@@ -1,0 +1,48 @@
+"""Why the newest reading changed between two versions of the data, under one set of weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .arrays import FloatArray
+from .estimator import Estimator
+from .executor import InlineExecutor
+
+
+@dataclass(frozen=True)
+class News:
+    """after - before = Σ revisions + passage + Σ releases."""
+
+    before_date: str
+    after_date: str
+    before: float
+    after: float
+    revisions: dict[str, float]  # by series: changes to figures that were already out
+    passage: float  # moving on to the new period, with nothing yet published for it
+    releases: dict[str, float]  # by series: figures that are new
+
+
+def explain_change(estimator: Estimator, old: pd.DataFrame, new: pd.DataFrame) -> News:
+    """Swap the series in one at a time. Averaging two opposite orders evens out which comes first."""
+    revised = new.reindex(old.index).where(old.notna())
+    waiting = new.where(old.reindex(new.index).notna())
+
+    def steps(start: pd.DataFrame, end: pd.DataFrame) -> tuple[float, float, dict[str, float]]:
+        names, count = list(start.columns), start.shape[1]
+        forward = [names[:done] for done in range(count + 1)]
+        backward = [names[count - done :] for done in range(count + 1)]
+        mixed = [start.assign(**{name: end[name] for name in swapped}) for swapped in forward + backward]
+        there, back = _newest_readings(estimator, mixed).reshape(2, -1)
+        parts = (np.diff(there) + np.diff(back)[::-1]) / 2
+        return float(there[0]), float(there[-1]), dict(zip(names, parts.tolist(), strict=True))
+
+    before, after_revisions, revisions = steps(old, revised)
+    unreleased, after, releases = steps(waiting, new)
+    dates = f"{old.index[-1]:%Y-%m-%d}", f"{new.index[-1]:%Y-%m-%d}"
+    return News(*dates, before, after, revisions, unreleased - after_revisions, releases)
+
+
+def _newest_readings(estimator: Estimator, versions: list[pd.DataFrame]) -> FloatArray:
+    windows = np.stack([estimator.prepare(growth).inputs[-estimator.settings.lags :] for growth in versions])
+    return estimator.member_indexes(windows, InlineExecutor()).mean(axis=0)

@@ -1,0 +1,151 @@
+"""Everything that a trained model says about one panel."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from .arrays import FloatArray
+from .bands import bands
+from .estimator import Estimator
+from .probability import probability
+from .settings import Settings
+
+HORIZON = 20
+STAGES = ("Embed", "Norm1", "Attn", "Norm2", "FFN")
+Encoder = Literal["state", "measurement"]
+Source = Literal["ensemble", "best"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """The index and its explanations, from the first period that has a full window.
+
+    `arrays` lead with the period axis:
+
+    members, kalman                    (period, member), (period,)
+    inputs, published, trend           (period, series); the first two standardised
+    kalman_series                      (period, series), the Kalman forecast of the next period
+    state, measurement                 (period, lag, series), the mean of members and heads
+    state_heads, measurement_heads     (period, member, head, lag, series), half precision
+    stream                             (period, stage)
+    contributions                      (period, lag, series), and baseline, (period,)
+    ensemble_path, best_path           (period, horizon)
+    ensemble_series, best_series       (period, horizon, series), standardised
+    """
+
+    estimator: Estimator
+    dates: pd.DatetimeIndex
+    arrays: dict[str, FloatArray]
+    coefficients: FloatArray | None = None  # of the recession probability
+
+    def __repr__(self) -> str:
+        span = f"{self.dates[0]:%Y-%m} to {self.dates[-1]:%Y-%m}"
+        return f"<Results: {self.settings.members} members on {', '.join(map(str, self.names))}, {span}>"
+
+    def apply(self, growth: pd.DataFrame, *, jobs: int | None = None) -> "Results":
+        """The same weights, scale and probability model on other data for the same series."""
+        from .fitting import apply
+
+        return apply(self, growth, jobs)
+
+    @property
+    def settings(self) -> Settings:
+        return self.estimator.settings
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.estimator.names)
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        return pd.DataFrame(self.arrays["members"], index=self.dates)
+
+    @cached_property
+    def index(self) -> pd.Series:
+        """In standard deviations of ordinary periods; zero is trend growth."""
+        return self._series(self.arrays["members"].mean(axis=1), "index")
+
+    @cached_property
+    def kalman(self) -> pd.Series:
+        return self._series(self.arrays["kalman"], "kalman")
+
+    @cached_property
+    def provisional(self) -> pd.Series:
+        """True where a series was unpublished and filled in."""
+        return self._series(np.isnan(self.arrays["published"]).any(axis=1), "provisional")
+
+    @cached_property
+    def probability(self) -> pd.Series | None:
+        return None if self.coefficients is None else probability(self.index, self.coefficients)
+
+    @cached_property
+    def contributions(self) -> pd.DataFrame:
+        """Each series' signed part of the index, over all its lags. With `baseline`, a row sums to it."""
+        parts = pd.DataFrame(self.arrays["contributions"].sum(axis=1), index=self.dates, columns=self.names)
+        return parts.assign(baseline=self.arrays["baseline"])
+
+    @cached_property
+    def residual_stream(self) -> pd.DataFrame:
+        """The newest factor token after each step of the last State Encoder, read through W_factor."""
+        return pd.DataFrame(self.arrays["stream"], index=self.dates, columns=list(STAGES))
+
+    @cached_property
+    def attention(self) -> pd.DataFrame:
+        """Long form: date, encoder, series, lag, weight."""
+        weights = np.stack([self.arrays["state"], self.arrays["measurement"]], axis=1).swapaxes(2, 3)
+        levels = [self.dates, ["state", "measurement"], self.names, range(self.settings.lags)]
+        keys = pd.MultiIndex.from_product(levels, names=["date", "encoder", "series", "lag"])
+        return pd.DataFrame({"weight": weights.ravel()}, index=keys).reset_index()
+
+    @property
+    def projections(self) -> pd.DataFrame:
+        """Long form: origin, date, horizon, index, the bands, and each series' growth."""
+        return self.projections_from("ensemble")
+
+    def projections_from(self, source: Source) -> pd.DataFrame:
+        if source not in self._projections:
+            self._projections[source] = self._project(source)
+        return self._projections[source]
+
+    def start_of(self, source: Source) -> pd.Series:
+        """The index that projections from this source continue."""
+        return self.index if source == "ensemble" else self.members[self.estimator.best_member]
+
+    def attention_of(
+        self, encoder: Encoder, member: int | None = None, head: int | None = None
+    ) -> FloatArray:
+        """(period, lag, series) for the ensemble, a member, or one head of a member."""
+        if member is None:
+            return self.arrays[encoder]
+        heads = self.arrays[f"{encoder}_heads"][:, member].astype(np.float32)
+        return heads.mean(axis=1) if head is None else heads[:, head]
+
+    @cached_property
+    def _projections(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def _project(self, source: Source) -> pd.DataFrame:
+        paths = self.arrays[f"{source}_path"]
+        growth = (
+            self.arrays["trend"][:, None] + self.estimator.linear.scale.sd * self.arrays[f"{source}_series"]
+        )
+        months = self.dates.to_numpy().astype("datetime64[M]")
+        horizons = np.arange(1, paths.shape[1] + 1)
+        targets = months[:, None] + horizons * (months[1] - months[0])
+        limits = bands(self.start_of(source).to_numpy(), paths)
+        return pd.DataFrame(
+            {
+                "origin": self.dates.repeat(len(horizons)),
+                "date": targets.ravel().astype(self.dates.to_numpy().dtype),
+                "horizon": np.tile(horizons, len(months)),
+                "index": paths.ravel(),
+                **{name: bound.ravel() for name, bound in limits.items()},
+                **{name: growth[..., column].ravel() for column, name in enumerate(self.names)},
+            }
+        )
+
+    def _series(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, index=self.dates, name=name)
