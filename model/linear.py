@@ -12,7 +12,6 @@ from .kalman import KalmanParameters
 from .scaling import Scale, estimate_scale
 from .settings import Covariance, Settings
 
-
 # With one error variance the factor follows each month's data; with a full covariance it is slow and smooth.
 BLEND: dict[Covariance, float] = {"equal": 0.7, "full": 0.3}
 

@@ -75,7 +75,7 @@ class Results:
     @cached_property
     def provisional(self) -> pd.Series:
         """True where a series was unpublished and filled in."""
-        return self._series(np.isnan(self.arrays["published"]).any(axis=1), "provisional")
+        return self._series(np.isnan(self.arrays["published"].sum(axis=1)), "provisional")
 
     @cached_property
     def probability(self) -> pd.Series | None:
