@@ -49,8 +49,9 @@ def study_settings(
         epochs=epochs,
         covariance="full",
         validation=(),
-        learning_rate=3e-3,
-        dropout=0.1,
+        learning_rate=1e-2,
+        dropout=0,
+        encoding_scale=1,
         weight_decay=0.015,
     )
     return settings.model_copy(update={"cycle": settings.epochs})
