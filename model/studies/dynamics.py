@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray
 from .shocks import skewed_student, student
@@ -55,7 +54,7 @@ class State(NamedTuple):
         return State(self.factor[:, paths], self.shock[paths], self.downturn[paths])
 
 
-def spow(z: ArrayLike, exponent: ArrayLike, scale: float) -> FloatArray:
+def spow(z: FloatArray, exponent: FloatArray | float, scale: float) -> FloatArray:
     """f(z, γ, c) = c sign(z) [(|z / c| + ε)^γ - ε^γ], the sign-preserving power function."""
     return scale * np.sign(z) * ((np.abs(z) / scale + SMOOTHING) ** exponent - np.power(SMOOTHING, exponent))
 
