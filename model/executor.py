@@ -60,7 +60,7 @@ def open_executor(jobs: int | None, tasks: int, scheduler: str | None = None) ->
                 pool.shutdown(kill_workers=True)
 
 
-def exit_with(pid: int) -> None:
+def exit_with(pid: int, leave: Callable[[], None] = lambda: os._exit(1)) -> None:
     """End this process soon after process `pid` has gone, however that went."""
 
     def watch() -> None:
@@ -70,7 +70,7 @@ def exit_with(pid: int) -> None:
                 time.sleep(0.25)
         except psutil.NoSuchProcess:
             pass
-        os._exit(1)
+        leave()
 
     threading.Thread(target=watch, daemon=True).start()
 

@@ -108,6 +108,10 @@ class Settings(BaseModel):
             blocks.append(found.groups())
         return sorted(blocks)
 
+    def differences(self, other: "Settings") -> dict[str, Any]:
+        """This one's values, where the other's are not the same."""
+        return {name: value for name, value in self if value != getattr(other, name)}
+
     def architecture(self, series: int) -> Architecture:
         sizes = ("lags", "width", "heads", "head_size", "hidden", "layers", "encoding_scale")
         return Architecture(series, **{name: getattr(self, name) for name in sizes})

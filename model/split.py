@@ -8,6 +8,7 @@ from .arrays import FloatArray
 from .errors import ModelError
 from .settings import PAPER_BLOCKS, Blocks, Settings, blocks_text
 
+Span = tuple[pd.Timestamp, pd.Timestamp]
 VALIDATION_SHARE = 0.2
 # Where the blocks sit, as shares of the sample. The newest periods always train.
 _CENTRES = {1: (0.7,), 2: (0.3, 0.7), 3: (0.22, 0.51, 0.72)}
@@ -35,6 +36,14 @@ def validation_mask(dates: pd.DatetimeIndex, blocks: Blocks) -> np.ndarray:
     for rows in _rows(dates, blocks):
         mask[rows] = True
     return mask
+
+
+def training_spans(dates: pd.DatetimeIndex, blocks: Blocks) -> tuple[list[Span], list[Span]]:
+    """The first and last date of each training block, and of each validation block."""
+    held = validation_mask(dates, blocks)
+    runs = np.split(np.arange(len(dates)), np.flatnonzero(np.diff(held)) + 1)
+    spans = [(dates[int(rows[0])], dates[int(rows[-1])]) for rows in runs]
+    return spans[int(held[0]) :: 2], spans[1 - int(held[0]) :: 2]
 
 
 def windows_within(allowed: np.ndarray, lags: int) -> np.ndarray:

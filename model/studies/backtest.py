@@ -1,4 +1,4 @@
-"""Replay history vintage by vintage. A reading is made from its own vintage and earlier ones, nothing else."""
+"""Replay history vintage by vintage. A reading is made from its own vintage and earlier ones alone."""
 
 from collections.abc import Callable, Mapping
 from functools import partial

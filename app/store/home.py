@@ -2,12 +2,15 @@
 
 import json
 import os
+import re
 import uuid
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_data_path
+
+_NAME = re.compile(r"[0-9A-Za-z-]{1,100}")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,9 @@ class Home:
         self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
         (self.root / name).mkdir(mode=0o700, exist_ok=True)
         return self.root / name
+
+    def documents(self, name: str) -> "JsonFolder":
+        return JsonFolder(self.folder(name))
 
 
 class JsonFolder:
@@ -46,14 +52,15 @@ class JsonFolder:
             aside.unlink(missing_ok=True)
 
     def newest_first(self) -> list[str]:
-        return [file.stem for file in sorted(self.path.glob("*.json"), key=os.path.getmtime, reverse=True)]
+        files = sorted(self.path.glob("*.json"), key=os.path.getmtime, reverse=True)
+        return [file.stem for file in files if _NAME.fullmatch(file.stem)]
 
     def keep_newest(self, count: int) -> None:
         for key in self.newest_first()[count:]:
             self._file(key).unlink(missing_ok=True)
 
     def _file(self, key: str) -> Path:
-        if not (key.isascii() and key.replace("-", "").isalnum() and len(key) <= 100):
+        if not _NAME.fullmatch(key):
             raise ValueError(f"{key!r} is not a document name")
         return self.path / f"{key}.json"
 

@@ -1,0 +1,48 @@
+"""The `cyclescope` command."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from .commands import data, runs, serving, studies
+from .errors import plain_message
+
+cli = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (serving.serve, data.train, runs.export, data.inspect, data.refresh):
+    cli.command()(command)
+for command in (studies.backtest, studies.montecarlo):
+    cli.command()(command)
+cli.add_typer(runs.group, name="runs")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(version("cyclescope"))
+        raise typer.Exit
+
+
+@cli.callback()
+def _main(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """A business-cycle monitor: a Transformer coincident index and a recession probability."""
+
+
+def main() -> None:
+    try:
+        cli(prog_name="cyclescope")
+    except BrokenPipeError:  # as in `cyclescope export | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if (message := plain_message(error)) is None:
+            raise
+        sys.exit(f"Error: {message}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""Results to stdout or a file; progress and notes to stderr."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import AppError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ...model.ensemble import Progress, Report
+
+
+@contextmanager
+def progress_bar() -> Iterator["Report"]:
+    """A bar on a terminal, and a line for each stage in a log."""
+    from rich import progress as rich
+    from rich.console import Console
+
+    console, stages = Console(stderr=True), set()
+    columns = (
+        rich.TextColumn("{task.description}"),
+        rich.BarColumn(),
+        rich.TaskProgressColumn(),
+        rich.TimeRemainingColumn(),
+    )
+    with rich.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Starting", total=1)
+
+        def report(progress: "Progress") -> None:
+            bar.update(task, description=progress.stage, completed=progress.fraction)
+            if not console.is_terminal and progress.stage not in stages:
+                stages.add(progress.stage)
+                tell([progress.stage])
+
+        yield report
+
+
+def tell(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)
+
+
+def check_output(path: Path | None) -> None:
+    """Before the work, so that an hour's result has somewhere to go."""
+    if path is not None and (path.is_dir() or not path.parent.is_dir()):
+        raise AppError(
+            f"Cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}."
+        )
+
+
+def write_table(frame: "pd.DataFrame", path: Path | None, digits: int = 8) -> None:
+    from ..tables import to_csv
+
+    content = to_csv(frame, digits).encode()
+    if path is None:
+        sys.stdout.buffer.write(content)
+        sys.stdout.flush()
+    else:
+        path.write_bytes(content)

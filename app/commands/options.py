@@ -1,0 +1,31 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ..errors import AppError
+
+Preset = Annotated[str, Option(metavar="P", help="default, broad or paper.")]
+Members = Annotated[int | None, Option(metavar="N", help="Networks in the ensemble.")]
+Epochs = Annotated[int | None, Option(metavar="N", help="Most epochs for a member.")]
+Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Any other setting.")]
+Jobs = Annotated[int | None, Option(metavar="N", min=1, help="Processes. Default: one for each CPU.")]
+Device = Annotated[str, Option(metavar="NAME", help="A torch device, such as cuda. Only cpu is tested.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on an existing Dask cluster.")]
+Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]
+Files = Annotated[list[Path] | None, Option("--data", metavar="FILE", help="Your own series. Repeatable.")]
+
+DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="How to read a date like 01/03/2020.")]
+Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="A text file's encoding, such as cp1252.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+
+
+def pairs(items: list[str] | None, option: str) -> dict[str, str]:
+    """NAME=VALUE items. A name may itself hold an equals sign."""
+    for item in items or []:
+        if "=" not in item:
+            raise AppError(f'{option} takes NAME=VALUE, not "{item}".')
+    return {name.strip(): value.strip() for name, _, value in (item.rpartition("=") for item in items or [])}

@@ -1,0 +1,28 @@
+"""Turning a failure into one plain message."""
+
+import errno
+
+
+class AppError(Exception):
+    """Something that the user can put right. The message names the cause and the remedy."""
+
+
+DISK_FULL = "The disk is full, so nothing new was stored. Free some space, or move CYCLESCOPE_HOME."
+
+
+def plain_message(error: BaseException) -> str | None:
+    """None for an error that we did not foresee, whose text is for the log alone."""
+    from concurrent.futures import BrokenExecutor
+
+    from ..data import DataError
+    from ..model import ModelError
+
+    if isinstance(error, AppError | DataError | ModelError):
+        return str(error)
+    if isinstance(error, MemoryError | BrokenExecutor):
+        return "A training process ran out of memory or was killed. Try again, with fewer members or lags."
+    if isinstance(error, OSError):
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return DISK_FULL
+        return f"Cannot use {error.filename or 'a file'}: {error.strerror or error}."
+    return None

@@ -1,0 +1,158 @@
+"""The index, its parts, its probability and its projections."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...model.probability import Call
+from .parts import Axis, line, over_time, stack, threads, x_of, xs, y_of, ys
+from .style import ALARM, INDEX, KALMAN, Figure, Trace, faded, series_colour, text
+
+UNITS = "Standard deviations"
+
+
+def index_figure(
+    table: pd.DataFrame, axis: Axis, units: str = UNITS, members: pd.DataFrame | None = None
+) -> Figure:
+    """`table` has `kalman` and, once there is a run, `index` and `provisional`."""
+    width = 1.3 if len(table) > 300 else 2.2
+    traces = [] if members is None else [threads(members, "Members", faded(INDEX, 0.25), legendrank=4)]
+    traces.append(line(table["kalman"], "Kalman", KALMAN, 0.65 * width, legendrank=2))
+    if "index" in table:
+        filled = table["provisional"] == 1
+        traces.append(line(table["index"].mask(filled), "Transformer", INDEX, width, legendrank=1))
+        if filled.any():
+            joined = filled | filled.shift(-1, fill_value=False) | filled.shift(1, fill_value=False)
+            traces.append(
+                line(
+                    table["index"].where(joined), "", INDEX, width, "dot", showlegend=False, hoverinfo="skip"
+                )
+            )
+            marker = {
+                "symbol": "circle-open",
+                "size": 8 if filled.sum() < 30 else 4,
+                "color": INDEX,
+                "line": {"width": 1.6},
+            }
+            dots = {"mode": "markers", "marker": marker, "legendrank": 3}
+            traces.append(line(table["index"][filled], "Provisional", INDEX, **dots))
+    return over_time(traces, axis, units)
+
+
+def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Axis) -> Figure:
+    """Stacked bars that add up to the line."""
+    x, colours = xs(parts.index), [*map(series_colour, range(len(labels))), faded(INDEX, 0.3)]
+    bars = [
+        {
+            "type": "bar",
+            "x": x,
+            "y": ys(parts[name]),
+            "name": text(label),
+            "marker": {"color": colour, "line": {"width": 0}},
+        }
+        for (name, label), colour in zip({**labels, "baseline": "Baseline"}.items(), colours, strict=True)
+    ]
+    total = line(parts.sum(axis=1), "Index", INDEX, 1.2)
+    return over_time([*bars, total], axis, UNITS, barmode="relative", bargap=0.15)
+
+
+def probability_figure(probabilities: pd.DataFrame, made: Sequence[Call], axis: Axis) -> Figure:
+    """The first column is ours, and `made` its calls; a second is the Kalman index's."""
+    styles = ((ALARM, 1.8, {"fill": "tozeroy", "fillcolor": faded(ALARM, 0.1)}), (KALMAN, 1.2, {}))
+    traces = [
+        line(values, str(name), colour, width, **more)
+        for (name, values), (colour, width, more) in zip(probabilities.items(), styles, strict=False)
+    ]
+    x = [moment for call in made for moment in (x_of(call.start), x_of(call.end or axis.last), None)]
+    if made:
+        bar = {
+            "line": {"color": ALARM, "width": 6},
+            "marker": {"symbol": "square", "size": 6},
+            "hoverinfo": "skip",
+        }
+        traces.append(
+            {"type": "scatter", "mode": "lines+markers", "name": "Our call", "x": x, "y": [1.07] * len(x)}
+            | bar
+        )
+    y = {
+        "range": [-0.02, 1.12],
+        "tickformat": ".0%",
+        "hoverformat": ".0%",
+        "tickvals": [0, 0.25, 0.5, 0.75, 1],
+    }
+    return over_time(traces, axis, "Probability", y)
+
+
+def fan_figure(history: pd.Series, ahead: pd.DataFrame, axis: Axis) -> Figure:
+    """The recent index, and the newest projection (indexed by date) inside its bands."""
+    start = pd.DataFrame(history.iloc[-1], index=history.index[-1:], columns=ahead.columns)
+    path, traces = pd.concat([start, ahead]), []
+    for level in (90, 68):
+        fill = {
+            "fill": "tonexty",
+            "fillcolor": faded(INDEX, 0.13 if level == 90 else 0.2),
+            "legendgroup": str(level),
+        }
+        traces.append(
+            line(path[f"lower_{level}"], f"{level}% from", INDEX, 0, showlegend=False, legendgroup=str(level))
+        )
+        traces.append(line(path[f"upper_{level}"], f"{level}% band", INDEX, 0, **fill))
+    traces.append(line(history, "Index", INDEX, 2.2, legendrank=1))
+    traces.append(line(path["index"], "Projection", INDEX, 2, "dash", legendrank=2))
+    return over_time(traces, replace(axis, last=ahead.index[-1]), UNITS)
+
+
+def tentacles(start: pd.Series, projections: pd.DataFrame, column: str, colour: str, **more: object) -> Trace:
+    """One thin line from `start` at each origin along its projection. Every origin has the same horizons."""
+    origins = projections["origin"].unique()
+    dates = np.array(xs(projections["date"]), dtype=object).reshape(len(origins), -1)
+    values = projections[column].to_numpy().reshape(len(origins), -1)
+    x = np.column_stack([np.array(xs(origins), dtype=object), dates, np.full(len(origins), None)])
+    y = np.column_stack([start.loc[origins], values, np.full(len(origins), np.nan)])
+    style = {"name": "Projections", "line": {"color": colour, "width": 1}, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "lines", "x": x.ravel().tolist(), "y": ys(y.ravel())} | style | more
+
+
+def projection_figure(start: pd.Series, projections: pd.DataFrame, axis: Axis, units: str = UNITS) -> Figure:
+    axis = replace(axis, last=max(axis.last, projections["date"].max()))
+    shown = start.loc[axis.first : axis.last]
+    traces = [
+        tentacles(start, projections, "index", faded(INDEX, 0.5), legendrank=2),
+        line(shown, "Transformer", INDEX, 2.6, legendrank=1),
+    ]
+    return over_time(traces, axis, units)
+
+
+def series_figure(
+    growth: pd.DataFrame, titles: Mapping[str, str], axis: Axis, projections: pd.DataFrame | None = None
+) -> Figure:
+    """A panel a series, with its projections if given."""
+    traces = []
+    if projections is not None:
+        axis = replace(axis, last=max(axis.last, projections["date"].max()))
+    for place, (name, title) in enumerate(titles.items()):
+        colour, y = series_colour(place), y_of(place)
+        if projections is not None:
+            traces.append(tentacles(growth[name], projections, name, faded(colour, 0.55), yaxis=y))
+        width = 1.1 if projections is None else 2.2
+        traces.append(line(growth[name].loc[axis.first : axis.last], title, colour, width, yaxis=y))
+    figure = over_time(traces, axis, "", showlegend=False, hoversubplots="axis", margin={"t": 4})
+    return stack(figure, [(title, {"nticks": 4}) for title in titles.values()], gap=0.22)
+
+
+def aligned_figure(episodes: pd.DataFrame, latest: str, chosen: str | None, period: str) -> Figure:
+    """A column a recession, by periods since its peak; `latest` names the column of the newest periods."""
+    traces = []
+    for place, (name, values) in enumerate(episodes.drop(columns=latest).items()):
+        colour = series_colour(place) if name == chosen else faded(series_colour(place), 0.75)
+        traces.append(line(values, str(name), colour, 2.8 if name == chosen else 1.2))
+    traces.append(line(episodes[latest], latest, INDEX, 3.5))
+    axis = Axis(int(episodes.index[0]), int(episodes.index[-1]))
+    figure = over_time(traces, axis, UNITS)
+    figure["layout"]["xaxis"] |= {
+        "title": {"text": f"{period.capitalize()}s since the peak"},
+        "zeroline": True,
+    }
+    return figure

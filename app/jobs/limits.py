@@ -1,0 +1,56 @@
+"""What a job would cost, so that the server can refuse one that it could not finish."""
+
+from joblib import cpu_count
+
+from ...model.groups import GROUP_SIZE, member_groups
+from ...model.results import HORIZON
+from ...model.settings import Settings
+from ..errors import AppError
+
+MOST_HOURS = 24
+MOST_GIGABYTES = 4
+_START_SECONDS = 10
+_MULTIPLICATIONS_A_SECOND = 3.5e9  # of a forward pass, per second of training on one core
+
+
+def core_seconds(settings: Settings, periods: int, series: int) -> float:
+    size, inner = settings.architecture(series), settings.heads * settings.head_size
+    tokens, encoder = size.lags * series, 4 * size.width * inner + 2 * size.width * size.hidden
+    scores = 2 * inner + 20 * size.heads  # a small head costs more than its multiplications
+    initial = tokens * encoder + tokens**2 * scores
+    stacks = size.layers * (
+        (size.lags + series) * encoder + tokens * (2 * size.width * inner + size.lags * scores)
+    )
+    passes = 0.8 * settings.epochs + HORIZON / 2
+    return settings.members * periods * passes * (initial + stacks) / _MULTIPLICATIONS_A_SECOND
+
+
+def gigabytes(settings: Settings, periods: int, series: int) -> float:
+    size, inner = settings.architecture(series), settings.heads * settings.head_size
+    tokens = size.lags * series
+    a_window = 3 * size.heads * tokens**2 + tokens * (1 + size.layers) * (
+        12 * size.width + 12 * inner + 4 * size.hidden
+    )
+    training = 4 * min(settings.members, 2 * GROUP_SIZE) * settings.batch_size * a_window
+    state = 4 * 12 * settings.members * size.parameter_count
+    results = settings.members * periods * (24 * size.heads * tokens + 12 * HORIZON * (series + 1))
+    return (training + state + results) / 1e9
+
+
+def check_workload(settings: Settings, periods: int, series: int, trainings: int = 1) -> None:
+    if (needed := gigabytes(settings, periods, series)) > MOST_GIGABYTES:
+        raise AppError(
+            f"These settings would need about {needed:,.0f} GB of memory, and the limit is {MOST_GIGABYTES} GB. "
+            "Use fewer members or lags, a smaller batch or a smaller network."
+        )
+    if (hours := trainings * core_seconds(settings, periods, series) / 3600) > MOST_HOURS:
+        raise AppError(
+            f"These settings would take about {hours:,.0f} hours on one core, and the limit is {MOST_HOURS} hours. "
+            "Use fewer members or epochs, or a smaller network."
+        )
+
+
+def expected_seconds(settings: Settings, periods: int, series: int, trainings: int = 1) -> float:
+    """A rough figure for this machine, if no member stops early."""
+    processes = min(cpu_count(), trainings if trainings > 1 else len(member_groups(settings.members)))
+    return _START_SECONDS + trainings * core_seconds(settings, periods, series) / processes

@@ -1,0 +1,134 @@
+"""The process that does one job and records how it ended."""
+
+import logging
+import os
+import signal
+import sys
+import time
+
+import numpy as np
+
+from ...data import DataError, Panel, load_panel
+from ...data.catalog import PRESET_SERIES
+from ...data.snapshot import snapshot_panel
+from ...model.ensemble import Progress
+from ...model.executor import exit_with
+from ...model.groups import History
+from ...model.settings import make_settings
+from ...model.studies.montecarlo import experiment
+from .. import actions
+from ..actions import Compute
+from ..errors import AppError, plain_message
+from ..processes import configure_logging
+from ..store.experiments import save_experiment
+from ..store.home import Home
+from ..store.inputs import InputStore
+from ..store.preview import save_preview
+from ..store.runs import RunStore
+from .queue import Job, JobQueue
+
+log = logging.getLogger("job")
+
+
+class Runner:
+    """One method for each kind of job; it returns the message that the job ends with."""
+
+    def __init__(self, home: Home, queue: JobQueue, job: Job) -> None:
+        self.home, self.queue, self.job, self.inputs = home, queue, job, InputStore(home)
+        self._reported, self._stage = 0.0, ""
+        self._moving_since: tuple[float, float] | None = None
+
+    def train(self) -> str:
+        request = self.job.request
+        settings = make_settings(**request["settings"])
+        panel = self._panel(settings.preset)
+        if RunStore(self.home).active()[0] is None:
+            save_preview(self.home, panel, settings)
+        run = actions.train(
+            self.home, self.job.id, panel, settings, self.report, Compute(), request.get("name", "")
+        )
+        return f"Trained {settings.members} members on data through {run.results.dates[-1]:%Y-%m}."
+
+    def refresh(self) -> str:
+        own = self.inputs.panel(self.job.request["panel"]) if "panel" in self.job.request else None
+        run = actions.refresh(self.home, self.job.id, self.report, Compute(), own)
+        if own is None:
+            self.queue.set_note("refreshed", time.time())
+        if run is None:
+            return "The data are unchanged, so the run stays as it is."
+        return f"The index now runs through {run.results.dates[-1]:%Y-%m}."
+
+    def backtest(self) -> str:
+        request = self.job.request
+        settings = make_settings(**request["settings"])
+        vintages = self.inputs.vintages_path(request["vintages"]) if request["vintages"] else None
+        panel = self._panel(settings.preset)
+        record = actions.backtest(self.home, self.job.id, panel, settings, vintages, self.report, Compute())
+        return f"Replayed {len(record.readings)} vintages."
+
+    def experiment(self) -> str:
+        save_experiment(self.home, self.job.id, experiment(**self.job.request, report=self.report))
+        return f"Ran process {self.job.request['process']} with seed {self.job.request['seed']}."
+
+    def report(self, progress: Progress) -> None:
+        moment = time.time()
+        if progress.stage == self._stage and moment - self._reported < 0.5:
+            return
+        self._reported, self._stage, left = moment, progress.stage, None
+        if progress.fraction > 0:  # the pace is taken from here, leaving out start-up and resumed work
+            since, start = self._moving_since = self._moving_since or (moment, progress.fraction)
+            if progress.fraction > start and moment - since > 2:
+                left = (moment - since) * (1 - progress.fraction) / (progress.fraction - start)
+        if progress.history is not None:
+            self.queue.set_note("losses", {"job": self.job.id, **_mean_losses(progress.history)})
+        changes = {"message": progress.stage, "fraction": float(progress.fraction), "seconds_left": left}
+        self.queue.update(self.job.id, "running", **changes)
+
+    def _panel(self, preset: str) -> Panel:
+        if "panel" in self.job.request:
+            return self.inputs.panel(self.job.request["panel"])
+        try:
+            panel = load_panel(preset=preset)
+        except DataError as error:
+            if not self.job.request.get("first"):
+                raise
+            # Something to look at comes first; the refresh that follows shows what is wrong.
+            log.warning("%s Starting on the bundled snapshot.", error)
+            return snapshot_panel(PRESET_SERIES[preset])
+        if panel.source.kind == "fred":
+            self.queue.set_note("refreshed", time.time())
+        return panel
+
+
+def _mean_losses(history: History) -> dict[str, list[float]]:
+    def mean(losses: np.ndarray) -> list[float]:
+        return np.nanmean(losses, axis=0, dtype=float).round(5).tolist()
+
+    return {"Training": mean(history.train_loss), "Validation": mean(history.validation_loss)}
+
+
+def main(parent: int, job_id: str) -> None:
+    configure_logging()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the worker decides what Ctrl-C means for a job
+    exit_with(parent)
+    if hasattr(os, "nice"):
+        os.nice(19)  # pages come first
+    home = Home.from_environment()
+    queue = JobQueue(home)
+    if job := queue.get(job_id):
+        try:
+            queue.finish(job_id, "done", getattr(Runner(home, queue, job), job.kind)())
+        except Exception as error:
+            message = plain_message(error)
+            if message is None:
+                log.exception("%s %s failed", job.kind, job_id)
+            try:
+                queue.finish(
+                    job_id, "failed", message or "Something unforeseen went wrong. See the server's log."
+                )
+            except AppError:
+                log.error("%s %s failed: %s", job.kind, job_id, message)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), sys.argv[2])

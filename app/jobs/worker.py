@@ -1,0 +1,117 @@
+"""The worker: takes jobs one at a time, each in a fresh process that Cancel can simply end."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from filelock import FileLock, Timeout
+
+from ...data import DataError
+from ...data.fred import api_key, can_refresh
+from ...model.executor import COMPUTE_ENVIRONMENT, exit_with
+from ..errors import AppError, plain_message
+from ..processes import configure_logging, kill_tree, module_command
+from ..store.home import Home
+from ..store.runs import RunStore
+from .queue import Job, JobQueue
+
+DAY, HOUR = 86_400.0, 3_600.0
+log = logging.getLogger("worker")
+
+
+class Worker:
+    def __init__(self, home: Home) -> None:
+        self.home, self.queue, self.runs = home, JobQueue(home), RunStore(home)
+        self.stopping = threading.Event()
+        self._last_beat = self._last_look = 0.0
+
+    def serve(self) -> None:
+        """A second server on the same home folder stands by until the first has gone."""
+        while not self.stopping.is_set():
+            try:
+                with FileLock(self.home.folder("jobs") / "worker.lock", timeout=0.5):
+                    self._work()
+            except Timeout:
+                continue
+            except (AppError, OSError) as error:
+                log.error("%s", plain_message(error))
+                self.stopping.wait(3)
+
+    def _work(self) -> None:
+        self.runs.sweep()
+        self.queue.recover()
+        if self.runs.active()[0] is None and not any(job.open for job in self.queue.jobs()):
+            self.queue.submit("train", {"first": True, "settings": {}})
+        while not self.stopping.is_set():
+            self._beat()
+            if job := self.queue.claim():
+                self._run(job)
+            else:
+                self._schedule_refresh()
+                self.stopping.wait(0.1)
+
+    def _run(self, job: Job) -> None:
+        log.info("%s %s started (attempt %d)", job.kind, job.id, job.attempts)
+        command, began = module_command("jobs.runner", job.id), time.monotonic()
+        process = subprocess.Popen(command, env=os.environ | COMPUTE_ENVIRONMENT, stdin=subprocess.DEVNULL)
+        try:
+            while process.poll() is None and not self.stopping.wait(0.1):
+                self._beat()
+                current = self.queue.get(job.id)
+                if current is None or current.cancel:
+                    break
+        finally:
+            kill_tree(process)
+            self.runs.sweep()
+        current = self.queue.get(job.id)
+        if current and current.cancel:
+            self.queue.finish(job.id, "cancelled", "Cancelled.")
+        elif self.stopping.is_set():
+            again = {"state": "queued", "message": "Waiting for the worker", "attempts": job.attempts - 1}
+            self.queue.update(job.id, "running", **again)
+        else:  # no change if the job recorded its own end
+            self.queue.finish(
+                job.id, "failed", "Its process was killed, perhaps for lack of memory. Try again."
+            )
+        if ended := self.queue.get(job.id):
+            seconds = time.monotonic() - began
+            log.info("%s %s %s after %.0f s: %s", job.kind, job.id, ended.state, seconds, ended.message)
+
+    def _beat(self) -> None:
+        if time.time() - self._last_beat > 1:
+            self._last_beat = time.time()
+            self.queue.set_note("heartbeat", self._last_beat)
+
+    def _schedule_refresh(self) -> None:
+        """Daily, and an hour after a failure."""
+        if time.time() - self._last_look < 30:
+            return
+        self._last_look = time.time()
+        with suppress(DataError):  # a malformed key is reported when the user refreshes
+            if not api_key():
+                return
+        run, _ = self.runs.active()
+        due = time.time() > max(
+            (self.queue.note("refreshed") or 0) + DAY, (self.queue.note("tried") or 0) + HOUR
+        )
+        if due and run is not None and can_refresh(run.panel):
+            self.queue.set_note("tried", time.time())
+            self.queue.submit("refresh", {})
+
+
+def main(parent: int) -> None:
+    configure_logging()
+    worker = Worker(Home.from_environment())
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: worker.stopping.set())
+    exit_with(parent, worker.stopping.set)
+    worker.serve()
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

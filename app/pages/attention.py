@@ -1,0 +1,118 @@
+"""What did the model look at, and what moved it?"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from ..figures.index import UNITS
+from ..figures.parts import line, over_time, rule
+from ..figures.style import INDEX
+from ..web import controls
+from ..web.sections import Chart, Page, Section
+from ..web.view import View
+from .charts import STYLES, clipped, contributions_chart, matrices_at, snapshot_chart, timeline_chart
+
+ALL = "all"
+
+
+def _numbered(count: int, everything: str, word: str) -> dict[str, str]:
+    return {ALL: everything} | {str(number): f"{word} {number}" for number in range(1, count + 1)}
+
+
+def _whose(view: View) -> tuple[int | None, int | None]:
+    """The member and head picked. Heads differ from member to member, so a head needs a member."""
+    settings = view.results.settings
+    member = view.choice("member", _numbered(settings.members, "", ""))
+    head = view.choice("head", _numbered(settings.heads, "", ""))
+    if head != ALL and member == ALL:
+        member = view.shown["member"] = str(view.results.estimator.best_member + 1)
+    return (None if member == ALL else int(member) - 1), (None if head == ALL else int(head) - 1)
+
+
+def _months(view: View) -> dict[str, pd.Timestamp]:
+    lowest = view.dates[int(view.results.index.argmin())]
+    return {"month": view.period("month", view.dates[-1]), "versus": view.period("versus", lowest)}
+
+
+def choices(view: View) -> html.Div:
+    settings, word = view.results.settings, view.calendar.period.capitalize()
+    _whose(view)
+    _months(view)
+    first = controls.bar(
+        *controls.window(view),
+        controls.menu(
+            view, "member", "Member", _numbered(settings.members, "Ensemble", "Member"), clears="head"
+        ),
+        controls.menu(view, "head", "Head", _numbered(settings.heads, "All heads", "Head")),
+        controls.toggle(view, "full", "Full range"),
+    )
+    second = controls.bar(
+        controls.month_box(view, "month", word),
+        controls.month_slider(view, "month", f"Slide the {word.lower()}"),
+        controls.month_box(view, "versus", "Compare with"),
+        controls.month_slider(view, "versus", "Slide the comparison"),
+    )
+    return html.Div([first, second], className="stacked")
+
+
+def picker(view: View) -> Chart:
+    axis, months = view.window(), _months(view)
+    index = view.results.index.loc[axis.first : axis.last]
+    marks = [rule(months["month"], "solid"), rule(months["versus"])]
+    figure = over_time(
+        [line(index, "Index", INDEX)], axis, UNITS, shapes=marks, showlegend=False, margin={"t": 4}
+    )
+    how = f"Click to pick a {view.calendar.period} (solid line); the dotted line is the comparison."
+    how += clipped(view, figure, index, np.zeros(1), axis)
+    return Chart("The index", how, figure, index.to_frame(), view.source(), 180, zooms=True, picks="month")
+
+
+def matrices(which: str, view: View) -> Chart:
+    months, whose = _months(view), _whose(view)
+    both = {name: matrices_at(view, date, *whose) for name, date in months.items()}
+    chart = snapshot_chart(view, months[which], both[which], both["versus" if which == "month" else "month"])
+    return replace(chart, title=chart.title + _suffix(*whose))
+
+
+def timeline_choices(view: View) -> html.Div:
+    return controls.bar(
+        controls.segments(view, "style", "Over time, as", STYLES), controls.toggle(view, "smooth", "Smoothed")
+    )
+
+
+def timeline(view: View) -> Chart:
+    results, whose = view.results, _whose(view)
+    state, measurement = results.attention_of("state", *whose), results.attention_of("measurement", *whose)
+    chart = timeline_chart(
+        view, results.index, state, measurement, list(view.labels.values()), view.window(), view.source()
+    )
+    return replace(chart, title=chart.title + _suffix(*whose), picks="month")
+
+
+def contributions(view: View) -> Chart:
+    return replace(contributions_chart(view, view.window()), picks="month")
+
+
+def _suffix(member: int | None, head: int | None) -> str:
+    return ("" if member is None else f": member {member + 1}") + (
+        "" if head is None else f", head {head + 1}"
+    )
+
+
+PAGE = Page(
+    "attention",
+    "Attention",
+    "What did the model look at, and what moved it?",
+    [
+        Section("attention-choices", choices, kind="controls"),
+        Section("picker", picker),
+        Section("matrices", partial(matrices, "month"), half=True),
+        Section("matrices-versus", partial(matrices, "versus"), half=True),
+        Section("timeline-choices", timeline_choices, kind="controls"),
+        Section("timeline", timeline),
+        Section("attention-contributions", contributions),
+    ],
+)

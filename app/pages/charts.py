@@ -1,0 +1,146 @@
+"""The charts that more than one page shows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...model import attention
+from ...model.arrays import FloatArray
+from .. import series
+from ..figures.attention import matrix_figure, timeline_figure
+from ..figures.index import UNITS, contribution_figure, index_figure
+from ..figures.parts import Axis, clip
+from ..figures.style import Figure
+from ..web.sections import Chart
+from ..web.view import View
+
+STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
+LONG_VIEW = 48  # periods
+CLIPPED = " The axis is cut at the labelled values; choose Full range to see them."
+
+
+def clipped(
+    view: View, figure: Figure, lead: pd.Series, others: np.ndarray, axis: Axis, shortest: int = LONG_VIEW
+) -> str:
+    """Keep a wild period from flattening a long view. Returns the words that say so, if it did."""
+    full = view.switch("full")
+    return CLIPPED if not full and len(lead) > shortest and clip(figure, lead, others, axis) else ""
+
+
+def index_chart(view: View, axis: Axis, measure: str = "monthly", members: bool = False) -> Chart:
+    preview, period, inside = view.scene.preview, view.calendar.period, slice(axis.first, axis.last)
+    lines = pd.DataFrame(
+        {"kalman": preview.kalman}
+        if preview
+        else {"index": view.results.index, "kalman": view.results.kalman}
+    )
+    lines = series.measured(lines, measure).loc[inside]
+    table = lines if preview else lines.assign(provisional=view.results.provisional.astype(int))
+    each = series.measured(view.results.members, measure).loc[inside] if members and not preview else None
+    units = "Standard deviations, summed" if measure == "level" else UNITS
+    # Beyond twenty, more members add weight to the page and nothing to the picture.
+    figure = index_figure(table, axis, units, None if each is None else each.iloc[:, :20])
+    how = {
+        "monthly": f"Zero is trend growth; −1 is one standard deviation of ordinary {period}s below it.",
+        "ma3": f"The mean of the last three {period}s. Zero is trend growth.",
+        "level": "The index summed from its start: it rises when growth is above trend and falls when below.",
+    }[measure]
+    if measure != "level":
+        how += clipped(view, figure, lines.iloc[:, 0], lines.to_numpy(), axis)
+    if each is not None:
+        table = table.join(each.rename(columns=lambda member: f"member_{member + 1}"))
+    title = "Kalman coincident index" if preview else "Coincident index of economic activity"
+    return Chart(title, how, figure, table, view.source(), height=340, zooms=True)
+
+
+def contributions_chart(view: View, axis: Axis, measure: str = "monthly") -> Chart:
+    parts = series.measured(view.results.contributions, measure).loc[axis.first : axis.last].dropna()
+    drawn, grouping = (parts, None) if view.everything else series.coarsened(parts, view.calendar.a_year)
+    figure = contribution_figure(drawn, view.labels, axis)
+    how = "Each bar is a series' signed part of the index, and together they make the line."
+    if grouping:
+        how += f" Bars are means by {grouping}; choose a shorter range for single {view.calendar.period}s."
+    if measure != "level":
+        stacks = np.concatenate([drawn.clip(lower=0).sum(axis=1), drawn.clip(upper=0).sum(axis=1)])
+        how += clipped(view, figure, drawn.sum(axis=1), stacks, axis)
+    return Chart("What moved the index", how, figure, drawn, view.source(), zooms=True)
+
+
+def matrices_at(
+    view: View, date: pd.Timestamp, member: int | None = None, head: int | None = None
+) -> dict[str, FloatArray]:
+    place = view.dates.get_loc(date)
+    return {
+        "State Attention": view.results.attention_of("state", member, head)[place],
+        "Measurement Attention": view.results.attention_of("measurement", member, head)[place],
+        "Contribution to the index": view.results.arrays["contributions"][place],
+    }
+
+
+def snapshot_chart(
+    view: View,
+    date: pd.Timestamp,
+    matrices: dict[str, FloatArray],
+    alike: dict[str, FloatArray] | None = None,
+) -> Chart:
+    """`alike` is another period's matrices, to share colour scales with."""
+    largest = {
+        title: float(max(np.abs(each).max(), np.abs((alike or matrices)[title]).max()))
+        for title, each in matrices.items()
+    }
+    limits = {
+        title: -value if title.startswith("Contribution") else value for title, value in largest.items()
+    }
+    figure = matrix_figure(matrices, limits, list(view.labels.values()), view.scene.narrow)
+    how = (
+        "State: where the index looked (sums to 100%). Measurement: which lags of the index each forecast used "
+        "(100% a row). Contribution: what moved the ensemble's index, with its sign."
+    )
+    table = series.long_matrices(matrices, view.results.names)
+    return Chart(
+        f"Attention in {view.calendar.name(date)}",
+        how,
+        figure,
+        table,
+        view.source(bars=False),
+        150 + 78 * len(view.labels),
+    )
+
+
+def timeline_chart(
+    view: View,
+    index: pd.Series,
+    state: FloatArray,
+    measurement: FloatArray,
+    labels: Sequence[str],
+    axis: Axis,
+    source: str,
+) -> Chart:
+    """Attention over time. The URL chooses heatmaps or lines, and smoothing."""
+    lines, smooth, inside = (
+        view.choice("style", STYLES) == "lines",
+        view.switch("smooth"),
+        slice(axis.first, axis.last),
+    )
+    shares = series.attention_shares(state, measurement, index.index, list(labels), smooth)
+    shares = {title: frame.loc[inside] for title, frame in shares.items()}
+    moved = pd.Series(attention.abruptness(state), index=index.index).loc[inside]
+    apart = max(
+        state.shape[1], len(moved) // (5 if view.scene.narrow else 14)
+    )  # so that labels do not collide
+    spikes = attention.largest_spikes(moved.to_numpy(), apart=apart)
+    figure = timeline_figure(index.loc[inside], shares, moved, spikes, axis, lines)
+    how = "Shares of attention in each period. Attention has no sign, and is not contribution."
+    how += " Smoothed both ways, so each value uses later periods too." if smooth else ""
+    how += clipped(view, figure, index.loc[inside], np.zeros(1), axis) if axis.dated else ""
+    table = series.side_by_side(shares).assign(index=index, abruptness=moved)
+    return Chart(
+        "What the model looked at, over time",
+        how,
+        figure,
+        table,
+        source,
+        max(800, 90 * len(labels)),
+        zooms=axis.dated,
+    )

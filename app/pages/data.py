@@ -1,0 +1,109 @@
+"""What went in, and how fresh is it? Refresh it, or bring your own."""
+
+from typing import Any
+
+from dash import Dash, Input, html
+
+from ...data import DataError
+from ...data.assembly import coverage
+from ...data.catalog import KNOWN_SERIES
+from ...data.fred import FRED_NOTICE, api_key, can_refresh
+from ..figures.index import series_figure
+from ..latest import warnings
+from ..web import controls
+from ..web.changes import on_change, start_job
+from ..web.sections import Chart, Page, Section
+from ..web.site import Site
+from ..web.view import View
+from ..web.widgets import card, change_button, notice, table
+from ..wording import TRANSFORMS, growth_titles, source_line
+from . import import_form
+
+
+def sources(view: View) -> html.Section:
+    panel, name = view.panel, view.calendar.name
+    rows = []
+    for spec, (first, last, gaps) in zip(panel.series, coverage(panel).itertuples(index=False), strict=True):
+        known = KNOWN_SERIES.get(spec.name)
+        about = f"{known.title} ({known.publisher})" if known else ""
+        rows.append(
+            [
+                spec.name,
+                about,
+                TRANSFORMS[spec.transform],
+                f"{spec.sign:+}",
+                name(first, True),
+                name(last, True),
+                gaps,
+            ]
+        )
+    header = ["Series", "Description", "Transform", "Sign", "First", "Last", "Gaps"]
+    retrieved = f" Read on {panel.source.retrieved}." if panel.source.retrieved else ""
+    dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none'}."
+    filled = (
+        f" {view.results.provisional.sum()} of the index's {len(view.dates)} periods have a series filled in."
+    )
+    stale = [notice(warning, "warning") for warning in warnings(view.run)]
+    return card(
+        "The series",
+        *stale,
+        table("The series", header, rows, numbers_from=3),
+        how=source_line(panel) + retrieved + dates + filled,
+    )
+
+
+def refresh(view: View) -> html.Section:
+    try:
+        reason = (
+            None
+            if api_key()
+            else "No FRED key is set. Restart with FRED_API_KEY, or import newer files below."
+        )
+    except DataError as error:
+        reason = str(error)
+    run = view.site.runs.active()[0]
+    if run and not can_refresh(run.panel):
+        reason = "The active run's series came from your files, so FRED cannot update them. Import newer files below."
+    button = change_button("Refresh from FRED", "refresh", view, disabled=reason is not None)
+    words = reason or view.site.access.refusal() or "While the server runs, this also happens once a day."
+    return card(
+        "Refresh",
+        html.Div([button, html.Span(words, className="how")], className="submit"),
+        html.P(FRED_NOTICE, className="source"),
+        how="Applies the active run's weights to the newest data, without retraining. If it fails, nothing changes.",
+    )
+
+
+def growth(view: View) -> Chart:
+    axis = view.window()
+    shown = view.panel.growth.loc[axis.first : axis.last]
+    figure = series_figure(shown, growth_titles(view.panel), axis)
+    how = (
+        "Each series after its transform, before it is standardised. A break in a line is a gap in the data."
+    )
+    return Chart("What went in", how, figure, shown, view.source(), 40 + 105 * len(view.labels), zooms=True)
+
+
+def wire(app: Dash, site: Site) -> None:
+    import_form.wire(app, site)
+
+    @on_change(app, site, "refresh-feedback", Input("refresh", "n_clicks"))
+    def start_refresh(_clicks: int) -> Any:
+        return start_job(site, "refresh", {})
+
+
+PAGE = Page(
+    "data",
+    "Data",
+    "What went in, and how fresh is it?",
+    [
+        Section("sources", sources),
+        Section("refresh", refresh),
+        Section("refresh-feedback", lambda _: html.Div(id="refresh-feedback"), kind="form", needs_run=False),
+        Section("import", import_form.form, kind="form", needs_run=False),
+        Section("data-choices", lambda view: controls.bar(*controls.window(view)), kind="controls"),
+        Section("growth", growth),
+    ],
+    wire,
+    needs_run=False,
+)

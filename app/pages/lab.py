@@ -1,0 +1,223 @@
+"""Does the method work where the truth is known?"""
+
+from collections.abc import Callable
+from typing import Any
+
+import dash_bootstrap_components as dbc
+import numpy as np
+import pandas as pd
+from dash import Dash, Input, State, html
+
+from ...model.results import HORIZON
+from ...model.settings import make_settings
+from ...model.studies.montecarlo import PAPER, study_settings
+from ...model.studies.processes import IN_SAMPLE, PROCESSES, SERIES
+from .. import series
+from ..errors import AppError
+from ..figures.index import projection_figure
+from ..figures.parts import Axis, line, over_time
+from ..figures.style import ALARM, INDEX, KALMAN, series_colour
+from ..figures.training import loss_against_fit_figure
+from ..jobs.limits import check_workload
+from ..store.experiments import Experiment, experiment_titles, open_experiment
+from ..web import controls
+from ..web.changes import on_change, start_job
+from ..web.sections import Chart, Page, Section
+from ..web.site import Site
+from ..web.view import View
+from ..web.widgets import card, change_button, field, select, table, why_locked
+from ..wording import signed
+from .charts import STYLES, timeline_chart
+
+# Name, colour, and whether it is drawn before the legend is touched.
+ESTIMATES = {
+    "truth": ("True factor", ALARM, True),
+    "transformer": ("Transformer", INDEX, True),
+    "kalman": ("Kalman", KALMAN, True),
+    "oracle": ("Oracle filter", series_colour(1), True),
+    "transformer_max": ("Transformer max (peeks at the truth)", series_colour(3), False),
+    "kalman_diagonal": ("Kalman, diagonal", series_colour(0), False),
+    "kalman_max": ("Kalman max (true parameters)", series_colour(2), False),
+    "mean": ("Mean of the data", series_colour(5), False),
+}
+SPANS = {"100": "100", "300": "300", "1000": "All 1,000"}
+_FIELDS = {"seed": "Seed", "prior_weight": "Prior weight λ", "members": "Members", "epochs": "Epochs"}
+
+
+def form(view: View) -> html.Section:
+    settings = study_settings()
+    processes = {str(number): f"{number}: {process.title}" for number, process in PROCESSES.items()}
+    inputs = [
+        field(label, dbc.Input(id=f"lab-{name}", value=str(getattr(settings, name))))
+        for name, label in _FIELDS.items()
+    ]
+    return card(
+        "Run an experiment",
+        why_locked(view),
+        html.Div([field("Process", select("lab-process", processes, "6")), *inputs], className="fields"),
+        html.Div(change_button("Run the experiment", "experiment", view), className="submit"),
+        html.Div(id="lab-feedback"),
+        how="Simulates five series from a known factor, trains on 800 periods, and scores every estimator on the next 1,000. It takes about a minute.",
+    )
+
+
+def _of_experiment(build: Callable[[Experiment, View], Any]) -> Callable[[View], Any]:
+    def section(view: View) -> Any:
+        titles = experiment_titles(view.site.home)
+        return (
+            build(open_experiment(view.site.home, view.choice("experiment", titles)), view)
+            if titles
+            else None
+        )
+
+    return section
+
+
+def _axis(experiment: Experiment, view: View) -> Axis:
+    total = len(experiment.periods)
+    span = total if view.everything else int(view.choice("span", SPANS))
+    first = view.number("start", 1, 1, total - span + 1)
+    return Axis(first, first + span - 1, experiment.downturns)
+
+
+def _source(experiment: Experiment) -> str:
+    stored = experiment.stored
+    shading = " Grey: the true downturn regime." if stored["regimes"] else ""
+    return f"Simulated: process {stored['process']}, seed {stored['seed']}, λ = {stored['prior_weight']:g}, {stored['members']} members.{shading}"
+
+
+def empty(view: View) -> Any:
+    if experiment_titles(view.site.home):
+        return None
+    rows = [[f"{number}: {process.title}", process.description] for number, process in PROCESSES.items()]
+    return card(
+        "No experiment yet",
+        table("Processes", ["Process", "What it tests"], rows, numbers_from=2),
+        how="Run one above. These are the paper's six processes.",
+    )
+
+
+def choices(experiment: Experiment, view: View) -> html.Div:
+    _axis(experiment, view)
+    return controls.bar(
+        controls.menu(view, "experiment", "Experiment", experiment_titles(view.site.home)),
+        controls.segments(view, "span", "Periods shown", SPANS),
+        controls.slider(view, "start", "First period", 1, len(experiment.periods) - 99),
+        controls.segments(view, "style", "Attention as", STYLES),
+        controls.toggle(view, "smooth", "Smoothed"),
+    )
+
+
+def estimates(experiment: Experiment, view: View) -> Chart:
+    axis = _axis(experiment, view)
+    shown = experiment.estimates.loc[axis.first : axis.last]
+    traces = [
+        line(
+            shown[key],
+            name,
+            colour,
+            2.2 if key in ("truth", "transformer") else 1.2,
+            visible=drawn or "legendonly",
+        )
+        for key, (name, colour, drawn) in ESTIMATES.items()
+    ]
+    how = "Out-of-sample periods, each estimate scaled to the truth on the in-sample ones. Click the legend for the others."
+    return Chart(
+        "The true factor and its estimates",
+        how,
+        over_time(traces, axis, "Factor"),
+        shown,
+        _source(experiment),
+        440 if view.scene.narrow else 380,
+    )
+
+
+def scores(experiment: Experiment, _view: View) -> html.Section:
+    def percent(value: float | None) -> str:
+        return "–" if value is None or np.isnan(value) else signed(value, 1)
+
+    number = experiment.stored["process"]
+    rows = [
+        [
+            ESTIMATES[row["estimator"]][0],
+            f"{row['r2']:.3f}",
+            percent(row["fit"]),
+            percent(row["gain"]),
+            f"{row['corr']:.3f}",
+        ]
+        for row in experiment.stored["scores"]
+    ]
+    how = (
+        f"{PROCESSES[number].description} Fit is the percent of Kalman's squared error removed; Gain is the percent of the way "
+        f"from Kalman to the oracle. The paper's Transformer averaged an R² of {PAPER[number]['r2']}."
+    )
+    return card("Scores", table("Scores", ["Estimator", "R²", "Fit", "Gain", "Correlation"], rows), how=how)
+
+
+def loss_against_fit(experiment: Experiment, _view: View) -> Chart:
+    members = enumerate(experiment.stored["loss_against_fit"], start=1)
+    points = pd.concat(
+        [pd.DataFrame(curves).assign(member=number) for number, curves in members], ignore_index=True
+    )
+    how = "A dot is one member after one epoch. Early stopping works if a lower loss goes with a higher Fit."
+    return Chart(
+        "Validation loss against Fit", how, loss_against_fit_figure(points), points, _source(experiment), 280
+    )
+
+
+def projections(experiment: Experiment, view: View) -> Chart:
+    axis = _axis(experiment, view)
+    paths = (
+        experiment.projections
+        if view.everything
+        else series.thinned(experiment.projections, axis.first, axis.last, HORIZON)[0]
+    )
+    figure = projection_figure(
+        pd.Series(experiment.stored["path_start"], index=experiment.periods), paths, axis, "Factor"
+    )
+    figure["data"].append(
+        line(experiment.estimates["truth"].loc[axis.first : axis.last], "True factor", ALARM, 1.2)
+    )
+    how = f"Thin lines look {HORIZON} periods ahead, by the member with the lowest validation loss."
+    return Chart("Projections of the factor", how, figure, paths, _source(experiment), 340)
+
+
+def attention(experiment: Experiment, view: View) -> Chart:
+    state, measurement = (np.array(experiment.stored[encoder]) for encoder in ("state", "measurement"))
+    index, names = experiment.estimates["transformer"], experiment.stored["names"]
+    return timeline_chart(
+        view, index, state, measurement, names, _axis(experiment, view), _source(experiment)
+    )
+
+
+def wire(app: Dash, site: Site) -> None:
+    values = [State(f"lab-{name}", "value") for name in ("process", *_FIELDS)]
+
+    @on_change(app, site, "lab-feedback", Input("experiment", "n_clicks"), *values)
+    def start(_clicks: int, process: str, *given: str | None) -> Any:
+        if process not in map(str, PROCESSES):
+            raise AppError("Choose one of the six processes.")
+        typed = make_settings(**{name: value or "" for name, value in zip(_FIELDS, given, strict=True)})
+        check_workload(typed, 2 * IN_SAMPLE, SERIES)  # the test periods are scored after every epoch
+        return start_job(
+            site, "experiment", {"process": int(process)} | {name: getattr(typed, name) for name in _FIELDS}
+        )
+
+
+PAGE = Page(
+    "lab",
+    "Lab",
+    "Does the method work where the truth is known?",
+    [
+        Section("lab-form", form, kind="form", needs_run=False),
+        Section("lab-empty", empty, needs_run=False),
+        Section("lab-choices", _of_experiment(choices), kind="controls", needs_run=False),
+        Section("estimates", _of_experiment(estimates), needs_run=False),
+        Section("scores", _of_experiment(scores), half=True, needs_run=False),
+        Section("loss-against-fit", _of_experiment(loss_against_fit), half=True, needs_run=False),
+        Section("lab-projections", _of_experiment(projections), needs_run=False),
+        Section("lab-attention", _of_experiment(attention), needs_run=False),
+    ],
+    wire,
+    needs_run=False,
+)

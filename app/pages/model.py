@@ -1,0 +1,186 @@
+"""Retrain; did training go well; how do two runs differ?"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import Dash, Input, Output, State, html
+
+from ...model.diagnostics import collapsed_members, one_step_errors
+from ...model.schedule import learning_rate
+from ...model.split import training_spans
+from ..figures.index import UNITS
+from ..figures.parts import over_time, series_lines
+from ..figures.training import block_traces, loss_figure, rate_figure
+from ..web.sections import Chart, Page, Section, graph
+from ..web.site import Site
+from ..web.view import Scene, View
+from ..web.widgets import card, notice, table
+from ..wording import joined, signed
+from . import retrain_form, run_list
+from .charts import clipped
+
+_KINDS = {"equal": "one error variance", "diagonal": "diagonal errors", "full": "full error covariance"}
+
+
+def _by_epoch(losses: np.ndarray) -> pd.DataFrame:
+    members, epochs = losses.shape
+    return pd.DataFrame(
+        losses.T, index=pd.RangeIndex(1, epochs + 1, name="epoch"), columns=range(1, members + 1)
+    )
+
+
+def _about(view: View) -> str:
+    settings = view.results.settings
+    return f"Run {view.run.id}: preset {settings.preset}, {settings.members} members, seed {settings.seed}."
+
+
+def collapse(view: View) -> Any:
+    members = [str(member + 1) for member in collapsed_members(view.results)]
+    words = f"Collapsed: member{'s' * (len(members) > 1)} {joined(members)} of {view.results.settings.members}, flat or unrelated to the rest."
+    return (
+        notice(f"{words} Retrain with more epochs, a higher λ or a lower learning rate.", "warning")
+        if members
+        else None
+    )
+
+
+def losses(view: View) -> Chart:
+    history = view.results.estimator.history
+    train, validation = _by_epoch(history.train_loss), _by_epoch(history.validation_loss)
+    how = "A thin line a member. Training loss includes the prior; validation loss is forecast error alone."
+    both = train.add_prefix("training_").join(validation.add_prefix("validation_"))
+    return Chart("Losses", how, loss_figure(train, validation), both, _about(view))
+
+
+def rates(view: View) -> Chart:
+    history, settings = view.results.estimator.history, view.results.settings
+
+    def at(epochs: np.ndarray) -> pd.Series:
+        """The rate in the middle of each epoch."""
+        return pd.Series(
+            learning_rate(epochs - 0.5, settings), index=pd.Index(epochs, name="epoch"), name="learning_rate"
+        )
+
+    schedule = at(np.arange(1, history.epochs_run.max() + 1))
+    figure = rate_figure(schedule, at(history.best_epoch + 1), at(history.epochs_run))
+    how = "All members follow this schedule. One stops after a whole cycle without a better validation loss."
+    return Chart("Learning rate and early stops", how, figure, schedule.to_frame(), _about(view))
+
+
+def blocks(view: View) -> Chart:
+    dates = pd.DatetimeIndex(view.panel.growth.index)
+    training, validation = training_spans(
+        dates[dates <= view.run.trained_through], view.results.estimator.blocks
+    )
+    spans = {"Training": training, "Validation": validation}
+    y = {"type": "category", "range": [1.7, -0.7], "showgrid": False}
+    figure = over_time(
+        block_traces(spans),
+        view.axis(dates[0], dates[-1]),
+        "",
+        y,
+        showlegend=False,
+        hovermode="closest",
+        margin={"t": 4},
+    )
+    rows = pd.DataFrame(
+        [(use, *span) for use, each in spans.items() for span in each], columns=["use", "first", "last"]
+    )
+    how = "No window, with the period that it predicts, crosses from one block into another."
+    return Chart("Training and validation blocks", how, figure, rows.sort_values("first"), view.source(), 130)
+
+
+def stream(view: View) -> Chart:
+    axis = view.window()
+    stages = view.results.residual_stream.loc[axis.first : axis.last]
+    figure = over_time(series_lines(stages, {stage: stage for stage in stages}), axis, UNITS)
+    how = "The index after each step of the last State Encoder, from the mean of the data (Embed) to the result (FFN)."
+    how += clipped(view, figure, stages["FFN"], stages.to_numpy(), axis)
+    return Chart("Residual stream", how, figure, stages, view.source(), zooms=True)
+
+
+def errors(view: View) -> html.Section:
+    found = one_step_errors(view.results).rename(index=view.labels)
+    rows = [
+        [name, *(f"{value:.3f}" for value in values)]
+        for name, values in [*found.iterrows(), (html.B("Mean"), found.mean())]
+    ]
+    how = "Mean absolute error on the validation blocks, in standard deviations. Those blocks also chose the epoch, which flatters the Transformer."
+    return card(
+        "One-step forecast errors",
+        table("One-step forecast errors", ["Series", *found.columns], rows),
+        how=how,
+    )
+
+
+def kalman(view: View) -> html.Section:
+    parts = []
+    for kind, model in view.results.estimator.linear.filters.items():
+        sd = np.sqrt(np.diag(model.covariance))
+        columns = zip(view.labels.values(), model.loadings, model.intercepts, sd, strict=True)
+        rows = [
+            [label, signed(loading), signed(mean), f"{error:.2f}"] for label, loading, mean, error in columns
+        ]
+        heading = f"With {_KINDS[kind]}: persistence {model.persistence:.2f}, log likelihood {signed(model.log_likelihood, 1)}"
+        parts += [html.H3(heading), table(heading, ["Series", "Loading", "Intercept", "Error s.d."], rows)]
+    own = " This run was trained toward your own prior instead." if view.panel.prior is not None else ""
+    return card("Kalman parameters", *parts, how=f"Maximum likelihood, with a factor of unit variance.{own}")
+
+
+def members(view: View) -> html.Section:
+    history, results = view.results.estimator.history, view.results
+    agreement = results.members.corrwith(results.kalman)
+    columns = zip(history.best_epoch + 1, history.epochs_run, history.best_loss, agreement, strict=True)
+    rows = [
+        [number, int(kept), int(ran), f"{loss:.4f}", f"{r:.3f}"]
+        for number, (kept, ran, loss, r) in enumerate(columns, 1)
+    ]
+    header = ["Member", "Epoch kept", "Stopped after", "Validation loss", "Correlation with Kalman"]
+    how = f"Member {results.estimator.best_member + 1} has the lowest validation loss. The members' spread is not a confidence band."
+    return card(
+        "Members", html.Details([html.Summary("Show each member"), table("Members", header, rows)]), how=how
+    )
+
+
+def wire(app: Dash, site: Site) -> None:
+    retrain_form.wire(app, site)
+    run_list.wire(app, site)
+
+    @app.callback(Output("live", "children"), Input("running", "data"), State("address", "data"))
+    def live_losses(running: dict | None, address: dict) -> Any:
+        noted = site.queue.note("losses") if running else None
+        if not running or not noted or noted["job"] != running["id"]:
+            return None
+        train, validation = (_by_epoch(np.array([noted[name]])) for name in ("Training", "Validation"))
+        view = View(Scene.at(site, address))
+        return card(
+            "Training now",
+            graph("live-losses", loss_figure(train, validation), 240, view),
+            how="The mean loss of the members.",
+        )
+
+
+PAGE = Page(
+    "model",
+    "Model",
+    "Did training go well, and how do two runs differ?",
+    [
+        Section("retrain", retrain_form.form, kind="form", needs_run=False),
+        Section("live", lambda _: html.Div(id="live"), kind="form", needs_run=False),
+        Section("runs", run_list.runs, needs_run=False),
+        Section("runs-feedback", run_list.feedback, kind="form", needs_run=False),
+        Section("collapse", collapse),
+        Section("losses", losses, half=True),
+        Section("rates", rates, half=True),
+        Section("members", members),
+        Section("blocks", blocks),
+        Section("model-choices", run_list.choices, kind="controls"),
+        Section("comparison", run_list.comparison),
+        Section("stream", stream),
+        Section("errors", errors, half=True),
+        Section("kalman", kalman, half=True),
+    ],
+    wire,
+    needs_run=False,
+)

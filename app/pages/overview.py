@@ -1,0 +1,202 @@
+"""Where is the economy now?"""
+
+from typing import Any
+
+from dash import html
+
+from ...model.probability import CALL_RULE, calls
+from ..figures.index import fan_figure, probability_figure
+from ..latest import latest, unpublished_words, why_no_probability
+from ..tables import TABLES
+from ..web import controls
+from ..web.sections import Chart, Page, Section
+from ..web.view import View
+from ..web.widgets import card, nav_link, notice, table
+from ..wording import percent, signed
+from .charts import contributions_chart, index_chart
+
+
+def _measures(view: View) -> dict[str, str]:
+    period = view.calendar.period
+    return {"monthly": f"{period.capitalize()}ly", "ma3": f"3-{period} mean", "level": "Level"}
+
+
+def _tile(name: str, value: str, detail: Any, tone: str = "") -> html.Div:
+    parts = [
+        html.Div(name, className="field-name"),
+        html.Div(value, className="value"),
+        html.Div(detail, className="explain"),
+    ]
+    return html.Div(parts, className=f"tile {tone}")
+
+
+def headline(view: View) -> Any:
+    calendar = view.calendar
+    if view.scene.preview:
+        words = f"The Kalman index for {calendar.name(view.dates[-1])} is {signed(view.scene.preview.kalman.iloc[-1])}."
+        return notice(f"{words} The Transformer appears here when its first training ends.")
+    run, period = view.run, calendar.period
+    now = latest(run, view.site.records.best_for(run.results.names, run.results.settings))
+    revision, call = now["revision_range"], now["call"]
+    if revision:
+        likely: Any = (
+            f"90% range after revisions: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
+        )
+    else:
+        likely = nav_link("A backtest gives its likely revision", view.link("record"))
+    if call:
+        verdict = (
+            f"Recession called since {calendar.name(call['since'])}"
+            if call["active"]
+            else "No recession called"
+        )
+        chance = _tile(
+            "Recession probability", percent(now["probability"]), verdict, "alarm" if call["active"] else ""
+        )
+    else:
+        chance = _tile("Recession probability", "None", why_no_probability(run))
+    tiles = [
+        _tile(
+            f"Latest {period}",
+            calendar.name(now["date"], short=True),
+            "Provisional" if now["provisional"] else "All series published",
+        ),
+        _tile("Index", signed(now["index"]), likely, "ours"),
+        _tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
+        _tile("Change", signed(now["change"]), f"From {calendar.name(view.dates[-2])}"),
+        chance,
+    ]
+    remarks: list[Any] = [unpublished_words(run, now["unpublished"]) + " "] if now["unpublished"] else []
+    for warning in now["warnings"]:
+        remedy, page = ("Retrain", "model") if "weights" in warning else ("Update them", "data")
+        remarks.append(html.Span([warning, " ", nav_link(remedy, view.link(page)), ". "], className="stale"))
+    return html.Section(
+        [
+            html.P(now["summary"], className="summary"),
+            html.Div(tiles, className="tiles"),
+            html.P(remarks, className="how"),
+        ],
+        className="card-plain",
+    )
+
+
+def choices(view: View) -> html.Div:
+    measure = controls.segments(view, "measure", "Show", _measures(view))
+    return controls.bar(
+        *controls.window(view),
+        measure,
+        controls.toggle(view, "members", "Members"),
+        controls.toggle(view, "full", "Full range"),
+    )
+
+
+def index(view: View) -> Chart:
+    return index_chart(view, view.window(), view.choice("measure", _measures(view)), view.switch("members"))
+
+
+def news(view: View) -> Any:
+    change, name = view.run.news, view.calendar.name
+    if change is None:
+        return None
+    rows = [
+        [
+            label,
+            *(
+                signed(part, 3)
+                for part in (
+                    change.releases[key],
+                    change.revisions[key],
+                    change.releases[key] + change.revisions[key],
+                )
+            ),
+        ]
+        for key, label in view.labels.items()
+    ]
+    if change.before_date != change.after_date:
+        rows.append(
+            [
+                f"Moving on to {name(change.after_date)}, as expected before any release",
+                signed(change.passage, 3),
+                "",
+                signed(change.passage, 3),
+            ]
+        )
+    totals = (
+        sum(change.releases.values()) + change.passage,
+        sum(change.revisions.values()),
+        change.after - change.before,
+    )
+    rows.append([html.B(cell) for cell in ("Total", *(signed(total, 3) for total in totals))])
+    how = f"The newest reading went from {signed(change.before)} for {name(change.before_date)} to {signed(change.after)} for {name(change.after_date)}."
+    title = "What changed since the previous data"
+    return card(title, table(title, ["Series", "New figures", "Revisions", "Together"], rows), how=how)
+
+
+def contributions(view: View) -> Chart:
+    return contributions_chart(view, view.window(), view.choice("measure", _measures(view)))
+
+
+def probability(view: View) -> Any:
+    readings = view.results.probability
+    if readings is None:
+        return card(
+            "Recession probability",
+            html.P(
+                [
+                    why_no_probability(view.run),
+                    " ",
+                    nav_link("Add dates on the Data page", view.link("data")),
+                    ".",
+                ]
+            ),
+        )
+    axis = view.window()
+    shown = readings.loc[axis.first : axis.last].to_frame()
+    figure = probability_figure(shown.set_axis(["Probability"], axis=1), calls(readings), axis)
+    how = f"{CALL_RULE} Past values use today's data; Record has the real-time ones."
+    return Chart("Recession probability", how, figure, shown, view.source(), 280, zooms=True)
+
+
+def outlook(view: View) -> Chart:
+    year, results = view.calendar.a_year, view.results
+    history, paths = results.index.iloc[-2 * year :], results.projections
+    ahead = paths[paths["origin"] == view.dates[-1]].head(year)
+    columns = ["index", "lower_68", "upper_68", "lower_90", "upper_90"]
+    figure = fan_figure(
+        history, ahead.set_index("date")[columns], view.axis(history.index[0], history.index[-1])
+    )
+    how = "The ensemble's projection. The bands held 68% and 90% of outcomes in the last 240 projections of the same length."
+    return Chart(
+        "Where the index is heading",
+        how,
+        figure,
+        paths if view.everything else ahead,
+        view.source(bars=False),
+        280,
+    )
+
+
+def downloads(view: View) -> html.P:
+    links = [
+        part
+        for name in TABLES
+        for part in (html.A(f"{name}.csv", href=view.link(f"api/v1/{name}.csv")), " · ")
+    ]
+    return html.P(["Download the whole run: ", *links[:-1]], className="how")
+
+
+PAGE = Page(
+    "",
+    "Overview",
+    "Where is the economy now?",
+    [
+        Section("headline", headline, needs_run=False),
+        Section("overview-choices", choices, kind="controls", needs_run=False),
+        Section("index", index, needs_run=False),
+        Section("news", news),
+        Section("contributions", contributions),
+        Section("probability", probability, half=True),
+        Section("outlook", outlook, half=True),
+        Section("downloads", downloads),
+    ],
+)

@@ -1,0 +1,178 @@
+"""What happened in this recession, and how does today compare?"""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from ...data.recessions import Recession
+from ...model.results import HORIZON, Source
+from .. import series
+from ..figures.index import UNITS, aligned_figure, projection_figure, series_figure
+from ..figures.parts import Axis, over_time, series_lines
+from ..web import controls
+from ..web.sections import Chart, Page, Section
+from ..web.view import View
+from ..web.widgets import card, nav_link, table
+from ..wording import growth_titles, signed
+from .charts import clipped, index_chart, matrices_at, snapshot_chart
+
+SOURCES = {"best": "Best member", "ensemble": "Ensemble"}
+FREE = "free"
+
+
+def _recessions(view: View) -> dict[str, Recession]:
+    return series.in_sample(view.panel.chronology.recessions if view.panel.chronology else (), view.dates)
+
+
+def _span(view: View, recession: Recession) -> str:
+    end = "open" if recession.trough is None else view.calendar.name(recession.trough, short=True)
+    return f"{view.calendar.name(recession.peak, short=True)} – {end}"
+
+
+def _chosen(view: View) -> tuple[str | None, Axis]:
+    """The recession picked, or None for a free range, and the window."""
+    known, year = _recessions(view), pd.DateOffset(years=1)
+    key = view.choice("recession", [*reversed(known), FREE])
+    if key == FREE:
+        return None, view.between(view.dates[-1] - year - year - year, view.dates[-1])
+    axis = view.between(known[key].peak - year, (known[key].trough or view.dates[-1]) + year)
+    if view.text("from") or view.text("to"):
+        view.shown["recession"] = FREE
+        return None, axis
+    return key, axis
+
+
+def _projections(view: View) -> tuple[Axis, Source, pd.DataFrame, str]:
+    _, axis = _chosen(view)
+    source: Source = "best" if view.choice("source", SOURCES) == "best" else "ensemble"
+    horizon, period = view.number("horizon", 6, 1, HORIZON), view.calendar.period
+    paths, step = view.results.projections_from(source), 1
+    if not view.everything:
+        paths, step = series.thinned(paths, axis.first, axis.last, horizon)
+    origins = f"every {period}" if step == 1 else f"one {period} in {step}"
+    maker = "the ensemble" if source == "ensemble" else "the member with the lowest validation loss"
+    return (
+        axis,
+        source,
+        paths,
+        f"Thin lines look {horizon} {period}{'s' * (horizon > 1)} ahead from {origins}, by {maker}.",
+    )
+
+
+def choices(view: View) -> html.Div:
+    _chosen(view)
+    view.number("horizon", 6, 1, HORIZON)
+    options = {key: _span(view, each) for key, each in reversed(_recessions(view).items())} | {
+        FREE: "Free range"
+    }
+    return controls.bar(
+        controls.menu(view, "recession", "Recession", options, clears="from to"),
+        controls.month_box(view, "from", "From"),
+        controls.month_box(view, "to", "To"),
+        controls.menu(view, "horizon", "Horizon", {str(h): str(h) for h in range(1, HORIZON + 1)}),
+        controls.segments(view, "source", "Projections from", SOURCES),
+        controls.toggle(view, "members", "Members"),
+        controls.toggle(view, "full", "Full range"),
+    )
+
+
+def factors(view: View) -> Chart:
+    return index_chart(view, _chosen(view)[1], members=view.switch("members"))
+
+
+def inputs(view: View) -> Chart:
+    _, axis = _chosen(view)
+    published = pd.DataFrame(view.results.arrays["published"], index=view.dates, columns=view.results.names)
+    shown = published.loc[axis.first : axis.last]
+    figure = over_time(series_lines(shown, view.labels), axis, UNITS)
+    how = "Each series' growth against its trend, standardised, as the model read it."
+    how += clipped(view, figure, series.farthest(shown), shown.to_numpy(), axis)
+    return Chart("The data", how, figure, shown, view.source(), 340, zooms=True)
+
+
+def projections(view: View) -> Chart:
+    axis, source, paths, how = _projections(view)
+    start = view.results.start_of(source)
+    figure = projection_figure(start, paths, axis)
+    how += clipped(view, figure, start.loc[axis.first : axis.last], paths["index"].to_numpy(), axis)
+    return Chart(
+        "Projections of the index", how, figure, paths.drop(columns=view.results.names), view.source(), 340
+    )
+
+
+def series_projections(view: View) -> Chart:
+    axis, _, paths, how = _projections(view)
+    figure = series_figure(view.panel.growth, growth_titles(view.panel), axis, paths)
+    shown = paths[["origin", "date", "horizon", *view.results.names]]
+    return Chart("Projections of each series", how, figure, shown, view.source(), 40 + 112 * len(view.labels))
+
+
+def snapshot(view: View) -> Chart:
+    key, axis = _chosen(view)
+    first = axis.first if key is None else view.dates[view.dates > _recessions(view)[key].peak][0]
+    return snapshot_chart(view, first, matrices_at(view, first))
+
+
+def aligned(view: View) -> Any:
+    known, year, period = _recessions(view), view.calendar.a_year, view.calendar.period
+    if not known:
+        words = "This panel has no recession dates inside its sample, so there are none to compare. "
+        return card(
+            "Recessions compared",
+            html.P([words, nav_link("Add dates on the Data page", view.link("data")), "."]),
+        )
+    mean, key = view.results.index.rolling(3).mean(), _chosen(view)[0]
+    names = {each: view.calendar.name(known[each].peak, short=True) for each in known}
+    episodes = {names[each]: series.around(mean, known[each].peak, year, 2 * year) for each in known}
+    still_open = next((each.peak for each in known.values() if each.trough is None), None)
+    latest = f"Latest, to {view.calendar.name(view.dates[-1], short=True)}"
+    frame = pd.DataFrame(
+        episodes | {latest: series.around(mean, still_open or view.dates[-1], year, 2 * year)}
+    )
+    figure = aligned_figure(frame, latest, names.get(key or ""), period)
+    how = f"The 3-{period} mean of the index around each peak."
+    how += "" if still_open else f" The latest {period}s are placed as if the newest were a peak."
+    how += clipped(view, figure, series.farthest(frame), frame.to_numpy(), Axis(-year, 2 * year), shortest=0)
+    return Chart("Recessions aligned at their peaks", how, figure, frame, view.source(bars=False), 380)
+
+
+def depths(view: View) -> Any:
+    rows, period = [], view.calendar.period
+    for key, recession in _recessions(view).items():
+        index = series.during(view.results.index, recession)
+        if len(index):
+            link = nav_link(_span(view, recession), view.link("recessions", recession=key))
+            lowest = view.calendar.name(pd.Timestamp(index.idxmin()), short=True)
+            rows.append(
+                [link, len(index), signed(index.min()), lowest, signed(index.mean()), signed(index.sum(), 1)]
+            )
+    header = [
+        "Peak to trough",
+        f"{period.capitalize()}s",
+        "Lowest index",
+        "Lowest in",
+        "Mean index",
+        "Total loss",
+    ]
+    how = (
+        f"From the {period} after the peak through the trough. The total loss is the index summed over them."
+    )
+    return card("Depth and length", table("Depth and length", header, rows), how=how) if rows else None
+
+
+PAGE = Page(
+    "recessions",
+    "Recessions",
+    "What happened in this recession, and how does today compare?",
+    [
+        Section("recession-choices", choices, kind="controls"),
+        Section("recession-index", factors, half=True),
+        Section("recession-data", inputs, half=True),
+        Section("projections", projections),
+        Section("series-projections", series_projections, half=True),
+        Section("recession-attention", snapshot, half=True),
+        Section("aligned", aligned),
+        Section("depths", depths),
+    ],
+)

@@ -1,0 +1,1 @@
+"""What Cyclescope keeps on disk."""

@@ -1,0 +1,142 @@
+"""A run as files: JSON and safetensors, never a pickle. docs/operations.md describes the format."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import safetensors.numpy
+
+from ...data import Panel
+from ...model import Results
+from ...model.estimator import Estimator
+from ...model.groups import History
+from ...model.kalman import KalmanParameters
+from ...model.linear import LinearModel
+from ...model.news import News
+from ...model.scaling import Scale
+from ...model.settings import Settings
+from ..errors import AppError
+from .run import Run
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+_PARTS = ("panel.json", "model.json", "weights.safetensors", "results.safetensors")
+_LIBRARIES = ("cyclescope", "torch", "numpy", "pandas", "statsmodels")
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, safetensors.SafetensorError)
+
+
+def to_files(run: Run) -> dict[str, bytes]:
+    results, estimator = run.results, run.results.estimator
+    model = {
+        "linear": asdict(estimator.linear),
+        "blocks": estimator.blocks,
+        "gains": estimator.gains,
+        "offsets": estimator.offsets,
+        "probability": results.coefficients,
+    }
+    parts = (
+        _json(run.panel.to_dict()),
+        _json(model),
+        _tensors({"weights": estimator.weights, **asdict(estimator.history)}),
+        _tensors(results.arrays),
+    )
+    files = dict(zip(_PARTS, parts, strict=True))
+    manifest = {
+        "format": FORMAT_VERSION,
+        "created": run.created,
+        "settings": results.settings.model_dump(),
+        "data": {
+            "fingerprint": run.panel.fingerprint,
+            "source": asdict(run.panel.source),
+            "series": results.names,
+            "last": f"{results.dates[-1]:%Y-%m-%d}",
+        },
+        "trained_through": run.trained_through,
+        "parent": run.parent,
+        "news": run.news and asdict(run.news),
+        "libraries": {name: version(name) for name in _LIBRARIES},
+        "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
+    }
+    return files | {MANIFEST: _json(manifest, indent=1)}
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        if manifest["format"] > FORMAT_VERSION:
+            raise AppError(
+                f"Run {folder.name} was stored by a newer Cyclescope (format {manifest['format']}; this one "
+                f"reads up to {FORMAT_VERSION}). Upgrade Cyclescope to open it."
+            )
+        facts = manifest["created"], manifest["settings"]["preset"], manifest["data"]["last"]
+        if not all(isinstance(fact, str) for fact in facts):
+            raise ValueError(MANIFEST)
+    except _DAMAGE:
+        raise _damaged(folder, MANIFEST) from None
+    return manifest
+
+
+def read_run(folder: Path) -> Run:
+    manifest = read_manifest(folder)
+    panel, model, weights, arrays = (_verified(folder, name, manifest) for name in _PARTS)
+    try:
+        return _assemble(folder.name, manifest, json.loads(panel), json.loads(model), weights, arrays)
+    except _DAMAGE:
+        raise _damaged(folder, MANIFEST) from None
+
+
+def _assemble(
+    run_id: str, manifest: dict, stored_panel: dict, model: dict, weights: bytes, arrays: bytes
+) -> Run:
+    panel, settings = Panel.from_dict(stored_panel), Settings.model_validate(manifest["settings"])
+    linear, trained = _arrays(model["linear"]), safetensors.numpy.load(weights)
+    filters = {kind: KalmanParameters(**_arrays(values)) for kind, values in linear["filters"].items()}
+    estimator = Estimator(
+        settings,
+        tuple(spec.name for spec in panel.series),
+        LinearModel(Scale(**_arrays(linear["scale"])), filters, linear["gains"], linear["offset"]),
+        tuple(map(tuple, model["blocks"])),
+        History(trained["train_loss"], trained["validation_loss"]),
+        trained["weights"],
+        np.array(model["gains"]),
+        np.array(model["offsets"]),
+    )
+    dates = pd.DatetimeIndex(panel.growth.index[settings.lags - 1 :], name="date")
+    results = Results(estimator, dates, safetensors.numpy.load(arrays), _arrays(model)["probability"])
+    news = manifest["news"] and News(**manifest["news"])
+    return Run(
+        run_id, manifest["created"], panel, results, manifest["trained_through"], manifest["parent"], news
+    )
+
+
+def _verified(folder: Path, name: str, manifest: dict) -> bytes:
+    try:
+        content = (folder / name).read_bytes()
+        if hashlib.sha256(content).hexdigest() == manifest["sha256"][name]:
+            return content
+    except _DAMAGE:
+        pass
+    raise _damaged(folder, name)
+
+
+def _damaged(folder: Path, name: str) -> AppError:
+    return AppError(
+        f"Run {folder.name} is damaged: {name} is missing or altered. Restore it from a backup, or delete it."
+    )
+
+
+def _json(content: dict, indent: int | None = None) -> bytes:
+    return json.dumps(content, indent=indent, default=np.ndarray.tolist).encode()
+
+
+def _tensors(arrays: dict[str, np.ndarray]) -> bytes:
+    return safetensors.numpy.save({name: np.ascontiguousarray(values) for name, values in arrays.items()})
+
+
+def _arrays(record: dict) -> dict[str, Any]:
+    return {key: np.array(value) if isinstance(value, list) else value for key, value in record.items()}

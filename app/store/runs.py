@@ -1,0 +1,189 @@
+"""The stored runs: publishing, opening, naming, activating, deleting and pruning them."""
+
+import re
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from filelock import FileLock
+
+from ..errors import AppError
+from .home import Home, JsonFolder, write_durably
+from .run import Run
+from .run_format import read_manifest, read_run, to_files
+
+AUTOMATIC_RUNS_KEPT = 10
+LONGEST_NAME = 80
+_ID = re.compile(r"[0-9A-Za-z][0-9A-Za-z-]{0,63}")
+_opening = threading.Lock()  # so that fifty readers of a new run open it once
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A run as the lists show it. One that cannot be read has a `problem` and no details."""
+
+    id: str
+    name: str
+    active: bool
+    created: str = ""
+    preset: str = ""
+    members: int | None = None
+    last: str = ""
+    automatic: bool = False
+    problem: str | None = None
+
+
+class RunStore:
+    """Run folders never change. Names and the choice of active run live beside them, in state.json."""
+
+    def __init__(self, home: Home) -> None:
+        self.folder = home.folder("runs")
+        self._documents = JsonFolder(self.folder)
+
+    def ids(self) -> list[str]:
+        """Newest first."""
+        found = (path.name for path in self.folder.iterdir() if path.is_dir() and _ID.fullmatch(path.name))
+        return sorted(found, reverse=True)
+
+    def state(self) -> dict:
+        """`activated` lists ids, the active one first, so that a damaged run has a last good one behind it."""
+        stored = self._documents.get("state")
+        sound = isinstance(stored, dict) and {"activated", "names"} <= set(stored)
+        return stored if sound else {"activated": [], "names": {}}
+
+    def open(self, run_id: str) -> Run:
+        path = self._path(run_id)
+        signature = tuple(sorted((file.name, file.stat().st_mtime_ns) for file in path.iterdir()))
+        with _opening:
+            return _read(path, signature)
+
+    def active(self) -> tuple[Run | None, str | None]:
+        """The run to serve, and what is wrong with the chosen one if this is a stand-in for it."""
+        problem, ids = None, self.ids()
+        for run_id in dict.fromkeys([*(each for each in self.state()["activated"] if each in ids), *ids]):
+            try:
+                return self.open(run_id), problem
+            except AppError as error:
+                problem = problem or str(error)
+            except FileNotFoundError:  # deleted by another process just now
+                continue
+        return None, problem
+
+    def require(self, run_id: str | None = None) -> Run:
+        """The run with this id, or the active one."""
+        run, problem = (self.open(run_id), None) if run_id else self.active()
+        if run is None:
+            raise AppError(problem or "There is no run yet. Make one with: cyclescope train")
+        return run
+
+    def listings(self) -> list[Listing]:
+        state, listings = self.state(), []
+        for run_id in self.ids():
+            basics = run_id, state["names"].get(run_id, ""), [run_id] == state["activated"][:1]
+            try:
+                manifest = read_manifest(self.folder / run_id)
+            except AppError as error:
+                listings.append(Listing(*basics, problem=str(error)))
+                continue
+            settings, last = manifest["settings"], manifest["data"]["last"][:7]
+            details = settings["preset"], settings.get("members"), last, bool(manifest.get("parent"))
+            listings.append(Listing(*basics, manifest["created"], *details))
+        return sorted(listings, key=lambda listing: listing.created, reverse=True)
+
+    def publish(self, run: Run, name: str = "") -> None:
+        """Write the run aside, rename it into place, and make it the active one.
+
+        A refresh stays inactive if the user chose another run while it was being computed.
+        """
+        files, name = to_files(run), checked_name(name)
+        with self._changing() as state:
+            if run.id not in self.ids():  # it is there if this job was interrupted just after the rename
+                aside = self.folder / f".partial-{run.id}"
+                aside.mkdir()
+                for file, content in files.items():
+                    write_durably(aside / file, content)
+                aside.rename(self.folder / run.id)
+            if name:
+                state["names"][run.id] = name
+            if run.parent is None or (self.active()[0] or run).id in (run.parent, run.id):
+                _put_first(state, run.id)
+            spare = [each.id for each in self.listings() if each.automatic and each.id not in state["names"]]
+            for run_id in set(spare[AUTOMATIC_RUNS_KEPT:]) - set(state["activated"][:1]):
+                self._discard(run_id, state)
+
+    def activate(self, run_id: str) -> None:
+        with self._changing() as state:
+            _put_first(state, self.open(run_id).id)
+
+    def rename(self, run_id: str, name: str) -> None:
+        with self._changing() as state:
+            state["names"][self._path(run_id).name] = checked_name(name)
+            state["names"] = {key: value for key, value in state["names"].items() if value}
+
+    def delete(self, run_id: str) -> None:
+        with self._changing() as state:
+            served, _ = self.active()
+            if served is not None and served.id == run_id:
+                raise AppError(f"Run {run_id} is the active one. Activate another run before deleting it.")
+            self._discard(run_id, state)
+
+    def sweep(self) -> None:
+        """Clear away what a killed process left half written."""
+        with self._lock():
+            self._remove_leftovers()
+
+    @contextmanager
+    def _changing(self) -> Iterator[dict]:
+        with self._lock():
+            self._remove_leftovers()
+            try:
+                state = self.state()
+                yield state
+                self._documents["state"] = state
+            finally:
+                self._remove_leftovers()
+
+    def _lock(self) -> FileLock:
+        return FileLock(self.folder / "lock")
+
+    def _remove_leftovers(self) -> None:
+        # Whoever writes here holds the lock, so anything unfinished is abandoned.
+        for path in self.folder.glob(".partial-*"):
+            shutil.rmtree(path, ignore_errors=True)
+        for path in self.folder.glob(".*.tmp"):
+            path.unlink()
+
+    def _discard(self, run_id: str, state: dict) -> None:
+        self._path(run_id).rename(self.folder / f".partial-{run_id}")
+        state["names"].pop(run_id, None)
+        with suppress(ValueError):
+            state["activated"].remove(run_id)
+
+    def _path(self, run_id: str) -> Path:
+        if not (_ID.fullmatch(run_id) and (self.folder / run_id).is_dir()):
+            raise UnknownRunError(f'There is no run "{run_id[:70]}". List them with: cyclescope runs')
+        return self.folder / run_id
+
+
+class UnknownRunError(AppError):
+    pass
+
+
+def checked_name(name: str) -> str:
+    name = " ".join(name.split())
+    if len(name) > LONGEST_NAME or not name.isprintable():
+        raise AppError(f"A run's name is at most {LONGEST_NAME} printable characters.")
+    return name
+
+
+def _put_first(state: dict, run_id: str) -> None:
+    state["activated"] = list(dict.fromkeys([run_id, *state["activated"]]))
+
+
+@lru_cache(maxsize=3)
+def _read(path: Path, _signature: tuple) -> Run:
+    return read_run(path)

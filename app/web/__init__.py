@@ -1,0 +1,1 @@
+"""The web server: routing, access, and the frame that the pages sit in."""

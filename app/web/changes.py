@@ -1,0 +1,70 @@
+"""The one way for a page to change anything: a callback that checks access and reports what happened."""
+
+import base64
+import time
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from dash import Dash, Output, ctx, set_props
+from dash.exceptions import PreventUpdate
+
+from ...data.limits import MAX_FILE_BYTES, MEGABYTE
+from ..errors import AppError, plain_message
+from ..jobs.queue import Kind
+from ..store.inputs import Uploads
+from ..wording import without_flags
+from .site import Site
+from .widgets import notice
+
+
+def explained(callback: Callable) -> Callable:
+    """Show a user's mistake in place of the callback's one output."""
+
+    @wraps(callback)
+    def attempt(*values: Any, **named: Any) -> Any:
+        try:
+            return callback(*values, **named)
+        except Exception as error:
+            if (message := plain_message(error)) is None:
+                raise
+            return notice(without_flags(message), "danger")
+
+    return attempt
+
+
+def on_change(app: Dash, site: Site, feedback: str, *dependencies: Any) -> Callable[[Callable], None]:
+    """Register a function that returns what to show in `feedback`, or raises a plain message for it."""
+
+    def register(change: Callable) -> None:
+        @app.callback(Output(feedback, "children"), *dependencies, prevent_initial_call=True)
+        @explained
+        def guarded(*values: Any) -> Any:
+            if not any(trigger["value"] for trigger in ctx.triggered):  # drawn, not pressed
+                raise PreventUpdate
+            site.access.require()
+            shown = change(*values)
+            set_props("nudge", {"data": time.time()})
+            return shown
+
+    return register
+
+
+def start_job(site: Site, kind: Kind, request: dict[str, Any]) -> Any:
+    """The bar at the top shows the job, so there is something to say only if it has to wait."""
+    job = site.queue.submit(kind, request)
+    ahead = [each.id for each in site.queue.jobs() if each.open and each.submitted < job.submitted]
+    return notice(f"Queued behind {len(ahead)} other job{'s' * (len(ahead) > 1)}.") if ahead else None
+
+
+def decode_uploads(sent: dict) -> Uploads:
+    """The files in what assets/callbacks.js sends: their names and data URLs, or the ones that were too large."""
+    if sent.get("too_large"):
+        limit = MAX_FILE_BYTES // MEGABYTE
+        raise AppError(
+            f"{sent['too_large']} is too large. The limit is {limit} MB a file, and {2 * limit} MB at a time."
+        )
+    try:
+        return [(str(name), base64.b64decode(content.partition(",")[2])) for name, content in sent["files"]]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise AppError("The upload arrived damaged. Choose the file again.") from None

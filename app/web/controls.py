@@ -1,0 +1,90 @@
+"""Controls that set a parameter of the URL. assets/view.js does the setting; no callback is needed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_bootstrap_components as dbc
+import pandas as pd
+from dash import html
+
+from .sections import attributes
+from .view import RANGES, View
+from .widgets import field, select
+
+
+def bar(*controls: Any) -> html.Div:
+    return html.Div(controls, className="controls")
+
+
+def segments(view: View, name: str, label: str, options: Mapping[str, str], clears: str = "") -> html.Div:
+    current = view.shown[name] if name in view.shown else view.choice(name, options)
+    buttons = [
+        html.Button(
+            words,
+            **attributes(
+                data_param=name,
+                data_value=value,
+                data_clears=clears,
+                aria_pressed=str(value == current).lower(),
+            ),
+        )
+        for value, words in options.items()
+    ]
+    group = html.Div(buttons, className="segments", role="group", **attributes(aria_label=label))
+    return html.Div([html.Span(label, className="field-name"), group], className="field")
+
+
+def toggle(view: View, name: str, label: str) -> html.Button:
+    pressed = str(view.switch(name)).lower()
+    return html.Button(
+        label, className="toggle", **attributes(data_param=name, data_toggle="1", aria_pressed=pressed)
+    )
+
+
+def menu(view: View, name: str, label: str, options: Mapping[str, str], clears: str = "") -> html.Div:
+    current = view.shown[name] if name in view.shown else view.choice(name, options)
+    return _bound(name, label, select(f"view-{name}", options, current, size="sm"), clears=clears)
+
+
+def month_box(view: View, name: str, label: str) -> html.Div:
+    box = dbc.Input(
+        id=f"view-{name}",
+        value=view.shown[name],
+        placeholder="YYYY-MM",
+        size="sm",
+        className="month",
+        autocomplete="off",
+    )
+    return _bound(name, label, box)
+
+
+def slider(view: View, name: str, label: str, low: int, high: int, step: int = 1) -> html.Div:
+    control = dbc.Input(
+        id=f"view-{name}", type="range", min=low, max=high, step=step, value=int(view.shown[name])
+    )
+    return _bound(name, label, control, kind="number")
+
+
+def month_slider(view: View, name: str, label: str) -> html.Div:
+    """Counts months since the year zero."""
+    low, high, value = (
+        12 * day.year + day.month - 1
+        for day in (view.dates[0], view.dates[-1], pd.Timestamp(view.shown[name]))
+    )
+    control = dbc.Input(
+        id=f"slide-{name}", type="range", min=low, max=high, step=12 // view.calendar.a_year, value=value
+    )
+    return _bound(name, label, control, kind="month")
+
+
+def window(view: View, default: str = "10y") -> list[html.Div]:
+    view.window(default)
+    return [
+        segments(view, "range", "Range", RANGES, clears="from to"),
+        month_box(view, "from", "From"),
+        month_box(view, "to", "To"),
+    ]
+
+
+def _bound(name: str, label: str, control: Any, clears: str = "", kind: str = "text") -> html.Div:
+    return html.Div(field(label, control), **attributes(data_param=name, data_clears=clears, data_kind=kind))

@@ -1,0 +1,154 @@
+"""What a visitor is looking at: the run, and the choices that the URL holds."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from urllib.parse import parse_qsl, urlencode
+
+import pandas as pd
+
+from ...data import Panel
+from ...model import Results
+from ..errors import AppError
+from ..figures.parts import Axis
+from ..store.preview import Preview, load_preview
+from ..store.records import Record
+from ..store.run import Run
+from ..tables import month
+from ..wording import Calendar, bars_line, labels_of, source_line
+from .site import Site
+
+RANGES = {"1y": "1Y", "5y": "5Y", "10y": "10Y", "max": "Max"}
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What is the same for every section of a page."""
+
+    site: Site
+    query: Mapping[str, str]
+    run: Run | None
+    problem: str | None = None
+    theme: str = "light"
+    narrow: bool = False
+
+    @classmethod
+    def of(cls, site: Site, query: Mapping[str, str], theme: str = "light", narrow: bool = False) -> "Scene":
+        try:
+            run, problem = (site.runs.open(query["run"]), None) if query.get("run") else site.runs.active()
+        except AppError as error:
+            run, problem = site.runs.active()[0], str(error)
+        return cls(site, query, run, problem, theme, narrow)
+
+    @classmethod
+    def at(cls, site: Site, address: dict) -> "Scene":
+        """From what the browser reports: the URL's query, its theme and whether it is narrow."""
+        query = dict(parse_qsl(address["search"].lstrip("?")))
+        return cls.of(site, query, "dark" if address["theme"] == "dark" else "light", bool(address["narrow"]))
+
+    @cached_property
+    def records(self) -> list[Record]:
+        return self.site.records.all()
+
+    @cached_property
+    def preview(self) -> Preview | None:
+        return None if self.run else load_preview(self.site.home)
+
+
+class View:
+    """One section's reading of the scene. It notes what it read, so it is redrawn only when that changes."""
+
+    def __init__(self, scene: Scene, everything: bool = False) -> None:
+        self.scene, self.site = scene, scene.site
+        self.everything = everything  # for "all data": every window is the whole sample
+        self.read: dict[str, str | None] = {}
+        self.shown: dict[str, str] = {}  # what the controls should say
+        self.problems: list[str] = []
+
+    @property
+    def run(self) -> Run:
+        if self.scene.run is None:
+            raise AppError("There is no run yet.")
+        return self.scene.run
+
+    @property
+    def results(self) -> Results:
+        return self.run.results
+
+    @property
+    def panel(self) -> Panel:
+        return self.scene.preview.panel if self.scene.preview else self.run.panel
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.panel.quarterly)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return labels_of(self.panel)
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.scene.preview.kalman.index) if self.scene.preview else self.results.dates
+
+    def source(self, bars: bool = True) -> str:
+        chronology = self.panel.chronology
+        return source_line(self.panel) + (bars_line(chronology.name) if bars and chronology else "")
+
+    def link(self, path: str, **query: str) -> str:
+        kept = {"run": self.scene.query["run"]} if "run" in self.scene.query else {}
+        return self.site.prefix + path + (f"?{urlencode(kept | query)}" if kept or query else "")
+
+    def text(self, name: str) -> str | None:
+        self.read[name] = self.scene.query.get(name)
+        return self.read[name]
+
+    def choice(self, name: str, options: Collection[str], default: str | None = None) -> str:
+        """The first option is the default, unless another is named."""
+        given = self.text(name)
+        self.shown[name] = given if given is not None and given in options else default or next(iter(options))
+        return self.shown[name]
+
+    def switch(self, name: str) -> bool:
+        return self.choice(name, ("0", "1")) == "1"
+
+    def number(self, name: str, default: int, low: int, high: int) -> int:
+        given = self.text(name) or ""
+        value = min(max(int(given) if given.isdecimal() and len(given) < 9 else default, low), high)
+        self.shown[name] = str(value)
+        return value
+
+    def period(self, name: str, default: pd.Timestamp, last: bool = False) -> pd.Timestamp:
+        """The period of the sample that holds the month given, or the nearest one."""
+        wanted = default
+        try:
+            wanted = month(given, f'"{name}" date', last) if (given := self.text(name)) else default
+        except AppError as error:
+            self.problems.append(str(error))
+        found = self.dates[max(0, int(self.dates.searchsorted(wanted, side="right")) - 1)]
+        self.shown[name] = found.date().isoformat()[:7]
+        return found
+
+    def axis(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
+        chronology = self.panel.chronology
+        shades = [(each.peak, each.trough) for each in chronology.recessions] if chronology else []
+        return Axis(first, last, shades, self.calendar)
+
+    def between(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
+        """The URL's from and to, with these as their defaults."""
+        dates = self.dates
+        if self.everything:
+            return self.axis(dates[0], dates[-1])
+        first, last = sorted([self.period("from", first), self.period("to", last, last=True)])
+        if first == last:  # a line needs two points
+            place = min(int(dates.searchsorted(first)), len(dates) - 2)
+            first, last = dates[place], dates[place + 1]
+        self.shown |= {"from": first.date().isoformat()[:7], "to": last.date().isoformat()[:7]}
+        return self.axis(first, last)
+
+    def window(self, default: str = "10y") -> Axis:
+        span, dates = self.choice("range", RANGES, default), self.dates
+        periods = len(dates) if span == "max" else int(span[:-1]) * self.calendar.a_year + 1
+        if self.text("from") or self.text("to"):
+            self.shown["range"] = ""
+        return self.between(dates[max(0, len(dates) - periods)], dates[-1])

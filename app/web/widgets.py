@@ -1,0 +1,78 @@
+"""Cards, tables, notices and form fields."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import html
+
+from .sections import attributes
+from .view import View
+
+
+def card(title: str, *children: Any, how: str | None = None) -> html.Section:
+    return html.Section(
+        [html.H2(title), html.P(how, className="how") if how else None, *children], className="card-plain"
+    )
+
+
+def notice(words: Any, tone: str = "info") -> html.Div:
+    return html.Div(words, className=f"notice {tone}", role="alert" if tone == "danger" else "status")
+
+
+def table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], numbers_from: int = 1
+) -> html.Div:
+    """Columns from `numbers_from` on are set to the right. It scrolls sideways on a narrow screen."""
+
+    def cells(kind: Any, values: Sequence[Any]) -> html.Tr:
+        return html.Tr(
+            [
+                kind(value, className="number" if place >= numbers_from else None)
+                for place, value in enumerate(values)
+            ]
+        )
+
+    body = html.Table(
+        [html.Thead(cells(html.Th, header)), html.Tbody([cells(html.Td, row) for row in rows])],
+        className="table table-sm",
+    )
+    return html.Div(
+        body, className="table-responsive", tabIndex=0, role="group", **attributes(aria_label=title)
+    )
+
+
+def field(label: str, control: Any, explanation: str | None = None, *more: Any) -> html.Div:
+    """The label wraps its control, which names it for a screen reader whatever its id."""
+    labelled = html.Label([html.Span(label, className="field-name"), control])
+    return html.Div(
+        [labelled, *more, html.Div(explanation, className="explain") if explanation else None],
+        className="field",
+    )
+
+
+def select(
+    component_id: Any, options: Mapping[str, str], value: str | None = None, **more: Any
+) -> dbc.Select:
+    choices: Any = [{"value": key, "label": label} for key, label in options.items()]
+    return dbc.Select(
+        id=component_id, options=choices, value=next(iter(options)) if value is None else value, **more
+    )
+
+
+def change_button(
+    label: str, component_id: Any, view: View, primary: bool = True, **more: Any
+) -> html.Button:
+    """A button that changes something. The server checks again when it is pressed."""
+    disabled = more.pop("disabled", False) or view.site.access.refusal() is not None
+    style = "btn btn-primary" if primary else "btn btn-sm btn-quiet"
+    return html.Button(label, id=component_id, className=style, disabled=disabled, **more)
+
+
+def why_locked(view: View) -> html.Div | None:
+    refusal = view.site.access.refusal()
+    return notice(refusal) if refusal else None
+
+
+def nav_link(words: str, href: str, **more: Any) -> html.A:
+    return html.A(words, href=href, **attributes(data_nav="1"), **more)

@@ -1,0 +1,113 @@
+// The URL holds the view. Links and controls change it, the server answers with the sections that
+// changed, and the controls are then set to what the server really showed.
+window.cyclescope = window.cyclescope || {};
+
+(function (cyclescope) {
+  const root = document.documentElement;
+  const narrow = matchMedia("(max-width: 700px)");
+  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+
+  cyclescope.address = () => ({
+    path: location.pathname,
+    search: location.search,
+    theme: root.dataset.bsTheme,
+    narrow: narrow.matches,
+  });
+
+  function announce() {
+    root.classList.add("busy");
+    setProps("address", { data: { ...cyclescope.address(), at: performance.now() } });
+  }
+
+  cyclescope.setParameters = (changes, replace = false) => {
+    const url = new URL(location);
+    for (const [name, value] of Object.entries(changes)) {
+      if (value === null || value === "") url.searchParams.delete(name);
+      else url.searchParams.set(name, value);
+    }
+    if (url.href === location.href) return;
+    history[replace ? "replaceState" : "pushState"](null, "", url);
+    announce();
+  };
+
+  function setFrom(control, value, replace) {
+    const cleared = (control.dataset.clears || "").split(" ").filter(Boolean).map((name) => [name, null]);
+    cyclescope.setParameters({ ...Object.fromEntries(cleared), [control.dataset.param]: value }, replace);
+  }
+
+  // A month slider counts months since the year zero.
+  const monthOf = (count) =>
+    `${String(Math.floor(count / 12)).padStart(4, "0")}-${String((count % 12) + 1).padStart(2, "0")}`;
+  const countOf = (month) => 12 * Number(month.slice(0, 4)) + Number(month.slice(5, 7)) - 1;
+
+  document.addEventListener("click", (event) => {
+    const risky = event.target.closest("[data-confirm]");
+    if (risky && !confirm(risky.dataset.confirm)) event.stopImmediatePropagation();
+  }, true);
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a[data-nav]");
+    const button = event.target.closest("button[data-param]");
+    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+      event.preventDefault();
+      history.pushState(null, "", link.href);
+      scrollTo(0, 0);
+      announce();
+    } else if (button) {
+      const toggled = button.getAttribute("aria-pressed") === "true" ? null : "1";
+      setFrom(button, button.dataset.toggle ? toggled : button.dataset.value);
+    } else if (event.target.id === "theme") {
+      root.dataset.bsTheme = root.dataset.bsTheme === "dark" ? "light" : "dark";
+      localStorage.setItem("cyclescope-theme", root.dataset.bsTheme);
+      announce();
+    }
+  });
+
+  // A drag is one step in the browser's history, and redraws as it goes.
+  let dragging = false;
+  let pending;
+  function onEdit(event) {
+    const control = event.target.closest("div[data-param]");
+    if (!control || (event.type === "input" && event.target.type !== "range")) return;
+    const value = control.dataset.kind === "month" ? monthOf(Number(event.target.value)) : event.target.value;
+    clearTimeout(pending);
+    if (event.type === "change") {
+      setFrom(control, value.trim(), dragging);
+      dragging = false;
+    } else {
+      pending = setTimeout(() => { setFrom(control, value, dragging); dragging = true; }, 60);
+    }
+  }
+  document.addEventListener("input", onEdit, true);
+  document.addEventListener("change", onEdit, true);
+  addEventListener("popstate", announce);
+  narrow.addEventListener("change", announce);
+
+  cyclescope.drawn = (drawn) => {
+    if (!drawn) return;
+    root.classList.remove("busy");
+    document.title = `${drawn.title} · Cyclescope`;
+    document.getElementById("theme").textContent = root.dataset.bsTheme === "dark" ? "Light" : "Dark";
+    const run = new URLSearchParams(location.search).get("run");
+    for (const link of document.querySelectorAll("header nav a")) {
+      link.search = run ? new URLSearchParams({ run }) : "";
+      if (link.textContent === drawn.title) link.setAttribute("aria-current", "page");
+      else link.removeAttribute("aria-current");
+    }
+    for (const control of document.querySelectorAll("[data-param]")) {
+      const value = drawn.shown[control.dataset.param];
+      const input = control.querySelector("input, select");
+      if (value === undefined) continue;
+      if (!input) {
+        control.setAttribute("aria-pressed", String(value === (control.dataset.value ?? "1")));
+        continue;
+      }
+      const wanted = control.dataset.kind === "month" ? String(countOf(value)) : value;
+      const inUse = input === document.activeElement && (input.type === "range" ? input.matches(":active") : input.dataset.typing);
+      if (input.type === "range") input.setAttribute("aria-valuetext", value);
+      if (input.value !== wanted && !inUse) setProps(input.id, { value: wanted });
+    }
+  };
+  document.addEventListener("input", (event) => { if (event.target.matches("input.month")) event.target.dataset.typing = "1"; }, true);
+  document.addEventListener("change", (event) => { delete event.target.dataset.typing; }, true);
+})(window.cyclescope);
