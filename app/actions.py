@@ -70,7 +70,8 @@ def refresh(
         panel = refreshed(old.panel)
     elif not can_update(old, panel):
         raise AppError(
-            f"The active run reads {', '.join(old.results.names)}. New data must hold the same series, with the "
+            f"The active run reads {', '.join(old.results.names)}. New data must hold the same "
+            "series, with the "
             "same transforms and frequency, over at least the same periods. Otherwise train a new run."
         )
     else:

@@ -10,7 +10,7 @@ import psutil
 
 
 def module_command(module: str, *arguments: str) -> list[str]:
-    """A fresh interpreter on one of our modules. Its first argument is our pid, so that it can end with us."""
+    """A fresh interpreter on one of our modules. It is told our pid, so that it can end with us."""
     # -P keeps the user's own files in the current folder from shadowing libraries.
     return [sys.executable, "-P", "-m", f"{__package__}.{module}", str(os.getpid()), *arguments]
 

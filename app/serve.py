@@ -57,7 +57,8 @@ def _check_port(address: Address) -> None:
                 f"Port {address.port} is in use. Choose another: cyclescope serve --port {other}"
             ) from None
         raise AppError(
-            f"Cannot listen on {address.host}, port {address.port}: {error.strerror}. Check --host and --port."
+            f"Cannot listen on {address.host}, port {address.port}: {error.strerror}. Check "
+            "--host and --port."
         ) from None
 
 

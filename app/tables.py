@@ -46,7 +46,7 @@ def table(run: Run, name: str, start: str | None = None, end: str | None = None)
 
 
 def month(text: str, field: str, last: bool = False) -> pd.Timestamp:
-    """2008, 2008Q3, 2008-09 or 2008-09-15 as the first of a month; `last` takes a year's or quarter's last."""
+    """2008, 2008Q3, 2008-09 or 2008-09-15 as a month; `last` takes a year's or quarter's last."""
     found = re.fullmatch(
         r"(\d{4})(?:-?Q([1-4])|[-/](0?[1-9]|1[0-2])(?:[-/](?:[0-2]?\d|3[01]))?)?", text.strip(), re.I
     )
@@ -65,7 +65,9 @@ def to_csv(frame: pd.DataFrame, digits: int = 8) -> str:
         if pd.api.types.is_datetime64_any_dtype(kind):
             safe.isetitem(position, column.to_numpy().astype("datetime64[D]").astype(str))
         elif not pd.api.types.is_numeric_dtype(kind):
-            safe.isetitem(position, column.map({value: _as_text(value) for value in column.unique()}))
+            safe.isetitem(
+                position, column.map({value: _as_text(value) for value in column.unique()}).to_numpy()
+            )
     header = [_as_text(str(name)) for name in frame.columns]
     return safe.to_csv(index=False, header=header, float_format=f"%.{digits}g", lineterminator="\n")
 

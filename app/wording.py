@@ -74,7 +74,10 @@ def source_line(panel: Panel) -> str:
 def bars_line(chronology_name: str | None) -> str:
     if chronology_name is None:
         return ""
-    return f" Grey bars: {'NBER recessions' if chronology_name == NBER_NAME else 'your recession dates'}, peak to trough."
+    return (
+        f" Grey bars: {'NBER recessions' if chronology_name == NBER_NAME else 'your recession dates'}, "
+        "peak to trough."
+    )
 
 
 def growth_titles(panel: Panel) -> dict[str, str]:

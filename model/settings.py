@@ -53,7 +53,7 @@ class Settings(BaseModel):
     covariance: Literal["blend", Covariance] = Field(
         "blend",
         title="Kalman prior",
-        description="The covariance of the series' errors. Blend is 70% equal and 30% full, which is slower.",
+        description="The covariance of the series' errors. Blend is 70% one variance and 30% full.",
     )
     validation: Blocks = Field(
         (),

@@ -1,7 +1,7 @@
 """The commands that test the method: `backtest` and `montecarlo`. Both resume where they were stopped."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -36,9 +36,10 @@ def backtest(
     check_output(output)
     home = Home.from_environment()
     stored = RunStore(home).open(run) if run else None
-    base = stored.results.settings.model_dump() if stored else {"preset": preset}
+    base: dict[str, Any] = stored.results.settings.model_dump() if stored else {"preset": preset}
     sizes = {name: value for name, value in (("members", members), ("epochs", epochs)) if value is not None}
-    settings = make_settings(**base | sizes | shared.pairs(changes, "--set"))
+    base.update(sizes | shared.pairs(changes, "--set"))
+    settings = make_settings(**base)
     panel = stored.panel if stored else load_panel(preset=settings.preset)
     if vintages is None:
         tell(["Pseudo real time: today's data with the usual publication lags. Revisions are not undone."])

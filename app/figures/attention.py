@@ -14,24 +14,27 @@ _SIGNED = [[0, faded(ALARM, 1)], [0.5, faded(ALARM, 0)], [0.5001, faded(INDEX, 0
 
 
 def matrix_figure(
-    matrices: Mapping[str, FloatArray], limits: Mapping[str, float], labels: Sequence[str], narrow: bool
+    matrices: Mapping[str, FloatArray],
+    limits: Mapping[str, tuple[float, float]],
+    labels: Sequence[str],
+    narrow: bool,
 ) -> Figure:
-    """Matrices (lag, series) above each other. One with a negative limit is signed, the others are shares."""
+    """Matrices (lag, series) above each other. One whose limits begin below zero is signed."""
     traces, names = [], [text(label) for label in labels]
     for place, (title, matrix) in enumerate(matrices.items()):
-        limit = limits[title]
-        number, scale = ("+.2f", _SIGNED) if limit < 0 else (".1%", _STRENGTH)
+        low, high = limits[title]
+        number, scale = ("+.2f", _SIGNED) if low < 0 else (".1%", _STRENGTH)
         cells = {"z": ys(matrix.T), "x": list(range(len(matrix))), "y": names, "xgap": 2, "ygap": 2}
         # Paler than the full scale, so that the numbers in the cells stay legible.
         colours = {
             "colorscale": scale,
-            "zmin": 1.6 * min(limit, 0),
-            "zmax": 1.6 * abs(limit),
+            "zmin": 1.5 * low if low < 0 else low,
+            "zmax": 1.5 * high - max(low, 0) / 2,
             "showscale": False,
         }
         words = {"name": title, "hovertemplate": f"%{{y}}, lag %{{x}}: %{{z:{number}}}<extra></extra>"}
         if len(matrix) <= 12:
-            short = number if not narrow else ".1f" if limit < 0 else ".0%"
+            short = number if not narrow else ".1f" if low < 0 else ".0%"
             words |= {"texttemplate": f"%{{z:{short}}}", "textfont": {"size": 10 if narrow else 11}}
         traces.append({"type": "heatmap", "yaxis": y_of(place)} | cells | colours | words)
     x = {
@@ -55,11 +58,8 @@ def timeline_figure(
     lines: bool,
 ) -> Figure:
     """The index, each table of shares, and the abruptness of change, on one time axis."""
-    traces, panels, count = (
-        [line(index, "Index", INDEX, 1.4, showlegend=False)],
-        [("Index", {"nticks": 5})],
-        len(shares) + 2,
-    )
+    traces, count = [line(index, "Index", INDEX, 1.4, showlegend=False)], len(shares) + 2
+    panels: list[tuple[str, dict]] = [("Index", {"nticks": 5})]
     for place, (title, frame) in enumerate(shares.items(), start=1):
         if lines:
             traces += _share_lines(frame, y_of(place), in_legend=place <= 2)

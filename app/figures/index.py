@@ -119,8 +119,8 @@ def projection_figure(start: pd.Series, projections: pd.DataFrame, axis: Axis, u
     axis = replace(axis, last=max(axis.last, projections["date"].max()))
     shown = start.loc[axis.first : axis.last]
     traces = [
-        tentacles(start, projections, "index", faded(INDEX, 0.5), legendrank=2),
-        line(shown, "Transformer", INDEX, 2.6, legendrank=1),
+        tentacles(start, projections, "index", faded(INDEX, 0.65), legendrank=2),
+        line(shown, str(start.name), INDEX, 2.6, legendrank=1),
     ]
     return over_time(traces, axis, units)
 

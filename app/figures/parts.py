@@ -28,7 +28,7 @@ class Axis:
         return isinstance(self.first, pd.Timestamp)
 
     def name(self, moment: Any) -> str:
-        return self.calendar.name(moment, short=True) if self.dated else str(moment)
+        return self.calendar.name(moment, short=True) if self.dated else f"{self.calendar.period} {moment}"
 
 
 def xs(moments: Any) -> list:
@@ -51,7 +51,7 @@ def line(
     colour: str,
     width: float = 1.6,
     dash: str = "solid",
-    digits: int = 4,
+    /,
     **more: Any,
 ) -> Trace:
     style = {"color": colour, "width": width, "dash": dash}
@@ -59,7 +59,7 @@ def line(
         "type": "scatter",
         "mode": "lines",
         "x": xs(series.index),
-        "y": ys(series, digits),
+        "y": ys(series),
         "name": text(name),
         "line": style,
     } | more
@@ -110,7 +110,7 @@ def over_time(traces: list[Trace], axis: Axis, units: str, y: dict | None = None
 
 
 def clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis) -> bool:
-    """Fit the y axis to ordinary values, and label those of `lead` that it cuts off. False if none is wild."""
+    """Fit the y axis to ordinary values, and label those of `lead` that it cuts. False if none is wild."""
     wild = lead[lead.abs() > WILD]
     values = np.concatenate([lead, np.ravel(others)])
     tame = values[np.abs(values) <= WILD]
@@ -120,14 +120,15 @@ def clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis) -> bool
     figure["layout"]["yaxis"]["range"] = [float(low), float(high)]
     for beyond, arrow, side in ((wild[wild < low], "▼", "bottom"), (wild[wild > high], "▲", "top")):
         if len(beyond):
-            worst = beyond.abs().idxmax()
+            worst = wild.index[0]
             listed = beyond[beyond.abs().nlargest(3).index].sort_index()
-            late = (worst - axis.first) / (axis.last - axis.first) > 0.5
+            # To the left where there is room, since the calm comes before a shock.
+            late = (worst - axis.first) / (axis.last - axis.first) > 0.3
             words = "<br>".join(
                 f"{arrow} {axis.name(when)}: {signed(value, 1)}" for when, value in listed.items()
             )
-            place = {"x": x_of(worst), "y": int(side == "top"), "yref": "paper", "yanchor": side}
-            beside = {"xanchor": "right" if late else "left", "xshift": -8 if late else 8, "align": "left"}
+            place = {"x": x_of(worst), "y": int(side == "top"), "yref": "y domain", "yanchor": side}
+            beside = {"xanchor": "right" if late else "left", "xshift": -14 if late else 24, "align": "left"}
             figure["layout"]["annotations"].append({"text": words, "font": {"size": 11}} | place | beside)
     return True
 

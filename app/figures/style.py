@@ -10,15 +10,30 @@ Trace = dict[str, Any]
 INDEX = "#2673cc"
 KALMAN = "#b08968"
 ALARM = "#d1495b"  # our recession probability and calls; grey is for dated recessions alone
-# Okabe and Ito's colours, then Paul Tol's.
+# The first five are Okabe and Ito's colour-blind-safe set.
 SERIES = (
-    "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7e6bd6", "#999933", "#44aa99", "#aa4499", "#ddcc77",
-    "#3f8f3f", "#cc6677", "#6699cc", "#ee8866", "#bbcc33", "#a0527a", "#99ddff", "#ffaabb", "#a6761d", "#5aae61",
+    "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7e6bd6", "#999933",
+    "#44aa99", "#aa4499", "#ddcc77", "#3f8f3f", "#cc6677", "#6699cc", "#ee8866",
+    "#bbcc33", "#a0527a", "#99ddff", "#ffaabb", "#a6761d", "#5aae61",
 )  # fmt: skip
 _FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 _THEMES = {
-    "light": {"text": "#414b57", "grid": "#e9ecf0", "zero": "#8a94a0", "paper": "#ffffff", "bar": "#dcdfe3"},
-    "dark": {"text": "#c3cbd5", "grid": "#29313b", "zero": "#75808d", "paper": "#181d24", "bar": "#373e48"},
+    "light": {
+        "text": "#414b57",
+        "strong": "#111820",
+        "grid": "#e9ecf0",
+        "zero": "#8a94a0",
+        "paper": "#ffffff",
+        "bar": "#dcdfe3",
+    },
+    "dark": {
+        "text": "#c3cbd5",
+        "strong": "#f2f5f8",
+        "grid": "#29313b",
+        "zero": "#75808d",
+        "paper": "#181d24",
+        "bar": "#373e48",
+    },
 }
 
 
@@ -42,7 +57,7 @@ def themed(figure: Figure, theme: str, narrow: bool) -> Figure:
         "gridcolor": colours["grid"],
         "linecolor": colours["zero"],
         "automargin": True,
-        "title": {"standoff": 8},
+        "title": {"standoff": 8, "font": {"size": 11 if narrow else 12}},
     }
     layout = {
         "font": {"family": _FONT, "size": 11 if narrow else 13, "color": colours["text"]},
@@ -66,7 +81,8 @@ def themed(figure: Figure, theme: str, narrow: bool) -> Figure:
         },
         "yaxis": axis | {"zerolinecolor": colours["zero"], "zerolinewidth": 1, "fixedrange": True},
         "shapedefaults": {"fillcolor": colours["bar"], "line": {"width": 0, "color": colours["text"]}},
-        "annotationdefaults": {"showarrow": False},
+        "annotationdefaults": {"showarrow": False, "bgcolor": faded(colours["paper"], 0.75)},
         "dragmode": False if narrow else "zoom",  # on a phone, a drag must scroll the page
     }
-    return figure | {"layout": figure["layout"] | {"template": {"layout": layout}}}
+    numbers = {"heatmap": [{"textfont": {"color": colours["strong"]}}]}
+    return figure | {"layout": figure["layout"] | {"template": {"layout": layout, "data": numbers}}}

@@ -38,7 +38,11 @@ def rate_figure(rates: pd.Series, kept: pd.Series, stopped: pd.Series) -> Figure
     stops = _dots(stopped.index, stopped, "Member stopped") | {
         "marker": {"symbol": "x", "size": 8, "color": KALMAN}
     }
-    traces = [line(rates, "Learning rate", INDEX, digits=9), _dots(kept.index, kept, "Epoch kept"), stops]
+    traces = [
+        line(rates, "Learning rate", INDEX, y=ys(rates, 9)),
+        _dots(kept.index, kept, "Epoch kept"),
+        stops,
+    ]
     return by_epoch(traces, "Learning rate", {"exponentformat": "none"})
 
 

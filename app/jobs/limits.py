@@ -40,12 +40,14 @@ def gigabytes(settings: Settings, periods: int, series: int) -> float:
 def check_workload(settings: Settings, periods: int, series: int, trainings: int = 1) -> None:
     if (needed := gigabytes(settings, periods, series)) > MOST_GIGABYTES:
         raise AppError(
-            f"These settings would need about {needed:,.0f} GB of memory, and the limit is {MOST_GIGABYTES} GB. "
+            f"These settings would need about {needed:,.0f} GB of memory, and the limit is "
+            f"{MOST_GIGABYTES} GB. "
             "Use fewer members or lags, a smaller batch or a smaller network."
         )
     if (hours := trainings * core_seconds(settings, periods, series) / 3600) > MOST_HOURS:
         raise AppError(
-            f"These settings would take about {hours:,.0f} hours on one core, and the limit is {MOST_HOURS} hours. "
+            f"These settings would take about {hours:,.0f} hours on one core, and the limit is "
+            f"{MOST_HOURS} hours. "
             "Use fewer members or epochs, or a smaller network."
         )
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from ..figures.index import UNITS
 from ..figures.parts import line, over_time, rule
 from ..figures.style import INDEX
 from ..web import controls
@@ -63,11 +62,20 @@ def picker(view: View) -> Chart:
     index = view.results.index.loc[axis.first : axis.last]
     marks = [rule(months["month"], "solid"), rule(months["versus"])]
     figure = over_time(
-        [line(index, "Index", INDEX)], axis, UNITS, shapes=marks, showlegend=False, margin={"t": 4}
+        [line(index, "Index", INDEX)], axis, "", shapes=marks, showlegend=False, margin={"t": 4}
     )
     how = f"Click to pick a {view.calendar.period} (solid line); the dotted line is the comparison."
     how += clipped(view, figure, index, np.zeros(1), axis)
-    return Chart("The index", how, figure, index.to_frame(), view.source(), 180, zooms=True, picks="month")
+    return Chart(
+        "The index, in standard deviations",
+        how,
+        figure,
+        index.to_frame(),
+        view.source(),
+        180,
+        zooms=True,
+        picks="month",
+    )
 
 
 def matrices(which: str, view: View) -> Chart:

@@ -51,7 +51,8 @@ def form(view: View) -> html.Section:
             className="submit",
         ),
         html.Div(id="backtest-feedback"),
-        how="It uses the active run's series and settings, and retrains every year. If stopped, it later resumes.",
+        how="It uses the active run's series and settings, and retrains every year. If stopped, it "
+        "later resumes.",
     )
 
 

@@ -17,7 +17,7 @@ from ..web.view import View
 
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
 LONG_VIEW = 48  # periods
-CLIPPED = " The axis is cut at the labelled values; choose Full range to see them."
+CLIPPED = " Labelled values lie off the chart; Full range shows them."
 
 
 def clipped(
@@ -85,16 +85,17 @@ def snapshot_chart(
     alike: dict[str, FloatArray] | None = None,
 ) -> Chart:
     """`alike` is another period's matrices, to share colour scales with."""
-    largest = {
-        title: float(max(np.abs(each).max(), np.abs((alike or matrices)[title]).max()))
-        for title, each in matrices.items()
-    }
-    limits = {
-        title: -value if title.startswith("Contribution") else value for title, value in largest.items()
-    }
+    limits = {}
+    for title, matrix in matrices.items():
+        both = np.abs([matrix, (alike or matrices)[title]])
+        limits[title] = (
+            float(-both.max() if title.startswith("Contribution") else both.min()),
+            float(both.max()),
+        )
     figure = matrix_figure(matrices, limits, list(view.labels.values()), view.scene.narrow)
     how = (
-        "State: where the index looked (sums to 100%). Measurement: which lags of the index each forecast used "
+        "State: where the index looked (sums to 100%). Measurement: which lags of the index each "
+        "forecast used "
         "(100% a row). Contribution: what moved the ensemble's index, with its sign."
     )
     table = series.long_matrices(matrices, view.results.names)

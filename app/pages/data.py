@@ -63,14 +63,18 @@ def refresh(view: View) -> html.Section:
         reason = str(error)
     run = view.site.runs.active()[0]
     if run and not can_refresh(run.panel):
-        reason = "The active run's series came from your files, so FRED cannot update them. Import newer files below."
+        reason = (
+            "The active run's series came from your files, so FRED cannot update them. Import newer "
+            "files below."
+        )
     button = change_button("Refresh from FRED", "refresh", view, disabled=reason is not None)
     words = reason or view.site.access.refusal() or "While the server runs, this also happens once a day."
     return card(
         "Refresh",
         html.Div([button, html.Span(words, className="how")], className="submit"),
         html.P(FRED_NOTICE, className="source"),
-        how="Applies the active run's weights to the newest data, without retraining. If it fails, nothing changes.",
+        how="Applies the active run's weights to the newest data, without retraining. If it fails, "
+        "nothing changes.",
     )
 
 

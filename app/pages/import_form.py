@@ -51,7 +51,8 @@ def form(view: View) -> html.Section:
         html.Details([html.Summary("Reading options"), html.Div(options, className="fields")]),
         html.Div(id="draft"),
         *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", "dates", "prior")),
-        how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. FRED's downloads and FRED-MD files need no settings.",
+        how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. FRED's downloads "
+        "and FRED-MD files need no settings.",
     )
 
 
@@ -146,7 +147,10 @@ def _preview(panel: Panel, view: View) -> list:
     )
     span = f"from {calendar.name(growth.index[0])} to {calendar.name(growth.index[-1])}"
     gaps = int(coverage(panel)["gaps"].sum())
-    words = f"{growth.shape[1]} {calendar.period}ly series, {len(growth):,} periods {span}, with {gaps} gap{'s' * (gaps != 1)}."
+    words = (
+        f"{growth.shape[1]} {calendar.period}ly series, {len(growth):,} periods {span}, with {gaps} "
+        f"gap{'s' * (gaps != 1)}."
+    )
     return [
         notice(" ".join([words, *map(without_flags, panel.notes)])),
         graph("preview-graph", figure, 40 + 90 * growth.shape[1], view),

@@ -57,7 +57,8 @@ def form(view: View) -> html.Section:
         html.Div([field("Process", select("lab-process", processes, "6")), *inputs], className="fields"),
         html.Div(change_button("Run the experiment", "experiment", view), className="submit"),
         html.Div(id="lab-feedback"),
-        how="Simulates five series from a known factor, trains on 800 periods, and scores every estimator on the next 1,000. It takes about a minute.",
+        how="Simulates five series from a known factor, trains on 800 periods, and scores every estimator "
+        "on the next 1,000. It takes about a minute.",
     )
 
 
@@ -83,7 +84,10 @@ def _axis(experiment: Experiment, view: View) -> Axis:
 def _source(experiment: Experiment) -> str:
     stored = experiment.stored
     shading = " Grey: the true downturn regime." if stored["regimes"] else ""
-    return f"Simulated: process {stored['process']}, seed {stored['seed']}, λ = {stored['prior_weight']:g}, {stored['members']} members.{shading}"
+    return (
+        f"Simulated: process {stored['process']}, seed {stored['seed']}, λ = {stored['prior_weight']:g}, "
+        f"{stored['members']} members.{shading}"
+    )
 
 
 def empty(view: View) -> Any:
@@ -121,7 +125,10 @@ def estimates(experiment: Experiment, view: View) -> Chart:
         )
         for key, (name, colour, drawn) in ESTIMATES.items()
     ]
-    how = "Out-of-sample periods, each estimate scaled to the truth on the in-sample ones. Click the legend for the others."
+    how = (
+        "Out-of-sample periods, each estimate scaled to the truth on the in-sample ones. Click the legend "
+        "for the others."
+    )
     return Chart(
         "The true factor and its estimates",
         how,
@@ -148,7 +155,8 @@ def scores(experiment: Experiment, _view: View) -> html.Section:
         for row in experiment.stored["scores"]
     ]
     how = (
-        f"{PROCESSES[number].description} Fit is the percent of Kalman's squared error removed; Gain is the percent of the way "
+        f"{PROCESSES[number].description} Fit is the percent of Kalman's squared error removed; Gain is "
+        "the percent of the way "
         f"from Kalman to the oracle. The paper's Transformer averaged an R² of {PAPER[number]['r2']}."
     )
     return card("Scores", table("Scores", ["Estimator", "R²", "Fit", "Gain", "Correlation"], rows), how=how)
@@ -173,7 +181,10 @@ def projections(experiment: Experiment, view: View) -> Chart:
         else series.thinned(experiment.projections, axis.first, axis.last, HORIZON)[0]
     )
     figure = projection_figure(
-        pd.Series(experiment.stored["path_start"], index=experiment.periods), paths, axis, "Factor"
+        pd.Series(experiment.stored["path_start"], index=experiment.periods, name="Best member"),
+        paths,
+        axis,
+        "Factor",
     )
     figure["data"].append(
         line(experiment.estimates["truth"].loc[axis.first : axis.last], "True factor", ALARM, 1.2)

@@ -7,6 +7,7 @@ import pandas as pd
 from dash import Dash, Input, Output, State, html
 
 from ...model.diagnostics import collapsed_members, one_step_errors
+from ...model.results import STAGES
 from ...model.schedule import learning_rate
 from ...model.split import training_spans
 from ..figures.index import UNITS
@@ -37,7 +38,10 @@ def _about(view: View) -> str:
 
 def collapse(view: View) -> Any:
     members = [str(member + 1) for member in collapsed_members(view.results)]
-    words = f"Collapsed: member{'s' * (len(members) > 1)} {joined(members)} of {view.results.settings.members}, flat or unrelated to the rest."
+    words = (
+        f"Collapsed: member{'s' * (len(members) > 1)} {joined(members)} of {view.results.settings.members}, "
+        "flat or unrelated to the rest."
+    )
     return (
         notice(f"{words} Retrain with more epochs, a higher λ or a lower learning rate.", "warning")
         if members
@@ -71,7 +75,7 @@ def rates(view: View) -> Chart:
 def blocks(view: View) -> Chart:
     dates = pd.DatetimeIndex(view.panel.growth.index)
     training, validation = training_spans(
-        dates[dates <= view.run.trained_through], view.results.estimator.blocks
+        dates[dates <= pd.Timestamp(view.run.trained_through)], view.results.estimator.blocks
     )
     spans = {"Training": training, "Validation": validation}
     y = {"type": "category", "range": [1.7, -0.7], "showgrid": False}
@@ -94,8 +98,11 @@ def blocks(view: View) -> Chart:
 def stream(view: View) -> Chart:
     axis = view.window()
     stages = view.results.residual_stream.loc[axis.first : axis.last]
-    figure = over_time(series_lines(stages, {stage: stage for stage in stages}), axis, UNITS)
-    how = "The index after each step of the last State Encoder, from the mean of the data (Embed) to the result (FFN)."
+    figure = over_time(series_lines(stages, {stage: stage for stage in STAGES}), axis, UNITS)
+    how = (
+        "The index after each step of the last State Encoder, from the mean of the data (Embed) to the "
+        "result (FFN)."
+    )
     how += clipped(view, figure, stages["FFN"], stages.to_numpy(), axis)
     return Chart("Residual stream", how, figure, stages, view.source(), zooms=True)
 
@@ -106,7 +113,10 @@ def errors(view: View) -> html.Section:
         [name, *(f"{value:.3f}" for value in values)]
         for name, values in [*found.iterrows(), (html.B("Mean"), found.mean())]
     ]
-    how = "Mean absolute error on the validation blocks, in standard deviations. Those blocks also chose the epoch, which flatters the Transformer."
+    how = (
+        "Mean absolute error on the validation blocks, in standard deviations. Those blocks also chose the "
+        "epoch, which flatters the Transformer."
+    )
     return card(
         "One-step forecast errors",
         table("One-step forecast errors", ["Series", *found.columns], rows),
@@ -122,8 +132,13 @@ def kalman(view: View) -> html.Section:
         rows = [
             [label, signed(loading), signed(mean), f"{error:.2f}"] for label, loading, mean, error in columns
         ]
-        heading = f"With {_KINDS[kind]}: persistence {model.persistence:.2f}, log likelihood {signed(model.log_likelihood, 1)}"
-        parts += [html.H3(heading), table(heading, ["Series", "Loading", "Intercept", "Error s.d."], rows)]
+        heading = f"With {_KINDS[kind]}"
+        facts = f"Persistence {model.persistence:.2f}; log likelihood {signed(model.log_likelihood, 1)}."
+        parts += [
+            html.H3(heading),
+            html.P(facts, className="how"),
+            table(heading, ["Series", "Loading", "Intercept", "Error s.d."], rows),
+        ]
     own = " This run was trained toward your own prior instead." if view.panel.prior is not None else ""
     return card("Kalman parameters", *parts, how=f"Maximum likelihood, with a factor of unit variance.{own}")
 
@@ -137,7 +152,10 @@ def members(view: View) -> html.Section:
         for number, (kept, ran, loss, r) in enumerate(columns, 1)
     ]
     header = ["Member", "Epoch kept", "Stopped after", "Validation loss", "Correlation with Kalman"]
-    how = f"Member {results.estimator.best_member + 1} has the lowest validation loss. The members' spread is not a confidence band."
+    how = (
+        f"Member {results.estimator.best_member + 1} has the lowest validation loss. The members' spread is "
+        "not a confidence band."
+    )
     return card(
         "Members", html.Details([html.Summary("Show each member"), table("Members", header, rows)]), how=how
     )

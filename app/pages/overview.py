@@ -33,17 +33,18 @@ def _tile(name: str, value: str, detail: Any, tone: str = "") -> html.Div:
 def headline(view: View) -> Any:
     calendar = view.calendar
     if view.scene.preview:
-        words = f"The Kalman index for {calendar.name(view.dates[-1])} is {signed(view.scene.preview.kalman.iloc[-1])}."
+        words = (
+            f"The Kalman index for {calendar.name(view.dates[-1])} is "
+            f"{signed(view.scene.preview.kalman.iloc[-1])}."
+        )
         return notice(f"{words} The Transformer appears here when its first training ends.")
     run, period = view.run, calendar.period
     now = latest(run, view.site.records.best_for(run.results.names, run.results.settings))
     revision, call = now["revision_range"], now["call"]
     if revision:
-        likely: Any = (
-            f"90% range after revisions: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
-        )
+        likely: Any = f"May be revised to {signed(revision['low'], 1)} … {signed(revision['high'], 1)} (90%)"
     else:
-        likely = nav_link("A backtest gives its likely revision", view.link("record"))
+        likely = nav_link("Backtest for a revision range", view.link("record"))
     if call:
         verdict = (
             f"Recession called since {calendar.name(call['since'])}"
@@ -98,7 +99,7 @@ def news(view: View) -> Any:
     change, name = view.run.news, view.calendar.name
     if change is None:
         return None
-    rows = [
+    rows: list[list] = [
         [
             label,
             *(
@@ -127,7 +128,10 @@ def news(view: View) -> Any:
         change.after - change.before,
     )
     rows.append([html.B(cell) for cell in ("Total", *(signed(total, 3) for total in totals))])
-    how = f"The newest reading went from {signed(change.before)} for {name(change.before_date)} to {signed(change.after)} for {name(change.after_date)}."
+    how = (
+        f"The newest reading went from {signed(change.before)} for {name(change.before_date)} to "
+        f"{signed(change.after)} for {name(change.after_date)}."
+    )
     title = "What changed since the previous data"
     return card(title, table(title, ["Series", "New figures", "Revisions", "Together"], rows), how=how)
 
@@ -165,7 +169,10 @@ def outlook(view: View) -> Chart:
     figure = fan_figure(
         history, ahead.set_index("date")[columns], view.axis(history.index[0], history.index[-1])
     )
-    how = "The ensemble's projection. The bands held 68% and 90% of outcomes in the last 240 projections of the same length."
+    how = (
+        "The ensemble's projection. The bands held 68% and 90% of outcomes in the last 240 projections of "
+        "the same length."
+    )
     return Chart(
         "Where the index is heading",
         how,

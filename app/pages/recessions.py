@@ -93,7 +93,7 @@ def inputs(view: View) -> Chart:
 
 def projections(view: View) -> Chart:
     axis, source, paths, how = _projections(view)
-    start = view.results.start_of(source)
+    start = view.results.start_of(source).rename(SOURCES[source])
     figure = projection_figure(start, paths, axis)
     how += clipped(view, figure, start.loc[axis.first : axis.last], paths["index"].to_numpy(), axis)
     return Chart(
@@ -133,7 +133,14 @@ def aligned(view: View) -> Any:
     figure = aligned_figure(frame, latest, names.get(key or ""), period)
     how = f"The 3-{period} mean of the index around each peak."
     how += "" if still_open else f" The latest {period}s are placed as if the newest were a peak."
-    how += clipped(view, figure, series.farthest(frame), frame.to_numpy(), Axis(-year, 2 * year), shortest=0)
+    how += clipped(
+        view,
+        figure,
+        series.farthest(frame),
+        frame.to_numpy(),
+        Axis(-year, 2 * year, (), view.calendar),
+        shortest=0,
+    )
     return Chart("Recessions aligned at their peaks", how, figure, frame, view.source(bars=False), 380)
 
 
@@ -143,7 +150,7 @@ def depths(view: View) -> Any:
         index = series.during(view.results.index, recession)
         if len(index):
             link = nav_link(_span(view, recession), view.link("recessions", recession=key))
-            lowest = view.calendar.name(pd.Timestamp(index.idxmin()), short=True)
+            lowest = view.calendar.name(str(index.idxmin()), short=True)
             rows.append(
                 [link, len(index), signed(index.min()), lowest, signed(index.mean()), signed(index.sum(), 1)]
             )

@@ -86,13 +86,15 @@ def about(view: View) -> html.Section:
     record, run, name = _record(view), view.scene.run, Calendar().name
     vintages = record.readings["vintage"]
     words = (
-        f"{len(vintages)} vintages, from {name(vintages.min())} to {name(vintages.max())}. Each reading is the newest of its "
+        f"{len(vintages)} vintages, from {name(vintages.min())} to {name(vintages.max())}. Each reading "
+        "is the newest of its "
         "vintage, from a model retrained yearly on the data and recession dates published by then."
     )
     cautions = []
     if not record.real_time:
         cautions.append(
-            "This is pseudo real time: today's revised data with the usual publication lags. It flatters the model."
+            "This is pseudo real time: today's revised data with the usual publication lags. It "
+            "flatters the model."
         )
     if run and record.series != run.results.names:
         cautions.append(f"This backtest read {joined(record.series)}, which are not the active run's series.")
@@ -162,7 +164,10 @@ def timing(record: Record, _labels: pd.Series, _view: View) -> html.Section:
         "Call ended",
         "Trough announced",
     ]
-    how = f"A call is dated by the vintage that made it, at the end of that month. This sample holds only {len(rows) // 2} recessions."
+    how = (
+        "A call is dated by the vintage that made it, at the end of that month. This sample holds only "
+        f"{len(rows) // 2} recessions."
+    )
     ordered = [row for _, row in sorted(rows, key=lambda each: each[0])]
     return card(
         "Calls against the official announcements",
@@ -192,7 +197,10 @@ def accuracy(record: Record, labels: pd.Series, _view: View) -> html.Section:
         [name, _number(each["AUROC"]), _number(each["Brier"])]
         for name, each in scores.accuracy(record.readings, labels).iterrows()
     ]
-    how = "AUROC is 1 when every recession reading outranks every other, and 0.5 by chance. Brier is the mean squared error; lower is better."
+    how = (
+        "AUROC is 1 when every recession reading outranks every other, and 0.5 by chance. Brier is the "
+        "mean squared error; lower is better."
+    )
     return card(
         "Telling recessions from expansions",
         table("Accuracy", ["Probability from", "AUROC", "Brier score"], rows),
@@ -205,7 +213,10 @@ def calibration(record: Record, labels: pd.Series, _view: View) -> Chart:
         name: scores.calibration(record.readings[column], labels) for name, column in scores.MODELS.items()
     }
     rows = pd.concat([bins.assign(model=name) for name, bins in models.items()], ignore_index=True)
-    how = "On the dotted line, a reading of 70% is a recession seven times in ten. The upper points rest on few readings."
+    how = (
+        "On the dotted line, a reading of 70% is a recession seven times in ten. The upper points rest on "
+        "few readings."
+    )
     return Chart("Calibration", how, calibration_figure(models), rows, _source(record, bars=False), 260)
 
 
@@ -233,7 +244,10 @@ def forecasts(view: View) -> html.Section:
         ]
         for name, each in scores.forecast_comparison(_record(view).readings).iterrows()
     ]
-    how = "Mean absolute error for the next period, over all series, in units of each one's mean deviation. A negative Diebold-Mariano statistic favours the Transformer."
+    how = (
+        "Mean absolute error for the next period, over all series, in units of each one's mean deviation. "
+        "A negative Diebold-Mariano statistic favours the Transformer."
+    )
     return card(
         "Forecast errors",
         table("Forecast errors", ["Forecast", "Error", "Diebold-Mariano", "p-value"], rows),

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 import pandas as pd
 
@@ -68,7 +68,7 @@ class RecordStore:
 
 @cache
 def shipped_record() -> Record:
-    return _record(SHIPPED, json.loads((files(__package__) / "shipped_backtest.json").read_bytes()))
+    return _record(SHIPPED, json.loads(Path(__file__).with_name("shipped_backtest.json").read_bytes()))
 
 
 def _record(record_id: str, stored: dict) -> Record:

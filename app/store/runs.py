@@ -50,7 +50,7 @@ class RunStore:
         return sorted(found, reverse=True)
 
     def state(self) -> dict:
-        """`activated` lists ids, the active one first, so that a damaged run has a last good one behind it."""
+        """`activated` lists ids, the active one first, so that a damaged run has a good one behind it."""
         stored = self._documents.get("state")
         sound = isinstance(stored, dict) and {"activated", "names"} <= set(stored)
         return stored if sound else {"activated": [], "names": {}}

@@ -41,7 +41,7 @@ def create_app(home: Home, address: Address | None = None, password: str | None 
     )
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # pyright: ignore[reportArgumentType]
         title="Cyclescope",
         update_title=None,
         url_base_pathname=site.prefix,

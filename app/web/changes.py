@@ -58,7 +58,7 @@ def start_job(site: Site, kind: Kind, request: dict[str, Any]) -> Any:
 
 
 def decode_uploads(sent: dict) -> Uploads:
-    """The files in what assets/callbacks.js sends: their names and data URLs, or the ones that were too large."""
+    """What assets/callbacks.js sends: names with data URLs, or the name of a file that was too large."""
     if sent.get("too_large"):
         limit = MAX_FILE_BYTES // MEGABYTE
         raise AppError(

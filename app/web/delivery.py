@@ -1,4 +1,4 @@
-"""How replies go out: security headers, compression, caching of static files, and errors without tracebacks."""
+"""How replies go out: security headers, compression, caching, and errors without tracebacks."""
 
 import gzip
 import hashlib
@@ -28,8 +28,10 @@ def wire_delivery(app: Dash, server: Flask, site: Site) -> None:
     Compress(server)
     _serve_static_from_memory(server, site.prefix)
     policy = (
-        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' 'unsafe-inline'; "
-        "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' "
+        "'unsafe-inline'; "
+        "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; "
+        "frame-ancestors 'none'"
     )
 
     @server.before_request

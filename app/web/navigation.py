@@ -112,7 +112,7 @@ def _draw(section: Section, scene: Scene) -> tuple[Any, dict]:
 def _page(page: Page | None, contents: dict[str, Any], scene: Scene) -> list:
     if page is None:
         return [html.H1("There is no such page"), html.P(nav_link("Go to the Overview", scene.site.prefix))]
-    heading = [html.H1(page.question)]
+    heading: list = [html.H1(page.question)]
     if scene.run is not None and scene.query.get("run") == scene.run.id:
         name = scene.site.runs.state()["names"].get(scene.run.id, scene.run.id)
         heading.append(

@@ -45,7 +45,8 @@ def shell(site: Site, pages: Sequence[Page]) -> html.Div:
     )
     footer = [
         html.P(
-            "After Snellman, “Nonlinear Dynamic Factor Analysis With a Transformer Network” (arXiv 2601.12039)."
+            "After Snellman, “Nonlinear Dynamic Factor Analysis With a Transformer Network” (arXiv "
+            "2601.12039)."
         ),
         html.P([FRED_NOTICE, " ", html.A("FRED's terms of use", href=FRED_TERMS_URL, rel="noreferrer"), "."]),
     ]

@@ -125,10 +125,16 @@ def _trouble(site: Site, patient: bool) -> list[list[str]]:
     if shutil.disk_usage(site.home.root).free < 2**20:
         notices.append(["", DISK_FULL, "danger"])
     elif not (patient or site.queue.worker_alive()):
-        words = "The worker is down, so jobs will wait. Stored runs still open. If this lasts, restart cyclescope serve."
+        words = (
+            "The worker is down, so jobs will wait. Stored runs still open. If this lasts, restart "
+            "cyclescope serve."
+        )
         notices.append(["", words, "warning"])
     if time.time() - (site.queue.note("reset") or 0) < 600:
-        words = "The job database was damaged and has been replaced. Runs are unharmed; start any waiting job again."
+        words = (
+            "The job database was damaged and has been replaced. Runs are unharmed; start any "
+            "waiting job again."
+        )
         notices.append(["reset", words, "warning"])
     return notices
 

@@ -1,27 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from fred_stand_in import FredStandIn
 
-from cyclescope.data import fred_client
 from cyclescope.data.catalog import KNOWN_SERIES
 from cyclescope.data.snapshot import snapshot_panel
-
-
-@pytest.fixture(autouse=True)
-def no_key(monkeypatch):
-    """A developer's own key must never send a test to the real FRED."""
-    monkeypatch.delenv("FRED_API_KEY", raising=False)
-
-
-@pytest.fixture
-def fred(monkeypatch, no_key):
-    monkeypatch.setattr(fred_client, "RETRY_WAITS", (0, 0))
-    monkeypatch.setattr(fred_client, "RATE_LIMIT_WAITS", (0, 0))
-    with FredStandIn() as server:
-        for name, value in server.environment.items():
-            monkeypatch.setenv(name, value)
-        yield server
 
 
 @pytest.fixture

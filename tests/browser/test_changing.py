@@ -1,0 +1,189 @@
+"""The flows that change something, each against its own server."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from live_server import fetch, free_port, wait_for
+from playwright.sync_api import expect
+
+from cyclescope.app.jobs.queue import JobQueue
+from cyclescope.app.store.runs import RunStore
+
+
+def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_path):
+    server = serve(tmp_path / "empty")
+    tab, other = visit(server.url).open(), visit(server.url)
+    tab.sees("Kalman coincident index")
+    expect(tab.page.locator("#job-progress")).to_be_visible()
+    other.open("model").press("Cancel").sees("Training cancelled")
+
+    other.fill({"Members": "lots"})
+    other.sees("Must be a whole number from 1 to 200")
+    other.press("Retrain").sees("Correct these first: Members", "#retrain-feedback")
+    other.fill({"Members": 200, "Epochs": 5000})
+    other.press("Retrain").sees("the limit is 24 hours", "#retrain-feedback")
+    other.fill({"Members": 3, "Epochs": 30})
+    other.press("Retrain").sees("Training now")
+    other.page.reload()
+    expect(other.page.locator("#job-progress")).to_have_attribute("value", re.compile(r"^[1-9]"))
+
+    tab.sees("Coincident index of economic activity")  # without a reload
+    tab.page.get_by_role("link", name="Recessions").click()
+    drawn = tab.choose("Recession", "Dec 2007 – Jun 2009").line("recession-index", "Transformer")
+    tab.page.get_by_role("link", name="Overview").click()
+    exported = pd.read_csv(tab.download(tab.page.get_by_role("link", name="index.csv")), index_col="date")
+    assert drawn.to_numpy() == pytest.approx(
+        exported.loc["2006-12-01":"2010-06-01", "index"].to_numpy(), abs=1e-4
+    )
+    assert drawn["2009-01-01"] < -2
+
+
+def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home, tmp_path):
+    rng = np.random.default_rng(0)
+    cycle = rng.normal(size=(90, 1)) * [1, 1, -1] + rng.normal(size=(90, 3)) / 3
+    name = "<img src=x> Umsätze"
+    levels = pd.DataFrame(
+        100 * np.exp((cycle + [0.6, 0.6, 0]).cumsum(axis=0) / 100), columns=[name, "Output", "Unemployed"]
+    )
+    levels.index = pd.date_range("2010", periods=90, freq="MS", name="Monat").strftime("%d/%m/%Y")
+    (tmp_path / "bad.csv").write_text(levels.to_csv().replace(str(levels.iloc[20, 1]), "n/a*"), "utf-8")
+    levels.to_csv(tmp_path / "good.csv", sep=";", decimal=",", encoding="utf-16")
+    (tmp_path / "dates.csv").write_text("peak,trough\n2012-01,2012-10\n")
+    (tmp_path / "huge.csv").write_bytes(b"1" * 21 * 2**20)
+
+    server = serve(home.root)
+    tab = visit(server.url).open("data")
+    for file, words in (
+        ("huge.csv", "limit is 20 MB"),
+        ("bad.csv", "row 22"),
+        ("good.csv", "3 monthly series, 89 periods"),
+    ):
+        tab.page.set_input_files("#series-drop input", tmp_path / file)
+        tab.sees(words)
+    expect(tab.field("Sign of Unemployed")).to_have_value("-1")
+    tab.choose("Transform of Output", "None").sees("its trend would hide the cycle")
+    expect(tab.page.locator("#train-own")).to_be_disabled()
+    tab.choose("Transform of Output", "Difference").choose("Recession dates", "My own file")
+    tab.page.set_input_files("#dates-drop input", tmp_path / "dates.csv")
+    tab.fill({"Name of the run": "<i>Mine</i>"})
+    tab.press("Train on this panel").sees("Training finished")
+
+    tab.open("?range=max").sees("your recession dates")
+    assert "NBER" not in tab.page.inner_text("main") and name in tab.page.text_content(
+        "[data-chart=contributions]"
+    )
+    assert tab.api("index")["recession"].sum() == 9
+    own = RunStore(home).require()
+    assert [spec.transform for spec in own.panel.series][:2] == ["log_diff", "diff"]
+
+    tab.open("model?range=max").sees("This run: <i>Mine</i>")
+    assert tab.line("comparison", "first").to_numpy() == pytest.approx(
+        RunStore(home).open("first").results.index[own.results.dates].to_numpy(), abs=1e-4
+    )
+    tab.enter("Name of run first", "US").press("Activate").sees("This run: US")
+    tab.page.once("dialog", lambda dialog: dialog.accept())
+    tab.press("Delete")
+    expect(tab.page.locator("[data-chart=comparison]")).to_have_count(0)
+    assert RunStore(home).ids() == ["first"]
+
+
+def test_a_refresh_that_fails_and_then_succeeds(fred, serve, visit, home):
+    server = serve(home.root, environment=fred.environment)
+    tab = visit(server.url).open("data")
+    wait_for(lambda: JobQueue(home).note("refreshed"), "the refresh at start-up")
+    fred.publish("INDPRO", -0.8)
+    fred.series["W875RX1"].iloc[-1] *= 1.003
+    fred.fail("bad_key")
+    tab.press("Refresh from FRED").sees("Refresh failed")
+    tab.sees("FRED_API_KEY", "#outcome")
+    assert server.health()["run"] == "first" and fred.key not in tab.page.content()
+    fred.recover()
+    tab.press("Refresh from FRED").sees("now runs through 2026-08")
+    tab.open().sees("What changed since the previous data")
+    rows = [row.split("\t") for row in tab.page.locator("[data-section=news] tbody tr").all_inner_texts()]
+    together = [float(row[-1].replace("−", "-")) for row in rows]
+    assert sum(together[:-1]) == pytest.approx(together[-1], abs=0.003)
+    assert rows[0][1].startswith("−") and rows[2][2] != "+0.000" == rows[0][2]
+
+    tab.open("data").enter("Or FRED ids, which need a key", "indpro, PAYEMS").sees("2 monthly series")
+
+
+def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, run, tmp_path):
+    cut = [
+        run.panel.levels[:month].assign(vintage=vintage)
+        for month, vintage in (("2008-11", "2008-12"), ("2008-12", "2009-01"))
+    ]
+    pd.concat(cut).reset_index().set_index("vintage").to_csv(tmp_path / "mine.csv")
+    server = serve(home.root)
+    tab = visit(server.url).open("record")
+    tab.page.set_input_files("#vintages-drop input", tmp_path / "mine.csv")
+    expect(tab.field("Vintages")).to_have_value("mine.csv")
+    tab.press("Start the backtest").sees("2 vintages, from December 2008 to January 2009")
+    assert tab.settled().page.locator(".notice.danger:visible").count() == 0
+
+    tab.open("lab").sees("No experiment yet")
+    tab.fill({"Members": 1, "Epochs": 2, "Seed": 3})
+    tab.press("Run the experiment").sees("process 6, seed 3")
+    exported = pd.read_csv(tab.settled().export("estimates", "all"), index_col="period")
+    assert tab.line("estimates", "Transformer").to_numpy() == pytest.approx(
+        exported["transformer"].to_numpy()[:100]
+    )
+    r2 = 1 - ((exported["oracle"] - exported["truth"]) ** 2).mean() / exported["truth"].var(ddof=0)
+    tab.sees(f"Oracle filter{r2:.2f}"[:-1])
+    tab.press("All 1,000")
+    assert tab.page.locator("[data-chart=lab-attention] .shapelayer path").count() > 0
+
+
+def test_the_page_says_when_the_worker_is_down(serve, visit, home):
+    server = serve(home.root)
+    tab, worker = visit(server.url).open(), server.child("jobs.worker")
+    worker.suspend()
+    tab.sees("The worker is down")
+    assert server.health()["worker"] == "down"
+    worker.resume()
+    expect(tab.page.locator("#outcome")).to_be_empty()
+
+
+NGINX = """
+daemon off; master_process off; pid {folder}/nginx.pid; error_log stderr; events {{}}
+http {{
+  access_log off; client_body_temp_path {folder}; proxy_temp_path {folder};
+  fastcgi_temp_path {folder}; uwsgi_temp_path {folder}; scgi_temp_path {folder};
+  server {{
+    listen 127.0.0.1:{port};
+    location /cyclescope/ {{
+      proxy_pass {upstream};
+      proxy_set_header Host $http_host;
+      proxy_set_header X-Forwarded-For $remote_addr;
+      client_max_body_size 60m;
+    }}
+  }}
+}}
+"""
+
+
+@pytest.mark.skipif(not shutil.which("nginx"), reason="needs nginx")
+def test_behind_nginx_under_a_prefix_with_a_password(serve, visit, home, tmp_path):
+    port, password = free_port(), {"CYCLESCOPE_PASSWORD": "open sesame"}
+    server = serve(home.root, "--prefix", "/cyclescope", environment=password)
+    (tmp_path / "nginx.conf").write_text(NGINX.format(folder=tmp_path, port=port, upstream=server.url))
+    with subprocess.Popen(["nginx", "-e", "stderr", "-c", tmp_path / "nginx.conf"]) as nginx:
+        try:
+            url = f"http://127.0.0.1:{port}/cyclescope"
+            wait_for(lambda: fetch(f"{url}/healthz"), "nginx", 20)
+            tab = visit(url).open("?range=1y")
+            assert len(pd.read_csv(tab.export("index", "shown"))) == 13
+            tab.page.get_by_role("link", name="Model").click()
+            tab.sees("Changes need the password")
+            expect(tab.page.locator("#retrain")).to_be_disabled()
+            tab.press("Unlock").enter("Password", "guess").sees("not the password")
+            tab.enter("Password", "open sesame")
+            expect(tab.page.locator("#retrain")).to_be_enabled()
+            tab.fill({"Members": 1, "Epochs": 1})
+            tab.press("Retrain").sees("Training finished")
+        finally:
+            nginx.terminate()

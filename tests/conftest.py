@@ -1,0 +1,57 @@
+import shutil
+
+import pytest
+from fred_stand_in import FredStandIn
+
+from cyclescope.app import actions
+from cyclescope.app.store.home import Home
+from cyclescope.data import fred_client
+from cyclescope.data.catalog import PRESET_SERIES
+from cyclescope.data.snapshot import snapshot_panel
+from cyclescope.model.settings import make_settings
+
+
+@pytest.fixture(autouse=True)
+def _away_from_the_users_home_and_from_fred(monkeypatch, tmp_path):
+    for name in ("FRED_API_KEY", "CYCLESCOPE_PASSWORD", "CYCLESCOPE_PREFIX"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("CYCLESCOPE_FRED_URL", "http://127.0.0.1:9/fred")
+    monkeypatch.setenv("CYCLESCOPE_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(scope="session")
+def us_panel():
+    return snapshot_panel(PRESET_SERIES["default"])
+
+
+@pytest.fixture(scope="session")
+def _trained(tmp_path_factory, us_panel):
+    home, settings = Home(tmp_path_factory.mktemp("trained")), make_settings(members=3, epochs=4)
+    return home, actions.train(home, "first", us_panel, settings, lambda _: None, actions.Compute(jobs=1))
+
+
+@pytest.fixture(scope="session")
+def run(_trained):
+    """A small run on the US snapshot, as it was in memory before being stored."""
+    return _trained[1]
+
+
+@pytest.fixture(scope="session")
+def copy_home(_trained):
+    return lambda path: Home(shutil.copytree(_trained[0].root, path))
+
+
+@pytest.fixture
+def home(copy_home, tmp_path):
+    """CYCLESCOPE_HOME, holding that run under the id "first"."""
+    return copy_home(tmp_path / "home")
+
+
+@pytest.fixture
+def fred(monkeypatch):
+    monkeypatch.setattr(fred_client, "RETRY_WAITS", (0, 0))
+    monkeypatch.setattr(fred_client, "RATE_LIMIT_WAITS", (0, 0))
+    with FredStandIn() as server:
+        for name, value in server.environment.items():
+            monkeypatch.setenv(name, value)
+        yield server
