@@ -25,7 +25,7 @@ def drop_zone(name: str, words: str, view: View, multiple: bool = False) -> Any:
             dcc.Store(id=f"{name}-limit", data=MAX_FILE_BYTES),
             dcc.Store(id=f"{name}-files"),
         ],
-        id=f"{name}-zone",
+        className="drop-zone",
     )
 
 

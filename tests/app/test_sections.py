@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
+from flask import Flask
 
 from cyclescope.app import actions
 from cyclescope.app.figures.style import themed
@@ -45,10 +46,18 @@ QUERIES = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def _in_a_request():
+    with Flask(__name__).test_request_context():
+        yield
+
+
 def charts_of(home, query, everything=False):
     scene = Scene.of(Site(home, Address(), None), query)
     built = {
-        section.id: section.build(View(scene, everything)) for page in PAGES for section in page.sections
+        section.id: section.build(View(scene, everything and section.kind == "content"))
+        for page in PAGES
+        for section in page.sections
     }
     return {name: chart for name, chart in built.items() if isinstance(chart, Chart)}
 

@@ -47,7 +47,8 @@ def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home,
     cycle = rng.normal(size=(90, 1)) * [1, 1, -1] + rng.normal(size=(90, 3)) / 3
     name = "<img src=x> Umsätze"
     levels = pd.DataFrame(
-        100 * np.exp((cycle + [0.6, 0.6, 0]).cumsum(axis=0) / 100), columns=[name, "Output", "Unemployed"]
+        100 * np.exp(np.add(cycle, [0.6, 0.6, 0]).cumsum(axis=0) / 100),
+        columns=[name, "Output", "Unemployed"],
     )
     levels.index = pd.date_range("2010", periods=90, freq="MS", name="Monat").strftime("%d/%m/%Y")
     (tmp_path / "bad.csv").write_text(levels.to_csv().replace(str(levels.iloc[20, 1]), "n/a*"), "utf-8")

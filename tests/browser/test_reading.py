@@ -64,7 +64,7 @@ def test_a_chart_offers_a_table_and_an_image_zooms_by_dragging_and_explains_a_ba
 
 def test_the_recessions_page_draws_the_exported_projections(visit, shared_server):
     tab = visit(shared_server.url).open("recessions")
-    assert tab.field("Recession").locator("option").count() == 8 + 1
+    assert tab.field("Recession").locator("option:not([hidden])").count() == 8 + 1
     tab.choose("Recession", "Jul 1990 – Mar 1991").choose("Horizon", "20").press("Ensemble")
     tab.sees("Attention in August 1990")
     exported = tab.api("projections", "origin").loc["1989-07-01":"1992-03-01"]

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+TORCH := $(shell grep '^torch==' requirements.txt)
+# On Linux the default torch is a CUDA build of several gigabytes.
+CPU_INDEX := $(if $(filter Linux,$(shell uname)),--index-url https://download.pytorch.org/whl/cpu)
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
+
+.PHONY: run test lint check-wheel browser
+
+run: .venv/installed
+	$(BIN)/cyclescope serve $(ARGS)
+
+test: .venv/installed-dev browser
+	OMP_NUM_THREADS=1 $(BIN)/python -P -m pytest -n 2 --dist worksteal $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright app model data
+
+check-wheel: .venv/installed-dev
+	$(BIN)/python .ci/check_wheel.py
+
+.venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Cyclescope needs Python 3.11 or newer. Try: make PYTHON=python3.11 ...")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) install --no-index --no-deps $(TORCH) 2>/dev/null || $(PIP) install $(TORCH) $(CPU_INDEX)
+	$(PIP) install --constraint requirements.txt --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(PIP) install --constraint requirements.txt --editable ".[dev]"
+	touch $@
+
+# Debian has Chromium and nginx as packages. Elsewhere Playwright fetches a browser, and the nginx test is
+# skipped unless nginx is installed.
+browser: .venv/installed-dev
+	@if grep -qs '^ID=debian' /etc/os-release; then \
+	  command -v chromium >/dev/null && test -x /usr/sbin/nginx || { \
+	    $(AS_ROOT) apt-get update -qq && $(AS_ROOT) apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core nginx-light; }; \
+	elif ! command -v chromium >/dev/null && ! command -v google-chrome >/dev/null; then \
+	  $(BIN)/playwright install --with-deps chromium; \
+	fi
