@@ -67,7 +67,7 @@ def labels_of(panel: Panel) -> dict[str, str]:
 
 
 def source_line(panel: Panel) -> str:
-    through = Calendar(panel.quarterly).name(panel.growth.index[-1])
+    through = Calendar(panel.quarterly).name(panel.dates[-1])
     return f"Source: {panel.source.description}, through {through}."
 
 

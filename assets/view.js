@@ -14,9 +14,30 @@ window.cyclescope = window.cyclescope || {};
     narrow: narrow.matches,
   });
 
+  function inView(slot) {
+    const { top, bottom, height } = slot.getBoundingClientRect();
+    return Math.min(bottom, innerHeight) - Math.max(top, 0) > Math.min(height, innerHeight) / 2;
+  }
+
+  let later;
+  function ask(in_view) {
+    clearTimeout(later);
+    setProps("address", { data: { ...cyclescope.address(), in_view, at: performance.now() } });
+  }
+
   function announce() {
-    root.classList.add("busy");
-    setProps("address", { data: { ...cyclescope.address(), at: performance.now() } });
+    root.classList.add("busy", "waiting");
+    ask([...document.querySelectorAll("[data-section]")].filter(inView).map((slot) => slot.dataset.section));
+  }
+
+  // The rest of the page waits until what is on the screen has been drawn.
+  function askForTheRest(patience = 200) {
+    clearTimeout(later);
+    later = setTimeout(() => {
+      const drawing = document.querySelector("[data-chart]:not(:has(.main-svg))");
+      if (drawing && patience) askForTheRest(patience - 1);
+      else ask(null);
+    }, 40);
   }
 
   cyclescope.setParameters = (changes, replace = false) => {
@@ -85,7 +106,9 @@ window.cyclescope = window.cyclescope || {};
 
   cyclescope.drawn = (drawn) => {
     if (!drawn) return;
-    root.classList.remove("busy");
+    root.classList.remove("waiting");
+    root.classList.toggle("busy", drawn.unfinished);
+    if (drawn.unfinished) askForTheRest();
     document.title = `${drawn.title} · Cyclescope`;
     document.getElementById("theme").textContent = root.dataset.bsTheme === "dark" ? "Light" : "Dark";
     const run = new URLSearchParams(location.search).get("run");

@@ -27,7 +27,7 @@ PLAIN = ("/", "/api/v1/latest", "/api/v1/index.csv", "/healthz", "/assets/style.
 
 
 def page_request(path: str) -> bytes:
-    """What the browser sends to have a whole page drawn."""
+    """What the browser sends to open a page, which draws it down to its first chart."""
     address = {"path": path, "search": "", "theme": "light", "narrow": False}
     outputs = [
         {"id": "page", "property": "children"},

@@ -28,20 +28,27 @@ new MutationObserver(() => {
     if (plot.on && !watched.has(plot)) {
       watched.add(plot);
       window.plots.push(performance.now());
-      plot.on("plotly_afterplot", () => window.plots.push(performance.now()));
+      const seen = plot.getBoundingClientRect().top + plot.clientHeight / 2 < innerHeight;
+      plot.on("plotly_afterplot", () => {
+        window.plots.push(performance.now());
+        if (seen) window.onScreen = performance.now();
+      });
     }
   }
 }).observe(document, { childList: true, subtree: true });
 """
 REDRAW = """async (action) => {
   window.plots = [];
+  window.onScreen = 0;
   const start = performance.now();
   eval(action);
-  while (!window.plots.length || performance.now() - window.plots.at(-1) < 900)
+  const busy = () => document.documentElement.classList.contains("busy");
+  while (!window.plots.length || busy() || performance.now() - window.plots.at(-1) < 600)
     await new Promise((done) => setTimeout(done, 100));
-  return [window.plots[0] - start, window.plots.at(-1) - start];
+  return [window.onScreen - start, window.plots.at(-1) - start];
 }"""
-DATA_BYTES = """performance.getEntries().filter((each) => each.transferSize && !/\\.js(\\?|$)/.test(each.name))
+DATA_BYTES = """performance.getEntries()
+  .filter((each) => each.transferSize && !/\\.js(\\?|$)/.test(each.name))
   .reduce((sum, each) => sum + each.transferSize, 0)"""
 CHANGES = {
     "": ({"range": "5y"}, {"range": "10y"}),
@@ -79,7 +86,10 @@ def opened(browser: Any, url: str) -> Any:
     page = browser.new_context(viewport={"width": 1440, "height": 900}, bypass_csp=True).new_page()
     page.add_init_script(WATCH)
     page.goto(url)
-    page.wait_for_function("window.first && performance.now() - window.plots.at(-1) > 700", polling=200)
+    page.wait_for_function(
+        "window.first && !document.querySelector('.busy') && performance.now() - window.plots.at(-1) > 700",
+        polling=200,
+    )
     return page
 
 
@@ -126,7 +136,7 @@ def main() -> None:
             for path, time in zip(paths, ours, strict=True):
                 print(f"  /{path:12} {time:5.0f} ms  {time / base:.2f} times")
 
-            print("Redraw, to the first chart and to the last")
+            print("Redraw: the charts on the screen, and then all on the page")
             reference = opened(browser, bare_url)
             for path, changes in CHANGES.items():
                 page, pairs = opened(browser, f"{server.url}/{path}"), []

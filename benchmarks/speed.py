@@ -2,8 +2,8 @@
 
     python benchmarks/speed.py [--baseline-members 20] [throughput] [retrain] [scaling]
 
-The baseline is `plain_network.PlainNetwork`: one member after another, on torch's default threads. Its members
-are independent, so with fewer than 20 its time is scaled up to 20.
+The baseline is `plain_network.PlainNetwork`: one member after another, on torch's default threads. Its
+members are independent, so with fewer than 20 its time is scaled up to 20.
 """
 
 import argparse

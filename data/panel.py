@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -47,7 +48,7 @@ class Panel:
     def dates(self) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(self.levels.index)
 
-    @property
+    @cached_property
     def quarterly(self) -> bool:
         return (self.dates[1] - self.dates[0]).days > 31
 

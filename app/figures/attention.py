@@ -15,26 +15,26 @@ _SIGNED = [[0, faded(ALARM, 1)], [0.5, faded(ALARM, 0)], [0.5001, faded(INDEX, 0
 
 def matrix_figure(
     matrices: Mapping[str, FloatArray],
-    limits: Mapping[str, tuple[float, float]],
     labels: Sequence[str],
     narrow: bool,
 ) -> Figure:
-    """Matrices (lag, series) above each other. One whose limits begin below zero is signed."""
+    """Matrices (lag, series) above each other. Contributions are signed; the others are shares."""
     traces, names = [], [text(label) for label in labels]
     for place, (title, matrix) in enumerate(matrices.items()):
-        low, high = limits[title]
-        number, scale = ("+.2f", _SIGNED) if low < 0 else (".1%", _STRENGTH)
+        signed, high = title.startswith("Contribution"), float(np.abs(matrix).max())
+        low = -high if signed else float(matrix.min())
+        number, scale = ("+.2f", _SIGNED) if signed else (".1%", _STRENGTH)
         cells = {"z": ys(matrix.T), "x": list(range(len(matrix))), "y": names, "xgap": 2, "ygap": 2}
         # Paler than the full scale, so that the numbers in the cells stay legible.
         colours = {
             "colorscale": scale,
-            "zmin": 1.5 * low if low < 0 else low,
+            "zmin": 1.5 * low if signed else low,
             "zmax": 1.5 * high - max(low, 0) / 2,
             "showscale": False,
         }
         words = {"name": title, "hovertemplate": f"%{{y}}, lag %{{x}}: %{{z:{number}}}<extra></extra>"}
         if len(matrix) <= 12:
-            short = number if not narrow else ".1f" if low < 0 else ".0%"
+            short = number if not narrow else ".1f" if signed else ".0%"
             words |= {"texttemplate": f"%{{z:{short}}}", "textfont": {"size": 10 if narrow else 11}}
         traces.append({"type": "heatmap", "yaxis": y_of(place)} | cells | colours | words)
     x = {
@@ -44,7 +44,10 @@ def matrix_figure(
         "ticks": "",
         "nticks": 13,
     }
-    figure = {"data": traces, "layout": {"xaxis": x, "annotations": [], "margin": {"t": 4}}}
+    figure = {
+        "data": traces,
+        "layout": {"xaxis": x, "annotations": [], "margin": {"t": 4, "l": 76 if narrow else 90, "b": 48}},
+    }
     rows = {"type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
     return stack(figure, [(title, rows) for title in matrices], gap=1.4 / (len(labels) + 1.4))
 

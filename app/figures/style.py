@@ -63,7 +63,8 @@ def themed(figure: Figure, theme: str, narrow: bool) -> Figure:
         "font": {"family": _FONT, "size": 11 if narrow else 13, "color": colours["text"]},
         "paper_bgcolor": colours["paper"],
         "plot_bgcolor": colours["paper"],
-        "margin": {"l": 8, "r": 12, "t": 24, "b": 8},
+        # Roomy enough for most charts, since plotly draws a second time whenever a margin has to grow.
+        "margin": {"l": 48 if narrow else 68, "r": 12, "t": 36, "b": 30},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {
             "bgcolor": colours["paper"],

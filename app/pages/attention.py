@@ -12,7 +12,7 @@ from ..figures.style import INDEX
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.view import View
-from .charts import STYLES, clipped, contributions_chart, matrices_at, snapshot_chart, timeline_chart
+from .charts import STYLES, clipped, contributions_chart, snapshot_chart, timeline_chart
 
 ALL = "all"
 
@@ -31,15 +31,16 @@ def _whose(view: View) -> tuple[int | None, int | None]:
     return (None if member == ALL else int(member) - 1), (None if head == ALL else int(head) - 1)
 
 
-def _months(view: View) -> dict[str, pd.Timestamp]:
-    lowest = view.dates[int(view.results.index.argmin())]
-    return {"month": view.period("month", view.dates[-1]), "versus": view.period("versus", lowest)}
+def _period(view: View, which: str) -> pd.Timestamp:
+    """At first "month" is the newest period, and "versus" the lowest."""
+    return view.period(which, view.dates[-1 if which == "month" else int(view.results.index.argmin())])
 
 
 def choices(view: View) -> html.Div:
     settings, word = view.results.settings, view.calendar.period.capitalize()
     _whose(view)
-    _months(view)
+    _period(view, "month")
+    _period(view, "versus")
     first = controls.bar(
         *controls.window(view),
         controls.menu(
@@ -58,9 +59,9 @@ def choices(view: View) -> html.Div:
 
 
 def picker(view: View) -> Chart:
-    axis, months = view.window(), _months(view)
+    axis = view.window()
     index = view.results.index.loc[axis.first : axis.last]
-    marks = [rule(months["month"], "solid"), rule(months["versus"])]
+    marks = [rule(_period(view, "month"), "solid"), rule(_period(view, "versus"))]
     figure = over_time(
         [line(index, "Index", INDEX)], axis, "", shapes=marks, showlegend=False, margin={"t": 4}
     )
@@ -79,9 +80,8 @@ def picker(view: View) -> Chart:
 
 
 def matrices(which: str, view: View) -> Chart:
-    months, whose = _months(view), _whose(view)
-    both = {name: matrices_at(view, date, *whose) for name, date in months.items()}
-    chart = snapshot_chart(view, months[which], both[which], both["versus" if which == "month" else "month"])
+    whose = _whose(view)
+    chart = snapshot_chart(view, _period(view, which), *whose)
     return replace(chart, title=chart.title + _suffix(*whose))
 
 

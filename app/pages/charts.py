@@ -67,46 +67,25 @@ def contributions_chart(view: View, axis: Axis, measure: str = "monthly") -> Cha
     return Chart("What moved the index", how, figure, drawn, view.source(), zooms=True)
 
 
-def matrices_at(
+def snapshot_chart(
     view: View, date: pd.Timestamp, member: int | None = None, head: int | None = None
-) -> dict[str, FloatArray]:
+) -> Chart:
     place = view.dates.get_loc(date)
-    return {
+    matrices = {
         "State Attention": view.results.attention_of("state", member, head)[place],
         "Measurement Attention": view.results.attention_of("measurement", member, head)[place],
         "Contribution to the index": view.results.arrays["contributions"][place],
     }
-
-
-def snapshot_chart(
-    view: View,
-    date: pd.Timestamp,
-    matrices: dict[str, FloatArray],
-    alike: dict[str, FloatArray] | None = None,
-) -> Chart:
-    """`alike` is another period's matrices, to share colour scales with."""
-    limits = {}
-    for title, matrix in matrices.items():
-        both = np.abs([matrix, (alike or matrices)[title]])
-        limits[title] = (
-            float(-both.max() if title.startswith("Contribution") else both.min()),
-            float(both.max()),
-        )
-    figure = matrix_figure(matrices, limits, list(view.labels.values()), view.scene.narrow)
+    figure = matrix_figure(matrices, list(view.labels.values()), view.scene.narrow)
     how = (
-        "State: where the index looked (sums to 100%). Measurement: which lags of the index each "
-        "forecast used "
-        "(100% a row). Contribution: what moved the ensemble's index, with its sign."
+        "State: where the index looked (100% in all). Measurement: the lags of the index that each forecast "
+        "used (100% a row). Contribution: what moved the ensemble's index. Each has its own colour scale."
     )
-    table = series.long_matrices(matrices, view.results.names)
-    return Chart(
+    title, table = (
         f"Attention in {view.calendar.name(date)}",
-        how,
-        figure,
-        table,
-        view.source(bars=False),
-        150 + 78 * len(view.labels),
+        series.long_matrices(matrices, view.results.names),
     )
+    return Chart(title, how, figure, table, view.source(bars=False), 150 + 78 * len(view.labels))
 
 
 def timeline_chart(

@@ -15,7 +15,7 @@ from ..web.sections import Chart, Page, Section
 from ..web.view import View
 from ..web.widgets import card, nav_link, table
 from ..wording import growth_titles, signed
-from .charts import clipped, index_chart, matrices_at, snapshot_chart
+from .charts import clipped, index_chart, snapshot_chart
 
 SOURCES = {"best": "Best member", "ensemble": "Ensemble"}
 FREE = "free"
@@ -111,7 +111,7 @@ def series_projections(view: View) -> Chart:
 def snapshot(view: View) -> Chart:
     key, axis = _chosen(view)
     first = axis.first if key is None else view.dates[view.dates > _recessions(view)[key].peak][0]
-    return snapshot_chart(view, first, matrices_at(view, first))
+    return snapshot_chart(view, first)
 
 
 def aligned(view: View) -> Any:

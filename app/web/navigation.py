@@ -1,4 +1,7 @@
-"""The callback that turns the URL into a page, and redraws only the sections that a change touches."""
+"""The callback that turns the URL into a page, and redraws only the sections that a change touches.
+
+What is on the screen is sent first. While the reply says "unfinished", the browser asks again for the rest.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -30,51 +33,47 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
     )
     def navigate(address: dict, _stamp: str, drawn: dict | None) -> tuple:
         path, stamp = address["path"].removeprefix(site.prefix.rstrip("/")).strip("/"), site.stamp()
-        scene = Scene.at(site, address)
-        page, slots = by_path.get(path), [output["id"]["slot"] for output in ctx.outputs_list[1]]
-        sections = (
-            {each.id: each for each in page.sections if scene.run or not each.needs_run} if page else {}
-        )
+        scene, page = Scene.at(site, address), by_path.get(path)
+        slots = [output["id"]["slot"] for output in ctx.outputs_list[1]]
+        sections = [each for each in page.sections if scene.run or not each.needs_run] if page else []
+        waiting = bool(page and page.needs_run and not (scene.run or (scene.preview and sections)))
         # Forms survive any change but these.
         frame = [
             path,
             scene.query.get("run"),
             site.access.refusal(),
-            bool(page and page.needs_run and not (scene.run or scene.preview)),
+            waiting,
+            bool(page and page.needs_run and scene.run),
         ]
+        look, sections = [stamp, scene.theme, scene.narrow], [] if waiting else sections
+
+        if drawn is None or drawn["frame"] != frame:
+            contents, notes = _draw_top(sections, scene, look)
+            body, updates = _page(page, contents, scene, waiting), [no_update] * len(slots)
+        else:
+            notes, contents, in_view = drawn["sections"], {}, address.get("in_view")
+            for section in sections:
+                if _stale(section, notes.get(section.id), scene, look) and (
+                    in_view is None or section.id in in_view
+                ):
+                    contents[section.id], notes[section.id] = _draw(section, scene, look)
+            body, updates = no_update, [contents.get(key, no_update) for key in slots]
+
+        stale = [each for each in sections if _stale(each, notes.get(each.id), scene, look)]
+        current = [notes[each.id] for each in sections if each.kind == "content" and each not in stale]
+        problems = list(
+            dict.fromkeys(filter(None, [scene.problem, *(p for note in current for p in note["problems"])]))
+        )
         state = {
             "frame": frame,
-            "look": [stamp, scene.theme, scene.narrow],
+            "stamp": stamp,
             "title": page.title if page else "Not found",
+            "sections": notes,
+            "shown": {name: value for note in current for name, value in note["shown"].items()},
+            "problems": problems,
+            "unfinished": bool(stale),
         }
-
-        if (
-            drawn is None
-            or drawn["frame"] != frame
-            or (page and page.needs_run and set(slots) != set(sections))
-        ):
-            built = {key: _draw(section, scene) for key, section in sections.items()}
-            body, updates = (
-                _page(page, {key: each[0] for key, each in built.items()}, scene),
-                [no_update] * len(slots),
-            )
-            notes = {}
-        else:
-            notes, restyled = drawn["sections"], drawn["look"] != state["look"]
-            built = {
-                key: _draw(each, scene)
-                for key, each in sections.items()
-                if _stale(each, notes.get(key), scene, restyled)
-            }
-            body, updates = no_update, [built[key][0] if key in built else no_update for key in slots]
-        notes |= {key: each[1] for key, each in built.items()}
-        content = [note for key, note in notes.items() if key in sections and sections[key].kind == "content"]
-        problems = dict.fromkeys(
-            filter(None, [scene.problem, *(p for note in content for p in note["problems"])])
-        )
-        shown = {name: value for note in content for name, value in note["shown"].items()}
-        state |= {"sections": notes, "shown": shown, "problems": list(problems)}
-        same_problems = drawn is not None and drawn["problems"] == state["problems"]
+        same_problems = drawn is not None and drawn["problems"] == problems
         return (
             body,
             updates,
@@ -88,28 +87,46 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
     app.clientside_callback(ClientsideFunction("cyclescope", "drawn"), Input("drawn", "data"))
 
 
-def _stale(section: Section, note: dict | None, scene: Scene, restyled: bool) -> bool:
-    if note is None or (restyled and section.kind != "form"):
+def _stale(section: Section, note: dict | None, scene: Scene, look: list) -> bool:
+    if note is None or (note["look"] != look and section.kind != "form"):
         return True
     return section.kind == "content" and any(
         scene.query.get(name) != value for name, value in note["read"].items()
     )
 
 
-def _draw(section: Section, scene: Scene) -> tuple[Any, dict]:
-    view = View(scene)
+def _draw_top(sections: list[Section], scene: Scene, look: list) -> tuple[dict[str, Any], dict[str, dict]]:
+    """A new page down to its first chart, and its forms; what lies below gets a placeholder."""
+    contents, notes = {}, {}
+    for section in sections:
+        if section.kind == "content" and any(note["chart"] for note in notes.values()):
+            contents[section.id] = html.Div(" ", className="ghost")
+        else:
+            contents[section.id], notes[section.id] = _draw(section, scene, look)
+    return contents, notes
+
+
+def _draw(section: Section, scene: Scene, look: list) -> tuple[Any, dict]:
+    """The section, and a note of what it was drawn from."""
+    view, is_chart = View(scene), False
     try:
         content = section.build(view)
         if isinstance(content, Chart):
-            content = chart_card(section.id, content, view)
+            content, is_chart = chart_card(section.id, content, view), True
     except Exception as error:  # one broken section must not take the page with it
         if (message := plain_message(error)) is None:
             log.exception("Section %s failed", section.id)
         content = notice(message or "This part could not be drawn. The server's log has the cause.", "danger")
-    return content, {"read": view.read, "shown": view.shown, "problems": view.problems}
+    return content, {
+        "read": view.read,
+        "shown": view.shown,
+        "problems": view.problems,
+        "look": look,
+        "chart": is_chart,
+    }
 
 
-def _page(page: Page | None, contents: dict[str, Any], scene: Scene) -> list:
+def _page(page: Page | None, contents: dict[str, Any], scene: Scene, waiting: bool) -> list:
     if page is None:
         return [html.H1("There is no such page"), html.P(nav_link("Go to the Overview", scene.site.prefix))]
     heading: list = [html.H1(page.question)]
@@ -123,7 +140,7 @@ def _page(page: Page | None, contents: dict[str, Any], scene: Scene) -> list:
                 ]
             )
         )
-    if scene.run is None and page.needs_run and not (scene.preview and contents):
+    if waiting:
         words = (
             "This page fills in by itself when the first training ends. The bar above shows how far it is."
         )
@@ -137,6 +154,5 @@ def _page(page: Page | None, contents: dict[str, Any], scene: Scene) -> list:
             **attributes(data_section=each.id),
         )
         for each in page.sections
-        if each.id in contents or not page.needs_run
     ]
     return [*heading, html.Div(slots, className="sections")]

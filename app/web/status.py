@@ -84,7 +84,7 @@ def wire_status(app: Dash, site: Site) -> None:
         if changed["outcome"] is not no_update:
             changed["outcome"] = [_dismissable(*each) for each in notices]
         stamp = site.stamp()
-        fresh = drawn is None or drawn["look"][0] == stamp
+        fresh = drawn is None or drawn["stamp"] == stamp
         return changed | {"stamp": no_update if fresh else stamp, "polled": now | {"tick": tick or 0}}
 
     @on_change(app, site, "job-feedback", Input("job-cancel", "n_clicks"), State("running", "data"))
