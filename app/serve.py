@@ -12,7 +12,7 @@ import time
 from .errors import AppError
 from .processes import configure_logging, kill_tree, module_command
 from .store.home import Home
-from .web.address import Address
+from .web.address import Address, is_loopback
 
 log = logging.getLogger("serve")
 
@@ -37,6 +37,8 @@ def serve(address: Address) -> None:
                 raise AppError("The web server could not start. Its own message is above.")
         if not stopping.is_set():
             print(f"Cyclescope is at {address.url}  (Ctrl-C stops it; runs are in {home.root})", flush=True)
+        if not is_loopback(address.host) and not os.environ.get("CYCLESCOPE_PASSWORD"):
+            log.warning("CYCLESCOPE_PASSWORD is not set, so the pages are read-only.")
         while not stopping.wait(0.5):
             for name, process in running.items():
                 if process.poll() is not None and not stopping.wait(0.5):

@@ -35,7 +35,7 @@
     const plot = plotOf(card);
     const layout = structuredClone(plot.layout);
     const words = (selector) => escaped(card.querySelector(selector).textContent);
-    const lines = (text) => text.replace(/(.{1,165})(\s|$)/g, "$1<br>").replace(/<br>$/, "");
+    const lines = (text) => text.replace(/(.{1,170})(\s|$)/g, "$1<br>").replace(/<br>$/, "");
     layout.margin = { l: 70, r: 30, t: 130, b: 105 };
     layout.title = { text: `<b>${words("h2")}</b>`, subtitle: { text: lines(words(".how")), font: { size: 12 } }, x: 0.02, y: 1, yanchor: "top", pad: { t: 18 } };
     layout.annotations = [...(layout.annotations || []), {

@@ -90,7 +90,7 @@ def integrated_gradients(
             factor = network.estimate(part, newest_only=True)[0]
             return {"gradient": torch.autograd.grad(factor.sum(), part)[0]}
 
-    for nodes in (3, 6, 12, 24, 48, 96, 192, 384, 768):
+    for nodes in (4, 8, 16, 32, 64, 128, 256, 512):
         points, widths = np.polynomial.legendre.leggauss(nodes)
         path = np.einsum("n,wps->nwps", (points + 1) / 2, windows[todo]).reshape(-1, *windows.shape[1:])
         slopes = _over_windows(gradient, architecture, weights, path, device)["gradient"]

@@ -32,7 +32,10 @@ def explain_change(estimator: Estimator, old: pd.DataFrame, new: pd.DataFrame) -
         names, count = list(start.columns), start.shape[1]
         forward = [names[:done] for done in range(count + 1)]
         backward = [names[count - done :] for done in range(count + 1)]
-        mixed = [start.assign(**{name: end[name] for name in swapped}) for swapped in forward + backward]
+        mixed = [
+            start.mask(np.broadcast_to(start.columns.isin(swapped), start.shape), end)
+            for swapped in forward + backward
+        ]
         there, back = _newest_readings(estimator, mixed).reshape(2, -1)
         parts = (np.diff(there) + np.diff(back)[::-1]) / 2
         return float(there[0]), float(there[-1]), dict(zip(names, parts.tolist(), strict=True))

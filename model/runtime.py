@@ -10,7 +10,7 @@ from torch import Tensor
 from .errors import ModelError
 from .network import Network
 
-_TOKENS_A_CHUNK = 8000
+_TOKENS_A_CHUNK = 16_000
 
 
 @contextmanager

@@ -97,7 +97,7 @@ def timeline_figure(
     top = 1.3 * float(np.nan_to_num(abruptness.max())) or 1
     panels.append(
         (
-            "Abruptness: share of State Attention that moved",
+            "Abruptness of change",
             {"tickformat": ".1~%", "hoverformat": ".1%", "range": [0, top], "nticks": 4},
         )
     )

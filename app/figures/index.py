@@ -60,7 +60,7 @@ def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Ax
 
 def probability_figure(probabilities: pd.DataFrame, made: Sequence[Call], axis: Axis) -> Figure:
     """The first column is ours, and `made` its calls; a second is the Kalman index's."""
-    styles = ((ALARM, 1.8, {"fill": "tozeroy", "fillcolor": faded(ALARM, 0.1)}), (KALMAN, 1.2, {}))
+    styles = ((INDEX, 1.8, {"fill": "tozeroy", "fillcolor": faded(INDEX, 0.1)}), (KALMAN, 1.2, {}))
     traces = [
         line(values, str(name), colour, width, **more)
         for (name, values), (colour, width, more) in zip(probabilities.items(), styles, strict=False)

@@ -22,13 +22,14 @@ class Axis:
     last: Any
     shades: Sequence[tuple[Any, Any]] = ()  # an open span ends in None
     calendar: Calendar = field(default_factory=Calendar)
+    unit: str = "period"  # what an axis without dates counts
 
     @property
     def dated(self) -> bool:
         return isinstance(self.first, pd.Timestamp)
 
     def name(self, moment: Any) -> str:
-        return self.calendar.name(moment, short=True) if self.dated else f"{self.calendar.period} {moment}"
+        return self.calendar.name(moment, short=True) if self.dated else f"{self.unit} {moment}"
 
 
 def xs(moments: Any) -> list:

@@ -7,9 +7,9 @@ from typing import Any
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
-INDEX = "#2673cc"
+INDEX = "#2b7bd6"
 KALMAN = "#b08968"
-ALARM = "#d1495b"  # our recession probability and calls; grey is for dated recessions alone
+ALARM = "#d1495b"  # our recession calls; grey is for dated recessions alone
 # The first five are Okabe and Ito's colour-blind-safe set.
 SERIES = (
     "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7e6bd6", "#999933",

@@ -43,7 +43,7 @@ def rate_figure(rates: pd.Series, kept: pd.Series, stopped: pd.Series) -> Figure
         _dots(kept.index, kept, "Epoch kept"),
         stops,
     ]
-    return by_epoch(traces, "Learning rate", {"exponentformat": "none"})
+    return by_epoch(traces, "Learning rate", {"exponentformat": "none", "rangemode": "tozero"})
 
 
 def block_traces(spans: Mapping[str, Sequence[tuple[pd.Timestamp, pd.Timestamp]]]) -> list[Trace]:
@@ -64,11 +64,9 @@ def block_traces(spans: Mapping[str, Sequence[tuple[pd.Timestamp, pd.Timestamp]]
 
 
 def calibration_figure(models: Mapping[str, pd.DataFrame]) -> Figure:
-    perfect = line(
-        pd.Series([0, 1]), "Perfect", faded(INDEX, 0.5), 1, "dot", hoverinfo="skip", legendrank=1001
-    )
+    perfect = line(pd.Series([0, 1]), "Perfect", ALARM, 1, "dot", hoverinfo="skip", legendrank=1001)
     traces = [perfect]
-    for (name, bins), colour in zip(models.items(), (ALARM, KALMAN), strict=True):
+    for (name, bins), colour in zip(models.items(), (INDEX, KALMAN), strict=True):
         points = {"x": ys(bins["said"]), "y": ys(bins["happened"]), "customdata": bins["readings"].tolist()}
         hover = "Said %{x:.0%}, happened %{y:.0%}, in %{customdata} readings"
         style = {"line": {"color": colour}, "marker": {"size": 8}, "hovertemplate": hover}

@@ -169,7 +169,10 @@ class JobQueue:
         except (sqlite3.Error, diskcache.Timeout) as error:
             if shutil.disk_usage(self._home.root).free < 2**20:
                 raise AppError(DISK_FULL) from error
-            raise AppError(f"The job database cannot be used ({error}). Check the home folder.") from error
+            raise AppError(
+                f"The job database cannot be used ({error}). Stop the server, delete the folder jobs in "
+                "CYCLESCOPE_HOME, and start it again. Runs are unharmed."
+            ) from error
 
     def _generation(self) -> str:
         # Each replacement gets a new folder, which tells the other processes to reconnect.

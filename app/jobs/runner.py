@@ -47,7 +47,7 @@ class Runner:
         run = actions.train(
             self.home, self.job.id, panel, settings, self.report, Compute(), request.get("name", "")
         )
-        return f"Trained {settings.members} members on data through {run.results.dates[-1]:%Y-%m}."
+        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, is the active one."
 
     def refresh(self) -> str:
         own = self.inputs.panel(self.job.request["panel"]) if "panel" in self.job.request else None

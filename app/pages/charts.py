@@ -17,7 +17,7 @@ from ..web.view import View
 
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
 LONG_VIEW = 48  # periods
-CLIPPED = " Labelled values lie off the chart; Full range shows them."
+CLIPPED = " The labelled values lie beyond the axis."
 
 
 def clipped(
@@ -107,11 +107,14 @@ def timeline_chart(
     shares = {title: frame.loc[inside] for title, frame in shares.items()}
     moved = pd.Series(attention.abruptness(state), index=index.index).loc[inside]
     apart = max(
-        state.shape[1], len(moved) // (5 if view.scene.narrow else 14)
+        state.shape[1], len(moved) // (4 if view.scene.narrow else 14)
     )  # so that labels do not collide
-    spikes = attention.largest_spikes(moved.to_numpy(), apart=apart)
+    spikes = attention.largest_spikes(moved.to_numpy(), 3 if view.scene.narrow else 5, apart)
     figure = timeline_figure(index.loc[inside], shares, moved, spikes, axis, lines)
-    how = "Shares of attention in each period. Attention has no sign, and is not contribution."
+    how = (
+        "Shares of attention, which has no sign and is not contribution. Abruptness is the share of State "
+        "Attention that moved since the period before."
+    )
     how += " Smoothed both ways, so each value uses later periods too." if smooth else ""
     how += clipped(view, figure, index.loc[inside], np.zeros(1), axis) if axis.dated else ""
     table = series.side_by_side(shares).assign(index=index, abruptness=moved)

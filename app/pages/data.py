@@ -40,9 +40,7 @@ def sources(view: View) -> html.Section:
     header = ["Series", "Description", "Transform", "Sign", "First", "Last", "Gaps"]
     retrieved = f" Read on {panel.source.retrieved}." if panel.source.retrieved else ""
     dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none'}."
-    filled = (
-        f" {view.results.provisional.sum()} of the index's {len(view.dates)} periods have a series filled in."
-    )
+    filled = f" Periods with a series filled in: {view.results.provisional.sum()} of {len(view.dates)}."
     stale = [notice(warning, "warning") for warning in warnings(view.run)]
     return card(
         "The series",

@@ -39,14 +39,20 @@ def form(view: View) -> html.Section:
         field("Sheet", dbc.Input(id={"read": "sheet"}, placeholder="Automatic", debounce=True)),
     ]
     ids = field(
-        "Or FRED ids, which need a key", dbc.Input(id="fred-ids", placeholder="INDPRO, PAYEMS", size="sm")
+        "Or FRED ids, which need a key",
+        dbc.Input(id="fred-ids", placeholder="Like INDPRO, PAYEMS", size="sm"),
     )
     return card(
         "Bring your own series",
         why_locked(view),
-        drop_zone("series", "Choose or drop files: CSV, TSV, TXT, Excel or ZIP", view, multiple=True),
+        drop_zone(
+            "series",
+            "Choose or drop all your files at once: CSV, TSV, TXT, Excel or ZIP",
+            view,
+            multiple=True,
+        ),
         html.Div(id="series-feedback"),
-        html.Div([ids, change_button("Fetch", "fetch", view, primary=False)], className="controls submit"),
+        html.Div([ids, change_button("Fetch", "fetch", view, primary=False)], className="controls my-2"),
         html.Div(id="fred-feedback"),
         html.Details([html.Summary("Reading options"), html.Div(options, className="fields")]),
         html.Div(id="draft"),

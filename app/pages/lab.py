@@ -35,7 +35,7 @@ ESTIMATES = {
     "transformer": ("Transformer", INDEX, True),
     "kalman": ("Kalman", KALMAN, True),
     "oracle": ("Oracle filter", series_colour(1), True),
-    "transformer_max": ("Transformer max (peeks at the truth)", series_colour(3), False),
+    "transformer_max": ("Transformer max (peeks)", series_colour(3), False),
     "kalman_diagonal": ("Kalman, diagonal", series_colour(0), False),
     "kalman_max": ("Kalman max (true parameters)", series_colour(2), False),
     "mean": ("Mean of the data", series_colour(5), False),

@@ -33,7 +33,9 @@ def _by_epoch(losses: np.ndarray) -> pd.DataFrame:
 
 def _about(view: View) -> str:
     settings = view.results.settings
-    return f"Run {view.run.id}: preset {settings.preset}, {settings.members} members, seed {settings.seed}."
+    return (
+        f"Run {view.run.id}: preset {settings.preset}, ensemble of {settings.members}, seed {settings.seed}."
+    )
 
 
 def collapse(view: View) -> Any:

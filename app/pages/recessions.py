@@ -68,8 +68,7 @@ def choices(view: View) -> html.Div:
     }
     return controls.bar(
         controls.menu(view, "recession", "Recession", options, clears="from to"),
-        controls.month_box(view, "from", "From"),
-        controls.month_box(view, "to", "To"),
+        controls.from_and_to(view),
         controls.menu(view, "horizon", "Horizon", {str(h): str(h) for h in range(1, HORIZON + 1)}),
         controls.segments(view, "source", "Projections from", SOURCES),
         controls.toggle(view, "members", "Members"),
@@ -138,7 +137,7 @@ def aligned(view: View) -> Any:
         figure,
         series.farthest(frame),
         frame.to_numpy(),
-        Axis(-year, 2 * year, (), view.calendar),
+        Axis(-year, 2 * year, unit=period),
         shortest=0,
     )
     return Chart("Recessions aligned at their peaks", how, figure, frame, view.source(bars=False), 380)

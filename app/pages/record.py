@@ -12,7 +12,7 @@ from ...model.studies import record as scores
 from ...model.studies.backtest import COLUMNS
 from ..figures.index import UNITS, probability_figure
 from ..figures.parts import Axis, line, over_time
-from ..figures.style import INDEX, KALMAN, faded
+from ..figures.style import INDEX, KALMAN, series_colour
 from ..figures.training import calibration_figure
 from ..store.records import SHIPPED, Record
 from ..web import controls
@@ -165,7 +165,8 @@ def timing(record: Record, _labels: pd.Series, _view: View) -> html.Section:
         "Trough announced",
     ]
     how = (
-        "A call is dated by the vintage that made it, at the end of that month. This sample holds only "
+        "A call is dated by the vintage that made it. It is a false alarm if it starts more than three "
+        "months before a peak or after a trough. This sample holds only "
         f"{len(rows) // 2} recessions."
     )
     ordered = [row for _, row in sorted(rows, key=lambda each: each[0])]
@@ -182,7 +183,7 @@ def readings(view: View) -> Chart:
     both, axis = record.readings.set_index("date")[[model, f"final_{model}"]], _axis(record)
     colour = INDEX if model == "index" else KALMAN
     traces = [
-        line(both[f"final_{model}"], "Today's estimate", faded(colour, 0.35), 3.5),
+        line(both[f"final_{model}"], "Today's estimate", series_colour(1), 1.3),
         line(both[model], "First reading", colour, 1.3),
     ]
     figure = over_time(traces, axis, UNITS)

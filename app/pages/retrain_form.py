@@ -75,7 +75,7 @@ def wire(app: Dash, site: Site) -> None:
         problems, words = {}, ""
         try:
             settings, _, size = _checked(site, preset, data, values)
-            words = f"At most about {duration(expected_seconds(settings, *size))}."
+            words = f"Takes up to about {duration(expected_seconds(settings, *size))}."
         except SettingsError as error:
             problems, words = error.problems, _mend(error)
         except AppError as error:

@@ -77,12 +77,15 @@ def month_slider(view: View, name: str, label: str) -> html.Div:
     return _bound(name, label, control, kind="month")
 
 
+def from_and_to(view: View) -> html.Div:
+    return bar(month_box(view, "from", "From"), month_box(view, "to", "To"))
+
+
 def window(view: View, default: str = "10y") -> list[html.Div]:
     view.window(default)
     return [
         segments(view, "range", "Range", RANGES, clears="from to"),
-        month_box(view, "from", "From"),
-        month_box(view, "to", "To"),
+        from_and_to(view),
     ]
 
 

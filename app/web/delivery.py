@@ -3,10 +3,12 @@
 import gzip
 import hashlib
 import logging
+import posixpath
 import threading
 from dataclasses import dataclass
 
 from dash import Dash
+from dash.exceptions import DependencyException
 from dash.fingerprint import check_fingerprint
 from flask import Flask, Response, jsonify, request
 from flask_compress import Compress
@@ -54,6 +56,8 @@ def wire_delivery(app: Dash, server: Flask, site: Site) -> None:
     def explain(error: Exception) -> tuple[Response, int]:
         if isinstance(error, HTTPException):
             return jsonify(error=error.description), error.code or 500
+        if isinstance(error, DependencyException):
+            return jsonify(error="There is no such script."), 404
         if message := plain_message(error):
             return jsonify(error=message), 503 if isinstance(error, OSError) else 400
         log.error("%s failed", request.path, exc_info=error)
@@ -77,7 +81,7 @@ def _serve_static_from_memory(server: Flask, prefix: str) -> None:
         wanted = request.method == "GET" and request.path.removeprefix(prefix).startswith(_STATIC)
         if not wanted or "gzip" not in request.accept_encodings or request.routing_exception:
             return None
-        path, fingerprinted = check_fingerprint(request.path)
+        path, fingerprinted = check_fingerprint(posixpath.normpath(request.path))
         if path not in files:
             with loading:
                 if path not in files:

@@ -3,10 +3,13 @@ import io
 import json
 import re
 from dataclasses import replace
+from datetime import date
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from cyclescope.app import latest as latest_module
 from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
@@ -155,6 +158,17 @@ def test_an_api_reply_is_not_sent_twice_until_it_changes(home, run, path):
 def test_a_bad_request_is_explained(home, path, status, words):
     reply = client_of(home).get(path)
     assert reply.status_code == status and words in reply.json["error"]
+
+
+def test_old_data_and_old_weights_are_warned_of(home, run, monkeypatch):
+    def warnings_on(day):
+        monkeypatch.setattr(latest_module, "date", SimpleNamespace(today=lambda: date.fromisoformat(day)))
+        return client_of(home).get("/api/v1/latest").json["warnings"]
+
+    assert warnings_on("2026-09-20") == []
+    assert warnings_on("2026-12-01") == ["The data are old: they end in July 2026, 4 months ago."]
+    RunStore(home).publish(replace(run, id="aged", trained_through="2025-06-01"))
+    assert warnings_on("2026-09-20") == ["The weights are old: they were trained through June 2025."]
 
 
 def test_an_empty_home_is_reported(tmp_path):
