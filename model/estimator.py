@@ -47,6 +47,10 @@ class Estimator:
             raise ModelError(f"This model needs at least {self.settings.lags} periods, not {len(growth)}.")
         return self.linear.prepare(growth)
 
+    def dates(self, growth: pd.DataFrame) -> pd.DatetimeIndex:
+        """The periods that end a full window."""
+        return pd.DatetimeIndex(growth.index[self.settings.lags - 1 :], name="date")
+
     def windows(self, prepared: Prepared) -> FloatArray:
         return windows_of(prepared.inputs, self.settings.lags)
 

@@ -1,11 +1,12 @@
 """Layer normalisation and attention with their gradients written out.
 
-torch's own versions are several times slower at the paper's sizes (32 features, d_k = 8).
+torch's own versions are slower at the paper's sizes (32 features, d_k = 8).
 """
 
 import math
 from typing import Any, cast
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -50,18 +51,16 @@ class _Attend(torch.autograd.Function):
     def forward(ctx: Any, q: Tensor, k: Tensor, v: Tensor) -> Tensor:
         # Scores are in base 2, since exp2 is three times faster than exp.
         q = torch.mul(q, math.log2(math.e) / math.sqrt(q.shape[-2]), out=q.new_empty(q.shape))
-        k = k.contiguous()
-        # A row of ones under V makes the same product return softmax's denominator.
-        v = torch.cat([v, v.new_ones(()).expand_as(v[..., :1, :])], dim=-2)
-        odds = (k.mT @ q).exp2_()  # (..., key, query)
-        sums = v @ odds
-        low, high = torch.aminmax(sums[..., -1, :])
+        odds = _product(k.mT, q).exp2_()  # (..., key, query)
+        # Two rows of ones, so that the sum runs on the same small-matrix kernels.
+        total = _product(odds.new_ones(2, k.shape[-1]), odds)[..., :1, :]
+        low, high = torch.aminmax(total)
         if not 2.0**-60 < low <= high < 2.0**60:  # rare, so the usual shift is not paid for every time
-            scores = k.mT @ q
+            scores = _product(k.mT, q)
             odds = scores.sub_(scores.amax(dim=-2, keepdim=True)).exp2_()
-            sums = v @ odds
-        inverse_total = sums[..., -1:, :].reciprocal()
-        mixed = sums[..., :-1, :] * inverse_total
+            total = odds.sum(dim=-2, keepdim=True)
+        inverse_total = total.reciprocal()
+        mixed = _product(v, odds).mul_(inverse_total)
         ctx.save_for_backward(q, k, v, odds, inverse_total, mixed)
         return mixed
 
@@ -69,8 +68,16 @@ class _Attend(torch.autograd.Function):
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         q, k, v, odds, inverse_total, mixed = ctx.saved_tensors
         d_weighted = torch.mul(gradients[0], inverse_total, out=torch.empty_like(mixed))
-        d_total = (d_weighted * mixed).sum(dim=-2, keepdim=True).neg_()
-        d_scores = (v.mT @ torch.cat([d_weighted, d_total], dim=-2)).mul_(odds)
-        dq = (k @ d_scores).div_(math.sqrt(q.shape[-2]))
-        dk = (q @ d_scores.mT).mul_(math.log(2))
-        return dq, dk, d_weighted @ odds.mT
+        d_total = (d_weighted * mixed).sum(dim=-2, keepdim=True)
+        d_scores = _product(v.mT, d_weighted).sub_(d_total).mul_(odds)
+        dq = _product(k, d_scores).div_(math.sqrt(q.shape[-2]))
+        dk = _product(q, d_scores.mT).mul_(math.log(2))
+        return dq, dk, _product(d_weighted, odds.mT)
+
+
+def _product(a: Tensor, b: Tensor) -> Tensor:
+    """a @ b for many tiny matrices. NumPy's BLAS has kernels for those, and reads strided ones in place."""
+    if not a.is_cpu:
+        return a @ b
+    with np.errstate(all="ignore"):  # an overflow is dealt with by the caller
+        return torch.from_numpy(np.matmul(a.detach().numpy(), b.detach().numpy(), order="C"))

@@ -7,13 +7,16 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from .analysis import analyse
 from .arrays import FloatArray
 from .bands import bands
 from .estimator import Estimator
+from .executor import open_executor
+from .groups import member_groups
+from .linear import check_growth
 from .probability import probability
 from .settings import Settings
 
-HORIZON = 20
 STAGES = ("Embed", "Norm1", "Attn", "Norm2", "FFN")
 Encoder = Literal["state", "measurement"]
 Source = Literal["ensemble", "best"]
@@ -47,9 +50,10 @@ class Results:
 
     def apply(self, growth: pd.DataFrame, *, jobs: int | None = None) -> "Results":
         """The same weights, scale and probability model on other data for the same series."""
-        from .fitting import apply
-
-        return apply(self, growth, jobs)
+        check_growth(growth)
+        with open_executor(jobs, len(member_groups(self.settings.members))) as executor:
+            arrays = analyse(self.estimator, growth, executor)
+        return Results(self.estimator, self.estimator.dates(growth), arrays, self.coefficients)
 
     @property
     def settings(self) -> Settings:

@@ -2,8 +2,8 @@
 
 from joblib import cpu_count
 
+from ...model.analysis import HORIZON
 from ...model.groups import GROUP_SIZE, member_groups
-from ...model.results import HORIZON
 from ...model.settings import Settings
 from ..errors import AppError
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from dash import Dash, Input, State, html
 
-from ...model.results import HORIZON
+from ...model.analysis import HORIZON
 from ...model.settings import make_settings
 from ...model.studies.montecarlo import PAPER, study_settings
 from ...model.studies.processes import IN_SAMPLE, PROCESSES, SERIES

@@ -6,7 +6,8 @@ import pandas as pd
 from dash import html
 
 from ...data.recessions import Recession
-from ...model.results import HORIZON, Source
+from ...model.analysis import HORIZON
+from ...model.results import Source
 from .. import series
 from ..figures.index import UNITS, aligned_figure, projection_figure, series_figure
 from ..figures.parts import Axis, over_time, series_lines

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import safetensors.numpy
 
 from ...data import Panel
@@ -106,7 +105,7 @@ def _assemble(
         np.array(model["gains"]),
         np.array(model["offsets"]),
     )
-    dates = pd.DatetimeIndex(panel.growth.index[settings.lags - 1 :], name="date")
+    dates = estimator.dates(panel.growth)
     results = Results(estimator, dates, safetensors.numpy.load(arrays), _arrays(model)["probability"])
     news = manifest["news"] and News(**manifest["news"])
     return Run(

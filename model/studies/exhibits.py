@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 
 from ..arrays import FloatArray
-from ..results import HORIZON
+from ..analysis import HORIZON
 from ..settings import Settings
 from ..split import windows_of
 from . import scores

@@ -83,7 +83,7 @@ def diebold_mariano(difference: ArrayLike) -> tuple[float, float]:
 
 
 def forecast_comparison(readings: pd.DataFrame) -> pd.DataFrame:
-    """Mean absolute one-step error, and the test against the Transformer; negative favours the Transformer."""
+    """Mean absolute one-step error, and a test against the Transformer, which a negative value favours."""
     errors = {name: readings[f"error_{name}"] for name in FORECASTERS}
     rows = {
         name: (each.mean(), *diebold_mariano(errors["transformer"] - each)) for name, each in errors.items()
