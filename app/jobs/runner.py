@@ -112,7 +112,7 @@ def main(parent: int, job_id: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the worker decides what Ctrl-C means for a job
     exit_with(parent)
     if hasattr(os, "nice"):
-        os.nice(19)  # pages come first
+        os.nice(5)  # pages come first, yet a busy machine does not starve the job
     home = Home.from_environment()
     queue = JobQueue(home)
     if job := queue.get(job_id):
