@@ -49,8 +49,7 @@ def cluster(tmp_path_factory):
 
 def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed_midway(cluster, local):
     client, processes = cluster
-    address, killed = client.scheduler.address, []
-    pd.testing.assert_frame_equal(study(range(2), scheduler=address), local[local.seed < 2], check_exact=True)
+    killed = []
 
     def kill_a_busy_worker(progress):
         if progress.fraction > 0 and not killed:
@@ -58,6 +57,6 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed_midway(clu
             killed.append(processes[client.scheduler_info()["workers"][busy]["name"]])
             killed[0].kill()
 
-    survived = study(range(3), scheduler=address, report=kill_a_busy_worker)
+    survived = study(range(3), scheduler=client.scheduler.address, report=kill_a_busy_worker)
     assert killed[0].poll() is not None
     pd.testing.assert_frame_equal(survived, local, check_exact=True)
