@@ -2,8 +2,8 @@
 
 from concurrent.futures import Executor
 
-from ..arrays import FloatArray
 from ..analysis import HORIZON
+from ..arrays import FloatArray
 from ..settings import Settings
 from ..split import windows_of
 from . import scores
