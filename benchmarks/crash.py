@@ -100,6 +100,7 @@ def main() -> None:
                     f"half written {outcome.half_written}",
                 ] += 1
                 faults += outcome.faults
+                print(seed + 1, outcome, file=sys.stderr)
     for kind, count in sorted(tally.items()):
         print(f"{count:3}", *kind, sep="  ")
     print(f"{kills} kills, {len(faults)} faults", *faults, sep="\n")

@@ -1,6 +1,6 @@
 """Retake the manual's screenshots from the active run in CYCLESCOPE_HOME.
 
-    python benchmarks/screenshots.py
+python benchmarks/screenshots.py
 """
 
 from pathlib import Path

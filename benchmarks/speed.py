@@ -110,19 +110,19 @@ def retrain(baseline_members: int) -> None:
                 memory.append(sum(each.memory_info().rss for each in alive(server.family())))
                 return not queue.get(job.id).open
 
-            wait_for(finished, "the retrain", 3600, every=0.25)
+            wait_for(finished, "the retrain", 3600, every=0.1)
             job, history = queue.get(job.id), RunStore(home).open(job.id).results.estimator.history
             doomed = queue.submit("train", {"settings": {"seed": 1}})
             wait_for(lambda: queue.get(doomed.id).fraction > 0, "training")
             cancelled = time.time()
             queue.cancel(doomed.id)
             print(f"Cancel took {wait_for(lambda: queue.get(doomed.id).ended, 'the end') - cancelled:.2f} s")
-    whole, analysis = job.ended - job.submitted, job.ended - stages["Computing"]
-    print(
-        f"Retrain: {whole:.0f} s from request to stored run; analysis and storing "
-        f"{analysis / whole:.0%} of it"
-    )
+    whole, analysis = job.ended - job.submitted, stages.get("Storing", job.ended) - stages["Computing"]
+    print(f"Retrain: {whole:.0f} s from request to stored run; analysis {analysis / whole:.0%} of it")
     print(f"Peak memory of all processes together: {max(memory) / 1e9:.2f} GB")
+
+    if not baseline_members:
+        return
 
     examples, began = default_examples(), time.perf_counter()
     losses, epochs = zip(

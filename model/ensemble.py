@@ -1,4 +1,4 @@
-"""Training an ensemble: hand out groups of members in short turns, and report as they come back."""
+"""Sharing an ensemble out among processes, a group of members at a time, to train it or to read it."""
 
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .architecture import Architecture
 from .arrays import FloatArray
 from .groups import Examples, Group, History, member_groups
 from .settings import Settings
@@ -57,13 +58,35 @@ def train_ensemble(
             if groups[number].running.any():
                 pending[turn(number)] = number
             left = sum(group.running.sum() * (settings.epochs - group.epoch) for group in groups)
-            report(Progress("Training", 1 - left / (settings.members * settings.epochs), _history(groups)))
-    return np.concatenate([group.state[3] for group in groups if group.state is not None]), _history(groups)
+            report(
+                Progress("Training", 1 - left / (settings.members * settings.epochs), joined_history(groups))
+            )
+    return np.concatenate([group.state[3] for group in groups if group.state is not None]), joined_history(
+        groups
+    )
 
 
-def _history(groups: list[Group]) -> History:
+def joined_history(groups: list[Group]) -> History:
     longest = max(group.epoch for group in groups)
     return History(
         np.concatenate([group.history.train_loss[:, :longest] for group in groups]),
         np.concatenate([group.history.validation_loss[:, :longest] for group in groups]),
     )
+
+
+def read_members(
+    function: str,
+    size: Architecture,
+    weights: FloatArray,
+    windows: FloatArray,
+    executor: Executor,
+    device: str = "cpu",
+    **options: Any,
+) -> dict[str, FloatArray]:
+    """Run a function of `inference` on each group of members, and join the members again."""
+    futures = [
+        executor.submit(call, f"inference.{function}", size, weights[members], windows, device, **options)
+        for members in member_groups(len(weights))
+    ]
+    parts = [future.result() for future in futures]
+    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}

@@ -9,9 +9,9 @@ import pandas as pd
 
 from .architecture import Architecture
 from .arrays import FloatArray
-from .ensemble import Report, call, train_ensemble
+from .ensemble import Report, read_members, train_ensemble
 from .errors import ModelError
-from .groups import Examples, History, member_groups
+from .groups import Examples, History
 from .linear import LinearModel, Prepared, estimate_linear
 from .settings import Blocks, Settings
 from .split import choose_blocks, validation_mask, windows_of, windows_within
@@ -57,14 +57,7 @@ class Estimator:
     def read(
         self, function: str, windows: FloatArray, executor: Executor, device: str = "cpu", **options: Any
     ) -> dict[str, FloatArray]:
-        """Run a function of `inference` on each group of members, and join the members again."""
-        name, size = f"inference.{function}", self.architecture
-        futures = [
-            executor.submit(call, name, size, self.weights[members], windows, device, **options)
-            for members in member_groups(len(self.weights))
-        ]
-        parts = [future.result() for future in futures]
-        return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+        return read_members(function, self.architecture, self.weights, windows, executor, device, **options)
 
     def identify(self, factors: FloatArray) -> FloatArray:
         """Raw factors (member, ...) in the units of the index."""

@@ -55,10 +55,10 @@ def projections(
     def read(network: Network, part: Tensor) -> dict[str, Tensor]:
         path, predictions = [], []
         factor, data = network.estimate(part)
-        for _ in range(horizon):
+        for step in range(1, horizon + 1):
             predictions.append(network.predict(factor, data))
             part = torch.cat([part[:, :, 1:], predictions[-1][:, :, None]], dim=2)
-            factor, data = network.estimate(part)
+            factor, data = network.estimate(part, newest_only=step == horizon)
             path.append(factor[..., -1])
         return {"factor": torch.stack(path, dim=2), "series": torch.stack(predictions, dim=2)}
 

@@ -42,7 +42,7 @@ def headline(view: View) -> Any:
     now = latest(run, view.site.records.best_for(run.results.names, run.results.settings))
     revision, call = now["revision_range"], now["call"]
     if revision:
-        likely: Any = f"May be revised to {signed(revision['low'], 1)} … {signed(revision['high'], 1)} (90%)"
+        likely: Any = f"90% revision range: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
     else:
         likely = nav_link("Backtest for a revision range", view.link("record"))
     if call:

@@ -4,18 +4,24 @@ from concurrent.futures import Executor
 
 from ..analysis import HORIZON
 from ..arrays import FloatArray
+from ..ensemble import read_members
 from ..settings import Settings
 from ..split import windows_of
 from . import scores
 from .baselines import standardise
-from .learner import read
-from .processes import OUT_OF_SAMPLE
+from .processes import OUT_OF_SAMPLE, SERIES
 from .trial import Trial, error_out_of_sample
 
 
 def attention(trial: Trial, settings: Settings, executor: Executor) -> dict[str, FloatArray]:
     """`state` and `measurement` as (test period, lag, series), averaged over members and heads."""
-    inside = read("internals", trial.learned.weights, _test_windows(trial, settings), settings, executor)
+    inside = read_members(
+        "internals",
+        settings.architecture(SERIES),
+        trial.learned.weights,
+        _test_windows(trial, settings),
+        executor,
+    )
     return {encoder: inside[encoder].mean(axis=(0, 2)) for encoder in ("state", "measurement")}
 
 
@@ -23,7 +29,14 @@ def tentacles(trial: Trial, settings: Settings, executor: Executor) -> dict[str,
     """`paths` (test period, horizon) and their `path_start`, from the member that validates best."""
     best = int(trial.learned.history.best_loss.argmin())
     weights, factor = trial.learned.weights[[best]], trial.learned.factors[best]
-    ahead = read("projections", weights, _test_windows(trial, settings), settings, executor, horizon=HORIZON)
+    ahead = read_members(
+        "projections",
+        settings.architecture(SERIES),
+        weights,
+        _test_windows(trial, settings),
+        executor,
+        horizon=HORIZON,
+    )
     intercept, slope = scores.in_sample_line(factor, trial.simulation.factor)
     return {
         "paths": intercept + slope * ahead["factor"][0],

@@ -3,12 +3,11 @@
 from collections.abc import Collection
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray
-from ..ensemble import Progress, Report, call, new_group
+from ..ensemble import Progress, Report, call, joined_history, new_group, read_members
 from ..estimator import identification
 from ..groups import Examples, Group, History, member_groups
 from ..settings import Settings
@@ -48,7 +47,9 @@ def learn(
     groups = [new_group(members, settings) for members in member_groups(settings.members)]
 
     def factors(weights: FloatArray) -> FloatArray:
-        return read("factors", weights, windows, settings, executor, device)["factor"].astype(float)
+        return read_members("factors", settings.architecture(SERIES), weights, windows, executor, device)[
+            "factor"
+        ].astype(float)
 
     by_epoch = {}
     for epoch in range(1, settings.epochs + 1):
@@ -57,28 +58,9 @@ def learn(
         groups = [turn.result() for turn in turns]
         if epoch in looks:
             by_epoch[epoch] = factors(_states(groups)[0])
-        report(Progress("Training", epoch / settings.epochs, _history(groups, epoch)))
+        report(Progress("Training", epoch / settings.epochs, joined_history(groups)))
     weights = _states(groups)[3]
-    return Learned(_history(groups, settings.epochs), weights, factors(weights), by_epoch)
-
-
-def read(
-    function: str,
-    weights: FloatArray,
-    windows: FloatArray,
-    settings: Settings,
-    executor: Executor,
-    device: str = "cpu",
-    **options: Any,
-) -> dict[str, FloatArray]:
-    """A function of `inference` for all members."""
-    name, architecture = f"inference.{function}", settings.architecture(SERIES)
-    futures = [
-        executor.submit(call, name, architecture, weights[members], windows, device, **options)
-        for members in member_groups(len(weights))
-    ]
-    parts = [future.result() for future in futures]
-    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    return Learned(joined_history(groups), weights, factors(weights), by_epoch)
 
 
 def ensemble_mean(factors: FloatArray, prior: FloatArray) -> FloatArray:
@@ -89,10 +71,3 @@ def ensemble_mean(factors: FloatArray, prior: FloatArray) -> FloatArray:
 
 def _states(groups: list[Group]) -> FloatArray:
     return np.concatenate([group.state for group in groups if group.state is not None], axis=1)
-
-
-def _history(groups: list[Group], epochs: int) -> History:
-    return History(
-        np.concatenate([group.history.train_loss[:, :epochs] for group in groups]),
-        np.concatenate([group.history.validation_loss[:, :epochs] for group in groups]),
-    )
