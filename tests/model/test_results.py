@@ -47,7 +47,7 @@ def test_changing_later_months_changes_no_earlier_value(run):
 def test_recession_labels_never_enter_the_index(us_panel):
     growth = us_panel.growth["2000":"2015"]
     plain, labelled = (
-        fit(growth, members=1, epochs=1, recessions=each) for each in (None, us_panel.recessions)
+        fit(growth, members=1, epochs=15, recessions=each) for each in (None, us_panel.recessions)
     )
     pd.testing.assert_series_equal(plain.index, labelled.index)
     assert plain.probability is None and labelled.probability.idxmax().year in (2008, 2009)

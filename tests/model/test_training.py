@@ -105,8 +105,9 @@ def test_the_same_seed_gives_the_same_run_whatever_the_number_of_processes(short
 
 
 def test_lambda_one_reproduces_the_prior(us_panel):
+    converged = {"epochs": 80, "cycle": 80, "learning_rate": 0.005, "dropout": 0, "encoding_scale": 1}
     index, prior = index_of(
-        us_panel.growth[:"2019"], members=2, epochs=20, prior_weight=1, covariance="equal"
+        us_panel.growth[:"2019"], members=1, prior_weight=1, covariance="equal", **converged
     )
     assert np.corrcoef(index, prior)[0, 1] > 0.995
     assert np.abs(index - prior).mean() < 0.06
