@@ -12,7 +12,7 @@ run: .venv/installed
 	$(BIN)/cyclescope serve $(ARGS)
 
 test: .venv/installed-dev browser
-	OMP_NUM_THREADS=1 $(BIN)/python -P -m pytest -n 2 --dist worksteal $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -P -m pytest -n 3 --dist worksteal $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
