@@ -1,9 +1,10 @@
 import shutil
+import sys
 
 import pytest
 from fred_stand_in import FredStandIn
 
-from cyclescope.app import actions
+from cyclescope.app import actions, cli
 from cyclescope.app.store.home import Home
 from cyclescope.data import fred_client
 from cyclescope.data.catalog import PRESET_SERIES
@@ -55,3 +56,18 @@ def fred(monkeypatch):
         for name, value in server.environment.items():
             monkeypatch.setenv(name, value)
         yield server
+
+
+@pytest.fixture
+def cyclescope(monkeypatch, capsys):
+    """Runs a command. Returns its stdout, or its message if it fails; `.told` is then its stderr."""
+
+    def run(*arguments, fails=False):
+        monkeypatch.setattr(sys, "argv", ["cyclescope", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        assert bool(ended.value.code) == fails, ended.value.code
+        out, run.told = capsys.readouterr()
+        return ended.value.code if fails else out
+
+    return run

@@ -10,25 +10,9 @@ import pandas as pd
 import pytest
 from live_server import CYCLESCOPE
 
-from cyclescope.app import cli
 from cyclescope.app.store.runs import RunStore
 
 TINY = ("--members", "1", "--epochs", "2")
-
-
-@pytest.fixture
-def cyclescope(monkeypatch, capsys):
-    """Runs a command. Returns its stdout, or its message if it fails."""
-
-    def run(*arguments, fails=False):
-        monkeypatch.setattr(sys, "argv", ["cyclescope", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        assert bool(ended.value.code) == fails, ended.value.code
-        out = capsys.readouterr().out
-        return ended.value.code if fails else out
-
-    return run
 
 
 def frame(text):
