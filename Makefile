@@ -18,12 +18,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright app model data
+	$(BIN)/lint-imports --no-cache --no-logo
 
 check-wheel: .venv/installed-dev
 	$(BIN)/python .ci/check_wheel.py
 
 .venv/installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Cyclescope needs Python 3.11 or newer. Try: make PYTHON=python3.11 ...")'
+	@$(PYTHON) -c 'import platform, sys; (sys.platform, platform.machine()) != ("darwin", "x86_64") or sys.exit("PyTorch has had no build for Intel Macs since version 2.2, which is too old. Use the Docker image, or on Apple silicon an arm64 Python.")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(PIP) install --no-index --no-deps $(TORCH) 2>/dev/null || $(PIP) install $(TORCH) $(CPU_INDEX)
 	$(PIP) install --constraint requirements.txt --editable .

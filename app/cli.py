@@ -1,5 +1,6 @@
 """The `cyclescope` command."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -34,6 +35,9 @@ def _main(
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a Windows console's code page may lack λ, or a series' name
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     try:
         cli(prog_name="cyclescope")
     except BrokenPipeError:  # as in `cyclescope export | head`

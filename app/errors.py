@@ -7,6 +7,11 @@ class AppError(Exception):
     """Something that the user can put right. The message names the cause and the remedy."""
 
 
+class NotFoundError(AppError):
+    """A run, or another stored thing, was asked for and does not exist."""
+
+
+UNFORESEEN = "Something went wrong. The server's log has the cause."
 DISK_FULL = "The disk is full, so nothing new was stored. Free some space, or move CYCLESCOPE_HOME."
 
 

@@ -30,6 +30,13 @@
     dialog.showModal();
   }
 
+  // A URL with a mistake in it has no data, and the table's dialog then says why.
+  async function saveData(card, all) {
+    const href = dataUrl(card, "csv", all);
+    if (document.querySelector("#problems .notice") && !(await fetch(href, { method: "HEAD" })).ok) showTable(card);
+    else element("a", { href, download: "" }).click();
+  }
+
   // The image carries its title and source, so that it can be published as it is.
   function saveImage(card) {
     const plot = plotOf(card);
@@ -53,7 +60,7 @@
     const card = event.target.closest("[data-chart]");
     if (kind === "table") showTable(card);
     else if (kind === "image") saveImage(card);
-    else element("a", { href: dataUrl(card, "csv", kind === "all"), download: "" }).click();
+    else saveData(card, kind === "all");
   });
 
   const listening = new WeakSet();

@@ -17,7 +17,7 @@ from cyclescope.app.store.home import Home
 from cyclescope.app.store.records import shipped_record
 from cyclescope.app.store.runs import RunStore
 from cyclescope.data.recessions import NBER
-from cyclescope.model.studies import record as scores
+from cyclescope.model.studies.backtest import scores
 
 BLOCK, DRAWS = 24, 2000
 Statistic = Callable[[np.ndarray], float]

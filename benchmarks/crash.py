@@ -21,7 +21,7 @@ from cyclescope.app.store.home import Home
 from cyclescope.app.store.inputs import InputStore
 from cyclescope.app.store.runs import RunStore
 from cyclescope.data import load_panel
-from cyclescope.data.assembly import build_panel
+from cyclescope.data.prepare.building import build_panel
 
 
 @dataclass(frozen=True)

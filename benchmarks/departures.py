@@ -8,12 +8,12 @@ import argparse
 import pandas as pd
 
 from cyclescope.data.catalog import PRESET_SERIES
-from cyclescope.data.snapshot import snapshot_panel
-from cyclescope.model.estimator import train_estimator
-from cyclescope.model.executor import open_executor
-from cyclescope.model.groups import member_groups
+from cyclescope.data.loading import snapshot_panel
+from cyclescope.model.compute import Compute
+from cyclescope.model.model import train_model
 from cyclescope.model.settings import PRESETS, make_settings
-from cyclescope.model.studies.record import auroc
+from cyclescope.model.studies.backtest.scores import auroc
+from cyclescope.model.transformer.groups import member_groups
 
 UNDONE = ("covariance", "spike_limit", "trend_half_life", "mask_extremes", "validation")
 
@@ -28,12 +28,10 @@ def main() -> None:
         | {"paper": {"preset": "paper"}}
     )
     print("AUROC of the 3-month mean from 1968 through 1999, and through 2026-02")
-    with open_executor(None, len(member_groups(members))) as executor:
+    with Compute().open(len(member_groups(members))) as pool:
         for name, changes in variants.items():
-            estimator = train_estimator(panel.growth, make_settings(members=members, **changes), executor)
-            index = estimator.member_indexes(
-                estimator.windows(estimator.prepare(panel.growth)), executor
-            ).mean(axis=0)
+            model = train_model(panel.growth, make_settings(members=members, **changes), pool)
+            index = model.ensemble.index(model.windows(model.prepare(panel.growth)), pool)
             mean = pd.Series(index, panel.growth.index[-len(index) :]).rolling(3).mean()
             scores = [auroc(-mean["1968":end], panel.recessions["1968":end]) for end in ("1999", "2026-02")]
             print(f"{name:16}", *(f"{score:.3f}" for score in scores), flush=True)

@@ -104,7 +104,7 @@ class LiveServer:
         return []
 
     def child(self, module: str) -> psutil.Process:
-        """The running process of "jobs.worker", "jobs.runner" or "web.server"."""
+        """The running process of "jobs.worker", "jobs.runner" or "server.process"."""
 
         def find() -> psutil.Process | None:
             return next(

@@ -100,7 +100,7 @@ def main() -> None:
                 f"{busy / idle:.2f} times"
             )
 
-            web, memory = server.child("web.server").children()[0], []
+            web, memory = server.child("server.process"), []
             readers = [
                 pool.submit(read, server.port, arguments.seconds, start, mix)
                 for start in range(arguments.readers)

@@ -3,7 +3,7 @@
     python benchmarks/pages.py [--repeats 7]
 
 Uses the active run in CYCLESCOPE_HOME. The bare page has Dash's defaults, a button, and one callback that
-draws the index; it runs under gunicorn too. Times are medians, measured inside the page.
+draws the index; it runs under waitress too. Times are medians, measured inside the page.
 """
 
 import argparse
@@ -107,17 +107,15 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=7)
     repeats, port, home = parser.parse_args().repeats, free_port(), Home.from_environment()
     bare_url = f"http://127.0.0.1:{port}/"
-    gunicorn = [
+    command = [
         sys.executable,
         "-m",
-        "gunicorn",
-        "--no-control-socket",
-        "--threads",
-        "8",
-        "--log-level",
-        "warning",
+        "waitress",
+        "--threads=8",
+        f"--listen=127.0.0.1:{port}",
+        "--call",
+        "pages:bare_page",
     ]
-    command = [*gunicorn, "-b", f"127.0.0.1:{port}", "pages:bare_page()"]
     with (
         LiveServer(home.root) as server,
         subprocess.Popen(command, cwd=Path(__file__).parent) as bare,

@@ -8,7 +8,7 @@ import math
 import torch
 from torch import Tensor, nn
 
-from cyclescope.model.architecture import Architecture
+from cyclescope.model.transformer.architecture import Architecture
 
 
 class Encoder(nn.Module):

@@ -24,14 +24,19 @@ from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
 from cyclescope.data import load_panel
 from cyclescope.model import fit
-from cyclescope.model.ensemble import train_ensemble
-from cyclescope.model.estimator import make_examples
-from cyclescope.model.executor import open_executor
-from cyclescope.model.groups import Examples
-from cyclescope.model.linear import estimate_linear
-from cyclescope.model.schedule import learning_rate
+from cyclescope.model.compute import Compute
+from cyclescope.model.linear.prior import estimate_linear
 from cyclescope.model.settings import PRESETS, Settings, make_settings
-from cyclescope.model.split import choose_blocks, validation_mask, windows_of
+from cyclescope.model.transformer.architecture import Architecture
+from cyclescope.model.transformer.ensemble import train_members
+from cyclescope.model.transformer.schedule import learning_rate
+from cyclescope.model.transformer.split import (
+    Examples,
+    choose_blocks,
+    make_examples,
+    validation_mask,
+    windows_of,
+)
 
 PAPER_SCHEDULE = {name: PRESETS["paper"][name] for name in ("epochs", "cycle", "learning_rate")}
 
@@ -50,7 +55,7 @@ def train_plain(examples: Examples, settings: Settings, seed: int) -> tuple[floa
         torch.tensor(windows_of(each, settings.lags)).float() for each in (examples.inputs, examples.prior)
     )
     targets, train = torch.tensor(examples.targets[settings.lags :]).float(), torch.tensor(examples.train)
-    network = PlainNetwork(settings.architecture(windows.shape[2]), settings.dropout)
+    network = PlainNetwork(Architecture.of(settings, windows.shape[2]), settings.dropout)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=settings.weight_decay)
 
     def errors(rows: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
@@ -83,14 +88,14 @@ def train_plain(examples: Examples, settings: Settings, seed: int) -> tuple[floa
 def throughput(_: int) -> None:
     examples, ratios = default_examples(), []
     ours, plain = make_settings(epochs=6), make_settings(epochs=20)
-    with open_executor(None, 4) as executor:
-        train_ensemble(examples, make_settings(epochs=1), executor, "cpu", lambda _: None)
+    with Compute().open(4) as pool:
+        train_members(examples, make_settings(epochs=1), pool)
         train_plain(examples, make_settings(epochs=1), 0)
         for _ in range(3):
             began = time.perf_counter()
             baseline = train_plain(examples, plain, 0)[1] / (time.perf_counter() - began)
             began = time.perf_counter()
-            epochs = train_ensemble(examples, ours, executor, "cpu", lambda _: None)[1].epochs_run.sum()
+            epochs = train_members(examples, ours, pool)[1].epochs_run.sum()
             ratios.append(epochs / (time.perf_counter() - began) / baseline)
             print(f"Member-epochs a second: baseline {baseline:.1f}, ours {ratios[-1] * baseline:.1f}")
     print(f"Throughput: {np.median(ratios):.1f} times the baseline")
@@ -111,7 +116,7 @@ def retrain(baseline_members: int) -> None:
                 return not queue.get(job.id).open
 
             wait_for(finished, "the retrain", 3600, every=0.1)
-            job, history = queue.get(job.id), RunStore(home).open(job.id).results.estimator.history
+            job, history = queue.get(job.id), RunStore(home).open(job.id).results.model.ensemble.history
             doomed = queue.submit("train", {"settings": {"seed": 1}})
             wait_for(lambda: queue.get(doomed.id).fraction > 0, "training")
             cancelled = time.time()

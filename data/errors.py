@@ -11,8 +11,8 @@ class NoTableError(DataError):
     """A sheet or file without dated figures, such as the README that comes with a download."""
 
 
-class FredError(DataError):
-    """FRED gave no usable data. The message names the cause and the remedy, and never the key."""
+class SourceError(DataError):
+    """A service gave no usable data. The message names the cause and the remedy, and never a key."""
 
 
 def quoted(value: object) -> str:

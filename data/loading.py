@@ -1,26 +1,33 @@
-"""One call from whatever the user has (nothing, FRED ids, files) to a checked panel."""
+"""The front door: from a source to a checked panel, a newer one, or its vintages."""
 
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
-from .assembly import combine, read_chronology, read_prior
 from .catalog import KNOWN_SERIES, RECESSION_ID, catalog_name, preset_series
 from .errors import DataError, listed, quoted
-from .fred import api_key, current_nber, fetch_levels, fred_id, fred_source
 from .limits import MAX_SERIES
 from .names import find_name
-from .panel import Panel, SeriesSpec, Source
+from .panel import Panel, SeriesSpec
+from .prepare.building import build_panel
+from .prepare.suggestions import Draft, suggest
+from .prepare.updates import updated
+from .prepare.vintages import checked_vintages
+from .readers.chronologies import read_chronology
 from .readers.files import read_path
 from .readers.options import ReadOptions
-from .readers.tables import Table, read_file
-from .recessions import NBER_NAME, Chronology
-from .snapshot import snapshot_panel
-from .suggestions import Draft, nber_dates, suggest
-from .validation import build_panel
+from .readers.tables import read_prior
+from .readers.vintages import read_vintages
+from .recessions import NBER, NBER_NAME, Chronology
+from .sources.files import Files
+from .sources.fred import Fred, fred_id
+from .sources.fred_client import api_key
+from .sources.snapshot import Snapshot
+from .sources.source import Source
+from .table import Table, Vintages
 
 PathLike = str | os.PathLike[str]
 
@@ -47,18 +54,19 @@ def load_panel(
     ids, series = [fred_id(name) for name in _as_list(fred)], _as_list(series)
     preset_ids = preset_series(preset)
     if files or ids:
-        levels, source = _from_user(files, ids, options)
+        source = Files([read_path(path) for path in files], options, ids) if files else Fred()
+        table = source.fetch(ids)
     else:
-        levels, source = _from_catalog([catalog_name(name) for name in series] or preset_ids)
-    own_prior, prior_column = _find_prior(prior, levels, options)
+        source = Fred() if api_key() else Snapshot()
+        wanted = (find_name(catalog_name(name), KNOWN_SERIES, "--series") for name in series or preset_ids)
+        table = source.fetch(list(dict.fromkeys(wanted)))
+    own_prior, prior_column = _find_prior(prior, table.levels, options)
     if prior_column and prior_column.casefold() not in (name.casefold() for name in series):
-        levels = levels.drop(columns=prior_column)
-    draft = _draft(levels, preset, series, ids)
-    chronology = _chronology(recessions, draft, levels, options)
-    if source.kind == "fred" and chronology is not None and chronology.name == NBER_NAME:
-        chronology = current_nber(chronology)
+        table = replace(table, levels=table.levels.drop(columns=prior_column))
+    draft = _draft(table, preset, series, ids)
+    chronology = _chronology(recessions, draft, source, options)
     specs = _overridden(draft.specs, transforms or {}, signs or {})
-    panel = build_panel(levels, specs, source, chronology, own_prior)
+    panel = build_panel(table.levels, specs, source.provenance, chronology, own_prior)
     # A note about a suggestion is stale once the user has decided otherwise.
     overruled = [f"{new.name} " for old, new in zip(draft.specs, specs, strict=True) if old != new]
     overruled += [] if recessions is None else ["No recession dates"]
@@ -66,39 +74,44 @@ def load_panel(
     return replace(panel, notes=(*notes, *panel.notes))
 
 
+def snapshot_panel(ids: Sequence[str]) -> Panel:
+    """The bundled data, whether or not there is a key."""
+    table = Snapshot().fetch(ids)
+    return build_panel(table.levels, suggest(table, series=ids).specs, Snapshot().provenance, NBER)
+
+
+def refreshed(panel: Panel, source: Source) -> Panel:
+    """The same panel with the source's figures. NBER dates gain any new turning point; others stay."""
+    if reason := source.why_not_for(panel):
+        raise DataError(reason)
+    table, chronology = source.fetch([spec.name for spec in panel.series]), panel.chronology
+    if chronology is not None and chronology.name == NBER_NAME:
+        chronology = source.nber(chronology)
+    return updated(panel, table, source.provenance, chronology)
+
+
+def load_vintages(path: PathLike, ids: Sequence[str], options: ReadOptions | None = None) -> Vintages:
+    """Levels from 1967 by vintage month, oldest first, from a folder, a ZIP or one long file."""
+    names = [catalog_name(name) for name in ids]
+    raw = read_vintages(Path(path), names, options or ReadOptions())
+    named = {month: each.reindex(columns=names).set_axis(list(ids), axis=1) for month, each in raw.items()}
+    return checked_vintages(named, Path(path).name)
+
+
 def _as_list(names: Sequence[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
-def _from_user(
-    files: Sequence[PathLike], ids: list[str], options: ReadOptions
-) -> tuple[pd.DataFrame, Source]:
-    uploads = [read_path(path) for path in files]
-    tables = [table for name, content in uploads for table in read_file(name, content, options)]
-    if ids:
-        tables.append(Table("the data from FRED", fetch_levels(ids), {}, []))
-    description = listed(name for name, _ in uploads) + (f", with {listed(ids)} from FRED" if ids else "")
-    return combine(tables), Source("file", description, date.today().isoformat()) if files else fred_source()
-
-
-def _from_catalog(names: Sequence[str]) -> tuple[pd.DataFrame, Source]:
-    ids = list(dict.fromkeys(find_name(name, KNOWN_SERIES, "--series") for name in names))
-    if api_key():
-        return fetch_levels(ids), fred_source()
-    snapshot = snapshot_panel(ids)
-    return snapshot.levels, snapshot.source
-
-
-def _draft(levels: pd.DataFrame, preset: str, series: list[str], ids: list[str]) -> Draft:
-    draft = suggest(levels, preset, series)
+def _draft(table: Table, preset: str, series: list[str], ids: list[str]) -> Draft:
+    draft, columns = suggest(table, preset, series), table.levels.columns
     if draft.too_many:
         raise DataError(
-            f"The data hold {len(levels.columns)} series ({listed(levels.columns)}), and the limit is "
-            f"{MAX_SERIES}. Choose with --series."
+            f"The data hold {len(columns)} series ({listed(columns)}), and the limit is {MAX_SERIES}. "
+            "Choose with --series."
         )
     chosen = [spec.name for spec in draft.specs]
-    asked_for = [name for name in ids if name in levels.columns and name not in (*chosen, RECESSION_ID)]
-    return suggest(levels, preset, chosen + asked_for) if asked_for and not series else draft
+    asked_for = [name for name in ids if name in columns and name not in (*chosen, RECESSION_ID)]
+    return suggest(table, preset, chosen + asked_for) if asked_for and not series else draft
 
 
 def _find_prior(
@@ -120,12 +133,12 @@ def _find_prior(
 
 
 def _chronology(
-    recessions: PathLike | None, draft: Draft, levels: pd.DataFrame, options: ReadOptions
+    recessions: PathLike | None, draft: Draft, source: Source, options: ReadOptions
 ) -> Chronology | None:
     if recessions is None:
-        return draft.chronology
+        return source.nber(NBER) if draft.american else None
     if isinstance(recessions, str) and recessions.lower() in ("nber", "none"):
-        return nber_dates(levels) if recessions.lower() == "nber" else None
+        return source.nber(NBER) if recessions.lower() == "nber" else None
     if not os.path.exists(recessions):  # noqa: PTH110
         raise DataError(f"--recessions: there is no file {recessions}. Give nber, none, or a file of dates.")
     return read_chronology(*read_path(recessions), options)

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from .periods import Frequency, without_blank_ends
 from .recessions import Chronology
 
 Transform = Literal["log_diff", "diff", "none"]
@@ -25,8 +26,8 @@ class SeriesSpec:
 
 
 @dataclass(frozen=True)
-class Source:
-    """Provenance, as the pages show it. `retrieved` is an ISO date."""
+class Provenance:
+    """Where the figures came from, as the pages show it. `retrieved` is an ISO date."""
 
     kind: Literal["snapshot", "fred", "file"]
     description: str
@@ -39,7 +40,7 @@ class Panel:
 
     levels: pd.DataFrame
     series: tuple[SeriesSpec, ...]
-    source: Source
+    source: Provenance
     chronology: Chronology | None = None
     prior: pd.Series | None = None  # the user's own factor, in place of the Kalman one
     notes: tuple[str, ...] = ()  # what the user should know of how it was put together; not stored
@@ -49,8 +50,12 @@ class Panel:
         return pd.DatetimeIndex(self.levels.index)
 
     @cached_property
+    def frequency(self) -> Frequency:
+        return Frequency.of(self.dates)
+
+    @property
     def quarterly(self) -> bool:
-        return (self.dates[1] - self.dates[0]).days > 31
+        return self.frequency.quarterly
 
     @property
     def growth(self) -> pd.DataFrame:
@@ -67,6 +72,13 @@ class Panel:
     def recessions(self) -> pd.Series | None:
         """1 in recession periods, or None for a panel without recession dates."""
         return None if self.chronology is None else self.chronology.indicator(self.dates)
+
+    def recessions_known_on(self, day: pd.Timestamp) -> pd.Series | None:
+        """The labels that had been announced by that day, and no later ones."""
+        if self.chronology is None:
+            return None
+        known, trusted_through = self.chronology.announced_by(day)
+        return known.indicator(self.dates[self.dates <= trusted_through])
 
     @property
     def fingerprint(self) -> str:
@@ -91,10 +103,17 @@ class Panel:
         return cls(
             pd.DataFrame({column["name"]: column["levels"] for column in columns}, index=dates, dtype=float),
             tuple(SeriesSpec(c["name"], c["label"], c["transform"], c["sign"]) for c in columns),
-            Source(**stored["source"]),
+            Provenance(**stored["source"]),
             None if chronology is None else Chronology.from_dict(chronology),
             None if prior is None else pd.Series(prior, index=dates, dtype=float, name="prior"),
         )
+
+
+def coverage(panel: Panel) -> pd.DataFrame:
+    """For each series, its `first` and `last` period and the number of periods missing between: `gaps`."""
+    spans = {spec.name: without_blank_ends(panel.levels[[spec.name]]) for spec in panel.series}
+    rows = [(span.index[0], span.index[-1], int(span.isna().to_numpy().sum())) for span in spans.values()]
+    return pd.DataFrame(rows, index=pd.Index(list(spans), name="series"), columns=["first", "last", "gaps"])
 
 
 def transformed(levels: pd.Series, transform: Transform) -> pd.Series:

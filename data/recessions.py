@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import DataError
-from .periods import month_dates, month_numbers, months_per_period, period_name, without_blank_ends
+from .periods import Frequency, month_dates, month_numbers, without_blank_ends
 
 NBER_NAME = "NBER"
 USER_NAME = "Your dates"
@@ -123,13 +123,13 @@ def reaching_back(chronology: Chronology, first: pd.Timestamp) -> Chronology:
 
 def from_indicator(indicator: pd.Series, place: str) -> tuple[Recession, ...]:
     """The inverse of `Chronology.indicator`. A quarter turns in its last month; a final 1 is left open."""
-    step = months_per_period(indicator.index)
+    frequency = Frequency.of(indicator.index)
     flags = without_blank_ends(indicator.to_frame()).iloc[:, 0]
     wrong = flags[~flags.isin((0, 1))]
     if len(wrong):
         value = "missing" if np.isnan(wrong.iloc[0]) else f"{wrong.iloc[0]:g}"
         raise DataError(
-            f"{place}: {indicator.name} is {value} in {period_name(wrong.index[0], step)}. "
+            f"{place}: {indicator.name} is {value} in {frequency.code(wrong.index[0])}. "
             "A recession indicator is 1 in every period of a recession and 0 in every other."
         )
     changes = np.flatnonzero(np.diff(flags.to_numpy(), prepend=0))

@@ -4,7 +4,7 @@ Importing this package does not import torch; only the processes that compute do
 """
 
 from .errors import ModelError
-from .fitting import fit
+from .fit import fit
 from .results import Results
 
 __all__ = ["ModelError", "Results", "fit"]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .results import Results
-from .split import validation_mask, windows_within
+from .transformer.split import validation_mask, windows_within
 
 LEAST_AGREEMENT = 0.5
 
@@ -12,7 +12,7 @@ LEAST_AGREEMENT = 0.5
 def one_step_errors(results: Results) -> pd.DataFrame:
     """Mean absolute error on the validation blocks, in standard deviations: a row a series."""
     lags, arrays = results.settings.lags, results.arrays
-    origins = windows_within(validation_mask(results.dates, results.estimator.blocks), lags) + lags - 1
+    origins = windows_within(validation_mask(results.dates, results.model.blocks), lags) + lags - 1
     forecasts = {
         "Transformer": arrays["ensemble_series"][origins, 0],
         "Kalman": arrays["kalman_series"][origins],

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .arrays import FloatArray
-from .estimator import Estimator
-from .executor import InlineExecutor
+from .compute import Pool
+from .model import Model
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class News:
     releases: dict[str, float]  # by series: figures that are new
 
 
-def explain_change(estimator: Estimator, old: pd.DataFrame, new: pd.DataFrame) -> News:
+def explain_change(model: Model, old: pd.DataFrame, new: pd.DataFrame) -> News:
     """Swap the series in one at a time. Averaging two opposite orders evens out which comes first."""
     revised = new.reindex(old.index).where(old.notna())
     waiting = new.where(old.reindex(new.index).notna())
@@ -36,7 +36,7 @@ def explain_change(estimator: Estimator, old: pd.DataFrame, new: pd.DataFrame) -
             start.mask(np.broadcast_to(start.columns.isin(swapped), start.shape), end)
             for swapped in forward + backward
         ]
-        there, back = _newest_readings(estimator, mixed).reshape(2, -1)
+        there, back = _newest_readings(model, mixed).reshape(2, -1)
         parts = (np.diff(there) + np.diff(back)[::-1]) / 2
         return float(there[0]), float(there[-1]), dict(zip(names, parts.tolist(), strict=True))
 
@@ -46,6 +46,6 @@ def explain_change(estimator: Estimator, old: pd.DataFrame, new: pd.DataFrame) -
     return News(*dates, before, after, revisions, unreleased - after_revisions, releases)
 
 
-def _newest_readings(estimator: Estimator, versions: list[pd.DataFrame]) -> FloatArray:
-    windows = np.stack([estimator.prepare(growth).inputs[-estimator.settings.lags :] for growth in versions])
-    return estimator.member_indexes(windows, InlineExecutor()).mean(axis=0)
+def _newest_readings(model: Model, versions: list[pd.DataFrame]) -> FloatArray:
+    windows = np.stack([model.prepare(growth).inputs[-model.settings.lags :] for growth in versions])
+    return model.ensemble.index(windows, Pool())

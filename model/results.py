@@ -7,15 +7,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from .analysis import analyse
 from .arrays import FloatArray
-from .bands import bands
-from .estimator import Estimator
-from .executor import open_executor
-from .groups import member_groups
-from .linear import check_growth
-from .probability import probability
+from .compute import Compute
+from .inputs import check_growth, months_a_period
+from .model import Model
+from .regimes.probability import probability
 from .settings import Settings
+from .transformer.bands import bands
+from .transformer.groups import member_groups
 
 STAGES = ("Embed", "Norm1", "Attn", "Norm2", "FFN")
 Encoder = Literal["state", "measurement"]
@@ -39,10 +38,9 @@ class Results:
     ensemble_series, best_series       (period, horizon, series), standardised
     """
 
-    estimator: Estimator
+    model: Model
     dates: pd.DatetimeIndex
     arrays: dict[str, FloatArray]
-    coefficients: FloatArray | None = None  # of the recession probability
 
     def __repr__(self) -> str:
         span = f"{self.dates[0]:%Y-%m} to {self.dates[-1]:%Y-%m}"
@@ -51,17 +49,17 @@ class Results:
     def apply(self, growth: pd.DataFrame, *, jobs: int | None = None) -> "Results":
         """The same weights, scale and probability model on other data for the same series."""
         check_growth(growth)
-        with open_executor(jobs, len(member_groups(self.settings.members))) as executor:
-            arrays = analyse(self.estimator, growth, executor)
-        return Results(self.estimator, self.estimator.dates(growth), arrays, self.coefficients)
+        prepared = self.model.prepare(growth)
+        with Compute(jobs).open(len(member_groups(self.settings.members))) as pool:
+            return Results(self.model, self.model.dates(growth), self.model.describe(prepared, pool))
 
     @property
     def settings(self) -> Settings:
-        return self.estimator.settings
+        return self.model.settings
 
     @property
     def names(self) -> list[str]:
-        return list(self.estimator.names)
+        return list(self.model.names)
 
     @cached_property
     def members(self) -> pd.DataFrame:
@@ -83,7 +81,8 @@ class Results:
 
     @cached_property
     def probability(self) -> pd.Series | None:
-        return None if self.coefficients is None else probability(self.index, self.coefficients)
+        coefficients = self.model.coefficients
+        return None if coefficients is None else probability(self.index, coefficients)
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
@@ -116,7 +115,7 @@ class Results:
 
     def start_of(self, source: Source) -> pd.Series:
         """The index that projections from this source continue."""
-        return self.index if source == "ensemble" else self.members[self.estimator.best_member]
+        return self.index if source == "ensemble" else self.members[self.model.ensemble.best_member]
 
     def attention_of(
         self, encoder: Encoder, member: int | None = None, head: int | None = None
@@ -133,12 +132,10 @@ class Results:
 
     def _project(self, source: Source) -> pd.DataFrame:
         paths = self.arrays[f"{source}_path"]
-        growth = (
-            self.arrays["trend"][:, None] + self.estimator.linear.scale.sd * self.arrays[f"{source}_series"]
-        )
+        growth = self.arrays["trend"][:, None] + self.model.linear.scale.sd * self.arrays[f"{source}_series"]
         months = self.dates.to_numpy().astype("datetime64[M]")
         horizons = np.arange(1, paths.shape[1] + 1)
-        targets = months[:, None] + horizons * (months[1] - months[0])
+        targets = months[:, None] + horizons * months_a_period(self.dates)
         limits = bands(self.start_of(source).to_numpy(), paths)
         return pd.DataFrame(
             {

@@ -5,7 +5,6 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from .architecture import Architecture
 from .errors import ModelError
 
 Covariance = Literal["equal", "diagonal", "full"]
@@ -30,6 +29,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
 }
 
+_LONGEST_BLOCKS = 3_000  # room for over a hundred
 _MONTH = r"\d{4}-(?:0[1-9]|1[0-2])"
 
 
@@ -99,7 +99,10 @@ class Settings(BaseModel):
     @field_validator("validation", mode="before")
     @classmethod
     def _read_blocks(cls, value: Any) -> Any:
-        parts = re.split(r"[,;]", value) if isinstance(value, str) else ["..".join(pair) for pair in value]
+        try:
+            parts = re.split("[,;]", value) if isinstance(value, str) else ["..".join(pair) for pair in value]
+        except TypeError:
+            parts = [str(value)]
         blocks = []
         for part in filter(str.strip, parts):
             found = re.fullmatch(rf"\s*({_MONTH})\s*(?:\.\.|to|–)\s*({_MONTH})\s*", part)
@@ -111,10 +114,6 @@ class Settings(BaseModel):
     def differences(self, other: "Settings") -> dict[str, Any]:
         """This one's values, where the other's are not the same."""
         return {name: value for name, value in self if value != getattr(other, name)}
-
-    def architecture(self, series: int) -> Architecture:
-        sizes = ("lags", "width", "heads", "head_size", "hidden", "layers", "encoding_scale")
-        return Architecture(series, **{name: getattr(self, name) for name in sizes})
 
 
 class SettingsError(ModelError):
@@ -130,6 +129,8 @@ def make_settings(preset: str = "default", **changes: Any) -> Settings:
     if preset not in PRESETS:
         raise SettingsError({"preset": f'"{preset}" is not one of {", ".join(PRESETS)}.'})
     given = {name: value for name, value in changes.items() if value is not None}
+    if len(str(given.get("validation"))) > _LONGEST_BLOCKS:
+        raise SettingsError({"validation": f"Too long: the limit is {_LONGEST_BLOCKS:,} characters."})
     try:
         return Settings.model_validate({"preset": preset, **PRESETS[preset], **given})
     except ValidationError as error:

@@ -1,14 +1,17 @@
 import shutil
 import sys
+from dataclasses import replace
 
 import pytest
 from fred_stand_in import FredStandIn
 
-from cyclescope.app import actions, cli
+from cyclescope.app import cli
+from cyclescope.app.jobs import actions
 from cyclescope.app.store.home import Home
-from cyclescope.data import fred_client
 from cyclescope.data.catalog import PRESET_SERIES
-from cyclescope.data.snapshot import snapshot_panel
+from cyclescope.data.loading import snapshot_panel
+from cyclescope.data.sources import http
+from cyclescope.model.compute import Compute
 from cyclescope.model.settings import make_settings
 
 
@@ -17,6 +20,7 @@ def _away_from_the_users_home_and_from_fred(monkeypatch, tmp_path):
     for name in ("FRED_API_KEY", "CYCLESCOPE_PASSWORD", "CYCLESCOPE_PREFIX"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("CYCLESCOPE_FRED_URL", "http://127.0.0.1:9/fred")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("CYCLESCOPE_HOME", str(tmp_path / "home"))
 
 
@@ -28,13 +32,21 @@ def us_panel():
 @pytest.fixture(scope="session")
 def _trained(tmp_path_factory, us_panel):
     home, settings = Home(tmp_path_factory.mktemp("trained")), make_settings(members=3, epochs=4)
-    return home, actions.train(home, "first", us_panel, settings, lambda _: None, actions.Compute(jobs=1))
+    return home, actions.train(home, "first", us_panel, settings, lambda _: None, Compute(1))
 
 
 @pytest.fixture(scope="session")
 def run(_trained):
     """A small run on the US snapshot, as it was in memory before being stored."""
     return _trained[1]
+
+
+@pytest.fixture(scope="session")
+def short_run(tmp_path_factory, us_panel):
+    """The least that will do, for tests that apply a run again and again."""
+    home, settings = Home(tmp_path_factory.mktemp("short")), make_settings(members=1, epochs=4, lags=3)
+    panel = replace(us_panel, levels=us_panel.levels["2016":])
+    return actions.train(home, "first", panel, settings, lambda _: None, Compute(1))
 
 
 @pytest.fixture(scope="session")
@@ -50,8 +62,8 @@ def home(copy_home, tmp_path):
 
 @pytest.fixture
 def fred(monkeypatch):
-    monkeypatch.setattr(fred_client, "RETRY_WAITS", (0, 0))
-    monkeypatch.setattr(fred_client, "RATE_LIMIT_WAITS", (0, 0))
+    monkeypatch.setattr(http, "RETRY_WAITS", (0, 0))
+    monkeypatch.setattr(http, "RATE_LIMIT_WAITS", (0, 0))
     with FredStandIn() as server:
         for name, value in server.environment.items():
             monkeypatch.setenv(name, value)

@@ -20,8 +20,8 @@ import numpy as np
 import pandas as pd
 
 from cyclescope.data.catalog import KNOWN_SERIES
+from cyclescope.data.loading import snapshot_panel
 from cyclescope.data.recessions import NBER
-from cyclescope.data.snapshot import snapshot_panel
 
 _PAGE = b"<html><head><title>Maintenance</title></head><body><p>Back soon.</p></body></html>"
 

@@ -13,7 +13,7 @@ class Visitor:
         self.page = browser.new_context(
             viewport={"width": width, "height": 900}, color_scheme=theme
         ).new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(180_000)
         self.page.on(
             "console", lambda message: message.type == "error" and self.problems.append(message.text)
         )

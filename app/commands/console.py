@@ -11,7 +11,7 @@ from ..errors import AppError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ...model.ensemble import Progress, Report
+    from ...model.progress import Progress, Report
 
 
 @contextmanager
@@ -53,7 +53,7 @@ def check_output(path: Path | None) -> None:
 
 
 def write_table(frame: "pd.DataFrame", path: Path | None, digits: int = 8) -> None:
-    from ..tables import to_csv
+    from ..reports.tables import to_csv
 
     content = to_csv(frame, digits).encode()
     if path is None:

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from ..errors import AppError
 from . import options as shared
 from .console import progress_bar, tell, write_table
+from .home import active_run, open_home
 
 
 def train(
@@ -33,14 +34,14 @@ def train(
 ) -> None:
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
+    from ...model.compute import Compute
     from ...model.diagnostics import collapsed_members
     from ...model.settings import make_settings
-    from .. import actions
-    from ..latest import summary
-    from ..store.home import Home
+    from ..jobs import actions
+    from ..reports.latest import summary
+    from ..reports.wording import source_line
     from ..store.run import new_id
     from ..store.runs import checked_name
-    from ..wording import source_line
 
     chosen = {"members": members, "epochs": epochs, "seed": seed} | shared.pairs(changes, "--set")
     settings, name = make_settings(**{"preset": preset, **chosen}), checked_name(name)
@@ -54,13 +55,12 @@ def train(
         signs={key: signs.get(value, value) for key, value in shared.pairs(sign, "--sign").items()},
         recessions=recessions,
         prior=prior,
-        options=_read_options(date_order, decimal, encoding, sheet),
+        options=shared.read_options(date_order, decimal, encoding, sheet),
     )
     understood = (f"  {spec.name}: {spec.transform}, sign {spec.sign:+}" for spec in panel.series)
     tell([source_line(panel), *understood, *panel.notes])
     with progress_bar() as report:
-        compute = actions.Compute(jobs, device)
-        run = actions.train(Home.from_environment(), new_id(), panel, settings, report, compute, name)
+        run = actions.train(open_home(), new_id(), panel, settings, report, Compute(jobs, device), name)
     if collapsed := collapsed_members(run.results):
         tell([f"Warning: {len(collapsed)} of {settings.members} members collapsed. See the Model page."])
     tell([summary(run)])
@@ -75,41 +75,37 @@ def inspect(
     sheet: shared.Sheet = None,
 ) -> None:
     """Print files as they were understood: date, then a column a series."""
-    from ...data.assembly import read_tables
     from ...data.readers.files import read_path
+    from ...data.readers.tables import read_tables
 
-    levels = read_tables(
-        [read_path(file) for file in files], _read_options(date_order, decimal, encoding, sheet)
-    )
-    tell(levels.attrs.get("notes", []))
-    write_table(levels.reset_index(), None, digits=15)
+    table = read_tables([*map(read_path, files)], shared.read_options(date_order, decimal, encoding, sheet))
+    tell(table.notes)
+    write_table(table.levels.reset_index(), None, digits=15)
 
 
-def refresh(data: shared.Files = None, jobs: shared.Jobs = None) -> None:
+def refresh(
+    data: shared.Files = None,
+    jobs: shared.Jobs = None,
+    date_order: shared.DateOrder = None,
+    decimal: shared.Decimal = None,
+    encoding: shared.Encoding = None,
+    sheet: shared.Sheet = None,
+) -> None:
     """Apply the active run's weights to FRED's newest data, or to newer files, and print the run's id."""
-    from ...data import load_panel
-    from ...data.fred import api_key
-    from .. import actions
-    from ..latest import summary
-    from ..store.home import Home
+    from ...data.readers.files import read_path
+    from ...data.sources.files import Files
+    from ...data.sources.fred import Fred
+    from ...data.sources.fred_client import api_key
+    from ...model.compute import Compute
+    from ..jobs import actions
+    from ..reports.latest import summary
     from ..store.run import new_id
-    from ..store.runs import RunStore
 
     if not data and not api_key():
         raise AppError("FRED_API_KEY is not set. Set it, or give newer files: cyclescope refresh --data FILE")
-    home, panel = Home.from_environment(), None
-    old = RunStore(home).require()
-    if data:
-        specs = old.panel.series
-        transforms, signs = {s.name: s.transform for s in specs}, {s.name: s.sign for s in specs}
-        panel = load_panel(*data, series=old.results.names, transforms=transforms, signs=signs)
+    home, options = open_home(), shared.read_options(date_order, decimal, encoding, sheet)
+    old, source = active_run(home), Files([*map(read_path, data)], options) if data else Fred()
     with progress_bar() as report:
-        run = actions.refresh(home, new_id(), report, actions.Compute(jobs), panel)
-    tell([summary(run) if run else "The data are unchanged, so the run stays as it is."])
+        run = actions.refresh(home, new_id(), source, report, Compute(jobs))
+    tell([*run.panel.notes, summary(run)] if run else ["The data are unchanged, so the run stays as it is."])
     print((run or old).id)
-
-
-def _read_options(*values: Any) -> Any:
-    from ...data import ReadOptions
-
-    return ReadOptions(*values)

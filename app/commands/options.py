@@ -1,11 +1,14 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from ..errors import AppError
+
+if TYPE_CHECKING:
+    from ...data import ReadOptions
 
 Preset = Annotated[str, Option(metavar="P", help="default, broad or paper.")]
 Members = Annotated[int | None, Option(metavar="N", help="Networks in the ensemble.")]
@@ -29,3 +32,9 @@ def pairs(items: list[str] | None, option: str) -> dict[str, str]:
         if "=" not in item:
             raise AppError(f'{option} takes NAME=VALUE, not "{item}".')
     return {name.strip(): value.strip() for name, _, value in (item.rpartition("=") for item in items or [])}
+
+
+def read_options(*values: Any) -> "ReadOptions":
+    from ...data import ReadOptions
+
+    return ReadOptions(*values)

@@ -1,15 +1,13 @@
 """The commands that read and manage stored runs: `export` and `runs`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from . import options as shared
 from .console import check_output, tell, write_table
-
-if TYPE_CHECKING:
-    from ..store.runs import RunStore
+from .home import active_run, open_home, runs_of
 
 group = typer.Typer(help="List, activate, name or delete runs.", rich_markup_mode=None)
 RunId = Annotated[str, Argument(metavar="ID")]
@@ -23,13 +21,11 @@ def export(
     output: shared.Output = None,
 ) -> None:
     """Write one of a run's tables as CSV."""
-    from .. import tables
+    from ..reports import tables
 
     check_output(output)
-    store = _store()
-    chosen = store.require(run)
-    if not run and (problem := store.active()[1]):
-        tell([f"Warning: {problem} Exporting run {chosen.id} instead."])
+    home = open_home()
+    chosen = runs_of(home).open(run) if run else active_run(home)
     write_table(tables.table(chosen, table, start, end), output)
 
 
@@ -42,7 +38,7 @@ def _default(context: typer.Context) -> None:
 @group.command("list")
 def list_runs() -> None:
     """List the runs, newest first. A star marks the active one."""
-    listings = _store().listings()
+    listings = runs_of(open_home()).listings()
     if not listings:
         return tell(["There is no run yet. Make one with: cyclescope train"])
     print(f"  {'id':22}{'preset':9}{'members':9}{'through':9}{'made by':9}name")
@@ -56,23 +52,16 @@ def list_runs() -> None:
 @group.command()
 def activate(run: RunId) -> None:
     """Make a run the one that the pages show."""
-    _store().activate(run)
+    runs_of(open_home()).activate(run)
 
 
 @group.command()
 def name(run: RunId, name: str) -> None:
     """Name a run, which also keeps it from being pruned."""
-    _store().rename(run, name)
+    runs_of(open_home()).rename(run, name)
 
 
 @group.command()
 def delete(run: RunId) -> None:
     """Delete a run that is not the active one."""
-    _store().delete(run)
-
-
-def _store() -> "RunStore":
-    from ..store.home import Home
-    from ..store.runs import RunStore
-
-    return RunStore(Home.from_environment())
+    runs_of(open_home()).delete(run)

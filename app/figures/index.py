@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...model.probability import Call
+from ...model.regimes.calls import Call
 from .parts import Axis, line, over_time, stack, threads, x_of, xs, y_of, ys
 from .style import ALARM, INDEX, KALMAN, Figure, Trace, faded, series_colour, text
 

@@ -1,14 +1,16 @@
 """What the figures share: a time axis with shaded spans, lines, stacked panels, and clipping."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..wording import Calendar, signed
+from ...data.periods import MONTHLY, Frequency
+from ...data.recessions import Chronology
+from ..reports.wording import signed
 from .style import Figure, Trace, series_colour, text
 
 WILD = 5.0  # standard deviations beyond which a value may be cut off
@@ -21,15 +23,20 @@ class Axis:
     first: Any
     last: Any
     shades: Sequence[tuple[Any, Any]] = ()  # an open span ends in None
-    calendar: Calendar = field(default_factory=Calendar)
+    frequency: Frequency = MONTHLY
     unit: str = "period"  # what an axis without dates counts
+
+    @classmethod
+    def shaded(cls, first: Any, last: Any, chronology: Chronology | None, frequency: Frequency) -> "Axis":
+        recessions = chronology.recessions if chronology else ()
+        return cls(first, last, [(each.peak, each.trough) for each in recessions], frequency)
 
     @property
     def dated(self) -> bool:
         return isinstance(self.first, pd.Timestamp)
 
     def name(self, moment: Any) -> str:
-        return self.calendar.name(moment, short=True) if self.dated else f"{self.unit} {moment}"
+        return self.frequency.name(moment, short=True) if self.dated else f"{self.unit} {moment}"
 
 
 def xs(moments: Any) -> list:
@@ -93,9 +100,9 @@ def over_time(traces: list[Trace], axis: Axis, units: str, y: dict | None = None
     shapes, notes = _shading(axis)
     x: dict[str, Any] = {"type": "linear", "title": {"text": "Period"}, "range": [axis.first, axis.last]}
     if axis.dated:
-        pad = max((axis.last - axis.first) / 150, pd.Timedelta(days=50 if axis.calendar.quarterly else 17))
+        pad = max((axis.last - axis.first) / 150, pd.Timedelta(days=50 if axis.frequency.quarterly else 17))
         x = {"type": "date", "range": [x_of(axis.first - pad), x_of(axis.last + pad)]}
-        x["hoverformat"] = "%Y Q%q" if axis.calendar.quarterly else "%B %Y"
+        x["hoverformat"] = "%Y Q%q" if axis.frequency.quarterly else "%B %Y"
     return {
         "data": traces,
         "layout": {

@@ -1,1 +1,1 @@
-"""Background work: the queue, the worker that serves it, and the process that does one job."""
+"""The long jobs, and the queue, worker and process that do them in the background."""

@@ -2,9 +2,10 @@
 
 from joblib import cpu_count
 
-from ...model.analysis import HORIZON
-from ...model.groups import GROUP_SIZE, member_groups
 from ...model.settings import Settings
+from ...model.transformer.architecture import Architecture
+from ...model.transformer.explanations import HORIZON
+from ...model.transformer.groups import GROUP_SIZE, member_groups
 from ..errors import AppError
 
 MOST_HOURS = 24
@@ -14,7 +15,7 @@ _MULTIPLICATIONS_A_SECOND = 3.5e9  # of a forward pass, per second of training o
 
 
 def core_seconds(settings: Settings, periods: int, series: int) -> float:
-    size, inner = settings.architecture(series), settings.heads * settings.head_size
+    size, inner = Architecture.of(settings, series), settings.heads * settings.head_size
     tokens, encoder = size.lags * series, 4 * size.width * inner + 2 * size.width * size.hidden
     scores = 2 * inner + 20 * size.heads  # a small head costs more than its multiplications
     initial = tokens * encoder + tokens**2 * scores
@@ -26,7 +27,7 @@ def core_seconds(settings: Settings, periods: int, series: int) -> float:
 
 
 def gigabytes(settings: Settings, periods: int, series: int) -> float:
-    size, inner = settings.architecture(series), settings.heads * settings.head_size
+    size, inner = Architecture.of(settings, series), settings.heads * settings.head_size
     tokens = size.lags * series
     a_window = 3 * size.heads * tokens**2 + tokens * (1 + size.layers) * (
         12 * size.width + 12 * inner + 4 * size.hidden

@@ -139,9 +139,12 @@ class JobQueue:
         return self._use(lambda cache: cache.get(key))
 
     def set_note(self, key: str, value: Any) -> None:
+        self._home.guard()
         self._use(lambda cache: cache.set(key, value))
 
     def _edit(self, change: Callable[[list[Job]], T]) -> T:
+        self._home.guard()
+
         def transact(cache: Any) -> T:
             with cache.transact():
                 jobs = [Job(**stored) for stored in cache.get("jobs", [])]

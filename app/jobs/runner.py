@@ -8,23 +8,23 @@ import time
 
 import numpy as np
 
-from ...data import DataError, Panel, load_panel
+from ...data import DataError, Panel, ReadOptions, load_panel
 from ...data.catalog import PRESET_SERIES
-from ...data.snapshot import snapshot_panel
-from ...model.ensemble import Progress
-from ...model.executor import exit_with
-from ...model.groups import History
+from ...data.loading import snapshot_panel
+from ...data.sources.files import Imported
+from ...data.sources.fred import Fred
+from ...model.compute import Compute, exit_with
+from ...model.progress import History, Progress
 from ...model.settings import make_settings
-from ...model.studies.montecarlo import experiment
-from .. import actions
-from ..actions import Compute
-from ..errors import AppError, plain_message
-from ..processes import configure_logging
+from ...model.studies.montecarlo.study import experiment
+from ..errors import UNFORESEEN, AppError, plain_message
 from ..store.experiments import save_experiment
 from ..store.home import Home
 from ..store.inputs import InputStore
 from ..store.preview import save_preview
 from ..store.runs import RunStore
+from . import actions
+from .processes import configure_logging, on_stop
 from .queue import Job, JobQueue
 
 log = logging.getLogger("job")
@@ -44,26 +44,31 @@ class Runner:
         panel = self._panel(settings.preset)
         if RunStore(self.home).active()[0] is None:
             save_preview(self.home, panel, settings)
-        run = actions.train(
-            self.home, self.job.id, panel, settings, self.report, Compute(), request.get("name", "")
-        )
-        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, is the active one."
+        name, asked_for = request.get("name", ""), not request.get("first")
+        run = actions.train(self.home, self.job.id, panel, settings, self.report, Compute(), name, asked_for)
+        fate = "the active one" if RunStore(self.home).require().id == run.id else "on the Model page"
+        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, is {fate}."
 
     def refresh(self) -> str:
-        own = self.inputs.panel(self.job.request["panel"]) if "panel" in self.job.request else None
-        run = actions.refresh(self.home, self.job.id, self.report, Compute(), own)
-        if own is None:
+        request = self.job.request
+        if request.get("daily") and not actions.refreshes_daily(RunStore(self.home)):
+            return "Another run has become the active one, so nothing was changed."
+        source = Imported(self.inputs.panel(request["panel"])) if "panel" in request else Fred()
+        run = actions.refresh(self.home, self.job.id, source, self.report, Compute())
+        if isinstance(source, Fred):
             self.queue.set_note("refreshed", time.time())
         if run is None:
             return "The data are unchanged, so the run stays as it is."
-        return f"The index now runs through {run.results.dates[-1]:%Y-%m}."
+        return " ".join([f"The index now runs through {run.results.dates[-1]:%Y-%m}.", *run.panel.notes])
 
     def backtest(self) -> str:
         request = self.job.request
         settings = make_settings(**request["settings"])
         vintages = self.inputs.vintages_path(request["vintages"]) if request["vintages"] else None
-        panel = self._panel(settings.preset)
-        record = actions.backtest(self.home, self.job.id, panel, settings, vintages, self.report, Compute())
+        panel, options = self._panel(settings.preset), ReadOptions(**request.get("reading", {}))
+        record = actions.backtest(
+            self.home, self.job.id, panel, settings, vintages, self.report, Compute(), options
+        )
         return f"Replayed {len(record.readings)} vintages."
 
     def experiment(self) -> str:
@@ -109,7 +114,7 @@ def _mean_losses(history: History) -> dict[str, list[float]]:
 
 def main(parent: int, job_id: str) -> None:
     configure_logging()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the worker decides what Ctrl-C means for a job
+    on_stop(signal.SIG_IGN, terminal_only=True)  # the worker decides what Ctrl-C means for a job
     exit_with(parent)
     if hasattr(os, "nice"):
         os.nice(5)  # pages come first, yet a busy machine does not starve the job
@@ -123,9 +128,7 @@ def main(parent: int, job_id: str) -> None:
             if message is None:
                 log.exception("%s %s failed", job.kind, job_id)
             try:
-                queue.finish(
-                    job_id, "failed", message or "Something unforeseen went wrong. See the server's log."
-                )
+                queue.finish(job_id, "failed", message or UNFORESEEN)
             except AppError:
                 log.error("%s %s failed: %s", job.kind, job_id, message)
 

@@ -1,23 +1,18 @@
 """The worker: takes jobs one at a time, each in a fresh process that Cancel can simply end."""
 
 import logging
-import os
-import signal
-import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
 
 from filelock import FileLock, Timeout
 
-from ...data import DataError
-from ...data.fred import api_key, can_refresh
-from ...model.executor import COMPUTE_ENVIRONMENT, exit_with
+from ...model.compute import COMPUTE_ENVIRONMENT, exit_with
 from ..errors import AppError, plain_message
-from ..processes import configure_logging, kill_tree, module_command
 from ..store.home import Home
 from ..store.runs import RunStore
+from .actions import refreshes_daily
+from .processes import configure_logging, kill_tree, on_stop, start_module
 from .queue import Job, JobQueue
 
 DAY, HOUR = 86_400.0, 3_600.0
@@ -57,8 +52,7 @@ class Worker:
 
     def _run(self, job: Job) -> None:
         log.info("%s %s started (attempt %d)", job.kind, job.id, job.attempts)
-        command, began = module_command("jobs.runner", job.id), time.monotonic()
-        process = subprocess.Popen(command, env=os.environ | COMPUTE_ENVIRONMENT, stdin=subprocess.DEVNULL)
+        began, process = time.monotonic(), start_module("jobs.runner", COMPUTE_ENVIRONMENT, job.id)
         try:
             while process.poll() is None and not self.stopping.wait(0.1):
                 self._beat()
@@ -92,23 +86,16 @@ class Worker:
         if time.time() - self._last_look < 30:
             return
         self._last_look = time.time()
-        with suppress(DataError):  # a malformed key is reported when the user refreshes
-            if not api_key():
-                return
-        run, _ = self.runs.active()
-        due = time.time() > max(
-            (self.queue.note("refreshed") or 0) + DAY, (self.queue.note("tried") or 0) + HOUR
-        )
-        if due and run is not None and can_refresh(run.panel):
+        refreshed, tried = (self.queue.note(name) or 0 for name in ("refreshed", "tried"))
+        if time.time() > max(refreshed + DAY, tried + HOUR) and refreshes_daily(self.runs):
             self.queue.set_note("tried", time.time())
-            self.queue.submit("refresh", {})
+            self.queue.submit("refresh", {"daily": True})
 
 
 def main(parent: int) -> None:
     configure_logging()
     worker = Worker(Home.from_environment())
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: worker.stopping.set())
+    on_stop(lambda *_: worker.stopping.set())
     exit_with(parent, worker.stopping.set)
     worker.serve()
 

@@ -10,9 +10,9 @@ from dash import html
 from ..figures.parts import line, over_time, rule
 from ..figures.style import INDEX
 from ..web import controls
-from ..web.sections import Chart, Page, Section
+from ..web.sections import Chart, Page, Section, clipped
 from ..web.view import View
-from .charts import STYLES, clipped, contributions_chart, snapshot_chart, timeline_chart
+from .charts import STYLES, contributions_chart, snapshot_chart, timeline_chart
 
 ALL = "all"
 
@@ -27,7 +27,7 @@ def _whose(view: View) -> tuple[int | None, int | None]:
     member = view.choice("member", _numbered(settings.members, "", ""))
     head = view.choice("head", _numbered(settings.heads, "", ""))
     if head != ALL and member == ALL:
-        member = view.shown["member"] = str(view.results.estimator.best_member + 1)
+        member = view.shown["member"] = str(view.results.model.ensemble.best_member + 1)
     return (None if member == ALL else int(member) - 1), (None if head == ALL else int(head) - 1)
 
 
@@ -37,7 +37,7 @@ def _period(view: View, which: str) -> pd.Timestamp:
 
 
 def choices(view: View) -> html.Div:
-    settings, word = view.results.settings, view.calendar.period.capitalize()
+    settings, word = view.results.settings, view.frequency.period.capitalize()
     _whose(view)
     _period(view, "month")
     _period(view, "versus")
@@ -65,7 +65,7 @@ def picker(view: View) -> Chart:
     figure = over_time(
         [line(index, "Index", INDEX)], axis, "", shapes=marks, showlegend=False, margin={"t": 4}
     )
-    how = f"Click to pick a {view.calendar.period} (solid line); the dotted line is the comparison."
+    how = f"Click to pick a {view.frequency.period} (solid line); the dotted line is the comparison."
     how += clipped(view, figure, index, np.zeros(1), axis)
     return Chart(
         "The index, in standard deviations",

@@ -5,31 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...model import attention
 from ...model.arrays import FloatArray
-from .. import series
+from ...model.transformer import attention
 from ..figures.attention import matrix_figure, timeline_figure
 from ..figures.index import UNITS, contribution_figure, index_figure
-from ..figures.parts import Axis, clip
-from ..figures.style import Figure
-from ..web.sections import Chart
+from ..figures.parts import Axis
+from ..reports import series
+from ..web.sections import Chart, clipped
 from ..web.view import View
 
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
-LONG_VIEW = 48  # periods
-CLIPPED = " The labelled values lie beyond the axis."
-
-
-def clipped(
-    view: View, figure: Figure, lead: pd.Series, others: np.ndarray, axis: Axis, shortest: int = LONG_VIEW
-) -> str:
-    """Keep a wild period from flattening a long view. Returns the words that say so, if it did."""
-    full = view.switch("full")
-    return CLIPPED if not full and len(lead) > shortest and clip(figure, lead, others, axis) else ""
 
 
 def index_chart(view: View, axis: Axis, measure: str = "monthly", members: bool = False) -> Chart:
-    preview, period, inside = view.scene.preview, view.calendar.period, slice(axis.first, axis.last)
+    preview, period, inside = view.scene.preview, view.frequency.period, slice(axis.first, axis.last)
     lines = pd.DataFrame(
         {"kalman": preview.kalman}
         if preview
@@ -56,11 +45,11 @@ def index_chart(view: View, axis: Axis, measure: str = "monthly", members: bool 
 
 def contributions_chart(view: View, axis: Axis, measure: str = "monthly") -> Chart:
     parts = series.measured(view.results.contributions, measure).loc[axis.first : axis.last].dropna()
-    drawn, grouping = (parts, None) if view.everything else series.coarsened(parts, view.calendar.a_year)
+    drawn, grouping = (parts, None) if view.everything else series.coarsened(parts, view.frequency.a_year)
     figure = contribution_figure(drawn, view.labels, axis)
     how = "Each bar is a series' signed part of the index, and together they make the line."
     if grouping:
-        how += f" Bars are means by {grouping}; choose a shorter range for single {view.calendar.period}s."
+        how += f" Bars are means by {grouping}; choose a shorter range for single {view.frequency.period}s."
     if measure != "level":
         stacks = np.concatenate([drawn.clip(lower=0).sum(axis=1), drawn.clip(upper=0).sum(axis=1)])
         how += clipped(view, figure, drawn.sum(axis=1), stacks, axis)
@@ -82,7 +71,7 @@ def snapshot_chart(
         "used (100% a row). Contribution: what moved the ensemble's index. Each has its own colour scale."
     )
     title, table = (
-        f"Attention in {view.calendar.name(date)}",
+        f"Attention in {view.frequency.name(date)}",
         series.long_matrices(matrices, view.results.names),
     )
     return Chart(title, how, figure, table, view.source(bars=False), 150 + 78 * len(view.labels))

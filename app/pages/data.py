@@ -4,24 +4,25 @@ from typing import Any
 
 from dash import Dash, Input, html
 
-from ...data import DataError
-from ...data.assembly import coverage
 from ...data.catalog import KNOWN_SERIES
-from ...data.fred import FRED_NOTICE, api_key, can_refresh
+from ...data.panel import coverage
+from ...data.sources.fred import FRED_NOTICE, Fred
+from ...data.sources.fred_client import api_key
 from ..figures.index import series_figure
-from ..latest import warnings
+from ..forms import own_series
+from ..jobs.actions import refreshes_daily
+from ..reports.latest import warnings
+from ..reports.wording import TRANSFORMS, growth_titles, source_line
 from ..web import controls
 from ..web.changes import on_change, start_job
 from ..web.sections import Chart, Page, Section
 from ..web.site import Site
 from ..web.view import View
 from ..web.widgets import card, change_button, notice, table
-from ..wording import TRANSFORMS, growth_titles, source_line
-from . import import_form
 
 
 def sources(view: View) -> html.Section:
-    panel, name = view.panel, view.calendar.name
+    panel, name = view.panel, view.frequency.name
     rows = []
     for spec, (first, last, gaps) in zip(panel.series, coverage(panel).itertuples(index=False), strict=True):
         known = KNOWN_SERIES.get(spec.name)
@@ -51,22 +52,16 @@ def sources(view: View) -> html.Section:
 
 
 def refresh(view: View) -> html.Section:
-    try:
-        reason = (
-            None
-            if api_key()
-            else "No FRED key is set. Restart with FRED_API_KEY, or import newer files below."
-        )
-    except DataError as error:
-        reason = str(error)
     run = view.site.runs.active()[0]
-    if run and not can_refresh(run.panel):
-        reason = (
-            "The active run's series came from your files, so FRED cannot update them. Import newer "
-            "files below."
-        )
+    no_key = None if api_key() else "No FRED key is set. Restart with FRED_API_KEY, or import newer files."
+    reason = (run and Fred().why_not_for(run.panel)) or no_key
     button = change_button("Refresh from FRED", "refresh", view, disabled=reason is not None)
-    words = reason or view.site.access.refusal() or "While the server runs, this also happens once a day."
+    daily = (
+        "While the server runs, this also happens once a day."
+        if refreshes_daily(view.site.runs)
+        else "It replaces the figures from your files with FRED's, so it never happens by itself."
+    )
+    words = reason or view.site.access.refusal() or daily
     return card(
         "Refresh",
         html.Div([button, html.Span(words, className="how")], className="submit"),
@@ -87,7 +82,7 @@ def growth(view: View) -> Chart:
 
 
 def wire(app: Dash, site: Site) -> None:
-    import_form.wire(app, site)
+    own_series.wire(app, site)
 
     @on_change(app, site, "refresh-feedback", Input("refresh", "n_clicks"))
     def start_refresh(_clicks: int) -> Any:
@@ -102,7 +97,7 @@ PAGE = Page(
         Section("sources", sources),
         Section("refresh", refresh),
         Section("refresh-feedback", lambda _: html.Div(id="refresh-feedback"), kind="form", needs_run=False),
-        Section("import", import_form.form, kind="form", needs_run=False),
+        Section("import", own_series.form, kind="form", needs_run=False),
         Section("data-choices", lambda view: controls.bar(*controls.window(view)), kind="controls"),
         Section("growth", growth),
     ],

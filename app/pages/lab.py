@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 from dash import Dash, Input, State, html
 
-from ...model.analysis import HORIZON
 from ...model.settings import make_settings
-from ...model.studies.montecarlo import PAPER, study_settings
-from ...model.studies.processes import IN_SAMPLE, PROCESSES, SERIES
-from .. import series
+from ...model.studies.montecarlo.processes import IN_SAMPLE, PROCESSES, SERIES
+from ...model.studies.montecarlo.study import PAPER, study_settings
+from ...model.transformer.explanations import HORIZON
 from ..errors import AppError
 from ..figures.index import projection_figure
 from ..figures.parts import Axis, line, over_time
 from ..figures.style import ALARM, INDEX, KALMAN, series_colour
 from ..figures.training import loss_against_fit_figure
 from ..jobs.limits import check_workload
+from ..reports import series
+from ..reports.wording import signed
 from ..store.experiments import Experiment, experiment_titles, open_experiment
 from ..web import controls
 from ..web.changes import on_change, start_job
@@ -26,7 +27,6 @@ from ..web.sections import Chart, Page, Section
 from ..web.site import Site
 from ..web.view import View
 from ..web.widgets import card, change_button, field, select, table, why_locked
-from ..wording import signed
 from .charts import STYLES, timeline_chart
 
 # Name, colour, and whether it is drawn before the legend is touched.
@@ -66,7 +66,7 @@ def _of_experiment(build: Callable[[Experiment, View], Any]) -> Callable[[View],
     def section(view: View) -> Any:
         titles = experiment_titles(view.site.home)
         return (
-            build(open_experiment(view.site.home, view.choice("experiment", titles)), view)
+            build(open_experiment(view.site.home, view.stored("experiment", titles)), view)
             if titles
             else None
         )

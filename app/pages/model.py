@@ -8,18 +8,17 @@ from dash import Dash, Input, Output, State, html
 
 from ...model.diagnostics import collapsed_members, one_step_errors
 from ...model.results import STAGES
-from ...model.schedule import learning_rate
-from ...model.split import training_spans
+from ...model.transformer.schedule import learning_rate
+from ...model.transformer.split import training_spans
 from ..figures.index import UNITS
 from ..figures.parts import over_time, series_lines
 from ..figures.training import block_traces, loss_figure, rate_figure
-from ..web.sections import Chart, Page, Section, graph
+from ..forms import retrain, runs
+from ..reports.wording import joined, signed
+from ..web.sections import Chart, Page, Section, clipped, graph
 from ..web.site import Site
 from ..web.view import Scene, View
 from ..web.widgets import card, notice, table
-from ..wording import joined, signed
-from . import retrain_form, run_list
-from .charts import clipped
 
 _KINDS = {"equal": "one error variance", "diagonal": "diagonal errors", "full": "full error covariance"}
 
@@ -52,7 +51,7 @@ def collapse(view: View) -> Any:
 
 
 def losses(view: View) -> Chart:
-    history = view.results.estimator.history
+    history = view.results.model.ensemble.history
     train, validation = _by_epoch(history.train_loss), _by_epoch(history.validation_loss)
     how = "A thin line a member. Training loss includes the prior; validation loss is forecast error alone."
     both = train.add_prefix("training_").join(validation.add_prefix("validation_"))
@@ -60,7 +59,7 @@ def losses(view: View) -> Chart:
 
 
 def rates(view: View) -> Chart:
-    history, settings = view.results.estimator.history, view.results.settings
+    history, settings = view.results.model.ensemble.history, view.results.settings
 
     def at(epochs: np.ndarray) -> pd.Series:
         """The rate in the middle of each epoch."""
@@ -77,7 +76,7 @@ def rates(view: View) -> Chart:
 def blocks(view: View) -> Chart:
     dates = pd.DatetimeIndex(view.panel.growth.index)
     training, validation = training_spans(
-        dates[dates <= pd.Timestamp(view.run.trained_through)], view.results.estimator.blocks
+        dates[dates <= pd.Timestamp(view.run.trained_through)], view.results.model.blocks
     )
     spans = {"Training": training, "Validation": validation}
     y = {"type": "category", "range": [1.7, -0.7], "showgrid": False}
@@ -128,7 +127,7 @@ def errors(view: View) -> html.Section:
 
 def kalman(view: View) -> html.Section:
     parts = []
-    for kind, model in view.results.estimator.linear.filters.items():
+    for kind, model in view.results.model.linear.filters.items():
         sd = np.sqrt(np.diag(model.covariance))
         columns = zip(view.labels.values(), model.loadings, model.intercepts, sd, strict=True)
         rows = [
@@ -146,7 +145,7 @@ def kalman(view: View) -> html.Section:
 
 
 def members(view: View) -> html.Section:
-    history, results = view.results.estimator.history, view.results
+    history, results = view.results.model.ensemble.history, view.results
     agreement = results.members.corrwith(results.kalman)
     columns = zip(history.best_epoch + 1, history.epochs_run, history.best_loss, agreement, strict=True)
     rows = [
@@ -155,8 +154,8 @@ def members(view: View) -> html.Section:
     ]
     header = ["Member", "Epoch kept", "Stopped after", "Validation loss", "Correlation with Kalman"]
     how = (
-        f"Member {results.estimator.best_member + 1} has the lowest validation loss. The members' spread is "
-        "not a confidence band."
+        f"Member {results.model.ensemble.best_member + 1} has the lowest validation loss. The members' "
+        "spread is not a confidence band."
     )
     return card(
         "Members", html.Details([html.Summary("Show each member"), table("Members", header, rows)]), how=how
@@ -164,8 +163,8 @@ def members(view: View) -> html.Section:
 
 
 def wire(app: Dash, site: Site) -> None:
-    retrain_form.wire(app, site)
-    run_list.wire(app, site)
+    retrain.wire(app, site)
+    runs.wire(app, site)
 
     @app.callback(Output("live", "children"), Input("running", "data"), State("address", "data"))
     def live_losses(running: dict | None, address: dict) -> Any:
@@ -186,17 +185,17 @@ PAGE = Page(
     "Model",
     "Did training go well, and how do two runs differ?",
     [
-        Section("retrain", retrain_form.form, kind="form", needs_run=False),
+        Section("retrain", retrain.form, kind="form", needs_run=False),
         Section("live", lambda _: html.Div(id="live"), kind="form", needs_run=False),
-        Section("runs", run_list.runs, needs_run=False),
-        Section("runs-feedback", run_list.feedback, kind="form", needs_run=False),
+        Section("runs", runs.runs, needs_run=False),
+        Section("runs-feedback", runs.feedback, kind="form", needs_run=False),
         Section("collapse", collapse),
         Section("losses", losses, half=True),
         Section("rates", rates, half=True),
         Section("members", members),
         Section("blocks", blocks),
-        Section("model-choices", run_list.choices, kind="controls"),
-        Section("comparison", run_list.comparison),
+        Section("model-choices", runs.choices, kind="controls"),
+        Section("comparison", runs.comparison),
         Section("stream", stream),
         Section("errors", errors, half=True),
         Section("kalman", kalman, half=True),

@@ -4,20 +4,20 @@ from typing import Any
 
 from dash import html
 
-from ...model.probability import CALL_RULE, calls
+from ...model.regimes.calls import CALL_RULE, calls
 from ..figures.index import fan_figure, probability_figure
-from ..latest import latest, unpublished_words, why_no_probability
-from ..tables import TABLES
+from ..reports.latest import latest, unpublished_words, why_no_probability
+from ..reports.tables import TABLES
+from ..reports.wording import percent, signed
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.view import View
 from ..web.widgets import card, nav_link, notice, table
-from ..wording import percent, signed
 from .charts import contributions_chart, index_chart
 
 
 def _measures(view: View) -> dict[str, str]:
-    period = view.calendar.period
+    period = view.frequency.period
     return {"monthly": f"{period.capitalize()}ly", "ma3": f"3-{period} mean", "level": "Level"}
 
 
@@ -31,15 +31,15 @@ def _tile(name: str, value: str, detail: Any, tone: str = "") -> html.Div:
 
 
 def headline(view: View) -> Any:
-    calendar = view.calendar
+    frequency = view.frequency
     if view.scene.preview:
         words = (
-            f"The Kalman index for {calendar.name(view.dates[-1])} is "
+            f"The Kalman index for {frequency.name(view.dates[-1])} is "
             f"{signed(view.scene.preview.kalman.iloc[-1])}."
         )
         return notice(f"{words} The Transformer appears here when its first training ends.")
-    run, period = view.run, calendar.period
-    now = latest(run, view.site.records.best_for(run.results.names, run.results.settings))
+    run, period = view.run, frequency.period
+    now = latest(run, view.site.records.best_for(run))
     revision, call = now["revision_range"], now["call"]
     if revision:
         likely: Any = f"90% revision range: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
@@ -47,7 +47,7 @@ def headline(view: View) -> Any:
         likely = nav_link("Backtest for a revision range", view.link("record"))
     if call:
         verdict = (
-            f"Recession called since {calendar.name(call['since'])}"
+            f"Recession called since {frequency.name(call['since'])}"
             if call["active"]
             else "No recession called"
         )
@@ -59,12 +59,12 @@ def headline(view: View) -> Any:
     tiles = [
         _tile(
             f"Latest {period}",
-            calendar.name(now["date"], short=True),
+            frequency.name(now["date"], short=True),
             "Provisional" if now["provisional"] else "All series published",
         ),
         _tile("Index", signed(now["index"]), likely, "ours"),
         _tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
-        _tile("Change", signed(now["change"]), f"From {calendar.name(view.dates[-2])}"),
+        _tile("Change", signed(now["change"]), f"From {frequency.name(view.dates[-2])}"),
         chance,
     ]
     remarks: list[Any] = [unpublished_words(run, now["unpublished"]) + " "] if now["unpublished"] else []
@@ -96,7 +96,7 @@ def index(view: View) -> Chart:
 
 
 def news(view: View) -> Any:
-    change, name = view.run.news, view.calendar.name
+    change, name = view.run.news, view.frequency.name
     if change is None:
         return None
     rows: list[list] = [
@@ -162,7 +162,7 @@ def probability(view: View) -> Any:
 
 
 def outlook(view: View) -> Chart:
-    year, results = view.calendar.a_year, view.results
+    year, results = view.frequency.a_year, view.results
     history, paths = results.index.iloc[-2 * year :], results.projections
     ahead = paths[paths["origin"] == view.dates[-1]].head(year)
     columns = ["index", "lower_68", "upper_68", "lower_90", "upper_90"]

@@ -6,17 +6,17 @@ import pandas as pd
 from dash import html
 
 from ...data.recessions import Recession
-from ...model.analysis import HORIZON
 from ...model.results import Source
-from .. import series
+from ...model.transformer.explanations import HORIZON
 from ..figures.index import UNITS, aligned_figure, projection_figure, series_figure
 from ..figures.parts import Axis, over_time, series_lines
+from ..reports import series
+from ..reports.wording import growth_titles, signed
 from ..web import controls
-from ..web.sections import Chart, Page, Section
+from ..web.sections import Chart, Page, Section, clipped
 from ..web.view import View
 from ..web.widgets import card, nav_link, table
-from ..wording import growth_titles, signed
-from .charts import clipped, index_chart, snapshot_chart
+from .charts import index_chart, snapshot_chart
 
 SOURCES = {"best": "Best member", "ensemble": "Ensemble"}
 FREE = "free"
@@ -27,8 +27,8 @@ def _recessions(view: View) -> dict[str, Recession]:
 
 
 def _span(view: View, recession: Recession) -> str:
-    end = "open" if recession.trough is None else view.calendar.name(recession.trough, short=True)
-    return f"{view.calendar.name(recession.peak, short=True)} – {end}"
+    end = "open" if recession.trough is None else view.frequency.name(recession.trough, short=True)
+    return f"{view.frequency.name(recession.peak, short=True)} – {end}"
 
 
 def _chosen(view: View) -> tuple[str | None, Axis]:
@@ -47,7 +47,7 @@ def _chosen(view: View) -> tuple[str | None, Axis]:
 def _projections(view: View) -> tuple[Axis, Source, pd.DataFrame, str]:
     _, axis = _chosen(view)
     source: Source = "best" if view.choice("source", SOURCES) == "best" else "ensemble"
-    horizon, period = view.number("horizon", 6, 1, HORIZON), view.calendar.period
+    horizon, period = view.number("horizon", 6, 1, HORIZON), view.frequency.period
     paths, step = view.results.projections_from(source), 1
     if not view.everything:
         paths, step = series.thinned(paths, axis.first, axis.last, horizon)
@@ -115,7 +115,7 @@ def snapshot(view: View) -> Chart:
 
 
 def aligned(view: View) -> Any:
-    known, year, period = _recessions(view), view.calendar.a_year, view.calendar.period
+    known, year, period = _recessions(view), view.frequency.a_year, view.frequency.period
     if not known:
         words = "This panel has no recession dates inside its sample, so there are none to compare. "
         return card(
@@ -123,10 +123,10 @@ def aligned(view: View) -> Any:
             html.P([words, nav_link("Add dates on the Data page", view.link("data")), "."]),
         )
     mean, key = view.results.index.rolling(3).mean(), _chosen(view)[0]
-    names = {each: view.calendar.name(known[each].peak, short=True) for each in known}
+    names = {each: view.frequency.name(known[each].peak, short=True) for each in known}
     episodes = {names[each]: series.around(mean, known[each].peak, year, 2 * year) for each in known}
     still_open = next((each.peak for each in known.values() if each.trough is None), None)
-    latest = f"Latest, to {view.calendar.name(view.dates[-1], short=True)}"
+    latest = f"Latest, to {view.frequency.name(view.dates[-1], short=True)}"
     frame = pd.DataFrame(
         episodes | {latest: series.around(mean, still_open or view.dates[-1], year, 2 * year)}
     )
@@ -145,12 +145,12 @@ def aligned(view: View) -> Any:
 
 
 def depths(view: View) -> Any:
-    rows, period = [], view.calendar.period
+    rows, period = [], view.frequency.period
     for key, recession in _recessions(view).items():
         index = series.during(view.results.index, recession)
         if len(index):
             link = nav_link(_span(view, recession), view.link("recessions", recession=key))
-            lowest = view.calendar.name(str(index.idxmin()), short=True)
+            lowest = view.frequency.name(str(index.idxmin()), short=True)
             rows.append(
                 [link, len(index), signed(index.min()), lowest, signed(index.mean()), signed(index.sum(), 1)]
             )

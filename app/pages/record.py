@@ -7,21 +7,21 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from ...model.probability import CALL_RULE, calls
-from ...model.studies import record as scores
-from ...model.studies.backtest import COLUMNS
+from ...data.periods import MONTHLY
+from ...model.regimes.calls import CALL_RULE, calls
+from ...model.studies.backtest import scores
+from ...model.studies.backtest.replay import COLUMNS
 from ..figures.index import UNITS, probability_figure
 from ..figures.parts import Axis, line, over_time
 from ..figures.style import INDEX, KALMAN, series_colour
 from ..figures.training import calibration_figure
+from ..forms import backtest
+from ..reports.wording import bars_line, differences_words, joined, signed
 from ..store.records import SHIPPED, Record
 from ..web import controls
-from ..web.sections import Chart, Page, Section
+from ..web.sections import Chart, Page, Section, clipped
 from ..web.view import View
 from ..web.widgets import card, notice, table
-from ..wording import Calendar, bars_line, differences_words, joined, signed
-from . import backtest_form
-from .charts import clipped
 
 MODELS = {"index": "Transformer", "kalman": "Kalman"}
 
@@ -39,10 +39,10 @@ def _options(records: list[Record]) -> dict[str, str]:
 
 
 def _record(view: View) -> Record:
-    """The one picked; at first the newest backtest of this run's series."""
+    """The one picked; at first the newest backtest of this run's data."""
     records, run = view.scene.records, view.scene.run
-    own = next((each for each in records if run is None or each.series == run.results.names), records[-1])
-    chosen = view.choice("backtest", [each.id for each in records], own.id)
+    own = next((each for each in records if run is None or each.is_of(run)), records[-1])
+    chosen = view.stored("backtest", [each.id for each in records], own.id)
     return next(each for each in records if each.id == chosen)
 
 
@@ -56,13 +56,9 @@ def _scored(build: Callable[[Record, pd.Series, View], Any]) -> Callable[[View],
     return section
 
 
-def _calendar(record: Record) -> Calendar:
-    return Calendar(quarterly=bool((record.readings["date"].dt.month % 3 == 1).all()))
-
-
 def _axis(record: Record) -> Axis:
-    shades = [(each.peak, each.trough) for each in record.chronology.recessions] if record.chronology else []
-    return Axis(record.readings["date"].min(), record.readings["date"].max(), shades, _calendar(record))
+    dates = record.readings["date"]
+    return Axis.shaded(dates.min(), dates.max(), record.chronology, record.frequency)
 
 
 def _source(record: Record, bars: bool = True) -> str:
@@ -83,21 +79,21 @@ def choices(view: View) -> html.Div:
 
 
 def about(view: View) -> html.Section:
-    record, run, name = _record(view), view.scene.run, Calendar().name
+    record, run, name = _record(view), view.scene.run, MONTHLY.name
     vintages = record.readings["vintage"]
     words = (
         f"{len(vintages)} vintages, from {name(vintages.min())} to {name(vintages.max())}. Each reading "
         "is the newest of its "
         "vintage, from a model retrained yearly on the data and recession dates published by then."
     )
-    cautions = []
+    cautions = view.site.records.problems()
     if not record.real_time:
         cautions.append(
             "This is pseudo real time: today's revised data with the usual publication lags. It "
             "flatters the model."
         )
-    if run and record.series != run.results.names:
-        cautions.append(f"This backtest read {joined(record.series)}, which are not the active run's series.")
+    if run and not record.is_of(run):
+        cautions.append(f"This backtest read {joined(record.series)}, which are not the active run's data.")
     if run and (different := differences_words(run.results.settings, record.settings)):
         cautions.append(f"The active run's settings differ from this backtest's: it has {different}.")
     if record.labels is None:
@@ -122,10 +118,10 @@ def probability(record: Record, _labels: pd.Series, _view: View) -> Chart:
 
 def timing(record: Record, _labels: pd.Series, _view: View) -> html.Section:
     assert record.chronology is not None
-    by_peak, period = {each.peak: each for each in record.chronology.recessions}, _calendar(record).name
+    by_peak, period = {each.peak: each for each in record.chronology.recessions}, record.frequency.name
 
     def month(date: pd.Timestamp | None, otherwise: str) -> str:
-        return otherwise if date is None else Calendar().name(date, short=True)
+        return otherwise if date is None else MONTHLY.name(date, short=True)
 
     rows, alarms = [], []
     for model, column in scores.MODELS.items():
@@ -274,8 +270,8 @@ PAGE = Page(
         Section("forecasts", forecasts, half=True, needs_run=False),
         Section("calibration", _scored(calibration), half=True, needs_run=False),
         Section("coverage", coverage, half=True, needs_run=False),
-        Section("backtest-form", backtest_form.form, kind="form", needs_run=False),
+        Section("backtest-form", backtest.form, kind="form", needs_run=False),
     ],
-    backtest_form.wire,
+    backtest.wire,
     needs_run=False,
 )

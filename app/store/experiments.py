@@ -59,13 +59,13 @@ def experiment_titles(home: Home) -> dict[str, str]:
     return {
         name: f"Process {p[3]}, seed {p[4]}, λ = {int(p[5]) / 100:g}"
         for name, p in parts.items()
-        if len(p) == 6
+        if len(p) == 6 and p[5].isdecimal()
     }
 
 
 @lru_cache(maxsize=2)
 def open_experiment(home: Home, name: str) -> Experiment:
     stored = home.documents("experiments").get(name)
-    if stored is None or stored.get("format") != FORMAT_VERSION:
+    if not isinstance(stored, dict) or stored.get("format") != FORMAT_VERSION:
         raise AppError("This experiment is damaged, or was stored by a newer Cyclescope. Run it again.")
     return Experiment(stored)

@@ -3,19 +3,27 @@
 import json
 import os
 import re
+import time
 import uuid
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from platformdirs import user_data_path
 
+T = TypeVar("T")
+_WAITS = (0.01, 0.05, 0.2, 0.5, 1.0)
 _NAME = re.compile(r"[0-9A-Za-z-]{1,100}")
 
 
 @dataclass(frozen=True)
 class Home:
+    """Every write asks `guard` first, which is how the web server keeps visitors from changing anything."""
+
     root: Path
+    guard: Callable[[], None] = field(default=lambda: None, compare=False)
 
     @classmethod
     def from_environment(cls) -> "Home":
@@ -28,41 +36,63 @@ class Home:
         return self.root / name
 
     def documents(self, name: str) -> "JsonFolder":
-        return JsonFolder(self.folder(name))
+        return JsonFolder(self.folder(name), self.guard)
 
 
 class JsonFolder:
     """JSON documents by name. A reader sees a whole document or none; a damaged one counts as none."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, guard: Callable[[], None]) -> None:
+        self.path, self._guard = path, guard
 
     def get(self, key: str) -> Any:
         try:
-            return json.loads(self._file(key).read_bytes())
+            return json.loads(patiently(self.file(key).read_bytes))
         except (FileNotFoundError, ValueError):
             return None
 
     def __setitem__(self, key: str, value: Any) -> None:
-        aside = self.path / f".{uuid.uuid4().hex}.tmp"
-        try:
-            write_durably(aside, json.dumps(value).encode())
-            aside.replace(self._file(key))
-        finally:
-            aside.unlink(missing_ok=True)
+        self._guard()
+        replace_file(self.file(key), json.dumps(value).encode())
+
+    def remove(self, key: str) -> None:
+        self._guard()
+        patiently(lambda: self.file(key).unlink(missing_ok=True))
 
     def newest_first(self) -> list[str]:
-        files = sorted(self.path.glob("*.json"), key=os.path.getmtime, reverse=True)
-        return [file.stem for file in files if _NAME.fullmatch(file.stem)]
+        changed = {}
+        for file in self.path.glob("*.json"):
+            with suppress(FileNotFoundError):  # pruned by another process just now
+                changed[file.stem] = file.stat().st_mtime_ns
+        return sorted(filter(_NAME.fullmatch, changed), key=lambda key: (changed[key], key), reverse=True)
 
     def keep_newest(self, count: int) -> None:
         for key in self.newest_first()[count:]:
-            self._file(key).unlink(missing_ok=True)
+            self.remove(key)
 
-    def _file(self, key: str) -> Path:
+    def file(self, key: str) -> Path:
         if not _NAME.fullmatch(key):
             raise ValueError(f"{key!r} is not a document name")
         return self.path / f"{key}.json"
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Windows refuses to replace, move or open a file for as long as another process has it open."""
+    for wait in _WAITS:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(wait)
+    return action()
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """A reader sees the old content or the new."""
+    aside = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        write_durably(aside, content)
+        patiently(lambda: aside.replace(path))
+    finally:
+        aside.unlink(missing_ok=True)
 
 
 def write_durably(path: Path, content: bytes) -> None:

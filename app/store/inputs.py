@@ -9,7 +9,7 @@ from werkzeug.utils import secure_filename
 
 from ...data import Panel
 from ..errors import AppError
-from .home import Home, write_durably
+from .home import Home, replace_file
 
 KEPT = 20
 Uploads = list[tuple[str, bytes]]
@@ -44,23 +44,16 @@ class InputStore:
         return self._home.folder("vintages") / name
 
     def save_vintages(self, name: str, content: bytes) -> str:
-        folder, safe = (
-            self._home.folder("vintages"),
-            secure_filename(name)[-100:].lstrip(".") or "vintages.csv",
-        )
-        if (folder / safe).exists() and not (
-            (folder / safe).is_file() and (folder / safe).read_bytes() == content
-        ):
-            safe = f"{hashlib.sha256(content).hexdigest()[:6]}-{safe}"
-        write_durably(folder / f".{safe}", content)
-        (folder / f".{safe}").replace(folder / safe)
-        return safe
+        self._home.guard()
+        file = self._home.folder("vintages") / (secure_filename(name)[-100:].lstrip(".") or "vintages.csv")
+        if file.exists() and not (file.is_file() and file.read_bytes() == content):
+            file = file.with_name(f"{hashlib.sha256(content).hexdigest()[:6]}-{file.name}")
+        replace_file(file, content)
+        return file.name
 
     def _save(self, kind: str, document: dict | list) -> str:
-        token, folder = (
-            hashlib.sha256(json.dumps(document).encode()).hexdigest()[:32],
-            self._home.documents(kind),
-        )
+        token = hashlib.sha256(json.dumps(document).encode()).hexdigest()[:32]
+        folder = self._home.documents(kind)
         folder[token] = document
         folder.keep_newest(KEPT)
         return token

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ...data import Panel
-from ...model.linear import estimate_linear
+from ...model.linear.prior import estimate_linear
 from ...model.settings import Settings
 from .home import Home
+from .run_format import DAMAGE
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,8 @@ def has_preview(home: Home) -> bool:
 
 def load_preview(home: Home) -> Preview | None:
     stored = home.documents("preview").get("kalman")
-    if stored is None:
+    try:
+        panel = Panel.from_dict(stored["panel"])
+        return Preview(panel, pd.Series(stored["kalman"], index=panel.growth.index, name="kalman"))
+    except DAMAGE:
         return None
-    panel = Panel.from_dict(stored["panel"])
-    return Preview(panel, pd.Series(stored["kalman"], index=panel.growth.index, name="kalman"))

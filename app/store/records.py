@@ -1,18 +1,28 @@
 """Stored backtests: the user's own, and the one that we ship."""
 
 import json
-from dataclasses import dataclass
-from functools import cache
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from pathlib import Path
 
 import pandas as pd
 
+from ...data import Panel
+from ...data.catalog import PRESET_SERIES
+from ...data.loading import snapshot_panel
+from ...data.periods import Frequency
 from ...data.recessions import Chronology
 from ...model.settings import Settings
-from .home import Home
+from ...model.studies.backtest.replay import COLUMNS
+from ..errors import AppError
+from .home import Home, patiently
+from .run import Run
+from .run_format import DAMAGE, read_settings
 
 FORMAT_VERSION = 1
 SHIPPED = "shipped"
+KEPT = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +35,21 @@ class Record:
     settings: Settings
     chronology: Chronology | None
     readings: pd.DataFrame  # as `backtest` returns them
+    panel: Panel | None = None  # the data that it was made for; not every stored backtest has them
+
+    @property
+    def frequency(self) -> Frequency:
+        return Frequency.of(pd.DatetimeIndex(self.readings["date"]))
+
+    def is_of(self, run: Run) -> bool:
+        """Whether it tested this run's data. Names alone do not tell: any country has its "production"."""
+        if self.series != run.results.names:
+            return False
+        if self.panel is None:
+            return _move_together(self.readings.groupby("date")["final_index"].last(), run.results.index)
+        ours, theirs = self.panel.growth, run.panel.growth
+        same_settings = (self.panel.series, self.panel.frequency) == (run.panel.series, run.panel.frequency)
+        return same_settings and all(_move_together(ours[name], theirs[name]) for name in self.series)
 
     @property
     def labels(self) -> pd.Series | None:
@@ -44,6 +69,7 @@ class Record:
             "settings": self.settings.model_dump(),
             "chronology": self.chronology and self.chronology.to_dict(),
             "readings": readings.astype(object).where(readings.notna(), None).to_dict("list"),
+            "panel": self.panel and self.panel.to_dict(),
         }
 
 
@@ -52,31 +78,69 @@ class RecordStore:
         self._documents = home.documents("backtests")
 
     def save(self, record: Record) -> None:
+        """Beyond the newest twenty, only those go that a newer one of the same data and kind replaces."""
         self._documents[record.id] = record.to_dict()
+        seen = set()
+        for place, each in enumerate(self.all()[:-1]):
+            kind = tuple(each.series), each.real_time
+            if place >= KEPT and kind in seen:
+                self._documents.remove(each.id)
+            seen.add(kind)
 
     def all(self) -> list[Record]:
-        """The user's, newest first, then ours. One that this release cannot read is passed over."""
-        stored = ((key, self._documents.get(key)) for key in self._documents.newest_first())
-        own = [_record(key, each) for key, each in stored if each and each.get("format") == FORMAT_VERSION]
-        return [*own, shipped_record()]
+        """The user's, newest first, then ours."""
+        return [*(each for each in self._stored() if isinstance(each, Record)), shipped_record()]
 
-    def best_for(self, series: list[str], settings: Settings) -> Record | None:
-        """A backtest of these series: on real vintages if there is one, then with these settings."""
-        records = [record for record in self.all() if record.series == series]
+    def problems(self) -> list[str]:
+        """Why each of the others cannot be read. They are left as they are."""
+        return [each for each in self._stored() if isinstance(each, str)]
+
+    def best_for(self, run: Run) -> Record | None:
+        """A backtest of this run's data: on real vintages if there is one, then with its settings."""
+        records, settings = [record for record in self.all() if record.is_of(run)], run.results.settings
         return max(records, key=lambda each: (each.real_time, each.settings == settings), default=None)
+
+    def _stored(self) -> list[Record | str]:
+        found = []
+        for file in map(self._documents.file, self._documents.newest_first()):
+            with suppress(FileNotFoundError):  # pruned by another process just now
+                found.append(_read(file, file.stat().st_mtime_ns))
+        return found
 
 
 @cache
 def shipped_record() -> Record:
-    return _record(SHIPPED, json.loads(Path(__file__).with_name("shipped_backtest.json").read_bytes()))
+    record = _record(SHIPPED, json.loads(Path(__file__).with_name("shipped_backtest.json").read_bytes()))
+    return replace(record, panel=snapshot_panel(PRESET_SERIES[record.settings.preset]))
+
+
+@lru_cache(maxsize=2 * KEPT)
+def _read(file: Path, _changed: int) -> Record | str:
+    try:
+        return _record(file.stem, json.loads(patiently(file.read_bytes)))
+    except AppError as error:
+        return str(error)
+    except DAMAGE:
+        return f"Backtest {file.stem} is damaged. Restore backtests/{file.name} from a backup, or delete it."
 
 
 def _record(record_id: str, stored: dict) -> Record:
+    if stored["format"] > FORMAT_VERSION:
+        raise AppError(f"Backtest {record_id} was stored by a newer Cyclescope. Upgrade to open it.")
+    settings = read_settings(stored["settings"], f"Backtest {record_id}")
     columns = {
         name: pd.to_datetime(values) if name in ("vintage", "date") else pd.array(values, dtype="float64")
         for name, values in stored["readings"].items()
     }
+    if not {*COLUMNS, "final_index"} <= set(columns):
+        raise ValueError("readings")
     chronology = stored["chronology"] and Chronology.from_dict(stored["chronology"])
-    facts = stored["created"], stored["command"], stored["real_time"], stored["series"]
-    settings = Settings.model_validate(stored["settings"])
-    return Record(record_id, *facts, settings, chronology, pd.DataFrame(columns))
+    facts = str(stored["created"]), stored["command"], bool(stored["real_time"]), list(stored["series"])
+    panel = Panel.from_dict(stored["panel"]) if stored.get("panel") else None
+    return Record(record_id, *facts, settings, chronology, pd.DataFrame(columns), panel)
+
+
+def _move_together(one: pd.Series, other: pd.Series) -> bool:
+    """As two vintages of a series do, and two countries do not. By ranks, since all share April 2020."""
+    both = pd.concat([one, other], axis=1, join="inner").dropna()
+    return len(both) > 0 and (len(both) < 12 or both.rank().corr().to_numpy()[0, 1] > 0.6)

@@ -11,14 +11,18 @@ import numpy as np
 import safetensors.numpy
 
 from ...data import Panel
+from ...data.errors import quoted
 from ...model import Results
-from ...model.estimator import Estimator
-from ...model.groups import History
-from ...model.kalman import KalmanParameters
-from ...model.linear import LinearModel
+from ...model.linear.kalman import KalmanParameters
+from ...model.linear.prior import LinearModel
+from ...model.linear.scaling import Scale
+from ...model.model import Model
 from ...model.news import News
-from ...model.scaling import Scale
+from ...model.progress import History
 from ...model.settings import Settings
+from ...model.transformer.architecture import Architecture
+from ...model.transformer.ensemble import Ensemble
+from ...model.transformer.groups import Stack
 from ..errors import AppError
 from .run import Run
 
@@ -26,22 +30,22 @@ FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 _PARTS = ("panel.json", "model.json", "weights.safetensors", "results.safetensors")
 _LIBRARIES = ("cyclescope", "torch", "numpy", "pandas", "statsmodels")
-_DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, safetensors.SafetensorError)
+DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, safetensors.SafetensorError)
 
 
 def to_files(run: Run) -> dict[str, bytes]:
-    results, estimator = run.results, run.results.estimator
-    model = {
-        "linear": asdict(estimator.linear),
-        "blocks": estimator.blocks,
-        "gains": estimator.gains,
-        "offsets": estimator.offsets,
-        "probability": results.coefficients,
+    results, model, ensemble = run.results, run.results.model, run.results.model.ensemble
+    estimates = {
+        "linear": asdict(model.linear),
+        "blocks": model.blocks,
+        "gains": ensemble.gains,
+        "offsets": ensemble.offsets,
+        "probability": model.coefficients,
     }
     parts = (
         _json(run.panel.to_dict()),
-        _json(model),
-        _tensors({"weights": estimator.weights, **asdict(estimator.history)}),
+        _json(estimates),
+        _tensors({"weights": ensemble.stack.weights, **asdict(ensemble.history)}),
         _tensors(results.arrays),
     )
     files = dict(zip(_PARTS, parts, strict=True))
@@ -75,7 +79,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         facts = manifest["created"], manifest["settings"]["preset"], manifest["data"]["last"]
         if not all(isinstance(fact, str) for fact in facts):
             raise ValueError(MANIFEST)
-    except _DAMAGE:
+        read_settings(manifest["settings"], f"Run {folder.name}")
+    except DAMAGE:
         raise _damaged(folder, MANIFEST) from None
     return manifest
 
@@ -85,28 +90,41 @@ def read_run(folder: Path) -> Run:
     panel, model, weights, arrays = (_verified(folder, name, manifest) for name in _PARTS)
     try:
         return _assemble(folder.name, manifest, json.loads(panel), json.loads(model), weights, arrays)
-    except _DAMAGE:
+    except DAMAGE:
         raise _damaged(folder, MANIFEST) from None
 
 
+def read_settings(stored: dict, owner: str) -> Settings:
+    """A setting that we do not know is no damage: a later release added it."""
+    if unknown := [name for name in stored if name not in Settings.model_fields]:
+        raise AppError(
+            f"{owner} was stored by a newer Cyclescope: this one has no setting {quoted(unknown[0])}. "
+            "Upgrade Cyclescope to open it."
+        )
+    return Settings.model_validate(stored)
+
+
 def _assemble(
-    run_id: str, manifest: dict, stored_panel: dict, model: dict, weights: bytes, arrays: bytes
+    run_id: str, manifest: dict, stored_panel: dict, estimates: dict, weights: bytes, arrays: bytes
 ) -> Run:
     panel, settings = Panel.from_dict(stored_panel), Settings.model_validate(manifest["settings"])
-    linear, trained = _arrays(model["linear"]), safetensors.numpy.load(weights)
+    linear, trained = _arrays(estimates["linear"]), safetensors.numpy.load(weights)
     filters = {kind: KalmanParameters(**_arrays(values)) for kind, values in linear["filters"].items()}
-    estimator = Estimator(
+    ensemble = Ensemble(
+        Stack(Architecture.of(settings, len(panel.series)), trained["weights"]),
+        History(trained["train_loss"], trained["validation_loss"]),
+        np.array(estimates["gains"]),
+        np.array(estimates["offsets"]),
+    )
+    model = Model(
         settings,
         tuple(spec.name for spec in panel.series),
         LinearModel(Scale(**_arrays(linear["scale"])), filters, linear["gains"], linear["offset"]),
-        tuple(map(tuple, model["blocks"])),
-        History(trained["train_loss"], trained["validation_loss"]),
-        trained["weights"],
-        np.array(model["gains"]),
-        np.array(model["offsets"]),
+        tuple(map(tuple, estimates["blocks"])),
+        ensemble,
+        _arrays(estimates)["probability"],
     )
-    dates = estimator.dates(panel.growth)
-    results = Results(estimator, dates, safetensors.numpy.load(arrays), _arrays(model)["probability"])
+    results = Results(model, model.dates(panel.growth), safetensors.numpy.load(arrays))
     news = manifest["news"] and News(**manifest["news"])
     return Run(
         run_id, manifest["created"], panel, results, manifest["trained_through"], manifest["parent"], news
@@ -118,7 +136,7 @@ def _verified(folder: Path, name: str, manifest: dict) -> bytes:
         content = (folder / name).read_bytes()
         if hashlib.sha256(content).hexdigest() == manifest["sha256"][name]:
             return content
-    except _DAMAGE:
+    except DAMAGE:
         pass
     raise _damaged(folder, name)
 

@@ -4,17 +4,18 @@ import re
 import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 from filelock import FileLock
 
-from ..errors import AppError
-from .home import Home, JsonFolder, write_durably
+from ..errors import AppError, NotFoundError
+from .home import Home, patiently, write_durably
 from .run import Run
 from .run_format import read_manifest, read_run, to_files
+from .state import State, StateFile
 
 AUTOMATIC_RUNS_KEPT = 10
 LONGEST_NAME = 80
@@ -41,19 +42,16 @@ class RunStore:
     """Run folders never change. Names and the choice of active run live beside them, in state.json."""
 
     def __init__(self, home: Home) -> None:
-        self.folder = home.folder("runs")
-        self._documents = JsonFolder(self.folder)
+        self.folder, self._guard = home.folder("runs"), home.guard
+        self.state = StateFile(home.documents("runs"))
 
     def ids(self) -> list[str]:
         """Newest first."""
         found = (path.name for path in self.folder.iterdir() if path.is_dir() and _ID.fullmatch(path.name))
         return sorted(found, reverse=True)
 
-    def state(self) -> dict:
-        """`activated` lists ids, the active one first, so that a damaged run has a good one behind it."""
-        stored = self._documents.get("state")
-        sound = isinstance(stored, dict) and {"activated", "names"} <= set(stored)
-        return stored if sound else {"activated": [], "names": {}}
+    def title(self, run_id: str) -> str:
+        return self.state.read().names.get(run_id, run_id)
 
     def open(self, run_id: str) -> Run:
         path = self._path(run_id)
@@ -63,8 +61,8 @@ class RunStore:
 
     def active(self) -> tuple[Run | None, str | None]:
         """The run to serve, and what is wrong with the chosen one if this is a stand-in for it."""
-        problem, ids = None, self.ids()
-        for run_id in dict.fromkeys([*(each for each in self.state()["activated"] if each in ids), *ids]):
+        problem = None
+        for run_id in self._by_preference():
             try:
                 return self.open(run_id), problem
             except AppError as error:
@@ -81,9 +79,9 @@ class RunStore:
         return run
 
     def listings(self) -> list[Listing]:
-        state, listings = self.state(), []
-        for run_id in self.ids():
-            basics = run_id, state["names"].get(run_id, ""), [run_id] == state["activated"][:1]
+        names, ids, listings = self.state.read().names, self._by_preference(), []
+        for run_id in ids:
+            basics = run_id, names.get(run_id, ""), run_id == ids[0]
             try:
                 manifest = read_manifest(self.folder / run_id)
             except AppError as error:
@@ -92,37 +90,40 @@ class RunStore:
             settings, last = manifest["settings"], manifest["data"]["last"][:7]
             details = settings["preset"], settings.get("members"), last, bool(manifest.get("parent"))
             listings.append(Listing(*basics, manifest["created"], *details))
-        return sorted(listings, key=lambda listing: listing.created, reverse=True)
+        return sorted(listings, key=lambda listing: (listing.created, listing.id), reverse=True)
 
-    def publish(self, run: Run, name: str = "") -> None:
+    def publish(self, run: Run, name: str = "", asked_for: bool = True) -> None:
         """Write the run aside, rename it into place, and make it the active one.
 
-        A refresh stays inactive if the user chose another run while it was being computed.
+        A refresh, or a run that nobody asked for, never displaces one that the user chose meanwhile.
         """
         files, name = to_files(run), checked_name(name)
         with self._changing() as state:
+            displaced = self.active()[0]
             if run.id not in self.ids():  # it is there if this job was interrupted just after the rename
                 aside = self.folder / f".partial-{run.id}"
                 aside.mkdir()
                 for file, content in files.items():
                     write_durably(aside / file, content)
-                aside.rename(self.folder / run.id)
+                patiently(lambda: aside.rename(self.folder / run.id))
             if name:
-                state["names"][run.id] = name
-            if run.parent is None or (self.active()[0] or run).id in (run.parent, run.id):
-                _put_first(state, run.id)
-            spare = [each.id for each in self.listings() if each.automatic and each.id not in state["names"]]
-            for run_id in set(spare[AUTOMATIC_RUNS_KEPT:]) - set(state["activated"][:1]):
-                self._discard(run_id, state)
+                state.names[run.id] = name
+            follows = displaced is None or displaced.id in (run.parent, run.id)
+            if follows or (asked_for and run.parent is None):
+                state.put_first(run.id)
+            if not self.state.problem():
+                spare = [each.id for each in self.listings() if each.automatic and each.id not in state.names]
+                for run_id in set(spare[AUTOMATIC_RUNS_KEPT:]) - set(state.activated[:1]):
+                    self._discard(run_id, state)
 
     def activate(self, run_id: str) -> None:
         with self._changing() as state:
-            _put_first(state, self.open(run_id).id)
+            state.put_first(self.open(run_id).id)
 
     def rename(self, run_id: str, name: str) -> None:
         with self._changing() as state:
-            state["names"][self._path(run_id).name] = checked_name(name)
-            state["names"] = {key: value for key, value in state["names"].items() if value}
+            state.names[self._path(run_id).name] = checked_name(name)
+            state.names = {key: value for key, value in state.names.items() if value}
 
     def delete(self, run_id: str) -> None:
         with self._changing() as state:
@@ -132,23 +133,26 @@ class RunStore:
             self._discard(run_id, state)
 
     def sweep(self) -> None:
-        """Clear away what a killed process left half written."""
-        with self._lock():
-            self._remove_leftovers()
+        """Clear away what a killed process left half written, and set a damaged state.json aside."""
+        with self._changing():
+            pass
 
     @contextmanager
-    def _changing(self) -> Iterator[dict]:
-        with self._lock():
+    def _changing(self) -> Iterator[State]:
+        self._guard()
+        with FileLock(self.folder / "lock"):
             self._remove_leftovers()
             try:
-                state = self.state()
+                state = self.state.read()
+                self.state.write(state)  # so that a kill from here on leaves a sound file
                 yield state
-                self._documents["state"] = state
+                self.state.write(state)
             finally:
                 self._remove_leftovers()
 
-    def _lock(self) -> FileLock:
-        return FileLock(self.folder / "lock")
+    def _by_preference(self) -> list[str]:
+        ids = self.ids()
+        return list(dict.fromkeys([*(each for each in self.state.read().activated if each in ids), *ids]))
 
     def _remove_leftovers(self) -> None:
         # Whoever writes here holds the lock, so anything unfinished is abandoned.
@@ -157,20 +161,15 @@ class RunStore:
         for path in self.folder.glob(".*.tmp"):
             path.unlink()
 
-    def _discard(self, run_id: str, state: dict) -> None:
-        self._path(run_id).rename(self.folder / f".partial-{run_id}")
-        state["names"].pop(run_id, None)
-        with suppress(ValueError):
-            state["activated"].remove(run_id)
+    def _discard(self, run_id: str, state: State) -> None:
+        patiently(lambda: self._path(run_id).rename(self.folder / f".partial-{run_id}"))
+        state.names.pop(run_id, None)
+        state.activated = [each for each in state.activated if each != run_id]
 
     def _path(self, run_id: str) -> Path:
         if not (_ID.fullmatch(run_id) and (self.folder / run_id).is_dir()):
-            raise UnknownRunError(f'There is no run "{run_id[:70]}". List them with: cyclescope runs')
+            raise NotFoundError(f'There is no run "{run_id[:70]}". List them with: cyclescope runs')
         return self.folder / run_id
-
-
-class UnknownRunError(AppError):
-    pass
 
 
 def checked_name(name: str) -> str:
@@ -178,10 +177,6 @@ def checked_name(name: str) -> str:
     if len(name) > LONGEST_NAME or not name.isprintable():
         raise AppError(f"A run's name is at most {LONGEST_NAME} printable characters.")
     return name
-
-
-def _put_first(state: dict, run_id: str) -> None:
-    state["activated"] = list(dict.fromkeys([run_id, *state["activated"]]))
 
 
 @lru_cache(maxsize=3)

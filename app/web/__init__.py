@@ -1,1 +1,1 @@
-"""The web server: routing, access, and the frame that the pages sit in."""
+"""What pages and forms are built from: the visitor's view and rights, sections, controls and widgets."""

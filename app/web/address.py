@@ -3,6 +3,7 @@
 import ipaddress
 import re
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 from ..errors import AppError
 
@@ -19,7 +20,8 @@ class Address:
 
     @property
     def url(self) -> str:
-        return f"http://{bracketed(self.reachable_host)}:{self.port}{self.prefix}"
+        host = self.reachable_host
+        return f"http://{f'[{host}]' if ':' in host else host}:{self.port}{self.prefix}"
 
 
 def url_prefix(text: str) -> str:
@@ -29,8 +31,19 @@ def url_prefix(text: str) -> str:
     return "/" + "".join(f"{part}/" for part in parts)
 
 
-def bracketed(host: str) -> str:
-    return f"[{host}]" if ":" in host else host
+def allowed_host(text: str) -> str:
+    name = host_name(f"[{text}]" if text.count(":") > 1 and "[" not in text else text)
+    if "/" in text or not re.fullmatch(r"[\w.:-]+", name):
+        raise AppError(f'--allow-host takes a name like example.org, not "{text}".')
+    return name.encode("idna").decode() if not name.isascii() else name
+
+
+def host_name(host: str) -> str:
+    """A Host header, or what the user typed for one, without its port. Empty if it is no name."""
+    try:
+        return (urlsplit(f"//{host}").hostname or "").removesuffix(".")
+    except ValueError:
+        return ""
 
 
 def is_loopback(host: str) -> bool:

@@ -10,25 +10,24 @@ from dash import Dash, Output, ctx, set_props
 from dash.exceptions import PreventUpdate
 
 from ...data.limits import MAX_FILE_BYTES, MEGABYTE
-from ..errors import AppError, plain_message
+from ..errors import AppError
 from ..jobs.queue import Kind
 from ..store.inputs import Uploads
-from ..wording import without_flags
 from .site import Site
-from .widgets import notice
+from .widgets import failure, notice
 
 
 def explained(callback: Callable) -> Callable:
-    """Show a user's mistake in place of the callback's one output."""
+    """Show what went wrong in place of the callback's one output."""
 
     @wraps(callback)
     def attempt(*values: Any, **named: Any) -> Any:
         try:
             return callback(*values, **named)
+        except PreventUpdate:
+            raise
         except Exception as error:
-            if (message := plain_message(error)) is None:
-                raise
-            return notice(without_flags(message), "danger")
+            return failure(error)
 
     return attempt
 

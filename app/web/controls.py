@@ -72,7 +72,7 @@ def month_slider(view: View, name: str, label: str) -> html.Div:
         for day in (view.dates[0], view.dates[-1], pd.Timestamp(view.shown[name]))
     )
     control = dbc.Input(
-        id=f"slide-{name}", type="range", min=low, max=high, step=12 // view.calendar.a_year, value=value
+        id=f"slide-{name}", type="range", min=low, max=high, step=view.frequency.months, value=value
     )
     return _bound(name, label, control, kind="month")
 

@@ -4,13 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from dash import Dash, dcc, html
 
+from ..figures.parts import Axis, clip
 from ..figures.style import Figure, themed
 from .site import Site
 from .view import View
 
+LONG_VIEW = 48  # periods
+CLIPPED = " The labelled values lie beyond the axis."
 GRAPH_CONFIG: Any = {
     "displayModeBar": False,
     "showSendToCloud": False,
@@ -84,6 +88,14 @@ def chart_card(section_id: str, chart: Chart, view: View) -> html.Section:
         className="card-plain",
         **marks,
     )
+
+
+def clipped(
+    view: View, figure: Figure, lead: pd.Series, others: np.ndarray, axis: Axis, shortest: int = LONG_VIEW
+) -> str:
+    """Keep a wild period from flattening a long view. Returns the words that say so, if it did."""
+    full = view.switch("full")
+    return CLIPPED if not full and len(lead) > shortest and clip(figure, lead, others, axis) else ""
 
 
 def graph(graph_id: Any, figure: Figure, height: int, view: View, zooms: bool = False) -> dcc.Graph:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 from ..jobs.queue import JobQueue
 from ..store.home import Home
@@ -9,18 +10,22 @@ from ..store.inputs import InputStore
 from ..store.preview import has_preview
 from ..store.records import RecordStore
 from ..store.runs import RunStore
-from .access import Access
+from .access import Access, Rules
 from .address import Address
 
 
 class Site:
-    def __init__(self, home: Home, address: Address, password: str | None) -> None:
-        self.home, self.prefix = home, address.prefix
+    def __init__(self, home: Home, address: Address | None = None, rules: Rules | None = None) -> None:
+        self.address = address or Address()
+        self.prefix, self.access = self.address.prefix, Access(self.address, rules or Rules())
+        # Whichever callback writes, and however it was registered, the visitor's rights are checked.
+        self.home = home = replace(home, guard=self.access.require)
         self.runs, self.records, self.inputs = RunStore(home), RecordStore(home), InputStore(home)
-        self.queue, self.access = JobQueue(home), Access(address, password)
+        self.queue = JobQueue(home)
 
     def stamp(self) -> str:
         """Changes whenever something stored does, which tells open pages to redraw."""
         studies = [self.home.documents(kind).newest_first() for kind in ("backtests", "experiments")]
-        stored = [self.runs.ids(), self.runs.state(), has_preview(self.home), studies, self.access.refusal()]
+        runs = self.runs.ids(), self.runs.state.read().model_dump(), self.runs.state.problem()
+        stored = [runs, has_preview(self.home), studies, self.access.refusal()]
         return hashlib.sha256(json.dumps(stored).encode()).hexdigest()[:16]

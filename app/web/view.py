@@ -8,14 +8,15 @@ from urllib.parse import parse_qsl, urlencode
 import pandas as pd
 
 from ...data import Panel
+from ...data.periods import Frequency
 from ...model import Results
-from ..errors import AppError
+from ..errors import AppError, NotFoundError
 from ..figures.parts import Axis
+from ..reports.tables import month
+from ..reports.wording import bars_line, labels_of, source_line
 from ..store.preview import Preview, load_preview
 from ..store.records import Record
 from ..store.run import Run
-from ..tables import month
-from ..wording import Calendar, bars_line, labels_of, source_line
 from .site import Site
 
 RANGES = {"1y": "1Y", "5y": "5Y", "10y": "10Y", "max": "Max"}
@@ -63,7 +64,7 @@ class View:
         self.everything = everything  # for "all data": every window is the whole sample
         self.read: dict[str, str | None] = {}
         self.shown: dict[str, str] = {}  # what the controls should say
-        self.problems: list[str] = []
+        self.problems: list[AppError] = []
 
     @property
     def run(self) -> Run:
@@ -80,8 +81,8 @@ class View:
         return self.scene.preview.panel if self.scene.preview else self.run.panel
 
     @property
-    def calendar(self) -> Calendar:
-        return Calendar(self.panel.quarterly)
+    def frequency(self) -> Frequency:
+        return self.panel.frequency
 
     @property
     def labels(self) -> dict[str, str]:
@@ -109,6 +110,12 @@ class View:
         self.shown[name] = given if given is not None and given in options else default or next(iter(options))
         return self.shown[name]
 
+    def stored(self, name: str, ids: Collection[str], default: str | None = None) -> str:
+        """A choice among stored things, where another must never pass for the one that was asked for."""
+        if (given := self.text(name)) and given not in ids:
+            self.problems.append(NotFoundError(f'There is no "{given[:70]}" to show as {name}.'))
+        return self.choice(name, ids, default)
+
     def switch(self, name: str) -> bool:
         return self.choice(name, ("0", "1")) == "1"
 
@@ -124,15 +131,13 @@ class View:
         try:
             wanted = month(given, f'"{name}" date', last) if (given := self.text(name)) else default
         except AppError as error:
-            self.problems.append(str(error))
+            self.problems.append(error)
         found = self.dates[max(0, int(self.dates.searchsorted(wanted, side="right")) - 1)]
         self.shown[name] = found.date().isoformat()[:7]
         return found
 
     def axis(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
-        chronology = self.panel.chronology
-        shades = [(each.peak, each.trough) for each in chronology.recessions] if chronology else []
-        return Axis(first, last, shades, self.calendar)
+        return Axis.shaded(first, last, self.panel.chronology, self.frequency)
 
     def between(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
         """The URL's from and to, with these as their defaults."""
@@ -148,7 +153,7 @@ class View:
 
     def window(self, default: str = "10y") -> Axis:
         span, dates = self.choice("range", RANGES, default), self.dates
-        periods = len(dates) if span == "max" else int(span[:-1]) * self.calendar.a_year + 1
+        periods = len(dates) if span == "max" else int(span[:-1]) * self.frequency.a_year + 1
         if self.text("from") or self.text("to"):
             self.shown["range"] = ""
         return self.between(dates[max(0, len(dates) - periods)], dates[-1])

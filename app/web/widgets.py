@@ -1,11 +1,14 @@
 """Cards, tables, notices and form fields."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import html
 
+from ..errors import UNFORESEEN, plain_message
+from ..reports.wording import without_flags
 from .sections import attributes
 from .view import View
 
@@ -18,6 +21,13 @@ def card(title: str, *children: Any, how: str | None = None) -> html.Section:
 
 def notice(words: Any, tone: str = "info") -> html.Div:
     return html.Div(words, className=f"notice {tone}", role="alert" if tone == "danger" else "status")
+
+
+def failure(error: Exception) -> html.Div:
+    """What to show for an error. The text of one that we did not foresee is for the log alone."""
+    if (message := plain_message(error)) is None:
+        logging.getLogger("web").error("A part of a page failed", exc_info=error)
+    return notice(without_flags(message or UNFORESEEN), "danger")
 
 
 def table(

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pandas as pd
 
 from ..errors import DataError, NoTableError, listed
-from ..periods import period_name
+from ..periods import MONTHLY
 from ..recessions import USER_NAME, Chronology, Recession, from_indicator
 from .dates import Day, is_date, read_dates
 from .files import open_sheets, read_one_sheet
@@ -78,8 +78,8 @@ def _turning_points(
             )
         if trough is not None and trough <= peak:
             raise DataError(
-                f"{sheet.where(row)}: the trough, {period_name(trough)}, is not after the peak, "
-                f"{period_name(peak)}. A row holds a peak and the trough that followed it."
+                f"{sheet.where(row)}: the trough, {MONTHLY.code(trough)}, is not after the peak, "
+                f"{MONTHLY.code(peak)}. A row holds a peak and the trough that followed it."
             )
         entries.append((row, Recession(peak, trough)))
     entries.sort(key=lambda entry: entry[1].peak)
@@ -90,7 +90,7 @@ def _turning_points(
             )
         if later.peak < earlier.trough:
             raise DataError(
-                f"{sheet.where(row)}: this recession overlaps the one from {period_name(later.peak)}. "
+                f"{sheet.where(row)}: this recession overlaps the one from {MONTHLY.code(later.peak)}. "
                 "Correct the dates, or remove one of the two."
             )
     return tuple(recession for _, recession in entries)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError
-from ..periods import complete_grid, month_dates, period_name
+from ..periods import Frequency, month_dates
 from .dates import Day
 
 _QUARTERS_IN_A_RUN = 6  # more in a row than missing months would give by chance
@@ -33,11 +33,11 @@ def on_grid(
     step = _step(months, np.unique(every_month), [days[position].quarter for position in order], at)
     months = months - months % step
     frame = pd.DataFrame(values[order], index=month_dates(months), columns=list(columns))
-    return frame.reindex(complete_grid(months[0], months[-1], step, place))
+    return frame.reindex(Frequency(step).grid(months[0], months[-1], place))
 
 
 def _name(month: int, step: int = 1) -> str:
-    return period_name(month_dates(np.array([month]))[0], step)
+    return Frequency(step).code(month_dates(np.array([month]))[0])
 
 
 def _check_one_row_a_period(days: list[Day], at: Callable[[int], str]) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..catalog import catalog_name
 from ..errors import DataError, NoTableError, listed
-from ..periods import period_name
+from ..periods import MONTHLY
 from .dates import is_date, read_dates
 from .frequency import on_grid
 from .layout import SUMMARY, is_comment
@@ -22,11 +22,11 @@ def read_long_vintages(
 ) -> dict[pd.Timestamp, pd.DataFrame]:
     header, vintage_column, date_column = _find_header(sheet)
     columns = {catalog_name(text_of(cell)).casefold(): column for column, cell in enumerate(header.cells)}
-    if lacking := [name for name in names if name.casefold() not in columns]:
+    wanted = {name: columns[name.casefold()] for name in names if name.casefold() in columns}
+    if not wanted:
         raise DataError(
-            f"{sheet.where(header)}: there is no column {listed(lacking)}. Add it, or choose other series."
+            f"{sheet.where(header)}: there is no column {listed(names)}. Add it, or choose other series."
         )
-    wanted = {name: columns[name.casefold()] for name in names}
     rows = [
         row
         for row in sheet.rows[sheet.rows.index(header) + 1 :]
@@ -56,7 +56,7 @@ def read_long_vintages(
         positions.setdefault((label.year, label.month), []).append(position)
 
     def vintage(month: pd.Timestamp, own: list[int]) -> pd.DataFrame:
-        place = f"{sheet.place}, vintage {period_name(month)}"
+        place = f"{sheet.place}, vintage {MONTHLY.code(month)}"
         figures = {name: column[own] for name, column in values.items()}
         return on_grid([days[position] for position in own], figures, place, lambda i: where(own[i]))
 

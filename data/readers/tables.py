@@ -1,8 +1,8 @@
 """Reading a sheet of series: names, dates and figures, put together."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from ..catalog import ALFRED_COLUMN, catalog_name
 from ..errors import DataError, NoTableError, listed
 from ..limits import MAX_PERIODS
-from ..periods import merge
+from ..table import Table, combine, merge
 from .dates import Day, read_dates
 from .files import open_sheets, read_one_sheet, unpack
 from .frequency import on_grid
@@ -24,12 +24,24 @@ _VALUE_HEADERS = {"value", "values", "obs_value"}
 _MAX_NAME_LENGTH = 200
 
 
-@dataclass(frozen=True)
-class Table:
-    place: str
-    levels: pd.DataFrame
-    transform_codes: dict[str, int]  # FRED-MD's
-    notes: list[str]
+def read_tables(uploads: Sequence[tuple[str, bytes]], options: ReadOptions | None = None) -> Table:
+    """Every series in the files, given as names and contents, on one grid."""
+    if not uploads:
+        raise DataError("No file was given. Choose at least one.")
+    return combine(
+        [table for name, content in uploads for table in read_file(name, content, options or ReadOptions())]
+    )
+
+
+def read_prior(name: str, content: bytes, options: ReadOptions | None = None) -> pd.Series:
+    tables = read_file(name, content, options or ReadOptions(), sheet_must_exist=False)
+    levels = merge([(table.place, table.levels) for table in tables])
+    if len(levels.columns) > 1:
+        raise DataError(
+            f"{name} holds {len(levels.columns)} series ({listed(levels.columns)}), and a prior is one. "
+            "Give --prior a file with dates and one column, or the name of a column in the data."
+        )
+    return levels.iloc[:, 0].rename("prior")
 
 
 def read_file(

@@ -6,8 +6,8 @@ from concurrent.futures import as_completed
 from importlib.metadata import version
 from typing import Any, Protocol
 
-from ..ensemble import Progress, Report
-from ..executor import open_executor
+from ..compute import Compute
+from ..progress import Progress, Report
 
 Task = Callable[[], Any]  # picklable, and returns plain JSON types
 
@@ -32,8 +32,7 @@ def run_tasks(
     store: Store,
     stage: str,
     report: Report,
-    jobs: int | None = None,
-    scheduler: str | None = None,
+    compute: Compute,
 ) -> list[Any]:
     """The tasks' results, in order."""
     done = {key: result for key in tasks if (result := store.get(key)) is not None}
@@ -47,10 +46,10 @@ def run_tasks(
 
     announce()
     if todo := [key for key in tasks if key not in done]:
-        with open_executor(jobs, len(todo), scheduler) as executor:
+        with compute.open(len(todo)) as pool:
             pending = {}
             for key in todo:
-                future = executor.submit(tasks[key])
+                future = pool.executor.submit(tasks[key])
                 if future.done():  # an inline task, to be kept before the next one starts
                     keep(key, future.result())
                 else:

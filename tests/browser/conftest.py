@@ -5,7 +5,7 @@ from live_server import LiveServer, launch_chromium
 from playwright.sync_api import expect, sync_playwright
 from visitor import Visitor
 
-expect.set_options(timeout=60_000)  # jobs really run, on machines of any speed
+expect.set_options(timeout=180_000)  # jobs really run, on machines of any speed
 
 
 @pytest.fixture(scope="module")
@@ -15,13 +15,19 @@ def browser():
 
 
 @pytest.fixture
-def serve():
-    with ExitStack() as servers:
-        yield lambda *arguments, **options: servers.enter_context(LiveServer(*arguments, **options))
+def held():
+    """Whatever a tab talks to goes in here, and so outlives the tabs, which poll until they are closed."""
+    with ExitStack() as stack:
+        yield stack
 
 
 @pytest.fixture
-def visit(browser, serve):  # `serve` is asked for so that servers outlive the tabs
+def serve(held):
+    return lambda *arguments, **options: held.enter_context(LiveServer(*arguments, **options))
+
+
+@pytest.fixture
+def visit(browser, held):
     """Opens a tab on a server. The test fails on any console error, or any request to another place."""
     visitors = []
 
@@ -30,9 +36,10 @@ def visit(browser, serve):  # `serve` is asked for so that servers outlive the t
         return visitors[-1]
 
     yield open_tab
+    problems = [problem for visitor in visitors for problem in visitor.problems]  # closing cuts requests off
     for visitor in visitors:
         visitor.page.context.close()
-    assert [problem for visitor in visitors for problem in visitor.problems] == []
+    assert problems == []
 
 
 @pytest.fixture(scope="module")

@@ -1,14 +1,14 @@
 """The flows that change something, each against its own server."""
 
 import re
-import shutil
-import subprocess
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from live_server import fetch, free_port, wait_for
+from live_server import wait_for
 from playwright.sync_api import expect
+from proxy import behind_nginx, needs_nginx
 
 from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.store.runs import RunStore
@@ -149,42 +149,30 @@ def test_the_page_says_when_the_worker_is_down(serve, visit, home):
     expect(tab.page.locator("#outcome")).to_be_empty()
 
 
-NGINX = """
-daemon off; master_process off; pid {folder}/nginx.pid; error_log stderr; events {{}}
-http {{
-  access_log off; client_body_temp_path {folder}; proxy_temp_path {folder};
-  fastcgi_temp_path {folder}; uwsgi_temp_path {folder}; scgi_temp_path {folder};
-  server {{
-    listen 127.0.0.1:{port};
-    location /cyclescope/ {{
-      proxy_pass {upstream};
-      proxy_set_header Host $http_host;
-      proxy_set_header X-Forwarded-For $remote_addr;
-      client_max_body_size 60m;
-    }}
-  }}
-}}
-"""
+@needs_nginx
+def test_behind_nginx_under_a_prefix_with_a_password(serve, visit, held, home, tmp_path):
+    server = serve(home.root, "--prefix", "/cyclescope", environment={"CYCLESCOPE_PASSWORD": "open sesame"})
+    manual = (Path(__file__).parents[2] / "docs" / "operations.md").read_text("utf-8")
+    location = re.search(r"```nginx\n(.*?)```", manual, re.S)[1].replace("http://127.0.0.1:8050", server.url)
+    port = held.enter_context(behind_nginx(tmp_path, location))
+    tab = visit(f"http://127.0.0.1:{port}/cyclescope").open("?range=1y")
+    assert len(pd.read_csv(tab.export("index", "shown"))) == 13
+    tab.page.get_by_role("link", name="Model").click()
+    tab.sees("Changes need the password")
+    expect(tab.page.locator("#retrain")).to_be_disabled()
+    tab.press("Unlock").enter("Password", "guess").sees("not the password")
+    tab.enter("Password", "open sesame")
+    expect(tab.page.locator("#retrain")).to_be_enabled()
+    tab.fill({"Members": 1, "Epochs": 1})
+    tab.press("Retrain").sees("Training finished")
 
 
-@pytest.mark.skipif(not shutil.which("nginx"), reason="needs nginx")
-def test_behind_nginx_under_a_prefix_with_a_password(serve, visit, home, tmp_path):
-    port, password = free_port(), {"CYCLESCOPE_PASSWORD": "open sesame"}
-    server = serve(home.root, "--prefix", "/cyclescope", environment=password)
-    (tmp_path / "nginx.conf").write_text(NGINX.format(folder=tmp_path, port=port, upstream=server.url))
-    with subprocess.Popen(["nginx", "-e", "stderr", "-c", tmp_path / "nginx.conf"]) as nginx:
-        try:
-            url = f"http://127.0.0.1:{port}/cyclescope"
-            wait_for(lambda: fetch(f"{url}/healthz"), "nginx", 20)
-            tab = visit(url).open("?range=1y")
-            assert len(pd.read_csv(tab.export("index", "shown"))) == 13
-            tab.page.get_by_role("link", name="Model").click()
-            tab.sees("Changes need the password")
-            expect(tab.page.locator("#retrain")).to_be_disabled()
-            tab.press("Unlock").enter("Password", "guess").sees("not the password")
-            tab.enter("Password", "open sesame")
-            expect(tab.page.locator("#retrain")).to_be_enabled()
-            tab.fill({"Members": 1, "Epochs": 1})
-            tab.press("Retrain").sees("Training finished")
-        finally:
-            nginx.terminate()
+def test_a_private_server_asks_for_the_password_first_and_again_after_lock(serve, visit, home):
+    server = serve(home.root, "--private", environment={"CYCLESCOPE_PASSWORD": "open sesame"})
+    tab = visit(server.url)
+    tab.page.goto(f"{server.url}/recessions?recession=1990-07")
+    tab.enter("Password", "open sesame").sees("Attention in August 1990")
+    tab.page.get_by_role("button", name="Lock").click()
+    tab.sees("This Cyclescope is private")
+    tab.page.close()
+    tab.problems[:] = [each for each in tab.problems if "401" not in each and "Callback error" not in each]

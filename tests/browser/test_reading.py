@@ -6,8 +6,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from cyclescope.app.reports.wording import signed
 from cyclescope.app.store.records import shipped_record
-from cyclescope.app.wording import signed
 
 
 def assert_drawn(drawn, exported, count):
@@ -115,7 +115,7 @@ def test_the_model_and_data_pages_draw_the_run(visit, shared_server, run):
     tab = visit(shared_server.url).open("model")
     assert_drawn(tab.line("stream", "FFN"), tab.api("index")["index"], 121)
     assert tab.line("losses", "Epoch kept").to_numpy() == pytest.approx(
-        run.results.estimator.history.best_loss, abs=1e-6
+        run.results.model.ensemble.history.best_loss, abs=1e-6
     )
     tab.page.get_by_role("link", name="Data", exact=True).click()
     tab.sees("is not endorsed or certified by the Federal Reserve Bank of St. Louis")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from cyclescope.data.catalog import KNOWN_SERIES
-from cyclescope.data.snapshot import snapshot_panel
+from cyclescope.data.loading import snapshot_panel
 
 
 @pytest.fixture

@@ -7,8 +7,11 @@ import pandas as pd
 import pytest
 
 from cyclescope.data import DataError, Panel, load_panel
-from cyclescope.data.assembly import coverage, read_tables, suggest
+from cyclescope.data.panel import coverage
+from cyclescope.data.prepare.suggestions import suggest
+from cyclescope.data.readers.tables import read_tables
 from cyclescope.data.recessions import NBER
+from cyclescope.data.table import Table
 
 FOUR = ["INDPRO", "CMRMTSPL", "W875RX1", "AWHMAN"]
 
@@ -114,7 +117,8 @@ def test_transforms_and_signs_are_suggested_from_the_data_and_can_be_overridden(
 def test_unrelated_series_keep_their_sign(levels):
     noise = np.random.default_rng(1).normal(size=(120, 6)).cumsum(axis=0)
     assert {
-        spec.sign for spec in suggest(levels.join(pd.DataFrame(noise, levels.index, list("abcdef")))).specs
+        spec.sign
+        for spec in suggest(Table("", levels.join(pd.DataFrame(noise, levels.index, list("abcdef"))))).specs
     } == {1}
 
 
@@ -163,7 +167,7 @@ def many(levels):
 def test_a_suggestion_never_fails_on_the_count_of_columns(levels):
     draft = suggest(read_tables([("f.csv", many(levels).to_csv().encode())]))
     assert (len(draft.specs), draft.too_many) == (20, True)
-    assert len(suggest(levels[["jobs"]]).specs) == 1
+    assert len(suggest(Table("", levels[["jobs"]])).specs) == 1
 
 
 def apart(levels):

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from cyclescope.data import DataError
-from cyclescope.data.assembly import read_chronology
+from cyclescope.data.readers.chronologies import read_chronology
 from cyclescope.data.recessions import NBER, Chronology, Recession
 
 T = pd.Timestamp

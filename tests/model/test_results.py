@@ -3,13 +3,15 @@ import pandas as pd
 import pytest
 
 from cyclescope.data import load_panel
-from cyclescope.model import attention, fit
-from cyclescope.model.bands import bands
+from cyclescope.model import fit
+from cyclescope.model.linear.scaling import estimate_scale
 from cyclescope.model.news import explain_change
-from cyclescope.model.probability import Call, calls, fit_probability, in_call, probability
-from cyclescope.model.scaling import estimate_scale
+from cyclescope.model.regimes.calls import Call, calls, in_call
+from cyclescope.model.regimes.probability import fit_probability, probability
 from cyclescope.model.settings import make_settings
-from cyclescope.model.studies.record import auroc
+from cyclescope.model.studies.backtest.scores import auroc
+from cyclescope.model.transformer import attention
+from cyclescope.model.transformer.bands import bands
 
 
 def test_the_default_index_marks_recessions_and_april_2020(us_panel):
@@ -108,7 +110,7 @@ def test_a_revision_is_laid_at_its_own_series_door_and_the_parts_sum_to_the_chan
     new = run.panel.growth.copy()
     old = new[:"2026-05"].copy()
     old.loc["2026-05-01", "INDPRO"] -= 0.5
-    news = explain_change(run.results.estimator, old, new)
+    news = explain_change(run.results.model, old, new)
     assert news.after == pytest.approx(run.results.index.iloc[-1], abs=1e-5)
     assert sum(news.revisions.values()) + news.passage + sum(news.releases.values()) == pytest.approx(
         news.after - news.before

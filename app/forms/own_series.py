@@ -1,0 +1,275 @@
+"""Bring your own series: choose files or FRED ids, see what was understood, and train."""
+
+from functools import partial
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
+
+from ...data import DataError, Panel
+from ...data.loading import refreshed
+from ...data.panel import coverage
+from ...data.prepare.suggestions import suggest
+from ...data.sources.files import Imported
+from ...model.settings import make_settings
+from ..figures.index import series_figure
+from ..figures.parts import Axis
+from ..jobs.limits import check_workload
+from ..reports.wording import TRANSFORMS, growth_titles, without_flags
+from ..store.run import Run
+from ..store.runs import LONGEST_NAME, checked_name
+from ..web.changes import decode_uploads, explained, on_change, start_job
+from ..web.sections import graph
+from ..web.site import Site
+from ..web.uploads import drop_zone, wire_drop_zone
+from ..web.view import Scene, View
+from ..web.widgets import card, change_button, field, notice, select, table, why_locked
+from . import reading
+from .importing import COLUMN, KALMAN, OWN_FILE, Import, fetch_from_fred
+
+SIGNS = {"1": "+1: falls in recessions", "-1": "−1: rises in recessions"}
+DATES = {"none": "None", "nber": "NBER (United States)", OWN_FILE: "My own file"}
+_SOURCE = (Input("series-token", "data"), Input("fred-token", "data"), Input({"read": ALL}, "value"))
+
+
+def form(view: View) -> html.Section:
+    ids = field(
+        "Or FRED ids, which need a key",
+        dbc.Input(id="fred-ids", placeholder="Like INDPRO, PAYEMS", size="sm"),
+    )
+    return card(
+        "Bring your own series",
+        why_locked(view),
+        drop_zone(
+            "series",
+            "Choose or drop all your files at once: CSV, TSV, TXT, Excel or ZIP",
+            view,
+            multiple=True,
+        ),
+        html.Div(id="series-feedback"),
+        html.Div([ids, change_button("Fetch", "fetch", view, primary=False)], className="controls my-2"),
+        html.Div(id="fred-feedback"),
+        reading.fields("read"),
+        html.Div(id="draft"),
+        *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", "dates", "prior")),
+        how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. FRED's downloads "
+        "and FRED-MD files need no settings.",
+    )
+
+
+def _draft(source: Import, view: View) -> list:
+    draft, columns = suggest(source.table), list(source.table.levels.columns)
+    priors = {KALMAN: "Kalman factor", OWN_FILE: "My own file"} | {
+        COLUMN + name: f"Column {name}" for name in columns
+    }
+    dates_zone, prior_zone = (
+        drop_zone("dates", "Choose peaks and troughs, or a 0/1 series", view),
+        drop_zone("prior", "Choose a one-series file", view),
+    )
+    picker = dcc.Dropdown(
+        columns, [spec.name for spec in draft.specs], id="chosen", multi=True, clearable=False
+    )
+    fields = [
+        field("Series", picker),
+        field(
+            "Recession dates",
+            select("dates", DATES, "nber" if draft.american else "none"),
+            "Without them there is no probability.",
+            html.Div(dates_zone, id="dates-own", hidden=True),
+            html.Div(id="dates-feedback"),
+        ),
+        field(
+            "Prior",
+            select("prior", priors),
+            "What the network is drawn toward.",
+            html.Div(prior_zone, id="prior-own", hidden=True),
+            html.Div(id="prior-feedback"),
+        ),
+        field("Name of the run", dbc.Input(id="own-name", maxlength=LONGEST_NAME), "Optional."),
+    ]
+    buttons = [
+        change_button("Train on this panel", "train-own", view),
+        change_button("Update the active run instead", "update-own", view, primary=False, hidden=True),
+    ]
+    return [
+        html.H3("What was understood"),
+        html.Ul([html.Li(without_flags(note)) for note in draft.notes], className="how"),
+        html.Div(fields, className="fields"),
+        html.Div(id="specs"),
+        html.Div(id="preview"),
+        html.Div(
+            [
+                *buttons,
+                html.Span(
+                    "With the default settings; the Model page can then retrain with others.", className="how"
+                ),
+            ],
+            className="submit",
+        ),
+        html.Div(id="own-feedback"),
+    ]
+
+
+def _spec_rows(source: Import, chosen: list[str], edited: dict[tuple[str, str], str]) -> Any:
+    rows = []
+    for spec in suggest(source.table, series=chosen).specs if chosen else ():
+        values = source.table.levels[spec.name].dropna()
+        menus = [
+            html.Div(
+                field(
+                    f"{kind.capitalize()} of {spec.name}",
+                    select({kind: spec.name}, options, edited.get((kind, spec.name), value), size="sm"),
+                ),
+                className="row-actions",
+            )
+            for kind, options, value in (
+                ("transform", TRANSFORMS, spec.transform),
+                ("sign", SIGNS, str(spec.sign)),
+            )
+        ]
+        ends = [
+            f"{values.iloc[end]:,.10g} ({str(values.index[end])[:7]})" if len(values) else ""
+            for end in (0, -1)
+        ]
+        rows.append([spec.name, *menus, *ends])
+    return table(
+        "Series and their settings",
+        ["Series", "Transform", "Sign", "First value", "Last value"],
+        rows,
+        numbers_from=3,
+    )
+
+
+def _preview(panel: Panel, view: View) -> list:
+    growth, frequency = panel.growth, panel.frequency
+    axis = Axis.shaded(growth.index[0], growth.index[-1], panel.chronology, frequency)
+    figure = series_figure(growth, growth_titles(panel), axis)
+    span = f"from {frequency.name(growth.index[0])} to {frequency.name(growth.index[-1])}"
+    gaps = int(coverage(panel)["gaps"].sum())
+    words = (
+        f"{growth.shape[1]} {frequency} series, {len(growth):,} periods {span}, with {gaps} "
+        f"gap{'s' * (gaps != 1)}."
+    )
+    return [
+        notice(" ".join([words, *map(without_flags, panel.notes)])),
+        graph("preview-graph", figure, 40 + 90 * growth.shape[1], view),
+    ]
+
+
+def _as_update(active: Run | None, panel: Panel) -> tuple[bool, str]:
+    """Whether the panel can update the active run, and what to know about that."""
+    if active is None or set(active.results.names) - set(panel.levels.columns):
+        return False, ""
+    try:
+        notes = refreshed(active.panel, Imported(panel)).notes
+    except DataError as error:
+        return False, f"This cannot update the active run. {without_flags(str(error))}"
+    kept = "An update takes only the figures: the run keeps its series, transforms, signs, dates and prior."
+    return True, " ".join([kept, *notes])
+
+
+def _as_state(*inputs: Input | State) -> list[State]:
+    return [State(each.component_id, each.component_property) for each in inputs]
+
+
+def wire(app: Dash, site: Site) -> None:
+    def source_of(files: str | None, fred: str | None, options: list) -> Import:
+        site.access.require()  # a preview reads what a change uploaded
+        return Import(site.inputs, files, fred, reading.options(options))
+
+    def panel_of(
+        files: str | None,
+        fred: str | None,
+        options: list,
+        transforms: list,
+        signs: list,
+        ids: list,
+        *own: Any,
+    ) -> Panel:
+        series = [
+            (key["transform"], transform, sign)
+            for key, transform, sign in zip(ids, transforms, signs, strict=True)
+        ]
+        return source_of(files, fred, options).panel(series, own[:2], own[2:])
+
+    def keep(name: str, sent: dict) -> Any:
+        uploads = decode_uploads(sent)
+        set_props(f"{name}-token", {"data": site.inputs.save_uploads(uploads)})
+        return html.P(f"Chosen: {', '.join(file for file, _ in uploads)}", className="how")
+
+    for name in ("series", "dates", "prior"):
+        wire_drop_zone(app, name)
+        on_change(app, site, f"{name}-feedback", Input(f"{name}-files", "data"))(partial(keep, name))
+    for name in ("dates", "prior"):
+        app.callback(Output(f"{name}-own", "hidden"), Input(name, "value"))(lambda choice: choice != OWN_FILE)
+
+    @on_change(
+        app,
+        site,
+        "fred-feedback",
+        Input("fetch", "n_clicks"),
+        Input("fred-ids", "n_submit"),
+        State("fred-ids", "value"),
+    )
+    def fetch(_clicks: int, _enters: int, ids: str | None) -> None:
+        set_props("fred-token", {"data": fetch_from_fred(site.inputs, ids) if ids and ids.strip() else None})
+
+    @app.callback(Output("draft", "children"), *_SOURCE, State("address", "data"), prevent_initial_call=True)
+    @explained
+    def draft(files: str | None, fred: str | None, options: list, address: dict) -> Any:
+        return (
+            _draft(source_of(files, fred, options), View(Scene.at(site, address))) if files or fred else None
+        )
+
+    menus = Input({"transform": ALL}, "value"), Input({"sign": ALL}, "value")
+    own = (
+        Input("dates", "value"),
+        Input("dates-token", "data"),
+        Input("prior", "value"),
+        Input("prior-token", "data"),
+    )
+    everything = *_as_state(*_SOURCE), *menus, State({"transform": ALL}, "id"), *own
+
+    @app.callback(Output("specs", "children"), Input("chosen", "value"), *_as_state(*_SOURCE, *menus))
+    @explained
+    def specs(chosen: list[str], files: str | None, fred: str | None, options: list, *_: Any) -> Any:
+        edited = {
+            next(iter(state["id"].items())): state["value"]
+            for group in ctx.states_list[3:]
+            for state in group
+        }
+        return _spec_rows(source_of(files, fred, options), chosen, edited)
+
+    @app.callback(
+        output=Output("preview", "children"),
+        inputs={"address": State("address", "data"), "values": everything},
+    )
+    @explained
+    def preview(address: dict, values: tuple) -> Any:
+        set_props("train-own", {"disabled": True})
+        set_props("update-own", {"hidden": True})
+        panel, active = panel_of(*values), site.runs.active()[0]
+        set_props("train-own", {"disabled": False})
+        possible, words = _as_update(active, panel)
+        set_props("update-own", {"hidden": not possible})
+        return [*_preview(panel, View(Scene.at(site, address))), html.P(words, className="how")]
+
+    @on_change(
+        app,
+        site,
+        "own-feedback",
+        Input("train-own", "n_clicks"),
+        Input("update-own", "n_clicks"),
+        State("own-name", "value"),
+        *_as_state(*everything),
+    )
+    def train(_train: int, _update: int, name: str | None, *values: Any) -> Any:
+        panel = panel_of(*values)
+        if ctx.triggered_id == "update-own":
+            return start_job(site, "refresh", {"panel": site.inputs.save_panel(panel)})
+        check_workload(make_settings(), *panel.growth.shape)
+        return start_job(
+            site,
+            "train",
+            {"settings": {}, "name": checked_name(name or ""), "panel": site.inputs.save_panel(panel)},
+        )

@@ -1,0 +1,149 @@
+"""The Retrain form, built from the settings' own titles, ranges and explanations."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Dash, Input, Output, State, html
+
+from ...data import Panel
+from ...data.catalog import PRESET_SERIES
+from ...model.settings import Settings, SettingsError, blocks_text, make_settings
+from ...model.transformer.split import choose_blocks
+from ..errors import AppError, plain_message
+from ..jobs.limits import check_workload, expected_seconds
+from ..reports.wording import duration
+from ..store.runs import LONGEST_NAME, checked_name
+from ..web.changes import on_change, start_job
+from ..web.site import Site
+from ..web.view import View
+from ..web.widgets import card, change_button, field, select, why_locked
+
+BASIC = ("prior_weight", "lags", "members", "epochs", "seed", "covariance", "validation")
+FIELDS = (*BASIC, *(name for name in Settings.model_fields if name not in (*BASIC, "preset")))
+PRESETS = {"default": "Default", "broad": "Broad: adds payrolls", "paper": "Paper: to the letter, and slow"}
+DATA = {"active": "The active run's data", "us": "US data for the preset"}
+_OPTIONS = {
+    "covariance": {
+        "blend": "Blend",
+        "equal": "One variance",
+        "diagonal": "Diagonal",
+        "full": "Full covariance",
+    },
+    "mask_extremes": {"true": "Yes", "false": "No"},
+}
+_US_PERIODS = 720  # near enough for an estimate of the work
+
+
+def form(view: View) -> html.Section:
+    settings = view.scene.run.results.settings if view.scene.run else make_settings()
+    leading = [
+        field("Preset", select("preset", PRESETS, settings.preset), "Choosing one resets the other fields."),
+        field(
+            "Data", select("train-data", DATA), "US data come from FRED with a key, else from the snapshot."
+        ),
+        field("Name", dbc.Input(id="run-name", maxlength=LONGEST_NAME), "Optional."),
+    ]
+    fields = [_field(name, value) for name, value in zip(FIELDS, _as_text(settings), strict=True)]
+    return card(
+        "Retrain",
+        why_locked(view),
+        html.Div([*leading, *fields[: len(BASIC)]], className="fields"),
+        html.Details([html.Summary("Advanced"), html.Div(fields[len(BASIC) :], className="fields")]),
+        html.Div(
+            [change_button("Retrain", "retrain", view), html.Span(id="estimate", className="how")],
+            className="submit",
+        ),
+        html.Div(id="retrain-feedback"),
+        how="The new run becomes the active one. The others are kept.",
+    )
+
+
+def wire(app: Dash, site: Site) -> None:
+    @app.callback(Output({"setting": ALL}, "value"), Input("preset", "value"), prevent_initial_call=True)
+    def reset(preset: str) -> list[str]:
+        return _as_text(make_settings(preset))
+
+    @app.callback(
+        Output({"wrong": ALL}, "children"),
+        Output({"setting": ALL}, "invalid"),
+        Output("estimate", "children"),
+        Input({"setting": ALL}, "value"),
+        Input("train-data", "value"),
+        State("preset", "value"),
+    )
+    def validate(values: list, data: str, preset: str) -> tuple:
+        problems, words = {}, ""
+        try:
+            settings, _, size = _checked(site, preset, data, values)
+            words = f"Takes up to about {duration(expected_seconds(settings, *size))}."
+        except SettingsError as error:
+            problems, words = error.problems, _mend(error)
+        except AppError as error:
+            words = str(error)
+        return [problems.get(name) for name in FIELDS], [name in problems for name in FIELDS], words
+
+    inputs = (
+        State("preset", "value"),
+        State("train-data", "value"),
+        State("run-name", "value"),
+        State({"setting": ALL}, "value"),
+    )
+
+    @on_change(app, site, "retrain-feedback", Input("retrain", "n_clicks"), *inputs)
+    def retrain(_clicks: int, preset: str, data: str, name: str | None, values: list) -> Any:
+        try:
+            settings, panel, _ = _checked(site, preset, data, values)
+        except SettingsError as error:
+            raise AppError(_mend(error)) from None
+        request = {"settings": settings.model_dump(mode="json"), "name": checked_name(name or "")}
+        return start_job(site, "train", request | ({"panel": site.inputs.save_panel(panel)} if panel else {}))
+
+
+def _checked(
+    site: Site, preset: str, data: str, values: list
+) -> tuple[Settings, Panel | None, tuple[int, int]]:
+    """The settings, the panel to train on (None for the preset's own), and its periods and series."""
+    settings = make_settings(
+        preset, **{name: "" if value is None else value for name, value in zip(FIELDS, values, strict=True)}
+    )
+    run, wanted = site.runs.active()[0], PRESET_SERIES[settings.preset]
+    panel = run.panel if run and data == "active" else None
+    if (
+        run
+        and tuple(run.results.names) in set(PRESET_SERIES.values()) - {wanted}
+        and settings.preset != run.results.settings.preset
+    ):
+        panel = None  # from one US preset to another with other series
+    size = panel.growth.shape if panel else (_US_PERIODS, len(wanted))
+    try:
+        if panel:
+            choose_blocks(panel.dates, settings)
+    except ValueError as error:
+        raise SettingsError({"validation": plain_message(error) or ""}) from None
+    check_workload(settings, *size)
+    return settings, panel, size
+
+
+def _mend(error: SettingsError) -> str:
+    titles = [Settings.model_fields[name].title or name for name in error.problems]
+    return f"Correct these first: {', '.join(titles)}."
+
+
+def _field(name: str, value: str) -> html.Div:
+    info, key = Settings.model_fields[name], {"setting": name}
+    control = (
+        select(key, _OPTIONS[name], value)
+        if name in _OPTIONS
+        else dbc.Input(id=key, value=value, autocomplete="off")
+    )
+    return field(
+        info.title or name,
+        control,
+        info.description,
+        html.Div(id={"wrong": name}, className="wrong", role="status"),
+    )
+
+
+def _as_text(settings: Settings) -> list[str]:
+    values = settings.model_dump() | {"validation": blocks_text(settings.validation)}
+    return [str(values[name]).lower().removesuffix(".0") for name in FIELDS]

@@ -1,0 +1,121 @@
+"""The long jobs, as both the command line and the worker do them."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from ...data import Panel, ReadOptions
+from ...data.catalog import PRESET_SERIES
+from ...data.loading import load_vintages, refreshed
+from ...data.prepare.vintages import pseudo_vintages
+from ...data.sources.fred_client import api_key
+from ...data.sources.source import Source
+from ...model import fit
+from ...model.compute import Compute
+from ...model.news import explain_change
+from ...model.progress import Progress, Report
+from ...model.settings import Settings, blocks_text, make_settings
+from ...model.studies.backtest.replay import backtest as replay
+from ..errors import AppError
+from ..store.home import Home
+from ..store.records import Record, RecordStore
+from ..store.run import Run, now
+from ..store.runs import RunStore
+
+TASKS_KEPT = 5000
+
+
+def train(
+    home: Home,
+    run_id: str,
+    panel: Panel,
+    settings: Settings,
+    report: Report,
+    compute: Compute,
+    name: str = "",
+    asked_for: bool = True,
+) -> Run:
+    store, growth = RunStore(home), panel.growth
+    results = fit(
+        growth,
+        recessions=panel.recessions_known_on(pd.Timestamp(date.today())),
+        prior=panel.prior,
+        jobs=compute.jobs,
+        device=compute.device,
+        progress=report,
+        **settings.model_dump(),
+    )
+    report(Progress("Storing the run", 0.99, results.model.ensemble.history))
+    run = Run(run_id, now(), panel, results, trained_through=f"{growth.index[-1]:%Y-%m-%d}")
+    store.publish(run, name, asked_for)
+    return run
+
+
+def refresh(home: Home, run_id: str, source: Source, report: Report, compute: Compute) -> Run | None:
+    """The active run's weights on the source's newest data. None if the data are unchanged."""
+    store = RunStore(home)
+    old = store.require()
+    report(Progress("Reading the new data", 0.05))
+    panel = refreshed(old.panel, source)
+    if panel.fingerprint == old.panel.fingerprint:
+        return None
+    report(Progress("Applying the trained model to the new data", 0.3))
+    results = old.results.apply(panel.growth, jobs=compute.jobs)
+    news = explain_change(results.model, old.panel.growth, panel.growth)
+    run = Run(run_id, now(), panel, results, old.trained_through, parent=old.id, news=news)
+    store.publish(run)
+    return run
+
+
+def refreshes_daily(store: RunStore) -> bool:
+    """Never for a run from the user's own files, nor for one that only stands in for a damaged one."""
+    run, problem = store.active()
+    return bool(api_key()) and run is not None and problem is None and run.panel.source.kind != "file"
+
+
+def backtest(
+    home: Home,
+    record_id: str,
+    panel: Panel,
+    settings: Settings,
+    vintages: Path | None,
+    report: Report,
+    compute: Compute,
+    options: ReadOptions | None = None,
+) -> Record:
+    names = [spec.name for spec in panel.series]
+    if panel.prior is not None:
+        raise AppError(
+            "This run has a prior of your own, and nothing says how that prior stood in past months. "
+            "Backtest a run with the Kalman prior."
+        )
+    report(Progress("Reading the vintages", 0))
+    levels = pseudo_vintages(panel) if vintages is None else load_vintages(vintages, names, options)
+    growth = {month: replace(panel, levels=each).growth for month, each in levels.items()}
+
+    def labels(month: pd.Timestamp) -> pd.Series | None:
+        # A vintage is the data at about the end of its month.
+        return replace(panel, levels=levels[month]).recessions_known_on(month + pd.offsets.MonthEnd(0))
+
+    tasks = home.documents("tasks")
+    tasks.keep_newest(TASKS_KEPT)
+    readings = replay(growth, labels, settings, tasks, report, compute)
+    command = _backtest_command(names, settings, vintages)
+    record = Record(
+        record_id, now(), command, vintages is not None, names, settings, panel.chronology, readings, panel
+    )
+    RecordStore(home).save(record)
+    return record
+
+
+def _backtest_command(names: list[str], settings: Settings, vintages: Path | None) -> str:
+    words = ["cyclescope backtest", *([f"--vintages {vintages.name}"] if vintages else [])]
+    if tuple(names) != PRESET_SERIES[settings.preset]:
+        words.append("--run ID")
+    else:
+        words.append(f"--preset {settings.preset}")
+    for name, value in settings.differences(make_settings(settings.preset)).items():
+        words.append(f"--set {name}={blocks_text(value).replace(' ', '') if name == 'validation' else value}")
+    return " ".join(words)

@@ -1,0 +1,1 @@
+"""What a run says, as tables, numbers and sentences. Knows nothing of Dash."""

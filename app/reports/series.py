@@ -1,0 +1,91 @@
+"""The arithmetic behind the charts: a run's tables, reshaped for showing."""
+
+import numpy as np
+import pandas as pd
+
+from ...data.recessions import Recession
+from ...model.arrays import FloatArray
+from ...model.transformer import attention
+
+MOST_BARS = 130
+MOST_ORIGINS = 120
+
+
+def measured(values: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Each period as it is, as a trailing mean of three, or summed into a level."""
+    return values.rolling(3).mean() if measure == "ma3" else values.cumsum() if measure == "level" else values
+
+
+def coarsened(values: pd.DataFrame, periods_a_year: int) -> tuple[pd.DataFrame, str | None]:
+    """Means by quarter, year or decade if there are too many periods to draw as bars, and which it was."""
+    if len(values) <= MOST_BARS:
+        return values, None
+    months = len(values) * 12 // periods_a_year
+    name, span = next(
+        (each for each in (("quarter", 3), ("year", 12)) if months <= MOST_BARS * each[1]), ("decade", 120)
+    )
+    dates = pd.DatetimeIndex(values.index)
+    groups = (12 * dates.year + dates.month - 1) // span
+    middles = pd.Series(dates).groupby(groups).agg(lambda days: days.iloc[len(days) // 2])
+    return values.groupby(groups).mean().set_axis(pd.DatetimeIndex(middles, name="date")), name
+
+
+def thinned(projections: pd.DataFrame, first: object, last: object, horizon: int) -> tuple[pd.DataFrame, int]:
+    """Projections from origins in a window, and the step between origins that keeps them legible."""
+    inside = projections[(projections["origin"] >= first) & (projections["origin"] <= last)]
+    origins = inside["origin"].unique()
+    step = -(-len(origins) // MOST_ORIGINS)
+    return inside[inside["origin"].isin(origins[::-step]) & (inside["horizon"] <= horizon)], step
+
+
+def in_sample(recessions: tuple[Recession, ...], dates: pd.DatetimeIndex) -> dict[str, Recession]:
+    """The recessions that begin inside the sample, by the month of their peak."""
+    return {
+        each.peak.date().isoformat()[:7]: each for each in recessions if dates[0] <= each.peak < dates[-1]
+    }
+
+
+def around(index: pd.Series, peak: pd.Timestamp, before: int, after: int) -> pd.Series:
+    """The index by periods since a peak."""
+    place = int(index.index.searchsorted(peak, side="right")) - 1
+    offsets = pd.RangeIndex(-before, after + 1, name="since_peak")
+    return index.reset_index(drop=True).reindex(offsets + place).set_axis(offsets)
+
+
+def during(index: pd.Series, recession: Recession) -> pd.Series:
+    after_peak = index[index.index > recession.peak]
+    return after_peak if recession.trough is None else after_peak[after_peak.index <= recession.trough]
+
+
+def attention_shares(
+    state: FloatArray, measurement: FloatArray, index: pd.Index, labels: list[str], smooth: bool
+) -> dict[str, pd.DataFrame]:
+    """The paper's three views of attention over time."""
+    shares = {
+        "State Attention by series": (attention.series_shares(state), labels),
+        "State Attention by lag": (attention.lag_shares(state), None),
+        "Measurement Attention by lag": (attention.lag_shares(measurement), None),
+    }
+    return {
+        title: pd.DataFrame(
+            attention.smooth_both_ways(values) if smooth else values, index=index, columns=columns
+        )
+        for title, (values, columns) in shares.items()
+    }
+
+
+def side_by_side(shares: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([frame.add_prefix(f"{title}: ") for title, frame in shares.items()], axis=1)
+
+
+def long_matrices(matrices: dict[str, FloatArray], names: list[str]) -> pd.DataFrame:
+    """Matrices (lag, series) as rows of series and lag, a column a matrix."""
+    lags = len(next(iter(matrices.values())))
+    keys = {"series": np.repeat(names, lags), "lag": np.tile(np.arange(lags), len(names))}
+    return pd.DataFrame(keys | {title: matrix.T.ravel() for title, matrix in matrices.items()})
+
+
+def farthest(values: pd.DataFrame) -> pd.Series:
+    """Each row's value that lies farthest from zero."""
+    high, low = values.max(axis=1), values.min(axis=1)
+    return high.where(high > -low, low)

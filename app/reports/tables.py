@@ -1,0 +1,76 @@
+"""The exported tables, and CSV that a spreadsheet cannot mistake for formulas."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from ...model.regimes.calls import in_call
+from ..errors import AppError
+from ..store.run import Run
+
+TABLES = ("index", "projections", "attention", "contributions")
+
+
+def index_table(run: Run) -> pd.DataFrame:
+    """Indexed by date. Columns that need recession dates are empty without them."""
+    results, labels = run.results, run.panel.recessions
+    probability = results.probability
+    return pd.DataFrame(
+        {
+            "index": results.index,
+            "index_ma3": results.index.rolling(3).mean(),
+            "member_low": results.members.min(axis=1),
+            "member_high": results.members.max(axis=1),
+            "kalman": results.kalman,
+            "recession": float("nan") if labels is None else labels.reindex(results.dates),
+            "provisional": results.provisional.astype(int),
+            "probability": float("nan") if probability is None else probability,
+            "call": float("nan") if probability is None else in_call(probability),
+        }
+    )
+
+
+def table(run: Run, name: str, start: str | None = None, end: str | None = None) -> pd.DataFrame:
+    """`start` and `end` are inclusive; they select projections by origin."""
+    if name not in TABLES:
+        raise AppError(f'There is no table "{name[:40]}". Choose from {", ".join(TABLES)}.')
+    frame = index_table(run) if name == "index" else getattr(run.results, name)
+    frame = frame if "date" in frame.columns else frame.reset_index()
+    dates = frame["origin" if name == "projections" else "date"]
+    first = month(start, "start") if start else dates.min()
+    last = month(end, "end", last=True) if end else dates.max()
+    if start and end and first > last:
+        raise AppError(f"The start, {start}, is after the end, {end}. Swap them.")
+    return frame[dates.between(first, last)]
+
+
+def month(text: str, field: str, last: bool = False) -> pd.Timestamp:
+    """2008, 2008Q3, 2008-09 or 2008-09-15 as a month; `last` takes a year's or quarter's last."""
+    found = re.fullmatch(
+        r"(\d{4})(?:-?Q([1-4])|[-/](0?[1-9]|1[0-2])(?:[-/](?:[0-2]?\d|3[01]))?)?", text.strip(), re.I
+    )
+    if not found or not int(found[1]):
+        raise AppError(f'The {field}, "{text[:40]}", is not a date. Write it like 2008-09.')
+    year, quarter, number = found.groups()
+    if quarter:
+        number = 3 * int(quarter) - (0 if last else 2)
+    return pd.Timestamp(int(year), int(number or (12 if last else 1)), 1)
+
+
+def to_csv(frame: pd.DataFrame, digits: int = 8) -> str:
+    safe = frame.copy()
+    for position, kind in enumerate(frame.dtypes):
+        column = frame.iloc[:, position]
+        if pd.api.types.is_datetime64_any_dtype(kind):
+            safe.isetitem(position, column.to_numpy().astype("datetime64[D]").astype(str))
+        elif not pd.api.types.is_numeric_dtype(kind):
+            safe.isetitem(
+                position, column.map({value: _as_text(value) for value in column.unique()}).to_numpy()
+            )
+    header = [_as_text(str(name)) for name in frame.columns]
+    return safe.to_csv(index=False, header=header, float_format=f"%.{digits}g", lineterminator="\n")
+
+
+def _as_text(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value

@@ -1,0 +1,78 @@
+"""Dates, numbers and durations as the pages write them."""
+
+import re
+
+from ...data import Panel
+from ...data.recessions import NBER_NAME
+from ...model.settings import Settings
+
+TRANSFORMS = {"log_diff": "Log difference", "diff": "Difference", "none": "None"}
+_FIELDS = {
+    r"--date-order dmy or --date-order mdy|--date-order": "Date order, under Reading options",
+    r"--decimal": "Decimal mark, under Reading options,",
+    r"--(encoding|sheet)": r"the \1 field under Reading options",
+    r"--transform .+?=(log_diff|diff|none)( or .+?=none)?": "another transform",
+    r"--recessions (nber|none)": r"choose \1 there",
+    r"--recessions": "the Recession dates field",
+    r"--series": "the Series field",
+    r"--prior": "the Prior field",
+}
+
+
+def signed(value: float, digits: int = 2) -> str:
+    return f"{value:+z.{digits}f}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100%, which no model can know."""
+    return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(5, 5 * round(seconds / 5))} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+
+
+def joined(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def labels_of(panel: Panel) -> dict[str, str]:
+    return {spec.name: spec.label for spec in panel.series}
+
+
+def source_line(panel: Panel) -> str:
+    through = panel.frequency.name(panel.dates[-1])
+    return f"Source: {panel.source.description}, through {through}."
+
+
+def bars_line(chronology_name: str | None) -> str:
+    if chronology_name is None:
+        return ""
+    return (
+        f" Grey bars: {'NBER recessions' if chronology_name == NBER_NAME else 'your recession dates'}, "
+        "peak to trough."
+    )
+
+
+def growth_titles(panel: Panel) -> dict[str, str]:
+    units = {"log_diff": "percent change", "diff": "change", "none": "as given"}
+    return {
+        s.name: f"{s.label}, {units[s.transform]}{', sign reversed' * (s.sign < 0)}" for s in panel.series
+    }
+
+
+def differences_words(settings: Settings, base: Settings) -> str:
+    """How `settings` departs from `base`, as in "Members 5, Seed 3"."""
+    changed = settings.differences(base)
+    if "validation" in changed:
+        changed["validation"] = "of its own"
+    return ", ".join(f"{Settings.model_fields[name].title} {value}" for name, value in changed.items())
+
+
+def without_flags(message: str) -> str:
+    """A message that names command-line options, naming the import form's fields instead."""
+    for flag, words in _FIELDS.items():
+        message = re.sub(flag, words, message)
+    return message

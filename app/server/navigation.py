@@ -1,0 +1,151 @@
+"""The callback that turns the URL into a page, and redraws only the sections that a change touches.
+
+What is on the screen is sent first. While the reply says "unfinished", the browser asks again for the rest.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update
+
+from ..web.sections import Chart, Page, Section, attributes, chart_card
+from ..web.site import Site
+from ..web.view import Scene, View
+from ..web.widgets import card, failure, nav_link, notice
+
+
+def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
+    by_path = {page.path: page for page in pages}
+
+    @app.callback(
+        Output("page", "children"),
+        Output({"slot": ALL}, "children"),
+        Output("problems", "children"),
+        Output("drawn", "data"),
+        Input("address", "data"),
+        Input("stamp", "data"),
+        State("drawn", "data"),
+        prevent_initial_call=True,
+    )
+    def navigate(address: dict, _stamp: str, drawn: dict | None) -> tuple:
+        path, stamp = address["path"].removeprefix(site.prefix.rstrip("/")).strip("/"), site.stamp()
+        scene, page = Scene.at(site, address), by_path.get(path)
+        slots = [output["id"]["slot"] for output in ctx.outputs_list[1]]
+        sections = [each for each in page.sections if scene.run or not each.needs_run] if page else []
+        waiting = bool(page and page.needs_run and not (scene.run or (scene.preview and sections)))
+        # Forms survive any change but these.
+        frame = [
+            path,
+            scene.query.get("run"),
+            site.access.refusal(),
+            waiting,
+            bool(page and page.needs_run and scene.run),
+        ]
+        look, sections = [stamp, scene.theme, scene.narrow], [] if waiting else sections
+
+        if drawn is None or drawn["frame"] != frame:
+            contents, notes = _draw_top(sections, scene, look)
+            body, updates = _page(page, contents, scene, waiting), [no_update] * len(slots)
+        else:
+            notes, contents, in_view = drawn["sections"], {}, address.get("in_view")
+            for section in sections:
+                if _stale(section, notes.get(section.id), scene, look) and (
+                    in_view is None or section.id in in_view
+                ):
+                    contents[section.id], notes[section.id] = _draw(section, scene, look)
+            body, updates = no_update, [contents.get(key, no_update) for key in slots]
+
+        stale = [each for each in sections if _stale(each, notes.get(each.id), scene, look)]
+        current = [notes[each.id] for each in sections if each.kind == "content" and each not in stale]
+        found = [scene.problem, site.runs.state.problem(), *(p for note in current for p in note["problems"])]
+        problems = list(dict.fromkeys(filter(None, found)))
+        state = {
+            "frame": frame,
+            "stamp": stamp,
+            "title": page.title if page else "Not found",
+            "sections": notes,
+            "shown": {name: value for note in current for name, value in note["shown"].items()},
+            "problems": problems,
+            "unfinished": bool(stale),
+        }
+        same_problems = drawn is not None and drawn["problems"] == problems
+        return (
+            body,
+            updates,
+            no_update if same_problems else [notice(each, "warning") for each in problems],
+            state,
+        )
+
+    app.clientside_callback(
+        ClientsideFunction("cyclescope", "address"), Output("address", "data"), Input("address", "id")
+    )
+    app.clientside_callback(ClientsideFunction("cyclescope", "drawn"), Input("drawn", "data"))
+
+
+def _stale(section: Section, note: dict | None, scene: Scene, look: list) -> bool:
+    if note is None or (note["look"] != look and section.kind != "form"):
+        return True
+    return section.kind == "content" and any(
+        scene.query.get(name) != value for name, value in note["read"].items()
+    )
+
+
+def _draw_top(sections: list[Section], scene: Scene, look: list) -> tuple[dict[str, Any], dict[str, dict]]:
+    """A new page down to its first chart, and its forms; what lies below gets a placeholder."""
+    contents, notes = {}, {}
+    for section in sections:
+        if section.kind == "content" and any(note["chart"] for note in notes.values()):
+            contents[section.id] = html.Div(" ", className="ghost")
+        else:
+            contents[section.id], notes[section.id] = _draw(section, scene, look)
+    return contents, notes
+
+
+def _draw(section: Section, scene: Scene, look: list) -> tuple[Any, dict]:
+    """The section, and a note of what it was drawn from."""
+    view, is_chart = View(scene), False
+    try:
+        content = section.build(view)
+        if isinstance(content, Chart):
+            content, is_chart = chart_card(section.id, content, view), True
+    except Exception as error:  # one broken section must not take the page with it
+        content = failure(error)
+    return content, {
+        "read": view.read,
+        "shown": view.shown,
+        "problems": list(map(str, view.problems)),
+        "look": look,
+        "chart": is_chart,
+    }
+
+
+def _page(page: Page | None, contents: dict[str, Any], scene: Scene, waiting: bool) -> list:
+    if page is None:
+        return [html.H1("There is no such page"), html.P(nav_link("Go to the Overview", scene.site.prefix))]
+    heading: list = [html.H1(page.question)]
+    if scene.run is not None and scene.query.get("run") == scene.run.id:
+        name = scene.site.runs.title(scene.run.id)
+        heading.append(
+            notice(
+                [
+                    f"You are viewing the run {name}. ",
+                    nav_link("Back to the active run", scene.site.prefix + page.path),
+                ]
+            )
+        )
+    if waiting:
+        words = (
+            "This page fills in by itself when the first training ends. The bar above shows how far it is."
+        )
+        link = nav_link("Train a run on the Model page", scene.site.prefix + "model")
+        return [*heading, card("No run yet", html.P(words), html.P(["If no job is running: ", link, "."]))]
+    slots = [
+        html.Div(
+            contents.get(each.id),
+            id={"slot": each.id},
+            className="slot half" if each.half else "slot",
+            **attributes(data_section=each.id),
+        )
+        for each in page.sections
+    ]
+    return [*heading, html.Div(slots, className="sections")]

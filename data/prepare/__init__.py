@@ -1,0 +1,1 @@
+"""From a table to a panel: suggested settings, checks, updates and vintages."""

@@ -1,0 +1,191 @@
+"""Building a panel that the model can use, or saying what stands in the way."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from ..catalog import FIRST_MONTH, KNOWN_SERIES
+from ..errors import DataError, listed, quoted
+from ..limits import MAX_SERIES, MIN_COMMON_PERIODS, MIN_PERIODS, MIN_SERIES
+from ..names import OUTPUT_COLUMNS
+from ..panel import Panel, Provenance, SeriesSpec, Transform, transformed
+from ..periods import Frequency, month_numbers, without_blank_ends
+from ..recessions import Chronology, reaching_back
+from .persistence import is_trending, persistence
+
+_LARGEST_VALUE = 1e30  # beyond it, squares overflow in single precision
+
+
+def build_panel(
+    levels: pd.DataFrame,
+    specs: Sequence[SeriesSpec],
+    source: Provenance,
+    chronology: Chronology | None,
+    prior: pd.Series | None = None,
+) -> Panel:
+    """A checked panel of the columns that `specs` names. One of known US series alone starts in 1967."""
+    _check_specs(specs, levels)
+    names = [spec.name for spec in specs]
+    levels = _on_complete_grid(levels[names].astype(float))
+    if all(name in KNOWN_SERIES for name in names) and levels.index[-1] > pd.Timestamp(FIRST_MONTH):
+        levels = without_blank_ends(levels.loc[pd.Timestamp(FIRST_MONTH) :])
+    frequency = Frequency.of(levels.index)
+    for spec in specs:
+        _check_series(spec, levels[spec.name], frequency)
+    panel = Panel(levels, tuple(specs), source, chronology and reaching_back(chronology, levels.index[0]))
+    _check_overlap(panel.growth, frequency)
+    if prior is not None:
+        panel = replace(panel, prior=_aligned_prior(prior, panel, frequency))
+    return replace(panel, notes=tuple(_notes(panel, frequency)))
+
+
+def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
+    names = [spec.name for spec in specs]
+    if not MIN_SERIES <= len(names) <= MAX_SERIES:
+        remedy = "Choose with --series." if len(names) > MAX_SERIES else "Add another column or file."
+        raise DataError(
+            f"A panel takes {MIN_SERIES} to {MAX_SERIES} series, and this one has {len(names)}"
+            f"{f' ({listed(names)})' if names else ''}. {remedy}"
+        )
+    for spec in specs:
+        if spec.name not in levels.columns:
+            raise DataError(f"There is no series {quoted(spec.name)}. Choose from {listed(levels.columns)}.")
+        if names.count(spec.name) > 1:
+            raise DataError(f"{spec.name} is chosen twice. Name each series once in --series.")
+        if spec.name in OUTPUT_COLUMNS:
+            raise DataError(f"The output has a column {spec.name} of its own. Rename that series.")
+        if spec.transform not in get_args(Transform):
+            raise DataError(
+                f"{quoted(spec.transform)} is not a transform. Use --transform {spec.name}=log_diff, "
+                f"{spec.name}=diff or {spec.name}=none."
+            )
+        if spec.sign not in (1, -1):
+            raise DataError(f"{quoted(spec.sign)} is not a sign. Use --sign {spec.name}=1 or {spec.name}=-1.")
+
+
+def _on_complete_grid(levels: pd.DataFrame) -> pd.DataFrame:
+    dates = levels.index
+    if not (isinstance(dates, pd.DatetimeIndex) and dates.is_unique and (dates.day == 1).all()):
+        raise DataError("The levels need one row a month or quarter, dated by its first day.")
+    levels = without_blank_ends(levels.sort_index())
+    if levels.empty:
+        raise DataError(f"There are no figures for {listed(levels.columns)}. Choose others with --series.")
+    months = month_numbers(levels.index)
+    return levels.reindex(Frequency.of(levels.index).grid(months[0], months[-1], "The panel"))
+
+
+def _check_series(spec: SeriesSpec, levels: pd.Series, frequency: Frequency) -> None:
+    name, values = spec.name, levels.dropna()
+    leave_out = "leave it out with --series"
+    if values.empty:
+        raise DataError(f"{name} has no figures in the panel's periods. Add them, or {leave_out}.")
+
+    def first(flagged: pd.Series) -> str:
+        return f"{name} is {flagged.iloc[0]:g} in {frequency.code(flagged.index[0])}"
+
+    gaps = np.diff(month_numbers(values.index))
+    if len(gaps) > 2 and gaps.min() > frequency.months:
+        kind = {3: "is quarterly", 12: "is annual"}.get(int(gaps.min()), "skips periods")
+        raise DataError(
+            f"Mixed frequencies: {name} {kind} from {frequency.code(values.index[0])}, and the panel is "
+            f"{frequency}. Use one frequency for all series, or {leave_out}."
+        )
+    if len(huge := values[values.abs() > _LARGEST_VALUE]):
+        raise DataError(f"{first(huge)}, which is too large to be a figure. Correct it, or leave it empty.")
+    if spec.transform == "log_diff" and len(low := values[values <= 0]):
+        raise DataError(
+            f"{first(low)}, and a log difference needs values above zero. Leave the cell empty if the value "
+            f"is missing, or use --transform {name}=diff or {name}=none."
+        )
+    growth = transformed(levels, spec.transform).dropna()
+    if len(growth) < MIN_PERIODS:
+        raise DataError(
+            f"Too few rows: {name} has {len(growth)} periods of growth ({_span(values, frequency)}), and "
+            f"at least {MIN_PERIODS} are needed. Add history, or {leave_out}."
+        )
+    if values.nunique() == 1:
+        raise DataError(
+            f"{name} is constant at {values.iloc[0]:g}, so it shows no cycle. Please {leave_out}."
+        )
+    if growth.std() <= 1e-9 * growth.abs().max():
+        raise DataError(f"{name} changes at a constant rate, so it shows no cycle. Please {leave_out}.")
+    if spec.transform == "none" and is_trending(levels):
+        better = "log_diff" if (values > 0).all() else "diff"
+        raise DataError(
+            f"{name} is a trending level, from {values.iloc[0]:g} to {values.iloc[-1]:g}. "
+            f"Left untransformed, its trend would hide the cycle. Use --transform {name}={better}."
+        )
+
+
+def _span(values: pd.Series, frequency: Frequency) -> str:
+    return f"{frequency.code(values.index[0])} to {frequency.code(values.index[-1])}"
+
+
+def _check_overlap(growth: pd.DataFrame, frequency: Frequency) -> None:
+    present = growth.notna().sum(axis=1)
+    common, shared = int((present == growth.shape[1]).sum()), int((present > 1).sum())
+    if common >= MIN_COMMON_PERIODS and shared >= MIN_PERIODS:
+        return
+    observed = [growth[name].dropna() for name in growth.columns]
+    ends_first = min(observed, key=lambda values: values.index[-1])
+    starts_last = max(reversed(observed), key=lambda values: values.index[0])
+    found, needed = (common, MIN_COMMON_PERIODS) if shared >= MIN_PERIODS else (shared, MIN_PERIODS)
+    raise DataError(
+        f"The series overlap too little: {found} periods, where {needed} are needed. "
+        f"{ends_first.name} covers {_span(ends_first, frequency)} and "
+        f"{starts_last.name} covers {_span(starts_last, frequency)}. "
+        "Add history, or leave one out with --series."
+    )
+
+
+def _aligned_prior(prior: pd.Series, panel: Panel, frequency: Frequency) -> pd.Series:
+    own = Frequency.of(prior.dropna().index)
+    if own != frequency:
+        raise DataError(
+            f"The prior is {own} and the panel is {frequency}. "
+            "Give --prior a series of the panel's frequency."
+        )
+    aligned = prior.reindex(panel.dates).astype(float).rename("prior")
+    values = aligned.reindex(panel.growth.index).dropna()
+    if len(values) < MIN_PERIODS:
+        raise DataError(
+            f"The prior covers {len(values)} of the panel's periods, and at least "
+            f"{MIN_PERIODS} are needed. Give --prior a series that spans the panel's dates."
+        )
+    if values.nunique() == 1 or values.abs().max() > _LARGEST_VALUE:
+        raise DataError("The prior is constant or holds absurd values. Give --prior a series with a cycle.")
+    if is_trending(values):
+        raise DataError(
+            "The prior is a trending level, and the index it guides is a growth rate. "
+            "Give --prior the growth rate of that series."
+        )
+    return aligned
+
+
+def _notes(panel: Panel, frequency: Frequency) -> list[str]:
+    notes = []
+    for spec in panel.series:
+        levels = panel.levels[spec.name]
+        values = levels.dropna()
+        inside = levels.loc[values.index[0] : values.index[-1]]
+        if values.index[0] > panel.dates[0]:
+            notes.append(f"{spec.name} starts late, in {frequency.code(values.index[0])}.")
+        if len(missing := inside[inside.isna()]):
+            notes.append(
+                f"{spec.name} has no value for {listed((frequency.code(d) for d in missing.index), 4)}."
+            )
+        if values.index[-1] < panel.dates[-1] - pd.DateOffset(months=12):
+            notes.append(f"{spec.name} ends early, in {frequency.code(values.index[-1])}.")
+        if spec.transform == "none" and persistence(levels) > 0.9:
+            notes.append(
+                f"{spec.name} moves slowly, like a level, and is left untransformed. "
+                f"--transform {spec.name}=diff may suit it better."
+            )
+    if panel.prior is not None and (lacking := int(panel.prior.reindex(panel.growth.index).isna().sum())):
+        notes.append(f"The prior has no value in {lacking} of the panel's periods.")
+    if panel.recessions is not None and not panel.recessions.any():
+        notes.append("None of the recession dates falls within the panel's periods.")
+    return notes

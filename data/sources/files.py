@@ -1,0 +1,59 @@
+"""The user's own files, and a panel that was already made of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from ..catalog import RECESSION_ID
+from ..errors import listed
+from ..panel import Panel, Provenance
+from ..periods import Frequency
+from ..readers.options import ReadOptions
+from ..readers.tables import read_tables
+from ..recessions import NBER_NAME, Chronology, from_indicator, with_new_turns
+from ..table import Table, combine
+from .fred import Fred
+from .source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Files(Source):
+    uploads: Sequence[tuple[str, bytes]]  # names and contents
+    options: ReadOptions
+    fred_ids: Sequence[str] = ()  # series to fetch and set beside the files'
+
+    @property
+    def provenance(self) -> Provenance:
+        more = f", with {listed(self.fred_ids)} from FRED" if self.fred_ids else ""
+        return Provenance("file", listed(name for name, _ in self.uploads) + more, date.today().isoformat())
+
+    @cached_property
+    def table(self) -> Table:
+        table = read_tables(self.uploads, self.options)
+        return combine([table, Fred().fetch(self.fred_ids)]) if self.fred_ids else table
+
+    def fetch(self, names: Sequence[str]) -> Table:
+        return self.table
+
+    def nber(self, known: Chronology) -> Chronology:
+        levels = self.table.levels
+        if RECESSION_ID not in levels.columns or Frequency.of(levels.index).quarterly:
+            return known
+        return with_new_turns(known, from_indicator(levels[RECESSION_ID], "The data"))
+
+
+@dataclass(frozen=True, eq=False)
+class Imported(Source):
+    panel: Panel
+
+    @property
+    def provenance(self) -> Provenance:
+        return self.panel.source
+
+    def fetch(self, names: Sequence[str]) -> Table:
+        return Table(self.panel.source.description, self.panel.levels)
+
+    def nber(self, known: Chronology) -> Chronology:
+        seen = self.panel.chronology
+        return with_new_turns(known, seen.recessions) if seen and seen.name == NBER_NAME else known

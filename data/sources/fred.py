@@ -1,0 +1,78 @@
+"""Series from the FRED API, and the notice that its terms ask for."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
+
+from ..catalog import KNOWN_SERIES, RECESSION_ID, catalog_name
+from ..errors import DataError, SourceError, listed
+from ..limits import MAX_SERIES
+from ..panel import Panel, Provenance
+from ..periods import MONTHLY
+from ..readers.dates import Day
+from ..readers.frequency import on_grid
+from ..recessions import Chronology, from_indicator, with_new_turns
+from ..table import Table, merge
+from .fred_client import fetch_series
+from .source import Source
+
+FRED_NOTICE = (
+    "This product uses the FRED® API but is not endorsed or certified "
+    "by the Federal Reserve Bank of St. Louis."
+)
+FRED_TERMS_URL = "https://fred.stlouisfed.org/docs/api/terms_of_use.html"
+
+
+class Fred(Source):
+    @property
+    def provenance(self) -> Provenance:
+        return Provenance("fred", "FRED, Federal Reserve Bank of St. Louis", date.today().isoformat())
+
+    def fetch(self, names: Sequence[str]) -> Table:
+        """Each series under its id in capitals."""
+        wanted = list(dict.fromkeys(map(fred_id, names)))
+        if not 0 < len([name for name in wanted if name != RECESSION_ID] or wanted) <= MAX_SERIES:
+            raise DataError(f"Give 1 to {MAX_SERIES} FRED ids, not {len(wanted)}.")
+        levels = merge([(f"FRED's {name}", _fetch_on_grid(name)) for name in wanted])
+        return Table("the data from FRED", levels)
+
+    def why_not_for(self, panel: Panel) -> str | None:
+        known = all(spec.name in KNOWN_SERIES for spec in panel.series) and not panel.quarterly
+        if panel.source.kind != "file" or known:
+            return None
+        return (
+            f"This panel ({listed(spec.name for spec in panel.series)}) came from files, so FRED cannot "
+            "update it. Import newer files instead."
+        )
+
+    def nber(self, known: Chronology) -> Chronology:
+        """A turning point that USREC has gained counts as announced today."""
+        indicator = _fetch_on_grid(RECESSION_ID)[RECESSION_ID]
+        turns = [turn for r in known.recessions for turn in (r.peak, r.trough) if turn is not None]
+        if turns and indicator.index[-1] <= max(turns):
+            raise SourceError(
+                f"FRED's reply for {RECESSION_ID} was cut short: it ends in "
+                f"{MONTHLY.code(indicator.index[-1])}. Try again later."
+            )
+        try:
+            seen = from_indicator(indicator, "FRED's reply")
+        except DataError as error:
+            raise SourceError(f"{error} Try again later.") from None
+        return with_new_turns(known, seen, pd.Timestamp(date.today()))
+
+
+def fred_id(name: str) -> str:
+    return catalog_name(name.strip().upper())
+
+
+def _fetch_on_grid(series_id: str) -> pd.DataFrame:
+    series = fetch_series(series_id)
+    days = [Day(day.year, day.month, day.day) for day in series.index]
+    place = f"FRED's {series_id}"
+    if len({day.month_number for day in days}) < len(days):
+        raise SourceError(f"{place} is daily or weekly. Choose its monthly or quarterly version on FRED.")
+    try:
+        return on_grid(days, {series_id: series.to_numpy()}, place, lambda _: place)
+    except DataError as error:
+        raise SourceError(str(error)) from None

@@ -1,0 +1,131 @@
+"""The one HTTP client: time-outs, few retries, the publisher's rate limit, and errors that hold no key."""
+
+import json
+import os
+import re
+import time
+import urllib.request
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from http.client import HTTPException, HTTPResponse
+from importlib.metadata import version
+from typing import NamedTuple, TypeVar
+from urllib.error import HTTPError
+from urllib.parse import urlsplit
+
+from platformdirs import user_cache_path
+
+from ..errors import SourceError
+from ..limits import MAX_FILE_BYTES
+
+TIMEOUT = 15.0  # seconds of silence; a whole reply may take twice as long
+RETRY_WAITS = (0.5, 2.0)
+RATE_LIMIT_WAITS = (2.0, 10.0)
+LATER = "Try again in a few minutes."
+
+T = TypeVar("T")
+
+
+class Failure(NamedTuple):
+    message: str
+    passing: bool = False  # so that it is worth another attempt
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    root: str
+    variable: str  # the environment variable that replaces the root
+    requests: int  # the most that its publisher allows in...
+    seconds: float
+    credentials: Callable[[], str] = str  # the end of every query; asked for late, so that no frame holds it
+
+    def url(self, path: str = "") -> str:
+        root = os.environ.get(self.variable, "").strip().rstrip("/") or self.root
+        if not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w./~%-]*)?", root, re.ASCII):
+            raise SourceError(f"{self.variable} is not an address like {self.root}. Correct it, or unset it.")
+        return root + path
+
+    def get(self, url: str, what: str, read: Callable[[int, bytes], T | Failure]) -> T:
+        """`read` makes sense of a status and a body. Rate limits and server errors never reach it."""
+        retries = 0
+        while True:
+            outcome, waits = self._attempt(url, what, read)
+            if not isinstance(outcome, Failure):
+                return outcome
+            if not outcome.passing or retries >= len(waits):
+                raise SourceError(outcome.message)
+            time.sleep(waits[retries])
+            retries += 1
+
+    def _attempt(
+        self, url: str, what: str, read: Callable[[int, bytes], T | Failure]
+    ) -> tuple[T | Failure, tuple[float, ...]]:
+        """Returns its failures, because the errors of urllib, and the frames they pass, hold the key."""
+        self._wait_for_a_turn()
+        opener = urllib.request.build_opener()
+        opener.addheaders = [("User-Agent", f"Cyclescope/{version('cyclescope')}"), ("Accept", "*/*")]
+        try:
+            try:
+                with opener.open(url + self.credentials(), timeout=TIMEOUT) as reply:
+                    status, body = reply.status, _body(reply)
+            except HTTPError as refusal:
+                with refusal:
+                    status, body = refusal.code, refusal.read(10_000)
+        except (OSError, HTTPException, ValueError) as error:
+            cause = getattr(error, "reason", error)
+            return self._unreachable(cause, what), RETRY_WAITS[
+                : 1 if isinstance(cause, TimeoutError) else None
+            ]
+        if status == 429:
+            words = f"{self.name}'s rate limit was reached. Wait a minute, then try again."
+            return Failure(words, passing=True), RATE_LIMIT_WAITS
+        if status >= 500:
+            words = f"{self.name} has a server error (HTTP {status}) for {what}. {LATER}"
+            return Failure(words, passing=True), RETRY_WAITS
+        return read(status, body), RETRY_WAITS
+
+    def _unreachable(self, cause: object, what: str) -> Failure:
+        if isinstance(cause, TimeoutError):
+            return Failure(f"{self.name} did not answer in time for {what}. {LATER}", passing=True)
+        if isinstance(cause, HTTPException | ConnectionResetError):
+            return Failure(f"The connection to {self.name} broke off during {what}. {LATER}", passing=True)
+        if "CERTIFICATE" in str(cause).upper():
+            return Failure(
+                f"The certificate of {self._host} could not be verified. "
+                "Check your proxy and root certificates."
+            )
+        advice = f"Check the network, any proxy, and {self.variable}."
+        return Failure(f"{self.name} could not be reached at {self._host}. {advice}", passing=True)
+
+    @property
+    def _host(self) -> str:
+        return "its address" if "[" in self.url() else urlsplit(self.url()).netloc
+
+    def _wait_for_a_turn(self) -> None:
+        """Each job and command is a process of its own, so they book their turns in one file."""
+        from filelock import FileLock
+
+        now = turn = time.time()
+        with suppress(OSError):  # without a cache folder, the publisher's own refusal still slows us down
+            folder = user_cache_path("cyclescope", False, ensure_exists=True)
+            file = folder / f"requests-{re.sub(r'[^A-Za-z0-9]', '-', self._host)}.json"
+            with FileLock(folder / "requests.lock"):
+                turns: list[float] = []
+                with suppress(FileNotFoundError, ValueError, TypeError):
+                    turns = [each for each in json.loads(file.read_bytes()) if abs(each - now) < self.seconds]
+                if len(turns) >= self.requests:
+                    turn = turns[-self.requests] + self.seconds
+                file.write_text(json.dumps([*turns, turn]))
+        time.sleep(turn - now)
+
+
+def _body(reply: HTTPResponse) -> bytes:
+    deadline = time.monotonic() + 2 * TIMEOUT
+    body = bytearray()
+    while len(body) <= MAX_FILE_BYTES and (chunk := reply.read1(65_536)):
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        body += chunk
+    return bytes(body)

@@ -1,0 +1,28 @@
+"""What every source offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from ..panel import Panel, Provenance
+from ..recessions import Chronology
+from ..table import Table
+
+
+class Source(ABC):
+    """A call returns whole data or raises `DataError`, and changes nothing on the way."""
+
+    @property
+    @abstractmethod
+    def provenance(self) -> Provenance: ...
+
+    @abstractmethod
+    def fetch(self, names: Sequence[str]) -> Table:
+        """The whole history of these series. A source that comes in one piece also gives all its others."""
+
+    def why_not_for(self, panel: Panel) -> str | None:
+        """None if this source can update the panel."""
+        return None
+
+    def nber(self, known: Chronology) -> Chronology:
+        """The NBER's dates as known, with any later turning point that this source shows."""
+        return known

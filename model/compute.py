@@ -1,0 +1,120 @@
+"""One interface for independent tasks: this process, a local pool, or a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from typing import Any
+
+import psutil
+from joblib import cpu_count
+from joblib.externals.loky import ProcessPoolExecutor
+from threadpoolctl import threadpool_limits
+
+from .errors import ModelError
+
+# For processes that compute. glibc otherwise hands freed tensors back to the kernel after every step
+# and faults them in again on the next.
+COMPUTE_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "GLIBC_TUNABLES": "glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456"
+    ":glibc.malloc.tcache_count=0:glibc.malloc.mxfast=0",
+}
+
+
+class InlineExecutor(Executor):
+    """Runs each task at once, in the caller's process."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        future: Future = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Where tasks go, and the torch device that they use there. By default, this process and its CPU."""
+
+    executor: Executor = field(default_factory=InlineExecutor)
+    device: str = "cpu"
+
+
+@dataclass(frozen=True)
+class Compute:
+    """Where the work is to be done. None of it changes the result on a CPU."""
+
+    jobs: int | None = None  # processes; by default the CPUs that a container may use
+    device: str = "cpu"
+    scheduler: str | None = None  # of a Dask cluster
+
+    @contextmanager
+    def open(self, tasks: int) -> Iterator[Pool]:
+        """A pool for that many tasks at a time."""
+        if self.jobs is not None and self.jobs < 1:
+            raise ModelError(f"jobs must be at least 1, not {self.jobs}.")
+        require_torch()
+        processes = min(self.jobs or cpu_count(), tasks)
+        with threadpool_limits(1):
+            if self.scheduler:
+                with _dask_client(self.scheduler) as client:
+                    yield Pool(client.get_executor(pure=False), self.device)
+            elif processes <= 1:
+                yield Pool(device=self.device)
+            else:
+                executor = ProcessPoolExecutor(
+                    processes, env=COMPUTE_ENVIRONMENT, initializer=_start_process, initargs=(os.getpid(),)
+                )
+                try:
+                    executor.submit(int)  # starts the processes, which import torch while the caller prepares
+                    yield Pool(executor, self.device)
+                finally:
+                    executor.shutdown(kill_workers=True)
+
+
+def require_torch() -> None:
+    """pyproject.toml leaves torch out on Intel Macs, where pip would fail on it without giving a reason."""
+    if find_spec("torch") is None:
+        raise ModelError(
+            "PyTorch is not installed. It has had no build for Intel Macs since version 2.2, which is too "
+            "old: there, use the Docker image, or on Apple silicon an arm64 Python. Elsewhere, install "
+            "Cyclescope again."
+        )
+
+
+def exit_with(pid: int, leave: Callable[[], None] = lambda: os._exit(1)) -> None:
+    """End this process soon after process `pid` has gone, however that went."""
+
+    def watch() -> None:
+        try:
+            parent = psutil.Process(pid)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.25)
+        except psutil.NoSuchProcess:
+            pass
+        leave()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _start_process(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    exit_with(parent)
+    import torch  # noqa: F401
+
+
+def _dask_client(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ModelError('A cluster needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+    try:
+        return Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"No Dask scheduler answers at {scheduler}. Check the address.") from error

@@ -1,0 +1,1 @@
+"""Is this a recession? The probability, and the calls made from it."""

@@ -1,0 +1,1 @@
+"""The real-time record: replaying vintages, and scoring the readings."""

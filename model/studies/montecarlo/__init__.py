@@ -1,0 +1,1 @@
+"""The paper's simulations, where the true factor is known."""

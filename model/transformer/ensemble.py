@@ -1,0 +1,78 @@
+"""The trained ensemble, and how its training is shared out among processes."""
+
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..compute import Pool
+from ..errors import ModelError
+from ..progress import History, Progress, Report, quietly
+from ..settings import Settings
+from .architecture import Architecture
+from .groups import Stack, joined_history, joined_state, member_groups, new_group
+from .split import Examples
+
+_TURN_SECONDS = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    stack: Stack
+    history: History
+    # A member's index is gain × factor + offset, which fixes its sign, scale and zero.
+    gains: FloatArray
+    offsets: FloatArray
+
+    @property
+    def best_member(self) -> int:
+        return int(self.history.best_loss.argmin())
+
+    def identify(self, factors: FloatArray) -> FloatArray:
+        """Raw factors (member, ...) in the units of the index."""
+        return (factors.T * self.gains + self.offsets).T
+
+    def index(self, windows: FloatArray, pool: Pool) -> FloatArray:
+        return self.identify(self.stack.ask(Stack.factors, windows, pool)["factor"]).mean(axis=0)
+
+    def project(self, windows: FloatArray, horizon: int, pool: Pool) -> tuple[FloatArray, FloatArray]:
+        """The index as (member, window, horizon), and the standardised series with one more axis."""
+        ahead = self.stack.ask(Stack.projections, windows, pool, horizon)
+        return self.identify(ahead["factor"]), ahead["series"]
+
+
+def train_members(
+    examples: Examples, settings: Settings, pool: Pool, report: Report = quietly
+) -> tuple[Stack, History]:
+    """Each member's weights at its best epoch, and the losses."""
+    groups = [new_group(members, settings) for members in member_groups(settings.members)]
+
+    def turn(number: int) -> Future:
+        return pool.executor.submit(groups[number].advance, examples, settings, _TURN_SECONDS, pool.device)
+
+    pending = {turn(number): number for number in range(len(groups))}
+    while pending:
+        for future in wait(pending, return_when=FIRST_COMPLETED).done:
+            number = pending.pop(future)
+            groups[number] = future.result()
+            if groups[number].running.any():
+                pending[turn(number)] = number
+            left = sum(group.running.sum() * (settings.epochs - group.epoch) for group in groups)
+            done = 1 - left / (settings.members * settings.epochs)
+            report(Progress("Training", done, joined_history(groups)))
+    architecture = Architecture.of(settings, examples.inputs.shape[1])
+    return Stack(architecture, joined_state(groups)[3]), joined_history(groups)
+
+
+def identification(factors: FloatArray, reference: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Gains and offsets that turn each member the reference's way up and give all the same variance,
+    such that their average has mean zero and variance one."""
+    means = factors.mean(axis=1)
+    centred = factors - means[:, None]
+    sd = centred.std(axis=1)
+    if sd.max() < 1e-6:
+        raise ModelError("Training collapsed: every member gives a constant index. Lower the learning rate.")
+    gains = np.where(centred @ reference >= 0, 1, -1) / np.where(sd < 1e-6, np.inf, sd)
+    gains /= (gains @ centred / len(factors)).std()
+    return gains, -gains * means

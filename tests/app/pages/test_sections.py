@@ -1,0 +1,127 @@
+"""Every section of every page, drawn without a browser, for ordinary and for awkward panels and URLs."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+from flask import Flask
+
+from cyclescope.app.figures.style import themed
+from cyclescope.app.jobs import actions
+from cyclescope.app.pages import PAGES, overview
+from cyclescope.app.store.home import Home
+from cyclescope.app.web.sections import Chart
+from cyclescope.app.web.site import Site
+from cyclescope.app.web.view import Scene, View
+from cyclescope.data.panel import Provenance, SeriesSpec
+from cyclescope.data.prepare.building import build_panel
+from cyclescope.data.recessions import Chronology, Recession
+from cyclescope.model.compute import Compute
+from cyclescope.model.settings import make_settings
+
+QUERIES = [
+    {},
+    {
+        "range": "max",
+        "measure": "level",
+        "members": "1",
+        "style": "lines",
+        "smooth": "1",
+        "head": "2",
+        "source": "ensemble",
+    },
+    {"from": "9999", "to": "9999-12", "month": "0001", "horizon": "99", "measure": "ma3", "model": "kalman"},
+    {
+        "from": "1900",
+        "to": "1901",
+        "measure": "ma3",
+        "range": "?",
+        "recession": "x",
+        "member": "-1",
+        "versus": "soon",
+        "horizon": "²",
+    },
+]
+
+
+@pytest.fixture(autouse=True)
+def _in_a_request():
+    with Flask(__name__).test_request_context():
+        yield
+
+
+def charts_of(home, query, everything=False):
+    scene = Scene.of(Site(home), query)
+    built = {
+        section.id: section.build(View(scene, everything and section.kind == "content"))
+        for page in PAGES
+        for section in page.sections
+    }
+    return {name: chart for name, chart in built.items() if isinstance(chart, Chart)}
+
+
+def own_home(path, frequency, count, chronology):
+    rng, dates = np.random.default_rng(1), pd.date_range("1990", periods=100, freq=frequency, name="date")
+    growth = 0.3 + rng.normal(size=(100, 1)) + rng.normal(size=(100, count))
+    names = ["<b>x</b> & %{y}", *(f"s{number}" for number in range(1, count))]
+    levels = pd.DataFrame(100 * np.exp(growth.cumsum(axis=0) / 100), dates, names)
+    levels.iloc[:15, 0] = levels.iloc[40:42, 1] = levels.iloc[60, :] = np.nan
+    panel = build_panel(
+        levels, [SeriesSpec(name, name) for name in names], Provenance("file", "own.csv"), chronology
+    )
+    actions.train(Home(path), "own", panel, make_settings(members=1, epochs=1), lambda _: None, Compute(1))
+    return Home(path)
+
+
+@pytest.mark.parametrize("query", QUERIES)
+def test_every_figure_is_valid_plotly_and_has_data_to_export(home, query):
+    charts = charts_of(home, query)
+    assert len(charts) == 23
+    for name, chart in charts.items():
+        assert go.Figure(themed(chart.figure, "dark", narrow=True)).data, name
+        assert chart.title and chart.how_to_read and chart.source
+        json.dumps(chart.figure, allow_nan=False)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "count", "chronology"),
+    [
+        (
+            "QS",
+            2,
+            Chronology(
+                "Your dates",
+                (
+                    Recession(pd.Timestamp("1995-03"), pd.Timestamp("1996-09")),
+                    Recession(pd.Timestamp("2013-06"), None),
+                ),
+            ),
+        ),
+        ("MS", 20, None),
+    ],
+)
+def test_every_page_draws_an_own_panel_with_its_names_as_text_and_no_nber(
+    tmp_path, frequency, count, chronology
+):
+    home = own_home(tmp_path / "own", frequency, count, chronology)
+    for query, everything in [*((each, False) for each in QUERIES), ({}, True)]:
+        for name, chart in charts_of(home, query, everything).items():
+            if name not in ("record-probability", "readings", "calibration"):  # the shipped US backtest
+                assert "<b>x" not in json.dumps(chart.figure) and "NBER" not in chart.source
+    layout = charts_of(home, {"range": "max"})["index"].figure["layout"]
+    assert len(layout["shapes"]) == (2 if chronology else 0)
+    assert ("No trough dated yet" in str(layout["annotations"])) == bool(chronology)
+    headline = str(overview.headline(View(Scene.of(Site(home), {}))))
+    assert ("no recession dates" in headline) == (chronology is None)
+
+
+def test_a_long_view_clips_2020_and_labels_it_unless_the_full_range_is_asked_for(home, run):
+    clipped, full, close = (
+        charts_of(home, query)["index"].figure["layout"]
+        for query in ({"range": "max"}, {"range": "max", "full": "1"}, {"from": "2019", "to": "2020"})
+    )
+    assert -6 < clipped["yaxis"]["range"][0] < -2
+    assert f"Apr 2020: −{-run.results.index.min():.1f}" in clipped["annotations"][0]["text"]
+    assert "range" not in full["yaxis"] and "range" not in close["yaxis"]
