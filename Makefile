@@ -1,18 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -P -m pytest -n 3 --dist worksteal
 TORCH := $(shell grep '^torch==' requirements.txt)
 # On Linux the default torch is a CUDA build of several gigabytes.
 CPU_INDEX := $(if $(filter Linux,$(shell uname)),--index-url https://download.pytorch.org/whl/cpu)
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test lint check-wheel browser
+.PHONY: run test test-lowest lint check-wheel browser
 
 run: .venv/installed
 	$(BIN)/cyclescope serve $(ARGS)
 
 test: .venv/installed-dev browser
-	OMP_NUM_THREADS=1 $(BIN)/python -P -m pytest -n 3 --dist worksteal $(ARGS)
+	$(PYTEST) $(ARGS)
+
+# The same tests, with the lowest versions that we declare laid over the pinned ones.
+test-lowest: .venv/lowest browser
+	PYTHONPATH=$(CURDIR)/.venv/lowest PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(PYTEST) -p xdist $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -34,6 +39,11 @@ check-wheel: .venv/installed-dev
 .venv/installed-dev: .venv/installed
 	$(PIP) install --constraint requirements.txt --editable ".[dev]"
 	touch $@
+
+.venv/lowest: .venv/installed-dev
+	rm -rf $@
+	$(BIN)/python .ci/lowest.py > $@.txt
+	$(PIP) install --no-compile --no-warn-conflicts --target $@ --requirement $@.txt
 
 # Debian has Chromium and nginx as packages. Elsewhere Playwright fetches a browser, and the nginx test is
 # skipped unless nginx is installed.

@@ -13,11 +13,7 @@ _STRENGTH = [[0, faded(INDEX, 0.03)], [1, faded(INDEX, 1)]]
 _SIGNED = [[0, faded(ALARM, 1)], [0.5, faded(ALARM, 0)], [0.5001, faded(INDEX, 0)], [1, faded(INDEX, 1)]]
 
 
-def matrix_figure(
-    matrices: Mapping[str, FloatArray],
-    labels: Sequence[str],
-    narrow: bool,
-) -> Figure:
+def matrix_figure(matrices: Mapping[str, FloatArray], labels: Sequence[str], narrow: bool) -> Figure:
     """Matrices (lag, series) above each other. Contributions are signed; the others are shares."""
     traces, names = [], [text(label) for label in labels]
     for place, (title, matrix) in enumerate(matrices.items()):
@@ -96,10 +92,7 @@ def timeline_figure(
     )
     top = 1.3 * float(np.nan_to_num(abruptness.max())) or 1
     panels.append(
-        (
-            "Abruptness of change",
-            {"tickformat": ".1~%", "hoverformat": ".1%", "range": [0, top], "nticks": 4},
-        )
+        ("Abruptness of change", {"tickformat": ".1~%", "hoverformat": ".1%", "range": [0, top], "nticks": 4})
     )
     figure = over_time(
         traces, axis, "", showlegend=lines, hovermode="x unified" if lines else "closest", margin={"t": 4}

@@ -54,13 +54,7 @@ def ys(values: ArrayLike, digits: int = 4) -> list:
 
 
 def line(
-    series: pd.Series,
-    name: str,
-    colour: str,
-    width: float = 1.6,
-    dash: str = "solid",
-    /,
-    **more: Any,
+    series: pd.Series, name: str, colour: str, width: float = 1.6, dash: str = "solid", /, **more: Any
 ) -> Trace:
     style = {"color": colour, "width": width, "dash": dash}
     return {

@@ -134,12 +134,7 @@ def aligned(view: View) -> Any:
     how = f"The 3-{period} mean of the index around each peak."
     how += "" if still_open else f" The latest {period}s are placed as if the newest were a peak."
     how += clipped(
-        view,
-        figure,
-        series.farthest(frame),
-        frame.to_numpy(),
-        Axis(-year, 2 * year, unit=period),
-        shortest=0,
+        view, figure, series.farthest(frame), frame.to_numpy(), Axis(-year, 2 * year, unit=period), shortest=0
     )
     return Chart("Recessions aligned at their peaks", how, figure, frame, view.source(bars=False), 380)
 

@@ -46,7 +46,7 @@ class Record:
         if self.series != run.results.names:
             return False
         if self.panel is None:
-            return _move_together(self.readings.groupby("date")["final_index"].last(), run.results.index)
+            return _move_together(self.readings.groupby("date")["final_kalman"].last(), run.results.kalman)
         ours, theirs = self.panel.growth, run.panel.growth
         same_settings = (self.panel.series, self.panel.frequency) == (run.panel.series, run.panel.frequency)
         return same_settings and all(_move_together(ours[name], theirs[name]) for name in self.series)
@@ -132,7 +132,7 @@ def _record(record_id: str, stored: dict) -> Record:
         name: pd.to_datetime(values) if name in ("vintage", "date") else pd.array(values, dtype="float64")
         for name, values in stored["readings"].items()
     }
-    if not {*COLUMNS, "final_index"} <= set(columns):
+    if not {*COLUMNS, "final_index", "final_kalman"} <= set(columns):
         raise ValueError("readings")
     chronology = stored["chronology"] and Chronology.from_dict(stored["chronology"])
     facts = str(stored["created"]), stored["command"], bool(stored["real_time"]), list(stored["series"])

@@ -83,10 +83,7 @@ def from_and_to(view: View) -> html.Div:
 
 def window(view: View, default: str = "10y") -> list[html.Div]:
     view.window(default)
-    return [
-        segments(view, "range", "Range", RANGES, clears="from to"),
-        from_and_to(view),
-    ]
+    return [segments(view, "range", "Range", RANGES, clears="from to"), from_and_to(view)]
 
 
 def _bound(name: str, label: str, control: Any, clears: str = "", kind: str = "text") -> html.Div:

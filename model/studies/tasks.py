@@ -28,11 +28,7 @@ def task_key(*inputs: str | bytes) -> str:
 
 
 def run_tasks(
-    tasks: dict[str, Task],
-    store: Store,
-    stage: str,
-    report: Report,
-    compute: Compute,
+    tasks: dict[str, Task], store: Store, stage: str, report: Report, compute: Compute
 ) -> list[Any]:
     """The tasks' results, in order."""
     done = {key: result for key in tasks if (result := store.get(key)) is not None}

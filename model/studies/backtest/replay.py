@@ -30,12 +30,7 @@ Labels = Callable[[pd.Timestamp], pd.Series | None]  # vintage month -> the rece
 
 
 def backtest(
-    vintages: Vintages,
-    labels: Labels,
-    settings: Settings,
-    store: Store,
-    report: Report,
-    compute: Compute,
+    vintages: Vintages, labels: Labels, settings: Settings, store: Store, report: Report, compute: Compute
 ) -> pd.DataFrame:
     """A row a vintage: `COLUMNS`, then how each reading and forecast compares with the last vintage.
 
