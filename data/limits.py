@@ -3,9 +3,13 @@
 MEGABYTE = 1024 * 1024
 
 MAX_FILE_BYTES = 20 * MEGABYTE  # packed and unpacked alike
-MAX_COLUMNS = 2_000  # in a file; a panel picks MAX_SERIES of them
+MAX_TOTAL_BYTES = 50 * MEGABYTE  # of all the files that are read together, unpacked
+MAX_COLUMNS = 2_000  # and series, in a file; a panel picks MAX_SERIES of them
 MAX_ROWS = 250_000  # room for the largest panel in long form
+MAX_CELLS = 5_000_000  # rows times columns in all sheets, and again periods times series
 MAX_ARCHIVE_FILES = 200
+MAX_FILES = 1_000  # read together, in and out of archives
+MAX_SHEETS = 500
 
 MIN_SERIES = 2
 MAX_SERIES = 20
@@ -16,3 +20,5 @@ MIN_COMMON_PERIODS = 24  # in which every series has growth
 MAX_VINTAGE_FILE_BYTES = 200 * MEGABYTE
 MAX_VINTAGE_ARCHIVE_BYTES = 2_000 * MEGABYTE
 MAX_VINTAGE_ROWS = 2_000_000
+MAX_VINTAGE_CELLS = 50_000_000
+MAX_VINTAGES = 2_000

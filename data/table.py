@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import DataError
+from .limits import MAX_CELLS
 from .names import free_name
 from .periods import MONTHLY, QUARTERLY, Frequency, month_numbers
 
@@ -48,6 +49,7 @@ def merge(frames: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
     (frequency,) = places
     months = np.concatenate([month_numbers(frame.index) for _, frame in frames])
     dates = frequency.grid(months.min(), months.max(), "All the data together")
+    check_grid("All the data together", len(dates), len({name for _, frame in frames for name in frame}))
     columns: dict[str, pd.Series] = {}
     origins: dict[str, str] = {}
     for place, frame in frames:
@@ -60,6 +62,15 @@ def merge(frames: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
             columns[name] = values
             origins.setdefault(name, place)
     return pd.DataFrame(columns, index=dates)
+
+
+def check_grid(place: str, periods: int, series: int) -> None:
+    """A few far-flung dates in many series would otherwise fill the memory with gaps."""
+    if periods * series > MAX_CELLS:
+        raise DataError(
+            f"{place}: {series:,} series over {periods:,} periods pass the limit of {MAX_CELLS:,} cells. "
+            "Check the first and last dates, or keep only the series you need."
+        )
 
 
 def _check_same_series(first: pd.Series, second: pd.Series, problem: str) -> None:

@@ -8,6 +8,8 @@ import pandas as pd
 from ..errors import DataError, NoTableError, listed
 from ..periods import MONTHLY
 from ..recessions import USER_NAME, Chronology, Recession, from_indicator
+from .allowance import Allowance
+from .archives import unpack_one
 from .dates import Day, is_date, read_dates
 from .files import open_sheets, read_one_sheet
 from .layout import is_comment
@@ -22,7 +24,7 @@ _OPEN = {"open", "ongoing", "present", "nat"}
 
 def read_chronology(name: str, content: bytes, options: ReadOptions | None = None) -> Chronology:
     settled = options or ReadOptions()
-    sheets = open_sheets(name, content, settled)
+    sheets = open_sheets(unpack_one(name, content), settled, Allowance())
     recessions = read_one_sheet(sheets, settled.sheet, lambda sheet: _read(sheet, settled), must_exist=False)
     if not recessions:
         raise DataError(f"{name} holds no recession. Add one, or use --recessions none.")

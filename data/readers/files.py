@@ -1,18 +1,14 @@
 """Opening a file by its content, whatever its name ends in, within the size limits."""
 
-import gzip
-import io
-import lzma
 import os
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
+from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from ..errors import DataError, NoTableError, listed, quoted
-from ..limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES, MAX_ROWS, MEGABYTE
+from ..limits import MAX_FILE_BYTES
+from .allowance import Allowance, check_size
+from .archives import ZIP, File
 from .options import ReadOptions
 from .sheet import Sheet
 from .text import read_text
@@ -20,9 +16,7 @@ from .workbooks import read_workbook
 
 T = TypeVar("T")
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_GZIP = b"\x1f\x8b"
 
 
 def read_path(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
@@ -40,74 +34,13 @@ def read_path(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> tupl
     return file.name, content
 
 
-def check_size(what: str, size: int, limit: int) -> None:
-    if size > limit:
-        raise DataError(
-            f"{what} is larger than the limit of {limit // MEGABYTE} MB. Keep only the series you need."
-        )
-
-
-@contextmanager
-def unpacking(name: str) -> Iterator[None]:
-    """Turns whatever a damaged archive raises into a message."""
-    try:
-        yield
-    except DataError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError):
-        raise DataError(
-            f"{name} is damaged, cut short or protected by a password. Download or save it again."
-        ) from None
-
-
-def table_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """The members that may hold tables, without the hidden files that macOS and Excel add."""
-    return [
-        member
-        for member in archive.infolist()
-        if member.filename.lower().endswith(TABLE_SUFFIXES)
-        and not PurePosixPath(member.filename).name.startswith((".", "~$"))
-    ]
-
-
-def member_content(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    with archive.open(member) as stream:
-        return stream.read(member.file_size)  # a bounded read, in case the declared size is false
-
-
-def unpack(name: str, content: bytes) -> list[tuple[str, bytes]]:
-    """The files in a ZIP download; any other file as it is."""
-    check_size(name, len(content), MAX_FILE_BYTES)
-    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return [(name, content)]
-    with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if "[Content_Types].xml" in archive.namelist():
-            return [(name, content)]
-        members = table_members(archive)
-        check_size(f"{name}, unpacked,", sum(member.file_size for member in members), MAX_FILE_BYTES)
-        if not members:
-            raise DataError(f"{name} holds no CSV, text or Excel file. Save the data as CSV or .xlsx.")
-        if len(members) > MAX_ARCHIVE_FILES:
-            raise DataError(f"{name} holds more than {MAX_ARCHIVE_FILES} files. Keep only those you need.")
-        return [(f"{name}/{member.filename}", member_content(archive, member)) for member in members]
-
-
-def open_sheets(
-    name: str, content: bytes, options: ReadOptions, limit: int = MAX_FILE_BYTES, max_rows: int = MAX_ROWS
-) -> list[Sheet]:
-    check_size(name, len(content), limit)
-    if content.startswith(_GZIP):
-        with unpacking(name), gzip.open(io.BytesIO(content)) as stream:
-            content = stream.read(limit + 1)
-        check_size(f"{name}, unpacked,", len(content), limit)
+def open_sheets(file: File, options: ReadOptions, allowance: Allowance) -> list[Sheet]:
+    name, content, _ = file
     if not content.strip():
         raise NoTableError(f"{name} is empty. Download or save it again.")
-    if content.startswith(b"PK\x03\x04"):
-        with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_size(f"{name}, unpacked,", sum(member.file_size for member in archive.infolist()), limit)
-    elif not content.startswith(_OLD_EXCEL):
-        return [read_text(name, content, options.encoding, max_rows)]
-    return read_workbook(name, content, max_rows)
+    if content.startswith((*ZIP, _OLD_EXCEL)):
+        return read_workbook(name, content, allowance)
+    return [read_text(name, content, options.encoding, allowance)]
 
 
 def read_one_sheet(

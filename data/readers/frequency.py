@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..errors import DataError
 from ..periods import Frequency, month_dates
+from ..table import check_grid
 from .dates import Day
 
 _QUARTERS_IN_A_RUN = 6  # more in a row than missing months would give by chance
@@ -32,8 +33,9 @@ def on_grid(
     _check_no_stray_date(months, at)
     step = _step(months, np.unique(every_month), [days[position].quarter for position in order], at)
     months = months - months % step
-    frame = pd.DataFrame(values[order], index=month_dates(months), columns=list(columns))
-    return frame.reindex(Frequency(step).grid(months[0], months[-1], place))
+    dates = Frequency(step).grid(months[0], months[-1], place)
+    check_grid(place, len(dates), len(columns))
+    return pd.DataFrame(values[order], index=month_dates(months), columns=list(columns)).reindex(dates)
 
 
 def _name(month: int, step: int = 1) -> str:

@@ -1,11 +1,13 @@
 """Finding the table in a sheet: its column of dates, its header, and which rows are data."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..errors import DataError, NoTableError, quoted
+from .allowance import check_series_count
 from .dates import is_date, readings
 from .numbers import is_missing, is_number
 from .sheet import Cell, Row, Sheet, text_of
@@ -42,6 +44,7 @@ def find_layout(sheet: Sheet) -> Layout:
         sheet, column = turned, 0
     if column is None:
         raise _no_dates(sheet)
+    _check_rows_a_date(sheet, column)
     dated = _date_test(sheet, column)
     first = next((i for i, row in enumerate(sheet.rows) if dated(row) and _has_figures(row, column)), None)
     if first is None:
@@ -73,6 +76,13 @@ def find_layout(sheet: Sheet) -> Layout:
         elif header and position > first and _is_other_header(row, header):
             raise DataError(f"{sheet.where(row)}: a second table starts here. Put it in a file of its own.")
     return Layout(sheet, column, header, sheet.rows[: max(start - 1, 0)], transform_row, data, notes)
+
+
+def _check_rows_a_date(sheet: Sheet, column: int) -> None:
+    """A long table has a row for each series on a date, so one count can refuse it before any parsing."""
+    for cell, count in Counter(row.at(column) for row in sheet.rows).most_common(3):
+        if readings(cell):
+            check_series_count(sheet.place, count)
 
 
 def _has_figures(row: Row, date_column: int) -> bool:
@@ -212,7 +222,9 @@ def _turned(sheet: Sheet) -> Sheet | None:
                 : _SAMPLE_ROWS + 2
             ]
             if len(rows) > _SAMPLE_ROWS + 1:
-                raise DataError(f"{sheet.place}: more than {_SAMPLE_ROWS} series. Keep only those you need.")
+                raise DataError(
+                    f"{sheet.place}: more series than the limit of {_SAMPLE_ROWS}. Keep only those you need."
+                )
             turned = [Row(c + 1, [r.at(c) for r in rows]) for c in range(max(len(r.cells) for r in rows))]
             return replace(sheet, rows=turned, row_word="column")
     return None

@@ -7,6 +7,7 @@ import pandas as pd
 from ..catalog import catalog_name
 from ..errors import DataError, NoTableError, listed
 from ..periods import MONTHLY
+from .allowance import Allowance, check_vintage_count
 from .dates import is_date, read_dates
 from .frequency import on_grid
 from .layout import SUMMARY, is_comment
@@ -49,16 +50,21 @@ def read_long_vintages(
         read_dates([row.at(column) for row in rows], where, options.date_order, sheet.epoch)
         for column in (vintage_column, date_column)
     )
+    check_vintage_count(sheet.place, len({label[:2] for label in set(labels)}))
     cells = {name: [row.at(column) for row in rows] for name, column in wanted.items()}
     values = read_numbers(cells, where, options.decimal, sheet.delimiter)
     positions: dict[tuple[int, int], list[int]] = {}
     for position, label in enumerate(labels):
         positions.setdefault((label.year, label.month), []).append(position)
 
+    allowance = Allowance.for_vintages()
+
     def vintage(month: pd.Timestamp, own: list[int]) -> pd.DataFrame:
         place = f"{sheet.place}, vintage {MONTHLY.code(month)}"
         figures = {name: column[own] for name, column in values.items()}
-        return on_grid([days[position] for position in own], figures, place, lambda i: where(own[i]))
+        levels = on_grid([days[position] for position in own], figures, place, lambda i: where(own[i]))
+        allowance.spend(place, levels.size)
+        return levels
 
     months = {pd.Timestamp(year, month, 1): own for (year, month), own in positions.items()}
     return {month: vintage(month, own) for month, own in months.items()}

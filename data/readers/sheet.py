@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ..errors import DataError
-from ..limits import MAX_COLUMNS
+from .allowance import Allowance
 
 # Text is trimmed and an empty cell is "". Only workbooks give numbers and dates.
 Cell = str | float | date
@@ -51,18 +51,17 @@ def text_of(cell: Cell) -> str:
     return str(cell)
 
 
-def filled_rows(rows: Iterable[Row], place: str, max_rows: int) -> list[Row]:
+def filled_rows(rows: Iterable[Row], place: str, allowance: Allowance) -> list[Row]:
     """The rows that hold something, without their empty ends."""
-    kept = []
+    kept, width = [], 0
     for row in rows:
         while row.cells and row.cells[-1] == "":
             row.cells.pop()
-        if len(row.cells) > MAX_COLUMNS:
-            raise DataError(
-                f"{place}, row {row.number}: more than {MAX_COLUMNS:,} columns. Keep only those you need."
-            )
         if row.cells:
             kept.append(row)
-        if len(kept) > max_rows:
-            raise DataError(f"{place}: more than {max_rows:,} rows. Keep one row a month or a quarter.")
+            if len(row.cells) > width or not len(kept) % 256:
+                width = max(width, len(row.cells))
+                allowance.check(place, len(kept), width)
+    allowance.check(place, len(kept), width)
+    allowance.spend(place, len(kept) * width)
     return kept

@@ -11,9 +11,11 @@ import pandas as pd
 from ..catalog import ALFRED_COLUMN, catalog_name
 from ..errors import DataError, NoTableError, listed
 from ..limits import MAX_PERIODS
-from ..table import Table, combine, merge
+from ..table import Table, check_grid, combine, merge
+from .allowance import Allowance, check_series_count
+from .archives import unpack_all
 from .dates import Day, read_dates
-from .files import open_sheets, read_one_sheet, unpack
+from .files import open_sheets, read_one_sheet
 from .frequency import on_grid
 from .layout import Layout, find_layout
 from .numbers import is_missing, is_number, read_numbers
@@ -28,13 +30,11 @@ def read_tables(uploads: Sequence[tuple[str, bytes]], options: ReadOptions | Non
     """Every series in the files, given as names and contents, on one grid."""
     if not uploads:
         raise DataError("No file was given. Choose at least one.")
-    return combine(
-        [table for name, content in uploads for table in read_file(name, content, options or ReadOptions())]
-    )
+    return combine(_read_files(uploads, options or ReadOptions()))
 
 
 def read_prior(name: str, content: bytes, options: ReadOptions | None = None) -> pd.Series:
-    tables = read_file(name, content, options or ReadOptions(), sheet_must_exist=False)
+    tables = _read_files([(name, content)], options or ReadOptions(), sheet_must_exist=False)
     levels = merge([(table.place, table.levels) for table in tables])
     if len(levels.columns) > 1:
         raise DataError(
@@ -44,29 +44,33 @@ def read_prior(name: str, content: bytes, options: ReadOptions | None = None) ->
     return levels.iloc[:, 0].rename("prior")
 
 
-def read_file(
-    name: str, content: bytes, options: ReadOptions, *, sheet_must_exist: bool = True
+def _read_files(
+    uploads: Sequence[tuple[str, bytes]], options: ReadOptions, *, sheet_must_exist: bool = True
 ) -> list[Table]:
-    """The table in a file, or one for each file of a ZIP download."""
-    files = unpack(name, content)
-    tables, skipped = [], []
-    for file, data in files:
-        if len(files) > 1 and PurePosixPath(file).stem.lower() == "readme":
-            continue
-        try:
-            sheets = open_sheets(file, data, options)
-            tables.append(
-                read_one_sheet(
-                    sheets, options.sheet, lambda s: read_table(s, options), must_exist=sheet_must_exist
+    """The table in each file, and in each file of a ZIP download."""
+    cells, figures = Allowance(), Allowance()
+    tables: list[Table] = []
+    for (name, _), files in zip(uploads, unpack_all(uploads), strict=True):
+        found, skipped = [], []
+        for file in files:
+            if len(files) > 1 and PurePosixPath(file.name).stem.lower() == "readme":
+                continue
+            try:
+                sheets = open_sheets(file, options, cells)
+                found.append(
+                    read_one_sheet(
+                        sheets, options.sheet, lambda s: read_table(s, options), must_exist=sheet_must_exist
+                    )
                 )
-            )
-        except NoTableError:
-            if len(files) == 1:
-                raise
-            skipped.append(f"{file} was left out, because it has no monthly or quarterly figures.")
-    if not tables:
-        raise NoTableError(f"{name} holds no file with dates beside figures. Check the download.")
-    return [replace(tables[0], notes=tables[0].notes + skipped), *tables[1:]]
+                figures.spend(file.name, found[-1].levels.size)
+            except NoTableError:
+                if len(files) == 1:
+                    raise
+                skipped.append(f"{file.name} was left out, because it has no monthly or quarterly figures.")
+        if not found:
+            raise NoTableError(f"{name} holds no file with dates beside figures. Check the download.")
+        tables += [replace(found[0], notes=found[0].notes + skipped), *found[1:]]
+    return tables
 
 
 def read_table(sheet: Sheet, options: ReadOptions, only: Collection[str] | None = None) -> Table:
@@ -88,9 +92,12 @@ def read_table(sheet: Sheet, options: ReadOptions, only: Collection[str] | None 
     figures = {name: column for name, column in cells.items() if any(map(is_number, column))}
     if not figures:
         raise NoTableError(f"{sheet.place} has no figures for {listed(only or cells)}. Check the file.")
-    values = read_numbers(figures, where, options.decimal, sheet.delimiter)
     words = {name: column for name, column in cells.items() if name not in figures}
-    if key := _series_column(days, words, values):
+    if key := _series_column(days, words, figures):
+        check_series_count(sheet.place, len(set(words[key])))
+        check_grid(sheet.place, max(days).month_number - min(days).month_number, len(set(words[key])))
+    values = read_numbers(figures, where, options.decimal, sheet.delimiter)
+    if key:
         return Table(sheet.place, _from_long_form(layout, days, words[key], *values.values()), {}, notes)
     if words:
         notes.append(f"{sheet.place}: left out for having no figures: {listed(words)}.")
@@ -202,7 +209,7 @@ def _without_vintage_suffixes(names: list[str]) -> list[str]:
 
 
 def _series_column(
-    days: list[Day], words: dict[str, list[Cell]], values: dict[str, np.ndarray]
+    days: list[Day], words: dict[str, list[Cell]], values: dict[str, list[Cell]]
 ) -> str | None:
     """In a long table, with one row for each series and date, the column that names the series."""
     if len(values) > 1 or len(set(days)) > 0.75 * len(days):

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..errors import DataError
+from ..limits import MAX_COLUMNS
+from .allowance import Allowance
 from .dates import is_date
 from .decoding import decode
 from .sheet import Cell, Row, Sheet, filled_rows
@@ -15,21 +17,21 @@ _GAPS = (r"\s{2,}", r"\s+")
 _SAMPLE_LINES = 300
 
 
-def read_text(name: str, content: bytes, encoding: str | None, max_rows: int) -> Sheet:
+def read_text(name: str, content: bytes, encoding: str | None, allowance: Allowance) -> Sheet:
     text, notes, doubt = decode(name, content, encoding)
     if text.lstrip()[:1] in ("<", "{") or re.match(r"\s*\[\s*[\[{]", text):
         raise DataError(
             f"{name} is a web page, XML or JSON, not a table. Download the data again as CSV or Excel, "
             "or open the file in a spreadsheet and save it as CSV."
         )
-    if text.count("\n") > 4 * max_rows or text.count("\r") > 8 * max_rows:
-        raise DataError(f"{name}: more than {max_rows:,} rows. Keep one row a month or a quarter.")
-    lines = re.split(r"\r\n|\r|\n", text)
+    # Blank lines are not rows, so only a count far over the limit settles it before the text is split.
+    allowance.check(name, max(text.count("\n") // 4, text.count("\r") // 8), 0)
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
         separator = _find_separator(lines)
-    rows = filled_rows(_split(name, lines, separator), name, max_rows)
+    rows = filled_rows(_split(name, lines, separator), name, allowance)
     if (
         len(lines) > 2
         and is_date(lines[-1].split(separator)[0])
@@ -61,7 +63,7 @@ def _may_be_date(cell: str) -> bool:
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator in _GAPS:
-        return [cell.strip('"') for cell in re.split(separator, line.strip())]
+        return [cell.strip('"') for cell in re.split(separator, line.strip(), maxsplit=MAX_COLUMNS)]
     return [_trim(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
 
 
@@ -81,9 +83,14 @@ def _split(name: str, lines: list[str], separator: str) -> Iterator[Row]:
     try:
         reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
         for raw in reader:
-            if any(is_date(line.split(separator)[0]) for line in lines[number : reader.line_num]):
+            if reader.line_num > number and any(
+                is_date(line.partition(separator)[0]) for line in lines[number : reader.line_num]
+            ):
                 raise csv.Error
-            cells: list[Cell] = [_trim(cell) for cell in raw]
+            if len(raw) > MAX_COLUMNS:
+                raw[MAX_COLUMNS:] = ["".join(raw[MAX_COLUMNS:])]  # blank, or enough to be refused
+            line = lines[number - 1]
+            cells: list[Cell] = list(map(_trim if "'" in line or '="' in line else str.strip, raw))
             yield Row(number, cells)
             number = reader.line_num + 1
     except (csv.Error, ValueError):

@@ -4,20 +4,23 @@ import io
 import warnings
 from collections.abc import Iterator
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 from ..errors import DataError
+from ..limits import MAX_SHEETS
+from .allowance import Allowance
 from .sheet import EXCEL_EPOCH, Cell, Row, Sheet, filled_rows
 
 _MAC_EPOCH = date(1904, 1, 1)
-_MAX_CELLS = 5_000_000  # empty ones too: a tiny file can declare a huge, empty sheet
+_LONGEST_TEXT = 1_000
 
 
-def read_workbook(name: str, content: bytes, max_rows: int) -> list[Sheet]:
+def read_workbook(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     read = _read_xlsx if content.startswith(b"PK") else _read_xls
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not concern us
-            return read(name, content, max_rows)
+            return read(name, content, allowance)
     except DataError:
         raise
     except Exception:  # on a damaged file these libraries raise errors of every kind
@@ -27,31 +30,41 @@ def read_workbook(name: str, content: bytes, max_rows: int) -> list[Sheet]:
         ) from None
 
 
-def _read_xlsx(name: str, content: bytes, max_rows: int) -> list[Sheet]:
+def _check_sheet_count(name: str, count: int) -> None:
+    if count > MAX_SHEETS:
+        raise DataError(f"{name} has more sheets than the limit of {MAX_SHEETS}. Keep only those you need.")
+
+
+def _read_xlsx(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    _check_sheet_count(name, len(book.worksheets))
     epoch = _MAC_EPOCH if book.epoch.year == 1904 else EXCEL_EPOCH
-    return [
-        Sheet(name, filled_rows(_xlsx_rows(name, sheet), name, max_rows), sheet.title, epoch=epoch)
-        for sheet in book.worksheets
-    ]
+    sheets = []
+    for sheet in book.worksheets:
+        place = f"{name}, sheet {sheet.title}"
+        rows = filled_rows(_xlsx_rows(place, sheet, allowance), place, allowance)
+        sheets.append(Sheet(name, rows, sheet.title, epoch=epoch))
+    return sheets
 
 
-def _xlsx_rows(name: str, sheet: Any) -> Iterator[Row]:
+def _xlsx_rows(place: str, sheet: Any, allowance: Allowance) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs declare a size that cuts rows off
-    cells = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells += len(values) + 1
-        if cells > _MAX_CELLS:
-            raise DataError(f"{name}, sheet {sheet.title} is too large. Copy the table to a new workbook.")
-        yield Row(number, [_cell(value) for value in values])
+        end = len(values)
+        while end and values[end - 1] is None:
+            end -= 1
+        allowance.spend(place, len(values) - end + (not end))  # the blanks that are dropped cost time too
+        if end:
+            yield Row(number, [_cell(value) for value in values[:end]])
 
 
-def _read_xls(name: str, content: bytes, max_rows: int) -> list[Sheet]:
+def _read_xls(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
+    _check_sheet_count(name, book.nsheets)
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -60,14 +73,14 @@ def _read_xls(name: str, content: bytes, max_rows: int) -> list[Sheet]:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    def rows(sheet: Any) -> Iterator[Row]:
-        return (Row(i + 1, [_cell(value(cell)) for cell in sheet.row(i)]) for i in range(sheet.nrows))
+    def read(sheet: Any) -> Sheet:
+        place = f"{name}, sheet {sheet.name}"
+        allowance.check(place, sheet.nrows, sheet.ncols)
+        rows = (Row(i + 1, [_cell(value(cell)) for cell in sheet.row(i)]) for i in range(sheet.nrows))
+        epoch = _MAC_EPOCH if book.datemode else EXCEL_EPOCH
+        return Sheet(name, filled_rows(rows, place, allowance), sheet.name, epoch=epoch)
 
-    epoch = _MAC_EPOCH if book.datemode else EXCEL_EPOCH
-    return [
-        Sheet(name, filled_rows(rows(sheet), name, max_rows), sheet.name, epoch=epoch)
-        for sheet in book.sheets()
-    ]
+    return [read(book.sheet_by_index(index)) for index in range(book.nsheets)]
 
 
 def _cell(value: object) -> Cell:
@@ -77,4 +90,9 @@ def _cell(value: object) -> Cell:
         return value.date()
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return value if isinstance(value, date) else str(value).strip()
+    return value if isinstance(value, date) else _trimmed(str(value))
+
+
+@lru_cache(maxsize=256)  # a workbook stores a text once for any number of cells, and so must we
+def _trimmed(text: str) -> str:
+    return text.strip()[:_LONGEST_TEXT]

@@ -63,7 +63,7 @@ def workbook(**sheets):
 def test_real_downloads_equal_what_pandas_reads_when_told_the_format(file, shape, column):
     path = FORMATS / file
     if path.suffix == ".xlsx":
-        raw = pd.read_excel(path, "Monthly", index_col=0)
+        raw = pd.read_excel(path, "Monthly", index_col=0, engine="openpyxl")
     elif path.suffix == ".txt":
         raw = pd.read_csv(path, sep=r"\s+", skiprows=14, index_col=0)
     else:

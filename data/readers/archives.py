@@ -1,0 +1,110 @@
+"""ZIP and gzip: everything is unpacked and measured before any of it is read."""
+
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from ..errors import DataError
+from ..limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES
+from .allowance import check_size
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".gz")
+GZIP = b"\x1f\x8b"
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes  # no longer gzipped
+    size: int  # of a workbook, that of its unpacked parts
+
+
+@contextmanager
+def unpacking(name: str) -> Iterator[None]:
+    """Turns whatever a damaged archive raises into a message."""
+    try:
+        yield
+    except DataError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError):
+        raise DataError(
+            f"{name} is damaged, cut short or protected by a password. Download or save it again."
+        ) from None
+
+
+def unpack_all(uploads: Sequence[tuple[str, bytes]]) -> list[list[File]]:
+    """For each upload, the files in it: those of a ZIP download, or itself."""
+    groups, size, count = [], 0, 0
+    for name, content in uploads:
+        groups.append(_unpack(name, content))
+        size, count = size + sum(file.size for file in groups[-1]), count + len(groups[-1])
+        check_size(f"With {name}, the unpacked size of all files together", size, MAX_TOTAL_BYTES)
+        if count > MAX_FILES:
+            raise DataError(
+                f"There are more files than the limit of {MAX_FILES:,}. Give only those you need."
+            )
+    return groups
+
+
+def unpack_one(name: str, content: bytes, limit: int = MAX_FILE_BYTES) -> File:
+    check_size(name, len(content), limit)
+    if content.startswith(GZIP):
+        with unpacking(name), gzip.open(io.BytesIO(content)) as stream:
+            content = stream.read(limit + 1)
+    size = len(content)
+    if size <= limit and content.startswith(ZIP):
+        with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = max(size, sum(member.file_size for member in archive.infolist()))
+    check_size(f"{name}, unpacked,", size, limit)
+    return File(name, content, size)
+
+
+def is_download(archive: zipfile.ZipFile) -> bool:
+    """False for a workbook, which is a ZIP too."""
+    return "[Content_Types].xml" not in archive.namelist()
+
+
+def table_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """The members that may hold tables."""
+    return [member for member in archive.infolist() if may_hold_a_table(member.filename)]
+
+
+def may_hold_a_table(path: str) -> bool:
+    """False also for the hidden files that macOS and Excel add."""
+    return path.lower().endswith(TABLE_SUFFIXES) and not PurePosixPath(path).name.startswith((".", "~$"))
+
+
+def member_content(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    with archive.open(member) as stream:
+        return stream.read(member.file_size)  # a bounded read, in case the declared size is false
+
+
+def _unpack(name: str, content: bytes) -> list[File]:
+    check_size(name, len(content), MAX_FILE_BYTES)
+    if content.startswith(ZIP):
+        with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if is_download(archive):
+                return _unpack_members(name, archive)
+    return [unpack_one(name, content)]
+
+
+def _unpack_members(name: str, archive: zipfile.ZipFile) -> list[File]:
+    members = table_members(archive)
+    check_size(f"{name}, unpacked,", sum(member.file_size for member in members), MAX_FILE_BYTES)
+    if not members:
+        raise DataError(f"{name} holds no CSV, text or Excel file. Save the data as CSV or .xlsx.")
+    if len(members) > MAX_ARCHIVE_FILES:
+        raise DataError(
+            f"{name} holds more files than the limit of {MAX_ARCHIVE_FILES}. Keep only those you need."
+        )
+    files: list[File] = []
+    for member in members:
+        files.append(unpack_one(f"{name}/{member.filename}", member_content(archive, member)))
+        check_size(f"{name}, unpacked,", sum(file.size for file in files), MAX_FILE_BYTES)
+    return files
