@@ -7,7 +7,7 @@ TORCH := $(shell grep '^torch==' requirements.txt)
 CPU_INDEX := $(if $(filter Linux,$(shell uname)),--index-url https://download.pytorch.org/whl/cpu)
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test test-lowest lint check-wheel browser
+.PHONY: run test test-lowest lint check-wheel browser shipped-run regime-network
 
 run: .venv/installed
 	$(BIN)/cyclescope serve $(ARGS)
@@ -27,6 +27,14 @@ lint: .venv/installed-dev
 
 check-wheel: .venv/installed-dev
 	$(BIN)/python .ci/check_wheel.py
+
+# What the package ships ready made. The run holds the regime network, so it is rebuilt after that too.
+shipped-run: .venv/installed
+	$(BIN)/python -P -m cyclescope.app.store.shipped
+
+regime-network: .venv/installed
+	$(BIN)/cyclescope pretrain --output model/regimes/regimes.safetensors
+	$(MAKE) shipped-run
 
 .venv/installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Cyclescope needs Python 3.11 or newer. Try: make PYTHON=python3.11 ...")'

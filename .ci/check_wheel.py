@@ -34,7 +34,5 @@ with tempfile.TemporaryDirectory() as scratch:
         assert subprocess.check_output(where, env=server.environment, text=True).startswith(str(site))
         assert b"--accent" in fetch(f"{server.url}/assets/style.css")
         assert json.loads(fetch(f"{server.url}/chart/readings.json"))["rows"]
-        wait_for(
-            lambda: json.loads(fetch(f"{server.url}/chart/index.json"))["rows"], "the Kalman index", every=0.5
-        )
+        wait_for(lambda: json.loads(fetch(f"{server.url}/chart/index.json"))["rows"], "the shipped run")
 print(f"The wheel holds all {len(packed)} files, and serves.")

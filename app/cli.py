@@ -16,7 +16,7 @@ cli = typer.Typer(
 )
 for command in (serving.serve, data.train, runs.export, data.inspect, data.refresh):
     cli.command()(command)
-for command in (studies.backtest, studies.montecarlo):
+for command in (studies.backtest, studies.montecarlo, studies.pretrain):
     cli.command()(command)
 cli.add_typer(runs.group, name="runs")
 

@@ -14,12 +14,15 @@ window.cyclescope = window.cyclescope || {};
     narrow: narrow.matches,
   });
 
-  function inView(slot) {
+  function inView(slot, share) {
     const { top, bottom, height } = slot.getBoundingClientRect();
-    return Math.min(bottom, innerHeight) - Math.max(top, 0) > Math.min(height, innerHeight) / 2;
+    return Math.min(bottom, innerHeight) - Math.max(top, 0) > share * Math.min(height, innerHeight);
   }
+  const sections = (wanted) =>
+    [...document.querySelectorAll("[data-section]")].filter(wanted).map((slot) => slot.dataset.section);
 
   let later;
+  let left = [];
   function ask(in_view) {
     clearTimeout(later);
     setProps("address", { data: { ...cyclescope.address(), in_view, at: performance.now() } });
@@ -27,16 +30,20 @@ window.cyclescope = window.cyclescope || {};
 
   function announce() {
     root.classList.add("busy", "waiting");
-    ask([...document.querySelectorAll("[data-section]")].filter(inView).map((slot) => slot.dataset.section));
+    ask(sections((slot) => inView(slot, 0.5)));
   }
 
-  // The rest of the page waits until what is on the screen has been drawn.
-  function askForTheRest(patience = 200) {
+  // A section below the screen is redrawn as it comes into view, or else once the visitor has paused.
+  // A new page is filled in without that pause.
+  function askForTheRest(pause, since = performance.now()) {
     clearTimeout(later);
     later = setTimeout(() => {
-      const drawing = document.querySelector("[data-chart]:not(:has(.main-svg))");
-      if (drawing && patience) askForTheRest(patience - 1);
-      else ask(null);
+      const waited = performance.now() - since;
+      const drawing = waited < 8000 && document.querySelector("[data-chart]:not(:has(.main-svg))");
+      const seen = sections((slot) => left.includes(slot.dataset.section) && inView(slot, 0));
+      if (!drawing && waited > pause) ask(null);
+      else if (!drawing && seen.length) ask(seen);
+      else askForTheRest(pause, since);
     }, 40);
   }
 
@@ -107,8 +114,9 @@ window.cyclescope = window.cyclescope || {};
   cyclescope.drawn = (drawn) => {
     if (!drawn) return;
     root.classList.remove("waiting");
-    root.classList.toggle("busy", drawn.unfinished);
-    if (drawn.unfinished) askForTheRest();
+    left = drawn.left;
+    root.classList.toggle("busy", left.length > 0);
+    if (left.length) askForTheRest(drawn.blank ? 0 : 1000);
     document.title = `${drawn.title} · Cyclescope`;
     document.getElementById("theme").textContent = root.dataset.bsTheme === "dark" ? "Light" : "Dark";
     const run = new URLSearchParams(location.search).get("run");

@@ -88,7 +88,7 @@ def train_plain(examples: Examples, settings: Settings, seed: int) -> tuple[floa
 def throughput(_: int) -> None:
     examples, ratios = default_examples(), []
     ours, plain = make_settings(epochs=6), make_settings(epochs=20)
-    with Compute().open(4) as pool:
+    with Compute().open(ours.members) as pool:
         train_members(examples, make_settings(epochs=1), pool)
         train_plain(examples, make_settings(epochs=1), 0)
         for _ in range(3):

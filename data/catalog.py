@@ -1,7 +1,9 @@
-"""What we know about the US coincident series, and which of them each preset uses."""
+"""What we know about the US series, and which of them each preset uses."""
 
 import re
 from dataclasses import dataclass
+
+import pandas as pd
 
 from .errors import DataError, listed, quoted
 
@@ -13,17 +15,38 @@ class KnownSeries:
     label: str
     title: str
     publisher: str
+    unit: str
     # Months by which the series usually trails the newest month, at the end of the following month.
-    publication_lag: int
+    publication_lag: int = 0
 
 
+# The coincident series, of which the presets make their index.
 KNOWN_SERIES = {
-    "INDPRO": KnownSeries("Production", "Industrial production", "Federal Reserve Board", 0),
-    "CMRMTSPL": KnownSeries("Sales", "Real manufacturing and trade sales", "St. Louis Fed, from BEA", 1),
-    "W875RX1": KnownSeries("Income", "Real personal income less transfers", "BEA", 0),
-    "AWHMAN": KnownSeries("Hours", "Average weekly hours in manufacturing", "BLS", 0),
-    "PAYEMS": KnownSeries("Payrolls", "Nonfarm payroll employment", "BLS", 0),
+    "INDPRO": KnownSeries("Production", "Industrial production", "Federal Reserve Board", "index"),
+    "CMRMTSPL": KnownSeries(
+        "Sales", "Real manufacturing and trade sales", "St. Louis Fed, from BEA", "millions of dollars", 1
+    ),
+    "W875RX1": KnownSeries("Income", "Real personal income less transfers", "BEA", "billions of dollars"),
+    "AWHMAN": KnownSeries("Hours", "Average weekly hours in manufacturing", "BLS", "hours"),
+    "PAYEMS": KnownSeries("Payrolls", "Nonfarm payroll employment", "BLS", "thousands of jobs"),
 }
+US_SUPPORTING = {
+    "PAYEMS": KNOWN_SERIES["PAYEMS"],
+    "UNRATE": KnownSeries("Unemployment", "Unemployment rate", "BLS", "percent"),
+    "ICSA": KnownSeries("Claims", "Initial claims for unemployment insurance", "Labor Department", "a week"),
+    "RRSFS": KnownSeries("Retail sales", "Real retail sales", "Census Bureau and BLS", "millions of dollars"),
+    "HOUST": KnownSeries("Housing starts", "Housing starts", "Census Bureau", "thousands of homes a year"),
+    "DPCERA3M086SBEA": KnownSeries("Consumption", "Real personal consumption", "BEA", "index"),
+}
+US_TARGET = "GDPC1"
+US_SERIES = {
+    **KNOWN_SERIES,
+    **US_SUPPORTING,
+    US_TARGET: KnownSeries("GDP", "Real gross domestic product", "BEA", "billions of dollars a year"),
+}
+WEEKLY_ON_FRED = frozenset({"ICSA"})
+# What FRED-MD has in place of a FRED series: a twin, or a nominal series and its price index.
+STAND_INS = {"ICSA": ("CLAIMSx",), "RRSFS": ("RETAILx", "CPIAUCSL")}
 
 _STOCK_WATSON = ("INDPRO", "CMRMTSPL", "W875RX1", "AWHMAN")
 PRESET_SERIES = {"default": _STOCK_WATSON, "broad": (*_STOCK_WATSON, "PAYEMS"), "paper": _STOCK_WATSON}
@@ -31,9 +54,7 @@ PRESET_SERIES = {"default": _STOCK_WATSON, "broad": (*_STOCK_WATSON, "PAYEMS"), 
 RECESSION_ID = "USREC"
 
 # Other FRED ids of US activity: a panel made of these can take the NBER's dates without being asked.
-US_IDS = frozenset(
-    {*KNOWN_SERIES, "UNRATE", "GDPC1", "PCEC96", "PCECC96", "RPI", "RRSFS", "IPMAN", "MANEMP", "HOUST", "TCU"}
-)
+US_IDS = frozenset({*US_SERIES, "PCEC96", "PCECC96", "RPI", "IPMAN", "MANEMP", "TCU"})
 
 ALFRED_COLUMN = re.compile(r"([A-Za-z0-9]+)_((?:19|20)\d\d[01]\d[0-3]\d)")  # id, vintage day
 
@@ -46,10 +67,20 @@ def catalog_name(name: str) -> str:
 
 
 def label_of(name: str) -> str:
-    return KNOWN_SERIES[name].label if name in KNOWN_SERIES else name
+    return US_SERIES[name].label if name in US_SERIES else name
 
 
 def preset_series(preset: str) -> tuple[str, ...]:
     if preset not in PRESET_SERIES:
         raise DataError(f"There is no preset {quoted(preset)}. Choose one of {listed(PRESET_SERIES)}.")
     return PRESET_SERIES[preset]
+
+
+def with_stand_ins(levels: pd.DataFrame) -> pd.DataFrame:
+    """Adds each FRED series that the levels lack, if they hold what stands in for it."""
+    made = {
+        name: levels[parts[0]] if len(parts) == 1 else 100 * levels[parts[0]] / levels[parts[1]]
+        for name, parts in STAND_INS.items()
+        if name not in levels.columns and set(parts) <= set(levels.columns)
+    }
+    return pd.concat([levels, pd.DataFrame(made)], axis=1) if made else levels

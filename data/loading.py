@@ -7,7 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from .catalog import KNOWN_SERIES, RECESSION_ID, catalog_name, preset_series
+from .catalog import (
+    KNOWN_SERIES,
+    RECESSION_ID,
+    STAND_INS,
+    US_SERIES,
+    US_SUPPORTING,
+    catalog_name,
+    preset_series,
+    with_stand_ins,
+)
 from .errors import DataError, listed, quoted
 from .limits import MAX_SERIES
 from .names import find_name
@@ -15,7 +24,7 @@ from .panel import Panel, SeriesSpec
 from .prepare.building import build_panel
 from .prepare.suggestions import Draft, suggest
 from .prepare.updates import updated
-from .prepare.vintages import checked_vintages
+from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
 from .readers.files import read_path
 from .readers.options import ReadOptions
@@ -42,28 +51,31 @@ def load_panel(
     recessions: PathLike | None = None,
     prior: PathLike | None = None,
     options: ReadOptions | None = None,
+    supporting: Sequence[str] | None = None,
 ) -> Panel:
     """A panel from files, from FRED ids, or from both.
 
     With neither, it is the preset's: from FRED if FRED_API_KEY is set, else from the bundled snapshot.
     `series` names the series to keep, in order; `transforms` and `signs` override the suggested ones.
+    `supporting` names series that inform the probability and stay out of the index; US data have theirs
+    unless it is given, and [] means none.
     `recessions` is "nber", "none" or a file; by default only known US series get the NBER's dates.
     `prior` is a one-series file or the name of a column. The panel's `notes` say what was assumed.
     """
     options = options or ReadOptions()
     ids, series = [fred_id(name) for name in _as_list(fred)], _as_list(series)
-    preset_ids = preset_series(preset)
-    if files or ids:
-        source = Files([read_path(path) for path in files], options, ids) if files else Fred()
+    supporting = None if supporting is None else [name for name in _as_list(supporting) if name != "none"]
+    if files:
+        source = Files([read_path(path) for path in files], options, ids)
         table = source.fetch(ids)
     else:
-        source = Fred() if api_key() else Snapshot()
-        wanted = (find_name(catalog_name(name), KNOWN_SERIES, "--series") for name in series or preset_ids)
-        table = source.fetch(list(dict.fromkeys(wanted)))
+        source = Fred() if ids or api_key() else Snapshot()
+        table = _fetch_named(source, ids or _us_index(series, preset), supporting, by_default=not ids)
+        series = series or ([] if ids else _us_index(series, preset))
     own_prior, prior_column = _find_prior(prior, table.levels, options)
     if prior_column and prior_column.casefold() not in (name.casefold() for name in series):
         table = replace(table, levels=table.levels.drop(columns=prior_column))
-    draft = _draft(table, preset, series, ids)
+    draft = _draft(table, preset, series, supporting, ids)
     chronology = _chronology(recessions, draft, source, options)
     specs = _overridden(draft.specs, transforms or {}, signs or {})
     panel = build_panel(table.levels, specs, source.provenance, chronology, own_prior)
@@ -76,7 +88,7 @@ def load_panel(
 
 def snapshot_panel(ids: Sequence[str]) -> Panel:
     """The bundled data, whether or not there is a key."""
-    table = Snapshot().fetch(ids)
+    table = _fetch_named(Snapshot(), list(ids), None)
     return build_panel(table.levels, suggest(table, series=ids).specs, Snapshot().provenance, NBER)
 
 
@@ -84,34 +96,59 @@ def refreshed(panel: Panel, source: Source) -> Panel:
     """The same panel with the source's figures. NBER dates gain any new turning point; others stay."""
     if reason := source.why_not_for(panel):
         raise DataError(reason)
-    table, chronology = source.fetch([spec.name for spec in panel.series]), panel.chronology
+    names, others = ([spec.name for spec in specs] for specs in (panel.series, panel.other_series))
+    table, chronology = source.fetch_all(names, others), panel.chronology
     if chronology is not None and chronology.name == NBER_NAME:
         chronology = source.nber(chronology)
     return updated(panel, table, source.provenance, chronology)
 
 
-def load_vintages(path: PathLike, ids: Sequence[str], options: ReadOptions | None = None) -> Vintages:
-    """Levels from 1967 by vintage month, oldest first, from a folder, a ZIP or one long file."""
-    names = [catalog_name(name) for name in ids]
-    raw = read_vintages(Path(path), names, options or ReadOptions())
-    named = {month: each.reindex(columns=names).set_axis(list(ids), axis=1) for month, each in raw.items()}
-    return checked_vintages(named, Path(path).name)
+def load_vintages(paths: Sequence[PathLike], panel: Panel, options: ReadOptions | None = None) -> Vintages:
+    """A panel's series from 1967 by vintage month, oldest first. Each path is a folder, a ZIP or one file."""
+    names = {catalog_name(spec.name): spec.name for spec in panel.all_series}
+    wanted = [*names, *(part for name in names for part in STAND_INS.get(name, ()) if part not in names)]
+
+    def own(levels: pd.DataFrame) -> pd.DataFrame:
+        return with_stand_ins(levels).filter(list(names)).rename(columns=names)
+
+    files = [(path.name, read_vintages(path, wanted, options or ReadOptions())) for path in map(Path, paths)]
+    files = [(place, {month: own(levels) for month, levels in raw.items()}) for place, raw in files]
+    return joined_vintages(files, [spec.name for spec in panel.series])
+
+
+def _us_index(series: list[str], preset: str) -> list[str]:
+    wanted = series or preset_series(preset)
+    return list(dict.fromkeys(find_name(catalog_name(name), KNOWN_SERIES, "--series") for name in wanted))
+
+
+def _fetch_named(
+    source: Source, names: list[str], supporting: list[str] | None, by_default: bool = True
+) -> Table:
+    """From a source that is asked by id. Only the supporting series that the user did not name may fail."""
+    if isinstance(source, Snapshot):
+        supporting = supporting and [find_name(name, US_SERIES, "--supporting") for name in supporting]
+    usual = US_SUPPORTING if supporting is None and by_default else ()
+    needed = list(dict.fromkeys([*names, *map(fred_id, supporting or ())]))
+    return source.fetch_all(needed, [name for name in usual if name not in needed])
 
 
 def _as_list(names: Sequence[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
-def _draft(table: Table, preset: str, series: list[str], ids: list[str]) -> Draft:
-    draft, columns = suggest(table, preset, series), table.levels.columns
+def _draft(
+    table: Table, preset: str, series: list[str], supporting: list[str] | None, ids: list[str]
+) -> Draft:
+    draft, columns = suggest(table, preset, series, supporting), table.levels.columns
     if draft.too_many:
         raise DataError(
             f"The data hold {len(columns)} series ({listed(columns)}), and the limit is {MAX_SERIES}. "
             "Choose with --series."
         )
-    chosen = [spec.name for spec in draft.specs]
-    asked_for = [name for name in ids if name in columns and name not in (*chosen, RECESSION_ID)]
-    return suggest(table, preset, chosen + asked_for) if asked_for and not series else draft
+    chosen = [spec.name for spec in draft.specs if spec.role == "index"]
+    placed = (*chosen, RECESSION_ID, *map(fred_id, supporting or ()))
+    asked_for = [name for name in ids if name in columns and name not in placed]
+    return suggest(table, preset, chosen + asked_for, supporting) if asked_for and not series else draft
 
 
 def _find_prior(

@@ -11,6 +11,7 @@ from .periods import Frequency, month_dates, month_numbers, without_blank_ends
 
 NBER_NAME = "NBER"
 USER_NAME = "Your dates"
+ESTIMATED_NAME = "Our estimates"
 
 _LONGEST_WAIT_FOR_A_PEAK = pd.DateOffset(months=12)  # the NBER's, for December 2007
 _ASSUMED_WAIT = pd.DateOffset(months=18)  # for a turning point without an announcement date
@@ -32,6 +33,13 @@ class Chronology:
 
     name: str
     recessions: tuple[Recession, ...]
+
+    @classmethod
+    def estimated_from(cls, turning_points: pd.DataFrame) -> "Chronology":
+        rows = turning_points.itertuples(index=False)
+        return cls(
+            ESTIMATED_NAME, tuple(Recession(peak, None if pd.isna(end) else end) for peak, end in rows)
+        )
 
     def indicator(self, dates: pd.DatetimeIndex) -> pd.Series:
         """USREC's convention: 1 from the period after the peak through the trough."""

@@ -19,13 +19,13 @@ from threadpoolctl import threadpool_limits
 from .errors import ModelError
 
 # For processes that compute. glibc otherwise hands freed tensors back to the kernel after every step
-# and faults them in again on the next.
+# and faults them in again on the next. Huge pages spare it address lookups.
 COMPUTE_ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "GLIBC_TUNABLES": "glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456"
-    ":glibc.malloc.tcache_count=0:glibc.malloc.mxfast=0",
+    ":glibc.malloc.tcache_count=0:glibc.malloc.mxfast=0:glibc.malloc.hugetlb=1",
 }
 
 
@@ -44,6 +44,7 @@ class Pool:
 
     executor: Executor = field(default_factory=InlineExecutor)
     device: str = "cpu"
+    processes: int = 1
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,8 @@ class Compute:
     scheduler: str | None = None  # of a Dask cluster
 
     @contextmanager
-    def open(self, tasks: int) -> Iterator[Pool]:
-        """A pool for that many tasks at a time."""
+    def open(self, tasks: int, apart: bool = False) -> Iterator[Pool]:
+        """A pool for that many tasks at a time. With `apart`, even one process is another than this."""
         if self.jobs is not None and self.jobs < 1:
             raise ModelError(f"jobs must be at least 1, not {self.jobs}.")
         require_torch()
@@ -65,7 +66,7 @@ class Compute:
             if self.scheduler:
                 with _dask_client(self.scheduler) as client:
                     yield Pool(client.get_executor(pure=False), self.device)
-            elif processes <= 1:
+            elif processes <= 1 and not apart:
                 yield Pool(device=self.device)
             else:
                 executor = ProcessPoolExecutor(
@@ -73,7 +74,7 @@ class Compute:
                 )
                 try:
                     executor.submit(int)  # starts the processes, which import torch while the caller prepares
-                    yield Pool(executor, self.device)
+                    yield Pool(executor, self.device, processes)
                 finally:
                     executor.shutdown(kill_workers=True)
 

@@ -1,9 +1,25 @@
 """What the model takes: growth rates on a complete grid of months or quarters."""
 
+import warnings
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
 from .errors import ModelError
+
+FEWEST_PERIODS = 24  # of growth, for a supporting series to take part
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    growth: pd.DataFrame  # the index's series
+    supporting: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def together(self) -> pd.DataFrame:
+        """The index's series and then the supporting ones, over the index's periods."""
+        return pd.concat([self.growth, self.supporting.reindex(self.growth.index)], axis=1)
 
 
 def months_a_period(dates: pd.Index) -> int:
@@ -13,14 +29,41 @@ def months_a_period(dates: pd.Index) -> int:
     return int(steps.pop())
 
 
+def checked_inputs(growth: pd.DataFrame, supporting: pd.DataFrame | None) -> Inputs:
+    check_growth(growth)
+    if supporting is None or (isinstance(supporting, pd.DataFrame) and supporting.empty):
+        return Inputs(growth)
+    _check_frame(supporting, "supporting", "panel.supporting")
+    if twice := [name for name in supporting.columns if name in growth.columns]:
+        raise ModelError(f"{twice[0]} is both in the index and supporting. Give each series one role.")
+    return Inputs(growth, supporting)
+
+
+def fit_for_training(inputs: Inputs) -> Inputs:
+    """Without the supporting series of which too little can be learned."""
+    seen = inputs.supporting.reindex(inputs.growth.index)
+    weak = [name for name, own in seen.items() if own.count() < FEWEST_PERIODS or own.nunique() < 2]
+    for name in weak:
+        reason = (
+            f"it needs {FEWEST_PERIODS} figures on the dates of the index, which must not all be the same"
+        )
+        warnings.warn(f"The supporting series {name} is left out: {reason}.", stacklevel=3)
+    return Inputs(inputs.growth, inputs.supporting.drop(columns=weak))
+
+
 def check_growth(growth: pd.DataFrame) -> None:
-    if not isinstance(growth, pd.DataFrame) or not isinstance(growth.index, pd.DatetimeIndex):
-        raise ModelError("The model takes a DataFrame of growth rates with dates as its index: panel.growth.")
+    _check_frame(growth, "The model", "panel.growth")
     months_a_period(growth.index)
     if growth.shape[1] < 2:
         raise ModelError("The model needs two or more series.")
     for name, column in growth.items():
-        if not pd.api.types.is_numeric_dtype(column) or np.isinf(column.astype(float)).any():
-            raise ModelError(f"{name} holds values that are not finite numbers. Use NaN for a missing one.")
         if column.nunique() < 2:
             raise ModelError(f"{name} never changes, so it says nothing about the cycle. Leave it out.")
+
+
+def _check_frame(frame: pd.DataFrame, taker: str, example: str) -> None:
+    if not isinstance(frame, pd.DataFrame) or not isinstance(frame.index, pd.DatetimeIndex):
+        raise ModelError(f"{taker} takes a DataFrame of growth rates with dates as its index: {example}.")
+    for name, column in frame.items():
+        if not pd.api.types.is_numeric_dtype(column) or np.isinf(column.astype(float)).any():
+            raise ModelError(f"{name} holds values that are not finite numbers. Use NaN for a missing one.")

@@ -1,5 +1,6 @@
 """A trained model, apart from any results: a part for each stage, and all that reading new data needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,19 @@ import pandas as pd
 from .arrays import Arrays, FloatArray
 from .compute import Pool
 from .errors import ModelError
+from .inputs import Inputs
 from .linear.prior import LinearModel, Prepared, estimate_linear
 from .progress import Report, quietly
+from .regimes.network import shipped_network
+from .regimes.probability import RegimeModel, calibrate
 from .settings import Blocks, Settings
 from .transformer.ensemble import Ensemble, identification, train_members
 from .transformer.explanations import explain
-from .transformer.groups import Stack
+from .transformer.projections import HORIZON, project
 from .transformer.split import choose_blocks, make_examples, validation_mask, windows_of
+from .transformer.stack import Stack
+
+_SHAPING = ("members", "lags", "width", "heads", "head_size", "hidden", "layers", "encoding_scale")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +31,14 @@ class Model:
     linear: LinearModel
     blocks: Blocks
     ensemble: Ensemble
-    coefficients: FloatArray | None = None  # of the recession probability
+    regimes: RegimeModel | None  # None in a run of format 1, which has at most these:
+    coefficients: FloatArray | None = None  # of a logit on the index alone
+    warm: bool = False  # its training began from another model's weights
+
+    @property
+    def schedule(self) -> Settings:
+        """The settings that its own training followed."""
+        return self.settings.for_warm_start() if self.warm else self.settings
 
     def prepare(self, growth: pd.DataFrame) -> Prepared:
         if tuple(growth.columns) != self.names:
@@ -41,8 +55,12 @@ class Model:
     def windows(self, prepared: Prepared) -> FloatArray:
         return windows_of(prepared.inputs, self.settings.lags)
 
-    def describe(self, prepared: Prepared, pool: Pool) -> Arrays:
+    def project(self, windows: FloatArray, pool: Pool, horizon: int = HORIZON) -> Arrays:
+        return project(self.ensemble, windows, horizon, self.settings.projection_half_life, pool)
+
+    def describe(self, inputs: Inputs, pool: Pool) -> Arrays:
         """The arrays that `Results` lists. Each stage adds its own."""
+        prepared = self.prepare(inputs.growth)
         linear = {
             "kalman": prepared.kalman,
             "kalman_series": self.linear.forecast(prepared.factors, 1),
@@ -51,30 +69,57 @@ class Model:
             "trend": prepared.trend,
         }
         arrays = {name: values[self.settings.lags - 1 :] for name, values in linear.items()}
-        arrays |= explain(self.ensemble, self.windows(prepared), pool)
+        windows = self.windows(prepared)
+        arrays |= explain(self.ensemble, windows, pool) | self.project(windows, pool)
+        if self.regimes:
+            index, newest_figures = arrays["members"].mean(axis=1), arrays["contributions"][:, 0]
+            arrays |= self.regimes.read(inputs.together, index, newest_figures)
         return {name: np.array(values, order="C") for name, values in arrays.items()}
 
 
 def train_model(
-    growth: pd.DataFrame,
+    inputs: Inputs,
     settings: Settings,
     pool: Pool,
+    recessions: pd.Series | None = None,
     prior: pd.Series | None = None,
     report: Report = quietly,
+    start: Model | None = None,
 ) -> Model:
-    linear = estimate_linear(growth, settings)
+    """From nothing, or from the weights and Kalman parameters of `start`."""
+    growth = inputs.growth
+    if start:
+        check_warm_start(start, list(growth.columns), settings)
+    linear = estimate_linear(growth, settings, start and start.linear)
     prepared, lags = linear.prepare(growth), settings.lags
-    blocks = choose_blocks(prepared.dates, settings)
+    blocks = choose_blocks(prepared.dates, settings, start.blocks if start else ())
     guide = prepared.kalman if prior is None else _own_prior(prior.reindex(prepared.dates), prepared)
     # The prior has unit variance over the periods that set the scale.
     guide = guide / np.nanstd(guide[prepared.ordinary | (not settings.mask_extremes)])
     examples = make_examples(prepared, guide, validation_mask(prepared.dates, blocks), lags)
-    stack, history = train_members(examples, settings, pool, report)
+    schedule, weights = (
+        (settings.for_warm_start(), start.ensemble.stack.weights) if start else (settings, None)
+    )
+    stack, history = train_members(examples, schedule, pool, report, weights)
 
     factors = stack.ask(Stack.factors, windows_of(prepared.inputs, lags), pool)["factor"].astype(float)
     ordinary = prepared.ordinary[lags - 1 :]
     gains, offsets = identification(factors[:, ordinary], prepared.kalman[lags - 1 :][ordinary])
-    return Model(settings, tuple(growth.columns), linear, blocks, Ensemble(stack, history, gains, offsets))
+    ensemble = Ensemble(stack, history, gains, offsets)
+    regimes = calibrate(
+        shipped_network(), inputs.together, ensemble.identify(factors).mean(axis=0), recessions
+    )
+    return Model(settings, tuple(growth.columns), linear, blocks, ensemble, regimes, warm=start is not None)
+
+
+def check_warm_start(start: Model, names: Sequence[str], settings: Settings) -> None:
+    advice = "Keep them as they were, or train from nothing."
+    if tuple(names) != start.names:
+        given, had = (", ".join(map(str, each)) for each in (names, start.names))
+        raise ModelError(f"A warm start needs the series that its weights had: {had}, not {given}. {advice}")
+    if changed := [name for name in settings.differences(start.settings) if name in _SHAPING]:
+        was = ", ".join(f"{name}={getattr(start.settings, name)}" for name in changed)
+        raise ModelError(f"A warm start needs the settings that shaped its weights: {was}. {advice}")
 
 
 def _own_prior(prior: pd.Series, prepared: Prepared) -> FloatArray:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from .arrays import FloatArray
-from .compute import Pool
 from .model import Model
 
 
@@ -48,4 +47,4 @@ def explain_change(model: Model, old: pd.DataFrame, new: pd.DataFrame) -> News:
 
 def _newest_readings(model: Model, versions: list[pd.DataFrame]) -> FloatArray:
     windows = np.stack([model.prepare(growth).inputs[-model.settings.lags :] for growth in versions])
-    return model.ensemble.index(windows, Pool())
+    return model.ensemble.few_indexes(windows)

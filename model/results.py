@@ -1,20 +1,21 @@
 """Everything that a trained model says about one panel."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from .arrays import FloatArray
+from .arrays import Arrays, FloatArray
 from .compute import Compute
-from .inputs import check_growth, months_a_period
+from .inputs import Inputs, checked_inputs, months_a_period
 from .model import Model
-from .regimes.probability import probability
+from .regimes.logit import index_features, logistic
+from .regimes.probability import in_points
+from .regimes.turning_points import turning_points
 from .settings import Settings
 from .transformer.bands import bands
-from .transformer.groups import member_groups
 
 STAGES = ("Embed", "Norm1", "Attn", "Norm2", "FFN")
 Encoder = Literal["state", "measurement"]
@@ -31,27 +32,41 @@ class Results:
     inputs, published, trend           (period, series); the first two standardised
     kalman_series                      (period, series), the Kalman forecast of the next period
     state, measurement                 (period, lag, series), the mean of members and heads
-    state_heads, measurement_heads     (period, member, head, lag, series), half precision
     stream                             (period, stage)
     contributions                      (period, lag, series), and baseline, (period,)
     ensemble_path, best_path           (period, horizon)
     ensemble_series, best_series       (period, horizon, series), standardised
+    log_odds, and the same with _smoothed, _ahead and _network     (period,)
+    log_odds_effects                   (period, series), the supporting ones too
     """
 
     model: Model
-    dates: pd.DatetimeIndex
+    inputs: Inputs
     arrays: dict[str, FloatArray]
 
     def __repr__(self) -> str:
         span = f"{self.dates[0]:%Y-%m} to {self.dates[-1]:%Y-%m}"
         return f"<Results: {self.settings.members} members on {', '.join(map(str, self.names))}, {span}>"
 
-    def apply(self, growth: pd.DataFrame, *, jobs: int | None = None) -> "Results":
-        """The same weights, scale and probability model on other data for the same series."""
-        check_growth(growth)
-        prepared = self.model.prepare(growth)
-        with Compute(jobs).open(len(member_groups(self.settings.members))) as pool:
-            return Results(self.model, self.model.dates(growth), self.model.describe(prepared, pool))
+    def apply(
+        self, growth: pd.DataFrame, *, supporting: pd.DataFrame | None = None, jobs: int | None = None
+    ) -> "Results":
+        """The same weights, scale and probability model on other data for the same series.
+
+        The supporting series stay as they are unless they are given.
+        """
+        inputs = checked_inputs(growth, self.inputs.supporting if supporting is None else supporting)
+        self.model.prepare(growth)  # any refusal comes before processes are started
+        with Compute(jobs).open(self.settings.members) as pool:
+            return Results(self.model, inputs, self.model.describe(inputs, pool))
+
+    @cached_property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.model.dates(self.inputs.growth)
+
+    @property
+    def supporting(self) -> pd.DataFrame:
+        return self.inputs.supporting
 
     @property
     def settings(self) -> Settings:
@@ -81,8 +96,34 @@ class Results:
 
     @cached_property
     def probability(self) -> pd.Series | None:
-        coefficients = self.model.coefficients
-        return None if coefficients is None else probability(self.index, coefficients)
+        """Of being in recession, from this period and earlier ones. Only a run of format 1 can lack it."""
+        if self.model.coefficients is None:
+            return self._probability("")
+        return self._series(logistic(index_features(self.index) @ self.model.coefficients), "probability")
+
+    @cached_property
+    def probability_smoothed(self) -> pd.Series | None:
+        """The same with the later periods known."""
+        return self._probability("_smoothed")
+
+    @cached_property
+    def probability_ahead(self) -> pd.Series | None:
+        """Of being in recession six months on."""
+        return self._probability("_ahead")
+
+    @cached_property
+    def probability_effects(self) -> pd.DataFrame | None:
+        """What each series' newest figure did to the probability. With `baseline`, a row is its change."""
+        if self.model.regimes is None:
+            return None
+        parts, rest = in_points(self.arrays["log_odds"], self.arrays["log_odds_effects"])
+        return pd.DataFrame(parts, self.dates, list(self.model.regimes.names)).assign(baseline=rest)
+
+    @cached_property
+    def turning_points(self) -> pd.DataFrame:
+        """Our estimated chronology: `peak` and `trough`."""
+        smoothed = self.probability_smoothed
+        return turning_points(0 * self.index if smoothed is None else smoothed)
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
@@ -123,7 +164,7 @@ class Results:
         """(period, lag, series) for the ensemble, a member, or one head of a member."""
         if member is None:
             return self.arrays[encoder]
-        heads = self.arrays[f"{encoder}_heads"][:, member].astype(np.float32)
+        heads = _heads(self.model, self.inputs, member)[encoder][0]
         return heads.mean(axis=1) if head is None else heads[:, head]
 
     @cached_property
@@ -148,5 +189,16 @@ class Results:
             }
         )
 
+    def _probability(self, kind: str) -> pd.Series | None:
+        log_odds = self.arrays.get(f"log_odds{kind}")
+        return None if log_odds is None else self._series(logistic(log_odds), f"probability{kind}")
+
     def _series(self, values: np.ndarray, name: str) -> pd.Series:
         return pd.Series(values, index=self.dates, name=name)
+
+
+@lru_cache(maxsize=4)
+def _heads(model: Model, inputs: Inputs, member: int) -> Arrays:
+    """Worked out when asked for: stored for every member, they would be three quarters of a run."""
+    windows = model.windows(model.prepare(inputs.growth))
+    return model.ensemble.stack.take(np.array([member])).few_attentions(windows)

@@ -1,5 +1,6 @@
 """Every choice that shapes a run, with its range and its explanation, and the three presets."""
 
+import math
 import re
 from typing import Any, Literal
 
@@ -26,8 +27,12 @@ PRESETS: dict[str, dict[str, Any]] = {
         "mask_extremes": False,
         "trend_half_life": 0,
         "spike_limit": 0,
+        "projection_half_life": 0,
     },
 }
+
+# What runs did before each of these settings existed.
+EARLIER = {"projection_half_life": 0}
 
 _LONGEST_BLOCKS = 3_000  # room for over a hundred
 _MONTH = r"\d{4}-(?:0[1-9]|1[0-2])"
@@ -48,7 +53,7 @@ class Settings(BaseModel):
     )
     lags: int = _number(9, 2, 36, "Lags", "Periods that the network sees at once.")
     members: int = _number(20, 1, 200, "Members", "Networks trained from different starts and averaged.")
-    epochs: int = _number(40, 1, 5000, "Epochs", "Most passes over the training data for a member.")
+    epochs: int = _number(16, 1, 5000, "Epochs", "Most passes over the training data for a member.")
     seed: int = _number(0, 0, 2**31 - 1, "Seed", "The same seed gives the same run.")
     covariance: Literal["blend", Covariance] = Field(
         "blend",
@@ -60,7 +65,7 @@ class Settings(BaseModel):
         title="Validation blocks",
         description="Like 1996-01..1998-12, 2006-07..2011-10. Empty holds out a fifth, from three eras.",
     )
-    learning_rate: float = _number(3e-3, 1e-6, 1, "Learning rate", "AdamW's step at the top of each cycle.")
+    learning_rate: float = _number(6e-3, 1e-6, 1, "Learning rate", "AdamW's step at the top of each cycle.")
     cycle: int = _number(
         40,
         1,
@@ -90,6 +95,9 @@ class Settings(BaseModel):
         "Spike limit",
         "Most standard deviations between a series and the median one; 0 is no limit.",
     )
+    projection_half_life: float = _number(
+        4, 0, 100, "Projection half-life", "Periods in which forecasts fade halfway to trend; 0 is no fading."
+    )
     mask_extremes: bool = Field(
         True,
         title="Set extreme months aside",
@@ -110,6 +118,11 @@ class Settings(BaseModel):
                 raise ValueError(f'"{part.strip()}" is not a range of months like 2006-07..2011-10')
             blocks.append(found.groups())
         return sorted(blocks)
+
+    def for_warm_start(self) -> "Settings":
+        """The schedule from weights that are nearly right already: one short and gentle cycle."""
+        epochs = math.ceil(min(self.epochs, self.cycle) / 8)
+        return self.model_copy(update={"epochs": epochs, "learning_rate": self.learning_rate / 4})
 
     def differences(self, other: "Settings") -> dict[str, Any]:
         """This one's values, where the other's are not the same."""

@@ -1,6 +1,5 @@
 import shutil
 import sys
-from dataclasses import replace
 
 import pytest
 from fred_stand_in import FredStandIn
@@ -45,7 +44,7 @@ def run(_trained):
 def short_run(tmp_path_factory, us_panel):
     """The least that will do, for tests that apply a run again and again."""
     home, settings = Home(tmp_path_factory.mktemp("short")), make_settings(members=1, epochs=4, lags=3)
-    panel = replace(us_panel, levels=us_panel.levels["2016":])
+    panel = us_panel.with_levels(us_panel.all_levels["2016":])
     return actions.train(home, "first", panel, settings, lambda _: None, Compute(1))
 
 

@@ -19,9 +19,9 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 import pandas as pd
 
-from cyclescope.data.catalog import KNOWN_SERIES
-from cyclescope.data.loading import snapshot_panel
+from cyclescope.data.catalog import US_SERIES
 from cyclescope.data.recessions import NBER
+from cyclescope.data.sources.snapshot import Snapshot
 
 _PAGE = b"<html><head><title>Maintenance</title></head><body><p>Back soon.</p></body></html>"
 
@@ -58,7 +58,7 @@ class FredStandIn:
 
     def __init__(self):
         self.key = "0123456789abcdefghijklmnopqrstuv"
-        levels = snapshot_panel(list(KNOWN_SERIES)).levels
+        levels = Snapshot().fetch(list(US_SERIES)).levels
         self.series = {name: levels[name].dropna() for name in levels.columns}
         self.series["USREC"] = NBER.indicator(pd.date_range("1959-01", levels.index[-1], freq="MS"))
         self.requests = []  # the series id of each request, in order
@@ -127,6 +127,8 @@ class FredStandIn:
         if name not in self.series:
             return _REPLIES["unknown_series"]
         series = self.series[name].loc[query.get("observation_start") : query.get("observation_end")]
+        if query.get("frequency") == "m" and query.get("aggregation_method") == "avg":
+            series = series.resample("MS").mean()
         return 200, _observations(series, failure)
 
 

@@ -1,14 +1,17 @@
 """The commands that take data in: `train`, `inspect` and `refresh`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..errors import AppError
 from . import options as shared
 from .console import progress_bar, tell, write_table
-from .home import active_run, open_home
+from .home import active_run, open_home, runs_of
+
+if TYPE_CHECKING:
+    from ...data import Panel, ReadOptions
 
 
 def train(
@@ -19,10 +22,17 @@ def train(
     seed: Annotated[int | None, Option(metavar="N", help="The same seed gives the same run.")] = None,
     changes: shared.Changes = None,
     name: Annotated[str, Option(help="A name for the run.")] = "",
+    warm_start: Annotated[
+        str | None, Option(metavar="RUN", help="Go on from this run's weights, with its settings.")
+    ] = None,
     jobs: shared.Jobs = None,
     device: shared.Device = "cpu",
     fred: Annotated[list[str] | None, Option(metavar="ID", help="A FRED series. Repeatable.")] = None,
     series: Annotated[list[str] | None, Option(metavar="NAME", help="A series to keep. Repeatable.")] = None,
+    supporting: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A series for the probability alone. Repeatable; none for none."),
+    ] = None,
     transform: Annotated[list[str] | None, Option(metavar="NAME=HOW", help="log_diff, diff or none.")] = None,
     sign: Annotated[list[str] | None, Option(metavar="NAME=-1", help="-1 if it rises in recessions.")] = None,
     recessions: Annotated[str | None, Option(metavar="FILE|nber|none", help="Recession dates.")] = None,
@@ -43,28 +53,53 @@ def train(
     from ..store.run import new_id
     from ..store.runs import checked_name
 
-    chosen = {"members": members, "epochs": epochs, "seed": seed} | shared.pairs(changes, "--set")
-    settings, name = make_settings(**{"preset": preset, **chosen}), checked_name(name)
+    home = open_home()
+    start = runs_of(home).open(warm_start) if warm_start else None
+    base = start.next_settings.model_dump() if start and preset == "default" else {"preset": preset}
+    settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs, seed=seed))
+    name, options = checked_name(name), shared.read_options(date_order, decimal, encoding, sheet)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
-    panel = load_panel(
-        *data or [],
-        preset=settings.preset,
-        fred=fred,
-        series=series,
-        transforms=shared.pairs(transform, "--transform"),
-        signs={key: signs.get(value, value) for key, value in shared.pairs(sign, "--sign").items()},
-        recessions=recessions,
-        prior=prior,
-        options=shared.read_options(date_order, decimal, encoding, sheet),
+    shaped = any([fred, series, supporting, transform, sign, recessions, prior])
+    panel = (
+        _grown(start.panel, data or [], options)
+        if start and not shaped
+        else load_panel(
+            *data or [],
+            preset=settings.preset,
+            fred=fred,
+            series=series,
+            supporting=supporting or None,
+            transforms=shared.pairs(transform, "--transform"),
+            signs={key: signs.get(value, value) for key, value in shared.pairs(sign, "--sign").items()},
+            recessions=recessions,
+            prior=prior,
+            options=options,
+        )
     )
-    understood = (f"  {spec.name}: {spec.transform}, sign {spec.sign:+}" for spec in panel.series)
+    understood = (
+        f"  {spec.name}: {spec.transform}, sign {spec.sign:+}" + f", {spec.role}" * (spec.role != "index")
+        for spec in panel.all_series
+    )
     tell([source_line(panel), *understood, *panel.notes])
     with progress_bar() as report:
-        run = actions.train(open_home(), new_id(), panel, settings, report, Compute(jobs, device), name)
+        run = actions.train(home, new_id(), panel, settings, report, Compute(jobs, device), name, start)
     if collapsed := collapsed_members(run.results):
         tell([f"Warning: {len(collapsed)} of {settings.members} members collapsed. See the Model page."])
     tell([summary(run)])
     print(run.id)
+
+
+def _grown(panel: "Panel", files: list[Path], options: "ReadOptions") -> "Panel":
+    """A run's own series, with the figures of these files, or else of FRED if they came from there."""
+    from ...data.loading import refreshed
+    from ...data.readers.files import read_path
+    from ...data.sources.files import Files
+    from ...data.sources.fred import Fred
+    from ...data.sources.fred_client import api_key
+
+    if files:
+        return refreshed(panel, Files([*map(read_path, files)], options))
+    return refreshed(panel, Fred()) if api_key() and panel.source.kind != "file" else panel
 
 
 def inspect(

@@ -38,3 +38,8 @@ def read_options(*values: Any) -> "ReadOptions":
     from ...data import ReadOptions
 
     return ReadOptions(*values)
+
+
+def settings(changes: list[str] | None, **flags: int | None) -> dict[str, Any]:
+    """What `--set` and the flags for single settings ask for."""
+    return {name: value for name, value in flags.items() if value is not None} | pairs(changes, "--set")

@@ -15,7 +15,9 @@ RunId = Annotated[str, Argument(metavar="ID")]
 
 def export(
     run: Annotated[str | None, Option(metavar="ID", help="Default: the active run.")] = None,
-    table: Annotated[str, Option(help="index, projections, attention or contributions.")] = "index",
+    table: Annotated[
+        str, Option(help="index, projections, attention, contributions or turning_points.")
+    ] = "index",
     start: Annotated[str | None, Option(metavar="YYYY-MM")] = None,
     end: Annotated[str | None, Option(metavar="YYYY-MM")] = None,
     output: shared.Output = None,

@@ -1,4 +1,4 @@
-"""The commands that test the method: `backtest` and `montecarlo`. Both resume where they were stopped."""
+"""The long commands: `backtest` and `montecarlo`, which resume where they were stopped, and `pretrain`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +12,7 @@ from .home import open_home, runs_of
 
 def backtest(
     vintages: Annotated[
-        Path | None, Option(metavar="PATH", help="A folder or ZIP of FRED-MD vintages, or one long file.")
+        list[Path] | None, Option(metavar="PATH", help="A folder, ZIP or file of vintages. Repeatable.")
     ] = None,
     preset: shared.Preset = "default",
     run: Annotated[str | None, Option(metavar="ID", help="Use this run's data and settings.")] = None,
@@ -32,7 +32,7 @@ def backtest(
     from ...data import load_panel
     from ...model.compute import Compute
     from ...model.settings import make_settings
-    from ...model.studies.backtest.replay import COLUMNS
+    from ...model.studies.backtest.replay import COLUMNS, LATER_COLUMNS
     from ...model.studies.backtest.scores import accuracy
     from ..jobs import actions
     from ..store.run import new_id
@@ -41,18 +41,16 @@ def backtest(
     home, options = open_home(), shared.read_options(date_order, decimal, encoding, sheet)
     stored = runs_of(home).open(run) if run else None
     base: dict[str, Any] = stored.results.settings.model_dump() if stored else {"preset": preset}
-    sizes = {name: value for name, value in (("members", members), ("epochs", epochs)) if value is not None}
-    base.update(sizes | shared.pairs(changes, "--set"))
-    settings = make_settings(**base)
+    settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs))
     panel = stored.panel if stored else load_panel(preset=settings.preset)
-    if vintages is None:
+    if not vintages:
         tell(["Pseudo real time: today's data with the usual publication lags. Revisions are not undone."])
     with progress_bar() as report:
         compute = Compute(jobs, device, scheduler)
-        record = actions.backtest(home, new_id(), panel, settings, vintages, report, compute, options)
+        record = actions.backtest(home, new_id(), panel, settings, vintages or [], report, compute, options)
     if record.labels is not None:
         tell([accuracy(record.readings, record.labels).round(3).to_string()])
-    write_table(record.readings[COLUMNS], output)
+    write_table(record.readings[COLUMNS + LATER_COLUMNS], output)
 
 
 def montecarlo(
@@ -92,3 +90,21 @@ def montecarlo(
     means = scores.pivot_table("r2", "process", "estimator", sort=False)
     tell(["Mean R²:", means.round(3).to_string()])
     write_table(scores, output)
+
+
+def pretrain(
+    steps: Annotated[int, Option(metavar="N", min=1, max=1_000_000, help="For each of its networks.")] = 3000,
+    seed: Annotated[int, Option(metavar="N", min=0, max=2**31 - 1)] = 0,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE")] = Path("regimes.safetensors"),
+    jobs: shared.Jobs = None,
+) -> None:
+    """Rebuild the regime network's weights from made-up economies. The defaults made the shipped ones."""
+    from ...model.compute import Compute
+    from ...model.regimes import pretraining
+    from ..store.home import replace_file
+
+    check_output(output)
+    with progress_bar() as report:
+        network = pretraining.pretrain(steps, seed, report, Compute(jobs))
+    replace_file(output, network.to_bytes())
+    tell([f"Wrote {output}."])

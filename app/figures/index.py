@@ -1,14 +1,13 @@
 """The index, its parts, its probability and its projections."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...model.regimes.calls import Call
-from .parts import Axis, line, over_time, stack, threads, x_of, xs, y_of, ys
-from .style import ALARM, INDEX, KALMAN, Figure, Trace, faded, series_colour, text
+from .parts import Axis, line, over_time, stack, threads, xs, y_of, ys
+from .style import INDEX, KALMAN, Figure, Trace, faded, series_colour, text
 
 UNITS = "Standard deviations"
 
@@ -58,33 +57,6 @@ def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Ax
     return over_time([*bars, total], axis, UNITS, barmode="relative", bargap=0.15)
 
 
-def probability_figure(probabilities: pd.DataFrame, made: Sequence[Call], axis: Axis) -> Figure:
-    """The first column is ours, and `made` its calls; a second is the Kalman index's."""
-    styles = ((INDEX, 1.8, {"fill": "tozeroy", "fillcolor": faded(INDEX, 0.1)}), (KALMAN, 1.2, {}))
-    traces = [
-        line(values, str(name), colour, width, **more)
-        for (name, values), (colour, width, more) in zip(probabilities.items(), styles, strict=False)
-    ]
-    x = [moment for call in made for moment in (x_of(call.start), x_of(call.end or axis.last), None)]
-    if made:
-        bar = {
-            "line": {"color": ALARM, "width": 6},
-            "marker": {"symbol": "square", "size": 6},
-            "hoverinfo": "skip",
-        }
-        traces.append(
-            {"type": "scatter", "mode": "lines+markers", "name": "Our call", "x": x, "y": [1.07] * len(x)}
-            | bar
-        )
-    y = {
-        "range": [-0.02, 1.12],
-        "tickformat": ".0%",
-        "hoverformat": ".0%",
-        "tickvals": [0, 0.25, 0.5, 0.75, 1],
-    }
-    return over_time(traces, axis, "Probability", y)
-
-
 def fan_figure(history: pd.Series, ahead: pd.DataFrame, axis: Axis) -> Figure:
     """The recent index, and the newest projection (indexed by date) inside its bands."""
     start = pd.DataFrame(history.iloc[-1], index=history.index[-1:], columns=ahead.columns)
@@ -132,6 +104,7 @@ def series_figure(
     traces = []
     if projections is not None:
         axis = replace(axis, last=max(axis.last, projections["date"].max()))
+    titles = {name: titles[name] for name in growth.columns}
     for place, (name, title) in enumerate(titles.items()):
         colour, y = series_colour(place), y_of(place)
         if projections is not None:

@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...data.periods import MONTHLY, Frequency
-from ...data.recessions import Chronology
+from ...data.recessions import ESTIMATED_NAME, Chronology
 from ..reports.wording import signed
-from .style import Figure, Trace, series_colour, text
+from .style import ALARM, Figure, Trace, faded, series_colour, text
 
 WILD = 5.0  # standard deviations beyond which a value may be cut off
 
@@ -25,11 +25,15 @@ class Axis:
     shades: Sequence[tuple[Any, Any]] = ()  # an open span ends in None
     frequency: Frequency = MONTHLY
     unit: str = "period"  # what an axis without dates counts
+    estimated: bool = False  # the shades are our own dates
 
     @classmethod
     def shaded(cls, first: Any, last: Any, chronology: Chronology | None, frequency: Frequency) -> "Axis":
         recessions = chronology.recessions if chronology else ()
-        return cls(first, last, [(each.peak, each.trough) for each in recessions], frequency)
+        estimated = chronology is not None and chronology.name == ESTIMATED_NAME
+        return cls(
+            first, last, [(each.peak, each.trough) for each in recessions], frequency, estimated=estimated
+        )
 
     @property
     def dated(self) -> bool:
@@ -167,4 +171,7 @@ def _shading(axis: Axis) -> tuple[list[dict], list[dict]]:
                 shapes[-1] |= {"opacity": 0.5, "line": {"width": 1, "dash": "dash"}}
                 place = {"x": x_of(axis.last), "y": 1, "yref": "paper", "xanchor": "right", "yanchor": "top"}
                 notes.append({"text": "No trough dated yet", "font": {"size": 11}} | place)
+            if axis.estimated:
+                outline = {"width": 1, "dash": "dot", "color": faded(ALARM, 0.6)}
+                shapes[-1] |= {"fillcolor": faded(ALARM, 0.1), "line": outline}
     return shapes, notes

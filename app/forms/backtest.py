@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Dash, Input, State, html, set_props
+from dash import ALL, Dash, Input, State, dcc, html, set_props
 
 from ...model.settings import make_settings
 from ..jobs.limits import check_workload, expected_seconds
@@ -13,23 +13,23 @@ from ..web.changes import decode_uploads, on_change, start_job
 from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
 from ..web.view import View
-from ..web.widgets import card, change_button, field, select, why_locked
+from ..web.widgets import card, change_button, field, why_locked
 from . import reading
 
-PSEUDO = "/pseudo"  # no file can have this name
 _MOST_YEARS = 30
-
-
-def _sources(site: Site) -> dict[str, str]:
-    return {PSEUDO: "None: pseudo real time"} | {name: name for name in site.inputs.vintage_names()}
 
 
 def form(view: View) -> html.Section:
     fields = [
         field(
             "Vintages",
-            select("vintages", _sources(view.site)),
-            "Pseudo real time replays today's data with the usual publication lags.",
+            dcc.Dropdown(
+                view.site.inputs.vintage_names(),
+                id="vintages",
+                multi=True,
+                placeholder="None: pseudo real time",
+            ),
+            "Several files are joined. With none, today's data are replayed with the usual publication lags.",
         ),
         field("Members", dbc.Input(id="backtest-members", placeholder="As in the run"), "Fewer are quicker."),
         field("Epochs", dbc.Input(id="backtest-epochs", placeholder="As in the run")),
@@ -39,7 +39,9 @@ def form(view: View) -> html.Section:
         "Run your own backtest",
         why_locked(view),
         html.Div(fields, className="fields"),
-        drop_zone("vintages", "Add vintages: a ZIP of FRED-MD files, or one long CSV", view),
+        drop_zone(
+            "vintages", "Add vintages: a ZIP of FRED-MD files, a long CSV or a workbook", view, multiple=True
+        ),
         html.P(
             "Anything over 20 MB goes into the folder “vintages” in Cyclescope's home folder instead.",
             className="explain",
@@ -62,24 +64,25 @@ def form(view: View) -> html.Section:
 def wire(app: Dash, site: Site) -> None:
     wire_drop_zone(app, "vintages")
 
-    @on_change(app, site, "vintages-feedback", Input("vintages-files", "data"))
-    def add_vintages(sent: dict) -> None:
-        name = site.inputs.save_vintages(*decode_uploads(sent)[0])
-        options = [{"value": key, "label": label} for key, label in _sources(site).items()]
-        set_props("vintages", {"options": options, "value": name})
+    picked = State("vintages", "value")
+
+    @on_change(app, site, "vintages-feedback", Input("vintages-files", "data"), picked)
+    def add_vintages(sent: dict, chosen: list[str] | None) -> None:
+        names = [*(chosen or ()), *(site.inputs.save_vintages(*upload) for upload in decode_uploads(sent))]
+        set_props("vintages", {"options": site.inputs.vintage_names(), "value": list(dict.fromkeys(names))})
 
     sizes = State("backtest-members", "value"), State("backtest-epochs", "value")
     how = State({"read-vintages": ALL}, "value")
 
-    @on_change(
-        app, site, "backtest-feedback", Input("backtest", "n_clicks"), State("vintages", "value"), *sizes, how
-    )
-    def start(_clicks: int, vintages: str, members: str | None, epochs: str | None, options: list) -> Any:
+    @on_change(app, site, "backtest-feedback", Input("backtest", "n_clicks"), picked, *sizes, how)
+    def start(
+        _clicks: int, vintages: list | None, members: str | None, epochs: str | None, options: list
+    ) -> Any:
         run = site.runs.require()
         changes = {name: value for name, value in (("members", members), ("epochs", epochs)) if value}
         settings = make_settings(**run.results.settings.model_dump() | changes)
         check_workload(settings, *run.panel.growth.shape, trainings=_MOST_YEARS)
-        chosen = None if vintages == PSEUDO else site.inputs.vintages_path(vintages).name
+        chosen = [site.inputs.vintages_path(name).name for name in vintages or ()]
         request = {"settings": settings.model_dump(mode="json"), "vintages": chosen}
         request |= {"panel": site.inputs.save_panel(run.panel), "reading": asdict(reading.options(options))}
         return start_job(site, "backtest", request)

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import pandas as pd
 
 from ...data import Panel, ReadOptions
-from ...data.catalog import label_of
 from ...data.panel import SeriesSpec
 from ...data.prepare.building import build_panel
 from ...data.readers.chronologies import read_chronology
@@ -40,10 +38,9 @@ class Import:
         return self.source.table
 
     def panel(
-        self, series: list[tuple[str, Any, str]], dates: tuple[str, str | None], prior: tuple[str, str | None]
+        self, specs: list[SeriesSpec], dates: tuple[str, str | None], prior: tuple[str, str | None]
     ) -> Panel:
-        """`series` holds name, transform and sign; `dates` and `prior` a choice and the token of a file."""
-        specs = [SeriesSpec(name, label_of(name), transform, int(sign)) for name, transform, sign in series]
+        """`dates` and `prior` each hold a choice and the token of a file."""
         provenance = (self.source if self.files else Fred()).provenance
         return build_panel(
             self.table.levels, specs, provenance, self._chronology(*dates), self._prior(*prior)

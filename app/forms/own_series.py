@@ -15,7 +15,8 @@ from ...model.settings import make_settings
 from ..figures.index import series_figure
 from ..figures.parts import Axis
 from ..jobs.limits import check_workload
-from ..reports.wording import TRANSFORMS, growth_titles, without_flags
+from ..reports.series import all_growth
+from ..reports.wording import growth_titles, without_flags
 from ..store.run import Run
 from ..store.runs import LONGEST_NAME, checked_name
 from ..web.changes import decode_uploads, explained, on_change, start_job
@@ -23,11 +24,11 @@ from ..web.sections import graph
 from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
 from ..web.view import Scene, View
-from ..web.widgets import card, change_button, field, notice, select, table, why_locked
+from ..web.widgets import card, change_button, field, notice, select, why_locked
 from . import reading
 from .importing import COLUMN, KALMAN, OWN_FILE, Import, fetch_from_fred
+from .series_settings import MENUS, edits_of, settings_table, specs_of
 
-SIGNS = {"1": "+1: falls in recessions", "-1": "−1: rises in recessions"}
 DATES = {"none": "None", "nber": "NBER (United States)", OWN_FILE: "My own file"}
 _SOURCE = (Input("series-token", "data"), Input("fred-token", "data"), Input({"read": ALL}, "value"))
 
@@ -74,7 +75,7 @@ def _draft(source: Import, view: View) -> list:
         field(
             "Recession dates",
             select("dates", DATES, "nber" if draft.american else "none"),
-            "Without them there is no probability.",
+            "Without them, Cyclescope estimates its own.",
             html.Div(dates_zone, id="dates-own", hidden=True),
             html.Div(id="dates-feedback"),
         ),
@@ -110,38 +111,8 @@ def _draft(source: Import, view: View) -> list:
     ]
 
 
-def _spec_rows(source: Import, chosen: list[str], edited: dict[tuple[str, str], str]) -> Any:
-    rows = []
-    for spec in suggest(source.table, series=chosen).specs if chosen else ():
-        values = source.table.levels[spec.name].dropna()
-        menus = [
-            html.Div(
-                field(
-                    f"{kind.capitalize()} of {spec.name}",
-                    select({kind: spec.name}, options, edited.get((kind, spec.name), value), size="sm"),
-                ),
-                className="row-actions",
-            )
-            for kind, options, value in (
-                ("transform", TRANSFORMS, spec.transform),
-                ("sign", SIGNS, str(spec.sign)),
-            )
-        ]
-        ends = [
-            f"{values.iloc[end]:,.10g} ({str(values.index[end])[:7]})" if len(values) else ""
-            for end in (0, -1)
-        ]
-        rows.append([spec.name, *menus, *ends])
-    return table(
-        "Series and their settings",
-        ["Series", "Transform", "Sign", "First value", "Last value"],
-        rows,
-        numbers_from=3,
-    )
-
-
 def _preview(panel: Panel, view: View) -> list:
-    growth, frequency = panel.growth, panel.frequency
+    growth, frequency = all_growth(panel), panel.frequency
     axis = Axis.shaded(growth.index[0], growth.index[-1], panel.chronology, frequency)
     figure = series_figure(growth, growth_titles(panel), axis)
     span = f"from {frequency.name(growth.index[0])} to {frequency.name(growth.index[-1])}"
@@ -158,7 +129,7 @@ def _preview(panel: Panel, view: View) -> list:
 
 def _as_update(active: Run | None, panel: Panel) -> tuple[bool, str]:
     """Whether the panel can update the active run, and what to know about that."""
-    if active is None or set(active.results.names) - set(panel.levels.columns):
+    if active is None or set(active.results.names) - set(panel.all_levels.columns):
         return False, ""
     try:
         notes = refreshed(active.panel, Imported(panel)).notes
@@ -178,19 +149,10 @@ def wire(app: Dash, site: Site) -> None:
         return Import(site.inputs, files, fred, reading.options(options))
 
     def panel_of(
-        files: str | None,
-        fred: str | None,
-        options: list,
-        transforms: list,
-        signs: list,
-        ids: list,
-        *own: Any,
+        files: str | None, fred: str | None, options: list, chosen: list, values: list, ids: list, *own: Any
     ) -> Panel:
-        series = [
-            (key["transform"], transform, sign)
-            for key, transform, sign in zip(ids, transforms, signs, strict=True)
-        ]
-        return source_of(files, fred, options).panel(series, own[:2], own[2:])
+        source = source_of(files, fred, options)
+        return source.panel(specs_of(source.table, chosen, edits_of(values, ids)), own[:2], own[2:])
 
     def keep(name: str, sent: dict) -> Any:
         uploads = decode_uploads(sent)
@@ -221,24 +183,20 @@ def wire(app: Dash, site: Site) -> None:
             _draft(source_of(files, fred, options), View(Scene.at(site, address))) if files or fred else None
         )
 
-    menus = Input({"transform": ALL}, "value"), Input({"sign": ALL}, "value")
+    menus = Input(MENUS, "value"), State(MENUS, "id")
     own = (
         Input("dates", "value"),
         Input("dates-token", "data"),
         Input("prior", "value"),
         Input("prior-token", "data"),
     )
-    everything = *_as_state(*_SOURCE), *menus, State({"transform": ALL}, "id"), *own
+    everything = *_as_state(*_SOURCE), State("chosen", "value"), *menus, *own
 
     @app.callback(Output("specs", "children"), Input("chosen", "value"), *_as_state(*_SOURCE, *menus))
     @explained
-    def specs(chosen: list[str], files: str | None, fred: str | None, options: list, *_: Any) -> Any:
-        edited = {
-            next(iter(state["id"].items())): state["value"]
-            for group in ctx.states_list[3:]
-            for state in group
-        }
-        return _spec_rows(source_of(files, fred, options), chosen, edited)
+    def specs(chosen: list[str], files: str | None, fred: str | None, options: list, *edits: list) -> Any:
+        data = source_of(files, fred, options).table
+        return settings_table(data, specs_of(data, chosen, edits_of(*edits)))
 
     @app.callback(
         output=Output("preview", "children"),

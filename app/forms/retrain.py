@@ -7,6 +7,8 @@ from dash import ALL, Dash, Input, Output, State, html
 
 from ...data import Panel
 from ...data.catalog import PRESET_SERIES
+from ...model.errors import ModelError
+from ...model.model import check_warm_start
 from ...model.settings import Settings, SettingsError, blocks_text, make_settings
 from ...model.transformer.split import choose_blocks
 from ..errors import AppError, plain_message
@@ -22,6 +24,7 @@ BASIC = ("prior_weight", "lags", "members", "epochs", "seed", "covariance", "val
 FIELDS = (*BASIC, *(name for name in Settings.model_fields if name not in (*BASIC, "preset")))
 PRESETS = {"default": "Default", "broad": "Broad: adds payrolls", "paper": "Paper: to the letter, and slow"}
 DATA = {"active": "The active run's data", "us": "US data for the preset"}
+STARTS = {"cold": "Nothing", "warm": "The active run's weights"}
 _OPTIONS = {
     "covariance": {
         "blend": "Blend",
@@ -35,11 +38,16 @@ _US_PERIODS = 720  # near enough for an estimate of the work
 
 
 def form(view: View) -> html.Section:
-    settings = view.scene.run.results.settings if view.scene.run else make_settings()
+    settings = view.scene.run.next_settings if view.scene.run else make_settings()
     leading = [
         field("Preset", select("preset", PRESETS, settings.preset), "Choosing one resets the other fields."),
         field(
             "Data", select("train-data", DATA), "US data come from FRED with a key, else from the snapshot."
+        ),
+        field(
+            "Start from",
+            select("train-start", STARTS),
+            "Its weights need only a few epochs when the data have grown a little.",
         ),
         field("Name", dbc.Input(id="run-name", maxlength=LONGEST_NAME), "Optional."),
     ]
@@ -69,38 +77,42 @@ def wire(app: Dash, site: Site) -> None:
         Output("estimate", "children"),
         Input({"setting": ALL}, "value"),
         Input("train-data", "value"),
+        Input("train-start", "value"),
         State("preset", "value"),
     )
-    def validate(values: list, data: str, preset: str) -> tuple:
+    def validate(values: list, data: str, start: str, preset: str) -> tuple:
         problems, words = {}, ""
         try:
-            settings, _, size = _checked(site, preset, data, values)
-            words = f"Takes up to about {duration(expected_seconds(settings, *size))}."
+            settings, _, size = _checked(site, preset, data, start, values)
+            schedule = settings.for_warm_start() if start == "warm" else settings
+            words = f"Takes up to about {duration(expected_seconds(schedule, *size))}."
         except SettingsError as error:
             problems, words = error.problems, _mend(error)
-        except AppError as error:
+        except (AppError, ModelError) as error:
             words = str(error)
         return [problems.get(name) for name in FIELDS], [name in problems for name in FIELDS], words
 
     inputs = (
         State("preset", "value"),
         State("train-data", "value"),
+        State("train-start", "value"),
         State("run-name", "value"),
         State({"setting": ALL}, "value"),
     )
 
     @on_change(app, site, "retrain-feedback", Input("retrain", "n_clicks"), *inputs)
-    def retrain(_clicks: int, preset: str, data: str, name: str | None, values: list) -> Any:
+    def retrain(_clicks: int, preset: str, data: str, start: str, name: str | None, values: list) -> Any:
         try:
-            settings, panel, _ = _checked(site, preset, data, values)
+            settings, panel, _ = _checked(site, preset, data, start, values)
         except SettingsError as error:
             raise AppError(_mend(error)) from None
         request = {"settings": settings.model_dump(mode="json"), "name": checked_name(name or "")}
+        request |= {"warm_start": site.runs.require().id} if start == "warm" else {}
         return start_job(site, "train", request | ({"panel": site.inputs.save_panel(panel)} if panel else {}))
 
 
 def _checked(
-    site: Site, preset: str, data: str, values: list
+    site: Site, preset: str, data: str, start: str, values: list
 ) -> tuple[Settings, Panel | None, tuple[int, int]]:
     """The settings, the panel to train on (None for the preset's own), and its periods and series."""
     settings = make_settings(
@@ -114,6 +126,12 @@ def _checked(
         and settings.preset != run.results.settings.preset
     ):
         panel = None  # from one US preset to another with other series
+    if run and run.results.model.regimes is None and tuple(run.results.names) == wanted:
+        panel = None if run.panel.source.kind == "snapshot" else panel  # which now has supporting series
+    if start == "warm":
+        check_warm_start(
+            site.runs.require().results.model, list(panel.growth.columns) if panel else wanted, settings
+        )
     size = panel.growth.shape if panel else (_US_PERIODS, len(wanted))
     try:
         if panel:

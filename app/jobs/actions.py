@@ -1,7 +1,6 @@
 """The long jobs, as both the command line and the worker do them."""
 
-from dataclasses import replace
-from datetime import date
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +11,6 @@ from ...data.loading import load_vintages, refreshed
 from ...data.prepare.vintages import pseudo_vintages
 from ...data.sources.fred_client import api_key
 from ...data.sources.source import Source
-from ...model import fit
 from ...model.compute import Compute
 from ...model.news import explain_change
 from ...model.progress import Progress, Report
@@ -21,7 +19,7 @@ from ...model.studies.backtest.replay import backtest as replay
 from ..errors import AppError
 from ..store.home import Home
 from ..store.records import Record, RecordStore
-from ..store.run import Run, now
+from ..store.run import Run, fitted_run, inputs_of, now
 from ..store.runs import RunStore
 
 TASKS_KEPT = 5000
@@ -35,21 +33,12 @@ def train(
     report: Report,
     compute: Compute,
     name: str = "",
-    asked_for: bool = True,
+    start: Run | None = None,
 ) -> Run:
-    store, growth = RunStore(home), panel.growth
-    results = fit(
-        growth,
-        recessions=panel.recessions_known_on(pd.Timestamp(date.today())),
-        prior=panel.prior,
-        jobs=compute.jobs,
-        device=compute.device,
-        progress=report,
-        **settings.model_dump(),
-    )
-    report(Progress("Storing the run", 0.99, results.model.ensemble.history))
-    run = Run(run_id, now(), panel, results, trained_through=f"{growth.index[-1]:%Y-%m-%d}")
-    store.publish(run, name, asked_for)
+    where = {"jobs": compute.jobs, "device": compute.device, "progress": report}
+    run = fitted_run(run_id, panel, start, **where, **settings.model_dump())
+    report(Progress("Storing the run", 0.99, run.results.model.ensemble.history))
+    RunStore(home).publish(run, name)
     return run
 
 
@@ -62,9 +51,9 @@ def refresh(home: Home, run_id: str, source: Source, report: Report, compute: Co
     if panel.fingerprint == old.panel.fingerprint:
         return None
     report(Progress("Applying the trained model to the new data", 0.3))
-    results = old.results.apply(panel.growth, jobs=compute.jobs)
+    results = old.results.apply(panel.growth, supporting=panel.supporting, jobs=compute.jobs)
     news = explain_change(results.model, old.panel.growth, panel.growth)
-    run = Run(run_id, now(), panel, results, old.trained_through, parent=old.id, news=news)
+    run = Run(run_id, now(), panel, results, old.trained_through, old.id, news, old.origin)
     store.publish(run)
     return run
 
@@ -80,7 +69,7 @@ def backtest(
     record_id: str,
     panel: Panel,
     settings: Settings,
-    vintages: Path | None,
+    vintages: Sequence[Path],
     report: Report,
     compute: Compute,
     options: ReadOptions | None = None,
@@ -92,26 +81,28 @@ def backtest(
             "Backtest a run with the Kalman prior."
         )
     report(Progress("Reading the vintages", 0))
-    levels = pseudo_vintages(panel) if vintages is None else load_vintages(vintages, names, options)
-    growth = {month: replace(panel, levels=each).growth for month, each in levels.items()}
+    levels = load_vintages(vintages, panel, options) if vintages else pseudo_vintages(panel)
+    panels = {month: panel.with_levels(each) for month, each in levels.items()}
 
     def labels(month: pd.Timestamp) -> pd.Series | None:
         # A vintage is the data at about the end of its month.
-        return replace(panel, levels=levels[month]).recessions_known_on(month + pd.offsets.MonthEnd(0))
+        return panels[month].recessions_known_on(month + pd.offsets.MonthEnd(0))
 
     tasks = home.documents("tasks")
     tasks.keep_newest(TASKS_KEPT)
-    readings = replay(growth, labels, settings, tasks, report, compute)
+    readings = replay(
+        {month: inputs_of(each) for month, each in panels.items()}, labels, settings, tasks, report, compute
+    )
     command = _backtest_command(names, settings, vintages)
     record = Record(
-        record_id, now(), command, vintages is not None, names, settings, panel.chronology, readings, panel
+        record_id, now(), command, bool(vintages), names, settings, panel.chronology, readings, panel
     )
     RecordStore(home).save(record)
     return record
 
 
-def _backtest_command(names: list[str], settings: Settings, vintages: Path | None) -> str:
-    words = ["cyclescope backtest", *([f"--vintages {vintages.name}"] if vintages else [])]
+def _backtest_command(names: list[str], settings: Settings, vintages: Sequence[Path]) -> str:
+    words = ["cyclescope backtest", *(f"--vintages {path.name}" for path in vintages)]
     if tuple(names) != PRESET_SERIES[settings.preset]:
         words.append("--run ID")
     else:

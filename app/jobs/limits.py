@@ -4,14 +4,14 @@ from joblib import cpu_count
 
 from ...model.settings import Settings
 from ...model.transformer.architecture import Architecture
-from ...model.transformer.explanations import HORIZON
-from ...model.transformer.groups import GROUP_SIZE, member_groups
+from ...model.transformer.groups import GROUP_SIZE
+from ...model.transformer.projections import HORIZON
 from ..errors import AppError
 
 MOST_HOURS = 24
 MOST_GIGABYTES = 4
-_START_SECONDS = 10
-_MULTIPLICATIONS_A_SECOND = 3.5e9  # of a forward pass, per second of training on one core
+_START_SECONDS = 5
+_MULTIPLICATIONS_A_SECOND = 7e9  # of a forward pass, per second of training on one core
 
 
 def core_seconds(settings: Settings, periods: int, series: int) -> float:
@@ -22,7 +22,7 @@ def core_seconds(settings: Settings, periods: int, series: int) -> float:
     stacks = size.layers * (
         (size.lags + series) * encoder + tokens * (2 * size.width * inner + size.lags * scores)
     )
-    passes = 0.8 * settings.epochs + HORIZON / 2
+    passes = 0.8 * settings.epochs + HORIZON / (4 if settings.projection_half_life else 2)
     return settings.members * periods * passes * (initial + stacks) / _MULTIPLICATIONS_A_SECOND
 
 
@@ -32,7 +32,7 @@ def gigabytes(settings: Settings, periods: int, series: int) -> float:
     a_window = 3 * size.heads * tokens**2 + tokens * (1 + size.layers) * (
         12 * size.width + 12 * inner + 4 * size.hidden
     )
-    training = 4 * min(settings.members, 2 * GROUP_SIZE) * settings.batch_size * a_window
+    training = 4 * min(settings.members, GROUP_SIZE) * settings.batch_size * a_window
     state = 4 * 12 * settings.members * size.parameter_count
     results = settings.members * periods * (24 * size.heads * tokens + 12 * HORIZON * (series + 1))
     return (training + state + results) / 1e9
@@ -55,5 +55,5 @@ def check_workload(settings: Settings, periods: int, series: int, trainings: int
 
 def expected_seconds(settings: Settings, periods: int, series: int, trainings: int = 1) -> float:
     """A rough figure for this machine, if no member stops early."""
-    processes = min(cpu_count(), trainings if trainings > 1 else len(member_groups(settings.members)))
+    processes = min(cpu_count(), trainings if trainings > 1 else settings.members)
     return _START_SECONDS + trainings * core_seconds(settings, periods, series) / processes

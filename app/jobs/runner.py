@@ -8,9 +8,7 @@ import time
 
 import numpy as np
 
-from ...data import DataError, Panel, ReadOptions, load_panel
-from ...data.catalog import PRESET_SERIES
-from ...data.loading import snapshot_panel
+from ...data import Panel, ReadOptions, load_panel
 from ...data.sources.files import Imported
 from ...data.sources.fred import Fred
 from ...model.compute import Compute, exit_with
@@ -21,7 +19,6 @@ from ..errors import UNFORESEEN, AppError, plain_message
 from ..store.experiments import save_experiment
 from ..store.home import Home
 from ..store.inputs import InputStore
-from ..store.preview import save_preview
 from ..store.runs import RunStore
 from . import actions
 from .processes import configure_logging, on_stop
@@ -42,12 +39,10 @@ class Runner:
         request = self.job.request
         settings = make_settings(**request["settings"])
         panel = self._panel(settings.preset)
-        if RunStore(self.home).active()[0] is None:
-            save_preview(self.home, panel, settings)
-        name, asked_for = request.get("name", ""), not request.get("first")
-        run = actions.train(self.home, self.job.id, panel, settings, self.report, Compute(), name, asked_for)
-        fate = "the active one" if RunStore(self.home).require().id == run.id else "on the Model page"
-        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, is {fate}."
+        name, start = request.get("name", ""), request.get("warm_start")
+        start = RunStore(self.home).open(start) if start else None
+        run = actions.train(self.home, self.job.id, panel, settings, self.report, Compute(), name, start)
+        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, is the active one."
 
     def refresh(self) -> str:
         request = self.job.request
@@ -64,7 +59,8 @@ class Runner:
     def backtest(self) -> str:
         request = self.job.request
         settings = make_settings(**request["settings"])
-        vintages = self.inputs.vintages_path(request["vintages"]) if request["vintages"] else None
+        names = request["vintages"] or []  # one name, in a job that release 911e2e3 queued
+        vintages = [*map(self.inputs.vintages_path, [names] if isinstance(names, str) else names)]
         panel, options = self._panel(settings.preset), ReadOptions(**request.get("reading", {}))
         record = actions.backtest(
             self.home, self.job.id, panel, settings, vintages, self.report, Compute(), options
@@ -92,14 +88,7 @@ class Runner:
     def _panel(self, preset: str) -> Panel:
         if "panel" in self.job.request:
             return self.inputs.panel(self.job.request["panel"])
-        try:
-            panel = load_panel(preset=preset)
-        except DataError as error:
-            if not self.job.request.get("first"):
-                raise
-            # Something to look at comes first; the refresh that follows shows what is wrong.
-            log.warning("%s Starting on the bundled snapshot.", error)
-            return snapshot_panel(PRESET_SERIES[preset])
+        panel = load_panel(preset=preset)
         if panel.source.kind == "fred":
             self.queue.set_note("refreshed", time.time())
         return panel

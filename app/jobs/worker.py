@@ -11,6 +11,7 @@ from ...model.compute import COMPUTE_ENVIRONMENT, exit_with
 from ..errors import AppError, plain_message
 from ..store.home import Home
 from ..store.runs import RunStore
+from ..store.shipped import shipped_run
 from .actions import refreshes_daily
 from .processes import configure_logging, kill_tree, on_stop, start_module
 from .queue import Job, JobQueue
@@ -40,8 +41,8 @@ class Worker:
     def _work(self) -> None:
         self.runs.sweep()
         self.queue.recover()
-        if self.runs.active()[0] is None and not any(job.open for job in self.queue.jobs()):
-            self.queue.submit("train", {"first": True, "settings": {}})
+        if self.runs.active()[0] is None:
+            self.runs.publish(shipped_run(), asked_for=False)
         while not self.stopping.is_set():
             self._beat()
             if job := self.queue.claim():

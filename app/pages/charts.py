@@ -18,15 +18,11 @@ STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
 
 
 def index_chart(view: View, axis: Axis, measure: str = "monthly", members: bool = False) -> Chart:
-    preview, period, inside = view.scene.preview, view.frequency.period, slice(axis.first, axis.last)
-    lines = pd.DataFrame(
-        {"kalman": preview.kalman}
-        if preview
-        else {"index": view.results.index, "kalman": view.results.kalman}
-    )
+    results, period, inside = view.results, view.frequency.period, slice(axis.first, axis.last)
+    lines = pd.DataFrame({"index": results.index, "kalman": results.kalman})
     lines = series.measured(lines, measure).loc[inside]
-    table = lines if preview else lines.assign(provisional=view.results.provisional.astype(int))
-    each = series.measured(view.results.members, measure).loc[inside] if members and not preview else None
+    table = lines.assign(provisional=results.provisional.astype(int))
+    each = series.measured(results.members, measure).loc[inside] if members else None
     units = "Standard deviations, summed" if measure == "level" else UNITS
     # Beyond twenty, more members add weight to the page and nothing to the picture.
     figure = index_figure(table, axis, units, None if each is None else each.iloc[:, :20])
@@ -39,7 +35,7 @@ def index_chart(view: View, axis: Axis, measure: str = "monthly", members: bool 
         how += clipped(view, figure, lines.iloc[:, 0], lines.to_numpy(), axis)
     if each is not None:
         table = table.join(each.rename(columns=lambda member: f"member_{member + 1}"))
-    title = "Kalman coincident index" if preview else "Coincident index of economic activity"
+    title = "Coincident index of economic activity"
     return Chart(title, how, figure, table, view.source(), height=340, zooms=True)
 
 

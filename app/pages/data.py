@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, html
 
-from ...data.catalog import KNOWN_SERIES
+from ...data.catalog import US_SERIES
 from ...data.panel import coverage
 from ...data.sources.fred import FRED_NOTICE, Fred
 from ...data.sources.fred_client import api_key
@@ -12,7 +12,8 @@ from ..figures.index import series_figure
 from ..forms import own_series
 from ..jobs.actions import refreshes_daily
 from ..reports.latest import warnings
-from ..reports.wording import TRANSFORMS, growth_titles, source_line
+from ..reports.series import all_growth
+from ..reports.wording import ROLES, TRANSFORMS, growth_titles, source_line
 from ..web import controls
 from ..web.changes import on_change, start_job
 from ..web.sections import Chart, Page, Section
@@ -24,13 +25,16 @@ from ..web.widgets import card, change_button, notice, table
 def sources(view: View) -> html.Section:
     panel, name = view.panel, view.frequency.name
     rows = []
-    for spec, (first, last, gaps) in zip(panel.series, coverage(panel).itertuples(index=False), strict=True):
-        known = KNOWN_SERIES.get(spec.name)
+    for spec, (first, last, gaps) in zip(
+        panel.all_series, coverage(panel).itertuples(index=False), strict=True
+    ):
+        known = US_SERIES.get(spec.name)
         about = f"{known.title} ({known.publisher})" if known else ""
         rows.append(
             [
                 spec.name,
                 about,
+                ROLES[spec.role],
                 TRANSFORMS[spec.transform],
                 f"{spec.sign:+}",
                 name(first, True),
@@ -38,15 +42,15 @@ def sources(view: View) -> html.Section:
                 gaps,
             ]
         )
-    header = ["Series", "Description", "Transform", "Sign", "First", "Last", "Gaps"]
+    header = ["Series", "Description", "Role", "Transform", "Sign", "First", "Last", "Gaps"]
     retrieved = f" Read on {panel.source.retrieved}." if panel.source.retrieved else ""
-    dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none'}."
+    dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none given'}."
     filled = f" Periods with a series filled in: {view.results.provisional.sum()} of {len(view.dates)}."
     stale = [notice(warning, "warning") for warning in warnings(view.run)]
     return card(
         "The series",
         *stale,
-        table("The series", header, rows, numbers_from=3),
+        table("The series", header, rows, numbers_from=4),
         how=source_line(panel) + retrieved + dates + filled,
     )
 
@@ -73,12 +77,12 @@ def refresh(view: View) -> html.Section:
 
 def growth(view: View) -> Chart:
     axis = view.window()
-    shown = view.panel.growth.loc[axis.first : axis.last]
+    shown = all_growth(view.panel).loc[axis.first : axis.last]
     figure = series_figure(shown, growth_titles(view.panel), axis)
     how = (
         "Each series after its transform, before it is standardised. A break in a line is a gap in the data."
     )
-    return Chart("What went in", how, figure, shown, view.source(), 40 + 105 * len(view.labels), zooms=True)
+    return Chart("What went in", how, figure, shown, view.source(), 40 + 105 * shown.shape[1], zooms=True)
 
 
 def wire(app: Dash, site: Site) -> None:

@@ -11,7 +11,7 @@ from dash import Dash, Input, State, html
 from ...model.settings import make_settings
 from ...model.studies.montecarlo.processes import IN_SAMPLE, PROCESSES, SERIES
 from ...model.studies.montecarlo.study import PAPER, study_settings
-from ...model.transformer.explanations import HORIZON
+from ...model.transformer.projections import HORIZON
 from ..errors import AppError
 from ..figures.index import projection_figure
 from ..figures.parts import Axis, line, over_time

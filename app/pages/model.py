@@ -15,6 +15,7 @@ from ..figures.parts import over_time, series_lines
 from ..figures.training import block_traces, loss_figure, rate_figure
 from ..forms import retrain, runs
 from ..reports.wording import joined, signed
+from ..store.run import PACKAGE
 from ..web.sections import Chart, Page, Section, clipped, graph
 from ..web.site import Site
 from ..web.view import Scene, View
@@ -35,6 +36,17 @@ def _about(view: View) -> str:
     return (
         f"Run {view.run.id}: preset {settings.preset}, ensemble of {settings.members}, seed {settings.seed}."
     )
+
+
+def origin(view: View) -> Any:
+    run = view.run
+    if run.origin == PACKAGE:
+        through = view.frequency.name(pd.Timestamp(run.trained_through))
+        return notice(
+            f"This run came with the package: its weights saw the bundled data through {through}. "
+            "Retrain to make your own from nothing."
+        )
+    return run.origin and notice(f"This run went on from the weights of {view.site.runs.title(run.origin)}.")
 
 
 def collapse(view: View) -> Any:
@@ -59,7 +71,7 @@ def losses(view: View) -> Chart:
 
 
 def rates(view: View) -> Chart:
-    history, settings = view.results.model.ensemble.history, view.results.settings
+    history, settings = view.results.model.ensemble.history, view.results.model.schedule
 
     def at(epochs: np.ndarray) -> pd.Series:
         """The rate in the middle of each epoch."""
@@ -185,6 +197,7 @@ PAGE = Page(
     "Model",
     "Did training go well, and how do two runs differ?",
     [
+        Section("origin", origin),
         Section("retrain", retrain.form, kind="form", needs_run=False),
         Section("live", lambda _: html.Div(id="live"), kind="form", needs_run=False),
         Section("runs", runs.runs, needs_run=False),

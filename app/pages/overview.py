@@ -4,16 +4,21 @@ from typing import Any
 
 from dash import html
 
-from ...model.regimes.calls import CALL_RULE, calls
-from ..figures.index import fan_figure, probability_figure
-from ..reports.latest import latest, unpublished_words, why_no_probability
+from ...model.regimes.calls import CALL_RULE
+from ..figures.index import fan_figure
+from ..figures.probability import effects_figure, probability_figure
+from ..reports.calls import ahead_record, calls_to_show
+from ..reports.latest import latest, unpublished_words
 from ..reports.tables import TABLES
-from ..reports.wording import percent, signed
+from ..reports.wording import all_labels, percent, signed
+from ..store.records import shipped_record
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.view import View
-from ..web.widgets import card, nav_link, notice, table
+from ..web.widgets import card, nav_link, table
 from .charts import contributions_chart, index_chart
+
+NO_PROBABILITY = "This run is from an earlier release, which needed recession dates for a probability."
 
 
 def _measures(view: View) -> dict[str, str]:
@@ -32,14 +37,8 @@ def _tile(name: str, value: str, detail: Any, tone: str = "") -> html.Div:
 
 def headline(view: View) -> Any:
     frequency = view.frequency
-    if view.scene.preview:
-        words = (
-            f"The Kalman index for {frequency.name(view.dates[-1])} is "
-            f"{signed(view.scene.preview.kalman.iloc[-1])}."
-        )
-        return notice(f"{words} The Transformer appears here when its first training ends.")
     run, period = view.run, frequency.period
-    now = latest(run, view.site.records.best_for(run))
+    now = latest(run, view.scene.record)
     revision, call = now["revision_range"], now["call"]
     if revision:
         likely: Any = f"90% revision range: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
@@ -55,7 +54,7 @@ def headline(view: View) -> Any:
             "Recession probability", percent(now["probability"]), verdict, "alarm" if call["active"] else ""
         )
     else:
-        chance = _tile("Recession probability", "None", why_no_probability(run))
+        chance = _tile("Recession probability", "None", NO_PROBABILITY)
     tiles = [
         _tile(
             f"Latest {period}",
@@ -143,22 +142,50 @@ def contributions(view: View) -> Chart:
 def probability(view: View) -> Any:
     readings = view.results.probability
     if readings is None:
-        return card(
-            "Recession probability",
-            html.P(
-                [
-                    why_no_probability(view.run),
-                    " ",
-                    nav_link("Add dates on the Data page", view.link("data")),
-                    ".",
-                ]
-            ),
-        )
+        retrain = nav_link("Retrain", view.link("model"))
+        return card("Recession probability", html.P([NO_PROBABILITY, " ", retrain, " to get one."]))
+    axis, (made, words) = view.window(), calls_to_show(view.run, view.scene.record)
+    shown = readings.loc[axis.first : axis.last].to_frame()
+    figure = probability_figure(shown.set_axis(["Probability"], axis=1), made, axis)
+    return Chart(
+        "Recession probability", f"{CALL_RULE} {words}", figure, shown, view.source(), 280, zooms=True
+    )
+
+
+def why(view: View) -> Chart | None:
+    effects, readings = view.results.probability_effects, view.results.probability
+    if effects is None or readings is None:
+        return None
+    name, period, labels = view.frequency.name, view.frequency.period, all_labels(view.panel)
+    waiting = view.results.inputs.together.iloc[-1].isna()
+    labels = {key: label + " (not out)" * bool(waiting.get(key)) for key, label in labels.items()}
+    points = 100 * effects.iloc[-1].rename(labels | {"baseline": f"Earlier {period}s"})
+    how = (
+        f"What each figure for {name(view.dates[-1])} did. The bars add up to the change from "
+        f"{percent(readings.iloc[-2])} to {percent(readings.iloc[-1])}."
+    )
+    figure, shown = (
+        effects_figure(points, "Percentage points"),
+        effects if view.everything else effects.tail(1),
+    )
+    return Chart(
+        "What moved the probability", how, figure, shown, view.source(False), max(280, 22 * len(points))
+    )
+
+
+def ahead(view: View) -> Chart | None:
+    readings, record = view.results.probability_ahead, view.scene.record
+    if readings is None:
+        return None
     axis = view.window()
     shown = readings.loc[axis.first : axis.last].to_frame()
-    figure = probability_figure(shown.set_axis(["Probability"], axis=1), calls(readings), axis)
-    how = f"{CALL_RULE} Past values use today's data; Record has the real-time ones."
-    return Chart("Recession probability", how, figure, shown, view.source(), 280, zooms=True)
+    figure = probability_figure(shown.set_axis(["Six months on"], axis=1), {}, axis)
+    own = record is not None and record.first_readings(view.run) is not None
+    scores = ahead_record(record if record and own else shipped_record(), own)
+    how = f"Now {percent(readings.iloc[-1])}. {scores}"
+    return Chart(
+        "Chance of being in recession six months on", how, figure, shown, view.source(), 280, zooms=True
+    )
 
 
 def outlook(view: View) -> Chart:
@@ -197,13 +224,15 @@ PAGE = Page(
     "Overview",
     "Where is the economy now?",
     [
-        Section("headline", headline, needs_run=False),
-        Section("overview-choices", choices, kind="controls", needs_run=False),
-        Section("index", index, needs_run=False),
+        Section("headline", headline),
+        Section("overview-choices", choices, kind="controls"),
+        Section("index", index),
         Section("news", news),
         Section("contributions", contributions),
         Section("probability", probability, half=True),
+        Section("why", why, half=True),
         Section("outlook", outlook, half=True),
+        Section("ahead", ahead, half=True),
         Section("downloads", downloads),
     ],
 )

@@ -6,10 +6,12 @@ import pandas as pd
 from dash import html
 
 from ...data.recessions import Recession
+from ...model.regimes.turning_points import DATING_RULE
 from ...model.results import Source
-from ...model.transformer.explanations import HORIZON
+from ...model.transformer.projections import HORIZON
 from ..figures.index import UNITS, aligned_figure, projection_figure, series_figure
 from ..figures.parts import Axis, over_time, series_lines
+from ..figures.probability import probability_figure
 from ..reports import series
 from ..reports.wording import growth_titles, signed
 from ..web import controls
@@ -17,18 +19,20 @@ from ..web.sections import Chart, Page, Section, clipped
 from ..web.view import View
 from ..web.widgets import card, nav_link, table
 from .charts import index_chart, snapshot_chart
+from .turns import turns_table
 
 SOURCES = {"best": "Best member", "ensemble": "Ensemble"}
 FREE = "free"
 
 
 def _recessions(view: View) -> dict[str, Recession]:
-    return series.in_sample(view.panel.chronology.recessions if view.panel.chronology else (), view.dates)
+    return series.in_sample(view.chronology.recessions if view.chronology else (), view.dates)
 
 
 def _span(view: View, recession: Recession) -> str:
     end = "open" if recession.trough is None else view.frequency.name(recession.trough, short=True)
-    return f"{view.frequency.name(recession.peak, short=True)} – {end}"
+    mark = "" if view.panel.chronology else " (estimated)"
+    return f"{view.frequency.name(recession.peak, short=True)} – {end}{mark}"
 
 
 def _chosen(view: View) -> tuple[str | None, Axis]:
@@ -117,7 +121,7 @@ def snapshot(view: View) -> Chart:
 def aligned(view: View) -> Any:
     known, year, period = _recessions(view), view.frequency.a_year, view.frequency.period
     if not known:
-        words = "This panel has no recession dates inside its sample, so there are none to compare. "
+        words = "No recession is dated inside this sample, so there are none to compare. "
         return card(
             "Recessions compared",
             html.P([words, nav_link("Add dates on the Data page", view.link("data")), "."]),
@@ -163,6 +167,29 @@ def depths(view: View) -> Any:
     return card("Depth and length", table("Depth and length", header, rows), how=how) if rows else None
 
 
+def smoothed(view: View) -> Chart | None:
+    results, (_, axis) = view.results, _chosen(view)
+    if results.probability_smoothed is None:
+        return None
+    both = pd.concat([results.probability_smoothed, results.probability], axis=1).loc[axis.first : axis.last]
+    figure = probability_figure(both.set_axis(["Smoothed", "One-sided"], axis=1), {}, axis)
+    how = (
+        f"The smoothed probability also uses the {view.frequency.period}s that followed. We date turns by it."
+    )
+    return Chart("Recession probability, with hindsight", how, figure, both, view.source(), 280, zooms=True)
+
+
+def turns(view: View) -> Any:
+    if view.results.probability_smoothed is None:
+        return None
+    title, found = "Our peaks and troughs", view.results.turning_points
+    listing = turns_table(title, found, view.panel.chronology, view.dates, view.frequency)
+    download = html.P(
+        html.A("turning_points.csv", href=view.link("api/v1/turning_points.csv")), className="how"
+    )
+    return card(title, listing, download, how=f"Estimates, which later data can move. {DATING_RULE}")
+
+
 PAGE = Page(
     "recessions",
     "Recessions",
@@ -174,6 +201,8 @@ PAGE = Page(
         Section("projections", projections),
         Section("series-projections", series_projections, half=True),
         Section("recession-attention", snapshot, half=True),
+        Section("smoothed", smoothed, half=True),
+        Section("turns", turns, half=True),
         Section("aligned", aligned),
         Section("depths", depths),
     ],

@@ -4,23 +4,26 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...model.regimes.calls import CALL_RULE, calls
-from ...model.regimes.probability import FEWEST_LABELS
 from ...model.studies.backtest.scores import revision_range
 from ..store.records import Record
 from ..store.run import Run
-from .wording import joined, labels_of
+from .wording import all_labels, joined, labels_of, percent
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
+LATE_PERIODS = 2  # by which a supporting series may trail the index without remark
+_FELT = 0.02  # in log-odds
 
 
 def latest(run: Run, record: Record | None) -> dict[str, Any]:
     """`record` is a backtest of the same series, from which the likely revision is taken."""
     results, index = run.results, run.results.index
     newest = float(index.iloc[-1])
+    effects = results.probability_effects
     revision = record and revision_range(record.readings)
     return {
         "run": run.id,
@@ -29,7 +32,7 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
         "index_ma3": float(index.iloc[-3:].mean()),
         "change": newest - float(index.iloc[-2]),
         "kalman": float(results.kalman.iloc[-1]),
-        "probability": None if results.probability is None else float(results.probability.iloc[-1]),
+        "probability": _newest(results.probability),
         "call": _call(run),
         "provisional": bool(results.provisional.iloc[-1]),
         "unpublished": [name for name, value in run.panel.growth.iloc[-1].items() if pd.isna(value)],
@@ -39,6 +42,8 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
         "news": run.news and asdict(run.news),
         "source": asdict(run.panel.source),
         "warnings": warnings(run),
+        "probability_ahead": _newest(results.probability_ahead),
+        "probability_effects": None if effects is None else effects.iloc[-1].to_dict(),
     }
 
 
@@ -54,13 +59,29 @@ def summary(run: Run) -> str:
     )
     pace = next((words for limit, words in paces if mean < limit), "well above")
     move = "was little changed" if abs(change) < 0.25 else "rose" if change > 0 else "fell"
-    parts = run.results.contributions.drop(columns="baseline").diff().iloc[-1]
-    driver = labels_of(run.panel)[str(parts.idxmax() if change > 0 else parts.idxmin())]
-    cause = "" if abs(change) < 0.25 else f", led by {driver}"
+    published = run.panel.growth.iloc[-1].dropna().index
+    parts = run.results.contributions[published].diff().iloc[-1] * np.sign(change)
+    led = abs(change) >= 0.25 and parts.max() > 0
+    cause = f", led by {labels_of(run.panel)[str(parts.idxmax())]}" if led else ""
     return (
         f"Growth was {pace} its trend over the three {frequency.period}s to "
         f"{frequency.name(index.index[-1])}, and the index {move} in the latest {frequency.period}{cause}."
+        f"{_why(run)}"
     )
+
+
+def _why(run: Run) -> str:
+    """The series that did most to raise and to lower the newest probability."""
+    results = run.results
+    if results.model.regimes is None or results.probability is None:
+        return ""
+    effects = pd.Series(results.arrays["log_odds_effects"][-1], list(results.model.regimes.names))
+    labels, moves = all_labels(run.panel), {"raised": effects, "lowered": -effects}
+    causes = [
+        f"{verb} most by {labels[str(own.idxmax())]}" for verb, own in moves.items() if own.max() > _FELT
+    ]
+    chance = percent(results.probability.iloc[-1]).replace("<", "under ").replace(">", "over ")
+    return f" The recession probability is {chance}{', ' * bool(causes)}{' and '.join(causes)}."
 
 
 def data_age_days(run: Run) -> int:
@@ -75,6 +96,11 @@ def warnings(run: Run) -> list[str]:
         found.append(f"The data are old: they end in {frequency.name(last)}, {age // 30} months ago.")
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
         found.append(f"The weights are old: they were trained through {frequency.name(run.trained_through)}.")
+    for name, growth in run.panel.supporting.items():
+        ends = growth.dropna().index[-1]
+        if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
+            label = all_labels(run.panel)[str(name)]
+            found.append(f"The probability lacks {label}, whose figures end in {frequency.name(ends)}.")
     return found
 
 
@@ -83,10 +109,8 @@ def unpublished_words(run: Run, names: list[str]) -> str:
     return f"Not yet published, and filled in: {joined([labels[name] for name in names])}."
 
 
-def why_no_probability(run: Run) -> str:
-    if run.panel.chronology is None:
-        return "This panel has no recession dates, so there is nothing to calibrate a probability on."
-    return f"A probability needs at least {FEWEST_LABELS} dated periods both in and out of recession."
+def _newest(values: pd.Series | None) -> float | None:
+    return None if values is None else float(values.iloc[-1])
 
 
 def _call(run: Run) -> dict[str, Any] | None:

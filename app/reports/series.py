@@ -3,12 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from ...data import Panel
 from ...data.recessions import Recession
 from ...model.arrays import FloatArray
 from ...model.transformer import attention
 
 MOST_BARS = 130
 MOST_ORIGINS = 120
+
+
+def all_growth(panel: Panel) -> pd.DataFrame:
+    """The index's series, then the supporting ones."""
+    return panel.growth.join(panel.supporting, how="outer")
 
 
 def measured(values: pd.DataFrame, measure: str) -> pd.DataFrame:

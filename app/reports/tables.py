@@ -3,17 +3,18 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...model.regimes.calls import in_call
 from ..errors import AppError
 from ..store.run import Run
 
-TABLES = ("index", "projections", "attention", "contributions")
+TABLES = ("index", "projections", "attention", "contributions", "turning_points")
 
 
 def index_table(run: Run) -> pd.DataFrame:
-    """Indexed by date. Columns that need recession dates are empty without them."""
+    """Indexed by date. A column that the run does not have is empty."""
     results, labels = run.results, run.panel.recessions
     probability = results.probability
     return pd.DataFrame(
@@ -23,21 +24,23 @@ def index_table(run: Run) -> pd.DataFrame:
             "member_low": results.members.min(axis=1),
             "member_high": results.members.max(axis=1),
             "kalman": results.kalman,
-            "recession": float("nan") if labels is None else labels.reindex(results.dates),
+            "recession": None if labels is None else labels.reindex(results.dates),
             "provisional": results.provisional.astype(int),
-            "probability": float("nan") if probability is None else probability,
-            "call": float("nan") if probability is None else in_call(probability),
+            "probability": probability,
+            "call": None if probability is None else in_call(probability),
+            "probability_smoothed": results.probability_smoothed,
+            "probability_ahead": results.probability_ahead,
         }
     )
 
 
 def table(run: Run, name: str, start: str | None = None, end: str | None = None) -> pd.DataFrame:
-    """`start` and `end` are inclusive; they select projections by origin."""
+    """`start` and `end` are inclusive; they select projections by origin and turning points by peak."""
     if name not in TABLES:
         raise AppError(f'There is no table "{name[:40]}". Choose from {", ".join(TABLES)}.')
     frame = index_table(run) if name == "index" else getattr(run.results, name)
-    frame = frame if "date" in frame.columns else frame.reset_index()
-    dates = frame["origin" if name == "projections" else "date"]
+    frame = frame.reset_index() if frame.index.name else frame
+    dates = frame.iloc[:, 0]
     first = month(start, "start") if start else dates.min()
     last = month(end, "end", last=True) if end else dates.max()
     if start and end and first > last:
@@ -63,7 +66,8 @@ def to_csv(frame: pd.DataFrame, digits: int = 8) -> str:
     for position, kind in enumerate(frame.dtypes):
         column = frame.iloc[:, position]
         if pd.api.types.is_datetime64_any_dtype(kind):
-            safe.isetitem(position, column.to_numpy().astype("datetime64[D]").astype(str))
+            days = column.to_numpy().astype("datetime64[D]").astype(str)
+            safe.isetitem(position, np.where(column.isna(), "", days))
         elif not pd.api.types.is_numeric_dtype(kind):
             safe.isetitem(
                 position, column.map({value: _as_text(value) for value in column.unique()}).to_numpy()

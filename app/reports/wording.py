@@ -3,10 +3,11 @@
 import re
 
 from ...data import Panel
-from ...data.recessions import NBER_NAME
+from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model.settings import Settings
 
 TRANSFORMS = {"log_diff": "Log difference", "diff": "Difference", "none": "None"}
+ROLES = {"index": "Index", "supporting": "Supporting"}
 _FIELDS = {
     r"--date-order dmy or --date-order mdy|--date-order": "Date order, under Reading options",
     r"--decimal": "Decimal mark, under Reading options,",
@@ -14,6 +15,7 @@ _FIELDS = {
     r"--transform .+?=(log_diff|diff|none)( or .+?=none)?": "another transform",
     r"--recessions (nber|none)": r"choose \1 there",
     r"--recessions": "the Recession dates field",
+    r"--supporting": "the Role field",
     r"--series": "the Series field",
     r"--prior": "the Prior field",
 }
@@ -42,6 +44,10 @@ def labels_of(panel: Panel) -> dict[str, str]:
     return {spec.name: spec.label for spec in panel.series}
 
 
+def all_labels(panel: Panel) -> dict[str, str]:
+    return {spec.name: spec.label for spec in panel.all_series}
+
+
 def source_line(panel: Panel) -> str:
     through = panel.frequency.name(panel.dates[-1])
     return f"Source: {panel.source.description}, through {through}."
@@ -50,6 +56,8 @@ def source_line(panel: Panel) -> str:
 def bars_line(chronology_name: str | None) -> str:
     if chronology_name is None:
         return ""
+    if chronology_name == ESTIMATED_NAME:
+        return " Outlined bars: recessions as Cyclescope estimates them, not official dates."
     return (
         f" Grey bars: {'NBER recessions' if chronology_name == NBER_NAME else 'your recession dates'}, "
         "peak to trough."
@@ -59,7 +67,8 @@ def bars_line(chronology_name: str | None) -> str:
 def growth_titles(panel: Panel) -> dict[str, str]:
     units = {"log_diff": "percent change", "diff": "change", "none": "as given"}
     return {
-        s.name: f"{s.label}, {units[s.transform]}{', sign reversed' * (s.sign < 0)}" for s in panel.series
+        s.name: f"{s.label}, {units[s.transform]}{', sign reversed' * (s.sign < 0)}"
+        for s in (*panel.series, *panel.in_role("supporting"))
     }
 
 

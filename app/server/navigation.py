@@ -1,6 +1,6 @@
 """The callback that turns the URL into a page, and redraws only the sections that a change touches.
 
-What is on the screen is sent first. While the reply says "unfinished", the browser asks again for the rest.
+What is on the screen is sent first. The reply names what is left, and the browser asks for that later.
 """
 
 from collections.abc import Sequence
@@ -32,15 +32,9 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
         scene, page = Scene.at(site, address), by_path.get(path)
         slots = [output["id"]["slot"] for output in ctx.outputs_list[1]]
         sections = [each for each in page.sections if scene.run or not each.needs_run] if page else []
-        waiting = bool(page and page.needs_run and not (scene.run or (scene.preview and sections)))
+        waiting = bool(page and page.needs_run and not scene.run)
         # Forms survive any change but these.
-        frame = [
-            path,
-            scene.query.get("run"),
-            site.access.refusal(),
-            waiting,
-            bool(page and page.needs_run and scene.run),
-        ]
+        frame = [path, scene.query.get("run"), site.access.refusal(), waiting]
         look, sections = [stamp, scene.theme, scene.narrow], [] if waiting else sections
 
         if drawn is None or drawn["frame"] != frame:
@@ -66,7 +60,8 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
             "sections": notes,
             "shown": {name: value for note in current for name, value in note["shown"].items()},
             "problems": problems,
-            "unfinished": bool(stale),
+            "left": [each.id for each in stale],
+            "blank": any(each.id not in notes for each in stale),
         }
         same_problems = drawn is not None and drawn["problems"] == problems
         return (
@@ -134,11 +129,12 @@ def _page(page: Page | None, contents: dict[str, Any], scene: Scene, waiting: bo
             )
         )
     if waiting:
-        words = (
-            "This page fills in by itself when the first training ends. The bar above shows how far it is."
-        )
+        words = "This page fills in by itself as soon as there is one."
         link = nav_link("Train a run on the Model page", scene.site.prefix + "model")
-        return [*heading, card("No run yet", html.P(words), html.P(["If no job is running: ", link, "."]))]
+        return [
+            *heading,
+            card("No run yet", html.P(words), html.P(["If it does not: ", link, "."])),
+        ]
     slots = [
         html.Div(
             contents.get(each.id),

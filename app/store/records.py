@@ -51,6 +51,18 @@ class Record:
         same_settings = (self.panel.series, self.panel.frequency) == (run.panel.series, run.panel.frequency)
         return same_settings and all(_move_together(ours[name], theirs[name]) for name in self.series)
 
+    def first_readings(self, run: Run) -> pd.Series | None:
+        """The probabilities read at the time, if this is a real-time test of the run's series and method."""
+        regimes, readings = run.results.model.regimes, self.readings.drop_duplicates("date").set_index("date")
+        if not (self.real_time and self.settings.preset == run.results.settings.preset and self.is_of(run)):
+            return None
+        if "index_probability" not in readings:  # stored by release 911e2e3, whose method that column is
+            return None if regimes else readings["probability"]
+        if regimes is None:
+            return readings["index_probability"]
+        same = self.panel is not None and set(self.panel.supporting) == set(run.panel.supporting)
+        return readings["probability"] if same else None
+
     @property
     def labels(self) -> pd.Series | None:
         """Today's recession label for each reading; None if there is no probability to score."""
@@ -96,9 +108,13 @@ class RecordStore:
         return [each for each in self._stored() if isinstance(each, str)]
 
     def best_for(self, run: Run) -> Record | None:
-        """A backtest of this run's data: on real vintages if there is one, then with its settings."""
+        """A backtest of this run's data: on real vintages, by its method and with its settings, if it can."""
         records, settings = [record for record in self.all() if record.is_of(run)], run.results.settings
-        return max(records, key=lambda each: (each.real_time, each.settings == settings), default=None)
+
+        def merit(record: Record) -> tuple:
+            return record.real_time, record.first_readings(run) is not None, record.settings == settings
+
+        return max(records, key=merit, default=None)
 
     def _stored(self) -> list[Record | str]:
         found = []
@@ -112,6 +128,12 @@ class RecordStore:
 def shipped_record() -> Record:
     record = _record(SHIPPED, json.loads(Path(__file__).with_name("shipped_backtest.json").read_bytes()))
     return replace(record, panel=snapshot_panel(PRESET_SERIES[record.settings.preset]))
+
+
+@cache
+def shipped_world() -> dict:
+    """Scores on other economies, as benchmarks/world.py writes them."""
+    return json.loads(Path(__file__).with_name("shipped_world.json").read_bytes())
 
 
 @lru_cache(maxsize=2 * KEPT)

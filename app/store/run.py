@@ -2,11 +2,21 @@
 
 import secrets
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
 
 from ...data import Panel
-from ...model import Results
+from ...data.recessions import Chronology
+from ...model import Results, fit
+from ...model.inputs import Inputs
 from ...model.news import News
+from ...model.settings import EARLIER, Settings, make_settings
+
+PACKAGE = "the package"
+_DEFAULTS_OF_FORMAT_1 = EARLIER | {"epochs": 40, "learning_rate": 0.003}
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +28,41 @@ class Run:
     trained_through: str  # the newest period that the weights have seen
     parent: str | None = None  # the run whose weights a refresh reused
     news: News | None = None
+    origin: str | None = None  # PACKAGE if the weights came with it, or the run that a warm start continued
+
+    @property
+    def next_settings(self) -> Settings:
+        """What a retrain starts from: the run's own settings, with the defaults that have changed since."""
+        own = self.results.settings
+        if self.results.model.regimes:
+            return own
+        today = make_settings(own.preset)
+        untouched = [name for name, value in _DEFAULTS_OF_FORMAT_1.items() if getattr(own, name) == value]
+        return own.model_copy(update={name: getattr(today, name) for name in untouched})
+
+    @cached_property
+    def chronology(self) -> Chronology | None:
+        """The dates to draw: the official ones, or failing those our own."""
+        if self.panel.chronology or self.results.probability_smoothed is None:
+            return self.panel.chronology
+        return Chronology.estimated_from(self.results.turning_points)
+
+
+def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: Any) -> Run:
+    """Train on the panel, from nothing or from the weights of `start`. The options are those of `fit`."""
+    results = fit(
+        panel.growth,
+        recessions=panel.recessions_known_on(pd.Timestamp(date.today())),
+        prior=panel.prior,
+        supporting=panel.supporting,
+        warm_start=start and start.results,
+        **options,
+    )
+    return Run(run_id, now(), panel, results, f"{results.dates[-1]:%Y-%m-%d}", origin=start and start.id)
+
+
+def inputs_of(panel: Panel) -> Inputs:
+    return Inputs(panel.growth, panel.supporting)
 
 
 def now() -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -19,16 +20,20 @@ from ...model.linear.scaling import Scale
 from ...model.model import Model
 from ...model.news import News
 from ...model.progress import History
-from ...model.settings import Settings
+from ...model.regimes.features import Profile
+from ...model.regimes.network import RegimeNetwork
+from ...model.regimes.probability import RegimeModel
+from ...model.settings import EARLIER, Settings
 from ...model.transformer.architecture import Architecture
 from ...model.transformer.ensemble import Ensemble
-from ...model.transformer.groups import Stack
+from ...model.transformer.stack import Stack
 from ..errors import AppError
-from .run import Run
+from .run import Run, inputs_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 _PARTS = ("panel.json", "model.json", "weights.safetensors", "results.safetensors")
+_REGIMES = "regimes.safetensors"  # from format 2 on, unless the weights come from a run of format 1
 _LIBRARIES = ("cyclescope", "torch", "numpy", "pandas", "statsmodels")
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, safetensors.SafetensorError)
 
@@ -38,9 +43,11 @@ def to_files(run: Run) -> dict[str, bytes]:
     estimates = {
         "linear": asdict(model.linear),
         "blocks": model.blocks,
+        "warm": model.warm,
         "gains": ensemble.gains,
         "offsets": ensemble.offsets,
         "probability": model.coefficients,
+        "regimes": model.regimes and _regime_estimates(model.regimes),
     }
     parts = (
         _json(run.panel.to_dict()),
@@ -48,7 +55,9 @@ def to_files(run: Run) -> dict[str, bytes]:
         _tensors({"weights": ensemble.stack.weights, **asdict(ensemble.history)}),
         _tensors(results.arrays),
     )
-    files = dict(zip(_PARTS, parts, strict=True))
+    files: dict[str, bytes] = dict(zip(_PARTS, parts, strict=True))
+    if model.regimes:
+        files[_REGIMES] = model.regimes.network.to_bytes()
     manifest = {
         "format": FORMAT_VERSION,
         "created": run.created,
@@ -61,6 +70,7 @@ def to_files(run: Run) -> dict[str, bytes]:
         },
         "trained_through": run.trained_through,
         "parent": run.parent,
+        "origin": run.origin,
         "news": run.news and asdict(run.news),
         "libraries": {name: version(name) for name in _LIBRARIES},
         "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
@@ -87,9 +97,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 def read_run(folder: Path) -> Run:
     manifest = read_manifest(folder)
-    panel, model, weights, arrays = (_verified(folder, name, manifest) for name in _PARTS)
     try:
-        return _assemble(folder.name, manifest, json.loads(panel), json.loads(model), weights, arrays)
+        return _assemble(folder.name, manifest, lambda name: _verified(folder, name, manifest))
     except DAMAGE:
         raise _damaged(folder, MANIFEST) from None
 
@@ -101,13 +110,13 @@ def read_settings(stored: dict, owner: str) -> Settings:
             f"{owner} was stored by a newer Cyclescope: this one has no setting {quoted(unknown[0])}. "
             "Upgrade Cyclescope to open it."
         )
-    return Settings.model_validate(stored)
+    return Settings.model_validate(EARLIER | stored)
 
 
-def _assemble(
-    run_id: str, manifest: dict, stored_panel: dict, estimates: dict, weights: bytes, arrays: bytes
-) -> Run:
-    panel, settings = Panel.from_dict(stored_panel), Settings.model_validate(manifest["settings"])
+def _assemble(run_id: str, manifest: dict, read: Callable[[str], bytes]) -> Run:
+    stored_panel, stored_model, weights, arrays = map(read, _PARTS)
+    estimates = json.loads(stored_model)
+    panel, settings = Panel.from_dict(json.loads(stored_panel)), read_settings(manifest["settings"], "It")
     linear, trained = _arrays(estimates["linear"]), safetensors.numpy.load(weights)
     filters = {kind: KalmanParameters(**_arrays(values)) for kind, values in linear["filters"].items()}
     ensemble = Ensemble(
@@ -122,12 +131,24 @@ def _assemble(
         LinearModel(Scale(**_arrays(linear["scale"])), filters, linear["gains"], linear["offset"]),
         tuple(map(tuple, estimates["blocks"])),
         ensemble,
+        _regimes(estimates["regimes"], read(_REGIMES)) if estimates.get("regimes") else None,
         _arrays(estimates)["probability"],
+        estimates.get("warm", False),
     )
-    results = Results(model, model.dates(panel.growth), safetensors.numpy.load(arrays))
+    results = Results(model, inputs_of(panel), safetensors.numpy.load(arrays))
     news = manifest["news"] and News(**manifest["news"])
-    return Run(
-        run_id, manifest["created"], panel, results, manifest["trained_through"], manifest["parent"], news
+    lineage = manifest["trained_through"], manifest["parent"], news, manifest.get("origin")
+    return Run(run_id, manifest["created"], panel, results, *lineage)
+
+
+def _regime_estimates(model: RegimeModel) -> dict:
+    return {"names": model.names, "profile": asdict(model.profile), "now": model.now, "ahead": model.ahead}
+
+
+def _regimes(stored: dict, weights: bytes) -> RegimeModel:
+    network, profile = RegimeNetwork.from_bytes(weights), Profile(**_arrays(stored["profile"]))
+    return RegimeModel(
+        network, tuple(stored["names"]), profile, np.array(stored["now"]), np.array(stored["ahead"])
     )
 
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 from ..jobs.queue import JobQueue
 from ..store.home import Home
 from ..store.inputs import InputStore
-from ..store.preview import has_preview
 from ..store.records import RecordStore
 from ..store.runs import RunStore
 from .access import Access, Rules
@@ -27,5 +26,5 @@ class Site:
         """Changes whenever something stored does, which tells open pages to redraw."""
         studies = [self.home.documents(kind).newest_first() for kind in ("backtests", "experiments")]
         runs = self.runs.ids(), self.runs.state.read().model_dump(), self.runs.state.problem()
-        stored = [runs, has_preview(self.home), studies, self.access.refusal()]
+        stored = [runs, studies, self.access.refusal()]
         return hashlib.sha256(json.dumps(stored).encode()).hexdigest()[:16]

@@ -9,12 +9,12 @@ import pandas as pd
 
 from ...data import Panel
 from ...data.periods import Frequency
+from ...data.recessions import Chronology
 from ...model import Results
 from ..errors import AppError, NotFoundError
 from ..figures.parts import Axis
 from ..reports.tables import month
 from ..reports.wording import bars_line, labels_of, source_line
-from ..store.preview import Preview, load_preview
 from ..store.records import Record
 from ..store.run import Run
 from .site import Site
@@ -52,8 +52,9 @@ class Scene:
         return self.site.records.all()
 
     @cached_property
-    def preview(self) -> Preview | None:
-        return None if self.run else load_preview(self.site.home)
+    def record(self) -> Record | None:
+        """The best backtest of the run's data."""
+        return self.run and self.site.records.best_for(self.run)
 
 
 class View:
@@ -78,7 +79,11 @@ class View:
 
     @property
     def panel(self) -> Panel:
-        return self.scene.preview.panel if self.scene.preview else self.run.panel
+        return self.run.panel
+
+    @property
+    def chronology(self) -> Chronology | None:
+        return self.run.chronology
 
     @property
     def frequency(self) -> Frequency:
@@ -90,11 +95,10 @@ class View:
 
     @property
     def dates(self) -> pd.DatetimeIndex:
-        return pd.DatetimeIndex(self.scene.preview.kalman.index) if self.scene.preview else self.results.dates
+        return self.results.dates
 
     def source(self, bars: bool = True) -> str:
-        chronology = self.panel.chronology
-        return source_line(self.panel) + (bars_line(chronology.name) if bars and chronology else "")
+        return source_line(self.panel) + (bars_line(self.chronology.name) if bars and self.chronology else "")
 
     def link(self, path: str, **query: str) -> str:
         kept = {"run": self.scene.query["run"]} if "run" in self.scene.query else {}
@@ -137,7 +141,7 @@ class View:
         return found
 
     def axis(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
-        return Axis.shaded(first, last, self.panel.chronology, self.frequency)
+        return Axis.shaded(first, last, self.chronology, self.frequency)
 
     def between(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
         """The URL's from and to, with these as their defaults."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..catalog import FIRST_MONTH, KNOWN_SERIES
 from ..errors import DataError, listed, quoted
-from ..limits import MAX_SERIES, MIN_COMMON_PERIODS, MIN_PERIODS, MIN_SERIES
+from ..limits import MAX_SERIES, MIN_COMMON_PERIODS, MIN_OTHER_PERIODS, MIN_PERIODS, MIN_SERIES
 from ..names import OUTPUT_COLUMNS
 from ..panel import Panel, Provenance, SeriesSpec, Transform, transformed
 from ..periods import Frequency, month_numbers, without_blank_ends
@@ -26,24 +26,47 @@ def build_panel(
     chronology: Chronology | None,
     prior: pd.Series | None = None,
 ) -> Panel:
-    """A checked panel of the columns that `specs` names. One of known US series alone starts in 1967."""
+    """A checked panel of the columns that `specs` names. One of known US series alone starts in 1967.
+
+    A fault in a series of the index is an error. Any other series is left out, with a note.
+    """
     _check_specs(specs, levels)
-    names = [spec.name for spec in specs]
-    levels = _on_complete_grid(levels[names].astype(float))
-    if all(name in KNOWN_SERIES for name in names) and levels.index[-1] > pd.Timestamp(FIRST_MONTH):
-        levels = without_blank_ends(levels.loc[pd.Timestamp(FIRST_MONTH) :])
-    frequency = Frequency.of(levels.index)
-    for spec in specs:
-        _check_series(spec, levels[spec.name], frequency)
-    panel = Panel(levels, tuple(specs), source, chronology and reaching_back(chronology, levels.index[0]))
+    own = tuple(spec for spec in specs if spec.role == "index")
+    chosen = _on_complete_grid(levels[[spec.name for spec in own]].astype(float))
+    if all(spec.name in KNOWN_SERIES for spec in own) and chosen.index[-1] > pd.Timestamp(FIRST_MONTH):
+        chosen = without_blank_ends(chosen.loc[pd.Timestamp(FIRST_MONTH) :])
+    frequency = Frequency.of(chosen.index)
+    for spec in own:
+        _check_series(spec, chosen[spec.name], frequency)
+    panel = Panel(chosen, own, source, chronology and reaching_back(chronology, chosen.index[0]))
     _check_overlap(panel.growth, frequency)
     if prior is not None:
         panel = replace(panel, prior=_aligned_prior(prior, panel, frequency))
-    return replace(panel, notes=tuple(_notes(panel, frequency)))
+    panel = _with_others(panel, levels, [spec for spec in specs if spec.role != "index"])
+    return replace(panel, notes=(*panel.notes, *_notes(panel, frequency)))
+
+
+def _with_others(panel: Panel, levels: pd.DataFrame, specs: list[SeriesSpec]) -> Panel:
+    months, frequency = month_numbers(levels.index), panel.frequency
+    dates = frequency.grid(month_numbers(panel.dates)[0], months.max(), "The panel")
+    usable, notes = {}, []
+    for spec in specs:
+        try:
+            own = levels[spec.name].astype(float).sort_index()
+            if frequency.quarterly and not Frequency.of(own.dropna().index).quarterly:
+                raise DataError(f"{spec.name} is monthly, and the panel is quarterly.")
+            _check_series(spec, own[dates[0] :], frequency, MIN_OTHER_PERIODS)
+            usable[spec] = own.reindex(dates).rename(spec.name)
+        except DataError as error:
+            notes.append(f"{spec.name} is left out. {str(error).split('. ')[0].rstrip('.')}.")
+    panel = replace(panel, other_series=tuple(usable), notes=tuple(notes))
+    return panel.with_levels(pd.concat([panel.levels, *usable.values()], axis=1, sort=True))
 
 
 def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
-    names = [spec.name for spec in specs]
+    names, every = [spec.name for spec in specs if spec.role == "index"], [spec.name for spec in specs]
+    if (count := sum(spec.role == "supporting" for spec in specs)) > MAX_SERIES:
+        raise DataError(f"A panel takes up to {MAX_SERIES} supporting series, not {count}. Choose fewer.")
     if not MIN_SERIES <= len(names) <= MAX_SERIES:
         remedy = "Choose with --series." if len(names) > MAX_SERIES else "Add another column or file."
         raise DataError(
@@ -53,8 +76,8 @@ def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
     for spec in specs:
         if spec.name not in levels.columns:
             raise DataError(f"There is no series {quoted(spec.name)}. Choose from {listed(levels.columns)}.")
-        if names.count(spec.name) > 1:
-            raise DataError(f"{spec.name} is chosen twice. Name each series once in --series.")
+        if every.count(spec.name) > 1:
+            raise DataError(f"{spec.name} is chosen twice. Give each series one role.")
         if spec.name in OUTPUT_COLUMNS:
             raise DataError(f"The output has a column {spec.name} of its own. Rename that series.")
         if spec.transform not in get_args(Transform):
@@ -77,7 +100,9 @@ def _on_complete_grid(levels: pd.DataFrame) -> pd.DataFrame:
     return levels.reindex(Frequency.of(levels.index).grid(months[0], months[-1], "The panel"))
 
 
-def _check_series(spec: SeriesSpec, levels: pd.Series, frequency: Frequency) -> None:
+def _check_series(
+    spec: SeriesSpec, levels: pd.Series, frequency: Frequency, fewest: int = MIN_PERIODS
+) -> None:
     name, values = spec.name, levels.dropna()
     leave_out = "leave it out with --series"
     if values.empty:
@@ -101,10 +126,10 @@ def _check_series(spec: SeriesSpec, levels: pd.Series, frequency: Frequency) -> 
             f"is missing, or use --transform {name}=diff or {name}=none."
         )
     growth = transformed(levels, spec.transform).dropna()
-    if len(growth) < MIN_PERIODS:
+    if len(growth) < fewest:
         raise DataError(
             f"Too few rows: {name} has {len(growth)} periods of growth ({_span(values, frequency)}), and "
-            f"at least {MIN_PERIODS} are needed. Add history, or {leave_out}."
+            f"at least {fewest} are needed. Add history, or {leave_out}."
         )
     if values.nunique() == 1:
         raise DataError(
@@ -166,9 +191,9 @@ def _aligned_prior(prior: pd.Series, panel: Panel, frequency: Frequency) -> pd.S
 
 
 def _notes(panel: Panel, frequency: Frequency) -> list[str]:
-    notes = []
-    for spec in panel.series:
-        levels = panel.levels[spec.name]
+    notes, every = [], panel.all_levels
+    for spec in (*panel.series, *panel.in_role("supporting")):
+        levels = every[spec.name]
         values = levels.dropna()
         inside = levels.loc[values.index[0] : values.index[-1]]
         if values.index[0] > panel.dates[0]:

@@ -4,24 +4,33 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from ..catalog import ALFRED_COLUMN, KNOWN_SERIES, RECESSION_ID, US_IDS, label_of, preset_series
+from ..catalog import (
+    ALFRED_COLUMN,
+    KNOWN_SERIES,
+    RECESSION_ID,
+    STAND_INS,
+    US_IDS,
+    US_SERIES,
+    US_SUPPORTING,
+    label_of,
+    preset_series,
+)
 from ..errors import listed
 from ..limits import MAX_SERIES
 from ..names import find_name
-from ..panel import SeriesSpec, Transform, transformed
+from ..panel import Role, SeriesSpec, Transform, transformed
 from ..periods import Frequency
 from ..table import Table
 from .persistence import is_trending, persistence
+from .signs import suggest_signs
 
 # FRED-MD's codes for a log alone and for second differences have no twin here, and take the nearest.
 _CODES: dict[int, Transform] = {1: "none", 2: "diff", 3: "diff"}  # 4 to 7 all begin with a log or a ratio
 _RATE = re.compile(
     r"(?<![a-z])(un)?rate\b|_rate|yield|spread|percent|%|quote\b|taux|tasa|^(gs\d+|tb\dms|fedfunds)$", re.I
 )
-_COUNTERCYCLICAL = re.compile(r"unemp|unrate|^uemp|jobless|claims|arbeitslos|ch[oô]m|desempl|disoccup", re.I)
 
 
 @dataclass(frozen=True)
@@ -34,34 +43,56 @@ class Draft:
     too_many: bool = False
 
 
-def suggest(table: Table, preset: str = "default", series: Sequence[str] | None = None) -> Draft:
+def suggest(
+    table: Table,
+    preset: str = "default",
+    series: Sequence[str] | None = None,
+    supporting: Sequence[str] | None = None,
+) -> Draft:
+    """What is not named is guessed. An empty `supporting` means none."""
     levels, codes, notes = table.levels, table.transform_codes, list(table.notes)
     columns = list(levels.columns)
-    if series:
-        names = list(dict.fromkeys(find_name(name, columns, "--series") for name in series))
-    else:
-        names = _choose(columns, preset_series(preset), codes)
-        notes += _notes_on_choice(columns, names, preset)
+    helpers = _named(supporting or (), columns, "--supporting")
+    names = _named(series or (), columns, "--series") or _choose(
+        [name for name in columns if name not in helpers], preset_series(preset), codes
+    )
+    if supporting is None and set(names) <= set(KNOWN_SERIES):
+        helpers = [name for name in US_SUPPORTING if name in columns and name not in names]
+    if not series:
+        notes += _notes_on_choice([name for name in columns if name not in helpers], names, preset)
     too_many = not series and len(names) > MAX_SERIES
     names = names[:MAX_SERIES] if too_many else names
-    transforms: dict[str, Transform] = {name: _transform(levels[name], codes.get(name)) for name in names}
-    signs = _signs(pd.DataFrame({name: transformed(levels[name], how) for name, how in transforms.items()}))
-    specs = tuple(SeriesSpec(name, label_of(name), transforms[name], signs[name]) for name in names)
-    notes += [note for spec in specs for note in _notes_on_series(spec, levels[spec.name])]
+
+    transforms: dict[str, Transform] = {
+        name: _transform(levels[name], codes.get(name)) for name in (*names, *helpers)
+    }
+    growth = pd.DataFrame({name: transformed(levels[name], how) for name, how in transforms.items()})
+    signs = suggest_signs(growth[names], growth[helpers])
+    roles: list[tuple[str, Role]] = [*((n, "index") for n in names), *((n, "supporting") for n in helpers)]
+    specs = tuple(
+        SeriesSpec(name, label_of(name), transforms[name], signs[name], role) for name, role in roles
+    )
+    guessed = [spec for spec in specs if spec.role == "index" or spec.name not in US_SERIES]
+    notes += [note for spec in guessed for note in _notes_on_series(spec, levels[spec.name])]
     american = _is_american(names, columns, codes)
     if not american:
         notes.append(
-            "No recession dates were assumed, because the series are not known as US ones. Give your own "
-            "with --recessions, or --recessions nber for US data."
+            "No recession dates were assumed, because the series are not known as US ones, so Cyclescope "
+            "estimates them. Give official ones with --recessions, or --recessions nber for US data."
         )
     return Draft(specs, american, tuple(notes), too_many)
+
+
+def _named(wanted: Sequence[str], columns: list[str], option: str) -> list[str]:
+    return list(dict.fromkeys(find_name(name, columns, option) for name in wanted))
 
 
 def _choose(columns: list[str], wanted: tuple[str, ...], codes: dict[str, int]) -> list[str]:
     older_vintages = {
         name for name in columns if (match := ALFRED_COLUMN.fullmatch(name)) and match[1] in columns
     }
-    usable = [name for name in columns if name != RECESSION_ID and name not in older_vintages]
+    made = [name for name, parts in STAND_INS.items() if set(parts) <= set(columns)]
+    usable = [name for name in columns if name not in (RECESSION_ID, *older_vintages, *made)]
     if not set(wanted) <= set(usable):
         return usable
     # In a small file, a column that is not one of ours was put there on purpose.
@@ -88,8 +119,8 @@ def _notes_on_choice(columns: list[str], names: list[str], preset: str) -> list[
 
 
 def _transform(levels: pd.Series, code: int | None) -> Transform:
-    if levels.name in KNOWN_SERIES:
-        return "log_diff"
+    if levels.name in US_SERIES:
+        return "diff" if US_SERIES[str(levels.name)].unit == "percent" else "log_diff"
     positive = bool((levels.dropna() > 0).all())
     if code is not None and not (code == 1 and is_trending(levels)):
         return _CODES.get(code, "log_diff" if positive else "diff")
@@ -100,32 +131,6 @@ def _transform(levels: pd.Series, code: int | None) -> Transform:
         return "none"
     is_rate = _RATE.search(str(levels.name)) and levels.max() <= 100
     return "log_diff" if positive and not is_rate else "diff"
-
-
-def _signs(growth: pd.DataFrame) -> dict[str, int]:
-    """Each series' side of the first principal component. Names say which side is up; else the heavier."""
-    names = list(growth.columns)
-    named = {name: -1 for name in names if _COUNTERCYCLICAL.search(name)}
-    named |= {name: 1 for name in names if name in KNOWN_SERIES}
-    if not 1 < len(names) <= MAX_SERIES:
-        return dict.fromkeys(names, 1) | named
-    # Ranks, so that a few months like April 2020 do not decide alone.
-    correlation = growth.rank().corr(min_periods=12).fillna(0).to_numpy()
-    variances, components = np.linalg.eigh(correlation)
-    loadings = components[:, -1]
-    votes = (
-        sum(named.get(name, 0) * loading for name, loading in zip(names, loadings, strict=True)),
-        np.round(loadings @ np.abs(loadings), 9),
-        loadings[0],
-        1,
-    )
-    loadings = loadings * np.sign(next(vote for vote in votes if vote))
-    # Each series' correlation with the component once its own part is taken out.
-    rest_variance = variances[-1] * (1 - 2 * loadings**2) + loadings**2
-    with_the_rest = (variances[-1] - 1) * loadings / np.sqrt(np.maximum(rest_variance, 1e-9))
-    noise = 2.5 / np.sqrt(np.maximum(growth.count().to_numpy(), 1))
-    against = (with_the_rest < -noise) & (loadings < 0)
-    return {name: -1 if flag else 1 for name, flag in zip(names, against, strict=True)} | named
 
 
 def _notes_on_series(spec: SeriesSpec, levels: pd.Series) -> list[str]:

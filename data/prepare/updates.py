@@ -11,24 +11,49 @@ from ..periods import Frequency
 from ..recessions import Chronology
 from ..table import Table
 from .building import build_panel
+from .vintages import extended
 
 MOST_WITHDRAWN = 6  # an agency may withdraw a few figures; more means a damaged file or reply
 
 
 def updated(old: Panel, table: Table, source: Provenance, chronology: Chronology | None) -> Panel:
     """The old panel's series, settings, start and prior, with the table's figures."""
-    if (frequency := Frequency.of(table.levels.index)) != old.frequency:
-        raise DataError(
-            f"The new data are {frequency}, and the run's are {old.frequency}. Train a new run on them."
-        )
     found = {
         spec.name: find_name(spec.name, table.levels.columns, "The new data lack one of the run's series")
         for spec in old.series
     }
     levels = pd.DataFrame({name: table.levels[column] for name, column in found.items()})[old.dates[0] :]
+    levels = levels.loc[levels.notna().any(axis=1)]
+    if (frequency := Frequency.of(levels.index)) != old.frequency and len(levels) > 1:
+        raise DataError(
+            f"The new data are {frequency}, and the run's are {old.frequency}. Train a new run on them."
+        )
     notes = [note for name in found for note in _withdrawn(old.levels[name], levels[name], frequency)]
-    panel = build_panel(levels, old.series, source, chronology, old.prior)
+    others = []
+    for spec in old.other_series:
+        held = old.other_levels[spec.name]
+        try:
+            others.append(_other(held, table))
+        except DataError as error:
+            others.append(held)
+            notes.append(f"{spec.name} keeps the figures already held: {error}")
+    everything = pd.concat([levels, *others], axis=1, sort=True)
+    panel = build_panel(everything, old.all_series, source, chronology, old.prior)
+    lost = {spec.name.casefold() for spec in old.other_series if spec not in panel.other_series}
+    if unusable := [name for name in table.levels.columns if name.casefold() in lost]:
+        return updated(old, replace(table, levels=table.levels.drop(columns=unusable)), source, chronology)
     return replace(panel, notes=(*table.notes, *notes))
+
+
+def _other(held: pd.Series, table: Table) -> pd.Series:
+    """A supporting series or the target. A shorter history is carried back on the one that is held."""
+    try:
+        new = table.levels[find_name(str(held.name), table.levels.columns, "")].rename(str(held.name))
+    except DataError:
+        raise DataError("the new data lack it, or have no usable figures for it.") from None
+    if new.dropna().empty or new.dropna().index[-1] < held.dropna().index[-1]:
+        raise DataError("its new history ends earlier.")
+    return extended(new.to_frame(), held.to_frame()).iloc[:, 0]
 
 
 def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency) -> list[str]:

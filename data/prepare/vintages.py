@@ -1,26 +1,49 @@
 """The data as they stood in past months: real vintages, checked, or today's data replayed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from ..catalog import FIRST_MONTH, KNOWN_SERIES
+from ..catalog import FIRST_MONTH, US_SERIES
 from ..errors import DataError, listed
 from ..limits import MIN_PERIODS
 from ..panel import Panel
 from ..periods import MONTHLY, month_dates, month_numbers, without_blank_ends
-from ..table import Vintages
+from ..table import Vintages, merge
 
 _MOST_REPLAYED = 360  # by default; each vintage is a copy of the data, and costs the backtest time
 _LONGEST_LAG = 12  # months; a series further behind has ended, and was not always that late
 
 
-def checked_vintages(raw: Vintages, place: str) -> Vintages:
-    """Levels from 1967, oldest vintage first, with any cut history mended."""
+def joined_vintages(files: Sequence[tuple[str, Vintages]], needed: Sequence[str]) -> Vintages:
+    """Levels from 1967, oldest vintage first, with any cut history mended.
+
+    Files may hold other periods or other series. Those with a `needed` series set the months, and any other
+    adds its newest vintage up to then. Where two hold the same series, the first counts.
+    """
+    main = [any(name in levels for levels in own.values() for name in needed) for _, own in files]
     vintages: Vintages = {}
     earlier = None
-    for month in sorted(raw):
-        levels = _checked(raw[month], month, place)
-        vintages[month] = earlier = levels if earlier is None else _extended(levels, earlier)
+    for month in sorted(
+        {month for (_, own), leads in zip(files, main, strict=True) if leads for month in own}
+    ):
+        columns: dict[str, pd.Series] = {}
+        for (place, own), leads in zip(files, main, strict=True):
+            when = month if leads else max((each for each in own if each <= month), default=None)
+            if when in own:
+                columns = dict(_checked(own[when], when, place).items()) | columns  # type: ignore[assignment]
+        if not set(needed) & set(columns):
+            raise DataError(
+                f"Vintage {MONTHLY.code(month)} has no figures for {listed(needed)} from 1967. Remove it."
+            )
+        levels = merge([("The vintages", pd.DataFrame(columns))])
+        vintages[month] = earlier = levels if earlier is None else extended(levels, earlier)
+    if missing := [name for name in needed if not any(name in levels for levels in vintages.values())]:
+        raise DataError(
+            f"{listed(place for place, _ in files)}: no vintage has figures for {listed(missing)}. "
+            "Add vintages of that series, or backtest a run without it."
+        )
     return vintages
 
 
@@ -29,8 +52,8 @@ def pseudo_vintages(panel: Panel, first: pd.Timestamp | None = None) -> Vintages
 
     By default the replay covers the later half of the panel, and at most 360 periods.
     """
-    step, periods = panel.frequency.months, len(panel.dates)
-    lags = [_lag(panel.levels[name], step) for name in panel.levels.columns]
+    step, periods, every = panel.frequency.months, len(panel.dates), panel.all_levels
+    lags = [_lag(every[spec.name], panel) for spec in panel.all_series]
     labels = month_dates(month_numbers(panel.dates) + step)  # labels[i] is the vintage that ends in row i
     start = max(periods // 2, periods - _MOST_REPLAYED) if first is None else int((labels < first).sum())
     if start >= periods:
@@ -38,28 +61,27 @@ def pseudo_vintages(panel: Panel, first: pd.Timestamp | None = None) -> Vintages
             f"The last vintage of this panel is {panel.frequency.code(labels[-1])}. Start earlier."
         )
     vintages = {}
-    for last in range(min(max(start, MIN_PERIODS + max(lags)), periods - 1), periods):
-        values = panel.levels.to_numpy()[: last + 1].copy()
+    for last in range(min(max(start, MIN_PERIODS + max(lags[: len(panel.series)])), periods - 1), periods):
+        values = every.reindex(panel.dates[: last + 1]).to_numpy(copy=True)
         for column, lag in enumerate(lags):
             values[last + 1 - lag :, column] = np.nan
-        levels = pd.DataFrame(values, index=panel.dates[: last + 1], columns=panel.levels.columns)
+        levels = pd.DataFrame(values, index=panel.dates[: last + 1], columns=every.columns)
         vintages[labels[last]] = without_blank_ends(levels)
     return vintages
 
 
-def _lag(levels: pd.Series, step: int) -> int:
-    if step == 1 and levels.name in KNOWN_SERIES:
-        return KNOWN_SERIES[str(levels.name)].publication_lag
-    behind = int(np.argmax(levels.notna().to_numpy()[::-1]))
+def _lag(levels: pd.Series, panel: Panel) -> int:
+    step = panel.frequency.months
+    if step == 1 and levels.name in US_SERIES:
+        return US_SERIES[str(levels.name)].publication_lag
+    behind = int(np.argmax(levels[: panel.dates[-1]].notna().to_numpy()[::-1]))
     return behind if behind * step <= _LONGEST_LAG else 0
 
 
 def _checked(levels: pd.DataFrame, month: pd.Timestamp, place: str) -> pd.DataFrame:
-    levels = without_blank_ends(levels.loc[pd.Timestamp(FIRST_MONTH) :])
+    levels = without_blank_ends(levels.loc[pd.Timestamp(FIRST_MONTH) :]).dropna(axis=1, how="all")
     vintage = f"{place}, vintage {MONTHLY.code(month)}"
-    if empty := [name for name in levels.columns if not levels[name].count()]:
-        raise DataError(f"{vintage} has no figures for {listed(empty)} from 1967. Remove that vintage.")
-    if levels.index[-1] > month:
+    if len(levels) and levels.index[-1] > month:
         raise DataError(
             f"{vintage} has figures for {MONTHLY.code(levels.index[-1])}, which nobody knew then. "
             "Correct the vintage's name, or remove it."
@@ -67,10 +89,13 @@ def _checked(levels: pd.DataFrame, month: pd.Timestamp, place: str) -> pd.DataFr
     return levels
 
 
-def _extended(levels: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
+def extended(levels: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
     """Carries a cut series backward at the earlier vintage's growth rates; the base year may differ."""
     levels = levels.reindex(levels.index.union(earlier.index[earlier.index < levels.index[0]]))
-    new, old = levels.to_numpy(copy=True), earlier.reindex(levels.index).to_numpy()  # (month, series)
+    new, old = (
+        levels.to_numpy(copy=True),
+        earlier.reindex(index=levels.index, columns=levels.columns).to_numpy(),
+    )
     for column in range(new.shape[1]):
         start = int(np.argmax(~np.isnan(new[:, column])))
         shared = np.flatnonzero(~np.isnan(new[:, column]) & (np.abs(old[:, column]) > 0))

@@ -1,11 +1,11 @@
 """The user's own files, and a panel that was already made of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
-from ..catalog import RECESSION_ID
+from ..catalog import PRESET_SERIES, RECESSION_ID, with_stand_ins
 from ..errors import listed
 from ..panel import Panel, Provenance
 from ..periods import Frequency
@@ -31,7 +31,9 @@ class Files(Source):
     @cached_property
     def table(self) -> Table:
         table = read_tables(self.uploads, self.options)
-        return combine([table, Fred().fetch(self.fred_ids)]) if self.fred_ids else table
+        table = combine([table, Fred().fetch(self.fred_ids)]) if self.fred_ids else table
+        american = set(PRESET_SERIES["default"]) <= set(table.levels.columns)
+        return replace(table, levels=with_stand_ins(table.levels)) if american else table
 
     def fetch(self, names: Sequence[str]) -> Table:
         return self.table
@@ -52,7 +54,7 @@ class Imported(Source):
         return self.panel.source
 
     def fetch(self, names: Sequence[str]) -> Table:
-        return Table(self.panel.source.description, self.panel.levels)
+        return Table(self.panel.source.description, self.panel.all_levels)
 
     def nber(self, known: Chronology) -> Chronology:
         seen = self.panel.chronology

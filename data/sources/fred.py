@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from ..catalog import KNOWN_SERIES, RECESSION_ID, catalog_name
+from ..catalog import KNOWN_SERIES, RECESSION_ID, WEEKLY_ON_FRED, catalog_name
 from ..errors import DataError, SourceError, listed
 from ..limits import MAX_SERIES
 from ..panel import Panel, Provenance
@@ -37,6 +37,15 @@ class Fred(Source):
         levels = merge([(f"FRED's {name}", _fetch_on_grid(name)) for name in wanted])
         return Table("the data from FRED", levels)
 
+    def fetch_all(self, names: Sequence[str], optional: Sequence[str]) -> Table:
+        frames, notes = [("FRED's data", self.fetch(names).levels)], []
+        for name in optional:
+            try:
+                frames.append((f"FRED's {name}", _fetch_on_grid(fred_id(name))))
+            except DataError as error:
+                notes.append(f"{name} could not be fetched. {error}")
+        return Table("the data from FRED", merge(frames), notes=notes)
+
     def why_not_for(self, panel: Panel) -> str | None:
         known = all(spec.name in KNOWN_SERIES for spec in panel.series) and not panel.quarterly
         if panel.source.kind != "file" or known:
@@ -66,8 +75,15 @@ def fred_id(name: str) -> str:
     return catalog_name(name.strip().upper())
 
 
+def _whole_months(series_id: str) -> pd.Series:
+    """Monthly means of a weekly series. A week ends on Saturday, and is published the Thursday after."""
+    means = fetch_series(series_id, frequency="m", aggregation_method="avg")
+    last_saturdays = pd.DatetimeIndex(means.index).map(pd.offsets.LastWeekOfMonth(weekday=5).rollforward)
+    return means[last_saturdays < pd.Timestamp(date.today()) - pd.Timedelta(days=5)]
+
+
 def _fetch_on_grid(series_id: str) -> pd.DataFrame:
-    series = fetch_series(series_id)
+    series = _whole_months(series_id) if series_id in WEEKLY_ON_FRED else fetch_series(series_id)
     days = [Day(day.year, day.month, day.day) for day in series.index]
     place = f"FRED's {series_id}"
     if len({day.month_number for day in days}) < len(days):

@@ -27,7 +27,7 @@ FRED = Service(
 )
 
 
-def fetch_series(series_id: str) -> pd.Series:
+def fetch_series(series_id: str, **parameters: str) -> pd.Series:
     """All of a series' history, NaN where FRED has "."."""
     from fredapi import Fred
 
@@ -42,7 +42,7 @@ def fetch_series(series_id: str) -> pd.Series:
 
     _check_request(series_id)
     try:
-        series = Client().get_series(series_id).astype(float)
+        series = Client().get_series(series_id, **parameters).astype(float)
     except SourceError:
         raise
     except (ValueError, TypeError, AttributeError):

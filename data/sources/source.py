@@ -19,6 +19,10 @@ class Source(ABC):
     def fetch(self, names: Sequence[str]) -> Table:
         """The whole history of these series. A source that comes in one piece also gives all its others."""
 
+    def fetch_all(self, names: Sequence[str], optional: Sequence[str]) -> Table:
+        """As `fetch`, with as many of the optional series as can be had. Its notes say why any is lacking."""
+        return self.fetch([*names, *optional])
+
     def why_not_for(self, panel: Panel) -> str | None:
         """None if this source can update the panel."""
         return None

@@ -56,14 +56,17 @@ class LinearModel:
         return np.average(forecasts, axis=0, weights=self.gains)
 
 
-def estimate_linear(growth: pd.DataFrame, settings: Settings) -> LinearModel:
+def estimate_linear(growth: pd.DataFrame, settings: Settings, near: LinearModel | None = None) -> LinearModel:
+    """`near` is an estimate on much the same data, from which the search can start."""
     check_growth(growth)
     values = growth.to_numpy(dtype=float)
     scale = estimate_scale(values, settings, 12 // months_a_period(growth.index))
     set_aside = scale.extreme(values) & settings.mask_extremes
     sample = np.where(set_aside[:, None], np.nan, scale.standardise(values))
     shares: dict[Covariance, float] = BLEND if settings.covariance == "blend" else {settings.covariance: 1.0}
-    filters: dict[Covariance, KalmanParameters] = {kind: kalman.estimate(sample, kind) for kind in shares}
+    filters: dict[Covariance, KalmanParameters] = {
+        kind: kalman.estimate(sample, kind, near and near.filters.get(kind)) for kind in shares
+    }
     unscaled = LinearModel(scale, filters, np.ones(len(filters)), 0.0)
     prepared = unscaled.prepare(growth)
     factors = prepared.factors[prepared.ordinary]

@@ -1,45 +1,90 @@
-"""From an index to a one-sided recession probability."""
+"""The recession probability: the regime network and the index together, recalibrated where there are dates.
+
+log-odds = c_0 + c_1 network + c_2 index
+
+Each part is itself log-odds, learned on made-up economies. Without dates, c is (0, 1/2, 1/2).
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from ..arrays import FloatArray
+from ..arrays import Arrays, FloatArray
+from ..inputs import months_a_period
+from .features import Profile, estimate_profile, tokens, tokens_before_release
+from .logit import fit_logit, index_features, labels_on, logistic
+from .network import MONTHS_AHEAD, LogOdds, RegimeNetwork
 
-MEMORY = 6  # periods of the index that the probability looks at
-OLDER_LIMIT = 2.0  # so that one wild period cannot decide the next five
-FEWEST_LABELS = 4  # of each kind
-_RIDGE = 1.0
-
-
-def fit_probability(index: pd.Series, recessions: pd.Series | None) -> FloatArray | None:
-    """Ridge logistic regression of the labels on the recent index; None with too few labels."""
-    if recessions is None:
-        return None
-    labels = recessions.reindex(index.index).to_numpy(dtype=float)
-    x, y = _features(index)[~np.isnan(labels)], labels[~np.isnan(labels)]
-    if min(y.sum(), len(y) - y.sum()) < FEWEST_LABELS:
-        return None
-    from scipy.optimize import minimize
-
-    penalty = _RIDGE * (np.arange(MEMORY + 1) > 0)
-
-    def cost(b: FloatArray) -> tuple[float, FloatArray]:
-        value = np.logaddexp(0, x @ b).sum() - y @ x @ b + penalty @ b**2 / 2
-        return float(value), x.T @ (_logistic(x @ b) - y) + penalty * b
-
-    return minimize(cost, np.zeros(MEMORY + 1), jac=True, method="BFGS").x
+EVEN = (0.0, 0.5, 0.5)
+_PULL = (4.0, 8.0, 8.0)  # toward EVEN. Strong, because a few hundred labels are only a few recessions
+_CENTRED = 3  # periods over which the smoothed reading averages the index's log-odds, which lag
 
 
-def probability(index: pd.Series, coefficients: FloatArray) -> pd.Series:
-    """P(recession in t) = logistic(b_0 + Σ b_j index_{t-j})."""
-    return pd.Series(_logistic(_features(index) @ coefficients), index=index.index, name="probability")
+@dataclass(frozen=True, eq=False)
+class RegimeModel:
+    network: RegimeNetwork
+    names: tuple[str, ...]  # the index's series, then the supporting ones
+    profile: Profile
+    now: FloatArray  # c
+    ahead: FloatArray
+
+    @property
+    def recalibrated(self) -> bool:
+        return tuple(self.now) != EVEN
+
+    def read(
+        self, series: pd.DataFrame, index: FloatArray, index_effects: FloatArray | None = None
+    ) -> Arrays:
+        """Probabilities for the periods of `index`, which are the last of `series`.
+
+        Given what each newest figure added to the index, (period, series), it also returns what each did to
+        the probability's log-odds.
+        """
+        values = series.reindex(columns=list(self.names)).to_numpy(float)
+        before = None if index_effects is None else tokens_before_release(values, self.profile)
+        network = self.network.read(tokens(values, self.profile), before).last(len(index))
+        now, ahead = _parts(self.network, self.profile, network, index)
+        centred = pd.Series(now[::-1, 2]).rolling(_CENTRED, min_periods=1).mean().to_numpy()[::-1]
+        arrays = {
+            "log_odds": now @ self.now,
+            "log_odds_ahead": ahead @ self.ahead,
+            "log_odds_smoothed": np.column_stack([now[:, 0], network.smoothed, centred]) @ self.now,
+            "log_odds_network": network.now,
+        }
+        if index_effects is not None:
+            slope = self.network.index_coefficients(self.profile.months_a_period)[0, 1]
+            effects = self.now[1] * network.effects
+            effects[:, : index_effects.shape[1]] += self.now[2] * slope * index_effects
+            arrays["log_odds_effects"] = np.where(np.isnan(values[-len(index) :]), 0, effects)
+        return arrays
 
 
-def _features(index: pd.Series) -> FloatArray:
-    older = [index.shift(lag, fill_value=0).clip(-OLDER_LIMIT, OLDER_LIMIT) for lag in range(1, MEMORY)]
-    return np.column_stack([np.ones(len(index)), index, *older])
+def calibrate(
+    network: RegimeNetwork, series: pd.DataFrame, index: FloatArray, recessions: pd.Series | None
+) -> RegimeModel:
+    values, step = series.to_numpy(float), months_a_period(series.index)
+    profile, labels = estimate_profile(values, step), labels_on(series.index[-len(index) :], recessions)
+    parts = _parts(network, profile, network.read(tokens(values, profile)).last(len(index)), index)
+    later = pd.Series(labels).shift(-MONTHS_AHEAD // step).to_numpy()
+    fitted = (fit_logit(x, y, EVEN, _PULL) for x, y in zip(parts, (labels, later), strict=True))
+    now, ahead = (np.array(EVEN) if each is None else each for each in fitted)
+    return RegimeModel(network, tuple(series.columns), profile, now, ahead)
 
 
-def _logistic(score: ArrayLike) -> FloatArray:
-    return np.exp(-np.logaddexp(0, -np.asarray(score)))
+def in_points(log_odds: FloatArray, effects: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Effects on the log-odds as parts of each period's change in probability, and the rest of it."""
+    probability = logistic(log_odds)
+    change, step = np.diff(probability, prepend=probability[0]), np.diff(log_odds, prepend=log_odds[0])
+    slope = np.divide(change, step, out=probability * (1 - probability), where=np.abs(step) > 1e-6)
+    parts = effects * slope[:, None]
+    return parts, change - parts.sum(axis=1)
+
+
+def _parts(
+    network: RegimeNetwork, profile: Profile, said: LogOdds, index: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """For now and for six months on: (period, 1 | network | index)."""
+    now, ahead = network.index_coefficients(profile.months_a_period) @ index_features(index).T
+    ones = np.ones(len(index))
+    return np.column_stack([ones, said.now, now]), np.column_stack([ones, said.ahead, ahead])

@@ -11,8 +11,9 @@ from ..errors import ModelError
 from ..progress import History, Progress, Report, quietly
 from ..settings import Settings
 from .architecture import Architecture
-from .groups import Stack, joined_history, joined_state, member_groups, new_group
+from .groups import joined_history, joined_state, member_groups, new_group
 from .split import Examples
+from .stack import Stack
 
 _TURN_SECONDS = 0.7
 
@@ -36,17 +37,24 @@ class Ensemble:
     def index(self, windows: FloatArray, pool: Pool) -> FloatArray:
         return self.identify(self.stack.ask(Stack.factors, windows, pool)["factor"]).mean(axis=0)
 
-    def project(self, windows: FloatArray, horizon: int, pool: Pool) -> tuple[FloatArray, FloatArray]:
-        """The index as (member, window, horizon), and the standardised series with one more axis."""
-        ahead = self.stack.ask(Stack.projections, windows, pool, horizon)
-        return self.identify(ahead["factor"]), ahead["series"]
+    def few_indexes(self, windows: FloatArray) -> FloatArray:
+        """As `index`, without torch."""
+        return self.identify(self.stack.few_factors(windows)).mean(axis=0)
+
+    def take(self, members: np.ndarray) -> "Ensemble":
+        history = History(self.history.train_loss[members], self.history.validation_loss[members])
+        return Ensemble(self.stack.take(members), history, self.gains[members], self.offsets[members])
 
 
 def train_members(
-    examples: Examples, settings: Settings, pool: Pool, report: Report = quietly
+    examples: Examples,
+    settings: Settings,
+    pool: Pool,
+    report: Report = quietly,
+    start: FloatArray | None = None,
 ) -> tuple[Stack, History]:
     """Each member's weights at its best epoch, and the losses."""
-    groups = [new_group(members, settings) for members in member_groups(settings.members)]
+    groups = [new_group(each, settings, start) for each in member_groups(settings.members, pool.processes)]
 
     def turn(number: int) -> Future:
         return pool.executor.submit(groups[number].advance, examples, settings, _TURN_SECONDS, pool.device)

@@ -1,37 +1,28 @@
-"""All that an ensemble says about each window: its index, attention, contributions and projections."""
+"""All that an ensemble says about each window: its index, attention and contributions."""
 
 import numpy as np
 
 from ..arrays import Arrays, FloatArray
 from ..compute import Pool
 from .ensemble import Ensemble
-from .groups import Stack, member_groups
+from .stack import Stack, tasks_of
 
-HORIZON = 20
 CONTRIBUTION_TOLERANCE = 0.008  # the most by which contributions may miss the index
 
 
 def explain(ensemble: Ensemble, windows: FloatArray, pool: Pool) -> Arrays:
-    """The Transformer's share of the arrays that `Results` lists."""
+    """Those of the arrays that `Results` lists."""
     # The extra window, with every series at trend, gives the contributions' baseline.
     inside = ensemble.stack.ask(Stack.internals, np.concatenate([windows, 0 * windows[:1]]), pool)
     stream = ensemble.identify(inside["stream"])  # (member, window, stage); the last stage is the factor
     members, baseline = stream[:, :-1, -1], stream[:, -1:, -1]
-    paths, series = ensemble.project(windows, HORIZON, pool)
-    arrays = {
+    return {
         "members": members.T,
         "stream": stream[:, :-1].mean(axis=0),
-        "contributions": _contributions(ensemble, windows, members - baseline, pool),
+        "contributions": _contributions(ensemble, windows, (members - baseline).mean(axis=0), pool),
         "baseline": np.full(len(windows), baseline.mean()),
-        "ensemble_path": paths.mean(axis=0),
-        "best_path": paths[ensemble.best_member],
-        "ensemble_series": series.mean(axis=0),
-        "best_series": series[ensemble.best_member],
+        **{encoder: inside[encoder][:, :-1].mean(axis=(0, 2)) for encoder in ("state", "measurement")},
     }
-    for encoder in ("state", "measurement"):
-        arrays[encoder] = inside[encoder][:, :-1].mean(axis=(0, 2))
-        arrays[f"{encoder}_heads"] = inside[encoder][:, :-1].swapaxes(0, 1).astype(np.float16)
-    return arrays
 
 
 def integrated_gradients(
@@ -43,7 +34,7 @@ def integrated_gradients(
     are done again with twice the quadrature nodes.
     """
     shares, todo = np.zeros(windows.shape), np.arange(len(windows))
-    for nodes in (4, 8, 16, 32, 64, 128, 256, 512):
+    for nodes in (2, 4, 8, 16, 32, 64, 128, 256, 512):
         points, widths = np.polynomial.legendre.leggauss(nodes)
         path = np.einsum("n,wps->nwps", (points + 1) / 2, windows[todo]).reshape(-1, *windows.shape[1:])
         slopes = np.tensordot(gains, stack.gradients(path, device)["gradient"], 1)
@@ -55,18 +46,12 @@ def integrated_gradients(
     return shares[:, ::-1]
 
 
-def _contributions(ensemble: Ensemble, windows: FloatArray, rises: FloatArray, pool: Pool) -> FloatArray:
-    members = len(rises)
+def _contributions(ensemble: Ensemble, windows: FloatArray, rise: FloatArray, pool: Pool) -> FloatArray:
+    stack, gains = ensemble.stack, ensemble.gains / len(ensemble.gains)
     futures = [
         pool.executor.submit(
-            integrated_gradients,
-            ensemble.stack.take(group),
-            ensemble.gains[group] / members,
-            windows,
-            rises[group].sum(axis=0) / members,
-            CONTRIBUTION_TOLERANCE * len(group) / members,
-            pool.device,
+            integrated_gradients, stack, gains, windows[rows], rise[rows], CONTRIBUTION_TOLERANCE, pool.device
         )
-        for group in member_groups(members)
+        for rows in tasks_of(windows)
     ]
-    return np.sum([future.result() for future in futures], axis=0)
+    return np.concatenate([future.result() for future in futures])

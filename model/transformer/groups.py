@@ -1,28 +1,26 @@
-"""What the computing processes are sent: a group of members to train, or a stack of them to read.
+"""A group of members in training, as it is sent to a process and back.
 
-The methods that reach `engine` import it when they are called, which spares the sender torch's import.
+`engine` is imported where the training happens, which spares the sender torch's import.
 """
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Arrays, FloatArray
-from ..compute import Pool
+from ..arrays import FloatArray
 from ..errors import ModelError
 from ..progress import History
 from ..settings import Settings
-from .architecture import Architecture
 from .split import Examples
 
-# Members are stacked in groups of a fixed size, so the result cannot depend on the number of processes.
-GROUP_SIZE = 5
+GROUP_SIZE = 10  # the most that are stacked; more no longer fit a CPU's cache
 
 
-def member_groups(members: int) -> list[np.ndarray]:
-    return np.array_split(np.arange(members), -(-members // GROUP_SIZE))
+def member_groups(members: int, processes: int = 1) -> list[np.ndarray]:
+    """As many groups as keep the processes equally busy. A member trains alike in any group."""
+    rounds = -(-members // (GROUP_SIZE * processes))
+    return np.array_split(np.arange(members), min(rounds * processes, members))
 
 
 @dataclass(eq=False)
@@ -44,8 +42,7 @@ class Group:
 
         deadline, trainer = time.monotonic() + seconds, Trainer(examples, settings, device)
         if self.state is None:
-            self.state = np.zeros((4, len(self.members), trainer.architecture.parameter_count), np.float32)
-            self.state[0] = trainer.first_weights(self.members)
+            self.state = _state(trainer.first_weights(self.members))
         while self.running.any():
             rows, epoch = np.flatnonzero(self.running), self.epoch  # members that have stopped are left out
             self.state[:3, rows], *losses = trainer.epoch(self.state[:3, rows], self.members[rows], epoch)
@@ -65,9 +62,15 @@ class Group:
         return self
 
 
-def new_group(members: np.ndarray, settings: Settings) -> Group:
+def new_group(members: np.ndarray, settings: Settings, start: FloatArray | None = None) -> Group:
+    """`start` holds weights for the whole ensemble. Without it they are drawn at random."""
     history = History(*np.full((2, len(members), settings.epochs), np.nan))
-    return Group(members, history, running=np.ones(len(members), dtype=bool))
+    state = None if start is None else _state(start[members])
+    return Group(members, history, np.ones(len(members), dtype=bool), state=state)
+
+
+def _state(weights: FloatArray) -> FloatArray:
+    return np.pad(weights[None], ((0, 3), (0, 0), (0, 0)))
 
 
 def joined_history(groups: list[Group]) -> History:
@@ -80,43 +83,3 @@ def joined_history(groups: list[Group]) -> History:
 
 def joined_state(groups: list[Group]) -> FloatArray:
     return np.concatenate([group.state for group in groups if group.state is not None], axis=1)
-
-
-@dataclass(frozen=True, eq=False)
-class Stack:
-    """Trained members. `engine.inference` says what each question returns; members lead every array."""
-
-    architecture: Architecture
-    weights: FloatArray  # (member, parameter)
-
-    def take(self, members: np.ndarray) -> "Stack":
-        return replace(self, weights=self.weights[members])
-
-    def ask(self, question: Callable[..., Arrays], windows: FloatArray, pool: Pool, *more: object) -> Arrays:
-        """Put one of the questions below to each group of members, and join the answers."""
-        futures = [
-            pool.executor.submit(question, self.take(members), windows, pool.device, *more)
-            for members in member_groups(len(self.weights))
-        ]
-        parts = [future.result() for future in futures]
-        return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-
-    def factors(self, windows: FloatArray, device: str) -> Arrays:
-        from .engine.inference import factors
-
-        return factors(self.architecture, self.weights, windows, device)
-
-    def internals(self, windows: FloatArray, device: str) -> Arrays:
-        from .engine.inference import internals
-
-        return internals(self.architecture, self.weights, windows, device)
-
-    def projections(self, windows: FloatArray, device: str, horizon: int) -> Arrays:
-        from .engine.inference import projections
-
-        return projections(self.architecture, self.weights, windows, device, horizon)
-
-    def gradients(self, windows: FloatArray, device: str) -> Arrays:
-        from .engine.inference import gradients
-
-        return gradients(self.architecture, self.weights, windows, device)

@@ -40,11 +40,14 @@ def make_examples(prepared: Prepared, prior: FloatArray, held_out: np.ndarray, l
     return Examples(prepared.inputs, prepared.published, prior, train, validation)
 
 
-def choose_blocks(dates: pd.DatetimeIndex, settings: Settings) -> Blocks:
-    """The settings' own blocks or, failing those, a fifth of the sample in up to three eras."""
-    covered = all(len(block) > settings.lags for block in _rows(dates, settings.validation))
-    if settings.validation and covered:
-        return settings.validation
+def choose_blocks(dates: pd.DatetimeIndex, settings: Settings, inherited: Blocks = ()) -> Blocks:
+    """The settings' own blocks or, failing those, a fifth of the sample in up to three eras.
+
+    A warm start keeps the `inherited` ones if it can, since its weights have trained on all else.
+    """
+    wanted = settings.validation or inherited
+    if wanted and all(len(block) > settings.lags for block in _rows(dates, wanted)):
+        return wanted
     if settings.validation and settings.validation != PAPER_BLOCKS:
         raise ModelError(
             f"Each validation block ({blocks_text(settings.validation)}) needs more than {settings.lags} "

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,8 +8,6 @@ from cyclescope.data import load_panel
 from cyclescope.model import fit
 from cyclescope.model.linear.scaling import estimate_scale
 from cyclescope.model.news import explain_change
-from cyclescope.model.regimes.calls import Call, calls, in_call
-from cyclescope.model.regimes.probability import fit_probability, probability
 from cyclescope.model.settings import make_settings
 from cyclescope.model.studies.backtest.scores import auroc
 from cyclescope.model.transformer import attention
@@ -24,6 +24,15 @@ def test_the_default_index_marks_recessions_and_april_2020(us_panel):
     assert results.index.idxmin() == pd.Timestamp("2020-04")
     assert results.index.min() <= 2 * results.index[:"2019"].min()
     assert (results.contributions.sum(axis=1) - results.index).abs().max() < 0.01
+    assert_no_drift(results)
+
+
+def assert_no_drift(results):
+    paths = results.projections.query("origin >= '1970' and date < '2020' and horizon in (3, 6, 12, 20)")
+    for _, path in paths.groupby("horizon"):
+        outcome = results.index[path["date"]].to_numpy()
+        errors = path["index"] - outcome
+        assert abs(errors.mean()) < 0.1 and (errors**2).mean() < 1.01**2 * (outcome**2).mean()
 
 
 @pytest.mark.parametrize("preset", ["broad", "paper"])
@@ -38,21 +47,27 @@ def test_the_other_presets_fall_in_recessions(preset):
 def test_changing_later_months_changes_no_earlier_value(run):
     growth = run.panel.growth.copy()
     growth.loc["2008-10":] = 3 * growth.loc["2008-10":].to_numpy()[::-1] - 1
-    old, new, earlier = run.results, run.results.apply(growth), run.results.dates < "2008-10"
-    for name, values in old.arrays.items():
+    supporting = run.panel.supporting.mul(np.where(run.panel.supporting.index < "2008-10", 1, -2), axis=0)
+    old, new, earlier = (
+        run.results,
+        run.results.apply(growth, supporting=supporting),
+        run.results.dates < "2008-10",
+    )
+    assert (new.probability_smoothed - old.probability_smoothed)[earlier].abs().max() > 0.01
+    for name, values in ((name, each) for name, each in old.arrays.items() if name != "log_odds_smoothed"):
         np.testing.assert_allclose(new.arrays[name][earlier], values[earlier], atol=1e-5, err_msg=name)
     pd.testing.assert_series_equal(new.probability[earlier], old.probability[earlier])
     pd.testing.assert_frame_equal(*(each.projections.query("origin < '2008-10'") for each in (old, new)))
     assert abs(new.index["2008-10-01"] - old.index["2008-10-01"]) > 0.1
 
 
-def test_recession_labels_never_enter_the_index(us_panel):
-    growth = us_panel.growth["2000":"2015"]
-    plain, labelled = (
-        fit(growth, members=1, epochs=15, recessions=each) for each in (None, us_panel.recessions)
-    )
+def test_neither_recession_labels_nor_supporting_series_enter_the_index(us_panel):
+    growth, more = us_panel.growth["2000":"2015"], {"supporting": us_panel.supporting}
+    plain = fit(growth, members=1, epochs=15)
+    labelled = fit(growth, members=1, epochs=15, recessions=us_panel.recessions, **more)
     pd.testing.assert_series_equal(plain.index, labelled.index)
-    assert plain.probability is None and labelled.probability.idxmax().year in (2008, 2009)
+    assert {plain.probability.idxmax().year, labelled.probability.idxmax().year} <= {2008, 2009}
+    assert (plain.probability - labelled.probability).abs().max() > 0.1
 
 
 def test_attention_rows_sum_to_one(run):
@@ -60,7 +75,14 @@ def test_attention_rows_sum_to_one(run):
     assert weights.loc["state"].groupby("date")["weight"].sum().to_numpy() == pytest.approx(1, abs=1e-5)
     by_series = weights.loc["measurement"].groupby(["date", "series"])["weight"].sum()
     assert by_series.to_numpy() == pytest.approx(1, abs=1e-5)
-    assert run.results.attention_of("state", 2, 3).sum(axis=(1, 2)) == pytest.approx(1, abs=2e-3)
+    assert run.results.attention_of("state", 2, 3).sum(axis=(1, 2)) == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("encoder", ["state", "measurement"])
+def test_the_members_attention_averages_to_the_ensembles(run, encoder):
+    members = [run.results.attention_of(encoder, member) for member in range(3)]
+    np.testing.assert_allclose(np.mean(members, axis=0), run.results.attention_of(encoder), atol=1e-4)
+    assert np.abs(members[0] - members[1]).max() > 0.01
 
 
 def test_a_shock_moves_down_the_lags_in_attention_and_in_contributions(run):
@@ -95,6 +117,18 @@ def test_a_projection_is_the_index_that_its_own_forecast_would_give(run):
     assert extended.start_of("best").iloc[-1] == pytest.approx(ahead["index"].item(), abs=0.03)
 
 
+def test_fading_keeps_the_first_step_of_the_plain_recursion_and_ends_at_trend(us_panel):
+    growth, small = us_panel.growth["1995":"2012"], {"members": 7, "epochs": 6, "jobs": 1}
+    fading = fit(growth, **small)
+    plain = replace(fading.model, settings=make_settings(projection_half_life=0))
+    plain = replace(fading, model=plain).apply(growth, jobs=1)
+    for name in ("ensemble_path", "ensemble_series", "best_path", "best_series"):
+        np.testing.assert_allclose(fading.arrays[name][:, 0], plain.arrays[name][:, 0], atol=1e-5)
+    far = [np.abs(each.arrays["ensemble_path"][:, -1]).max() for each in (fading, plain)]
+    assert far[0] < far[1] / 3 and np.abs(fading.arrays["ensemble_series"][:, -1]).max() < 0.1
+    assert make_settings("paper").projection_half_life == 0
+
+
 def test_2020_is_found_by_its_size_and_not_by_its_date(us_panel):
     values = np.roll(us_panel.growth.to_numpy()[:-1], -240, axis=0)
     extreme = estimate_scale(values, make_settings(), 12).extreme(values)
@@ -127,24 +161,6 @@ def test_bands_hold_their_share_of_outcomes():
             index[302:] < limits[f"upper_{level}"][300:-2, 1]
         )
         assert inside.mean() == pytest.approx(level / 100, abs=0.02)
-
-
-def test_the_probability_is_calibrated():
-    rng = np.random.default_rng(0)
-    index = pd.Series(rng.normal(size=20_000))
-    truth = 1 / (1 + np.exp(2 + 1.5 * index))
-    fitted = probability(index, fit_probability(index, (rng.random(len(index)) < truth).astype(int)))
-    assert (fitted - truth).abs().mean() < 0.01
-    assert fit_probability(index, 0 * index) is None
-
-
-def test_calls_follow_the_published_rule():
-    readings = pd.Series(
-        [0.6, 0.1, 0.5, 0.6, 0.1, 0.3, 0.1, 0.1, 0.79, 0.4, 0.8], pd.date_range("2000", periods=11, freq="MS")
-    )
-    months = readings.index
-    assert calls(readings) == [Call(months[3], months[7]), Call(months[10], None)]
-    assert list(in_call(readings)) == [0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 1]
 
 
 def test_the_smoother_and_the_abruptness_follow_their_formulas():

@@ -1,151 +1,118 @@
 """Replay history vintage by vintage. A reading is made from its own vintage and earlier ones alone."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import FloatArray
-from ...compute import Compute, Pool
+from ...compute import Compute
 from ...errors import ModelError
-from ...linear.prior import Prepared
-from ...model import Model, train_model
+from ...inputs import FEWEST_PERIODS, Inputs
 from ...progress import Report
-from ...regimes.probability import MEMORY, fit_probability, probability
+from ...regimes.network import shipped_network
 from ...settings import Settings
-from ...transformer.bands import QUANTILES, bands
-from ...transformer.split import windows_of
+from ...transformer.bands import QUANTILES
 from ..tasks import Store, run_tasks, task_key
+from .year import BAND_HORIZON, PROJECTION_HORIZONS, Vintages, Year, replay_years
 
-HORIZON = 6
-AUTOREGRESSION_LAGS = 3
-FEWEST_PERIODS = 24  # of growth, for a series to take part
-FORECASTERS = ("transformer", "kalman", "autoregression")
 COLUMNS = ["vintage", "date", "index", "probability", "kalman", "kalman_probability"]
+# What a backtest stored by release 911e2e3 lacks.
+LATER_COLUMNS = ["probability_ahead", "network_probability", "wide_kalman_probability", "index_probability"]
 
-Vintages = Mapping[pd.Timestamp, pd.DataFrame]  # vintage month -> growth rates
+YEARS_A_CHAIN = 4
+
 Labels = Callable[[pd.Timestamp], pd.Series | None]  # vintage month -> the recession labels known then
 
 
 def backtest(
     vintages: Vintages, labels: Labels, settings: Settings, store: Store, report: Report, compute: Compute
 ) -> pd.DataFrame:
-    """A row a vintage: `COLUMNS`, then how each reading and forecast compares with the last vintage.
+    """A row a vintage: what was read then, and how each reading and forecast compares with the last vintage.
 
-    Those comparisons (`final_*`, `error_*`, `inside_*`) use hindsight by design.
+    Those comparisons (`final_*`, `error_*`, `inside_*`, `outcome_*`) use hindsight by design.
     """
     settings = settings.model_copy(update={"validation": ()})  # chosen blocks would be hindsight
     years = _years(vintages)
-    tasks = {_key(year, settings): partial(replay_year, year, settings, compute.device) for year in years}
+    tasks = {
+        _key(chain, settings): partial(replay_years, chain, settings, compute.device)
+        for chain in _chains([(year, labels(min(year))) for year in years])
+    }
     replays = run_tasks(tasks, store, "Retraining year by year", report, compute)
 
-    rows = []
-    for year, replay in zip(years, replays, strict=True):
-        trained_on = min(year)
-        models = {
-            name: fit_probability(_dated(replay["trained"][name], year[trained_on]), labels(trained_on))
-            for name in ("index", "kalman")
-        }
-        for (vintage, growth), reading in zip(year.items(), replay["readings"], strict=True):
-            row: dict[str, Any] = {"vintage": vintage, "date": growth.index[-1]}
-            for name, column in (("index", "probability"), ("kalman", "kalman_probability")):
-                recent, model = pd.Series(reading[name]), models[name]
-                row[name] = recent.iloc[-1]
-                row[column] = np.nan if model is None else probability(recent, model).iloc[-1]
-            rows.append(
-                row | _hindsight(reading, growth.index[-1], replays[-1]["last"], years[-1][max(years[-1])])
-            )
-    return pd.DataFrame(rows)
+    growth = years[-1][max(years[-1])].growth
+    final = pd.DataFrame(replays[-1]["last"], growth.index[settings.lags - 1 :])
+    dates = {vintage: inputs.growth.index[-1] for year in years for vintage, inputs in year.items()}
+    readings = [reading for replay in replays for reading in replay["readings"]]
+    rows = [
+        {"vintage": vintage, "date": date} | reading["row"] | _hindsight(reading, date, final, growth)
+        for (vintage, date), reading in zip(dates.items(), readings, strict=True)
+    ]
+    table = pd.DataFrame(rows)
+    return table[list(dict.fromkeys([*COLUMNS, *LATER_COLUMNS, *table.columns]))]
 
 
-def replay_year(year: Vintages, settings: Settings, device: str) -> dict:
-    """Train on the first vintage, and read every vintage with that model."""
-    pool, first = Pool(device=device), year[min(year)]
-    model = train_model(first, settings, pool)
-
-    def indexes(prepared: Prepared, periods: int | None = None) -> dict[str, list[float]]:
-        windows = model.windows(prepared)[-periods if periods else 0 :]
-        index = model.ensemble.index(windows, pool)
-        return {"index": index.tolist(), "kalman": prepared.kalman[-len(index) :].tolist()}
-
-    def project(windows: FloatArray) -> tuple[FloatArray, FloatArray]:
-        paths, series = model.ensemble.project(windows, HORIZON, pool)
-        return paths.mean(axis=0), series.mean(axis=0)
-
-    prepared = model.prepare(first)
-    trained, (paths, _) = indexes(prepared), project(model.windows(prepared))
-    margins = {name: (bound - paths)[-1] for name, bound in bands(np.array(trained["index"]), paths).items()}
-    readings = []
-    for growth in year.values():
-        prepared = model.prepare(growth)
-        path, series = project(model.windows(prepared)[-1:])
-        reading: dict[str, Any] = indexes(prepared, MEMORY)
-        reading["bands"] = {name: (path[0] + margin).tolist() for name, margin in margins.items()}
-        reading["forecasts"] = _forecasts(model, prepared, series[0, 0])
-        readings.append(reading)
-    return {"trained": trained, "readings": readings, "last": indexes(prepared)}
-
-
-def _forecasts(model: Model, prepared: Prepared, transformer: FloatArray) -> dict[str, dict[str, float]]:
-    """Next period's growth in each series, by each forecaster, from the same cleaned inputs."""
-    linear, spans = model.linear, windows_of(prepared.inputs, AUTOREGRESSION_LAGS + 1)
-    spans = spans[windows_of(prepared.ordinary, AUTOREGRESSION_LAGS + 1).all(axis=1)]
-    autoregression = []
-    for column, values in enumerate(prepared.inputs.T):
-        past = np.column_stack([np.ones(len(spans)), spans[:, :-1, column]])
-        slopes = np.linalg.lstsq(past, spans[:, -1, column])[0]
-        autoregression.append(slopes[0] + slopes[1:] @ values[-AUTOREGRESSION_LAGS:])
-    standardised = (transformer, linear.forecast(prepared.factors[-1:], 1)[0], np.array(autoregression))
-    return {
-        name: dict(zip(model.names, (prepared.trend[-1] + linear.scale.sd * z).tolist(), strict=True))
-        for name, z in zip(FORECASTERS, standardised, strict=True)
-    }
-
-
-def _hindsight(reading: dict, date: pd.Timestamp, final: dict, growth: pd.DataFrame) -> dict[str, float]:
-    index, kalman = _dated(final["index"], growth), _dated(final["kalman"], growth)
-    row = {"final_index": index.get(date, np.nan), "final_kalman": kalman.get(date, np.nan)}
+def _hindsight(
+    reading: dict, date: pd.Timestamp, final: pd.DataFrame, growth: pd.DataFrame
+) -> dict[str, float]:
+    row = {f"final_{name}": values.get(date, np.nan) for name, values in final.items()}
     following = growth[growth.index > date].head(1)
     spread = (growth - growth.median()).abs().mean()
     for name, forecast in reading["forecasts"].items():
         errors = (following - pd.Series(forecast)).abs() / spread
         row[f"error_{name}"] = errors[list(forecast)].mean().mean(skipna=False)
-    outcomes = index[index.index > date].head(HORIZON).to_numpy()
-    bound = {name: np.array(reading["bands"][name][: len(outcomes)]) for name in QUANTILES}
+    outcomes = final["index"][final.index > date].reset_index(drop=True)
+    for step in PROJECTION_HORIZONS:
+        row[f"outcome_{step}"] = outcomes.get(step - 1, np.nan)
+    near = outcomes.reindex(range(BAND_HORIZON)).to_numpy()
+    bound = {name: np.array(reading["bands"][name], dtype=float) for name in QUANTILES}
     for level in (68, 90):
         low, high = bound[f"lower_{level}"], bound[f"upper_{level}"]
-        inside = pd.Series((low <= outcomes) & (outcomes <= high), dtype=float).where(np.isfinite(low))
-        row |= {f"inside_{level}_{step + 1}": inside.get(step, np.nan) for step in range(HORIZON)}
+        inside = np.where(np.isfinite(low + near), (low <= near) & (near <= high), np.nan)
+        row |= {f"inside_{level}_{step}": value for step, value in enumerate(inside.tolist(), 1)}
     return row
 
 
-def _years(vintages: Vintages) -> list[dict[pd.Timestamp, pd.DataFrame]]:
-    """Runs of vintages, each less than twelve months after the run's first.
+def _years(vintages: Vintages) -> list[Vintages]:
+    """Runs of vintages that one model reads, each less than twelve months after the run's first.
 
-    A series joins in the first year that begins with enough of its history.
+    A series joins with the first run that begins with enough of its history. A run ends early when a series
+    of the index is gone, or when one that an era lacked arrives with its past.
     """
-    years: list[dict[pd.Timestamp, pd.DataFrame]] = []
-    names: list[str] = []
-    for month, growth in sorted(vintages.items()):
-        if not years or month >= min(years[-1]) + pd.DateOffset(years=1):
-            ready = [name for name in growth.columns if growth[name].count() >= FEWEST_PERIODS]
-            if len(ready) < 2:
+    years: list[dict[pd.Timestamp, Inputs]] = []
+    names, helpers, lacking = set(), set(), set()
+    for month, inputs in sorted(vintages.items()):
+        counts = inputs.together.count()
+        ready = set(counts.index[counts >= FEWEST_PERIODS])
+        if not years or month >= min(years[-1]) + pd.DateOffset(years=1) or names - ready or lacking & ready:
+            if len(ready & set(inputs.growth.columns)) < 2:
                 continue
-            names = ready
+            names, helpers = ready & set(inputs.growth.columns), ready & set(inputs.supporting.columns)
+            lacking = set(counts.index[counts == 0])
             years.append({})
-        own = growth[names]
-        years[-1][month] = own.loc[own.first_valid_index() : own.last_valid_index()]
+        own, others = (
+            each[[n for n in each.columns if n in names | helpers]]
+            for each in (inputs.growth, inputs.supporting)
+        )
+        years[-1][month] = Inputs(own.loc[own.first_valid_index() : own.last_valid_index()], others)
     if not years:
         raise ModelError(f"No vintage has two series with {FEWEST_PERIODS} periods of growth. Add history.")
-    return years
+    return list(years)
 
 
-def _key(year: Vintages, settings: Settings) -> str:
-    data = (f"{month}{growth.to_csv()}" for month, growth in year.items())
-    return task_key("replay", settings.model_dump_json(), *data)
+def _chains(years: list[Year]) -> list[list[Year]]:
+    """Each is a task: a few years with the same index series. Short, so that tasks can run side by side."""
+    chains = []
+    for _, alike in groupby(years, lambda year: list(year[0][min(year[0])].growth)):
+        run = list(alike)
+        chains += [run[start : start + YEARS_A_CHAIN] for start in range(0, len(run), YEARS_A_CHAIN)]
+    return chains
 
 
-def _dated(values: list[float], growth: pd.DataFrame) -> pd.Series:
-    return pd.Series(values, index=growth.index[-len(values) :])
+def _key(chain: list[Year], settings: Settings) -> str:
+    data = []
+    for year, labels in chain:
+        data += [f"{month}{list(each.growth)}{each.together.to_csv()}" for month, each in year.items()]
+        data.append("" if labels is None else labels.to_csv())
+    return task_key("years", settings.model_dump_json(), str(shipped_network().made_by), *data)

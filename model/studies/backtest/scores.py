@@ -1,21 +1,43 @@
 """Scoring a backtest's readings: discrimination, calibration, timeliness, bands and forecasts."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ...linear.scaling import EXTREME
 from ...regimes.calls import LIKELY, Call, calls
-from .replay import FORECASTERS, HORIZON
+from ...regimes.network import MONTHS_AHEAD
+from .year import BAND_HORIZON, FORECASTERS, PROJECTION_HORIZONS
 
-MODELS = {"Transformer": "probability", "Kalman": "kalman_probability"}
+_MODELS = {
+    "Cyclescope": "probability",
+    "Regime network alone": "network_probability",
+    "Kalman logit, all series": "wide_kalman_probability",
+    "Transformer logit, index series": "index_probability",
+    "Kalman logit, index series": "kalman_probability",
+}
+BLOCK, DRAWS = 24, 2000
 FEWEST_REVISIONS = 20
 # A call is a recession's if it starts between three months before the peak and three after the trough.
 GRACE = pd.DateOffset(months=3)
 
 Episode = tuple[pd.Timestamp, pd.Timestamp | None]  # peak, trough
+
+
+def models_of(readings: pd.DataFrame) -> dict[str, str]:
+    """The columns with a probability, by name, ours first."""
+    if "index_probability" not in readings:  # stored by release 911e2e3
+        return {"Transformer": "probability", "Kalman": "kalman_probability"}
+    return {name: column for name, column in _MODELS.items() if readings[column].notna().any()}
+
+
+def resamples(count: int, block: int = BLOCK) -> np.ndarray:
+    """Row numbers of a circular block bootstrap, (draw, row)."""
+    starts = np.random.default_rng(0).integers(count, size=(DRAWS, -(-count // block)))
+    return ((starts[..., None] + np.arange(block)) % count).reshape(DRAWS, -1)[:, :count]
 
 
 def auroc(score: ArrayLike, label: ArrayLike) -> float:
@@ -30,12 +52,60 @@ def brier(probability: ArrayLike, label: ArrayLike) -> float:
 
 
 def accuracy(readings: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
-    """AUROC and Brier score of each model, and of always giving the sample's share of recession periods."""
-    scored = readings.assign(label=labels.to_numpy()).dropna(subset=list(MODELS.values()))
-    forecasts = {name: scored[column] for name, column in MODELS.items()}
-    forecasts["Constant"] = pd.Series(scored["label"].mean(), index=scored.index)
-    scores = {name: (auroc(p, scored["label"]), brier(p, scored["label"])) for name, p in forecasts.items()}
-    return pd.DataFrame(scores, index=["AUROC", "Brier"]).T
+    """AUROC and Brier score of each model, and of always giving the sample's share of recession periods.
+
+    `low` and `high` bound, at 90%, by how much its Brier score exceeds the first model's.
+    """
+    models = models_of(readings)
+    scored = readings.assign(label=labels.to_numpy()).dropna(subset=list(models.values()))
+    forecasts, label = {name: scored[column] for name, column in models.items()}, scored["label"]
+    forecasts["Constant"] = pd.Series(label.mean(), index=scored.index)
+    draws, rows = resamples(len(scored)), {}
+    for name, p in forecasts.items():
+        excess = ((p - label) ** 2 - (scored["probability"] - label) ** 2).to_numpy()
+        rows[name] = auroc(p, label), brier(p, label), *np.percentile(excess[draws].mean(axis=1), [5, 95])
+    return pd.DataFrame(rows, index=["AUROC", "Brier", "low", "high"]).T
+
+
+def accuracy_ahead(
+    readings: pd.DataFrame, indicator: Callable[[pd.DatetimeIndex], pd.Series]
+) -> tuple[float, float] | None:
+    """Brier scores of the probability six months on and of a constant, where the outcome is known."""
+    later = readings["date"] + pd.DateOffset(months=MONTHS_AHEAD)
+    known = later <= readings["date"].max()
+    if "probability_ahead" not in readings or not known.any():
+        return None
+    labels = indicator(pd.DatetimeIndex(later[known])).to_numpy()
+    return brier(readings["probability_ahead"][known], labels), float(labels.var())
+
+
+def paired_turns(
+    ours: pd.DataFrame, official: Sequence[Episode]
+) -> list[tuple[Episode | None, Episode | None]]:
+    """Our recessions, each with the first official one that it overlaps; one without a partner has None."""
+    found: list[Episode] = [
+        (peak, None if pd.isna(end) else end) for peak, end in ours.itertuples(index=False)
+    ]
+
+    def overlap(one: Episode, other: Episode) -> bool:
+        return (one[1] is None or other[0] < one[1]) and (other[1] is None or one[0] < other[1])
+
+    pairs: list = [(own, next((each for each in official if overlap(own, each)), None)) for own in found]
+    pairs += [(next((own for own in found if overlap(own, each)), None), each) for each in official]
+    return sorted(set(pairs), key=lambda pair: [each[0] for each in reversed(pair) if each])
+
+
+def first_dated(
+    readings: pd.DataFrame, kind: str, day: pd.Timestamp
+) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+    """The first vintage that put a peak or trough within nine months of this day, and where it put it."""
+    ages = readings[f"months_since_{kind}"].dropna()
+    for vintage, date, age in zip(
+        readings["vintage"][ages.index], readings["date"][ages.index], ages, strict=True
+    ):
+        if abs((turn := date - pd.DateOffset(months=int(age))) - day).days <= 280:
+            return vintage, turn
+    return None
 
 
 def calibration(probability: pd.Series, labels: pd.Series) -> pd.DataFrame:
@@ -65,9 +135,20 @@ def timeliness(
 
 def coverage(readings: pd.DataFrame) -> pd.DataFrame:
     """Share of outcomes, as today's data have them, that fell inside each band: a row a horizon."""
-    horizons = range(1, HORIZON + 1)
+    horizons = range(1, BAND_HORIZON + 1)
     shares = {level: [readings[f"inside_{level}_{h}"].mean() for h in horizons] for level in (68, 90)}
     return pd.DataFrame(shares, index=pd.Index(horizons, name="horizon"))
+
+
+def projection_errors(readings: pd.DataFrame) -> pd.DataFrame:
+    """By horizon: the mean error, and the RMSE as a share of that of always saying zero. Extreme outcomes,
+    which no projection foresees, are left out."""
+    rows = {}
+    for step in (step for step in PROJECTION_HORIZONS if f"projection_{step}" in readings):
+        outcome, said = readings[f"outcome_{step}"], readings[f"projection_{step}"]
+        errors = (said - outcome)[outcome.abs() < EXTREME]
+        rows[step] = errors.mean(), math.sqrt((errors**2).mean() / (outcome[errors.index] ** 2).mean())
+    return pd.DataFrame(rows, index=["bias", "against_zero"]).T
 
 
 def diebold_mariano(difference: ArrayLike) -> tuple[float, float]:

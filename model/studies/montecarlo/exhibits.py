@@ -4,9 +4,9 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...compute import Pool
-from ...transformer.explanations import HORIZON
-from ...transformer.groups import Stack
+from ...transformer.projections import HORIZON
 from ...transformer.split import windows_of
+from ...transformer.stack import Stack
 from . import scores
 from .baselines import standardise
 from .processes import OUT_OF_SAMPLE
@@ -23,7 +23,7 @@ def tentacles(trial: Trial, pool: Pool) -> dict[str, FloatArray]:
     """`paths` (test period, horizon) and their `path_start`, from the member that validates best."""
     best = trial.learned.history.best_loss.argmin()
     stack, factor = trial.learned.stack.take(np.array([best])), trial.learned.factors[best]
-    ahead = stack.ask(Stack.projections, _test_windows(trial), pool, HORIZON)
+    ahead = stack.ask(Stack.projections, _test_windows(trial), pool, np.ones(HORIZON))
     intercept, slope = scores.in_sample_line(factor, trial.simulation.factor)
     return {
         "paths": intercept + slope * ahead["factor"][0],

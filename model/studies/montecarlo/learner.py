@@ -11,8 +11,9 @@ from ...progress import History, Progress, Report
 from ...settings import Settings
 from ...transformer.architecture import Architecture
 from ...transformer.ensemble import identification
-from ...transformer.groups import Stack, joined_history, joined_state, member_groups, new_group
+from ...transformer.groups import joined_history, joined_state, member_groups, new_group
 from ...transformer.split import VALIDATION_SHARE, Examples, windows_of, windows_within
+from ...transformer.stack import Stack
 from .processes import IN_SAMPLE, OUT_OF_SAMPLE, SERIES
 
 
@@ -41,10 +42,11 @@ def learn(
     looks: Collection[int],
     pool: Pool,
     report: Report,
+    start: FloatArray | None = None,
 ) -> Learned:
     """Train on standardised data, and keep every member's factor after each epoch in `looks`."""
     examples, windows = in_sample_examples(data, prior, settings.lags), windows_of(data, settings.lags)
-    groups = [new_group(members, settings) for members in member_groups(settings.members)]
+    groups = [new_group(each, settings, start) for each in member_groups(settings.members, pool.processes)]
 
     architecture = Architecture.of(settings, SERIES)
 

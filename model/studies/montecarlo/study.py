@@ -11,7 +11,6 @@ from ...compute import Compute
 from ...errors import ModelError
 from ...progress import Progress, Report, first_part, quietly
 from ...settings import Settings, make_settings
-from ...transformer.groups import member_groups
 from ..tasks import Store, Task, run_tasks, task_key
 from .exhibits import attention, loss_against_fit, tentacles
 from .processes import OUT_OF_SAMPLE, PROCESSES, SERIES, check_draw, simulate
@@ -103,7 +102,7 @@ def experiment(
 ) -> dict[str, Any]:
     """One task of the study with all that there is to see in its test periods, as plain JSON types."""
     settings, simulation = study_settings(members, prior_weight, epochs), simulate(process, seed)
-    with Compute(jobs).open(len(member_groups(settings.members))) as pool:
+    with Compute(jobs).open(settings.members) as pool:
         training = first_part(report, _TRAINING_SHARE)
         trial = run_trial(simulation, _seeded(settings, seed), pool, training, every_epoch=True)
         report(Progress("Computing attention and projections", _TRAINING_SHARE, trial.learned.history))

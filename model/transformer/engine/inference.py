@@ -7,8 +7,11 @@ from torch import Tensor
 
 from ...arrays import Arrays, FloatArray
 from ..architecture import Architecture
-from .network import Network, Trace
+from ..network import Network
+from . import operations
 from .runtime import chunks, one_thread, tensor
+
+_MEMBERS_AT_ONCE = 5
 
 
 def factors(architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str) -> Arrays:
@@ -25,22 +28,16 @@ def internals(architecture: Architecture, weights: FloatArray, windows: FloatArr
     and the residual `stream`, (member, window, stage)."""
 
     def read(network: Network, part: Tensor) -> dict[str, Tensor]:
-        trace = network.trace = Trace({}, {})
-        network(part)
-        state = trace.attention["state"][..., -1].unflatten(-1, part.shape[2:])  # the newest factor's row
-        return {
-            "state": state.transpose(1, 2).flip(3),
-            "measurement": trace.attention["measurement"].transpose(1, 2).flip(3),
-            "stream": torch.stack(list(trace.stream.values()), dim=2),
-        }
+        trace = network.trace_of(part)
+        return trace.attention | {"stream": torch.stack(list(trace.stream.values()), dim=2)}
 
     return _over_windows(read, architecture, weights, windows, device)
 
 
 def projections(
-    architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str, horizon: int
+    architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str, kept: FloatArray
 ) -> Arrays:
-    """Feed each prediction back in as the newest period.
+    """Feed each prediction back in as the newest period, times the share of it that is `kept` at that step.
 
     `factor` is (member, window, horizon) and `series` is (member, window, horizon, series).
     """
@@ -48,10 +45,10 @@ def projections(
     def read(network: Network, part: Tensor) -> dict[str, Tensor]:
         path, predictions = [], []
         factor, data = network.estimate(part)
-        for step in range(1, horizon + 1):
-            predictions.append(network.predict(factor, data))
+        for step, share in enumerate(kept.tolist(), 1):
+            predictions.append(share * network.predict(factor, data))
             part = torch.cat([part[:, :, 1:], predictions[-1][:, :, None]], dim=2)
-            factor, data = network.estimate(part, newest_only=step == horizon)
+            factor, data = network.estimate(part, newest_only=step == len(kept))
             path.append(factor[..., -1])
         return {"factor": torch.stack(path, dim=2), "series": torch.stack(predictions, dim=2)}
 
@@ -77,7 +74,12 @@ def _over_windows(
     windows: FloatArray,
     device: str,
 ) -> Arrays:
+    def join(parts: list[dict[str, Tensor]], axis: int) -> dict[str, Tensor]:
+        return {name: torch.cat([part[name] for part in parts], dim=axis) for name in parts[0]}
+
     with one_thread(), torch.no_grad():
-        network = Network(architecture, tensor(weights, device))
-        parts = [read(network, part) for part in chunks(tensor(windows, device), network)]
-        return {name: torch.cat([part[name] for part in parts], dim=1).cpu().numpy() for name in parts[0]}
+        inputs, answers = tensor(windows, device), []
+        for some in tensor(weights, device).split(_MEMBERS_AT_ONCE):
+            network = Network(operations, architecture, some)
+            answers.append(join([read(network, part) for part in chunks(inputs, network)], 1))
+        return {name: values.cpu().numpy() for name, values in join(answers, 0).items()}

@@ -1,83 +1,155 @@
-"""Layer normalisation and attention with their gradients written out.
+"""Layer normalisation, GELU and attention, forward and backward, for a block of windows at a time.
 
-torch's own versions are slower at the paper's sizes (32 features, d_k = 8).
+`lanes` compiles them. At the paper's sizes torch's own spend most of their time moving memory.
+A block has a window in each lane; `size` is d_k.
 """
 
 import math
-from typing import Any, cast
+from collections.abc import Iterator
 
-import numpy as np
-import torch
-from torch import Tensor
+from ..numpy_operations import EPSILON
+from .lanes import Array, Lanes, Variable, each, exp2, maximum, polynomial, sqrt, where_above
 
-EPSILON = 1e-5
-
-
-def standardise(x: Tensor) -> Tensor:
-    """(x - mean) / sd over the features of (member, feature, token)."""
-    return cast(Tensor, _Standardise.apply(x))
+NEAR_PARTS = _KEY, _VALUE, _ODDS, _D_KEY, _D_VALUE = range(5)
+_LOG2_E = math.log2(math.e)
+# erfc(x) = t poly(t) exp(-x²) with t = 1 / (1 + p x), within 1.5e-7: Abramowitz and Stegun, 7.1.26.
+_ERFC_P, _ERFC = 0.3275911, [0.254829592, -0.284496736, 1.421413741, -1.453152027, 1.061405429]
 
 
-def attend(q: Tensor, k: Tensor, v: Tensor) -> Tensor:
-    """softmax(Q K' / √d_k) V, with every argument and the result as (..., d_k, token)."""
-    return cast(Tensor, _Attend.apply(q, k, v))
+def standardise(x: Array, z: Array, inverse_sd: Array, width: int) -> None:
+    """z = (x - mean) / sd over the features of (member, feature, block)."""
+    for member in each(x.shape[0]):
+        for block in each(x.shape[2]):
+            total, squares = Variable(), Variable()
+            for feature in each(x.shape[1]):
+                total.add(x[member, feature, block])
+            mean = total.get() * (1 / width)
+            for feature in each(x.shape[1]):
+                centred = x[member, feature, block] - mean
+                squares.add(centred * centred)
+            inverse_sd[member, block] = scale = 1 / sqrt(squares.get() * (1 / width) + EPSILON)
+            for feature in each(x.shape[1]):
+                z[member, feature, block] = (x[member, feature, block] - mean) * scale
 
 
-def attention_weights(q: Tensor, k: Tensor) -> Tensor:
-    """softmax(Q K' / √d_k) as (..., key, query)."""
-    return (k.mT @ q / math.sqrt(q.shape[-2])).softmax(dim=-2)
+def standardise_backward(dz: Array, z: Array, inverse_sd: Array, dx: Array, width: int) -> None:
+    """dx = (dz - mean(dz) - z mean(z dz)) / sd."""
+    for member in each(z.shape[0]):
+        for block in each(z.shape[2]):
+            total, along_z = Variable(), Variable()
+            for feature in each(z.shape[1]):
+                at = member, feature, block
+                total.add(dz[at])
+                along_z.add(dz[at] * z[at])
+            mean, slope, scale = (
+                total.get() * (1 / width),
+                along_z.get() * (1 / width),
+                inverse_sd[member, block],
+            )
+            for feature in each(z.shape[1]):
+                at = member, feature, block
+                dx[at] = (dz[at] - mean - z[at] * slope) * scale
 
 
-class _Standardise(torch.autograd.Function):
-    @staticmethod
-    def forward(ctx: Any, x: Tensor) -> Tensor:
-        average = x.new_full((len(x), 1, x.shape[1]), 1 / x.shape[1])  # a product beats mean() here
-        z = x - torch.bmm(average, x)
-        inverse_sd = torch.bmm(average, z * z).add_(EPSILON).rsqrt_()
-        ctx.save_for_backward(z.mul_(inverse_sd), inverse_sd, average)
-        return z
-
-    @staticmethod
-    def backward(ctx: Any, *gradients: Tensor) -> Tensor:
-        (dz,), (z, inverse_sd, average) = gradients, ctx.saved_tensors
-        dx = dz * z
-        along_z = torch.bmm(average, dx)
-        torch.sub(dz, torch.bmm(average, dz), out=dx)
-        return dx.addcmul_(z, along_z, value=-1).mul_(inverse_sd)
+def gelu(x: Array, y: Array, slope: Array | None = None) -> None:
+    """y = x Φ(x), and its slope Φ(x) + x φ(x)."""
+    for block in each(x.shape[0]):
+        value = x[block,]
+        t = 1 / (1 + maximum(value, 0 - value) * (_ERFC_P / math.sqrt(2)))
+        bell = exp2(value * value * (-_LOG2_E / 2))
+        tail = t * polynomial(t, [coefficient / 2 for coefficient in _ERFC]) * bell
+        below = where_above(value, 0, 1 - tail, tail)
+        y[block,] = value * below
+        if slope is not None:
+            slope[block,] = below + value * bell * (1 / math.sqrt(2 * math.pi))
 
 
-class _Attend(torch.autograd.Function):
-    @staticmethod
-    def forward(ctx: Any, q: Tensor, k: Tensor, v: Tensor) -> Tensor:
-        # Scores are in base 2, since exp2 is three times faster than exp.
-        q = torch.mul(q, math.log2(math.e) / math.sqrt(q.shape[-2]), out=q.new_empty(q.shape))
-        odds = _product(k.mT, q).exp2_()  # (..., key, query)
-        # Two rows of ones, so that the sum runs on the same small-matrix kernels.
-        total = _product(odds.new_ones(2, k.shape[-1]), odds)[..., :1, :]
-        low, high = torch.aminmax(total)
-        if not 2.0**-60 < low <= high < 2.0**60:  # rare, so the usual shift is not paid for every time
-            scores = _product(k.mT, q)
-            odds = scores.sub_(scores.amax(dim=-2, keepdim=True)).exp2_()
-            total = odds.sum(dim=-2, keepdim=True)
-        inverse_total = total.reciprocal()
-        mixed = _product(v, odds).mul_(inverse_total)
-        ctx.save_for_backward(q, k, v, odds, inverse_total, mixed)
-        return mixed
+def attend(q: Array, kv: Array, mixed: Array, norms: Array, near: Array, size: int) -> None:
+    """mixed = softmax(Q K' / √d_k) V.
 
-    @staticmethod
-    def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        q, k, v, odds, inverse_total, mixed = ctx.saved_tensors
-        d_weighted = torch.mul(gradients[0], inverse_total, out=torch.empty_like(mixed))
-        d_total = (d_weighted * mixed).sum(dim=-2, keepdim=True)
-        d_scores = _product(v.mT, d_weighted).sub_(d_total).mul_(odds)
-        dq = _product(k, d_scores).div_(math.sqrt(q.shape[-2]))
-        dk = _product(q, d_scores.mT).mul_(math.log(2))
-        return dq, dk, _product(d_weighted, odds.mT)
+    `q` and `mixed` are (member, head, d_k, query, block), and `kv` has an axis for K | V after the member's.
+    `norms` keeps each query's largest score and 1 / Σ 2^(score - largest). `near` is working room.
+    """
+    features, keys = range(size), kv.shape[4]
+    for member, head, block in _blocks(q):
+        _gather(kv, near, member, head, block, size)
+        for query in each(q.shape[3]):
+            asked = [q[member, head, d, query, block] * (_LOG2_E / math.sqrt(size)) for d in features]
+            largest, total, sums = Variable(-1e30), Variable(), [Variable() for _ in features]
+            for key in each(keys):
+                near[_ODDS, key, 0] = score = _dot(asked, near, _KEY, key)
+                largest.set(maximum(score, largest.get()))
+            for key in each(keys):
+                odds = exp2(near[_ODDS, key, 0] - largest.get())
+                total.add(odds)
+                for d in features:
+                    sums[d].add(odds * near[_VALUE, key, d])
+            norms[member, head, 0, query, block] = largest.get()
+            norms[member, head, 1, query, block] = share = 1 / total.get()
+            for d in features:
+                mixed[member, head, d, query, block] = sums[d].get() * share
 
 
-def _product(a: Tensor, b: Tensor) -> Tensor:
-    """a @ b for many tiny matrices. NumPy's BLAS has kernels for those, and reads strided ones in place."""
-    if not a.is_cpu:
-        return a @ b
-    with np.errstate(all="ignore"):  # an overflow is dealt with by the caller
-        return torch.from_numpy(np.matmul(a.detach().numpy(), b.detach().numpy(), order="C"))
+def attend_backward(
+    q: Array,
+    kv: Array,
+    mixed: Array,
+    norms: Array,
+    d_mixed: Array,
+    dq: Array,
+    d_kv: Array,
+    near: Array,
+    size: int,
+) -> None:
+    """The weights are worked out again, which is quicker than fetching them from memory."""
+    features, keys, scale = range(size), kv.shape[4], 1 / math.sqrt(size)
+    for member, head, block in _blocks(q):
+        _gather(kv, near, member, head, block, size)
+        for key in each(keys):
+            for d in features:
+                near[_D_KEY, key, d] = near[_D_VALUE, key, d] = 0.0
+        for query in each(q.shape[3]):
+            own = [(member, head, d, query, block) for d in features]
+            asked = [q[at] * (_LOG2_E * scale) for at in own]
+            largest, share = (norms[member, head, part, query, block] for part in (0, 1))
+            for key in each(keys):
+                near[_ODDS, key, 0] = exp2(_dot(asked, near, _KEY, key) - largest)
+            wanted = [d_mixed[at] * share for at in own]
+            mean = sum(one * mixed[at] for one, at in zip(wanted, own, strict=True))
+            for key in each(keys):
+                odds = near[_ODDS, key, 0]
+                near[_ODDS, key, 0] = odds * (_dot(wanted, near, _VALUE, key) - mean)  # now the score's slope
+                for d in features:
+                    near[_D_VALUE, key, d] += odds * wanted[d]
+            for key in each(keys):
+                d_score = near[_ODDS, key, 0]
+                for d in features:
+                    near[_D_KEY, key, d] += d_score * asked[d]
+            sums = [Variable() for _ in features]
+            for key in each(keys):
+                for d in features:
+                    sums[d].add(near[_ODDS, key, 0] * near[_KEY, key, d])
+            for d, at in enumerate(own):
+                dq[at] = sums[d].get() * scale
+        for key in each(keys):
+            for d in features:
+                d_kv[member, 0, head, d, key, block] = near[_D_KEY, key, d] * (1 / _LOG2_E)
+                d_kv[member, 1, head, d, key, block] = near[_D_VALUE, key, d]
+
+
+def _blocks(q: Array) -> Iterator[tuple]:
+    return (
+        (m, head, block) for m in each(q.shape[0]) for head in each(q.shape[1]) for block in each(q.shape[4])
+    )
+
+
+def _gather(kv: Array, near: Array, member: object, head: object, block: object, size: int) -> None:
+    for key in each(kv.shape[4]):
+        for part in (_KEY, _VALUE):
+            for d in range(size):
+                near[part, key, d] = kv[member, part, head, d, key, block]
+
+
+def _dot(weights: list[Lanes], near: Array, part: int, key: object) -> Lanes:
+    products = [weight * near[part, key, d] for d, weight in enumerate(weights)]
+    return sum(products[1:], products[0])

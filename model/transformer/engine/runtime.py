@@ -8,9 +8,10 @@ import torch
 from torch import Tensor
 
 from ...errors import ModelError
-from .network import Network
+from ..network import Network
+from .lanes import LANES
 
-_TOKENS_A_CHUNK = 16_000
+_TOKENS_A_CHUNK = 2_400  # for each member
 
 
 def check_device(device: str) -> None:
@@ -37,5 +38,5 @@ def tensor(values: np.ndarray, device: str) -> Tensor:
 
 def chunks(windows: Tensor, network: Network) -> Iterator[Tensor]:
     """(window, period, series) in parts, each repeated for every member."""
-    size = max(1, _TOKENS_A_CHUNK // (network.members * windows[0].numel()))
+    size = LANES * max(1, _TOKENS_A_CHUNK // (LANES * windows[0].numel()))
     return (part.expand(network.members, *part.shape) for part in windows.split(size))

@@ -10,10 +10,23 @@ from torch.optim.adamw import adamw
 from ...arrays import FloatArray
 from ...settings import Settings
 from ..architecture import Architecture
+from ..network import Dropout, Network
 from ..schedule import learning_rate
 from ..split import Examples, windows_of
-from .network import Dropout, Network, initial_parameters
+from . import operations
 from .runtime import check_device, chunks, one_thread, tensor
+
+
+def initial_parameters(architecture: Architecture, seed: int) -> Tensor:
+    """One member's starting point: Glorot matrices, unit gains, zero biases."""
+    generator = torch.Generator().manual_seed(seed)
+    pieces = []
+    for name, shape in architecture.shapes.items():
+        piece = torch.ones(shape) if name.endswith("gain") else torch.zeros(shape)
+        if not name.endswith(("gain", "shift", "bias")):
+            torch.nn.init.xavier_uniform_(piece, generator=generator)
+        pieces.append(piece.flatten())
+    return torch.cat(pieces)
 
 
 def loss(factor: Tensor, prior: Tensor, prediction: Tensor, target: Tensor, prior_weight: float) -> Tensor:
@@ -54,9 +67,12 @@ class Trainer:
             state[0].detach().requires_grad_(),
             tensor(np.array(epoch * len(batches)), self.device),
         )
-        dropout, total = self._dropout(generators[0]), weights.new_zeros(len(members))
+        dropout, total = (
+            self._dropout(np.random.default_rng([settings.seed, epoch])),
+            weights.new_zeros(len(members)),
+        )
         for batch, rate in zip(batches, rates, strict=True):
-            factor, prediction = Network(self.architecture, weights, dropout)(self.windows[batch])
+            factor, prediction = Network(operations, self.architecture, weights, dropout)(self.windows[batch])
             losses = loss(factor, self.priors[batch], prediction, self.targets[batch], settings.prior_weight)
             gradients = list(torch.autograd.grad(losses.sum(), weights))
             adamw(
@@ -70,22 +86,25 @@ class Trainer:
     @torch.no_grad()
     def _validate(self, weights: Tensor) -> FloatArray:
         """Prediction error alone; at λ = 1, where nothing trains the predictions, distance from the prior."""
-        network, rows = Network(self.architecture, weights), self.examples.validation
+        network, rows = Network(operations, self.architecture, weights), self.examples.validation
         outputs = [network(part) for part in chunks(self.windows[rows], network)]
         factor, prediction = (torch.cat(parts, dim=1) for parts in zip(*outputs, strict=True))
         weight = float(self.settings.prior_weight == 1)
         return loss(factor, self.priors[rows], prediction, self.targets[rows], weight).cpu().numpy()
 
     def _dropout(self, generator: np.random.Generator) -> Dropout | None:
-        """Masks cut at random places from one long draw, since a fresh draw costs more than the layer."""
+        """Masks cut at random places from one long draw, since a fresh draw costs more than the layer.
+
+        Members share a mask, as each sees other windows, so it does not matter which of them are stacked.
+        """
         if not self.settings.dropout:
             return None
 
         def mask(like: Tensor) -> Tensor:
-            size = like.numel()
+            size = like[0].numel()
             draw = _mask_draw(1 << max(20, size.bit_length() + 1), self.settings.dropout, self.device)
             start = int(generator.integers(len(draw) - size))
-            return draw[start : start + size].view(like.shape)
+            return draw[start : start + size].view(like.shape[1:])
 
         return mask
 

@@ -13,6 +13,7 @@ from cyclescope.app.reports import tables
 from cyclescope.app.store import runs as runs_module
 from cyclescope.app.store.inputs import InputStore
 from cyclescope.app.store.run import now
+from cyclescope.app.store.run_format import FORMAT_VERSION
 from cyclescope.app.store.runs import RunStore
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1"
@@ -40,7 +41,7 @@ def test_a_run_stored_in_format_1_opens_whole_and_its_weights_still_give_its_ind
     assert old.results.apply(old.panel.growth).index.to_numpy() == pytest.approx(
         expected["index"].to_numpy(), abs=1e-4
     )
-    assert [len(tables.table(old, name)) // len(expected) for name in tables.TABLES] == [1, 20, 2 * 2 * 3, 1]
+    assert [len(tables.table(old, name)) // len(expected) for name in tables.TABLES] == [1, 20, 12, 1, 0]
     assert old.news.after == pytest.approx(expected["index"].iloc[-1], abs=1e-4)
 
 
@@ -64,9 +65,9 @@ def test_a_damaged_run_is_named_and_the_last_good_one_is_served(home, run, name,
 def test_a_run_from_a_newer_format_asks_for_an_upgrade(home, run):
     store = RunStore(home)
     store.publish(replace(run, id="newer"))
-    (store.folder / "newer" / "manifest.json").write_text(json.dumps({"format": 2}))
+    (store.folder / "newer" / "manifest.json").write_text(json.dumps({"format": FORMAT_VERSION + 1}))
     served, problem = store.active()
-    assert served.id == "first" and "newer Cyclescope (format 2" in problem
+    assert served.id == "first" and f"newer Cyclescope (format {FORMAT_VERSION + 1}" in problem
     assert [each.problem for each in store.listings() if each.id == "newer"] == [problem]
 
 

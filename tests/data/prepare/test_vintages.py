@@ -5,12 +5,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cyclescope.data import DataError, load_panel
-from cyclescope.data.loading import load_vintages
+from cyclescope.data import DataError, load_panel, loading
 from cyclescope.data.prepare.vintages import pseudo_vintages
 
 T = pd.Timestamp
 IDS = ["INDPRO", "CMRMTSPL"]
+
+
+def load_vintages(path, ids, *more):
+    return loading.load_vintages([path, *more], load_panel(series=ids))
 
 
 def vintage(month, scale=1.0, tilt=0.0):
@@ -83,7 +86,7 @@ def test_a_cut_first_vintage_borrows_nothing_from_a_later_one(write):
     [
         ({"current.csv": as_fred_md(vintage("1969-06"))}, "no vintage files"),
         ({"1969-03.csv": as_fred_md(vintage("1969-06"))}, "figures for 1969-05, which nobody knew"),
-        ({"1969-06.csv": vintage("1969-06")["INDPRO"]}, "vintage 1969-06 has no figures for CMRMTSPL"),
+        ({"1969-06.csv": vintage("1969-06")["INDPRO"]}, "no vintage has figures for CMRMTSPL"),
         (
             {"1969-06.csv": vintage("1969-06"), "1969-06-md.csv": vintage("1969-06", 2)},
             "both vintage 1969-06",
@@ -102,13 +105,28 @@ def test_a_file_without_vintages_gets_a_message(write):
         load_vintages(write(vintage("1969-06")), IDS)
 
 
+def test_files_are_joined_by_period_and_by_series_and_an_era_may_lack_a_series(write):
+    early = {"1969-05": vintage("1969-05")[["INDPRO"]], "1969-06": vintage("1969-06")}
+    late = {"1969-07": vintage("1969-07"), "1969-08": vintage("1969-08")}
+    claims = {m: vintage(m, 7).set_axis(["CLAIMSx", "other"], axis=1) for m in ("1969-07", "1969-09")}
+    files = [write(as_long(each), f"{number}.csv") for number, each in enumerate((late, claims, early))]
+    found = load_vintages(files[0], IDS, *files[1:])
+    assert {f"{month:%Y-%m}": sorted(levels) for month, levels in found.items()} == {
+        "1969-05": ["INDPRO"],
+        "1969-06": ["CMRMTSPL", "INDPRO"],
+        "1969-07": ["CMRMTSPL", "ICSA", "INDPRO"],
+        "1969-08": ["CMRMTSPL", "ICSA", "INDPRO"],
+    }
+    assert found[T("1969-08")]["ICSA"].last_valid_index() == T("1969-06")  # September's vintage was to come
+
+
 def test_pseudo_vintages_use_the_catalogs_lags():
     panel = load_panel()
     vintages = pseudo_vintages(panel, T("2026-01"))
     assert list(vintages) == list(pd.date_range("2026-01", "2026-08", freq="MS"))
     last = vintages[T("2026-01")].apply(pd.Series.last_valid_index)
-    assert last.to_dict() == dict.fromkeys(panel.levels, T("2025-12")) | {"CMRMTSPL": T("2025-11")}
-    assert vintages[T("2026-08")].equals(panel.levels)
+    assert last.to_dict() == dict.fromkeys(panel.all_levels, T("2025-12")) | {"CMRMTSPL": T("2025-11")}
+    assert vintages[T("2026-08")].equals(panel.all_levels)
 
 
 def test_pseudo_vintages_of_a_quarterly_panel_use_the_present_lags(levels, write):

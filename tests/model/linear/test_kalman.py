@@ -52,7 +52,7 @@ def test_filter_and_filling_match_brute_force_gaussian_conditioning_with_gaps():
 def test_the_likelihood_is_the_gaussian_density_and_its_gradient_is_exact(covariance):
     data = simulate(40, missing=0.15)
     likelihood = kalman._Likelihood(data, covariance)
-    free = next(likelihood.starts())
+    free = likelihood.pack(next(kalman._starts(data)))
     parameters, (cost, gradient) = likelihood.unpack(free), likelihood.cost(free)
     centred = (data - parameters.intercepts).ravel()
     seen = np.isfinite(centred)

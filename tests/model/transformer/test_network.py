@@ -3,10 +3,11 @@ import pytest
 import torch
 from plain_network import PlainNetwork
 
+from cyclescope.model.transformer import numpy_operations
 from cyclescope.model.transformer.architecture import Architecture
-from cyclescope.model.transformer.engine.kernels import attend
-from cyclescope.model.transformer.engine.network import Network, initial_parameters
-from cyclescope.model.transformer.engine.training import loss
+from cyclescope.model.transformer.engine import operations
+from cyclescope.model.transformer.engine.training import initial_parameters, loss
+from cyclescope.model.transformer.network import Network
 
 
 def as_vector(plain, size, read):
@@ -28,18 +29,21 @@ def test_a_member_has_the_papers_25920_parameters():
     assert sum(each.numel() for each in PlainNetwork(size).parameters()) == 25_920
 
 
-@pytest.mark.parametrize("layers", [1, 2])
-def test_stacked_members_equal_plain_ones_in_outputs_and_gradients(layers):
+@pytest.mark.parametrize("precision", [torch.float, torch.double], ids=["compiled", "torch"])
+@pytest.mark.parametrize("sizes", [{}, {"layers": 2, "width": 10, "heads": 3, "head_size": 5, "hidden": 7}])
+def test_stacked_members_equal_plain_ones_in_outputs_and_gradients(sizes, precision):
     torch.manual_seed(0)
-    size = Architecture(series=4, layers=layers)
-    plains = [PlainNetwork(size).double() for _ in range(3)]
+    size = Architecture(series=4, **sizes)
+    plains = [PlainNetwork(size).to(precision) for _ in range(3)]
     for parameter in (each for plain in plains for each in plain.parameters()):
         parameter.data += 0.1 * torch.randn_like(parameter)  # so that gains and biases matter
-    windows = torch.randn(3, 7, 9, 4, dtype=torch.double, requires_grad=True)
-    prior, target = torch.randn(3, 7, 9), torch.randn(3, 7, 4)
+    windows = torch.randn(3, 11, 9, 4, dtype=precision, requires_grad=True)
+    prior, target = torch.randn(3, 11, 9), torch.randn(3, 11, 4)
     stacked = torch.stack([as_vector(plain, size, torch.Tensor.detach) for plain in plains]).requires_grad_()
 
-    factor, prediction = Network(size, stacked)(windows)
+    factor, prediction = Network(operations, size, stacked)(windows)
+    without_torch = Network(numpy_operations, size, stacked.detach().numpy())(windows.detach().numpy())
+    torch.testing.assert_close([*map(torch.tensor, without_torch)], [factor, prediction])
     loss(factor, prior, prediction, target, 0.2).sum().backward()
 
     for member, plain in enumerate(plains):
@@ -54,14 +58,15 @@ def test_stacked_members_equal_plain_ones_in_outputs_and_gradients(layers):
 
 
 def test_attention_survives_scores_that_would_overflow():
-    q, k, v = torch.randn(3, 2, 8, 5, generator=torch.Generator().manual_seed(0))
-    expected = v @ (k.mT @ (200 * q) / np.sqrt(8)).softmax(dim=-2)
-    torch.testing.assert_close(attend(200 * q, k, v), expected, atol=1e-3, rtol=1e-3)
+    q, k, v = torch.randn(3, 1, 2, 8, 5, 16, generator=torch.Generator().manual_seed(0))
+    expected = torch.nn.functional.scaled_dot_product_attention(*(x.transpose(2, 4) for x in (200 * q, k, v)))
+    found = operations.attend(200 * q, torch.stack([k, v], dim=1))
+    torch.testing.assert_close(found, expected.transpose(2, 4), atol=1e-3, rtol=1e-3)
 
 
 def test_the_newest_factor_alone_equals_the_last_of_all():
     size = Architecture(series=3, layers=2)
-    network, windows = Network(size, initial_parameters(size, 1)[None]), torch.randn(1, 5, 9, 3)
+    network, windows = Network(operations, size, initial_parameters(size, 1)[None]), torch.randn(1, 5, 9, 3)
     torch.testing.assert_close(
         network.estimate(windows, newest_only=True)[0], network.estimate(windows)[0][..., -1:]
     )

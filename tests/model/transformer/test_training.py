@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from cyclescope.model import ModelError, fit
 from cyclescope.model.compute import Pool
 from cyclescope.model.diagnostics import collapsed_members
+from cyclescope.model.inputs import Inputs
 from cyclescope.model.linear.prior import estimate_linear
 from cyclescope.model.model import train_model
 from cyclescope.model.settings import PAPER_BLOCKS, make_settings
@@ -29,7 +30,7 @@ def examples_of(growth, chosen):
 
 
 def index_of(growth, prior=None, **changes):
-    model = train_model(growth, make_settings(**changes), Pool(), prior)
+    model = train_model(Inputs(growth), make_settings(**changes), Pool(), prior=prior)
     prepared = model.prepare(growth)
     return model.ensemble.index(model.windows(prepared), Pool()), prepared.kalman[8:]
 
@@ -129,14 +130,14 @@ def test_a_flat_or_unrelated_member_is_reported(run):
     members = run.results.arrays["members"]
     noise = np.random.default_rng(0).normal(size=len(members))
     broken = {"members": np.column_stack([members, noise, 0 * noise])}
-    results = type(run.results)(run.results.model, run.results.dates, run.results.arrays | broken)
+    results = type(run.results)(run.results.model, run.results.inputs, run.results.arrays | broken)
     assert collapsed_members(run.results) == [] and collapsed_members(results) == [3, 4]
 
 
 def test_a_diverging_loss_is_a_plain_error(short):
     chosen = make_settings(members=1).model_copy(update={"learning_rate": 1e20})
     with pytest.raises(ModelError, match=r"diverged in epoch \d+.*Lower the learning rate"):
-        train_model(short, chosen, Pool())
+        train_model(Inputs(short), chosen, Pool())
 
 
 @pytest.mark.parametrize(

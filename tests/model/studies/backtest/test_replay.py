@@ -23,7 +23,7 @@ def replay(panel, folder, later_scale=1.0):
     """Vintages from 2008-11 on have all their history distorted by `later_scale`."""
     frames = []
     for month in MONTHS:
-        levels = panel.levels["1985" : month - pd.DateOffset(months=1)]
+        levels = panel.all_levels["1985" : month - pd.DateOffset(months=1)]
         frames.append(
             (levels ** (later_scale if month >= MONTHS[3] else 1))
             .reset_index()
@@ -32,7 +32,9 @@ def replay(panel, folder, later_scale=1.0):
     folder.mkdir(exist_ok=True)
     pd.concat(frames).set_index("vintage").to_csv(folder / "vintages.csv")
     quiet, compute = (lambda _: None), Compute(1)
-    return actions.backtest(Home(folder), "id", panel, TINY, folder / "vintages.csv", quiet, compute).readings
+    return actions.backtest(
+        Home(folder), "id", panel, TINY, [folder / "vintages.csv"], quiet, compute
+    ).readings
 
 
 def test_a_reading_cannot_see_later_vintages_or_unannounced_recessions(us_panel, tmp_path):
@@ -42,7 +44,9 @@ def test_a_reading_cannot_see_later_vintages_or_unannounced_recessions(us_panel,
     other = replace(us_panel, chronology=Chronology("NBER", (*NBER.recessions[:7], late)))
     other = replace(other, levels=other.levels * np.where(other.dates >= "2008-10", 0.5, 1)[:, None])
     altered = replay(other, tmp_path / "altered", later_scale=2)
-    pd.testing.assert_frame_equal(actual[study.COLUMNS][:3], altered[study.COLUMNS][:3])
+    read = [name for name in actual if not name.startswith(("final_", "error_", "inside_", "outcome_"))]
+    assert {*study.COLUMNS, *study.LATER_COLUMNS} <= set(read)
+    pd.testing.assert_frame_equal(actual[read][:3], altered[read][:3])
     assert (actual["index"][3:] != altered["index"][3:]).all()
     assert list(actual["date"]) == list(MONTHS - pd.DateOffset(months=1))
 
@@ -56,24 +60,25 @@ def test_labels_count_only_once_announced(us_panel):
 def test_an_interrupted_backtest_retrains_only_the_years_that_it_had_not_finished(
     us_panel, tmp_path, monkeypatch
 ):
-    real, years = study.replay_year, []
+    real, years = study.replay_years, []
 
-    def replay_year(year, *rest):
-        years.append(min(year))
+    def replay_years(chain, *rest):
+        years.append(min(chain[0][0]))
         if len(years) == 2:
             raise KeyboardInterrupt
-        return real(year, *rest)
+        return real(chain, *rest)
 
-    monkeypatch.setattr(study, "replay_year", replay_year)
+    monkeypatch.setattr(study, "replay_years", replay_years)
+    monkeypatch.setattr(study, "YEARS_A_CHAIN", 2)
     with pytest.raises(KeyboardInterrupt):
         replay(us_panel, tmp_path)
     assert len(replay(us_panel, tmp_path)) == len(MONTHS)
-    assert years == [MONTHS[0], MONTHS[2], MONTHS[2], MONTHS[4]]
+    assert years == [MONTHS[0], MONTHS[4], MONTHS[4]]
 
 
 def test_the_shipped_backtest_is_of_todays_default_settings():
     shipped = shipped_record()
-    assert shipped.settings == make_settings() and shipped.real_time and len(shipped.readings) == 322
+    assert shipped.settings == make_settings() and shipped.real_time and len(shipped.readings) == 595
 
 
 def test_auroc_counts_ordered_pairs_and_brier_squares_errors():
@@ -101,7 +106,7 @@ def test_a_call_far_from_any_recession_is_a_false_alarm():
 def test_in_pseudo_real_time_a_late_series_joins_once_it_has_a_history(us_panel, tmp_path):
     def readings(levels):
         panel = replace(us_panel, levels=levels)
-        return actions.backtest(Home(tmp_path), "id", panel, TINY, None, lambda _: None, Compute(1)).readings
+        return actions.backtest(Home(tmp_path), "id", panel, TINY, [], lambda _: None, Compute(1)).readings
 
     levels = us_panel.levels["2000":"2009"].copy()
     levels.loc[:"2004-12", "AWHMAN"] = np.nan

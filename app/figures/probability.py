@@ -1,0 +1,49 @@
+"""The recession probability, the calls made from it, and what moved it."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from ...model.regimes.calls import Call
+from .parts import Axis, line, over_time, x_of, ys
+from .style import ALARM, INDEX, KALMAN, Figure, faded, series_colour, text
+
+_SHARES = {
+    "range": [-0.02, 1.12],
+    "tickformat": ".0%",
+    "hoverformat": ".0%",
+    "tickvals": [0, 0.25, 0.5, 0.75, 1],
+}
+
+
+def probability_figure(probabilities: pd.DataFrame, made: Mapping[str, Sequence[Call]], axis: Axis) -> Figure:
+    """The first column is the main one, and a second is for comparison. Later kinds of call are fainter."""
+    styles = ((INDEX, 1.8, {"fill": "tozeroy", "fillcolor": faded(INDEX, 0.1)}), (KALMAN, 1.2, {}))
+    traces = [
+        line(values, str(name), colour, width, **more)
+        for (name, values), (colour, width, more) in zip(probabilities.items(), styles, strict=False)
+    ]
+    for (name, own), colour in zip(made.items(), (ALARM, faded(ALARM, 0.4)), strict=False):
+        seen = [call for call in own if call.start <= axis.last and (call.end or axis.last) >= axis.first]
+        if x := [moment for call in seen for moment in (x_of(call.start), x_of(call.end or axis.last), None)]:
+            bar = {"line": {"color": colour, "width": 6}, "marker": {"symbol": "square", "size": 6}}
+            where = {"x": x, "y": [1.07] * len(x), "hoverinfo": "skip"}
+            traces.append({"type": "scatter", "mode": "lines+markers", "name": name} | bar | where)
+    return over_time(traces, axis, "Probability", _SHARES)
+
+
+def effects_figure(effects: pd.Series, units: str) -> Figure:
+    """A bar a series, in its own colour. The last entry is whatever no series accounts for."""
+    colours = [*map(series_colour, range(len(effects) - 1)), faded(INDEX, 0.3)]
+    bars = {"type": "bar", "orientation": "h", "x": ys(effects, 6), "y": list(range(len(effects)))}
+    style = {"marker": {"color": colours}, "hovertemplate": "%{x:+.2~r}<extra></extra>"}
+    y = {"tickvals": bars["y"], "ticktext": [*map(text, effects.index)], "autorange": "reversed"}
+    x = {
+        "title": {"text": units},
+        "showgrid": True,
+        "zeroline": True,
+        "fixedrange": True,
+        "exponentformat": "none",
+    }
+    layout = {"xaxis": x, "yaxis": y | {"showgrid": False, "zeroline": False}, "margin": {"t": 8}}
+    return {"data": [bars | style], "layout": layout | {"showlegend": False}}

@@ -1,0 +1,29 @@
+"""How did it do in real time?"""
+
+from ...forms import backtest
+from ...web.sections import Page, Section
+from . import index, recessions
+from .choice import about, choices, scored
+
+PAGE = Page(
+    "record",
+    "Record",
+    "How did it do in real time?",
+    [
+        Section("record-choices", choices, kind="controls", needs_run=False),
+        Section("record-about", about, needs_run=False),
+        Section("record-probability", scored(recessions.probability), needs_run=False),
+        Section("timing", scored(recessions.timing), needs_run=False),
+        Section("accuracy", scored(recessions.accuracy), needs_run=False),
+        Section("record-turns", scored(recessions.turns), needs_run=False),
+        Section("abroad", recessions.abroad, needs_run=False),
+        Section("readings", index.readings, needs_run=False),
+        Section("calibration", scored(recessions.calibration), half=True, needs_run=False),
+        Section("coverage", index.coverage, half=True, needs_run=False),
+        Section("forecasts", index.forecasts, half=True, needs_run=False),
+        Section("record-projections", index.projections, half=True, needs_run=False),
+        Section("backtest-form", backtest.form, kind="form", needs_run=False),
+    ],
+    backtest.wire,
+    needs_run=False,
+)

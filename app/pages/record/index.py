@@ -1,0 +1,77 @@
+"""The record of the index: revisions, bands, forecasts and projections."""
+
+import math
+
+from dash import html
+
+from ....model.studies.backtest import scores
+from ...figures.index import UNITS
+from ...figures.parts import line, over_time
+from ...figures.style import INDEX, KALMAN, series_colour
+from ...reports.wording import signed
+from ...web.sections import Chart, clipped
+from ...web.view import View
+from ...web.widgets import card, table
+from .choice import MODELS, axis_of, chosen, number, source_of
+
+
+def readings(view: View) -> Chart:
+    record, model = chosen(view), view.choice("model", MODELS)
+    both, axis = record.readings.set_index("date")[[model, f"final_{model}"]], axis_of(record)
+    colour = INDEX if model == "index" else KALMAN
+    traces = [
+        line(both[f"final_{model}"], "Today's estimate", series_colour(1), 1.3),
+        line(both[model], "First reading", colour, 1.3),
+    ]
+    figure = over_time(traces, axis, UNITS)
+    gap = (both[model] - both[f"final_{model}"]).abs().mean()
+    how = f"Revised data and retraining later moved a first reading by {gap:.2f} on average."
+    how += clipped(view, figure, both[model].groupby("date").last(), both.to_numpy(), axis)
+    return Chart(
+        f"{MODELS[model]} index: first readings against today's", how, figure, both, source_of(record)
+    )
+
+
+def coverage(view: View) -> html.Section:
+    shares = scores.coverage(chosen(view).readings)
+    rows = [
+        [name, *(number(share, ".0%") for share in each)]
+        for name, each in [*shares.iterrows(), ("All", shares.mean())]
+    ]
+    how = "The share of outcomes, as today's data have them, that fell inside the bands drawn at the time."
+    return card(
+        "Did the bands hold?",
+        table("Band coverage", ["Periods ahead", "68% band", "90% band"], rows),
+        how=how,
+    )
+
+
+def forecasts(view: View) -> html.Section:
+    rows = [
+        [
+            str(name).capitalize(),
+            number(each["error"]),
+            "–" if math.isnan(each["statistic"]) else signed(each["statistic"]),
+            number(each["p_value"]),
+        ]
+        for name, each in scores.forecast_comparison(chosen(view).readings).iterrows()
+    ]
+    how = (
+        "Mean absolute error for the next period, over all series, in units of each one's mean deviation. "
+        "A negative Diebold-Mariano statistic favours the Transformer."
+    )
+    return card(
+        "Forecast errors",
+        table("Forecast errors", ["Forecast", "Error", "Diebold-Mariano", "p-value"], rows),
+        how=how,
+    )
+
+
+def projections(view: View) -> html.Section | None:
+    found = scores.projection_errors(chosen(view).readings).dropna()
+    rows = [
+        [step, signed(each["bias"]), number(each["against_zero"], ".2f")] for step, each in found.iterrows()
+    ]
+    header = ["Periods ahead", "Mean error", "RMSE ÷ that of “back to trend”"]
+    how = "Below 1, a projection beat always saying zero. Outcomes beyond ±5, as in 2020, are left out."
+    return card("Projections", table("Projections", header, rows), how=how) if rows else None

@@ -1,0 +1,99 @@
+"""Training one regime network on made-up economies, in torch. `network` reads its weights with NumPy."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits, huber_loss
+
+from ..arrays import Arrays
+from .economies import draw_economy
+from .features import RECENT, TRAITS, estimate_profile, tokens
+from .network import HEADS
+
+_ECONOMIES, _STRETCH = 48, 72  # in a step, and the periods of each
+_FAMILIES, _STEPS_A_FAMILY = 24, 8
+_WARM_UP = 3  # periods of a stretch that are not scored
+_RATE = 6e-3
+
+
+class TorchNetwork(nn.Module):
+    """`network.RegimeNetwork` describes it."""
+
+    def __init__(self, width: int = 48, memory: int = 48, hindsight: int = 24) -> None:
+        super().__init__()
+        self.embed, self.mix = nn.Linear(RECENT + TRAITS, width), nn.Linear(width, width)
+        self.offer = nn.Linear(width, HEADS + width)
+        self.forward_memory = nn.GRU(width + HEADS, memory, batch_first=True)
+        self.think, self.answer = nn.Linear(memory, memory), nn.Linear(memory, 3)
+        self.backward_memory = nn.GRU(memory, hindsight, batch_first=True)
+        self.rethink, self.correct = nn.Linear(memory + hindsight, memory), nn.Linear(memory, 1)
+
+    def forward(self, features: Tensor, present: Tensor) -> Tensor:
+        """(economy, period, series, feature) -> log-odds now and ahead, the gap, and smoothed log-odds."""
+        hidden = self.embed(features).relu()
+        score, value = self.offer(hidden + self.mix(hidden).relu()).tensor_split([HEADS], dim=-1)
+        weight = (5 * (score / 5).tanh()).exp() * present[..., None]  # (economy, period, series, head)
+        total = weight.sum(dim=2) + 0.1
+        pooled = (weight[..., None] * value.unflatten(-1, (HEADS, -1))).sum(dim=2) / total[..., None]
+        state = self.forward_memory(torch.cat([pooled.flatten(2), total.log() / 2], dim=-1))[0]
+        answers = self.answer(self.think(state).relu())
+        later = self.backward_memory(state[:, 1:].flip(1))[0].flip(1)
+        correction = self.correct(self.rethink(torch.cat([state[:, :-1], later], dim=-1)).relu())
+        return torch.cat([answers, answers[..., :1] + nn.functional.pad(correction, (0, 0, 0, 1))], dim=-1)
+
+
+def draw_family(random: np.random.Generator) -> list[list[np.ndarray]]:
+    """Economies of one frequency and size, so that they stack: each as features, presence and targets."""
+    step = 3 if random.random() < 0.15 else 1
+    count = int(random.integers(15, 31) if random.random() < 0.03 else 2.4 * 6 ** random.random())
+    family = []
+    for _ in range(_ECONOMIES):
+        economy = draw_economy(random, int(random.integers(_STRETCH, 720 // step)), count, step)
+        seen = tokens(economy.growth, estimate_profile(economy.growth, step))
+        targets = np.column_stack([economy.recession, economy.recession_ahead, np.arcsinh(economy.gap)])
+        family.append([seen.features, seen.present, targets])
+    return family
+
+
+def batches(random: np.random.Generator) -> Iterator[list[Tensor]]:
+    """A stretch from each economy of a family. Drawing a family costs several steps, so each serves a few."""
+    families = deque((draw_family(random) for _ in range(_FAMILIES // 2)), maxlen=_FAMILIES)
+    while True:
+        for _ in range(_STEPS_A_FAMILY):
+            rows = []
+            for economy in families[random.integers(len(families))]:
+                start = random.integers(len(economy[0]) - _STRETCH + 1)
+                rows.append([each[start : start + _STRETCH] for each in economy])
+            yield [torch.from_numpy(np.stack(part, dtype=np.float32)) for part in zip(*rows, strict=True)]
+        families.append(draw_family(random))
+
+
+def loss(outputs: Tensor, targets: Tensor) -> Tensor:
+    """Learning the gap too tells the network far more in a month than one label does."""
+    outputs, targets = outputs[:, _WARM_UP:], targets[:, _WARM_UP:]
+    now, ahead, smoothed = (
+        binary_cross_entropy_with_logits(outputs[..., output], targets[..., target])
+        for output, target in ((0, 0), (1, 1), (3, 0))
+    )
+    return now + 0.3 * ahead + 0.5 * smoothed + 0.3 * huber_loss(outputs[..., 2], targets[..., 2])
+
+
+def train_network(seed: list[int], steps: int, tell: Callable[[], object]) -> Arrays:
+    """New economies keep coming, so nothing can be learned by heart."""
+    random = np.random.default_rng(seed)
+    torch.manual_seed(int(random.integers(2**31)))
+    network = TorchNetwork()
+    optimiser = torch.optim.AdamW(network.parameters(), fused=True)
+    for step, (features, present, targets) in zip(range(steps), batches(random), strict=False):
+        optimiser.param_groups[0]["lr"] = _RATE * min(
+            (step + 1) / (0.05 * steps), 1, 1.5 * (1 - step / steps)
+        )
+        optimiser.zero_grad()
+        loss(network(features, present), targets).backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 1)
+        optimiser.step()
+        tell()
+    return {name: values.numpy() for name, values in network.state_dict().items()}

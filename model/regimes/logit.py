@@ -1,0 +1,52 @@
+"""Ridge logistic regression, and the features of an index that it reads. All one-sided."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..arrays import FloatArray
+
+MEMORY = 6  # periods of the index that a probability looks at
+OLDER_LIMIT = 2.0  # so that one wild period cannot decide the next five
+FEWEST_LABELS = 4  # of each kind
+
+
+def logistic(log_odds: ArrayLike) -> FloatArray:
+    return np.exp(-np.logaddexp(0, -np.asarray(log_odds)))
+
+
+def index_features(index: ArrayLike) -> FloatArray:
+    """1, the index, and its earlier values capped: P(recession in t) = logistic(b_0 + Σ b_j index_{t-j})."""
+    values = np.asarray(index, dtype=float)
+    padded = np.pad(values.clip(-OLDER_LIMIT, OLDER_LIMIT), (MEMORY, 0))
+    older = (padded[MEMORY - lag : -lag] for lag in range(1, MEMORY))
+    return np.column_stack([np.ones(len(values)), values, *older])
+
+
+def labels_on(dates: pd.Index, recessions: pd.Series | None) -> FloatArray:
+    """0 or 1 for each date, and NaN where it is not known."""
+    return np.full(len(dates), np.nan) if recessions is None else recessions.reindex(dates).to_numpy(float)
+
+
+def fit_logit(
+    features: FloatArray, labels: FloatArray, centre: ArrayLike = 0.0, pull: ArrayLike | None = None
+) -> FloatArray | None:
+    """Minimises the log loss + Σ pull (b - centre)² / 2. NaN labels are skipped; None if too few are left.
+
+    By default every coefficient but the first is drawn to zero with a pull of one. One with a positive centre
+    cannot turn negative.
+    """
+    x, y = features[~np.isnan(labels)], labels[~np.isnan(labels)]
+    if min(y.sum(), len(y) - y.sum()) < FEWEST_LABELS:
+        return None
+    from scipy.optimize import minimize
+
+    start = np.zeros(x.shape[1]) + np.asarray(centre, dtype=float)
+    penalty = np.asarray(np.arange(len(start)) > 0 if pull is None else pull, dtype=float)
+
+    def cost(b: FloatArray) -> tuple[float, FloatArray]:
+        value = np.logaddexp(0, x @ b).sum() - y @ x @ b + (penalty * (b - start) ** 2).sum() / 2
+        return float(value), x.T @ (logistic(x @ b) - y) + penalty * (b - start)
+
+    bounds = [(0 if each > 0 else None, None) for each in start]
+    return minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13}).x

@@ -1,0 +1,123 @@
+"""A year of a backtest: train on its first vintage, and read each with that model and its rivals."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import FloatArray
+from ...compute import Pool
+from ...inputs import Inputs, months_a_period
+from ...linear.prior import Prepared, estimate_linear
+from ...model import Model, train_model
+from ...regimes.logit import MEMORY, fit_logit, index_features, labels_on, logistic
+from ...regimes.turning_points import turning_points
+from ...settings import Settings
+from ...transformer.bands import WINDOW, bands
+from ...transformer.split import windows_of
+
+BAND_HORIZON = 6
+PROJECTION_HORIZONS = (3, 6, 12, 20)
+AUTOREGRESSION_LAGS = 3
+FORECASTERS = ("transformer", "kalman", "autoregression")
+_RECENT_YEARS = 3  # of the index, from which a vintage's newest turning points are dated
+
+Vintages = Mapping[pd.Timestamp, Inputs]  # by vintage month
+Year = tuple[Vintages, pd.Series | None]  # with the recession labels known at its start
+
+
+def replay_years(years: Sequence[Year], settings: Settings, device: str) -> dict:
+    """The first year trains from nothing, and each other from the weights of the year before."""
+    pool, model, readings = Pool(device=device), None, []
+    for vintages, labels in years:
+        model = train_model(vintages[min(vintages)], settings, pool, labels, start=model)
+        readings += _read_year(model, vintages, labels, pool)
+    assert model and model.regimes
+    inputs = years[-1][0][max(years[-1][0])]
+    prepared = model.prepare(inputs.growth)
+    index = model.ensemble.index(model.windows(prepared), pool)
+    smoothed = logistic(model.regimes.read(inputs.together, index)["log_odds_smoothed"])
+    last = {"index": index, "kalman": prepared.kalman[-len(index) :], "smoothed": smoothed}
+    return {"readings": readings, "last": {name: values.tolist() for name, values in last.items()}}
+
+
+def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Pool) -> list[dict]:
+    first, regimes, ensemble = year[min(year)], model.regimes, model.ensemble
+    assert regimes is not None
+    wide = estimate_linear(first.together, model.settings.model_copy(update={"covariance": "equal"}))
+
+    def indexes(inputs: Inputs, prepared: Prepared, periods: int = 0) -> dict[str, FloatArray]:
+        """The three that a plain logit turns into a rival probability. No `periods` means all."""
+        index = ensemble.index(model.windows(prepared)[-periods:], pool)
+        others = {"kalman": prepared.kalman, "wide_kalman": wide.prepare(inputs.together).kalman}
+        return {"index": index} | {name: values[-len(index) :] for name, values in others.items()}
+
+    prepared = model.prepare(first.growth)
+    trained, known = indexes(first, prepared), labels_on(model.dates(first.growth), labels)
+    logits = {name: fit_logit(index_features(values), known) for name, values in trained.items()}
+    margins = _margins(model, model.windows(prepared), trained["index"], pool)
+
+    every = [(inputs, model.prepare(inputs.growth)) for inputs in year.values()]
+    newest = np.stack([model.windows(prepared)[-1] for _, prepared in every])
+    projected = model.project(newest, pool, max(PROJECTION_HORIZONS))
+    paths, series = projected["ensemble_path"], projected["ensemble_series"]
+    recent, readings = MEMORY + _RECENT_YEARS * 12 // months_a_period(prepared.dates), []
+    for (inputs, prepared), path, ahead in zip(every, paths, series, strict=True):
+        said = indexes(inputs, prepared, recent)
+        log_odds = regimes.read(inputs.together, said["index"])
+        row: dict[str, Any] = {
+            "index": said["index"][-1],
+            "kalman": said["kalman"][-1],
+            "probability": logistic(log_odds["log_odds"][-1]),
+            "probability_ahead": logistic(log_odds["log_odds_ahead"][-1]),
+            "network_probability": logistic(log_odds["log_odds_network"][-1]),
+            **_newest_turns(logistic(log_odds["log_odds_smoothed"]), prepared.dates),
+            **{f"projection_{step}": path[step - 1] for step in PROJECTION_HORIZONS},
+        }
+        for name, logit in logits.items():
+            row[f"{name}_probability"] = (
+                np.nan if logit is None else logistic(index_features(said[name])[-1] @ logit)
+            )
+        readings.append(
+            {
+                "row": {name: float(value) for name, value in row.items()},
+                "bands": {name: (path[:BAND_HORIZON] + margin).tolist() for name, margin in margins.items()},
+                "forecasts": _forecasts(model, prepared, ahead[0]),
+            }
+        )
+    return readings
+
+
+def _margins(model: Model, windows: FloatArray, index: FloatArray, pool: Pool) -> dict[str, FloatArray]:
+    """How far each band lies from a projection made at the end of the training data."""
+    remembered = slice(-WINDOW - BAND_HORIZON, None)
+    paths = model.project(windows[remembered], pool, BAND_HORIZON)["ensemble_path"]
+    return {name: (bound - paths)[-1] for name, bound in bands(index[remembered], paths).items()}
+
+
+def _newest_turns(smoothed: FloatArray, dates: pd.DatetimeIndex) -> dict[str, float]:
+    """Months from the newest peak and trough to the newest period, if they are recent."""
+    recent = pd.Series(smoothed, dates[-len(smoothed) :]).iloc[MEMORY if len(smoothed) > 2 * MEMORY else 0 :]
+    turns = turning_points(recent)
+    newest = {name: days[days >= recent.index[0]].max() for name, days in turns.items()}
+    return {
+        f"months_since_{name}": np.nan if pd.isna(day) else round((dates[-1] - day).days / 30.44)
+        for name, day in newest.items()
+    }
+
+
+def _forecasts(model: Model, prepared: Prepared, transformer: FloatArray) -> dict[str, dict[str, float]]:
+    """Next period's growth in each series, by each forecaster, from the same cleaned inputs."""
+    linear, spans = model.linear, windows_of(prepared.inputs, AUTOREGRESSION_LAGS + 1)
+    spans = spans[windows_of(prepared.ordinary, AUTOREGRESSION_LAGS + 1).all(axis=1)]
+    autoregression = []
+    for column, values in enumerate(prepared.inputs.T):
+        past = np.column_stack([np.ones(len(spans)), spans[:, :-1, column]])
+        slopes = np.linalg.lstsq(past, spans[:, -1, column])[0]
+        autoregression.append(slopes[0] + slopes[1:] @ values[-AUTOREGRESSION_LAGS:])
+    standardised = (transformer, linear.forecast(prepared.factors[-1:], 1)[0], np.array(autoregression))
+    return {
+        name: dict(zip(model.names, (prepared.trend[-1] + linear.scale.sd * z).tolist(), strict=True))
+        for name, z in zip(FORECASTERS, standardised, strict=True)
+    }

@@ -1,0 +1,41 @@
+"""The paper's tentacles: each member reads its own forecast as the next period, over and over.
+
+A forecast is smoother than any data, and the network has learned that smooth growth lasts. So the plain
+recursion never lets a downturn end, and on average it sinks. With a half-life, each forecast after the first
+is drawn toward trend before it is fed back.
+"""
+
+import numpy as np
+
+from ..arrays import Arrays, FloatArray
+from ..compute import Pool
+from .ensemble import Ensemble
+from .stack import Stack
+
+HORIZON = 20
+_LEADERS = 5  # members that go on beyond the first step of a fading projection; more only cost time
+
+
+def project(ensemble: Ensemble, windows: FloatArray, horizon: int, half_life: float, pool: Pool) -> Arrays:
+    """`ensemble_path` and `best_path` of the index, (window, horizon), and `_series`, with one more axis."""
+    kept = 0.5 ** (np.arange(horizon) / half_life) if half_life else np.ones(horizon)
+    ranked = np.argsort(ensemble.history.best_loss, kind="stable")
+    leaders, others = np.split(ranked, [_LEADERS if half_life else len(ranked)])
+    ahead, arrays = _recursion(ensemble.take(leaders), windows, kept, pool), {}
+    first = _recursion(ensemble.take(others), windows, kept[:1], pool) if len(others) else None
+    for name, values in ahead.items():
+        arrays[f"best_{name}"], arrays[f"ensemble_{name}"] = values[0], values.mean(axis=0)
+        if first:
+            everyone = np.concatenate([values[:, :, 0], first[name][:, :, 0]])
+            arrays[f"ensemble_{name}"][:, 0] = everyone.mean(axis=0)
+    return arrays
+
+
+def _recursion(ensemble: Ensemble, windows: FloatArray, kept: FloatArray, pool: Pool) -> Arrays:
+    """With every series at trend a member reads near zero, and not zero. That remainder fades too."""
+    ahead = ensemble.stack.ask(Stack.projections, windows, pool, kept)
+    at_trend = ensemble.identify(ensemble.stack.few_factors(0 * windows[:1]))
+    return {
+        "path": ensemble.identify(ahead["factor"]) - at_trend[..., None] * (1 - kept),
+        "series": ahead["series"],
+    }

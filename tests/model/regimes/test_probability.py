@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from cyclescope.model import fit
+from cyclescope.model.linear.prior import estimate_linear
+from cyclescope.model.regimes.calls import Call, calls, in_call
+from cyclescope.model.regimes.economies import draw_economy
+from cyclescope.model.regimes.logit import fit_logit, index_features, logistic
+from cyclescope.model.regimes.network import shipped_network
+from cyclescope.model.regimes.probability import calibrate
+from cyclescope.model.regimes.turning_points import turning_points
+from cyclescope.model.settings import make_settings
+from cyclescope.model.studies.backtest.scores import auroc, brier
+
+T = pd.Timestamp
+
+
+@pytest.fixture(scope="module")
+def us(us_panel):
+    """The series together, and a Kalman index in the Transformer's place."""
+    linear = estimate_linear(us_panel.growth, make_settings(covariance="equal"))
+    return us_panel.growth.join(us_panel.supporting), linear.prepare(us_panel.growth).kalman
+
+
+def read(series, index, labels=None):
+    model = calibrate(shipped_network(), series, index, labels)
+    return {name: pd.Series(logistic(z), series.index) for name, z in model.read(series, index).items()}
+
+
+def test_given_no_dates_it_finds_every_us_recession_and_no_other(us, us_panel):
+    said = read(*us)
+    assert auroc(said["log_odds"], us_panel.recessions[us[0].index]) > 0.98
+    ours = turning_points(said["log_odds_smoothed"])
+    official = [each for each in us_panel.chronology.recessions if each.peak > T("1967")]
+    assert len(ours) == len(official) == 8
+    for (peak, trough), theirs in zip(ours.itertuples(index=False), official, strict=True):
+        assert peak < theirs.trough and theirs.peak < trough
+
+
+def test_hindsight_and_supporting_series_and_labels_each_help(us, us_panel):
+    (series, index), labels = us, us_panel.recessions[us[0].index]
+    said, four = read(series, index), read(series.iloc[:, :4], index)
+    errors = [four["log_odds"], said["log_odds"], read(series, index, labels)["log_odds"]]
+    assert brier(errors[0], labels) > brier(errors[1], labels) > brier(errors[2], labels)
+    assert brier(said["log_odds_smoothed"], labels) < brier(said["log_odds"], labels)
+    assert said["log_odds_smoothed"].iloc[-1] == pytest.approx(said["log_odds"].iloc[-1])
+
+
+def test_the_order_of_the_columns_changes_nothing(us):
+    series, index = us
+    for name, values in read(series.iloc[:, ::-1], index).items():
+        np.testing.assert_allclose(values, read(series, index)[name], atol=1e-6)
+
+
+@pytest.mark.parametrize(("count", "months"), [(2, 1), (5, 1), (25, 1), (4, 3)])
+def test_it_beats_a_constant_on_economies_of_any_size_with_gaps_and_late_starts(count, months):
+    random, errors = np.random.default_rng([count, 77]), []
+    for _ in range(12):
+        economy = draw_economy(random, 600 // months, count, months)
+        series = pd.DataFrame(
+            economy.growth, pd.date_range("1970", periods=600 // months, freq=f"{months}MS")
+        )
+        said = read(series, np.zeros(len(series)))["log_odds_network"]
+        errors.append((brier(said, economy.recession), economy.recession.var()))
+    ours, constant = np.mean(errors, axis=0)
+    assert ours < 0.8 * constant
+
+
+def test_a_supporting_series_that_stops_or_is_missing_degrades_the_reading_and_never_blocks_it(run):
+    growth, supporting = run.panel.growth["2000":"2012"], run.panel.supporting
+    whole = run.results.apply(growth).probability
+    for poorer in (supporting[:"2005"], supporting.drop(columns="PAYEMS"), supporting.iloc[:0]):
+        reading = run.results.apply(growth, supporting=poorer).probability
+        assert reading["2009-01-01"] > 0.8 > 0.2 > reading["2012-01-01"] and not reading.equals(whole)
+    with pytest.warns(UserWarning, match="PAYEMS is left out: it needs 24 figures"):
+        assert fit(growth, supporting=supporting[["PAYEMS"]]["2012":], members=1, epochs=1).supporting.empty
+
+
+def test_the_effects_sum_to_the_change_and_lay_a_shock_at_its_own_door(run):
+    results = run.results
+    effects = results.probability_effects
+    np.testing.assert_allclose(effects.sum(axis=1)[1:], results.probability.diff()[1:], atol=1e-9)
+    assert effects["CMRMTSPL"].iloc[-1] == 0  # not yet published
+    supporting = run.panel.supporting
+    supporting.loc["2019-06-01", "PAYEMS"] = -0.5
+    shocked = results.apply(run.panel.growth["2015":"2019-06"], supporting=supporting).probability_effects
+    assert shocked.iloc[-1].drop("baseline").idxmax() == "PAYEMS" and shocked["PAYEMS"].iloc[-1] > 0
+
+
+def test_a_logit_recovers_known_odds_and_needs_labels_of_both_kinds():
+    rng = np.random.default_rng(0)
+    index = rng.normal(size=20_000)
+    features, truth = index_features(index), logistic(-2 - 1.5 * index)
+    fitted = logistic(features @ fit_logit(features, (rng.random(len(index)) < truth).astype(float)))
+    assert np.abs(fitted - truth).mean() < 0.01
+    assert fit_logit(features, 0 * index) is None
+
+
+def test_calls_follow_the_published_rule():
+    values = [0.6, 0.1, 0.5, 0.6, 0.1, 0.3, 0.1, 0.1, 0.79, 0.4, 0.8]
+    readings = pd.Series(values, pd.date_range("2000", periods=11, freq="MS"))
+    months = readings.index
+    assert calls(readings) == [Call(months[3], months[7]), Call(months[10], None)]
+    assert list(in_call(readings)) == [0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 1]
+
+
+def test_turning_points_follow_the_published_rule():
+    blip, collapse, two_dips, going_on = [0.7, 0.7], [0.99, 0.99], [0.6, 0.6, 0.2, 0.6, 0.6], [0.6] * 5
+    values = [each for part in (blip, collapse, two_dips, going_on) for each in (*[0.1] * 5, *part)]
+    found = turning_points(pd.Series(values, pd.date_range("2000", periods=len(values), freq="MS")))
+    assert found["peak"].tolist() == [T("2000-12"), T("2001-07"), T("2002-05")]
+    assert found["trough"].tolist() == [T("2001-02"), T("2001-12"), pd.NaT]
