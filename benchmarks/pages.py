@@ -45,7 +45,19 @@ REDRAW = """async (action) => {
   const busy = () => document.documentElement.classList.contains("busy");
   while (!window.plots.length || busy() || performance.now() - window.plots.at(-1) < 600)
     await new Promise((done) => setTimeout(done, 100));
-  return [window.onScreen - start, window.plots.at(-1) - start];
+  return (window.onScreen || window.plots.at(-1)) - start;
+}"""
+# After a change, scrolls to the last chart, and times that one from then.
+SCROLLED = """async (action) => {
+  eval(action);
+  await new Promise((done) => setTimeout(done, 400));
+  const plot = [...document.querySelectorAll(".js-plotly-plot")].at(-1), start = performance.now();
+  const drawn = new Promise((done) => plot.once("plotly_afterplot", () => done(performance.now() - start)));
+  plot.scrollIntoView({ behavior: "instant", block: "end" });
+  const time = await Promise.race([drawn, new Promise((done) => setTimeout(done, 3000, 0))]);
+  while (document.querySelector(".busy")) await new Promise((done) => setTimeout(done, 100));
+  scrollTo({ top: 0, behavior: "instant" });
+  return time;
 }"""
 DATA_BYTES = """performance.getEntries()
   .filter((each) => each.transferSize && !/\\.js(\\?|$)/.test(each.name))
@@ -134,15 +146,14 @@ def main() -> None:
             for path, time in zip(paths, ours, strict=True):
                 print(f"  /{path:12} {time:5.0f} ms  {time / base:.2f} times")
 
-            print("Redraw: the charts on the screen, and then all on the page")
+            print("Redraw: the charts on the screen, and the last chart as it comes into view")
             reference = opened(browser, bare_url)
             for path, changes in CHANGES.items():
                 page, pairs = opened(browser, f"{server.url}/{path}"), []
-                for step in range(repeats + 1):
-                    round_trip = reference.evaluate(REDRAW, "document.getElementById('change').click()")[1]
-                    pairs.append(
-                        (round_trip, *page.evaluate(REDRAW, f"cyclescope.setParameters({changes[step % 2]})"))
-                    )
+                for _ in range(repeats + 1):
+                    round_trip = reference.evaluate(REDRAW, "document.getElementById('change').click()")
+                    there, back = (f"cyclescope.setParameters({each})" for each in changes)
+                    pairs.append((round_trip, page.evaluate(REDRAW, there), page.evaluate(SCROLLED, back)))
                 base, first, last = map(median, zip(*pairs[1:], strict=True))
                 print(
                     f"  /{path:11} {next(iter(changes[0])):10} bare {base:.0f} ms; {first / base:.2f} "

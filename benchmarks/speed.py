@@ -1,6 +1,6 @@
 """Training against the obvious implementation, in one run.
 
-    python benchmarks/speed.py [--baseline-members 20] [throughput] [retrain] [scaling]
+    python benchmarks/speed.py [--baseline-members 20] [throughput retrain scaling first_start warm_start]
 
 The baseline is `plain_network.PlainNetwork`: one member after another, on torch's default threads. Its
 members are independent, so with fewer than 20 its time is scaled up to 20.
@@ -10,14 +10,16 @@ import argparse
 import copy
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import psutil
 import torch
-from live_server import LiveServer, alive, wait_for
+from live_server import LiveServer, alive, fetch, launch_chromium, wait_for
 from plain_network import PlainNetwork
+from playwright.sync_api import sync_playwright
 
 from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.store.home import Home
@@ -26,6 +28,8 @@ from cyclescope.data import load_panel
 from cyclescope.model import fit
 from cyclescope.model.compute import Compute
 from cyclescope.model.linear.prior import estimate_linear
+from cyclescope.model.regimes.network import shipped_network
+from cyclescope.model.regimes.probability import calibrate
 from cyclescope.model.settings import PRESETS, Settings, make_settings
 from cyclescope.model.transformer.architecture import Architecture
 from cyclescope.model.transformer.ensemble import train_members
@@ -116,7 +120,7 @@ def retrain(baseline_members: int) -> None:
                 return not queue.get(job.id).open
 
             wait_for(finished, "the retrain", 3600, every=0.1)
-            job, history = queue.get(job.id), RunStore(home).open(job.id).results.model.ensemble.history
+            job, results = queue.get(job.id), RunStore(home).open(job.id).results
             doomed = queue.submit("train", {"settings": {"seed": 1}})
             wait_for(lambda: queue.get(doomed.id).fraction > 0, "training")
             cancelled = time.time()
@@ -124,6 +128,10 @@ def retrain(baseline_members: int) -> None:
             print(f"Cancel took {wait_for(lambda: queue.get(doomed.id).ended, 'the end') - cancelled:.2f} s")
     whole, analysis = job.ended - job.submitted, stages.get("Storing", job.ended) - stages["Computing"]
     print(f"Retrain: {whole:.0f} s from request to stored run; analysis {analysis / whole:.0%} of it")
+    began, series, index = time.perf_counter(), results.inputs.together, results.index.to_numpy()
+    regimes = calibrate(shipped_network(), series, index, load_panel().recessions)
+    regimes.read(series, index, results.arrays["contributions"][:, 0])
+    print(f"The regime network: {(time.perf_counter() - began) / whole:.1%} of it")
     print(f"Peak memory of all processes together: {max(memory) / 1e9:.2f} GB")
 
     if not baseline_members:
@@ -139,7 +147,8 @@ def retrain(baseline_members: int) -> None:
         f"Baseline on the paper's schedule: {baseline:.0f} s for 20 members, from members of {epochs} epochs"
     )
     print(f"Retrain: {baseline / whole:.1f} times faster")
-    print(f"Validation MAE of a member: ours {history.best_loss.mean():.4f}, baseline {np.mean(losses):.4f}")
+    ours = results.model.ensemble.history.best_loss.mean()
+    print(f"Validation MAE of a member: ours {ours:.4f}, baseline {np.mean(losses):.4f}")
 
 
 def scaling(_: int) -> None:
@@ -159,9 +168,59 @@ def scaling(_: int) -> None:
     print(f"Ten times the rows: {seconds(10, 5) / base:.1f} times the time")
     print(f"Ten times the members: {seconds(1, 50) / base:.1f} times the time")
 
+    def whole(frame: pd.DataFrame) -> tuple[float, float]:
+        began, memory, own = time.perf_counter(), [0], psutil.Process()
+        with ThreadPoolExecutor() as thread:
+            job = thread.submit(fit, frame)
+
+            def finished() -> bool:
+                memory.append(sum(each.memory_info().rss for each in [own, *own.children(recursive=True)]))
+                return job.done()
+
+            wait_for(finished, "the fit", 3600, every=0.2)
+            job.result()
+        return time.perf_counter() - began, max(memory) / 1e9
+
+    random = np.random.default_rng(0)
+    copies = [
+        (growth + growth.std() * random.normal(size=growth.shape) / 2).add_suffix(str(n)) for n in range(5)
+    ]
+    (four, _), (twenty, memory) = whole(growth), whole(pd.concat(copies, axis=1))
+    print(f"Twenty series: {twenty / four:.1f} times the time of four, in {memory:.2f} GB")
+
+
+def first_start(_: int) -> None:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ThreadPoolExecutor() as thread,
+        sync_playwright() as playwright,
+    ):
+        page, server = launch_chromium(playwright).new_page(), LiveServer(Path(folder) / "home")
+        began = time.perf_counter()
+        answered = thread.submit(wait_for, lambda: server.health() and time.perf_counter(), "/healthz")
+        with server:
+            page.goto(server.url)
+            page.wait_for_selector("[data-chart=ahead] .main-svg")
+            wait_for(lambda: fetch(f"{server.url}/api/v1/index.csv"), "the table")
+            whole, health = time.perf_counter() - began, answered.result() - began
+    print(f"First start: /healthz in {health:.1f} s, the whole Overview in {whole / health:.1f} times that")
+
+
+def warm_start(_: int) -> None:
+    """From a run that is a year old."""
+    growth = load_panel().growth
+    old, found = fit(growth.iloc[:-12]), []
+    for start in (None, old):
+        began = time.perf_counter()
+        results = fit(growth, warm_start=start, validation=old.model.blocks)
+        found.append((time.perf_counter() - began, results.model.ensemble.history.best_loss.mean()))
+    (cold, cold_error), (warm, warm_error) = found
+    print(f"Warm start: {cold / warm:.1f} times faster than the {cold:.0f} s from nothing")
+    print(f"Validation MAE: {warm_error:.4f} against {cold_error:.4f}")
+
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (throughput, retrain, scaling)}
+    parts = {part.__name__: part for part in (throughput, retrain, scaling, first_start, warm_start)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--baseline-members", type=int, default=20)
     parser.add_argument("parts", nargs="*", default=list(parts))

@@ -96,7 +96,7 @@ class Settings(BaseModel):
         "Most standard deviations between a series and the median one; 0 is no limit.",
     )
     projection_half_life: float = _number(
-        4, 0, 100, "Projection half-life", "Periods in which forecasts fade halfway to trend; 0 is no fading."
+        2, 0, 100, "Projection half-life", "Periods in which forecasts fade halfway to trend; 0 is no fading."
     )
     mask_extremes: bool = Field(
         True,

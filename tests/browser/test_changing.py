@@ -17,9 +17,13 @@ from cyclescope.app.store.runs import RunStore
 def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_path):
     server = serve(tmp_path / "empty")
     tab, other = visit(server.url).open(), visit(server.url)
-    tab.sees("Kalman coincident index")
+    tab.sees("Coincident index of economic activity")
+    shipped = tab.settled().line("index", "Transformer")
+    other.open("model").sees("This run came with the package")
+    other.fill({"Epochs": 1000, "Members": 5})
+    other.press("Retrain")
     expect(tab.page.locator("#job-progress")).to_be_visible()
-    other.open("model").press("Cancel").sees("Training cancelled")
+    other.press("Cancel").sees("Training cancelled")
 
     other.fill({"Members": "lots"})
     other.sees("Must be a whole number from 1 to 200")
@@ -31,7 +35,8 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     other.page.reload()
     expect(other.page.locator("#job-progress")).to_have_attribute("value", re.compile(r"^[1-9]"))
 
-    tab.sees("Coincident index of economic activity")  # without a reload
+    tab.sees("Training finished")
+    wait_for(lambda: not tab.settled().line("index", "Transformer").equals(shipped), "the new index")
     tab.page.get_by_role("link", name="Recessions").click()
     drawn = tab.choose("Recession", "Dec 2007 – Jun 2009").line("recession-index", "Transformer")
     tab.page.get_by_role("link", name="Overview").click()
@@ -40,6 +45,9 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
         exported.loc["2006-12-01":"2010-06-01", "index"].to_numpy(), abs=1e-4
     )
     assert drawn["2009-01-01"] < -2
+    other.choose("Start from", "The active run's weights").press("Retrain").sees(
+        "went on from the weights of"
+    )
 
 
 def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home, tmp_path):
@@ -122,7 +130,7 @@ def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, r
     server = serve(home.root)
     tab = visit(server.url).open("record")
     tab.page.set_input_files("#vintages-drop input", tmp_path / "mine.csv")
-    expect(tab.field("Vintages")).to_have_value("mine.csv")
+    tab.sees("mine.csv", "#vintages")
     tab.press("Start the backtest").sees("2 vintages, from December 2008 to January 2009")
     assert tab.settled().page.locator(".notice.danger:visible").count() == 0
 

@@ -104,7 +104,7 @@ def test_the_record_page_is_full_at_first_and_says_that_the_settings_differ(visi
     tab = visit(shared_server.url).open("record")
     tab.sees("settings differ from this backtest's: it has Members 3, Epochs 4")
     tab.sees("Dec 2008")
-    drawn = tab.line("record-probability", "Transformer").to_numpy()
+    drawn = tab.line("record-probability", "Cyclescope").to_numpy()
     assert drawn == pytest.approx(shipped_record().readings["probability"].to_numpy(), abs=1e-4)
     assert drawn == pytest.approx(
         pd.read_csv(tab.export("record-probability", "all"))["probability"].to_numpy(), abs=1e-4

@@ -51,11 +51,12 @@ def timing(record: Record, _labels: pd.Series) -> html.Section:
     found, false = _timeliness(record, "probability")
     for row in found:
         dated, call, first = by_peak[row["peak"]], row["call"], row["first_above_half"]
+        early = [each for each in false if each.start < dated.peak < (each.end or pd.Timestamp.max)]
         rows.append(
             [
                 f"{_month(dated.peak)} – {_month(dated.trough, 'open')}",
                 "None" if first is None else f"{record.frequency.name(first, True)} data",
-                _month(call and call.start, "Missed"),
+                _month(call and call.start, f"Too early: {_month(early[0].start)}" if early else "Missed"),
                 _month(dated.peak_announced, "–"),
                 _month(call.end, "Open") if call else "",
                 _month(dated.trough_announced, "–"),

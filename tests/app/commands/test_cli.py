@@ -11,6 +11,7 @@ import pytest
 from live_server import CYCLESCOPE
 
 from cyclescope.app.store.runs import RunStore
+from cyclescope.data import load_panel
 
 TINY = ("--members", "1", "--epochs", "2")
 
@@ -46,6 +47,26 @@ def test_train_activates_its_run_and_runs_manages_them(home, cyclescope):
     assert new not in cyclescope("runs") and "* first" in cyclescope("runs", "list")
 
 
+def test_a_warm_start_takes_a_runs_settings_and_newer_figures(home, cyclescope, run, tmp_path):
+    levels = run.panel.levels.copy()
+    levels.loc[pd.Timestamp("2026-08")] = levels.iloc[-1] * 1.002
+    levels.to_csv(tmp_path / "newer.csv")
+    cyclescope("train", "--warm-start", "first", "--data", tmp_path / "newer.csv", "--jobs", 1)
+    new = RunStore(home).require()
+    assert (new.origin, new.trained_through) == ("first", "2026-08-01")
+    assert new.results.settings == run.results.settings and list(new.panel.supporting) == list(
+        run.panel.supporting
+    )
+    assert new.results.model.ensemble.history.epochs_run.max() == 1
+    assert "lags=9" in cyclescope("train", "--warm-start", "first", "--set", "lags=4", fails=True)
+
+
+def test_our_turning_points_can_be_read_back_as_recession_dates(home, cyclescope, run, tmp_path):
+    cyclescope("export", "--table", "turning_points", "-o", tmp_path / "ours.csv")
+    ours = load_panel(recessions=tmp_path / "ours.csv").recessions
+    assert ours["2008-06":"2009-03"].all() and (ours == run.panel.recessions).mean() > 0.95
+
+
 def test_a_quarterly_panel_with_odd_names_trains_exports_and_backtests(cyclescope, tmp_path):
     rng = np.random.default_rng(0)
     levels = 100 * np.exp(
@@ -58,11 +79,8 @@ def test_a_quarterly_panel_with_odd_names_trains_exports_and_backtests(cyclescop
     assert frame(cyclescope("inspect", tmp_path / "own.csv")).iloc[:, 1:].to_numpy() == pytest.approx(levels)
     run = cyclescope("train", "--data", tmp_path / "own.csv", *TINY).strip()
     index = frame(cyclescope("export"))
-    assert (
-        index["probability"].isna().all()
-        and index["recession"].isna().all()
-        and index["date"].iloc[-1] == "2022-04-01"
-    )
+    assert index["probability"].between(0, 1).all() and index["recession"].isna().all()
+    assert index["date"].iloc[-1] == "2022-04-01"
     assert cyclescope("export", "--table", "contributions").startswith("date,'=1+1,Umsätze,'@x,baseline\n")
     assert set(frame(cyclescope("export", "--table", "attention"))["series"]) == {"'=1+1", "Umsätze", "'@x"}
     assert list(frame(cyclescope("export", "--table", "projections"))["date"][-20:-18]) == [
@@ -70,7 +88,7 @@ def test_a_quarterly_panel_with_odd_names_trains_exports_and_backtests(cyclescop
         "2022-10-01",
     ]
     readings = frame(cyclescope("backtest", "--run", run, "--jobs", 1))
-    assert list(readings) == ["vintage", "date", "index", "probability", "kalman", "kalman_probability"]
+    assert list(readings)[:6] == ["vintage", "date", "index", "probability", "kalman", "kalman_probability"]
     assert readings["date"].iloc[-1] == "2022-04-01" and readings["index"].notna().all()
 
 
@@ -144,7 +162,7 @@ def test_a_port_in_use_gets_a_one_line_remedy():
 
 def test_the_manifest_says_what_made_the_run(home, run):
     manifest = json.loads((home.root / "runs/first/manifest.json").read_text())
-    assert manifest["format"] == 1 and manifest["settings"]["seed"] == 0 and "torch" in manifest["libraries"]
+    assert manifest["format"] == 2 and manifest["settings"]["seed"] == 0 and "torch" in manifest["libraries"]
     assert (
         manifest["data"]["fingerprint"] == run.panel.fingerprint
         and "FRED-MD" in manifest["data"]["source"]["description"]

@@ -71,8 +71,8 @@ def test_cancel_ends_the_jobs_processes_and_the_command_line_can_train_beside_th
         wait_for(lambda: f"train {short.id} done" in server.log.read_text(), "the log", 10)
 
 
-def test_with_a_key_the_server_refreshes_by_itself_and_never_logs_the_key(home, fred):
+def test_with_a_key_a_first_start_brings_the_data_up_to_date_and_never_logs_the_key(tmp_path, fred):
     fred.publish("AWHMAN", 0.2)
-    with LiveServer(home.root, environment=fred.environment) as server:
+    with LiveServer(tmp_path / "empty", environment=fred.environment) as server:
         wait_for(lambda: server.health()["data_through"] == "2026-08-01", "the refresh")
         assert fred.key.encode() not in fetch(f"{server.url}/api/v1/latest") + server.log.read_bytes()

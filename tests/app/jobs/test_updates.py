@@ -12,6 +12,7 @@ from cyclescope.app.jobs.worker import Worker
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.inputs import InputStore
 from cyclescope.app.store.runs import RunStore
+from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data import DataError, load_panel
 from cyclescope.data.panel import Provenance
 from cyclescope.data.recessions import NBER, Chronology, Recession
@@ -89,6 +90,6 @@ def test_the_daily_refresh_leaves_a_run_from_the_users_file_alone(home, run, fre
     assert RunStore(home).require().id == "own" and fred.requests == [] and len(JobQueue(home).jobs()) == 1
 
 
-def test_the_first_training_does_not_displace_a_run_that_the_user_made_meanwhile(home):
-    do(home, "train", {"first": True, "settings": {"members": 1, "epochs": 1}})
+def test_the_shipped_run_does_not_displace_one_that_the_user_made_meanwhile(home):
+    RunStore(home).publish(shipped_run(), asked_for=False)
     assert RunStore(home).require().id == "first" and len(RunStore(home).ids()) == 2

@@ -1,6 +1,7 @@
 """Every section of every page, drawn without a browser, for ordinary and for awkward panels and URLs."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from cyclescope.app.figures.style import themed
 from cyclescope.app.jobs import actions
 from cyclescope.app.pages import PAGES, overview
 from cyclescope.app.store.home import Home
+from cyclescope.app.store.runs import RunStore
 from cyclescope.app.web.sections import Chart
 from cyclescope.app.web.site import Site
 from cyclescope.app.web.view import Scene, View
@@ -78,7 +80,7 @@ def own_home(path, frequency, count, chronology):
 @pytest.mark.parametrize("query", QUERIES)
 def test_every_figure_is_valid_plotly_and_has_data_to_export(home, query):
     charts = charts_of(home, query)
-    assert len(charts) == 23
+    assert len(charts) == 25
     for name, chart in charts.items():
         assert go.Figure(themed(chart.figure, "dark", narrow=True)).data, name
         assert chart.title and chart.how_to_read and chart.source
@@ -111,10 +113,21 @@ def test_every_page_draws_an_own_panel_with_its_names_as_text_and_no_nber(
             if name not in ("record-probability", "readings", "calibration"):  # the shipped US backtest
                 assert "<b>x" not in json.dumps(chart.figure) and "NBER" not in chart.source
     layout = charts_of(home, {"range": "max"})["index"].figure["layout"]
-    assert len(layout["shapes"]) == (2 if chronology else 0)
-    assert ("No trough dated yet" in str(layout["annotations"])) == bool(chronology)
-    headline = str(overview.headline(View(Scene.of(Site(home), {}))))
-    assert ("no recession dates" in headline) == (chronology is None)
+    assert len(layout["shapes"]) == (
+        2 if chronology else len(RunStore(home).require().results.turning_points)
+    )
+    assert not chronology or "No trough dated yet" in str(layout["annotations"])
+    assert "The recession probability is" in str(overview.headline(View(Scene.of(Site(home), {}))))
+
+
+def test_without_official_dates_the_bars_are_ours_and_are_marked_as_estimates(home, run):
+    official = charts_of(home, {"range": "max"})["index"]
+    RunStore(home).publish(replace(run, id="undated", panel=replace(run.panel, chronology=None)))
+    charts = charts_of(home, {"range": "max"})
+    bars = charts["index"].figure["layout"]["shapes"]
+    assert len(bars) == len(run.results.turning_points) > 5
+    assert bars[0]["fillcolor"] != official.figure["layout"]["shapes"][0]["fillcolor"]
+    assert all("not official dates" in charts[name].source for name in ("index", "recession-index"))
 
 
 def test_a_long_view_clips_2020_and_labels_it_unless_the_full_range_is_asked_for(home, run):
