@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Dash, Input, State, dcc, html, set_props
+from dash import ALL, Dash, Input, State, html, set_props
 
 from ...model.settings import make_settings
 from ..jobs.limits import check_workload, expected_seconds
@@ -23,13 +23,8 @@ def form(view: View) -> html.Section:
     fields = [
         field(
             "Vintages",
-            dcc.Dropdown(
-                view.site.inputs.vintage_names(),
-                id="vintages",
-                multi=True,
-                placeholder="None: pseudo real time",
-            ),
-            "Several files are joined. With none, today's data are replayed with the usual publication lags.",
+            dbc.Checklist(view.site.inputs.vintage_names(), value=[], id="vintages"),
+            "Ticked files are joined. With none, today's data are replayed with the usual publication lags.",
         ),
         field("Members", dbc.Input(id="backtest-members", placeholder="As in the run"), "Fewer are quicker."),
         field("Epochs", dbc.Input(id="backtest-epochs", placeholder="As in the run")),

@@ -54,7 +54,10 @@ def table(
 
 def field(label: str, control: Any, explanation: str | None = None, *more: Any) -> html.Div:
     """The label wraps its control, which names it for a screen reader whatever its id."""
-    labelled = html.Label([html.Span(label, className="field-name"), control])
+    whole, name = (
+        (html.Fieldset, html.Legend) if isinstance(control, dbc.Checklist) else (html.Label, html.Span)
+    )
+    labelled = whole([name(label, className="field-name"), control])
     return html.Div(
         [labelled, *more, html.Div(explanation, className="explain") if explanation else None],
         className="field",

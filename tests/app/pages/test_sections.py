@@ -80,7 +80,7 @@ def own_home(path, frequency, count, chronology):
 @pytest.mark.parametrize("query", QUERIES)
 def test_every_figure_is_valid_plotly_and_has_data_to_export(home, query):
     charts = charts_of(home, query)
-    assert len(charts) == 25
+    assert len(charts) == 26
     for name, chart in charts.items():
         assert go.Figure(themed(chart.figure, "dark", narrow=True)).data, name
         assert chart.title and chart.how_to_read and chart.source
@@ -126,7 +126,11 @@ def test_without_official_dates_the_bars_are_ours_and_are_marked_as_estimates(ho
     charts = charts_of(home, {"range": "max"})
     bars = charts["index"].figure["layout"]["shapes"]
     assert len(bars) == len(run.results.turning_points) > 5
-    assert bars[0]["fillcolor"] != official.figure["layout"]["shapes"][0]["fillcolor"]
+    painted = [go.Figure(themed(each.figure, "light", False)).layout for each in (charts["index"], official)]
+    ours, grey = (
+        each.shapes[0].fillcolor or each.template.layout.shapedefaults.fillcolor for each in painted
+    )
+    assert ours != grey
     assert all("not official dates" in charts[name].source for name in ("index", "recession-index"))
 
 

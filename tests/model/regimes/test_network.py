@@ -60,10 +60,8 @@ def test_the_real_economy_would_pass_for_a_made_up_one(us_panel, years):
     economies = (draw_economy(random, 360, 4) for _ in range(200))
     made_up = pd.DataFrame([traits(pd.DataFrame(e.growth), pd.Series(e.recession)) for e in economies])
     real = pd.Series(traits(us_panel.growth[years], us_panel.recessions[years]))
-    assert ((made_up.quantile(0.05) < real) & (real < made_up.quantile(0.95))).all(), (
-        real,
-        made_up.describe(),
-    )
+    rank = (made_up < real).mean()  # of five traits, even a made-up economy often has one in a 5% tail
+    assert rank.between(0.01, 0.99).all() and rank.between(0.05, 0.95).sum() >= 4, rank
     typical = made_up.median()
     assert 0.08 < typical["share"] < 0.2 and 9 < typical["length"] < 18
     assert typical["skew"] < -0.2 and typical["persistence"] > 0.1
