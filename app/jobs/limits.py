@@ -11,7 +11,7 @@ from ..errors import AppError
 MOST_HOURS = 24
 MOST_GIGABYTES = 4
 _START_SECONDS = 5
-_MULTIPLICATIONS_A_SECOND = 7e9  # of a forward pass, per second of training on one core
+_MULTIPLICATIONS_A_SECOND = 4.5e9  # of a forward pass, per second of training on one core
 
 
 def core_seconds(settings: Settings, periods: int, series: int) -> float:
