@@ -45,9 +45,10 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
         exported.loc["2006-12-01":"2010-06-01", "index"].to_numpy(), abs=1e-4
     )
     assert drawn["2009-01-01"] < -2
-    other.choose("Start from", "The active run's weights").press("Retrain").sees(
-        "went on from the weights of"
-    )
+    other.choose("Start from", "The active run's weights").press("Retrain")
+    other.sees("the settings that shaped its weights: members=3", "#retrain-feedback")
+    other.fill({"Members": 3})
+    other.press("Retrain").sees("went on from the weights of")
 
 
 def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home, tmp_path):
