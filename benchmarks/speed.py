@@ -1,7 +1,8 @@
 """Training against the obvious implementation, in one run.
 
-    python benchmarks/speed.py [--baseline-members 20] [throughput retrain scaling first_start warm_start]
+    python benchmarks/speed.py [--baseline-members 20] [PART]...
 
+The parts are throughput, retrain, scaling, many_series, first_start and warm_start.
 The baseline is `plain_network.PlainNetwork`: one member after another, on torch's default threads. Its
 members are independent, so with fewer than 20 its time is scaled up to 20.
 """
@@ -168,6 +169,10 @@ def scaling(_: int) -> None:
     print(f"Ten times the rows: {seconds(10, 5) / base:.1f} times the time")
     print(f"Ten times the members: {seconds(1, 50) / base:.1f} times the time")
 
+
+def many_series(_: int) -> None:
+    growth = load_panel().growth.dropna()
+
     def whole(frame: pd.DataFrame) -> tuple[float, float]:
         began, memory, own = time.perf_counter(), [0], psutil.Process()
         with ThreadPoolExecutor() as thread:
@@ -181,10 +186,8 @@ def scaling(_: int) -> None:
             job.result()
         return time.perf_counter() - began, max(memory) / 1e9
 
-    random = np.random.default_rng(0)
-    copies = [
-        (growth + growth.std() * random.normal(size=growth.shape) / 2).add_suffix(str(n)) for n in range(5)
-    ]
+    noise = np.random.default_rng(0).normal(0, growth.std() / 2, (5, *growth.shape))
+    copies = [(growth + each).add_suffix(str(n)) for n, each in enumerate(noise)]
     (four, _), (twenty, memory) = whole(growth), whole(pd.concat(copies, axis=1))
     print(f"Twenty series: {twenty / four:.1f} times the time of four, in {memory:.2f} GB")
 
@@ -220,7 +223,8 @@ def warm_start(_: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (throughput, retrain, scaling, first_start, warm_start)}
+    measures = throughput, retrain, scaling, many_series, first_start, warm_start
+    parts = {part.__name__: part for part in measures}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--baseline-members", type=int, default=20)
     parser.add_argument("parts", nargs="*", default=list(parts))
