@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import xlwt
 
 from cyclescope.data import DataError, ReadOptions
@@ -66,6 +67,27 @@ def sparse_xls() -> Uploads:
     return [("data.xls", stream.getvalue())]
 
 
+def ods(rows: str) -> Uploads:
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    sheet = f'<office:spreadsheet><table:table table:name="Data">{rows}</table:table></office:spreadsheet>'
+    content = (
+        f"<office:document-content {spaces}><office:body>{sheet}</office:body></office:document-content>"
+    )
+    kind = b"application/vnd.oasis.opendocument.spreadsheet"
+    return zipped(
+        {"mimetype": kind, "META-INF/manifest.xml": b"<manifest/>", "content.xml": content.encode()}
+    )
+
+
+def repeated(rows: int, columns: int, spaces: int = 1) -> Uploads:
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="string">'
+    words = f'<text:p>a<text:s text:c="{spaces}"/></text:p></table:table-cell>'
+    return ods(f'<table:table-row table:number-rows-repeated="{rows}">{cell}{words}</table:table-row>')
+
+
 def far_apart(series: int, name: str = "s") -> Uploads:
     rows = [f"{name}{i},{day},1" for i in range(series) for day in (*months(2), *months(2, 2020))]
     return text("series,date,value", *rows)
@@ -92,7 +114,7 @@ TABLES: dict[str, tuple[Callable[[], Uploads], str]] = {
     ),
     "dates across, 3,000 series": (
         lambda: text(",".join(["series", *months(72)]), *(f"s{i}" + ",1.5" * 72 for i in range(3_000))),
-        "",
+        "2,000",
     ),
     "1,900 series over 800 years": (lambda: far_apart(1_900), "5,000,000 cells"),
     "a span of 9,000 years": (
@@ -102,6 +124,12 @@ TABLES: dict[str, tuple[Callable[[], Uploads], str]] = {
     "sparse .xlsx": (lambda: sparse_xlsx(1, 3_000, 2_000), "5,000,000 cells"),
     "many sparse sheets": (lambda: sparse_xlsx(30, 200, 2_000), "5,000,000 cells"),
     "sparse .xls": (sparse_xls, "5,000,000 cells"),
+    ".ods, a repeated cell": (lambda: repeated(90_000, 1_000), "5,000,000 cells"),
+    ".ods, a billion spaces": (lambda: repeated(9, 9, 10**9), "20 MB"),
+    "Parquet, 3 million rows": (
+        lambda: [("data", pd.DataFrame({"a": [True] * 3_000_000}).to_parquet())],
+        "250,000",
+    ),
 }
 VINTAGES: dict[str, tuple[Callable[[], Uploads], str]] = {
     "vintages: gzip in a ZIP": (lambda: zipped({"2020-01.csv": packed(40)}), "20 MB"),

@@ -3,10 +3,12 @@
 MEGABYTE = 1024 * 1024
 
 MAX_FILE_BYTES = 20 * MEGABYTE  # packed and unpacked alike
+REAL_TIME_FACTOR = 5  # by which a workbook with a column a vintage may be larger, unpacked
 MAX_TOTAL_BYTES = 50 * MEGABYTE  # of all the files that are read together, unpacked
 MAX_COLUMNS = 2_000  # and series, in a file; a panel picks MAX_SERIES of them
 MAX_ROWS = 250_000  # room for the largest panel in long form
 MAX_CELLS = 5_000_000  # rows times columns in all sheets, and again periods times series
+MAX_DATES = 50_000  # in a sheet; room for a century of daily figures
 MAX_ARCHIVE_FILES = 200
 MAX_FILES = 1_000  # read together, in and out of archives
 MAX_SHEETS = 500

@@ -1,7 +1,8 @@
 """A table: series on one date grid, as a reader or a source hands them over."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from .errors import DataError
 from .limits import MAX_CELLS
 from .names import free_name
 from .periods import MONTHLY, QUARTERLY, Frequency, month_numbers
+
+T = TypeVar("T")
 
 Vintages = dict[pd.Timestamp, pd.DataFrame]  # by month, the levels as they stood at about its end
 
@@ -20,6 +23,8 @@ class Table:
     levels: pd.DataFrame
     transform_codes: dict[str, int] = field(default_factory=dict)  # FRED-MD's
     notes: list[str] = field(default_factory=list)  # what was assumed or left out
+    titles: dict[str, str] = field(default_factory=dict)  # where the source says more than the name
+    units: dict[str, str] = field(default_factory=dict)
 
 
 def combine(tables: Sequence[Table]) -> Table:
@@ -32,35 +37,41 @@ def combine(tables: Sequence[Table]) -> Table:
         for name, new in names.items()
         if new != name
     ]
-    codes = {
-        names[name]: code for table in tables for name, code in table.transform_codes.items() if name in names
-    }
-    return Table("The data", levels.rename(columns=names), codes, notes)
+
+    def gathered(each: Iterable[dict[str, T]]) -> dict[str, T]:
+        return {names[name]: value for own in each for name, value in own.items() if name in names}
+
+    return Table(
+        "The data",
+        levels.rename(columns=names),
+        gathered(table.transform_codes for table in tables),
+        notes,
+        gathered(table.titles for table in tables),
+        gathered(table.units for table in tables),
+    )
 
 
 def merge(frames: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
-    """Tables, each with the name of its place, side by side on one grid."""
-    places = {Frequency.of(frame.index): place for place, frame in reversed(frames)}
-    if len(places) > 1:
-        raise DataError(
-            f"Mixed frequencies: {places[MONTHLY]} is monthly and {places[QUARTERLY]} is quarterly. "
-            "Use one frequency for all series, or leave one of the two out."
-        )
-    (frequency,) = places
+    """Tables, each with the name of its place, side by side on one grid.
+
+    Beside monthly series, a quarterly one has its figure in the first month of each quarter.
+    """
+    frequency = QUARTERLY if all(Frequency.of(frame.index).quarterly for _, frame in frames) else MONTHLY
     months = np.concatenate([month_numbers(frame.index) for _, frame in frames])
     dates = frequency.grid(months.min(), months.max(), "All the data together")
-    check_grid("All the data together", len(dates), len({name for _, frame in frames for name in frame}))
-    columns: dict[str, pd.Series] = {}
-    origins: dict[str, str] = {}
+    origins = {name: place for place, frame in reversed(frames) for name in frame.columns}
+    check_grid("All the data together", len(dates), len(origins))
+    columns: dict[str, np.ndarray] = {}
     for place, frame in frames:
-        aligned = frame.reindex(dates)
-        for name in aligned.columns:
-            values = aligned[name]
-            if name in columns:
-                _check_same_series(columns[name], values, f"{name} is in both {origins[name]} and {place}")
-                values = columns[name].fillna(values)
-            columns[name] = values
-            origins.setdefault(name, place)
+        for name, values in zip(frame.columns, frame.reindex(dates).to_numpy(float).T, strict=True):
+            held = columns.get(name, values)
+            for row in np.flatnonzero(np.abs(held - values) > 0)[:1]:
+                raise DataError(
+                    f"{name} is in both {origins[name]} and {place}, with different values (first in "
+                    f"{MONTHLY.code(dates[row])}). Leave one of them out, or rename the column if they are "
+                    "different series."
+                )
+            columns[name] = np.where(np.isnan(held), values, held)
     return pd.DataFrame(columns, index=dates)
 
 
@@ -70,13 +81,4 @@ def check_grid(place: str, periods: int, series: int) -> None:
         raise DataError(
             f"{place}: {series:,} series over {periods:,} periods pass the limit of {MAX_CELLS:,} cells. "
             "Check the first and last dates, or keep only the series you need."
-        )
-
-
-def _check_same_series(first: pd.Series, second: pd.Series, problem: str) -> None:
-    differ = first.notna() & second.notna() & (first != second)
-    if differ.any():
-        raise DataError(
-            f"{problem}, with different values (first in {MONTHLY.code(differ.idxmax())}). "
-            "Leave one of them out, or rename the column if they are different series."
         )

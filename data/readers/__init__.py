@@ -1,1 +1,9 @@
-"""From the bytes of a file to dated figures: files -> sheets of cells -> layout -> dates and numbers."""
+"""From the bytes of a file to a table of series. `tables.py` is the front door, and runs these steps:
+
+formats/      bytes -> sheets of cells
+layouts/      a sheet -> header rows above rows of data, with the dates in one column
+series/       those columns -> named series of figures
+frequency.py  the series -> one monthly or quarterly grid
+
+What a single cell means is settled in `dates.py`, `years.py`, `numbers.py` and `vocabulary.py`.
+"""

@@ -8,6 +8,7 @@ from ..limits import (
     MAX_COLUMNS,
     MAX_FILE_BYTES,
     MAX_ROWS,
+    MAX_SHEETS,
     MAX_VINTAGE_CELLS,
     MAX_VINTAGE_FILE_BYTES,
     MAX_VINTAGE_ROWS,
@@ -63,6 +64,11 @@ def check_series_count(place: str, count: int) -> None:
         raise DataError(
             f"{place} holds more series than the limit of {MAX_COLUMNS:,}. Download only those you need."
         )
+
+
+def check_sheet_count(name: str, count: int) -> None:
+    if count > MAX_SHEETS:
+        raise DataError(f"{name} has more sheets than the limit of {MAX_SHEETS}. Keep only those you need.")
 
 
 def check_vintage_count(place: str, count: int) -> None:

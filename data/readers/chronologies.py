@@ -9,10 +9,10 @@ from ..errors import DataError, NoTableError, listed
 from ..periods import MONTHLY
 from ..recessions import USER_NAME, Chronology, Recession, from_indicator
 from .allowance import Allowance
-from .archives import unpack_one
 from .dates import Day, is_date, read_dates
 from .files import open_sheets, read_one_sheet
-from .layout import is_comment
+from .formats.archives import unpack_one
+from .layouts.captions import is_comment
 from .numbers import is_missing
 from .options import ReadOptions
 from .sheet import Cell, Row, Sheet, text_of

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import DataError, quoted
-from .numbers import is_number
+from .numbers import is_figure
 from .sheet import EXCEL_EPOCH, Cell, text_of
 
 
@@ -28,20 +28,20 @@ class Day(NamedTuple):
 Readings = dict[str, Day]
 _ORDERS = ("dmy", "mdy", "ymd")
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
+# English, German, French, Spanish, Italian, Portuguese, Dutch and Scandinavian, without accents.
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio janeiro januari",
     "february februar fevrier febrero febbraio fevereiro februari",
     "march marz maerz mrz mars marzo marco maart mrt",
     "april avril abril aprile",
-    "may mai mayo maggio maio mei",
+    "may mai mayo maggio maio mei maj",
     "june juni juin junio giugno junho",
     "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
+    "august aout agosto augustus augusti",
+    "september septembre septiembre setiembre settembre setembro",
     "october oktober octobre octubre ottobre outubro",
     "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+    "december dezember decembre diciembre dicembre dezembro desember",
 )
 _MONTHS = {
     name[:length]: month
@@ -51,12 +51,35 @@ _MONTHS = {
     if name[:length] != "jui"  # juin or juillet
 }
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_FILLERS = {"m", "st", "nd", "rd", "th", "er", "de", "of", *_WEEKDAYS, *(name[:3] for name in _WEEKDAYS)}
-_QUARTER_WORDS = {"q", "qtr", "quarter", "quartal", "t", "trim", "trimestre", "k"}
+_FILLERS = {"m", "mm", "st", "nd", "rd", "th", "er", "de", "of", *_WEEKDAYS, *(day[:3] for day in _WEEKDAYS)}
+_QUARTER_WORDS = {
+    "q",
+    "qtr",
+    "quarter",
+    "quartal",
+    "t",
+    "trim",
+    "trimestre",
+    "k",
+    "kw",
+    "kv",
+    "kwartaal",
+    "kvartal",
+}
+_QUARTER_WORDS |= {"e", "eme", "o", "vierteljahr", "vj"}  # 1e kwartaal, 2ème trimestre, 3º trimestre
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _TIME = re.compile(
     r"(?<=\d)(t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? *([ap]m)? *(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$"
 )
+
+_MARKS = re.compile(r"(\s*([*†⁰¹²³⁴-⁹⁾]+|[(\[]([a-z]{1,4}\.?|\d)[)\]])|\s+\d\)|(\s+|(?<=\d))[pre])+$", re.I)
+_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")  # a short cut for the commonest case
+_ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
+
+
+def without_marks(text: str) -> str:
+    """A period without the flag or footnote mark after it, as in "2024 Mar (p)"."""
+    return _MARKS.sub("", text) if len(text) <= 48 else text
 
 
 def is_date(cell: Cell) -> bool:
@@ -82,15 +105,24 @@ def readings(cell: Cell, epoch: date = EXCEL_EPOCH) -> Readings:
     return _written(text)
 
 
-@lru_cache(maxsize=32_768)
+@lru_cache(maxsize=65_536)
 def _written(text: str) -> Readings:
-    if len(text) > 48 or is_number(text):
+    if iso := _ISO.fullmatch(text):
+        return _valid(any=(iso[1], iso[2], iso[3]))
+    if len(text) > 48 or is_figure(text):
         return {}
+    text = " ".join(without_marks(text).split())
+    if is_figure(text) or re.fullmatch(r"[IV]+\d\d", text):  # I21 is a code, not the first quarter of 2021
+        return {}
+    text = _western(text)
     text = re.sub("[年月日년월일–‐‑−]", "-", text)
     text = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
     text = _TIME.sub("", text)
     if not re.fullmatch(r"[a-z0-9 ,./:_'-]+", text):
         return {}
+    if week := re.fullmatch(r"(\d{4})[ -]?[wu](\d\d?)", text):
+        return _as_week(int(week[1]), int(week[2]))
+    text = re.sub(r"(?<=m\d\d)d(?=\d\d$)", "-", text)
     tokens = [token for token in re.findall(r"[a-z]+|[0-9]+", text) if token not in _FILLERS]
     numbers = [token for token in tokens if token.isdigit()]
     words = [token for token in tokens if not token.isdigit()]
@@ -98,9 +130,33 @@ def _written(text: str) -> Readings:
         return {} if re.search(r",|^\d\d?:", text) else _from_numbers(numbers)
     if len(words) == 1 and words[0] in _MONTHS:
         return _with_month_name(str(_MONTHS[words[0]]), numbers)
-    if set(words) <= _QUARTER_WORDS | set(_ROMAN):
+    months = [_MONTHS.get(word, 0) for word in words]
+    if len(numbers) == 1 and months[0] % 3 == 1 and months[-1] == months[0] + 2 and all(months):
+        return _as_quarter([*numbers, str(months[-1] // 3)])
+    if set(words) <= _QUARTER_WORDS | set(_ROMAN) and not set(words) <= {"e", "o"}:
         return _as_quarter(numbers + [_ROMAN[word] for word in words if word in _ROMAN])
     return {}
+
+
+def _western(text: str) -> str:
+    """Japanese era years and quarters, as the other rules expect them."""
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKC", text)
+    if era := re.match(rf"({'|'.join(_ERAS)}) ?(\d+|元)", text):
+        text = f"{_ERAS[era[1]] + int(era[2].replace('元', '1'))}{text[era.end() :]}"
+    if span := re.search(r"(1|4|7|10)[~〜-](3|6|9|12)月期?$", text):
+        text = f"{text[: span.start()]}q{int(span[2]) // 3}" if int(span[2]) == int(span[1]) + 2 else ""
+    return text
+
+
+def _as_week(year: int, week: int) -> Readings:
+    """A week belongs to the month of its Thursday."""
+    try:
+        day = date.fromisocalendar(year, week, 4)
+    except ValueError:
+        return {}
+    return {"any": Day(day.year, day.month, day.day)}
 
 
 def _from_numbers(numbers: list[str]) -> Readings:
@@ -152,8 +208,16 @@ def read_dates(
     cells: Sequence[Cell], where: Callable[[int], str], order: str | None, epoch: date = EXCEL_EPOCH
 ) -> list[Day]:
     """A column of dates. `where` names the place of the cell at a position."""
-    known = {cell: readings(cell, epoch) for cell in set(cells)}
-    column = [known[cell] for cell in cells]
+    distinct = list(dict.fromkeys(cells))
+    days = _read_distinct(distinct, lambda position: where(cells.index(distinct[position])), order, epoch)
+    column = list(map(dict(zip(distinct, days, strict=True)).__getitem__, cells))
+    return _with_centuries(column) if any(day.year < 100 for day in days) else column
+
+
+def _read_distinct(
+    cells: list[Cell], where: Callable[[int], str], order: str | None, epoch: date
+) -> list[Day]:
+    column = [readings(cell, epoch) for cell in cells]
     fits = {
         candidate: [found.get("any") or found.get(candidate) for found in column]
         for candidate in ((order,) if order else _ORDERS)
@@ -177,7 +241,7 @@ def read_dates(
                     f"{where(position)}: {quoted(text_of(cells[position]))} can be read with the day or the "
                     "month first. Say which with --date-order dmy or --date-order mdy."
                 )
-    return _with_centuries(first)
+    return first
 
 
 def _regularity(days: list[Day]) -> tuple[bool, int]:
@@ -192,8 +256,6 @@ def _regularity(days: list[Day]) -> tuple[bool, int]:
 
 def _with_centuries(days: list[Day]) -> list[Day]:
     """A two-digit year is the latest that is not past next year; rows in order may run over a century."""
-    if all(day.year >= 100 for day in days):
-        return days
     ceiling = date.today().year + 1
     years = [day.year if day.year >= 100 else ceiling - (ceiling - day.year) % 100 for day in days]
     steps = {(later - earlier) % 100 for earlier, later in pairwise(years)}

@@ -1,21 +1,36 @@
 """Opening a file by its content, whatever its name ends in, within the size limits."""
 
+import io
 import os
+import re
+import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 from ..errors import DataError, NoTableError, listed, quoted
 from ..limits import MAX_FILE_BYTES
 from .allowance import Allowance, check_size
-from .archives import ZIP, File
+from .formats.archives import ZIP, File, is_download, unpacking
+from .formats.frames import is_parquet, is_stata, read_parquet, read_stata
+from .formats.opendocument import read_opendocument
+from .formats.text import read_text
+from .formats.workbooks import read_workbook
 from .options import ReadOptions
 from .sheet import Sheet
-from .text import read_text
-from .workbooks import read_workbook
 
 T = TypeVar("T")
 
+_PART = re.compile(r"(Daily|Weekly|Biweekly|Monthly|Quarterly)(,.*)?|Data\d+")
+_NOT_READ = {
+    b"%PDF-": "a PDF document",
+    (b"$FL2", b"$FL3"): "an SPSS file",
+    (b"CHARSET=", b"AXIS-VERSION="): "a PC-Axis file",
+    (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"): "an R data file",
+    b"ARROW1": "an Arrow file",
+    (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY"): "an archive other than ZIP or gzip",
+}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -38,9 +53,43 @@ def open_sheets(file: File, options: ReadOptions, allowance: Allowance) -> list[
     name, content, _ = file
     if not content.strip():
         raise NoTableError(f"{name} is empty. Download or save it again.")
-    if content.startswith((*ZIP, _OLD_EXCEL)):
+    for start, kind in _NOT_READ.items():
+        if content.startswith(start):
+            raise DataError(f"{name} is {kind}, which cannot be read. Download the data as CSV or Excel.")
+    if content.startswith(ZIP):
+        return _open_zipped(name, content, allowance)
+    if content.startswith(_OLD_EXCEL):
         return read_workbook(name, content, allowance)
+    if is_stata(content):
+        return [read_stata(name, content, allowance)]
+    if is_parquet(content):
+        return [read_parquet(name, content, allowance)]
     return [read_text(name, content, options.encoding, allowance)]
+
+
+def _open_zipped(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
+    with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts, nested = archive.namelist(), is_download(archive)
+    if nested:
+        raise DataError(f"{name} is a ZIP where one table was expected. Unpack it, and give the file in it.")
+    if "xl/workbook.bin" in parts:
+        raise DataError(f"{name} is a binary workbook (.xlsb). Save it as .xlsx or CSV.")
+    return (read_opendocument if "content.xml" in parts else read_workbook)(name, content, allowance)
+
+
+def read_sheets(
+    sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
+) -> list[T]:
+    """As `read_one_sheet`, but all the sheets over which a publisher has spread one table."""
+    parts = [sheet for sheet in sheets if _PART.fullmatch(sheet.title or "")]
+    if wanted is None and len(parts) > 1:
+        found = []
+        for sheet in parts:
+            with suppress(NoTableError):
+                found.append(read(sheet))
+        if found:
+            return found
+    return [read_one_sheet(sheets, wanted, read, must_exist=must_exist)]
 
 
 def read_one_sheet(
@@ -67,16 +116,18 @@ def read_one_sheet(
                 raise DataError(sheets[0].doubt) from None
             raise
     outcomes: dict[str | None, T | DataError] = {}
+    reasons = []
     for sheet in sheets:
         try:
             outcomes[sheet.title] = read(sheet)
-        except NoTableError:
-            continue
+        except NoTableError as error:
+            reasons.append((len(sheet.rows), str(error)))
         except DataError as error:
             outcomes[sheet.title] = error
     file = sheets[0].file if sheets else "The workbook"
     if not outcomes:
-        raise NoTableError(f"{file}: no sheet has dates beside figures. Put the dates in the first column.")
+        # The longest sheet is the one that was meant to be read.
+        raise NoTableError(max(reasons)[1] if reasons else f"{file} has no sheets. Save it again.")
     if len(outcomes) > 1:
         raise DataError(f"{file} has tables on several sheets: {listed(outcomes)}. Choose one with --sheet.")
     (outcome,) = outcomes.values()

@@ -8,8 +8,16 @@ from typing import NamedTuple
 
 from ..limits import MAX_FILE_BYTES, MAX_VINTAGE_ARCHIVE_BYTES
 from .allowance import check_size, check_vintage_count
-from .archives import GZIP, File, may_hold_a_table, member_content, table_members, unpack_one, unpacking
 from .files import read_path
+from .formats.archives import (
+    GZIP,
+    File,
+    may_hold_a_table,
+    member_content,
+    table_members,
+    unpack_one,
+    unpacking,
+)
 
 
 class _Entry(NamedTuple):

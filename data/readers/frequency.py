@@ -1,90 +1,189 @@
-"""Placing dated rows on a monthly or quarterly grid, or saying why they do not fit one."""
+"""Placing dated figures on a monthly or quarterly grid, or saying why they do not fit one."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError
+from ..errors import DataError, listed
 from ..periods import Frequency, month_dates
 from ..table import check_grid
+from .averages import monthly_means
 from .dates import Day
+
+Where = Callable[[int], str]  # names the place of the row at a position
 
 _QUARTERS_IN_A_RUN = 6  # more in a row than missing months would give by chance
 _STRAY_MONTHS = 120
+_EPOCH = 1970 * 12
+
+_AVERAGED = "daily or weekly figures were averaged over whole months"
+_UNFINISHED = "months that the daily or weekly figures do not cover in full were left out"
+_STACKED = "the quarterly figures among the monthly ones were left out"
+_MOVED = "quarterly figures were placed in the first month of their quarter"
 
 
-def on_grid(
-    days: Sequence[Day], columns: Mapping[str, np.ndarray], place: str, where: Callable[[int], str]
-) -> pd.DataFrame:
-    """`where` names the place of the row at a position. Rows without any value say nothing of frequency."""
-    values = np.column_stack(list(columns.values()))  # (row, series)
-    every_month = np.array([day.month_number for day in days])
-    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
-    if not len(filled):
+class Calendar(NamedTuple):
+    """The date of each row of a table."""
+
+    codes: np.ndarray  # equal for equal dates
+    months: np.ndarray  # since the year zero
+    days: np.ndarray  # of the month
+    quarters: np.ndarray  # whether it was written as a quarter
+
+    @classmethod
+    def of(cls, days: Sequence[Day]) -> "Calendar":
+        numbers: dict[Day, int] = {}
+        codes = np.array([numbers.setdefault(day, len(numbers)) for day in days], dtype=np.int64)
+        parts = np.array([(d.month_number, d.day, d.quarter) for d in numbers], dtype=np.int64).reshape(-1, 3)
+        return cls(codes, parts[codes, 0], parts[codes, 1], parts[codes, 2] > 0)
+
+    def name(self, row: int) -> str:
+        return _name(self.months[row], 3 if self.quarters[row] else 1)
+
+
+class Observed(NamedTuple):
+    """One series: its rows of the table, and the figure in each."""
+
+    rows: np.ndarray
+    values: np.ndarray
+
+
+class _Monthly(NamedTuple):
+    """One series with a figure a month at most, oldest first."""
+
+    months: np.ndarray
+    values: np.ndarray
+    rows: np.ndarray
+    changes: tuple[str, ...]
+
+
+def on_grid(days: Sequence[Day], columns: Mapping[str, np.ndarray], place: str, where: Where) -> pd.DataFrame:
+    """Columns that share their dates, for a caller that has no use for the notes of `place_series`."""
+    rows = np.arange(len(days))
+    series = {name: Observed(rows, np.asarray(values, dtype=float)) for name, values in columns.items()}
+    return place_series(Calendar.of(days), series, place, where)[0].reindex(columns=list(columns))
+
+
+def place_series(
+    calendar: Calendar, series: Mapping[str, Observed], place: str, where: Where
+) -> tuple[pd.DataFrame, list[str]]:
+    """The series that have figures, on one grid, and notes of what that took."""
+    monthly = {name: _monthly(name, calendar, own, where) for name, own in series.items()}
+    monthly = {name: own for name, own in monthly.items() if len(own.months)}
+    if not monthly:
         raise DataError(f"{place} has dates but no figures. Fill it in, or leave it out.")
-    order = filled[np.argsort(every_month[filled], kind="stable")]
-    months = every_month[order]
+    _check_no_stray_date(list(monthly.values()), where)
+    step = _step(list(monthly.values()), calendar, where)
+    for name, own in monthly.items():
+        if step == 3 or _is_quarterly(own, calendar):
+            moved = (_MOVED,) if step == 1 and (own.months[0] % 3 or calendar.quarters[own.rows[0]]) else ()
+            monthly[name] = own._replace(months=own.months - own.months % 3, changes=own.changes + moved)
+        else:
+            _check_one_frequency(name, own, calendar.months[series[name].rows], where)
 
-    def at(rank: int) -> str:
-        return where(int(order[rank]))
-
-    _check_one_row_a_period([days[position] for position in order], at)
-    _check_no_stray_date(months, at)
-    step = _step(months, np.unique(every_month), [days[position].quarter for position in order], at)
-    months = months - months % step
-    dates = Frequency(step).grid(months[0], months[-1], place)
-    check_grid(place, len(dates), len(columns))
-    return pd.DataFrame(values[order], index=month_dates(months), columns=list(columns)).reindex(dates)
+    first, last = min(s.months[0] for s in monthly.values()), max(s.months[-1] for s in monthly.values())
+    dates = Frequency(step).grid(first, last, place)
+    check_grid(place, len(dates), len(monthly))
+    values = np.full((len(dates), len(monthly)), np.nan)
+    for column, own in enumerate(monthly.values()):
+        values[(own.months - first) // step, column] = own.values
+    changed = {
+        change: [name for name, own in monthly.items() if change in own.changes]
+        for change in (_AVERAGED, _UNFINISHED, _STACKED, _MOVED)
+    }
+    notes = [f"{place}: {change}, for {listed(names, 4)}." for change, names in changed.items() if names]
+    return pd.DataFrame(values, index=dates, columns=list(monthly)), notes
 
 
 def _name(month: int, step: int = 1) -> str:
     return Frequency(step).code(month_dates(np.array([month]))[0])
 
 
-def _check_one_row_a_period(days: list[Day], at: Callable[[int], str]) -> None:
-    repeats = [rank for rank in range(1, len(days)) if days[rank][:2] == days[rank - 1][:2]]
-    if not repeats:
-        return
-    rank = repeats[0]
-    period = _name(days[rank].month_number, 3 if days[rank].quarter else 1)
-    if len(set(days)) > 1.5 * len({day[:2] for day in days}):
+def _monthly(name: str, calendar: Calendar, series: Observed, where: Where) -> _Monthly:
+    filled = ~np.isnan(series.values)
+    rows, values, changes = series.rows[filled], series.values[filled], ()
+    quarters = calendar.quarters[rows]
+    if quarters.any() and not quarters.all():
+        _check_quarters_repeat_months(name, calendar, rows, where)
+        rows, values, changes = rows[~quarters], values[~quarters], (_STACKED,)
+    order = np.argsort(32 * calendar.months[rows] + calendar.days[rows], kind="stable")
+    rows, values = rows[order], values[order]
+    months, days = calendar.months[rows], calendar.days[rows]
+    same_month = np.diff(months) == 0
+    if not same_month.any():
+        return _Monthly(months, values, rows, changes)
+    same_day = same_month & (np.diff(days) == 0)
+    is_frequent = len(rows) - same_day.sum() > 1.5 * (len(rows) - same_month.sum())
+    for rank in np.flatnonzero(same_day if is_frequent else same_month)[:1]:
+        period = calendar.name(int(rows[rank])) + (f"-{days[rank]:02}" if is_frequent else "")
+        earlier = where(int(rows[rank])).rpartition(", ")[2]
         raise DataError(
-            f"{at(rank)}: there are several dates in {period}, so the data are daily or weekly. Convert them "
-            "to monthly averages first. If they are monthly, check --date-order."
+            f"{where(int(rows[rank + 1]))}: {period} is a duplicate of {earlier}, for {name}. "
+            "Keep one figure for each period, or add a column that names the series."
         )
-    earlier = at(rank - 1).rpartition(", ")[2]
-    raise DataError(f"{at(rank)}: {period} is a duplicate of {earlier}. Keep one row for each period.")
+    dates = (months - _EPOCH).astype("datetime64[M]").astype("datetime64[D]") + (days - 1).astype("m8[D]")
+    whole, means, unfinished = monthly_means(dates, values)
+    if not len(whole):
+        raise DataError(
+            f"{where(int(rows[1]))}: {name} has several dates in {_name(months[1])}, as daily or weekly data "
+            "do, but covers no whole month. If it is monthly, check --date-order."
+        )
+    kept = whole.astype(np.int64) + _EPOCH
+    changes += (_AVERAGED, _UNFINISHED) if unfinished else (_AVERAGED,)
+    return _Monthly(kept, means, rows[np.searchsorted(months, kept)], changes)
 
 
-def _check_no_stray_date(months: np.ndarray, at: Callable[[int], str]) -> None:
-    if len(months) < 12:
-        return
-    for rank, neighbour in ((0, 1), (-1, -2)):
-        if abs(months[rank] - months[neighbour]) > _STRAY_MONTHS:
+def _check_quarters_repeat_months(name: str, calendar: Calendar, rows: np.ndarray, where: Where) -> None:
+    """Quarters may be left out only where they sum up months; else the series changes its frequency."""
+    quarters, numbers = calendar.quarters[rows], calendar.months[rows] // 3
+    if not np.isin(numbers[quarters], numbers[~quarters]).any() or quarters.sum() > 20 * (~quarters).sum():
+        odd = rows[np.argmax(quarters == (quarters.mean() < 0.5))]
+        raise DataError(
+            f"{where(int(odd))}: mixed frequencies, {name} has months for some years and quarters for "
+            "others. Keep one kind."
+        )
+
+
+def _check_no_stray_date(series: Sequence[_Monthly], where: Where) -> None:
+    months = np.unique(np.concatenate([own.months for own in series]))
+    for end, neighbour in ((0, 1), (-1, -2)) if len(months) >= 12 else ():
+        if abs(months[end] - months[neighbour]) > _STRAY_MONTHS:
+            row = next(own.rows[end] for own in series if own.months[end] == months[end])
             raise DataError(
-                f"{at(rank)}: {_name(months[rank])} lies far from every other date (the nearest is "
+                f"{where(int(row))}: {_name(months[end])} lies far from every other date (the nearest is "
                 f"{_name(months[neighbour])}). Correct the year, or remove the row."
             )
 
 
-def _step(months: np.ndarray, listed: np.ndarray, quarters: list[bool], at: Callable[[int], str]) -> int:
-    gaps = np.diff(months)
-    if len(gaps) > 1 and gaps.min() >= 6:
+def _step(series: Sequence[_Monthly], calendar: Calendar, where: Where) -> int:
+    gaps = np.concatenate([np.diff(own.months) for own in series])
+    longest = max(series, key=lambda own: len(own.months))
+    if len(longest.months) > 2 and gaps.min() >= 6:
         raise DataError(
-            f"{at(1)}: the rows are {gaps.min()} months apart or more. Annual and half-yearly data cannot "
-            "be used: give monthly or quarterly series."
+            f"{where(int(longest.rows[1]))}: the rows are {gaps.min()} months apart or more. Annual and "
+            "half-yearly data cannot be used: give monthly or quarterly series."
         )
-    if len(gaps) and not (gaps % 3).any():
-        return 3
-    if any(quarters) and not all(quarters):
-        rank = quarters.index(quarters.count(True) < len(quarters) / 2)
-        raise DataError(f"{at(rank)}: mixed frequencies, months and quarters in one table. Keep one kind.")
-    start = ("".join("q" if gap == 3 else "m" for gap in np.diff(listed))).find("q" * _QUARTERS_IN_A_RUN)
+    return 3 if len(gaps) and not (gaps % 3).any() else 1
+
+
+def _is_quarterly(series: _Monthly, calendar: Calendar) -> bool:
+    gaps = np.diff(series.months)
+    return bool(
+        calendar.quarters[series.rows[0]] or (len(gaps) > 2 and gaps.min() == 3 and not (gaps % 3).any())
+    )
+
+
+def _check_one_frequency(name: str, series: _Monthly, dated: np.ndarray, where: Where) -> None:
+    """Empty cells are gaps, but rows that are a quarter apart for years are another frequency."""
+    if (np.diff(series.months) == 3).sum() < _QUARTERS_IN_A_RUN:
+        return
+    dated = np.unique(dated[(dated >= series.months[0]) & (dated <= series.months[-1])])
+    start = (np.diff(dated) == 3).tobytes().find(b"\1" * _QUARTERS_IN_A_RUN)
     if start >= 0:
-        rank = min(int(np.searchsorted(months, listed[start])), len(months) - 1)
+        row = series.rows[np.searchsorted(series.months, dated[start])]
         raise DataError(
-            f"{at(rank)}: mixed frequencies. The rows from {_name(listed[start])} are a quarter apart, and "
-            "others are not. Keep one frequency."
+            f"{where(int(row))}: mixed frequencies. The rows of {name} from {_name(int(dated[start]))} are a "
+            "quarter apart, and others are not. Keep one frequency."
         )
-    return 1

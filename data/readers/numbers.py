@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -11,7 +11,23 @@ from ..errors import DataError, quoted
 from .sheet import Cell, text_of
 
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "–", "—", ":", "na", "n/a", "n.a.", "#n/a", "#na", "<na>"}
-_MISSING |= {"nan", "nd", "n.d.", "null", "none", "(na)", "#nv", "\\n"}
+_MISSING |= {
+    "nan",
+    "nd",
+    "n.d.",
+    "null",
+    "none",
+    "(na)",
+    "#nv",
+    "\\n",
+    "....",
+    "/",
+    "—-",
+    "---",
+    "nat",
+    "n.a",
+    "・・・",
+}
 _TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _TO_ASCII |= str.maketrans(
     {"\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " ", "−": "-", "–": "-"}
@@ -27,6 +43,17 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _PLAINLY_DOTTED = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)  # a short cut for the commonest case
 
+_PLAIN_CELLS = re.compile(r"(?:(?:-?\d{1,30}(?:\.\d{1,30})?)?\n)*+", re.ASCII)
+
+# Without k, m and t, which would be thousands, millions and tonnes.
+_LETTERS = r"(?!bn|sep)(?:[a-fnprsuvxz]{1,2}|[bdeprsu]{3})"
+_FLAG = rf"{_LETTERS}|[(\[](?:[a-z]{{1,4}}|[a-z], ?[a-z])[)\]]|[*†‡]{{1,3}}|[⁰¹²³⁴-⁹]+⁾?|[|@][a-z]"
+_FLAG_ALONE = re.compile(rf"(?:{_FLAG}|\(\))", re.I)
+_FLAG_AFTER = re.compile(
+    rf"(.*?[\d%):.])\s*((?:{_FLAG}|(?<=\s)\d\)|\(\d\))(?:(?: |(?![a-z]))(?:{_FLAG}))?|(?<=: )[a-z]+)", re.I
+)
+_FLAG_BEFORE = re.compile(r"([pre](?=\s)|[pr](?=\d+[.,])|\([pre]\)|\*)\s*(.+)", re.I)
+
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _MISSING
@@ -34,6 +61,34 @@ def is_missing(cell: Cell) -> bool:
 
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(_meanings(cell)))
+
+
+def is_flag(text: str) -> bool:
+    return bool(_FLAG_ALONE.fullmatch(text))
+
+
+def is_figure(cell: Cell) -> bool:
+    """A number, with or without a flag."""
+    return is_number(cell) or (isinstance(cell, str) and bool(_meanings(_split_flag(cell)[0])))
+
+
+def flag_of(cell: Cell) -> str:
+    is_plain = not isinstance(cell, str) or (cell[:1].isdecimal() and cell[-1].isdecimal())
+    return "" if is_plain else _split_flag(str(cell))[1]
+
+
+@lru_cache(maxsize=65_536)
+def _split_flag(text: str) -> tuple[str, str]:
+    """The figure or sign of a missing one, and its flag. A flag alone stands for a figure withheld."""
+    if len(text) > 40 or is_missing(text) or _meanings(text):
+        return text, ""
+    if is_flag(text):
+        return "", text
+    if (after := _FLAG_AFTER.fullmatch(text)) and (_meanings(after[1]) or is_missing(after[1])):
+        return after[1], after[2]
+    if (before := _FLAG_BEFORE.fullmatch(text)) and _meanings(before[2]):
+        return before[2], before[1]
+    return text, ""
 
 
 @lru_cache(maxsize=65_536)
@@ -57,25 +112,44 @@ def _meanings(text: str) -> dict[str, float]:
 
 
 def read_numbers(
-    columns: Mapping[str, Sequence[Cell]],
+    columns: Sequence[tuple[str, Sequence[Cell]]],
     where: Callable[[int], str],
     decimal: str | None,
     delimiter: str | None,
-) -> dict[str, np.ndarray]:
+) -> list[np.ndarray]:
     """Columns of figures. Where 1,234 could be either, the column decides, then `decimal`, then the file."""
-    texts = {
-        name: {cell: _meanings(cell) for cell in set(cells) if isinstance(cell, str) and not is_missing(cell)}
-        for name, cells in columns.items()
-    }
-    marks = {name: mark for name, meanings in texts.items() if (mark := _evident_mark(meanings))}
-    in_file = set(marks.values())
-    values = {}
-    for name, cells in columns.items():
-        mark = marks.get(name) or decimal or (next(iter(in_file)) if len(in_file) == 1 else None)
-        if mark is None and delimiter in (",", " ") and not _may_group_with_commas(texts[name]):
+    plain = [_plain_column(cells) for _, cells in columns]
+    texts = [{} if quick else _texts(cells) for quick, (_, cells) in zip(plain, columns, strict=True)]
+    marks = [quick[1] if quick else _evident_mark(own) for quick, own in zip(plain, texts, strict=True)]
+    in_file = set(marks) - {None}
+    values = []
+    for (name, cells), quick, own, mark in zip(columns, plain, texts, marks, strict=True):
+        mark = mark or decimal or (next(iter(in_file)) if len(in_file) == 1 else None)
+        if mark is None and delimiter in (",", " ") and not _may_group_with_commas(own):
             mark = "."
-        values[name] = _read_column(name, cells, texts[name], mark, where)
+        values.append(quick[0] if quick else _read_column(name, cells, own, mark, where))
     return values
+
+
+def _plain_column(cells: Sequence[Cell]) -> tuple[np.ndarray, str | None] | None:
+    """The values and the decimal mark of a column that leaves no doubt, which most do, at little cost."""
+    texts = [cell for cell in cells if not isinstance(cell, float)]
+    try:
+        joined = "\n".join(texts) + "\n"  # pyright: ignore[reportArgumentType, reportCallIssue]
+    except TypeError:  # a date among the figures
+        return None
+    if not _PLAIN_CELLS.fullmatch(joined) or joined.count("\n") > max(len(texts), 1):
+        return None
+    if "." in joined and not re.search(r"\.(\d\d?|\d{4,})\n|\d{4}\.|(?<!\d)0\.", joined):
+        return None  # all like 1.234
+    values = np.array([math.nan if cell == "" else cell for cell in cells], dtype=object).astype(float)
+    return values, "." if "." in joined else None
+
+
+def _texts(cells: Sequence[Cell]) -> dict[str, dict[str, float]]:
+    """The meanings of each text that does not stand for a missing figure."""
+    figures = {cell: _split_flag(cell)[0] for cell in set(cells) if isinstance(cell, str)}
+    return {cell: _meanings(figure) for cell, figure in figures.items() if not is_missing(figure)}
 
 
 def _evident_mark(meanings: dict[str, dict[str, float]]) -> str | None:

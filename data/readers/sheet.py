@@ -1,7 +1,7 @@
 """A sheet: the cells of a text file or of one worksheet, before anything is made of them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -32,6 +32,9 @@ class Sheet:
     notes: tuple[str, ...] = ()
     doubt: str | None = None  # see decoding.Decoded
     row_word: str = "row"  # "column" once the sheet has been turned on its side
+    preamble: tuple[Row, ...] = ()  # of a turned sheet, the lines that stood above the table
+    rearranged: bool = False  # so far that no single row can be taken for the names
+    labels: dict[str, str] = field(default_factory=dict)  # the titles that a format keeps beside its columns
 
     @property
     def place(self) -> str:
@@ -49,6 +52,14 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
+
+
+def clean(cell: Cell, longest: int = 200) -> str:
+    """A cell as a name: printable, on one line, and not too long."""
+    text = text_of(cell)[:longest]
+    return " ".join(
+        (text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).split()
+    )
 
 
 def filled_rows(rows: Iterable[Row], place: str, allowance: Allowance) -> list[Row]:

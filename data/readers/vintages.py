@@ -1,4 +1,4 @@
-"""Vintages from a folder or ZIP with a file a month, or from one long file."""
+"""Vintages from one file, or from a folder or ZIP with a file a month or a file a series."""
 
 import re
 import zipfile
@@ -9,25 +9,52 @@ import pandas as pd
 from ..errors import DataError, NoTableError
 from ..limits import MAX_VINTAGE_FILE_BYTES
 from ..periods import MONTHLY
-from ..table import Vintages
-from .allowance import Allowance
-from .archives import unpack_one
-from .files import open_sheets, read_one_sheet, read_path
+from ..table import Vintages, merge
+from .allowance import Allowance, check_vintage_count
+from .files import open_sheets, read_one_sheet, read_path, read_sheets
 from .folders import files_in
-from .long_vintages import read_long_vintages
+from .formats.archives import is_download, unpack_one, unpacking
 from .options import ReadOptions
+from .sheet import Sheet
 from .tables import read_table
+from .vintage_tables import (
+    find_long_header,
+    has_vintage_columns,
+    read_long_vintages,
+    read_plain_long_vintages,
+    read_vintage_columns,
+)
 
 _FILE_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_m](?:rev[-_])?(0[1-9]|1[0-2]|[1-9])(?!\d)", re.I)
+
+_Piece = tuple[str, Vintages]  # some of the series, and where they came from
 
 
 def read_vintages(source: Path, names: list[str], options: ReadOptions) -> Vintages:
     """Those of the named series that each vintage has."""
-    if source.is_dir() or (source.suffix.lower() != ".xlsx" and zipfile.is_zipfile(source)):
-        return _read_files(source, names, options)
+    if source.is_dir() or _is_archive(source):
+        return _read_folder(source, names, options)
     file = unpack_one(*read_path(source, MAX_VINTAGE_FILE_BYTES), MAX_VINTAGE_FILE_BYTES)
+    if vintages := read_plain_long_vintages(file, names, options):
+        return vintages
     sheets = open_sheets(file, options, Allowance.for_vintages())
-    return read_one_sheet(sheets, options.sheet, lambda sheet: read_long_vintages(sheet, names, options))
+    return _joined(source.name, _pieces(sheets, names, options), names)
+
+
+def _is_archive(source: Path) -> bool:
+    if not zipfile.is_zipfile(source):
+        return False
+    with unpacking(source.name), zipfile.ZipFile(source) as archive:
+        return is_download(archive)
+
+
+def _pieces(sheets: list[Sheet], names: list[str], options: ReadOptions) -> list[_Piece]:
+    def read(sheet: Sheet) -> list[_Piece]:
+        if find_long_header(sheet.rows) or not has_vintage_columns(sheet):
+            return [(sheet.place, read_long_vintages(sheet, names, options))]
+        return [(sheet.place, own) for own in read_vintage_columns(sheet, names, options).values()]
+
+    return [piece for pieces in read_sheets(sheets, options.sheet, read) for piece in pieces]
 
 
 def _vintage_of(name: str) -> pd.Timestamp | None:
@@ -35,25 +62,64 @@ def _vintage_of(name: str) -> pd.Timestamp | None:
     return pd.Timestamp(int(found[1]), int(found[2]), 1) if found else None
 
 
-def _read_files(source: Path, names: list[str], options: ReadOptions) -> Vintages:
+def _read_folder(source: Path, names: list[str], options: ReadOptions) -> Vintages:
+    """Files that are named by month, one vintage each; failing those, files with many vintages each."""
+    if vintages := _read_monthly_files(source, names, options):
+        return vintages
+    pieces, reasons, cells = [], [], Allowance.for_vintages()
+    for file in files_in(source, lambda _: True, MAX_VINTAGE_FILE_BYTES):
+        try:
+            sheets = open_sheets(file, options, cells)
+            if any(has_vintage_columns(sheet) or find_long_header(sheet.rows) for sheet in sheets):
+                pieces += _pieces(sheets, names, options)
+        except NoTableError as error:
+            reasons.append(str(error))
+    if not pieces:
+        raise NoTableError(
+            reasons[0]
+            if reasons
+            else f"{source.name} holds no vintage files. They are named by month, like 2020-06.csv, "
+            "2025-11-MD.csv or FRED-MD_2024m03.csv, or have a column for each vintage."
+        )
+    return _joined(source.name, pieces, names)
+
+
+def _read_monthly_files(source: Path, names: list[str], options: ReadOptions) -> Vintages:
     found: dict[tuple[pd.Timestamp, bool], tuple[str, pd.DataFrame]] = {}
     figures = Allowance.for_vintages()
-    for opened in files_in(source, lambda name: _vintage_of(name) is not None):
-        file, sheets = opened.name, open_sheets(opened, options, Allowance())
+    for file in files_in(source, lambda name: _vintage_of(name) is not None):
+        sheets = open_sheets(file, options, Allowance())
+        if any(has_vintage_columns(sheet, at_least=2) for sheet in sheets):
+            continue  # the month in its name is that of the download
         levels = read_one_sheet(sheets, options.sheet, lambda sheet: read_table(sheet, options, names)).levels
         levels = levels[[name for name in names if name in levels.columns]]
-        figures.spend(file, levels.size)
-        month, revised = _vintage_of(file), "rev" in PurePosixPath(file).name.lower()
+        figures.spend(file.name, levels.size)
+        month, revised = _vintage_of(file.name), "rev" in PurePosixPath(file.name).name.lower()
         assert month is not None
-        twin, same = found.setdefault((month, revised), (file, levels))
+        twin, same = found.setdefault((month, revised), (file.name, levels))
         if not same.equals(levels):
             raise DataError(
-                f"{twin} and {file} are both vintage {MONTHLY.code(month)}, and differ. Remove one."
+                f"{twin} and {file.name} are both vintage {MONTHLY.code(month)}, and differ. Remove one."
             )
-    if not found:
-        raise NoTableError(
-            f"{source.name} holds no vintage files. They are named by month, like 2020-06.csv, "
-            "2025-11-MD.csv or FRED-MD_2024m03.csv."
-        )
     # A revised file sorts after the one that it corrects, and so replaces it.
     return {month: found[month, revised][1] for month, revised in sorted(found)}
+
+
+def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
+    """In a month without a vintage of its own, a series stands as it did in its last one."""
+    if len(pieces) == 1:
+        return pieces[0][1]
+    months = sorted({month for _, vintages in pieces for month in vintages})
+    check_vintage_count(place, len(months))
+    joined, figures = {}, Allowance.for_vintages()
+    standing: dict[str, tuple[str, pd.DataFrame]] = {}
+    for month in months:
+        new = [
+            (f"{origin}, vintage {MONTHLY.code(month)}", own[month]) for origin, own in pieces if month in own
+        ]
+        old = [piece for name, piece in standing.items() if not any(name in frame for _, frame in new)]
+        standing |= {name: (origin, frame[[name]]) for origin, frame in new for name in frame.columns}
+        levels = merge([*new, *old])
+        joined[month] = levels[[name for name in names if name in levels.columns]]
+        figures.spend(place, levels.size)
+    return joined

@@ -45,7 +45,7 @@ def test_no_file_is_parsed_until_all_are_measured(case, monkeypatch):
 
 
 def test_the_series_of_a_long_table_are_counted_before_its_dates_are_read(monkeypatch):
-    monkeypatch.setattr(tables, "read_dates", never)
+    monkeypatch.setattr(tables, "collect", never)
     assert "more series than the limit of 2,000" in limits.refusal("long, 3,000 series")[0]
 
 

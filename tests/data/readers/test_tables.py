@@ -117,8 +117,9 @@ def test_a_long_table_becomes_one_column_a_series():
 
 
 def test_alfreds_newest_vintage_takes_the_id():
-    found = read("date,INDPRO_20250101,INDPRO_20240101\n2020-01,2,1\n2020-02,4,3\n")
-    assert found.to_dict("list") == {"INDPRO": [2, 4], "INDPRO_20240101": [1, 3]}
+    found = table_of("date,INDPRO_20250101,INDPRO_20240101\n2020-01,2,1\n2020-02,4,3\n")
+    assert found.levels.to_dict("list") == {"INDPRO": [2, 4]}
+    assert found.notes == ["f.csv holds 2 vintages of INDPRO. The newest, 2025-01, was taken."]
 
 
 def test_a_column_without_a_name_takes_the_files():
@@ -201,8 +202,7 @@ REFUSED = [
     ("date  A  B\n2020-01  1  2\n2020-02     3\n", "row 3: there are fewer cells"),
     ("date,A,A\n2020-01,1,2\n", "columns 2 and 3 are both named A"),
     (table("13/01/2020", "02/13/2020"), "row 3.*order of day and month"),
-    (table(*pd.date_range("2020-01-01", periods=40).date), "row 3.*daily or weekly"),
-    (table(*pd.date_range("2020-01-01", periods=40, freq="W").date), "daily or weekly"),
+    (table(*pd.date_range("2020-01-01", periods=12).date), "row 3.*daily or weekly.*no whole month"),
     (table(2018, 2019, 2020), "row 2.*Annual"),
     (table("2018-01", "2019-01", "2020-01"), "Annual"),
     (table(*QUARTERS, "2020-01", "2020-02"), "row 2: mixed frequencies"),
@@ -215,10 +215,20 @@ REFUSED = [
     (SAME_SERIES["FRED workbook"][:900], "damaged"),
     (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
     (zipped({"photo.jpg": "x"}), "holds no CSV"),
-    (
-        zipped({"monthly.csv": AB, "quarterly.csv": table(*QUARTERS)}),
-        "monthly.csv is monthly and .* is quarterly",
-    ),
+    (AB + "2020-04,1.2k\n", "row 5.*not a number"),
+    (AB + "2020-04,3.5 bn\n", "row 5.*not a number"),
+    (AB + "2020-04,1O1.5\n", "row 5.*not a number"),
+    ("date,A\n2020-14,4\n" + AB[7:], 'row 2: "2020-14" is not a date'),
+    ("month,A\nJan,1\nFeb,2\nMar,3\nApr,4\n", 'row 2: "Jan" has no year'),
+    ("name,2018,2019,2020\nA,1,2,3\n", 'row 1: "2018" is a year alone'),
+    ("id,time,value\nA,2018,1\nA,2019,2\nA,2020,3\n", 'row 2: "2018" is a year alone'),
+    (table("2019-S1", "2019-S2", "2020-S1"), "half-yearly"),
+    ("id,date,value\nA,2020-01,1\nB,2020-01,2\nA,2020-02,3\nB,2020-02,4\nB,2020-02,5\n", "of row 5, for B"),
+    (b"%PDF-1.7\n\0", "is a PDF document"),
+    ('CHARSET="ANSI";\nDATA=1 2;', "is a PC-Axis file"),
+    (b"PAR1" + bytes(50), "not a Parquet file"),
+    (b"<stata_dta><header>", "not a Stata file"),
+    (zipped({"[Content_Types].xml": "", "xl/workbook.bin": ""}), r"binary workbook \(.xlsb"),
     (zipped({"a.csv": AB, "b.csv": AB.replace("3.5", "4")}), "A is in both .* 2020-03"),
 ]
 
@@ -240,9 +250,9 @@ def test_the_size_limit_holds_for_the_unpacked_size_too(pack):
         read(pack(bytes(20 * 1024 * 1024 + 1)))
 
 
-def test_a_long_daily_file_is_refused_before_its_end_is_looked_at():
-    with pytest.raises(DataError, match="daily or weekly"):
-        read(table(*pd.date_range("1950-01-01", periods=12_000).date, "not-a-date"))
+def test_too_long_a_daily_file_is_refused_before_its_end_is_looked_at():
+    with pytest.raises(DataError, match="more dates than the limit of 50,000"):
+        read(table(*pd.date_range("1850-01-01", periods=50_001).date, "not-a-date"))
 
 
 def test_a_row_cut_by_a_broken_download_is_pointed_out():

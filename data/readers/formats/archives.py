@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -10,13 +11,14 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from ..errors import DataError
-from ..limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES
-from .allowance import check_size
+from ...errors import DataError
+from ...limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES, REAL_TIME_FACTOR
+from ..allowance import check_size
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".gz")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dta", ".parquet", ".gz")
 GZIP = b"\x1f\x8b"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_VINTAGE_LABEL = re.compile(rb">(\w{1,40}(?:\d\d[MQ]\d\d?|_\d{8}))</t>")
 
 
 class File(NamedTuple):
@@ -60,14 +62,35 @@ def unpack_one(name: str, content: bytes, limit: int = MAX_FILE_BYTES) -> File:
     size = len(content)
     if size <= limit and content.startswith(ZIP):
         with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
-            size = max(size, sum(member.file_size for member in archive.infolist()))
+            size = max(size, _workbook_size(archive))
     check_size(f"{name}, unpacked,", size, limit)
     return File(name, content, size)
 
 
+def _workbook_size(archive: zipfile.ZipFile) -> int:
+    """A real-time workbook is far larger than the one series that it gives, so its sheets count for less."""
+    members = archive.infolist()
+    size = sum(member.file_size for member in members)
+    sheets = sum(m.file_size for m in members if m.filename.startswith("xl/worksheets/"))
+    if size > MAX_FILE_BYTES > size - sheets and _names_vintages(archive):
+        return size - sheets + sheets // REAL_TIME_FACTOR
+    return size
+
+
+def _names_vintages(archive: zipfile.ZipFile) -> bool:
+    texts = [
+        m for m in archive.infolist() if m.filename.startswith(("xl/sharedStrings", "xl/worksheets/sheet"))
+    ]
+    for member in texts[:10]:
+        with archive.open(member) as stream:
+            if len(set(_VINTAGE_LABEL.findall(stream.read(20_000)))) >= 24:
+                return True
+    return False
+
+
 def is_download(archive: zipfile.ZipFile) -> bool:
     """False for a workbook, which is a ZIP too."""
-    return "[Content_Types].xml" not in archive.namelist()
+    return not {"[Content_Types].xml", "content.xml"} & set(archive.namelist())
 
 
 def table_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
@@ -98,7 +121,9 @@ def _unpack_members(name: str, archive: zipfile.ZipFile) -> list[File]:
     members = table_members(archive)
     check_size(f"{name}, unpacked,", sum(member.file_size for member in members), MAX_FILE_BYTES)
     if not members:
-        raise DataError(f"{name} holds no CSV, text or Excel file. Save the data as CSV or .xlsx.")
+        raise DataError(
+            f"{name} holds no CSV, text, spreadsheet, Stata or Parquet file. Save the data as CSV or .xlsx."
+        )
     if len(members) > MAX_ARCHIVE_FILES:
         raise DataError(
             f"{name} holds more files than the limit of {MAX_ARCHIVE_FILES}. Keep only those you need."

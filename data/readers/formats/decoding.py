@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import NamedTuple
 
-from ..errors import DataError, quoted
+from ...errors import DataError, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with

@@ -5,16 +5,18 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..errors import DataError
-from ..limits import MAX_COLUMNS
-from .allowance import Allowance
-from .dates import is_date
+from ...errors import DataError
+from ...limits import MAX_COLUMNS
+from ..allowance import Allowance
+from ..dates import is_date
+from ..sheet import Cell, Row, Sheet, filled_rows
+from ..years import WHOLE_YEAR, part_of_year
 from .decoding import decode
-from .sheet import Cell, Row, Sheet, filled_rows
 
 _DELIMITERS = ("\t", ";", "|", ",")  # the comma is last, because it also occurs inside numbers and dates
 _GAPS = (r"\s{2,}", r"\s+")
 _SAMPLE_LINES = 300
+_SAMPLE_WIDTH = 1_500
 
 
 def read_text(name: str, content: bytes, encoding: str | None, allowance: Allowance) -> Sheet:
@@ -43,22 +45,35 @@ def read_text(name: str, content: bytes, encoding: str | None, allowance: Allowa
 
 def _find_separator(lines: list[str]) -> str:
     """The separator that leaves a date beside other cells in the most lines."""
-    sample = [line[:400] for line in islice(filter(str.strip, lines), _SAMPLE_LINES)]
+    sample = [line[:_SAMPLE_WIDTH] for line in islice(filter(str.strip, lines), _SAMPLE_LINES)]
     dated = {}
     for separator in (*_DELIMITERS, *_GAPS):
         rows = ([cell for cell in _cells(line, separator) if cell] for line in sample)
-        reach = 1 if separator in _GAPS else None  # spaces set off a year in any sentence
-        dated[separator] = sum(len(cells) > 1 and any(map(_may_be_date, cells[:reach])) for cells in rows)
+        if separator in _GAPS:  # spaces set off a year or a month in any sentence
+            dated[separator] = sum(len(cells) > 1 and _may_be_date(cells[0]) for cells in rows)
+        else:
+            dated[separator] = sum(len(cells) > 1 and any(map(_may_be_period, cells)) for cells in rows)
         if dated[separator] > 0.9 * len(sample):
             break
+        undecided = separator in _DELIMITERS and max(dated.values()) <= len(sample) / 2
+        if undecided and any(_is_row_of_dates(line, separator) for line in sample[:30]):
+            return separator
     best = max(dated.values())
     if best == 0:
         return max(_DELIMITERS, key=lambda delimiter: sum(delimiter in line for line in sample))
     return next(separator for separator, count in dated.items() if count > best / 2)
 
 
+def _is_row_of_dates(line: str, separator: str) -> bool:
+    return len({cell for cell in _cells(line, separator)[:60] if is_date(cell) or part_of_year(cell)}) > 3
+
+
 def _may_be_date(cell: str) -> bool:
-    return is_date(cell) or bool(re.fullmatch(r"\d{4,8}([.,]0+)?|\d{4}\.\d\d", cell))
+    return bool(re.fullmatch(r"\d{4,8}([.,]0+)?|\d{4}\.\d\d", cell)) or is_date(cell)
+
+
+def _may_be_period(cell: str) -> bool:
+    return _may_be_date(cell) or (len(cell) > 2 and part_of_year(cell) not in (None, WHOLE_YEAR))
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -1,45 +1,31 @@
-"""Excel workbooks, .xlsx and .xls."""
+"""Excel workbooks, .xlsx and .xls.
+
+Not through calamine, though it is faster: it turns #REF! and dates before 1900 into blanks and times, and
+reserves memory for every empty cell of a sparse sheet before a limit can be checked.
+"""
 
 import io
-import warnings
 from collections.abc import Iterator
-from datetime import date, datetime
-from functools import lru_cache
+from datetime import date
 from typing import Any
 
-from ..errors import DataError
-from ..limits import MAX_SHEETS
-from .allowance import Allowance
-from .sheet import EXCEL_EPOCH, Cell, Row, Sheet, filled_rows
+from ..allowance import Allowance, check_sheet_count
+from ..sheet import EXCEL_EPOCH, Row, Sheet, filled_rows
+from .libraries import cell_of, through_library
 
 _MAC_EPOCH = date(1904, 1, 1)
-_LONGEST_TEXT = 1_000
 
 
 def read_workbook(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
-    read = _read_xlsx if content.startswith(b"PK") else _read_xls
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not concern us
-            return read(name, content, allowance)
-    except DataError:
-        raise
-    except Exception:  # on a damaged file these libraries raise errors of every kind
-        raise DataError(
-            f"{name} is damaged, protected by a password, or not an Excel workbook. "
-            "Open it in a spreadsheet and save it again as .xlsx or CSV."
-        ) from None
-
-
-def _check_sheet_count(name: str, count: int) -> None:
-    if count > MAX_SHEETS:
-        raise DataError(f"{name} has more sheets than the limit of {MAX_SHEETS}. Keep only those you need.")
+    with through_library(name, "an Excel workbook"):
+        return (_read_xlsx if content.startswith(b"PK") else _read_xls)(name, content, allowance)
 
 
 def _read_xlsx(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    _check_sheet_count(name, len(book.worksheets))
+    check_sheet_count(name, len(book.worksheets))
     epoch = _MAC_EPOCH if book.epoch.year == 1904 else EXCEL_EPOCH
     sheets = []
     for sheet in book.worksheets:
@@ -57,14 +43,14 @@ def _xlsx_rows(place: str, sheet: Any, allowance: Allowance) -> Iterator[Row]:
             end -= 1
         allowance.spend(place, len(values) - end + (not end))  # the blanks that are dropped cost time too
         if end:
-            yield Row(number, [_cell(value) for value in values[:end]])
+            yield Row(number, [cell_of(value) for value in values[:end]])
 
 
 def _read_xls(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
-    _check_sheet_count(name, book.nsheets)
+    check_sheet_count(name, book.nsheets)
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -76,23 +62,8 @@ def _read_xls(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     def read(sheet: Any) -> Sheet:
         place = f"{name}, sheet {sheet.name}"
         allowance.check(place, sheet.nrows, sheet.ncols)
-        rows = (Row(i + 1, [_cell(value(cell)) for cell in sheet.row(i)]) for i in range(sheet.nrows))
+        rows = (Row(i + 1, [cell_of(value(cell)) for cell in sheet.row(i)]) for i in range(sheet.nrows))
         epoch = _MAC_EPOCH if book.datemode else EXCEL_EPOCH
         return Sheet(name, filled_rows(rows, place, allowance), sheet.name, epoch=epoch)
 
     return [read(book.sheet_by_index(index)) for index in range(book.nsheets)]
-
-
-def _cell(value: object) -> Cell:
-    if value is None:
-        return ""
-    if isinstance(value, datetime):
-        return value.date()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return value if isinstance(value, date) else _trimmed(str(value))
-
-
-@lru_cache(maxsize=256)  # a workbook stores a text once for any number of cells, and so must we
-def _trimmed(text: str) -> str:
-    return text.strip()[:_LONGEST_TEXT]

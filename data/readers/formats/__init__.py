@@ -1,0 +1,1 @@
+"""From bytes to sheets of cells, one module a file format."""

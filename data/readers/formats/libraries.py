@@ -1,0 +1,44 @@
+"""What the formats that are read through a library have in common."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from decimal import Decimal
+from functools import lru_cache
+
+from ...errors import DataError
+from ..sheet import Cell
+
+_LONGEST_TEXT = 1_000
+
+
+@contextmanager
+def through_library(name: str, kind: str) -> Iterator[None]:
+    """On a damaged file these libraries raise errors of every kind, and one in Rust raises a panic."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and the like, which do not concern us
+            yield
+    except (DataError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:
+        raise DataError(
+            f"{name} is damaged, protected by a password, or not {kind}. "
+            "Download it again, or open it and save it as .xlsx or CSV."
+        ) from None
+
+
+def cell_of(value: object) -> Cell:
+    if value is None:
+        return ""
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return float(value) if math.isfinite(value) else str(value)
+    if isinstance(value, datetime):
+        return value.date()
+    return value if isinstance(value, date) else _trimmed(str(value))
+
+
+@lru_cache(maxsize=256)  # a file may store a text once for any number of cells, and so must we
+def _trimmed(text: str) -> str:
+    return text.strip()[:_LONGEST_TEXT]

@@ -1,0 +1,166 @@
+"""A sheet whose dates run along a row, turned so that they run down a column.
+
+The columns of names on its left become header rows, and any other header rows become columns.
+"""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..allowance import check_series_count
+from ..dates import is_date
+from ..numbers import is_figure, is_flag, is_missing
+from ..sheet import Cell, Row, Sheet, text_of
+from ..vocabulary import Role, role_of_label, role_of_text
+from ..years import WHOLE_YEAR, is_longer_period, part_of_year, year_of
+from .date_column import TOP_ROWS
+
+
+class TimeRows(NamedTuple):
+    positions: list[int]  # of the row of dates, or of the years and then the months
+    first: int  # the column in which they begin
+    periods: int  # how many distinct ones
+
+
+class _Series(NamedTuple):
+    section: str  # the heading that its row stands under
+    unit: str
+    cells: list[Cell]
+
+
+def find_time_rows(rows: list[Row]) -> TimeRows | None:
+    for position, row in enumerate(rows[:TOP_ROWS]):
+        dates = [column for column, cell in enumerate(row.cells) if _is_period(cell)]
+        parts = [c for c, cell in enumerate(row.cells) if part_of_year(cell) not in (None, WHOLE_YEAR)]
+        years = [column for column, cell in enumerate(row.cells) if year_of(cell)]
+        if len(parts) > 2:
+            for other in (position - 1, position + 1):
+                if 0 <= other < len(rows) and (first := _first_year(rows[other], parts[0])) is not None:
+                    return TimeRows([other, position], first, len(parts))
+        timed = sorted({*dates, *parts, *years})
+        count = len({row.cells[column] for column in dates}) + len(parts)
+        if count > 2 and (dates or years) and 2 * len(timed) > _filled(row.cells[timed[0] :]):
+            first = next(c for c, cell in enumerate(row.cells) if c == timed[0] or is_longer_period(cell))
+            return TimeRows([position], first, count)
+    return None
+
+
+def _is_period(cell: Cell) -> bool:
+    return is_date(cell) or bool(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", text_of(cell)))
+
+
+def _filled(cells: list[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _first_year(row: Row, first_part: int) -> int | None:
+    years = [column for column, cell in enumerate(row.cells) if year_of(cell)]
+    only_years = years and len(years) > 0.8 * _filled(row.cells[years[0] :])
+    return min(years[0], first_part) if only_years else None
+
+
+def with_dates_split_off(sheet: Sheet) -> Sheet:
+    """A header of cells such as "Output 2024M03", as a row of names above a row of dates."""
+    for position, row in enumerate(sheet.rows[:TOP_ROWS]):
+        if len(row.cells) > 3 and _name_and_date(row.cells[-1])[0] and _name_and_date(row.cells[-2])[0]:
+            names, dates = zip(*map(_name_and_date, row.cells), strict=True)
+            split = [Row(row.number, [*names]), Row(row.number, [*dates])]
+            rows = [*sheet.rows[:position], *split, *sheet.rows[position + 1 :]]
+            return replace(sheet, rows=rows, rearranged=True)
+    return sheet
+
+
+def _name_and_date(cell: Cell) -> tuple[str, Cell]:
+    words = text_of(cell).split()
+    for count in () if is_date(cell) else (1, 2):
+        for name, day in ((words[:-count], words[-count:]), (words[count:], words[:count])):
+            if name and is_date(" ".join(day)):
+                return " ".join(name), " ".join(day)
+    return "", cell
+
+
+def turned(sheet: Sheet, time: TimeRows) -> Sheet:
+    first, top, bottom = time.first, min(time.positions), max(time.positions)
+    width = max(len(row.cells) for row in sheet.rows[top:])
+    series, bands = _below(sheet.rows[bottom + 1 :], first, width)
+    check_series_count(sheet.place, len(series))
+    above = [row for row in sheet.rows[:top] if _is_band(row, first)]
+    times = [_padded(sheet.rows[position], width) for position in time.positions]
+    flagged = set() if bands else _flag_columns(times, series, first)
+    if bands:
+        times[-1] = _spanned(times[-1], first)
+    _fill_outer_names(series, first)
+
+    # Each list below becomes a column. Its first two cells are for the section and the unit.
+    blank: list[Cell] = [""] * (2 + first)
+    columns = [["section", "unit", *times[0]], *(["", "", *cells] for cells in times[1:])]
+    columns += [blank + _spanned(_padded(row, width), first)[first:] for row in (*above, *bands)]
+    for section, unit, cells in series:
+        columns.append([section, unit, *cells])
+        if any(cells[column] != "" for column in flagged):
+            columns.append([*blank, *cells[first + 1 :], ""])
+    rows = [Row(column + 1, list(cells)) for column, cells in enumerate(zip(*columns, strict=True), -2)]
+    return replace(
+        sheet,
+        rows=[
+            row
+            for row in rows
+            if row.number - 1 not in flagged and (row.number > first or any(row.cells[1:]))
+        ],
+        row_word="column",
+        rearranged=sheet.rearranged or len(times) > 1 or bool(bands),
+        preamble=tuple(row for row in sheet.rows[:top] if row not in above),
+    )
+
+
+def _padded(row: Row, width: int) -> list[Cell]:
+    return [*row.cells[:width], *[""] * (width - len(row.cells))]
+
+
+def _is_band(row: Row, first: int) -> bool:
+    """A header row that describes the columns of figures."""
+    is_caption = _filled(row.cells[:first]) and _filled(row.cells[first:]) == 1
+    return (
+        not is_caption and row.at(first) != "" and not is_date(row.at(first)) and not is_figure(row.at(first))
+    )
+
+
+def _spanned(cells: list[Cell], first: int) -> list[Cell]:
+    """A merged cell has its text in its first column only."""
+    for column in range(first + 1, len(cells)):
+        if cells[column] == "":
+            cells[column] = cells[column - 1]
+    return cells
+
+
+def _below(rows: list[Row], first: int, width: int) -> tuple[list[_Series], list[Row]]:
+    """The rows of figures, and the header rows between the dates and them."""
+    series, bands, section, unit = [], [], "", ""
+    for row in rows:
+        body = [cell for cell in row.cells[first:] if cell != ""]
+        texts = {text_of(cell) for cell in body[:50]}
+        if not body:
+            text = text_of(row.cells[-1])
+            section = text.rstrip(":") if role_of_label(text) is Role.SUBJECT else section
+        elif any(map(is_figure, body)) or all(is_missing(text) or is_flag(text) for text in texts):
+            series.append(_Series(section, unit, _padded(row, width)))
+        elif len(texts) == 1 and not _filled(row.cells[:first]):
+            (text,) = texts
+            section, unit = (section, text) if role_of_text(text) is Role.UNIT else (text, unit)
+        elif not series:
+            bands.append(row)
+    return series, bands
+
+
+def _flag_columns(times: list[list[Cell]], series: list[_Series], first: int) -> set[int]:
+    """Undated columns without figures, which hold the flags of the column before."""
+    undated = [c for c in range(first + 1, len(times[0])) if all(time[c] == "" for time in times)]
+    return {column for column in undated if not any(is_figure(each.cells[column]) for each in series)}
+
+
+def _fill_outer_names(series: list[_Series], first: int) -> None:
+    """An outer name is given only in the first of its rows."""
+    for (_, _, upper), (_, _, cells) in pairwise(series):
+        inner = next((column for column in range(first) if cells[column] != ""), 0)
+        cells[:inner] = upper[:inner]

@@ -1,0 +1,113 @@
+"""Which column of a sheet holds the dates, and which of its cells are dates."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ...errors import DataError
+from ...limits import MAX_DATES
+from ..allowance import check_series_count
+from ..dates import is_date, readings
+from ..numbers import is_number
+from ..sheet import Cell, Row, Sheet, text_of
+from ..vocabulary import Role, names_dates, role_of_label
+from ..years import is_longer_period
+
+TOP_ROWS = 60  # within which a header is looked for
+_RUN = 200
+_NEAR_COLUMNS = 64
+
+
+def sample(rows: Sequence[Row]) -> list[Row]:
+    """The first rows, and some of all the rest: a long table may stay on one date for a while."""
+    return [*rows[:_RUN], *rows[_RUN :: len(rows) // _RUN + 1]]
+
+
+def find_date_column(sheet: Sheet) -> int | None:
+    rows = sample(sheet.rows)
+    candidates = []
+    for column in range(max((len(row.cells) for row in rows), default=0)):
+        if column >= _NEAR_COLUMNS and not _may_be_dates(
+            [row.at(column) for row in rows[:: len(rows) // 8 + 1]]
+        ):
+            continue
+        cells = [row.at(column) for row in rows]
+        distinct = set(cells)
+        written = sum(map(is_date, distinct))
+        figures = sum(is_number(cell) and not is_longer_period(cell) for cell in distinct) if written else 0
+        if not (written > figures or _runs_like_dates(cells[:_RUN], sheet)):
+            continue
+        named = any(names_dates(text_of(cell)) for cell in cells[:_RUN] if isinstance(cell, str))
+        if named and written != 1:
+            return column
+        if named or not _holds_release_dates(rows, column):
+            count = written or len(cells)
+            candidates.append((count > 2, named, count, -column))
+    if not candidates:
+        return None
+    enough, named, _, column = max(candidates)
+    # A README may mention a date or two.
+    return -column if enough or named or len(rows) <= 3 else None
+
+
+def _holds_release_dates(rows: list[Row], column: int) -> bool:
+    """As in a list of contents, whose header has "Series start" or "Last update" and no dates of its own."""
+    first = next((position for position, row in enumerate(rows) if is_date(row.at(column))), 0)
+    header = rows[first - 1]
+    is_release = role_of_label(text_of(header.at(column))) is Role.RELEASE
+    return first > 0 and column > 0 and is_release and not any(map(is_date, header.cells))
+
+
+def _may_be_dates(cells: list[Cell]) -> bool:
+    return sum(bool(readings(cell)) for cell in cells) > len(cells) / 2
+
+
+def _runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
+    """Whether numbers such as 43891 or 202003 step through months or quarters, as no series would."""
+    figures = [cell for cell in cells if is_number(cell)]
+    if (
+        len(figures) < 2
+        or sum(bool(readings(cell, sheet.epoch)) for cell in figures[:10]) < len(figures[:10]) - 1
+    ):
+        return False
+    days = sorted({day for cell in figures if (day := readings(cell, sheet.epoch).get("any"))})
+    steps = [
+        later.month_number - earlier.month_number in (1, 3)
+        and (later.day == earlier.day or min(later.day, earlier.day) >= 28)
+        for earlier, later in pairwise(days)
+    ]
+    if steps and sum(steps) > 0.7 * len(steps) and len(days) > len(figures) / 25:
+        return True
+    named = any(names_dates(text_of(cell)) for cell in cells)
+    # Earlier serials are years or a row count.
+    return named and len(days) > 1 and (days[0].year > 1910 or len(text_of(figures[-1])) in (6, 8))
+
+
+def dates_in(sheet: Sheet, column: int) -> set[Cell]:
+    """The cells of the column that are months, quarters or days."""
+    cells = [row.at(column) for row in sheet.rows]
+    counts = Counter(cells)
+    _check_counts(sheet, counts)
+    serials = _runs_like_dates(cells[:_RUN], sheet) and not any(
+        len(text_of(cell)) in (6, 8) for cell in cells[:_RUN] if is_number(cell)
+    )
+
+    def dated(cell: Cell) -> bool:
+        if is_date(cell):
+            return True
+        # Except among serials, four digits are a year.
+        return is_number(cell) and bool(readings(cell, sheet.epoch)) and (serials or len(text_of(cell)) > 4)
+
+    return set(filter(dated, counts))
+
+
+def _check_counts(sheet: Sheet, counts: Counter[Cell]) -> None:
+    if len(counts) > MAX_DATES:
+        raise DataError(
+            f"{sheet.place} has more dates than the limit of {MAX_DATES:,}. Keep one row a day at most, "
+            "and only the years that you need."
+        )
+    # A long table has a row for each series on a date.
+    for cell, count in counts.most_common(3):
+        if readings(cell):
+            check_series_count(sheet.place, count)

@@ -1,0 +1,108 @@
+"""The columns of the data rows, each with its label and what can be told from its cells alone."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+
+from ...errors import DataError
+from ..dates import is_date
+from ..layouts.layout import Layout
+from ..numbers import is_figure, is_flag, is_missing, is_number
+from ..sheet import Cell, clean, text_of
+from ..vocabulary import Role, role_of_label
+
+_ROW_NUMBERS = re.compile(r"|Unnamed: 0|#|No\.?|Nr\.?|row|_?id|index", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    position: int
+    label: str
+    cells: Sequence[Cell]
+
+    @cached_property
+    def distinct(self) -> set[Cell]:
+        return set(self.cells)
+
+    @cached_property
+    def codes(self) -> np.ndarray:
+        """Equal numbers for equal cells."""
+        return pd.factorize(np.array(self.cells, dtype=object))[0]
+
+    @cached_property
+    def numeric(self) -> bool:
+        """One number is enough, so that a mistyped cell in a series gets a message."""
+        if any(map(is_number, self.distinct)):
+            return True
+        filled = [cell for cell in self.distinct if not is_missing(cell)]
+        return sum(map(is_figure, filled)) > len(filled) / 2
+
+    @cached_property
+    def role(self) -> Role:
+        role = role_of_label(self.label)
+        if role is Role.SUBJECT and not self.numeric:
+            filled = [cell for cell in self.distinct if cell != ""]
+            if filled and all(is_date(cell) and re.search(r"\d{4}|:", text_of(cell)) for cell in filled):
+                return Role.RELEASE
+        return role
+
+    @cached_property
+    def looks_like_flags(self) -> bool:
+        if self.role is Role.FLAG:
+            # A column of 0 and 1 headed recession_flag is a series.
+            return not self.numeric or bool(re.match(r"foot|obs|conf", self.label, re.I))
+        filled = [text_of(cell) for cell in self.distinct if not is_missing(cell)]
+        return bool(filled) and all(map(is_flag, filled))
+
+
+def columns_of(layout: Layout) -> list[Column]:
+    """All but the dates, the row numbers, and those with neither a label nor cells."""
+    _check_row_lengths(layout)
+    header = layout.header.cells if layout.header else []
+    columns = [
+        Column(position, clean(cells[0]), cells[1:])
+        for position, cells in enumerate(
+            zip_longest(header, *(row.cells for row in layout.data), fillvalue="")
+        )
+        if position != layout.date_column
+    ]
+    return [column for column in columns if not _is_filler(column, layout.date_column)]
+
+
+def _check_row_lengths(layout: Layout) -> None:
+    """A cell too many or too few would move figures under the wrong name."""
+    sheet, header = layout.sheet, layout.header
+    if header is None or sheet.delimiter is None or sheet.row_word != "row":
+        return
+    aligned = sheet.delimiter == " "
+    below = [row for row in layout.above if row.number >= header.number - 1]
+    width = len(header.cells) if aligned else max(len(row.cells) for row in (header, *below))
+    for row in layout.data:
+        if len(row.cells) > width and any(map(is_number, row.cells[width:])):
+            raise DataError(
+                f"{sheet.where(row)}: there are more cells than the header has names. Name every column, "
+                "and put quotation marks around numbers that contain the separator."
+            )
+        if aligned and 1 < len(row.cells) < width - (role_of_label(text_of(header.cells[-1])) is Role.FLAG):
+            raise DataError(
+                f"{sheet.where(row)}: there are fewer cells than the header has names, and spaces do not "
+                'show which is missing. Write "." for a missing value, or save the file as CSV.'
+            )
+
+
+def _is_filler(column: Column, date_column: int) -> bool:
+    """An unnamed column that is empty, or the row numbers that pandas and R write."""
+    if not _ROW_NUMBERS.fullmatch(column.label):
+        return False
+    if not column.label and column.distinct == {""}:
+        return True
+    if column.position > date_column or len(column.distinct) < len(column.cells):
+        return False
+    counts = sorted(int(text) for text in map(text_of, column.cells) if re.fullmatch(r"[0-9]{1,7}", text))
+    # The rows of annual figures, which were left out, had numbers too.
+    return len(counts) == len(column.cells) and counts[-1] - counts[0] < 1.5 * len(counts) and counts[0] < 100

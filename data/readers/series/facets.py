@@ -1,0 +1,111 @@
+"""A facet is one thing that a file says about its series: a key column, a header row or a caption."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..dates import is_date
+from ..layouts.captions import captions
+from ..layouts.layout import Layout
+from ..numbers import is_number
+from ..sheet import Row, clean
+from ..vocabulary import Role, is_no_name, names_dates, role_of_label, role_of_text, says_nothing
+
+_LONGEST = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Facet:
+    label: str
+    texts: list[str]  # one for each series
+    row: Row | None = None  # if it is a header row
+    is_caption: bool = False
+
+    @cached_property
+    def role(self) -> Role:
+        role = role_of_label(self.label)
+        texts = {text for text in self.texts if not says_nothing(text)}
+        if role is Role.VALUE or names_dates(self.label):
+            role = Role.SUBJECT
+        if role is not Role.SUBJECT or not texts:
+            return role
+        if all(is_date(text) and re.search(r"\d{4}|:", text) for text in texts):
+            return Role.RELEASE
+        if all(map(is_no_name, texts)):
+            return Role.VALUE
+        if self.label and not names_dates(self.label) and all(map(is_number, texts)):
+            return Role.CODE
+        roles = [role_of_text(text) for text in texts]
+        for kind in (Role.UNIT, Role.TREATMENT, Role.FREQUENCY):
+            if roles.count(kind) > len(roles) / 2:
+                return kind
+        if all(re.fullmatch(r"\(.*\)|\[.*\]", text) for text in texts):
+            return Role.UNIT
+        return Role.CODE if all(map(is_number, texts)) else role
+
+    def picked(self, positions: Sequence[int]) -> "Facet":
+        return replace(self, texts=[self.texts[position] for position in positions])
+
+
+def header_facets(layout: Layout, columns: Sequence[int]) -> list[Facet]:
+    """The header rows, with a text for each of the given columns."""
+    sheet, width, facets = layout.sheet, max(columns) + 1, []
+    starts: set[int] = set()  # where a merged cell of a higher row begins
+    for row in layout.above:
+        label, texts = clean(row.at(layout.date_column)), [clean(row.at(c), _LONGEST) for c in range(width)]
+        texts[layout.date_column : layout.date_column + 1] = [""]
+        if not _is_header_row(layout, row, columns):
+            continue
+        merged = sheet.row_word == "row" and role_of_label(label) in (Role.SUBJECT, Role.PLACE)
+        if merged and row is not layout.above[-1]:
+            own = {column for column, text in enumerate(texts) if text}
+            for column in range(max(layout.date_column, min(columns) - 1) + 1, width):
+                if not texts[column] and column not in starts:
+                    texts[column] = texts[column - 1]
+            starts |= own
+        facets.append(Facet(label, [texts[column] for column in columns], row))
+    return facets
+
+
+def _is_header_row(layout: Layout, row: Row, columns: Sequence[int]) -> bool:
+    if row is layout.header or layout.sheet.row_word == "column":
+        return True
+    is_caption = layout.sheet.delimiter == " " or (
+        _is_above_header(layout, row) and _is_caption(row, columns)
+    )
+    return not is_caption and any(row.at(column) != "" for column in range(min(columns), len(row.cells)))
+
+
+def _is_above_header(layout: Layout, row: Row) -> bool:
+    return layout.header is None or row.number < layout.header.number
+
+
+def _is_caption(row: Row, columns: Sequence[int]) -> bool:
+    """A line of text that begins at the margin, and which a separator may have cut in two."""
+    label = clean(row.at(0))
+    known = names_dates(label) or role_of_label(label) is not Role.SUBJECT
+    filled = sum(row.at(column) != "" for column in columns)
+    if known:
+        return filled <= 1 < len(columns) and not names_dates(label)
+    return label != "" and filled < max(2, len(columns) / 2) and (len(label.split()) > 1 or len(columns) > 1)
+
+
+def caption_facets(layout: Layout, header: Sequence[Facet], count: int) -> list[Facet]:
+    """What the lines above the table say of all its series."""
+    used = {id(facet.row) for facet in header}
+    rows = [row for row in layout.above if id(row) not in used and _is_above_header(layout, row)]
+    lines = captions([*layout.sheet.preamble, *rows])
+    return [
+        Facet(clean(label) or "heading", [clean(text, _LONGEST)] * count, is_caption=True)
+        for label, text in lines
+    ]
+
+
+def unpacked(facet: Facet) -> list[Facet]:
+    """A label such as "unit,geo\\time" heads several keys in one cell."""
+    labels = facet.label.partition("\\")[0].split(",")
+    cells = [text.split(",") for text in facet.texts]
+    if "\\" not in facet.label or any(len(parts) != len(labels) for parts in cells):
+        return [facet]
+    return [Facet(label, [parts[i].strip() for parts in cells]) for i, label in enumerate(labels)]

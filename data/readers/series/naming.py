@@ -1,0 +1,139 @@
+"""From the facets of the series to a short name, a full title and a unit for each."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ..numbers import is_number
+from ..sheet import clean
+from ..vocabulary import Role, role_of_text, says_nothing
+from .facets import Facet
+
+# The order in which facets are called on to tell series apart.
+_RANKS = {
+    **dict.fromkeys((Role.SUBJECT, Role.ID, Role.TITLE, Role.PLACE, Role.TREATMENT), 0),
+    Role.UNIT: 1,
+    Role.CODE: 2,
+    **dict.fromkeys((Role.FREQUENCY, Role.ASIDE, Role.FLAG), 3),
+}
+_QUALIFIERS = (Role.TREATMENT, Role.UNIT, Role.FREQUENCY)
+_IN_TITLES = (Role.SUBJECT, Role.TITLE, Role.PLACE, Role.TREATMENT)
+_FOOTNOTE_MARK = re.compile(r"(?:(?<=[a-z]{3})|(?<=\))| )[(\[\\]?(\d{1,2})[)\]\\/]?,?$")
+_SHORT = 60
+TITLE_JOINT = "; "
+
+
+def short_names(facets: Sequence[Facet], count: int) -> list[str]:
+    """The fewest facets, in the file's order, that tell the series apart. Empty where the file has none."""
+    if count == 1:
+        return [_lone_name(facets)]
+    chosen: list[Facet] = []
+    names: list[tuple[str, ...]] = [()] * count
+    usable = [facet for facet in facets if facet.role in _RANKS]
+    for facet in sorted(usable, key=lambda facet: _RANKS[facet.role] + 1.5 * (facet.label == "section")):
+        longer = [(*name, text) for name, text in zip(names, facet.texts, strict=True)]
+        if len(set(longer)) > len(set(names)) or (any(facet.texts) and not all(map(any, names)) and chosen):
+            chosen.append(facet)
+            names = longer
+    if all(facet.role in _QUALIFIERS for facet in chosen):
+        subject = _lone_name([f for f in facets if len(set(f.texts)) == 1 and f.role not in _QUALIFIERS])
+        names = [(subject, *name) for name in names]
+    return _shortened([_joined(name) for name in names])
+
+
+def _lone_name(facets: Sequence[Facet]) -> str:
+    """With nothing to tell apart, an id or a title; else what is measured, how and where."""
+    facets = [facet for facet in facets if not says_nothing(facet.texts[0])]
+    for role in (Role.ID, Role.TITLE):
+        if stated := [facet for facet in facets if facet.role is role]:
+            # A header row may have both, and then the higher one is meant for people.
+            first = next(f for f in facets if f is stated[0] or (f.row and f.role is Role.TITLE))
+            return clean(first.texts[0])
+    parts = [f for f in _without_twins(facets, keep_codes=True) if f.role in (Role.SUBJECT, Role.PLACE)]
+    parts = [facet for facet in parts if facet.label != "heading"] or parts[:1]
+    if all(facet.role is Role.PLACE for facet in parts):
+        return ""
+    return clean(_joined([facet.texts[0].partition(TITLE_JOINT)[0] for facet in parts]))
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return ", ".join(dict.fromkeys(filter(None, parts)))
+
+
+def _shortened(names: list[str]) -> list[str]:
+    """Long names lose the clauses that all of them share; the title keeps those."""
+    if max(map(len, names)) <= _SHORT:
+        return names
+    clauses = [re.split(r" ?; +| - |, ", name) for name in names]
+    shared = set.intersection(*map(set, clauses))
+    short = [", ".join(clause for clause in own if clause not in shared) for own in clauses]
+    names = short if shared and all(short) and len(set(short)) == len(set(names)) else names
+    cut = [clean(name) for name in names]
+    return cut if len(set(cut)) == len(set(names)) else [f"{name[:99]}…{name[-100:]}" for name in names]
+
+
+def without_footnote_marks(facet: Facet, footnotes: Collection[str]) -> Facet:
+    """ "Outlays 3" is "Outlays" if the sheet has a footnote 3, unless the number is what tells it apart."""
+
+    def bare(text: str) -> str:
+        text = text.rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹⁾ ") if text[-3:].strip().isalpha() or " " in text else text
+        while (mark := _FOOTNOTE_MARK.search(text)) and mark[1] in footnotes:
+            text = text[: mark.start()].rstrip()
+        return text
+
+    forms = {text: bare(text) for text in set(facet.texts)}
+    counts = Counter(forms.values())
+    texts = [forms[text] if forms[text] and counts[forms[text]] == 1 else text for text in facet.texts]
+    return replace(facet, texts=texts)
+
+
+def titles(facets: Sequence[Facet], count: int) -> list[str]:
+    facets = [facet for facet in _without_twins(facets) if facet.role in _IN_TITLES]
+    # A heading speaks of the whole table, and would misdescribe some of several series.
+    facets = [facet for facet in facets if facet.label != "heading" or count == 1]
+    return [_listed([_spelt(facet, i) for facet in facets], TITLE_JOINT) for i in range(count)]
+
+
+def units(facets: Sequence[Facet], count: int) -> list[str]:
+    stated = [facet for facet in _without_twins(facets) if facet.role is Role.UNIT]
+    others = [facet for facet in facets if facet.role is Role.SUBJECT and facet.row]
+    return [
+        _listed([_unit(facet, i) for facet in stated], ", ")
+        or _listed([f.texts[i] for f in others[1:] if role_of_text(f.texts[i]) is Role.UNIT], ", ")
+        for i in range(count)
+    ]
+
+
+def _spelt(facet: Facet, position: int) -> str:
+    """A code such as GY means something only under its label."""
+    text = facet.texts[position].rstrip(" ;")
+    if facet.role is Role.TREATMENT and facet.label and text.isupper() and not says_nothing(text):
+        return f"{facet.label}: {text}" if " " not in text else text
+    return text
+
+
+def _unit(facet: Facet, position: int) -> str:
+    text = facet.texts[position]
+    if text.lower() == "units" or (text in ("0", "1") and facet.label):
+        return ""
+    if is_number(text) and re.search("mult|base|scale", facet.label, re.I):
+        return f"{facet.label.rstrip(':')}: {text}"
+    return text
+
+
+def _listed(parts: Sequence[str], joint: str) -> str:
+    return joint.join(dict.fromkeys(part for part in parts if not says_nothing(part)))
+
+
+def _without_twins(facets: Sequence[Facet], keep_codes: bool = False) -> list[Facet]:
+    """SDMX follows a column of codes (MEASURE) with one of words (Measure). One of each pair is enough."""
+    dropped = set()
+    for code, words in pairwise(facets):
+        is_pair = code.label.isupper() and not words.label.isupper() and code.row is words.row is None
+        if is_pair and all(" " not in text for text in code.texts) and any(words.texts):
+            alike = code.label[:3].lower() in words.label.lower() or code.role is words.role is Role.SUBJECT
+            if alike and len(set(code.texts)) == len(set(words.texts)):
+                dropped.add(words if keep_codes else code)
+    return [facet for facet in facets if facet not in dropped]

@@ -1,0 +1,120 @@
+"""What the labels of columns and header rows say of their contents, in several languages."""
+
+import re
+import unicodedata
+from enum import Enum, auto
+from functools import lru_cache
+
+
+class Role(Enum):
+    SUBJECT = auto()  # what is measured; also any label that is not known
+    ID = auto()  # names a series by itself
+    TITLE = auto()
+    PLACE = auto()
+    TREATMENT = auto()  # seasonal adjustment, transformation
+    UNIT = auto()
+    CODE = auto()  # stands for something that another column usually spells out
+    FREQUENCY = auto()
+    FLAG = auto()
+    RELEASE = auto()  # a date that is not the period observed
+    ASIDE = auto()  # says nothing of what the series is
+    VALUE = auto()
+
+
+# The first match counts. Labels are folded first.
+_LABELS = {
+    Role.VALUE: r"(obs|observation|data)? ?values?|valeur|valor|valore|wert|waarde|varde|verdi|値",
+    Role.RELEASE: r".*\b(release|updated?|revised|publication|published|mise a jour|stand vom|vintage)\b.*"
+    r"|realtime (start|end).*|(series|date) (start|end|range)|(start|end) (date|period)|stand|years",
+    Role.FLAG: r"(.* )?(flags?|status|statut|footnotes?( codes?)?|qualite|quality)|symbole?s?|codes"
+    r"|obs (conf|com|pre break)|value q|annotation|注釈",
+    Role.ASIDE: r"(important )?notes?|comments?|remarks?|bemerkung|source.*|quelle|fuente|fonte"
+    r"|line( ?number)?|table( ?name)?|tabelle|tabela|tabla"
+    r"|decimal(e?s)?|dezimalstellen|terminated|termine|dguid|coordinate|coordonnee|dataflow|action"
+    r"|structure( id)?|no\.? obs|collection.*|time (format|code|label)|zeit (code|label)|contact"
+    r"|\d+ (merkmal|variable) (code|label)|compil.*|scalar id|uom id|identificateur .*",
+    Role.FREQUENCY: r"freq|(time )?frequency( of observation)?|frequence|frequenz|periodicit[ey]|frecuencia",
+    Role.ID: r"(series|serie)? ?(id|key)|series ?code|cdid|idbank|unique identifier|mnemonic|ticker",
+    Role.TITLE: r"(series )?(title|description)( compl)?|series ?name|libelle|titel|titulo|titre",
+    Role.UNIT: r"(pre|value )?units?( of)?( measure| mult(iplier)?)?|uom|scalar factor|multiplier|scale"
+    r"|powercode|cl unit"
+    r"|(mass)?einheit|unites?( de mesure)?|facteur scalaire|unidad(e|es)?( de medida)?|enhet|eenheid|単位"
+    r"|base (per(iod)?|year)|unit index base",
+    Role.TREATMENT: r"s adj|(seasonal )?adjustment|seasonality|transformation|series type|.*bereinigung.*"
+    r"|desaisonnalisation",
+    Role.PLACE: r"geo(graphy)?|ref area|reference area|country( name)?|location|region|state|land|pays|pais",
+    Role.CODE: r".*( code| id|コード|\(codigo\))|code|cod\.?|vector|vecteur",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _LABELS.items()}
+
+_UNIT_WORDS = (
+    r"%|[$€£¥]|per ?cent(age)?( points?)?|prozent|pct|index|indice|points?|number|anzahl|nombre"
+    r"|units?|persons?"
+    r"|personen|hours|stunden|tonnes?|tons|dollars?|euros?|usd|eur|gbp|jpy|cad|aud|sek|nok|yen|kronor"
+    r"|thousands?"
+    r"|[mb]illions?|milliers|mio|mill|mrd|tsd|mn|bn|m|'?000'?s?|1[ ,.]?000([ ,.]?000)?|x|in|of|en|de|chained"
+    r"|current|constant|prices|\(\d{4}\)"
+)
+_UNIT = re.compile(rf"[(\[]?(?:(?:{_UNIT_WORDS})(?![a-z0-9])[ ,.]*|[$€£¥])++[)\]]?")
+_INDEX_BASE = re.compile(
+    r"[(\[]?((index|indice|base|basis|year)[ ,:(]*)*([\d /-]+|\w{3,9} \d{4})? ?= ?100[)\]]?"
+)
+_TREATMENT = re.compile(
+    r"n?sa|sca|swda|cvs(-cjo)?|(not |un)?adjusted|original(werte)?|trend(-cycle)?"
+    r"|(not |calendar and )?seasonally (and \w+ )?(un)?adjusted( data| at annual rates)?( \(.*\))?"
+    r"|[\w -]*bereinigt"
+)
+_FREQUENCY = re.compile(
+    r"(dai|week|month|quarter|year)ly(,.*)?|annual|months?|quarters?|monate?|monatlich|quartale?|jahr"
+    r"|mensuel(le)?"
+)
+_DATE_LABEL = re.compile(
+    r"(observation|obs|ref|reference|sas|time)? ?"
+    r"(date|month|quarter|period|time|datum|monat|fecha|mes|mois)s?"
+    r"|period(e|en|o)( de reference)?|tid|manad|maned|zeit(raum)?|data"
+)
+_NOTHING = re.compile(r"not applicable|_z|-+|n/?a|none|\.+")
+
+
+@lru_cache(maxsize=4_096)
+def folded(text: str) -> str:
+    """In lower case and without accents, so that one spelling stands for many."""
+    letters = unicodedata.normalize("NFKD", text[:200].lower())
+    plain = "".join(c for c in letters if not "\u0300" <= c <= "\u036f")
+    return " ".join(unicodedata.normalize("NFC", plain).split())
+
+
+def _bare(label: str) -> str:
+    """ "OBS_VALUE: Observation value", "Unit:" and "GEO (Labels)" without what follows the label itself."""
+    label = re.sub(r" ?(\[.*\]|\(labels?\))$", "", folded(label).partition(":")[0])
+    return label.replace("(codes)", "code").replace("_", " ").strip()
+
+
+@lru_cache(maxsize=4_096)
+def role_of_label(label: str) -> Role:
+    bare = _bare(label)
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(bare)), Role.SUBJECT)
+
+
+@lru_cache(maxsize=4_096)
+def role_of_text(text: str) -> Role:
+    """For a cell of a header row that has no telling label."""
+    text = folded(text)
+    if _UNIT.fullmatch(text) or _INDEX_BASE.fullmatch(text):
+        return Role.UNIT
+    if _TREATMENT.fullmatch(text):
+        return Role.TREATMENT
+    return Role.FREQUENCY if _FREQUENCY.fullmatch(text) else Role.SUBJECT
+
+
+def names_dates(label: str) -> bool:
+    return label[:1].isalpha() and bool(_DATE_LABEL.fullmatch(_bare(label)))
+
+
+def is_no_name(label: str) -> bool:
+    """True for the label of a column of figures that could be those of any series."""
+    return label.lower() in ("", "total") or role_of_label(label) is Role.VALUE
+
+
+def says_nothing(text: str) -> bool:
+    return not text or bool(_NOTHING.fullmatch(text.lower()))
