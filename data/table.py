@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from .catalog import catalog_name
 from .errors import DataError
 from .limits import MAX_CELLS
 from .names import free_name
@@ -25,11 +26,41 @@ class Table:
     notes: list[str] = field(default_factory=list)  # what was assumed or left out
     titles: dict[str, str] = field(default_factory=dict)  # where the source says more than the name
     units: dict[str, str] = field(default_factory=dict)
+    faults: dict[str, str] = field(default_factory=dict)  # for each series that could not be read, why
+
+    @property
+    def quarterly(self) -> list[str]:
+        """The quarterly series. Beside monthly ones, they have a figure in each quarter's first month."""
+        if Frequency.of(self.levels.index).quarterly:
+            return list(self.levels.columns)
+        months = month_numbers(self.levels.index)
+        filled = self.levels.notna().to_numpy().T
+        return [
+            name
+            for name, own in zip(self.levels.columns, filled, strict=True)
+            if not (months[own] % 3).any() and are_quarters(months[own])
+        ]
+
+    def check_readable(self, names: Iterable[str] | None = None) -> None:
+        """Raises the fault of any of these series, in whatever letter case; without names, of any at all."""
+        wanted = None if names is None else {catalog_name(name.strip()).casefold() for name in names}
+        for name, fault in self.faults.items():
+            if wanted is None or name.casefold() in wanted:
+                raise DataError(fault)
+
+
+def are_quarters(months: np.ndarray) -> bool:
+    """Whether ascending month numbers step by quarters, and are too many to do so by chance."""
+    gaps = np.diff(months)
+    return bool(len(gaps) > 2 and gaps.min() == 3 and not (gaps % 3).any())
 
 
 def combine(tables: Sequence[Table]) -> Table:
     """Tables side by side, under names that keep clear of the output's own columns."""
     levels = merge([(table.place, table.levels) for table in tables])
+    faults = {name: fault for table in reversed(tables) for name, fault in table.faults.items()}
+    # What another file holds of such a series may be only a part of it.
+    levels = levels.drop(columns=list(faults), errors="ignore")
     names = {name: free_name(name, levels.columns) for name in levels.columns}
     notes = [note for table in tables for note in table.notes]
     notes += [
@@ -48,6 +79,7 @@ def combine(tables: Sequence[Table]) -> Table:
         notes,
         gathered(table.titles for table in tables),
         gathered(table.units for table in tables),
+        faults,
     )
 
 
@@ -69,7 +101,7 @@ def merge(frames: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
                 raise DataError(
                     f"{name} is in both {origins[name]} and {place}, with different values (first in "
                     f"{MONTHLY.code(dates[row])}). Leave one of them out, or rename the column if they are "
-                    "different series."
+                    f"different series.{' --sheet picks one sheet.' * (', sheet ' in place)}"
                 )
             columns[name] = np.where(np.isnan(held), values, held)
     return pd.DataFrame(columns, index=dates)

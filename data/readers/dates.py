@@ -72,7 +72,12 @@ _TIME = re.compile(
     r"(?<=\d)(t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? *([ap]m)? *(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$"
 )
 
-_MARKS = re.compile(r"(\s*([*†⁰¹²³⁴-⁹⁾]+|[(\[]([a-z]{1,4}\.?|\d)[)\]])|\s+\d\)|(\s+|(?<=\d))[pre])+$", re.I)
+_MARK = (
+    r"\s*(?:[*†⁰¹²³⁴-⁹⁾]|[(\[](?:[a-z]{1,4}\.?|\d)[)\]])"
+    r"|\s+(?:[\dpre]\)|/[a-z]\d?|[pre]/)|(?:\s+|(?<=\d))[pre]"
+)
+_CODE_REPEATED = r"\s\[\w*\d{4}\w*\]"  # 2024M03 [2024M03]
+_MARKS = re.compile(rf"^[pr]\s+(?=\d{{4}})|(?:{_MARK}|{_CODE_REPEATED})+$", re.I)
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")  # a short cut for the commonest case
 _ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
 
@@ -87,11 +92,17 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str) and bool(_written(cell)))
 
 
+def are_english(cells: Sequence[Cell]) -> bool:
+    """Whether the dates name their months as only English does."""
+    words = {word for cell in cells for word in re.findall("[a-z]+", text_of(cell).lower())}
+    return {"may", "october"} <= words or {"may", "oct", "dec"} <= words
+
+
 def readings(cell: Cell, epoch: date = EXCEL_EPOCH) -> Readings:
     """What a cell may mean, given that it stands in a column of dates."""
     if isinstance(cell, date):
         return {"any": Day(cell.year, cell.month, cell.day)}
-    text = text_of(cell)
+    text = without_marks(text_of(cell))
     if whole := re.fullmatch(r"([0-9]{1,8})([.,]0+)?", text):
         digits = whole[1]
         if len(digits) in (6, 8):

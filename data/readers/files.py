@@ -22,7 +22,7 @@ from .sheet import Sheet
 
 T = TypeVar("T")
 
-_PART = re.compile(r"(Daily|Weekly|Biweekly|Monthly|Quarterly)(,.*)?|Data\d+")
+_FREQUENCY = re.compile(r"(Daily|Weekly|Biweekly|Monthly|Quarterly)(,.*)?")
 _NOT_READ = {
     b"%PDF-": "a PDF document",
     (b"$FL2", b"$FL3"): "an SPSS file",
@@ -81,7 +81,7 @@ def read_sheets(
     sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
 ) -> list[T]:
     """As `read_one_sheet`, but all the sheets over which a publisher has spread one table."""
-    parts = [sheet for sheet in sheets if _PART.fullmatch(sheet.title or "")]
+    parts = _parts(sheets)
     if wanted is None and len(parts) > 1:
         found = []
         for sheet in parts:
@@ -90,6 +90,17 @@ def read_sheets(
         if found:
             return found
     return [read_one_sheet(sheets, wanted, read, must_exist=must_exist)]
+
+
+def _parts(sheets: list[Sheet]) -> list[Sheet]:
+    """Sheets that are named by frequency, or that are numbered alike after a sheet of contents."""
+    if by_frequency := [sheet for sheet in sheets if _FREQUENCY.fullmatch(sheet.title or "")]:
+        return by_frequency
+    stems = [re.sub(r"\d[\d -]*$", "#", sheet.title or "") for sheet in sheets]
+    numbered = {stem for stem in stems if stem.endswith("#")}
+    if len(numbered) != 1 or stems[0] in numbered:
+        return []
+    return [sheet for sheet, stem in zip(sheets, stems, strict=True) if stem in numbered]
 
 
 def read_one_sheet(

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..errors import DataError, listed
 from ..periods import Frequency, month_dates
-from ..table import check_grid
+from ..table import are_quarters, check_grid
 from .averages import monthly_means
 from .dates import Day
+from .faults import check_any_left, setting_aside
 
 Where = Callable[[int], str]  # names the place of the row at a position
 
@@ -67,21 +68,30 @@ def on_grid(days: Sequence[Day], columns: Mapping[str, np.ndarray], place: str, 
 
 
 def place_series(
-    calendar: Calendar, series: Mapping[str, Observed], place: str, where: Where
+    calendar: Calendar,
+    series: Mapping[str, Observed],
+    place: str,
+    where: Where,
+    faults: dict[str, str] | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The series that have figures, on one grid, and notes of what that took."""
-    monthly = {name: _monthly(name, calendar, own, where) for name, own in series.items()}
-    monthly = {name: own for name, own in monthly.items() if len(own.months)}
+    monthly: dict[str, _Monthly] = {}
+    for name, observed in series.items():
+        with setting_aside(name, faults):
+            own = _monthly(name, calendar, observed, where)
+            if len(own.months):
+                _check_one_frequency(name, own, calendar.months[observed.rows], where)
+                monthly[name] = own
+    check_any_left(len(monthly), faults)
     if not monthly:
         raise DataError(f"{place} has dates but no figures. Fill it in, or leave it out.")
     _check_no_stray_date(list(monthly.values()), where)
-    step = _step(list(monthly.values()), calendar, where)
+    step = _step(list(monthly.values()), where)
     for name, own in monthly.items():
-        if step == 3 or _is_quarterly(own, calendar):
-            moved = (_MOVED,) if step == 1 and (own.months[0] % 3 or calendar.quarters[own.rows[0]]) else ()
+        as_quarters = calendar.quarters[own.rows[0]]
+        if step == 3 or as_quarters or are_quarters(own.months):
+            moved = (_MOVED,) if step == 1 and (own.months[0] % 3 or as_quarters) else ()
             monthly[name] = own._replace(months=own.months - own.months % 3, changes=own.changes + moved)
-        else:
-            _check_one_frequency(name, own, calendar.months[series[name].rows], where)
 
     first, last = min(s.months[0] for s in monthly.values()), max(s.months[-1] for s in monthly.values())
     dates = Frequency(step).grid(first, last, place)
@@ -157,7 +167,7 @@ def _check_no_stray_date(series: Sequence[_Monthly], where: Where) -> None:
             )
 
 
-def _step(series: Sequence[_Monthly], calendar: Calendar, where: Where) -> int:
+def _step(series: Sequence[_Monthly], where: Where) -> int:
     gaps = np.concatenate([np.diff(own.months) for own in series])
     longest = max(series, key=lambda own: len(own.months))
     if len(longest.months) > 2 and gaps.min() >= 6:
@@ -168,16 +178,9 @@ def _step(series: Sequence[_Monthly], calendar: Calendar, where: Where) -> int:
     return 3 if len(gaps) and not (gaps % 3).any() else 1
 
 
-def _is_quarterly(series: _Monthly, calendar: Calendar) -> bool:
-    gaps = np.diff(series.months)
-    return bool(
-        calendar.quarters[series.rows[0]] or (len(gaps) > 2 and gaps.min() == 3 and not (gaps % 3).any())
-    )
-
-
 def _check_one_frequency(name: str, series: _Monthly, dated: np.ndarray, where: Where) -> None:
     """Empty cells are gaps, but rows that are a quarter apart for years are another frequency."""
-    if (np.diff(series.months) == 3).sum() < _QUARTERS_IN_A_RUN:
+    if (np.diff(series.months) == 3).sum() < _QUARTERS_IN_A_RUN or are_quarters(series.months):
         return
     dated = np.unique(dated[(dated >= series.months[0]) & (dated <= series.months[-1])])
     start = (np.diff(dated) == 3).tobytes().find(b"\1" * _QUARTERS_IN_A_RUN)

@@ -4,30 +4,17 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import DataError, quoted
 from .sheet import Cell, text_of
 
-_MISSING = {"", ".", "..", "...", "…", "-", "--", "–", "—", ":", "na", "n/a", "n.a.", "#n/a", "#na", "<na>"}
-_MISSING |= {
-    "nan",
-    "nd",
-    "n.d.",
-    "null",
-    "none",
-    "(na)",
-    "#nv",
-    "\\n",
-    "....",
-    "/",
-    "—-",
-    "---",
-    "nat",
-    "n.a",
-    "・・・",
-}
+_MISSING = {"", ".", "..", "...", "....", "…", "・・・", "-", "--", "---", "–", "—", "—-", "_", ":", "/"}
+_MISSING |= {"na", "n/a", "n.a", "n.a.", "(na)", "<na>", "#na", "#n/a", "#nv", "nan", "nat", "null", "none"}
+_MISSING |= {"nd", "n/d", "n.d.", "n/e", "s/d", "k.a.", "n.v.", "\\n", "missing", "withheld", "suppressed"}
+_MISSING |= {"not available", "not applicable", "no data", "no data reported", "not meaningful"}
 _TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _TO_ASCII |= str.maketrans(
     {"\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " ", "−": "-", "–": "-"}
@@ -111,24 +98,42 @@ def _meanings(text: str) -> dict[str, float]:
     return found
 
 
+class Figures(NamedTuple):
+    """A column of figures. A cell that is none has NaN for its value, and an entry in `problems`."""
+
+    cells: Sequence[Cell]
+    values: np.ndarray
+    problems: dict[Cell, str]
+
+    def checked(self, name: str, where: Callable[[int], str], rows: np.ndarray | None = None) -> np.ndarray:
+        """The values in some rows, or in all, if none of these has a problem."""
+        rows = np.arange(len(self.cells)) if rows is None else rows
+        for row in rows.tolist() if self.problems else ():
+            if problem := self.problems.get(self.cells[row]):
+                raise DataError(
+                    f"{where(row)}: {quoted(text_of(self.cells[row]))} in column {name} {problem}"
+                )
+        return self.values[rows]
+
+
 def read_numbers(
-    columns: Sequence[tuple[str, Sequence[Cell]]],
-    where: Callable[[int], str],
-    decimal: str | None,
-    delimiter: str | None,
-) -> list[np.ndarray]:
-    """Columns of figures. Where 1,234 could be either, the column decides, then `decimal`, then the file."""
-    plain = [_plain_column(cells) for _, cells in columns]
-    texts = [{} if quick else _texts(cells) for quick, (_, cells) in zip(plain, columns, strict=True)]
+    columns: Sequence[Sequence[Cell]], decimal: str | None, delimiter: str | None, *, english: bool = False
+) -> list[Figures]:
+    """Where 1,234 could be either, the column decides, then `decimal`, then the file.
+
+    `english` says that the file spells its months in English, which goes with a decimal point.
+    """
+    plain = [_plain_column(cells) for cells in columns]
+    texts = [{} if quick else _texts(cells) for quick, cells in zip(plain, columns, strict=True)]
     marks = [quick[1] if quick else _evident_mark(own) for quick, own in zip(plain, texts, strict=True)]
     in_file = set(marks) - {None}
-    values = []
-    for (name, cells), quick, own, mark in zip(columns, plain, texts, marks, strict=True):
+    figures = []
+    for cells, quick, own, mark in zip(columns, plain, texts, marks, strict=True):
         mark = mark or decimal or (next(iter(in_file)) if len(in_file) == 1 else None)
-        if mark is None and delimiter in (",", " ") and not _may_group_with_commas(own):
+        if mark is None and delimiter in (",", " ") and (english or not _may_group_with_commas(own)):
             mark = "."
-        values.append(quick[0] if quick else _read_column(name, cells, own, mark, where))
-    return values
+        figures.append(Figures(cells, quick[0], {}) if quick else _read_column(cells, own, mark))
+    return figures
 
 
 def _plain_column(cells: Sequence[Cell]) -> tuple[np.ndarray, str | None] | None:
@@ -165,34 +170,34 @@ def _may_group_with_commas(meanings: dict[str, dict[str, float]]) -> bool:
     return any("," in text and len(found) == 2 for text, found in meanings.items())
 
 
-def _read_column(
-    name: str,
-    cells: Sequence[Cell],
-    meanings: dict[str, dict[str, float]],
-    mark: str | None,
-    where: Callable[[int], str],
-) -> np.ndarray:
-    def value(position: int, cell: Cell) -> float:
+def _read_column(cells: Sequence[Cell], meanings: dict[str, dict[str, float]], mark: str | None) -> Figures:
+    problems: dict[Cell, str] = {}
+
+    def value(cell: Cell) -> float:
         if isinstance(cell, float):
             return cell
         found = meanings.get(cell) if isinstance(cell, str) else {}
-        if found is None:
+        if found is None or cell in problems:
             return math.nan
         if mark in found:
             return found[mark]
         if mark is None and len(set(found.values())) == 1:
             return next(iter(found.values()))
-        subject = f"{where(position)}: {quoted(text_of(cell))} in column {name}"
-        if not found:
-            raise DataError(f"{subject} is not a number. Leave the cell empty if the value is missing.")
-        if mark is None:
-            raise DataError(
-                f"{subject} can mean {found['.']:.10g} or {found[',']:.10g}. "
-                'Name the decimal mark with --decimal "." or --decimal ",".'
-            )
-        raise DataError(
-            f'{subject} is not a number with "{mark}" as its decimal mark. '
-            "Write all of the column in one way, or check --decimal."
-        )
+        problems[cell] = _problem(found, mark)
+        return math.nan
 
-    return np.array([value(position, cell) for position, cell in enumerate(cells)], dtype=float)
+    return Figures(cells, np.array([value(cell) for cell in cells], dtype=float), problems)
+
+
+def _problem(meanings: dict[str, float], mark: str | None) -> str:
+    if not meanings:
+        return "is not a number. Leave the cell empty if the value is missing."
+    if mark is None:
+        return (
+            f"can mean {meanings['.']:.10g} or {meanings[',']:.10g}. "
+            'Name the decimal mark with --decimal "." or --decimal ",".'
+        )
+    return (
+        f'is not a number with "{mark}" as its decimal mark. '
+        "Write all of the column in one way, or check --decimal."
+    )

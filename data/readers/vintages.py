@@ -14,16 +14,11 @@ from .allowance import Allowance, check_vintage_count
 from .files import open_sheets, read_one_sheet, read_path, read_sheets
 from .folders import files_in
 from .formats.archives import is_download, unpack_one, unpacking
+from .long_vintages import find_long_header, read_long_vintages, read_plain_long_vintages
 from .options import ReadOptions
 from .sheet import Sheet
 from .tables import read_table
-from .vintage_tables import (
-    find_long_header,
-    has_vintage_columns,
-    read_long_vintages,
-    read_plain_long_vintages,
-    read_vintage_columns,
-)
+from .wide_vintages import has_vintage_columns, read_vintage_columns
 
 _FILE_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_m](?:rev[-_])?(0[1-9]|1[0-2]|[1-9])(?!\d)", re.I)
 
@@ -49,12 +44,17 @@ def _is_archive(source: Path) -> bool:
 
 
 def _pieces(sheets: list[Sheet], names: list[str], options: ReadOptions) -> list[_Piece]:
-    def read(sheet: Sheet) -> list[_Piece]:
+    def read(sheet: Sheet) -> dict[str, Vintages]:
         if find_long_header(sheet.rows) or not has_vintage_columns(sheet):
-            return [(sheet.place, read_long_vintages(sheet, names, options))]
-        return [(sheet.place, own) for own in read_vintage_columns(sheet, names, options).values()]
+            return {sheet.place: read_long_vintages(sheet, names, options)}
+        return read_vintage_columns(sheet, names, options)
 
-    return [piece for pieces in read_sheets(sheets, options.sheet, read) for piece in pieces]
+    # A workbook that has run out of columns goes on in its next sheet.
+    pieces: dict[str, Vintages] = {}
+    for found in read_sheets(sheets, options.sheet, read):
+        for key, vintages in found.items():
+            pieces[key] = pieces.get(key, {}) | vintages
+    return [(sheets[0].file, vintages) for vintages in pieces.values()]
 
 
 def _vintage_of(name: str) -> pd.Timestamp | None:

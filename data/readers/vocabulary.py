@@ -24,22 +24,24 @@ class Role(Enum):
 # The first match counts. Labels are folded first.
 _LABELS = {
     Role.VALUE: r"(obs|observation|data)? ?values?|valeur|valor|valore|wert|waarde|varde|verdi|値",
-    Role.RELEASE: r".*\b(release|updated?|revised|publication|published|mise a jour|stand vom|vintage)\b.*"
-    r"|realtime (start|end).*|(series|date) (start|end|range)|(start|end) (date|period)|stand|years",
+    Role.RELEASE: r".*\b(release|updated?|revised|publication|published|extracted|vintage)\b.*|years"
+    r"|.*(mise a jour|stand vom).*|stand|periodo disponible|fecha de consulta"
+    r"|realtime (start|end).*|(series|date) (start|end|range)|(start|end) (date|period)",
     Role.FLAG: r"(.* )?(flags?|status|statut|footnotes?( codes?)?|qualite|quality)|symbole?s?|codes"
     r"|obs (conf|com|pre break)|value q|annotation|注釈",
-    Role.ASIDE: r"(important )?notes?|comments?|remarks?|bemerkung|source.*|quelle|fuente|fonte"
-    r"|line( ?number)?|table( ?name)?|tabelle|tabela|tabla"
+    Role.ASIDE: r"(important )?notes?|note (source|indicator|classif)|comments?|remarks?|bemerkung"
+    r"|(data )?source.*|quelle|fuente|fonte|line( ?number)?|table( ?name)?|tabelle|tabela|tabla"
     r"|decimal(e?s)?|dezimalstellen|terminated|termine|dguid|coordinate|coordonnee|dataflow|action"
     r"|structure( id)?|no\.? obs|collection.*|time (format|code|label)|zeit (code|label)|contact"
     r"|\d+ (merkmal|variable) (code|label)|compil.*|scalar id|uom id|identificateur .*",
-    Role.FREQUENCY: r"freq|(time )?frequency( of observation)?|frequence|frequenz|periodicit[ey]|frecuencia",
-    Role.ID: r"(series|serie)? ?(id|key)|series ?code|cdid|idbank|unique identifier|mnemonic|ticker",
-    Role.TITLE: r"(series )?(title|description)( compl)?|series ?name|libelle|titel|titulo|titre",
+    Role.FREQUENCY: r"freq|(time )?frequency( of observation)?|frequence|frequenz|frecuencia"
+    r"|periodici(te|ty|dad)",
+    Role.ID: r"(series|serie)? ?(id|key)|%?series ?(code|reference)|codigo de la serie|cdid|idbank"
+    r"|unique identifier|mnemonic|ticker",
+    Role.TITLE: r"(series )?(title|descriptions?)( compl)?|series ?name|libelle|titel|titulo|titre",
     Role.UNIT: r"(pre|value )?units?( of)?( measure| mult(iplier)?)?|uom|scalar factor|multiplier|scale"
-    r"|powercode|cl unit"
-    r"|(mass)?einheit|unites?( de mesure)?|facteur scalaire|unidad(e|es)?( de medida)?|enhet|eenheid|単位"
-    r"|base (per(iod)?|year)|unit index base",
+    r"|powercode|cl unit|magnitude|base (per(iod)?|year)|unit index base|(mass)?einheit|enhet|eenheid|単位"
+    r"|unites?( de mesure)?|facteur scalaire|unidad(e|es)?( de medida)?|descripcion de las unidades",
     Role.TREATMENT: r"s adj|(seasonal )?adjustment|seasonality|transformation|series type|.*bereinigung.*"
     r"|desaisonnalisation",
     Role.PLACE: r"geo(graphy)?|ref area|reference area|country( name)?|location|region|state|land|pays|pais",
@@ -55,7 +57,7 @@ _UNIT_WORDS = (
     r"|[mb]illions?|milliers|mio|mill|mrd|tsd|mn|bn|m|'?000'?s?|1[ ,.]?000([ ,.]?000)?|x|in|of|en|de|chained"
     r"|current|constant|prices|\(\d{4}\)"
 )
-_UNIT = re.compile(rf"[(\[]?(?:(?:{_UNIT_WORDS})(?![a-z0-9])[ ,.]*|[$€£¥])++[)\]]?")
+_UNIT = re.compile(rf"(?!(?:prices|current)$)[(\[]?(?:(?:{_UNIT_WORDS})(?![a-z0-9])[ ,.(]*|[$€£¥])++[)\]]?")
 _INDEX_BASE = re.compile(
     r"[(\[]?((index|indice|base|basis|year)[ ,:(]*)*([\d /-]+|\w{3,9} \d{4})? ?= ?100[)\]]?"
 )
@@ -73,7 +75,7 @@ _DATE_LABEL = re.compile(
     r"(date|month|quarter|period|time|datum|monat|fecha|mes|mois)s?"
     r"|period(e|en|o)( de reference)?|tid|manad|maned|zeit(raum)?|data"
 )
-_NOTHING = re.compile(r"not applicable|_z|-+|n/?a|none|\.+")
+_NOTHING = re.compile(r"not applicable|sans objet|sin unidad|null|_z|-+|n/?a|none|\.+")
 
 
 @lru_cache(maxsize=4_096)
@@ -86,7 +88,7 @@ def folded(text: str) -> str:
 
 def _bare(label: str) -> str:
     """ "OBS_VALUE: Observation value", "Unit:" and "GEO (Labels)" without what follows the label itself."""
-    label = re.sub(r" ?(\[.*\]|\(labels?\))$", "", folded(label).partition(":")[0])
+    label = re.sub(r" ?(\[.*\]|\(labels?\)|\.label)$", "", folded(label).partition(":")[0])
     return label.replace("(codes)", "code").replace("_", " ").strip()
 
 

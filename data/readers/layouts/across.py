@@ -9,12 +9,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..allowance import check_series_count
-from ..dates import is_date
+from ..dates import is_date, without_marks
 from ..numbers import is_figure, is_flag, is_missing
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import Role, role_of_label, role_of_text
 from ..years import WHOLE_YEAR, is_longer_period, part_of_year, year_of
 from .date_column import TOP_ROWS
+
+_NUMBERED_MONTH = re.compile(r"(19|20)\d\d\.?(0[1-9]|1[0-2])")
 
 
 class TimeRows(NamedTuple):
@@ -47,7 +49,7 @@ def find_time_rows(rows: list[Row]) -> TimeRows | None:
 
 
 def _is_period(cell: Cell) -> bool:
-    return is_date(cell) or bool(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", text_of(cell)))
+    return is_date(cell) or bool(_NUMBERED_MONTH.fullmatch(without_marks(text_of(cell))))
 
 
 def _filled(cells: list[Cell]) -> int:

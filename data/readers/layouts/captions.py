@@ -18,7 +18,7 @@ def captions(rows: Iterable[Row]) -> list[tuple[str, str]]:
     for row in rows:
         first, *rest = [text_of(cell) for cell in row.cells if cell != ""] or [""]
         text = " ".join([first, *rest])
-        if labelled := re.fullmatch(r"([^\W\d][^:]{0,30}):\s+(.+)", text, re.S):
+        if labelled := re.fullmatch(r"([^\W\d][^:]{0,30}|\d\w{2,11}):\s+(.+)", text, re.S):
             found.append((labelled[1], labelled[2]))
         elif len(rest) == 1:
             found.append((first, rest[0]))

@@ -7,7 +7,7 @@ from itertools import pairwise
 from ...errors import DataError
 from ...limits import MAX_DATES
 from ..allowance import check_series_count
-from ..dates import is_date, readings
+from ..dates import is_date, readings, without_marks
 from ..numbers import is_number
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import Role, names_dates, role_of_label
@@ -64,7 +64,7 @@ def _may_be_dates(cells: list[Cell]) -> bool:
 
 def _runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
     """Whether numbers such as 43891 or 202003 step through months or quarters, as no series would."""
-    figures = [cell for cell in cells if is_number(cell)]
+    figures = [cell for cell in cells if is_number(cell) and not _is_thirteenth_month(cell)]
     if (
         len(figures) < 2
         or sum(bool(readings(cell, sheet.epoch)) for cell in figures[:10]) < len(figures[:10]) - 1
@@ -83,6 +83,10 @@ def _runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
     return named and len(days) > 1 and (days[0].year > 1910 or len(text_of(figures[-1])) in (6, 8))
 
 
+def _is_thirteenth_month(cell: Cell) -> bool:
+    return len(text_of(cell)) == 6 and is_longer_period(cell)
+
+
 def dates_in(sheet: Sheet, column: int) -> set[Cell]:
     """The cells of the column that are months, quarters or days."""
     cells = [row.at(column) for row in sheet.rows]
@@ -96,7 +100,8 @@ def dates_in(sheet: Sheet, column: int) -> set[Cell]:
         if is_date(cell):
             return True
         # Except among serials, four digits are a year.
-        return is_number(cell) and bool(readings(cell, sheet.epoch)) and (serials or len(text_of(cell)) > 4)
+        bare = without_marks(text_of(cell))
+        return is_number(bare) and bool(readings(cell, sheet.epoch)) and (serials or len(bare) > 4)
 
     return set(filter(dated, counts))
 

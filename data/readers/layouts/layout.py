@@ -1,7 +1,7 @@
 """Finding the table in a sheet: its column of dates, its header, and which rows are data."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...errors import DataError, NoTableError, quoted
 from ..dates import is_date
@@ -12,7 +12,9 @@ from ..years import WHOLE_YEAR, is_longer_period, part_of_year, year_of
 from .across import find_time_rows, turned, with_dates_split_off
 from .captions import SUMMARY, footnote_mark, is_comment
 from .date_column import TOP_ROWS, dates_in, find_date_column, sample
+from .given_once import filled_down, sections_of
 from .grids import unrolled
+from .legends import split_off_legend
 from .split_periods import with_whole_periods
 
 _TRANSFORM_ROW = re.compile(r"(transform|tcode)s?:?", re.I)
@@ -29,6 +31,7 @@ class Layout:
     data: list[Row]
     footnotes: set[str]  # their numbers
     notes: list[str]
+    sections: list[str] = field(default_factory=list)  # the heading over each row of data, if they have any
 
     def where(self, position: int) -> str:
         return self.sheet.where(self.data[position])
@@ -37,6 +40,7 @@ class Layout:
 def find_layout(sheet: Sheet) -> Layout:
     footnotes = {mark for row in sheet.rows[-200:] if (mark := footnote_mark(row))}
     sheet, column = _dates_down(sheet)
+    sheet = filled_down(sheet, column)
     dates = dates_in(sheet, column)
     rows = sheet.rows
     first = next(
@@ -51,8 +55,10 @@ def find_layout(sheet: Sheet) -> Layout:
     below = [row for row in rows[first : first + 200] if row.at(column) in dates]
     header = _find_header(undated[-TOP_ROWS:], below, column)
     start = _start_of_data(rows[: first + 1], header, column, dates)
-    layout = Layout(sheet, column, header, rows[:start][-TOP_ROWS:], None, [], footnotes, [])
-    return _with_data(layout, rows[start:], dates)
+    above, legend = split_off_legend(rows[:start][-TOP_ROWS:], header)
+    sheet = replace(sheet, labels=sheet.labels | legend)
+    layout = _with_data(Layout(sheet, column, header, above, None, [], footnotes, []), rows[start:], dates)
+    return replace(layout, sections=sections_of(rows, header, layout.data, column))
 
 
 def _dates_down(sheet: Sheet) -> tuple[Sheet, int]:

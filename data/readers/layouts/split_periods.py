@@ -10,6 +10,8 @@ from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import folded
 from ..years import WHOLE_YEAR, part_of_year, period_label, year_of
 from .date_column import TOP_ROWS, find_date_column, sample
+from .decimal_years import with_decimal_years_spelt
+from .numbered_months import with_months_spelt
 
 _YEAR_LABEL = re.compile(r"year|yr|jahr|annee|ano|anno|jaar|ar|年")
 _MONTH_LABEL = re.compile(r"month|mo|period[eo]?|monat|mois|mes|mese|maand|manad|maned|月")
@@ -19,7 +21,8 @@ _NEAR_COLUMNS = 40
 
 def with_whole_periods(sheet: Sheet) -> Sheet:
     """The sheet with each period in one cell."""
-    return _by_labels(sheet) or _by_contents(sheet) or sheet
+    sheet = with_months_spelt(sheet)
+    return with_decimal_years_spelt(sheet) or _by_labels(sheet) or _by_contents(sheet) or sheet
 
 
 def _by_labels(sheet: Sheet) -> Sheet | None:

@@ -9,7 +9,8 @@ import numpy as np
 from ...catalog import catalog_name
 from ...errors import DataError, NoTableError, listed
 from ..allowance import check_series_count
-from ..dates import Day, read_dates
+from ..dates import Day, are_english, read_dates
+from ..faults import setting_aside
 from ..frequency import Calendar, Observed
 from ..layouts.layout import Layout
 from ..numbers import is_missing, read_numbers
@@ -40,7 +41,12 @@ class Collected:
     notes: list[str] = field(default_factory=list)
 
 
-def collect(layout: Layout, options: ReadOptions, only: Collection[str] | None = None) -> Collected:
+def collect(
+    layout: Layout,
+    options: ReadOptions,
+    only: Collection[str] | None = None,
+    faults: dict[str, str] | None = None,
+) -> Collected:
     """With `only`, the figures of other series are not looked at."""
     sheet = layout.sheet
     sheet.check_decoded([*layout.data, *filter(None, [layout.header])])
@@ -53,17 +59,16 @@ def collect(layout: Layout, options: ReadOptions, only: Collection[str] | None =
     check_series_count(sheet.place, (int(groups.max()) + 1) * len(figures))
 
     flags = flag_columns(columns, figures)
-    others = (
-        [column for column in columns if column not in set(figures) | flags.keys()]
-        if len(figures) < len(columns)
-        else []
-    )
+    spoken_for = {*figures, *flags}
+    others = [column for column in columns if column not in spoken_for]
     keys = [column for column in others if is_fixed_by(column, groups)]
     keys += [column for column in flags if groups.any() and is_fixed_by(column, groups)]
     kept = np.ones(len(days), dtype=bool)
     if newest := newest_rows(layout, others, groups, calendar.codes, options):
         kept = newest[0]
         notes.append(newest[1])
+    if groups.any():  # a column that spells the date another way
+        others = [column for column in others if not is_fixed_by(column, calendar.codes)]
     notes += _unused_notes(sheet.place, others, keys, long=bool(groups.any()))
 
     order = np.argsort(groups, kind="stable")
@@ -74,17 +79,20 @@ def collect(layout: Layout, options: ReadOptions, only: Collection[str] | None =
     if not wanted:
         raise NoTableError(f"{sheet.place} has no figures for {listed(only or ())}. Check the file.")
     used = list(dict.fromkeys(places[i][1] for i in wanted))
-    labels = {c: names[figures.index(c)] if len(rows) == 1 else c.label or str(c.position + 1) for c in used}
-    parsed = read_numbers(
-        [(labels[c], c.cells) for c in used], layout.where, options.decimal, sheet.delimiter
-    )
+    english = are_english([row.at(layout.date_column) for row in layout.data[:200]])
+    parsed = read_numbers([c.cells for c in used], options.decimal, sheet.delimiter, english=english)
     values = dict(zip(used, parsed, strict=True))
+    clashes = _clashes(layout, names, figures)
 
     series = []
     for i in wanted:
         own, column = places[i]
-        observed = Observed(own[kept[own]], values[column][own[kept[own]]])
-        series.append(Series(names[i], observed, titles[i], units[i], _transform_code(layout, column)))
+        own, label = own[kept[own]], names[i] if len(rows) == 1 else column.label or str(column.position + 1)
+        with setting_aside(names[i], faults):
+            if names[i] in clashes:
+                raise DataError(clashes[names[i]])
+            observed = Observed(own, values[column].checked(label, layout.where, own))
+            series.append(Series(names[i], observed, titles[i], units[i], _transform_code(layout, column)))
 
     def figure_at(column: Column, row: int) -> str:
         return f"{names[groups[row] * len(figures) + figures.index(column)]} in {calendar.name(row)}"
@@ -108,7 +116,7 @@ def _unused_notes(place: str, others: Sequence[Column], keys: Sequence[Column], 
         c for c in others if c not in fixed and c.role not in (Role.RELEASE, Role.ASIDE, Role.FREQUENCY)
     ]
     empty = [c for c in others if c.role is Role.SUBJECT and not long and all(map(is_missing, c.distinct))]
-    texts = [c.label for c in dict.fromkeys([*varying, *empty]) if c.label and not c.numeric]
+    texts = [c.label for c in dict.fromkeys([*varying, *empty]) if not is_missing(c.label) and not c.numeric]
     numbers = [column.label or f"column {column.position + 1}" for column in varying if column.numeric]
     notes = [f"{place}: left out for not being series: {listed(numbers)}."] if numbers else []
     if texts and long:
@@ -141,23 +149,27 @@ def _described(
         names = plain_names.from_header(layout, figures, by_column) or naming.short_names(facets, count)
         names = plain_names.with_stand_ins(layout, figures, names, facets)
     names = [catalog_name(name or plain_names.file_stem(layout)) for name in names]
-    _check_distinct(layout, names, figures)
+    if layout.sheet.row_word == "column":
+        names = naming.numbered(names)
     stated = layout.sheet.labels
     titles = [
-        clean(stated.get(name, "")) or own
+        clean(stated.get(name, ""), 500) or own
         for name, own in zip(names, naming.titles(facets, count), strict=True)
     ]
     return names, titles, naming.units(facets, count)
 
 
-def _check_distinct(layout: Layout, names: list[str], figures: Sequence[Column]) -> None:
+def _clashes(layout: Layout, names: list[str], figures: Sequence[Column]) -> dict[str, str]:
+    """A message for each name that several series have."""
     seen: dict[str, int] = {}
+    clashes: dict[str, str] = {}
     for position, name in enumerate(names):
-        if (first := seen.setdefault(name, position)) != position:
+        if (first := seen.setdefault(name, position)) != position and name not in clashes:
             one, other = (figures[i % len(figures)].position + 1 for i in (first, position))
             by_column = layout.sheet.row_word == "row" and one != other
             which = f"columns {one} and {other}" if by_column else "two series"
-            raise DataError(f"{layout.sheet.place}: {which} are both named {name}. Rename or remove one.")
+            clashes[name] = f"{layout.sheet.place}: {which} are both named {name}. Rename or remove one."
+    return clashes
 
 
 def _transform_code(layout: Layout, column: Column) -> int | None:

@@ -71,7 +71,8 @@ def columns_of(layout: Layout) -> list[Column]:
         )
         if position != layout.date_column
     ]
-    return [column for column in columns if not _is_filler(column, layout.date_column)]
+    sections = [Column(-1, "section", layout.sections)] if layout.sections else []
+    return [*sections, *(column for column in columns if not _is_filler(column, layout.date_column))]
 
 
 def _check_row_lengths(layout: Layout) -> None:

@@ -95,11 +95,20 @@ def caption_facets(layout: Layout, header: Sequence[Facet], count: int) -> list[
     """What the lines above the table say of all its series."""
     used = {id(facet.row) for facet in header}
     rows = [row for row in layout.above if id(row) not in used and _is_above_header(layout, row)]
-    lines = captions([*layout.sheet.preamble, *rows])
+    lines = [line for line in captions([*layout.sheet.preamble, *rows]) if _describes(*line)]
     return [
         Facet(clean(label) or "heading", [clean(text, _LONGEST)] * count, is_caption=True)
         for label, text in lines
     ]
+
+
+def _describes(label: str, text: str) -> bool:
+    """False for a link, a table's number or span, and a label with nothing beside it."""
+    is_number_of_table = re.fullmatch(r"[\d -]{6,}", text) and role_of_label(label) is Role.SUBJECT
+    is_span = names_dates(label)
+    return not (
+        "://" in text or is_number_of_table or is_span or (not label and role_of_label(text) is Role.UNIT)
+    )
 
 
 def unpacked(facet: Facet) -> list[Facet]:

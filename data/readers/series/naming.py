@@ -33,7 +33,11 @@ def short_names(facets: Sequence[Facet], count: int) -> list[str]:
     names: list[tuple[str, ...]] = [()] * count
     usable = [facet for facet in facets if facet.role in _RANKS]
     for facet in sorted(usable, key=lambda facet: _RANKS[facet.role] + 1.5 * (facet.label == "section")):
-        longer = [(*name, text) for name, text in zip(names, facet.texts, strict=True)]
+        holders = Counter(names)
+        # Where a few of many series share a name, the others keep theirs.
+        few = list(holders.values()).count(1) > count / 2 and chosen and all(map(any, names))
+        pairs = zip(names, facet.texts, strict=True)
+        longer = [name if few and holders[name] == 1 else (*name, text) for name, text in pairs]
         if len(set(longer)) > len(set(names)) or (any(facet.texts) and not all(map(any, names)) and chosen):
             chosen.append(facet)
             names = longer
@@ -74,6 +78,16 @@ def _shortened(names: list[str]) -> list[str]:
     return cut if len(set(cut)) == len(set(names)) else [f"{name[:99]}…{name[-100:]}" for name in names]
 
 
+def numbered(names: Sequence[str]) -> list[str]:
+    """A table of items and their parts repeats names such as "Other", which only indenting tells apart."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return distinct
+
+
 def without_footnote_marks(facet: Facet, footnotes: Collection[str]) -> Facet:
     """ "Outlays 3" is "Outlays" if the sheet has a footnote 3, unless the number is what tells it apart."""
 
@@ -92,7 +106,8 @@ def without_footnote_marks(facet: Facet, footnotes: Collection[str]) -> Facet:
 def titles(facets: Sequence[Facet], count: int) -> list[str]:
     facets = [facet for facet in _without_twins(facets) if facet.role in _IN_TITLES]
     # A heading speaks of the whole table, and would misdescribe some of several series.
-    facets = [facet for facet in facets if facet.label != "heading" or count == 1]
+    by_heading = count == 1 and not any(facet.role is Role.TITLE for facet in facets)
+    facets = [facet for facet in facets if facet.label != "heading" or by_heading]
     return [_listed([_spelt(facet, i) for facet in facets], TITLE_JOINT) for i in range(count)]
 
 

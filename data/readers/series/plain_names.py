@@ -13,6 +13,7 @@ from .columns import Column
 from .facets import Facet
 from .naming import short_names
 
+_SUBJECT = re.compile(r"series|indicator|variable|measure|item|subject|\w*\d\w*", re.I)  # or a code
 _NAMING = (Role.SUBJECT, Role.ID, Role.TITLE, Role.PLACE, Role.CODE)
 
 
@@ -54,11 +55,12 @@ def with_stand_ins(
 ) -> list[str]:
     """For a column without a name, or headed "value", whatever else the file calls its series."""
     own = _stated_name(layout, facets) if len(names) == 1 and is_no_name(names[0]) else ""
+    shared = _stated_name(layout, [f for f in facets if not f.row]) if len(names) > 1 else ""
 
     def stand_in(name: str, column: Column) -> str:
         if name and not re.fullmatch(r"values?|obs_value", name, re.I):
             return own or name
-        stem = own or file_stem(layout)
+        stem = own or shared or file_stem(layout)
         return stem if name or len(names) == 1 else f"{stem} {column.position + 1}"
 
     return [stand_in(name, column) for name, column in zip(names, figures, strict=True)]
@@ -68,7 +70,12 @@ def _stated_name(layout: Layout, facets: Sequence[Facet]) -> str:
     if catalog_name(file_stem(layout)) in KNOWN_SERIES and not any(f.role is Role.ID for f in facets):
         return ""
     # A heading such as "Key figures" is no better than the name that the user gave the file.
-    return short_names([f for f in facets if not f.is_caption or f.role in (Role.ID, Role.TITLE)], 1)[0]
+    telling = [
+        f
+        for f in facets
+        if not f.is_caption or f.role in (Role.ID, Role.TITLE) or _SUBJECT.fullmatch(f.label)
+    ]
+    return short_names(telling, 1)[0]
 
 
 def file_stem(layout: Layout) -> str:

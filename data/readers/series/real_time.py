@@ -35,6 +35,12 @@ def vintage_columns(labels: Sequence[str], unnamed: str = "series") -> VintageCo
     }
 
 
+def positions_of(names: Sequence[str], labels: Sequence[str]) -> dict[str, int]:
+    """The position among the labels of each name that has one."""
+    positions = {catalog_name(label).casefold(): position for position, label in enumerate(labels)}
+    return {name: positions[name.casefold()] for name in names if name.casefold() in positions}
+
+
 def without_vintage(label: str) -> str:
     by_day = _BY_DAY.fullmatch(label)
     return catalog_name(by_day[1]) if by_day else label

@@ -1,0 +1,86 @@
+"""Labels that a long table gives only once: in the first of their rows, or as a heading above them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ..dates import is_date
+from ..numbers import is_figure
+from ..sheet import Cell, Row, Sheet, clean
+from ..vocabulary import Role, role_of_label
+from .captions import footnote_mark, is_comment
+from .date_column import TOP_ROWS
+
+_ACCIDENT = 6  # fewer repeated dates than this are duplicates, not another series
+_DEEPEST = 3  # levels of headings
+_LABEL_COLUMNS = 12
+
+
+def filled_down(sheet: Sheet, date_column: int) -> Sheet:
+    """The sheet with such a label, or such a date, in each of the rows that it stands for."""
+    start = next((i for i, row in enumerate(sheet.rows[:TOP_ROWS]) if is_date(row.at(date_column))), None)
+    if start is None or date_column >= _LABEL_COLUMNS:
+        return sheet
+    cells = sheet.rows[start].cells
+    end = next((c for c in range(date_column + 1, len(cells)) if is_figure(cells[c])), date_column + 1)
+    body = [row for row in sheet.rows[start:] if len(row.cells) > end and row.cells[end - 1] != ""]
+    columns = [column for column in range(min(end - 1, _LABEL_COLUMNS)) if _is_given_once(body, column)]
+    dates = [row.at(date_column) for row in body] if columns else []
+    if len(dates) - len(set(dates)) < _ACCIDENT:
+        return sheet
+    filled: dict[int, Row] = {}
+    latest = body[0].cells.copy()
+    for row in body:
+        for column in columns:
+            latest[column] = row.cells[column] if row.cells[column] != "" else latest[column]
+        own = [latest[column] if column in columns else cell for column, cell in enumerate(row.cells)]
+        filled[id(row)] = Row(row.number, own)
+    return replace(sheet, rows=[filled.get(id(row), row) for row in sheet.rows])
+
+
+def _is_given_once(rows: list[Row], column: int) -> bool:
+    if (
+        not rows
+        or rows[0].cells[column] == ""
+        or any(r.cells[column] == rows[0].cells[column] for r in rows[1:2])
+    ):
+        return False
+    cells = [row.cells[column] for row in rows]
+    repeated = any(one == other != "" for one, other in pairwise(cells))
+    return not repeated and cells.count("") > 0.4 * len(cells)
+
+
+def sections_of(rows: Sequence[Row], header: Row | None, data: Sequence[Row], date_column: int) -> list[str]:
+    """For each row of data, the heading that it stands under. Nothing, unless the dates begin anew there."""
+    if len(rows) - len(data) < 2:
+        return []
+    is_data = {id(row) for row in data}
+    blocks: list[tuple[list[str], list[Cell]]] = [([], [])]  # the headings, and the dates below them
+    for row in rows:
+        if id(row) in is_data:
+            blocks[-1][1].append(row.at(date_column))
+        elif (heading := _heading(row)) and (header is None or row.cells != header.cells):
+            if blocks[-1][1]:
+                blocks.append(([], []))
+            blocks[-1][0].append(heading)
+    blocks = [block for block in blocks if block[1]]
+    if (
+        len(blocks) < 2
+        or sum(len(set(d)) for _, d in blocks) - len({d for _, ds in blocks for d in ds}) < _ACCIDENT
+    ):
+        return []
+    depth = min(_DEEPEST, max(len(headings) for headings, _ in blocks[1:]))
+    sections, path = [], []
+    for headings, dates in blocks:
+        path = [*path[: max(0, depth - len(headings))], *headings[-depth:]]
+        sections += [", ".join(path)] * len(dates)
+    return sections
+
+
+def _heading(row: Row) -> str:
+    texts = [clean(cell) for cell in row.cells if cell != ""]
+    if not 1 <= len(texts) <= 2 or is_comment(row) or footnote_mark(row) or any(map(is_figure, texts)):
+        return ""
+    text = " ".join(texts).rstrip(":")
+    is_name = role_of_label(text) not in (Role.ASIDE, Role.RELEASE) and any(c.isalpha() for c in text)
+    return text if is_name else ""
