@@ -38,7 +38,7 @@ class LongHeader(NamedTuple):
 
 def find_long_header(rows: Sequence[Row]) -> LongHeader | None:
     for row in rows[:TOP_ROWS]:
-        labels = [text_of(cell).lower() for cell in row.cells]
+        labels = [text_of(cell).lower().replace(" ", "_") for cell in row.cells]
         vintage, date, start, end = (
             next((column for column, label in enumerate(labels) if label in known), None)
             for known in (("vintage",), _DATE_HEADERS, _START_HEADERS, _END_HEADERS)

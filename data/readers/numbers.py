@@ -22,8 +22,8 @@ _TO_ASCII |= str.maketrans(
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    # Groups of two come before the last three in India.
-    whole = rf"[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d*"
+    threes = rf"[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?: \d{{3}})+)"
+    whole = rf"{threes}|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d*"  # India has groups of two
     return re.compile(rf"([-+]?) ?({whole})(?:[{decimal}](\d*))?(e[-+]?\d+)?", re.ASCII)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ..numbers import is_number
 from ..sheet import Row, text_of
+from ..vocabulary import Role, role_of_label
 
 SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|gesamt|average|mean|median|min(imum)?|max(imum)?|count)\b.*", re.I
@@ -18,7 +19,11 @@ def captions(rows: Iterable[Row]) -> list[tuple[str, str]]:
     for row in rows:
         first, *rest = [text_of(cell) for cell in row.cells if cell != ""] or [""]
         text = " ".join([first, *rest])
-        if labelled := re.fullmatch(r"([^\W\d][^:]{0,30}|\d\w{2,11}):\s+(.+)", text, re.S):
+        if text.startswith(("#", "```")):
+            continue
+        if rest and role_of_label(first) is Role.ID and ": " not in first:
+            found.append((first.rstrip(":"), rest[0]))
+        elif labelled := re.fullmatch(r"([^\W\d][^:]{0,30}|\d\w{2,11}):\s+(.+)", text, re.S):
             found.append((labelled[1], labelled[2]))
         elif len(rest) == 1:
             found.append((first, rest[0]))

@@ -25,8 +25,11 @@ def filled_down(sheet: Sheet, date_column: int) -> Sheet:
     end = next((c for c in range(date_column + 1, len(cells)) if is_figure(cells[c])), date_column + 1)
     body = [row for row in sheet.rows[start:] if len(row.cells) > end and row.cells[end - 1] != ""]
     columns = [column for column in range(min(end - 1, _LABEL_COLUMNS)) if _is_given_once(body, column)]
-    dates = [row.at(date_column) for row in body] if columns else []
-    if len(dates) - len(set(dates)) < _ACCIDENT:
+    if not columns:
+        return sheet
+    dates = [row.at(date_column) for row in body]
+    is_one_series = columns[-1] < date_column and all(row.cells[columns[-1]] == "" for row in body[1:])
+    if len(dates) - len(set(dates)) < _ACCIDENT and not is_one_series:
         return sheet
     filled: dict[int, Row] = {}
     latest = body[0].cells.copy()
@@ -82,5 +85,7 @@ def _heading(row: Row) -> str:
     if not 1 <= len(texts) <= 2 or is_comment(row) or footnote_mark(row) or any(map(is_figure, texts)):
         return ""
     text = " ".join(texts).rstrip(":")
-    is_name = role_of_label(text) not in (Role.ASIDE, Role.RELEASE) and any(c.isalpha() for c in text)
+    is_name = role_of_label(text) not in (Role.ASIDE, Role.RELEASE) and any(
+        c.isalpha() or c == "\ufffd" for c in text
+    )
     return text if is_name else ""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ...limits import MAX_COLUMNS
 from ..dates import is_date
 from ..numbers import is_figure
 from ..sheet import Row, Sheet, clean
@@ -11,8 +12,9 @@ from ..vocabulary import Role, names_dates, role_of_label
 
 def with_legends(sheets: list[Sheet]) -> list[Sheet]:
     """The sheets of a workbook, each knowing the titles that the first one lists."""
-    titles = _entries(sheets[0].rows[:2_000]) if len(sheets) > 1 else {}
-    return [*sheets[:1], *(replace(sheet, labels=titles) for sheet in sheets[1:])]
+    first = next((sheet for sheet in sheets if sheet.rows), None)
+    titles = _entries(first.rows[:MAX_COLUMNS]) if first and len(sheets) > 1 else {}
+    return [sheet if sheet is first or not titles else replace(sheet, labels=titles) for sheet in sheets]
 
 
 def split_off_legend(above: list[Row], header: Row | None) -> tuple[list[Row], dict[str, str]]:

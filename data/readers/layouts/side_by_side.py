@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 from ..allowance import check_sheet_count
 from ..dates import is_date
@@ -14,28 +13,37 @@ from .date_column import TOP_ROWS
 
 def split_at_dates(sheet: Sheet) -> list[Sheet]:
     """Read as one table, they would all get the dates of the first."""
-    starts = _starts(sheet.rows)
-    if len(starts) < 2 or all(_agree(row, starts) for row in sheet.rows):
-        return [sheet]
-    check_sheet_count(sheet.place, len(starts))
-    parts = [_cut(sheet, start, end) for start, end in pairwise([0, *starts[1:], None]) if start is not None]
-    return [parts[0], *(replace(part, notes=()) for part in parts[1:])]
+    for side in (1, -1):
+        columns = _date_columns(sheet.rows, side)
+        if len(columns) > 1 and not all(_agree(row, columns) for row in sheet.rows):
+            check_sheet_count(sheet.place, len(columns))
+            cuts = columns[1:] if side == 1 else [column + 1 for column in columns[:-1]]
+            first, *others = (_cut(sheet, *span) for span in zip([0, *cuts], [*cuts, None], strict=True))
+            return [first, *(replace(part, notes=()) for part in others)]
+    return [sheet]
 
 
-def _starts(rows: list[Row]) -> list[int]:
-    """The columns of dates that have figures on their right, and are headed like the first."""
-    for position, row in enumerate(rows[:TOP_ROWS]):
-        dated = [c for c, cell in enumerate(row.cells) if is_figure(row.at(c + 1)) and is_date(cell)]
-        if len(dated) > 1:
-            labels = [text_of(rows[position - 1].at(column)) if position else "" for column in dated]
-            below = rows[position : position + 12]
-            return [
-                column
-                for column, label in zip(dated, labels, strict=True)
-                if _heads_dates(label, labels[0], rows[position - 1].at(column + 1) == "")
-                and len({other.at(column) for other in below if is_date(other.at(column))}) > 2
-            ]
-    return []
+def _date_columns(rows: list[Row], side: int) -> list[int]:
+    """Those that are headed like the first, and have figures on their right (1) or on their left (-1)."""
+    start = next((i for i, row in enumerate(rows[:TOP_ROWS]) if _dated(row, side)), None)
+    if start is None:
+        return []
+    header = rows[start - 1] if start else Row(0, [])
+    # One table may begin further down than another.
+    below = [*rows[start : start + 6], *rows[start + 6 :: len(rows) // 12 + 1]]
+    columns = sorted({column for row in below for column in _dated(row, side)})
+    first = text_of(header.at(columns[0]))
+    return [
+        column
+        for column in columns
+        if _heads_dates(text_of(header.at(column)), first, header.at(column + side) == "")
+        and len({row.at(column) for row in below if is_date(row.at(column))}) > 2
+    ]
+
+
+def _dated(row: Row, side: int) -> list[int]:
+    neighbours = enumerate(row.cells, side)
+    return [c - side for c, cell in neighbours if c >= 0 and is_date(cell) and is_figure(row.at(c))]
 
 
 def _heads_dates(label: str, first: str, names_its_neighbour: bool) -> bool:
@@ -46,8 +54,8 @@ def _heads_dates(label: str, first: str, names_its_neighbour: bool) -> bool:
     return is_alike and role_of_label(label) is not Role.RELEASE
 
 
-def _agree(row: Row, starts: list[int]) -> bool:
-    first, *others = (row.at(column) for column in starts)
+def _agree(row: Row, columns: list[int]) -> bool:
+    first, *others = (row.at(column) for column in columns)
     return not any(cell != first and is_date(cell) for cell in others)
 
 

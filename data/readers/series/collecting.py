@@ -15,7 +15,7 @@ from ..frequency import Calendar, Observed
 from ..layouts.layout import Layout
 from ..numbers import is_missing, read_numbers
 from ..options import ReadOptions
-from ..sheet import clean, text_of
+from ..sheet import Row, clean, text_of
 from ..vocabulary import Role
 from . import naming, plain_names
 from .columns import Column, columns_of
@@ -151,6 +151,7 @@ def _described(
     names = [catalog_name(name or plain_names.file_stem(layout)) for name in names]
     if layout.sheet.row_word == "column":
         names = naming.numbered(names)
+    layout.sheet.check_decoded([Row(0, [*names])])
     stated = layout.sheet.labels
     titles = [
         clean(stated.get(name, ""), 500) or own

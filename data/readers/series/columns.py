@@ -1,6 +1,8 @@
 """The columns of the data rows, each with its label and what can be told from its cells alone."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -65,7 +67,7 @@ def columns_of(layout: Layout) -> list[Column]:
     _check_row_lengths(layout)
     header = layout.header.cells if layout.header else []
     columns = [
-        Column(position, clean(cells[0]), cells[1:])
+        Column(position, clean(cells[0]), _in_usual_spelling(cells[1:]))
         for position, cells in enumerate(
             zip_longest(header, *(row.cells for row in layout.data), fillvalue="")
         )
@@ -73,6 +75,22 @@ def columns_of(layout: Layout) -> list[Column]:
     ]
     sections = [Column(-1, "section", layout.sections)] if layout.sections else []
     return [*sections, *(column for column in columns if not _is_filler(column, layout.date_column))]
+
+
+def _in_usual_spelling(cells: Sequence[Cell]) -> Sequence[Cell]:
+    """A key that is typed otherwise in a few rows, such as "canada.", would split its series in two."""
+    if not isinstance(cells[0], str) or is_figure(cells[0]) or len(distinct := set(cells)) > len(cells) / 10:
+        return cells
+    bare = {
+        cell: " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().rstrip(".").split())
+        for cell in distinct
+    }
+    if len(set(bare.values())) == len(bare):
+        return cells
+    counts = Counter(cells)
+    usual = {bare[cell]: cell for cell, _ in reversed(counts.most_common())}
+    rare = {cell for cell in distinct if bare[cell] and 10 * counts[cell] < counts[usual[bare[cell]]]}
+    return [usual[bare[cell]] if cell in rare else cell for cell in cells]
 
 
 def _check_row_lengths(layout: Layout) -> None:

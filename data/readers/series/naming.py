@@ -139,7 +139,9 @@ def _unit(facet: Facet, position: int) -> str:
 
 
 def _listed(parts: Sequence[str], joint: str) -> str:
-    return joint.join(dict.fromkeys(part for part in parts if not says_nothing(part)))
+    return joint.join(
+        dict.fromkeys(part for part in parts if not says_nothing(part) and "\ufffd" not in part)
+    )
 
 
 def _without_twins(facets: Sequence[Facet], keep_codes: bool = False) -> list[Facet]:

@@ -14,6 +14,8 @@ from cyclescope.data.readers.formats import archives
 from cyclescope.data.readers.tables import read_tables
 from cyclescope.data.readers.vintages import read_vintages
 
+from .writers.parts import xlsx
+
 T = pd.Timestamp
 
 
@@ -54,6 +56,33 @@ def test_a_column_a_vintage(tmp_path, label, frequency, period):
     assert "4 vintages of M2. The newest, 2000-01, was taken." in table.notes[0]
     with pytest.raises(DataError, match="has vintages of M2, and none of OTHER"):
         read_vintages(path, ["OTHER"], ReadOptions())
+
+
+def test_vintages_may_go_on_in_the_next_sheet(tmp_path):
+    def sheet(*days):
+        return [["date", *(f"A_2020{day:04}" for day in days)], ["2020-01", *days], ["2020-02", *days]]
+
+    path = tmp_path / "a.xlsx"
+    path.write_bytes(xlsx(README=[["About"]], **{"From 1": sheet(305, 405), "From 2": sheet(425, 505)}))
+    assert [own["A"].iloc[0] for own in read_vintages(path, ["A"], ReadOptions()).values()] == [305, 425, 505]
+    table = read_tables([read_path(path)])
+    assert table.levels["A"].tolist() == [505, 505]
+    (note,) = table.notes
+    assert "4 vintages of A. The newest, 2020-05, was taken." in note
+
+
+@pytest.mark.parametrize("open_end", ["", "9999-12-31", "2020-04-20"])
+def test_rows_that_say_from_when_to_when_they_stood(write, open_end):
+    path = write(
+        "period_start_date,A,realtime_start_date,realtime_end_date\n"
+        "2020-01-01,1,2020-02-15,2020-03-14\n"
+        "2020-01-01,2,2020-03-15,2020-03-30\n"
+        f"2020-01-01,3,2020-03-31,{open_end}\n"
+        "2020-02-01,4,2020-03-15,2020-03-31\n"
+        f"2020-02-01,5,2020-04-01,{open_end}\n"
+    )
+    found = read_vintages(path, ["A"], ReadOptions())
+    assert {month.month: own["A"].tolist() for month, own in found.items()} == {2: [1], 3: [3, 4], 4: [3, 5]}
 
 
 def test_of_two_vintages_in_a_month_the_later_counts(write):

@@ -10,6 +10,8 @@ import pytest
 from cyclescope.data import DataError
 from cyclescope.data.readers.tables import read_tables
 
+from .writers.parts import xlsx
+
 MONTHS = pd.date_range("2020-01", periods=12, freq="MS")
 
 
@@ -60,6 +62,54 @@ def test_titles_and_units_come_from_header_rows():
     assert table.units["Orders"] == "EUR mn"
 
 
+def test_a_legend_gives_each_series_its_own_title():
+    legend = [["A", "Output, Index", "Data Updated: 2026-07-02"], ["B", "Jobless, Percent"]]
+    rows = [["date", "A", "B"], *([day, 1.5, 2.5] for day in MONTHS)]
+    for content in (xlsx(README=legend, Monthly=rows), xlsx(Graph=[["Observations"], *legend, *rows])):
+        assert read(content).titles == {"A": "Output, Index", "B": "Jobless, Percent"}
+
+
+def test_numbered_sheets_after_a_summary_are_told_apart_by_their_captions():
+    def sheet(subject, level):
+        return [
+            ["Indicator", None, subject],
+            ["TIME", *MONTHS.strftime("%Y-%m")],
+            ["Spain", *[level] * 12],
+            ["Italy", *[1] * 12],
+        ]
+
+    sheets = {"Summary": [["Contents"]], "Sheet 1": sheet("Output", 2), "Sheet 2": sheet("Sales", 3)}
+    assert read(xlsx(**sheets)).levels.iloc[0][["Spain, Output", "Spain, Sales"]].tolist() == [2, 3]
+    with pytest.raises(DataError, match="--sheet"):
+        read(xlsx(**sheets | {"Sheet 2": sheet("Output", 3)}))
+
+
+def test_only_the_rows_that_share_a_name_get_more_to_it():
+    names = ["Exports", "Goods", "Imports", "Goods", "Balance"]
+    frame = pd.DataFrame(1.5, pd.Index(names, name="Item"), MONTHS)
+    assert list(read(frame.to_csv()).levels) == ["Exports", "Goods", "Imports", "Goods (2)", "Balance"]
+
+
+@pytest.mark.parametrize("spelling", ["alland", "Alland.", "Ａｌｌａｎｄ"])
+def test_a_key_that_is_typed_otherwise_once_does_not_split_its_series(spelling):
+    content = under("geo,item,date,value", "Alland,A,{d},{n}\nAlland,B,{d},{m}").replace(
+        "Alland", spelling, 1
+    )
+    assert read(content).levels.count().to_dict() == {"A": 12, "B": 12}
+
+
+def test_commas_group_thousands_beside_english_months():
+    content = "Period,A\n" + "".join(f'{day:%b-%Y},"50,125"\n' for day in MONTHS)
+    assert set(read(content).levels["A"]) == {50_125}
+
+
+def test_tenths_of_a_year_up_to_four_are_quarters():
+    found = read(
+        "date,A\n" + "".join(f"{year}.{quarter},1.5\n" for year in (2019, 2020) for quarter in range(1, 5))
+    )
+    assert list(found.levels.index) == list(pd.date_range("2019-01", periods=8, freq="QS"))
+
+
 def test_a_stata_file_keeps_its_variable_labels():
     stream = io.BytesIO()
     series(MONTHS).to_frame().to_stata(
@@ -91,6 +141,8 @@ def test_a_stata_file_keeps_its_variable_labels():
         ),
         ("nace,date,output", "10,{d},{n}\n11,{d},{m}", ["10", "11"]),
         ("date,symbol,price", "{d},A,{n}\n{d},B,{m}", ["A", "B"]),
+        ("Series ID,date,Value,Change", "CES01,{d},{n},{m}", ["CES01", "Change"]),
+        ("A bureau\n44X: Retail trade\nPeriod: 2020 to 2020\nPeriod,Value", "{d},{n}", ["Retail trade"]),
         ("date,value,recession_flag", "{d},{n},{m}", ["f0", "recession_flag"]),
     ],
 )
@@ -175,6 +227,8 @@ def test_a_quarterly_series_beside_monthly_ones_stands_in_its_quarters_first_mon
         assert list(table.levels.index) == list(pd.date_range("2017-01", "2020-12", freq="MS"))
         assert table.levels["GDP"].iloc[::3].tolist() == gdp.tolist()
         assert table.levels.count().to_dict() == {"A": 12, "GDP": 16}
+        assert table.quarterly == ["GDP"]
+    assert read(gdp.to_csv()).quarterly == ["GDP"]
 
 
 @pytest.mark.parametrize("form", ["wide", "long", "across"])
