@@ -89,7 +89,8 @@ def turned(sheet: Sheet, time: TimeRows) -> Sheet:
     check_series_count(sheet.place, len(series))
     above = [row for row in sheet.rows[:top] if _is_band(row, first)]
     times = [_padded(sheet.rows[position], width) for position in time.positions]
-    flagged = set() if bands else _flag_columns(times, series, first)
+    on_the_right = set() if bands else _names_on_the_right(times[-1], series)
+    flagged = set() if bands else _flag_columns(times, series, first) - on_the_right
     if bands:
         times[-1] = _spanned(times[-1], first)
     _fill_outer_names(series, first)
@@ -103,13 +104,10 @@ def turned(sheet: Sheet, time: TimeRows) -> Sheet:
         if any(cells[column] != "" for column in flagged):
             columns.append([*blank, *cells[first + 1 :], ""])
     rows = [Row(column + 1, list(cells)) for column, cells in enumerate(zip(*columns, strict=True), -2)]
+    rows = [r for r in rows if r.number - 1 not in flagged and (r.number > first or any(r.cells[1:]))]
     return replace(
         sheet,
-        rows=[
-            row
-            for row in rows
-            if row.number - 1 not in flagged and (row.number > first or any(row.cells[1:]))
-        ],
+        rows=sorted(rows, key=lambda row: row.number > 0 and row.number - 1 not in on_the_right),
         row_word="column",
         rearranged=sheet.rearranged or len(times) > 1 or bool(bands),
         preamble=tuple(row for row in sheet.rows[:top] if row not in above),
@@ -159,6 +157,17 @@ def _flag_columns(times: list[list[Cell]], series: list[_Series], first: int) ->
     """Undated columns without figures, which hold the flags of the column before."""
     undated = [c for c in range(first + 1, len(times[0])) if all(time[c] == "" for time in times)]
     return {column for column in undated if not any(is_figure(each.cells[column]) for each in series)}
+
+
+def _names_on_the_right(time: list[Cell], series: list[_Series]) -> set[int]:
+    """Columns of words past the last date, as where a table in two languages has a name at each end."""
+
+    def is_word(cell: Cell) -> bool:
+        return not (is_figure(cell) or is_missing(cell) or is_flag(text_of(cell)))
+
+    last = max(column for column, cell in enumerate(time) if _is_period(cell) or part_of_year(cell))
+    beyond = range(last + 1, len(time))
+    return {c for c in beyond if sum(is_word(each.cells[c]) for each in series) > len(series) / 2}
 
 
 def _fill_outer_names(series: list[_Series], first: int) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from ...errors import DataError, NoTableError, quoted
 from ..dates import is_date
@@ -197,6 +198,11 @@ def _no_dates(sheet: Sheet) -> DataError:
         years = [(row, cell) for row, cell in line if is_longer_period(cell)]
         if len({cell for _, cell in years}) > 2 and len(years) > sum(cell != "" for _, cell in line) / 3:
             row, cell = years[0]
+            if within := _unknown_months(years):
+                return NoTableError(
+                    f"{sheet.where(row)}: {quoted(within)} beside the year is not known as a month or a "
+                    "quarter. Write the months as 1 to 12 under the headings year and month."
+                )
             length = "a year alone" if year_of(cell) else "longer than a quarter"
             return NoTableError(
                 f"{sheet.where(row)}: {quoted(text_of(cell))} is {length}. "
@@ -206,3 +212,13 @@ def _no_dates(sheet: Sheet) -> DataError:
         f"{sheet.place}: no column of dates was found. Give each month or quarter a row, with a date such "
         "as 2020-03-01, 2020-03 or 2020Q1 in the first column and one column a series."
     )
+
+
+def _unknown_months(years: list[tuple[Row, Cell]]) -> str:
+    """The first of twelve words that each year runs through, as months do in a language that is not known."""
+    first, year = years[len(years) // 2]
+    column = first.cells.index(year) + 1
+    words = {row.at(column) for row, _ in years}
+    in_order = all(text_of(one) <= text_of(other) for (_, one), (_, other) in pairwise(years))
+    is_cycle = len(words) == 12 and in_order and not any(map(is_figure, words))
+    return text_of(years[0][0].at(column)) if is_cycle else ""

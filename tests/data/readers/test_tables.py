@@ -220,6 +220,10 @@ REFUSED = [
     (AB + "2020-04,1O1.5\n", "row 5.*not a number"),
     ("date,A\n2020-14,4\n" + AB[7:], 'row 2: "2020-14" is not a date'),
     ("month,A\nJan,1\nFeb,2\nMar,3\nApr,4\n", 'row 2: "Jan" has no year'),
+    (
+        "Rok,Okres,A\n" + "".join(f"{2018 + i // 12},okres {'abcdefghijkl'[i % 12]},1.5\n" for i in range(36)),
+        'row 2: "okres a" beside the year is not known as a month',
+    ),
     ("name,2018,2019,2020\nA,1,2,3\n", 'row 1: "2018" is a year alone'),
     ("id,time,value\nA,2018,1\nA,2019,2\nA,2020,3\n", 'row 2: "2018" is a year alone'),
     (table("2019-S1", "2019-S2", "2020-S1"), "half-yearly"),

@@ -107,3 +107,15 @@ def across_with_each_period_and_its_code(t):
 def across_with_marked_periods_and_weights(t):
     head = ["品目番号", "品目名称", "ウエイト", *(f"{flag(d, t, 'p ')}{d:%Y%m}" for d in t.index)]
     return text([head, *([1000 + i, name, 17.5 + i, *map(num, t[name])] for i, name in enumerate(t))])
+
+
+@layout
+def across_with_a_name_at_each_end(t):
+    rows = [[n, *map(num, t[n]), f"Reihe {number}"] for number, n in enumerate(t)]
+    return text([["Item", *(f"{day:%Y-%m}" for day in t.index), "Posten"], *rows])
+
+
+@layout
+def across_from_right_to_left(t):
+    rows = [[*map(num, t[n][::-1]), n] for n in t]
+    return text([[*(f"{day:%Y-%m}" for day in t.index[::-1]), "Item"], *rows])
