@@ -221,7 +221,8 @@ REFUSED = [
     ("date,A\n2020-14,4\n" + AB[7:], 'row 2: "2020-14" is not a date'),
     ("month,A\nJan,1\nFeb,2\nMar,3\nApr,4\n", 'row 2: "Jan" has no year'),
     (
-        "Rok,Okres,A\n" + "".join(f"{2018 + i // 12},okres {'abcdefghijkl'[i % 12]},1.5\n" for i in range(36)),
+        "Rok,Okres,A\n"
+        + "".join(f"{2018 + i // 12},okres {'abcdefghijkl'[i % 12]},1.5\n" for i in range(36)),
         'row 2: "okres a" beside the year is not known as a month',
     ),
     ("name,2018,2019,2020\nA,1,2,3\n", 'row 1: "2018" is a year alone'),
