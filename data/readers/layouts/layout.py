@@ -88,16 +88,16 @@ def _find_header(above: list[Row], below: list[Row], date_column: int) -> Row | 
     """The row that names the most columns; of equals, the one that names the dates, else the lowest."""
     used = {c for row in below for c, cell in enumerate(row.cells) if cell != ""} - {date_column}
 
-    def merit(row: Row) -> tuple[bool, int, int]:
+    def merit(row: Row) -> tuple[bool, int]:
         label = text_of(row.at(date_column))
         if _TRANSFORM_ROW.fullmatch(label) or _is_units_row(row, label):
-            return False, 0, 0
+            return False, 0
         names = {row.at(c) for c in used if not is_missing(row.at(c))}
         if not names_dates(label) and all(map(is_number, names)):
-            return False, 0, 0
-        return names_dates(label) and 2 * len(names) >= len(used), len(names), row.number
+            return False, 0
+        return names_dates(label) and 2 * len(names) >= len(used), len(names)
 
-    best = max(above, key=merit, default=None)
+    best = max(reversed(above), key=merit, default=None)
     return best if best and merit(best)[1] else None
 
 
