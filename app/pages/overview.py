@@ -161,8 +161,8 @@ def why(view: View) -> Chart | None:
     labels = {key: label + " (not out)" * bool(waiting.get(key)) for key, label in labels.items()}
     points = 100 * effects.iloc[-1].rename(labels | {"baseline": f"Earlier {period}s"})
     how = (
-        f"What each figure for {name(view.dates[-1])} did. The bars add up to the change from "
-        f"{percent(readings.iloc[-2])} to {percent(readings.iloc[-1])}."
+        f"What each figure for {name(view.dates[-1])} did. The bars add up to the change since "
+        f"{name(view.dates[-2])}: {signed(points.sum())} percentage points."
     )
     figure, shown = (
         effects_figure(points, "Percentage points"),
