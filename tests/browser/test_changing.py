@@ -20,7 +20,7 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     tab.sees("Coincident index of economic activity")
     shipped = tab.settled().line("index", "Transformer")
     other.open("model").sees("This run came with the package")
-    other.fill({"Epochs": 1000, "Members": 5})
+    other.fill({"Epochs": 1000, "Members": 5, "Lags": 3})
     other.press("Retrain")
     expect(tab.page.locator("#job-progress")).to_be_visible()
     other.press("Cancel").sees("Training cancelled")
@@ -28,9 +28,9 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     other.fill({"Members": "lots"})
     other.sees("Must be a whole number from 1 to 200")
     other.press("Retrain").sees("Correct these first: Members", "#retrain-feedback")
-    other.fill({"Members": 200, "Epochs": 5000})
+    other.fill({"Members": 200, "Epochs": 5000, "Lags": 9})
     other.press("Retrain").sees("the limit is 24 hours", "#retrain-feedback")
-    other.fill({"Members": 3, "Epochs": 30})
+    other.fill({"Members": 3, "Epochs": 30, "Lags": 3})
     other.press("Retrain").sees("Training now")
     other.page.reload()
     expect(other.page.locator("#job-progress")).to_have_attribute("value", re.compile(r"^[1-9]"))
@@ -45,6 +45,7 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
         exported.loc["2006-12-01":"2010-06-01", "index"].to_numpy(), abs=1e-4
     )
     assert drawn["2009-01-01"] < -2
+    other.fill({"Lags": 3})
     other.choose("Start from", "The active run's weights").press("Retrain")
     other.sees("the settings that shaped its weights: members=3", "#retrain-feedback")
     other.fill({"Members": 3})

@@ -13,7 +13,7 @@ from live_server import CYCLESCOPE
 from cyclescope.app.store.runs import RunStore
 from cyclescope.data import load_panel
 
-TINY = ("--members", "1", "--epochs", "2")
+TINY = ("--members", "1", "--epochs", "2", "--set", "lags=3")
 
 
 def frame(text):

@@ -12,7 +12,7 @@ from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.store.runs import RunStore
 
 LONG = {"settings": {"members": 10, "epochs": 2000, "cycle": 2000}}
-SHORT = {"settings": {"members": 1, "epochs": 2}}
+SHORT = {"settings": {"members": 1, "epochs": 2, "lags": 3}}
 
 
 def training(queue, job):
@@ -61,7 +61,7 @@ def test_cancel_ends_the_jobs_processes_and_the_command_line_can_train_beside_th
         queue.cancel(long.id)
         assert ended(queue, long).state == "cancelled"
         wait_for(lambda: not alive(family), "the job's processes to end", 10)
-        command = [*CYCLESCOPE, "train", "--members", "1", "--epochs", "2"]
+        command = [*CYCLESCOPE, "train", "--members", "1", "--epochs", "2", "--set", "lags=3"]
         beside = subprocess.run(
             command, env=server.environment, capture_output=True, text=True, check=True
         ).stdout.strip()

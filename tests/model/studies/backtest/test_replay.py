@@ -15,7 +15,7 @@ from cyclescope.model.settings import make_settings
 from cyclescope.model.studies.backtest import replay as study
 from cyclescope.model.studies.backtest import scores as record
 
-TINY = make_settings(members=1, epochs=1)
+TINY = make_settings(members=1, epochs=1, lags=3)
 MONTHS = pd.to_datetime(["2007-10", "2008-05", "2008-10", "2008-11", "2009-11"])
 
 
