@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..catalog import ALFRED_COLUMN
 from ..errors import DataError, listed
 from ..table import Table
 from .dates import Day
@@ -21,7 +22,10 @@ class Dated(NamedTuple):
 def newest_columns(
     place: str, series: list[Series], faults: dict[str, str], unnamed: str
 ) -> tuple[list[Series], dict[str, list[Day]]]:
-    """Of the columns that are vintages of one series, the newest, under the series' name."""
+    """Of the columns that are vintages of one series, the newest, under the series' name.
+
+    ALFRED's older ones stay under their own names, which users' commands and stored runs may hold.
+    """
     labels = [*(each.name for each in series), *faults]
     kept: dict[int, Series] = dict(enumerate(series))
     taken, vintages = {label.upper() for label in labels}, {}
@@ -31,7 +35,10 @@ def newest_columns(
         newest = columns[-1][1]
         if newest not in kept:
             raise DataError(faults[labels[newest]])
-        own = {day: kept.pop(position) for day, position in columns if position in kept}
+        own = {day: kept[position] for day, position in columns if position in kept}
+        for _, position in columns:
+            if not ALFRED_COLUMN.fullmatch(labels[position]):
+                kept.pop(position, None)
         counts = {day: int((~np.isnan(each.observed.values)).sum()) for day, each in own.items()}
         check_whole_vintages(place, name, counts)
         kept[newest] = replace(

@@ -210,3 +210,13 @@ def test_a_missing_file_or_a_folder_gets_a_message(tmp_path):
         load_panel(tmp_path / "absent.csv")
     with pytest.raises(DataError, match="is a folder"):
         load_panel(tmp_path)
+
+
+def test_an_older_alfred_vintage_is_left_out_unless_it_is_named(write, us_panel):
+    levels = us_panel.levels[["INDPRO", "AWHMAN"]]
+    path = write(
+        levels.rename(columns={"INDPRO": "INDPRO_20260815"}).assign(INDPRO_20250815=levels["INDPRO"] + 1)
+    )
+    assert list(load_panel(path).levels) == ["INDPRO", "AWHMAN"]
+    named = load_panel(path, series=["INDPRO_20250815", "AWHMAN"])
+    assert named.levels["INDPRO_20250815"].iloc[-1] == pytest.approx(levels["INDPRO"].iloc[-1] + 1)

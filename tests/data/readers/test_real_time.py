@@ -45,14 +45,17 @@ def assert_same(found, truth):
 MONTHS = ["1999-10", "1999-11", "1999-12", "2000-01"]
 
 
-@pytest.mark.parametrize("label", ["M2{0:%y}M{1}", "M2_{0:%Y%m}15"])
+@pytest.mark.parametrize(
+    ("label", "older"),
+    [("M2{0:%y}M{1}", []), ("M2_{0:%Y%m}15", ["M2_19991015", "M2_19991115", "M2_19991215"])],
+)
 @pytest.mark.parametrize(("frequency", "period"), [("MS", "{0:%Y}:{0:%m}"), ("QS", "{0:%Y}:Q{1}")])
-def test_a_column_a_vintage(tmp_path, label, frequency, period):
+def test_a_column_a_vintage(tmp_path, label, older, frequency, period):
     truth = history("M2", MONTHS, frequency)
     path = workbook(tmp_path / "m.xlsx", truth, label, period)
     assert_same(read_vintages(path, ["M2", "OTHER"], ReadOptions()), truth)
     table = read_tables([read_path(path)])
-    assert table.levels.equals(truth[T("2000-01")])
+    assert table.levels.drop(columns=older).equals(truth[T("2000-01")])
     assert "4 vintages of M2. The newest, 2000-01, was taken." in table.notes[0]
     with pytest.raises(DataError, match="has vintages of M2, and none of OTHER"):
         read_vintages(path, ["OTHER"], ReadOptions())

@@ -118,7 +118,7 @@ def test_a_long_table_becomes_one_column_a_series():
 
 def test_alfreds_newest_vintage_takes_the_id():
     found = table_of("date,INDPRO_20250101,INDPRO_20240101\n2020-01,2,1\n2020-02,4,3\n")
-    assert found.levels.to_dict("list") == {"INDPRO": [2, 4]}
+    assert found.levels.to_dict("list") == {"INDPRO": [2, 4], "INDPRO_20240101": [1, 3]}
     assert found.notes == ["f.csv holds 2 vintages of INDPRO. The newest, 2025-01, was taken."]
 
 
