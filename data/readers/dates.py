@@ -92,6 +92,11 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str) and bool(_written(cell)))
 
 
+def is_full_date(cell: Cell) -> bool:
+    """One with its whole year or a time of day, unlike a code such as 10-12."""
+    return is_date(cell) and bool(re.search(r"\d{4}|:", text_of(cell)))
+
+
 def are_english(cells: Sequence[Cell]) -> bool:
     """Whether the dates name their months as only English does."""
     words = {word for cell in cells for word in re.findall("[a-z]+", text_of(cell).lower())}
@@ -265,10 +270,15 @@ def _regularity(days: list[Day]) -> tuple[bool, int]:
     return all(day.day == 1 for day in distinct), months if len(distinct) >= 12 else 0
 
 
-def _with_centuries(days: list[Day]) -> list[Day]:
-    """A two-digit year is the latest that is not past next year; rows in order may run over a century."""
+def full_year(year: int) -> int:
+    """A two-digit year is the latest that is not past next year."""
     ceiling = date.today().year + 1
-    years = [day.year if day.year >= 100 else ceiling - (ceiling - day.year) % 100 for day in days]
+    return year if year >= 100 else ceiling - (ceiling - year) % 100
+
+
+def _with_centuries(days: list[Day]) -> list[Day]:
+    """Rows in order may run over a century."""
+    years = [full_year(day.year) for day in days]
     steps = {(later - earlier) % 100 for earlier, later in pairwise(years)}
     if steps <= {0, 1} or steps <= {0, 99}:
         newest_first = range(len(years))[:: -1 if 1 in steps else 1]

@@ -18,6 +18,7 @@ from .layouts.captions import SUMMARY, is_comment
 from .layouts.date_column import TOP_ROWS
 from .numbers import is_missing, is_number, read_numbers
 from .options import ReadOptions
+from .series.keys import rows_by_code
 from .series.real_time import positions_of
 from .sheet import Cell, Row, Sheet, text_of
 
@@ -141,8 +142,7 @@ def read_plain_long_vintages(file: File, names: Sequence[str], options: ReadOpti
 
 
 def _labelled(labels: Calendar) -> Iterator[_Selection]:
-    order = np.argsort(labels.months, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(labels.months[order])) + 1):
+    for rows in rows_by_code(labels.months):
         yield int(labels.months[rows[0]]), rows
 
 

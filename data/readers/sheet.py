@@ -1,7 +1,7 @@
 """A sheet: the cells of a text file or of one worksheet, before anything is made of them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from .allowance import Allowance
 Cell = str | float | date
 
 EXCEL_EPOCH = date(1899, 12, 30)
+LONGEST_TITLE = 500
 
 
 class Row(NamedTuple):
@@ -20,6 +21,9 @@ class Row(NamedTuple):
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def with_cell(self, column: int, cell: Cell) -> "Row":
+        return Row(self.number, [*self.cells[:column], cell, *self.cells[column + 1 :]])
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,14 @@ class Sheet:
     @property
     def place(self) -> str:
         return self.file if self.title is None else f"{self.file}, sheet {self.title}"
+
+    def respelt(self, column: int, spellings: Mapping[str, str]) -> "Sheet":
+        """The sheet with these spellings in place of the column's own."""
+        rows = [
+            row.with_cell(column, spellings[text]) if (text := text_of(row.at(column))) in spellings else row
+            for row in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def check_decoded(self, rows: Iterable[Row]) -> None:
         if self.doubt and any("\ufffd" in str(cell) for row in rows for cell in row.cells):

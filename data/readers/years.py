@@ -46,6 +46,11 @@ def part_of_year(cell: Cell) -> str | None:
     return f"Q{day.month // 3 + 1}" if day.quarter else f"M{day.month:02}"
 
 
+def is_month_or_quarter(cell: Cell) -> bool:
+    """Without its year."""
+    return part_of_year(cell) not in (None, WHOLE_YEAR)
+
+
 def is_longer_period(cell: Cell) -> bool:
     """A year or a half-year, such as 2024, 2024M13, Annual 2024 or 2024-S1."""
     return bool(_LONGER_PERIOD.fullmatch(_plain(cell)))

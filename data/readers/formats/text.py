@@ -10,7 +10,7 @@ from ...limits import MAX_COLUMNS
 from ..allowance import Allowance
 from ..dates import is_date
 from ..sheet import Cell, Row, Sheet, filled_rows
-from ..years import WHOLE_YEAR, part_of_year
+from ..years import is_month_or_quarter, part_of_year
 from .decoding import decode
 
 _DELIMITERS = ("\t", ";", "|", ",")  # the comma is last, because it also occurs inside numbers and dates
@@ -73,7 +73,7 @@ def _may_be_date(cell: str) -> bool:
 
 
 def _may_be_period(cell: str) -> bool:
-    return _may_be_date(cell) or (len(cell) > 2 and part_of_year(cell) not in (None, WHOLE_YEAR))
+    return _may_be_date(cell) or (len(cell) > 2 and is_month_or_quarter(cell))
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -13,7 +13,7 @@ from ..dates import is_date, without_marks
 from ..numbers import is_figure, is_flag, is_missing
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import Role, role_of_label, role_of_text
-from ..years import WHOLE_YEAR, is_longer_period, part_of_year, year_of
+from ..years import is_longer_period, is_month_or_quarter, part_of_year, year_of
 from .date_column import TOP_ROWS
 
 _NUMBERED_MONTH = re.compile(r"(19|20)\d\d\.?(0[1-9]|1[0-2])")
@@ -34,7 +34,7 @@ class _Series(NamedTuple):
 def find_time_rows(rows: list[Row]) -> TimeRows | None:
     for position, row in enumerate(rows[:TOP_ROWS]):
         dates = [column for column, cell in enumerate(row.cells) if _is_period(cell)]
-        parts = [c for c, cell in enumerate(row.cells) if part_of_year(cell) not in (None, WHOLE_YEAR)]
+        parts = [c for c, cell in enumerate(row.cells) if is_month_or_quarter(cell)]
         years = [column for column, cell in enumerate(row.cells) if year_of(cell)]
         if len(parts) > 2:
             for other in (position - 1, position + 1):

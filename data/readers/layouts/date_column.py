@@ -14,6 +14,7 @@ from ..vocabulary import Role, names_dates, role_of_label
 from ..years import is_longer_period
 
 TOP_ROWS = 60  # within which a header is looked for
+FEWEST_REPEATS = 6  # fewer repeated dates than this are duplicates, not another series
 _RUN = 200
 _NEAR_COLUMNS = 64
 

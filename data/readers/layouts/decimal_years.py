@@ -1,9 +1,8 @@
 """Periods written as a year with decimals: 2020.03 for March, 2020.1 for a quarter, or 2020.167."""
 
 import re
-from dataclasses import replace
 
-from ..sheet import Row, Sheet, text_of
+from ..sheet import Sheet, text_of
 from ..vocabulary import names_dates
 from .date_column import TOP_ROWS
 
@@ -25,7 +24,7 @@ def with_decimal_years_spelt(sheet: Sheet) -> Sheet | None:
         # A series whose level is near 2,000 does not fill its years.
         if parts and len(found) > len(set(parts.values())) * (len(years) - 2) * 0.8:
             spelt = {text: f"{match[1]} {parts[match[2] or '0']}".strip() for text, match in found.items()}
-            return replace(sheet, rows=[_with(row, column, spelt) for row in sheet.rows])
+            return sheet.respelt(column, spelt)
     return None
 
 
@@ -44,9 +43,3 @@ def _parts(decimals: set[str]) -> dict[str, str] | None:
         if exact and seen == set(range(1, count + 1)):
             return {digits: f"{mark}{number:02}" if number else "" for digits, number in numbers.items()}
     return None
-
-
-def _with(row: Row, column: int, spelt: dict[str, str]) -> Row:
-    if (text := text_of(row.at(column))) not in spelt:
-        return row
-    return Row(row.number, [*row.cells[:column], spelt[text], *row.cells[column + 1 :]])

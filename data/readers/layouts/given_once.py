@@ -9,9 +9,8 @@ from ..numbers import is_figure
 from ..sheet import Cell, Row, Sheet, clean
 from ..vocabulary import Role, role_of_label
 from .captions import footnote_mark, is_comment
-from .date_column import TOP_ROWS
+from .date_column import FEWEST_REPEATS, TOP_ROWS
 
-_ACCIDENT = 6  # fewer repeated dates than this are duplicates, not another series
 _DEEPEST = 3  # levels of headings
 _LABEL_COLUMNS = 12
 
@@ -29,7 +28,7 @@ def filled_down(sheet: Sheet, date_column: int) -> Sheet:
         return sheet
     dates = [row.at(date_column) for row in body]
     is_one_series = columns[-1] < date_column and all(row.cells[columns[-1]] == "" for row in body[1:])
-    if len(dates) - len(set(dates)) < _ACCIDENT and not is_one_series:
+    if len(dates) - len(set(dates)) < FEWEST_REPEATS and not is_one_series:
         return sheet
     filled: dict[int, Row] = {}
     latest = body[0].cells.copy()
@@ -69,7 +68,7 @@ def sections_of(rows: Sequence[Row], header: Row | None, data: Sequence[Row], da
     blocks = [block for block in blocks if block[1]]
     if (
         len(blocks) < 2
-        or sum(len(set(d)) for _, d in blocks) - len({d for _, ds in blocks for d in ds}) < _ACCIDENT
+        or sum(len(set(d)) for _, d in blocks) - len({d for _, ds in blocks for d in ds}) < FEWEST_REPEATS
     ):
         return []
     depth = min(_DEEPEST, max(len(headings) for headings, _ in blocks[1:]))

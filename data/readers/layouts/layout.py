@@ -9,7 +9,7 @@ from ..dates import is_date
 from ..numbers import is_figure, is_missing, is_number
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import Role, names_dates, role_of_label, role_of_text
-from ..years import WHOLE_YEAR, is_longer_period, part_of_year, year_of
+from ..years import is_longer_period, is_month_or_quarter, part_of_year, year_of
 from .across import find_time_rows, turned, with_dates_split_off
 from .captions import SUMMARY, footnote_mark, is_comment
 from .date_column import TOP_ROWS, dates_in, find_date_column, sample
@@ -71,8 +71,10 @@ def _dates_down(sheet: Sheet) -> tuple[Sheet, int]:
         return sheet, column
     if column is None and (grid := unrolled(sheet)):
         return grid, grid.rows[0].cells.index("date")
-    across = sheet if column is not None or find_time_rows(sheet.rows) else with_dates_split_off(sheet)
-    time = find_time_rows(across.rows)
+    across, time = sheet, find_time_rows(sheet.rows)
+    if column is None and time is None:
+        across = with_dates_split_off(sheet)
+        time = find_time_rows(across.rows)
     if time and (time.periods > count or len(sheet.rows) <= 3):
         return with_whole_periods(turned(across, time)), 0
     if column is None:
@@ -187,7 +189,7 @@ def _no_dates(sheet: Sheet) -> DataError:
     lines += [[(row, cell) for cell in row.cells] for row in rows[:TOP_ROWS]]
     for line in lines:
         filled = [(row, cell) for row, cell in line if cell != ""]
-        parts = [(row, cell) for row, cell in filled if part_of_year(cell) not in (None, WHOLE_YEAR)]
+        parts = [(row, cell) for row, cell in filled if is_month_or_quarter(cell)]
         if len({cell for _, cell in parts}) > 2 and len(parts) > len(filled) / 2:
             row, cell = parts[0]
             return NoTableError(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...limits import MAX_COLUMNS
 from ..dates import is_date
 from ..numbers import is_figure
-from ..sheet import Row, Sheet, clean
+from ..sheet import LONGEST_TITLE, Row, Sheet, clean
 from ..vocabulary import Role, names_dates, role_of_label
 
 
@@ -29,7 +29,7 @@ def split_off_legend(above: list[Row], header: Row | None) -> tuple[list[Row], d
 def _entries(rows: Iterable[Row]) -> dict[str, str]:
     entries = {}
     for row in rows:
-        name, *rest = (clean(cell, 500) for cell in row.cells[:4])
+        name, *rest = (clean(cell, LONGEST_TITLE) for cell in row.cells[:4])
         texts = [text for text in rest if text and not is_figure(text) and not _is_release(text)]
         if name and texts and name not in texts and not names_dates(name):
             entries.setdefault(name, "; ".join(dict.fromkeys(texts)))

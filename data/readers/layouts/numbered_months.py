@@ -23,7 +23,7 @@ def with_months_spelt(sheet: Sheet) -> Sheet:
                 return replace(sheet, rows=[*rows[:position], spelt, *rows[position + 1 :]])
     for column in range(_NEAR_COLUMNS):
         if _CODES.keys() <= {row.at(column) for row in sample(rows)}:
-            return replace(sheet, rows=[_spelt(row, column) for row in rows])
+            return sheet.respelt(column, _CODES)
     return sheet
 
 
@@ -31,8 +31,3 @@ def _runs_through_a_year(cells: list[Cell], codes: dict[str, str]) -> bool:
     months = [codes.get(text_of(cell), "") for cell in cells if cell != ""]
     ends_a_year = codes is _CODES or "M12M01" in "".join(months)  # else it may number the columns
     return ends_a_year and "".join(_CODES.values()) in "".join(months) and months.count("") < len(months) / 2
-
-
-def _spelt(row: Row, column: int) -> Row:
-    code = _CODES.get(text_of(row.at(column)))
-    return Row(row.number, [*row.cells[:column], code, *row.cells[column + 1 :]]) if code else row

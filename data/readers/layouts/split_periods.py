@@ -8,7 +8,7 @@ from ..dates import is_date, readings
 from ..numbers import is_figure
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import folded
-from ..years import WHOLE_YEAR, part_of_year, period_label, year_of
+from ..years import WHOLE_YEAR, is_month_or_quarter, part_of_year, period_label, year_of
 from .date_column import TOP_ROWS, find_date_column, sample
 from .decimal_years import with_decimal_years_spelt
 from .numbered_months import with_months_spelt
@@ -93,7 +93,7 @@ def _are_years(cells: list[Cell], periods: int) -> bool:
 
 
 def _begins(row: Row, year: int, period: int) -> bool:
-    return bool(year_of(row.at(year)) or part_of_year(row.at(period)) not in (None, WHOLE_YEAR))
+    return bool(year_of(row.at(year))) or is_month_or_quarter(row.at(period))
 
 
 def _joined(
@@ -137,6 +137,6 @@ def _in_one_column(sheet: Sheet, column: int) -> Sheet:
         elif is_date(cell) and (day := readings(cell).get("any")):
             year = f"{day.year:02}"
         elif year and (part := part_of_year(cell)):
-            row = Row(row.number, [*row.cells[:column], period_label(year, part), *row.cells[column + 1 :]])
+            row = row.with_cell(column, period_label(year, part))
         rows.append(row)
     return replace(sheet, rows=rows, rearranged=True)

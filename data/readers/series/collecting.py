@@ -15,13 +15,13 @@ from ..frequency import Calendar, Observed
 from ..layouts.layout import Layout
 from ..numbers import is_missing, read_numbers
 from ..options import ReadOptions
-from ..sheet import Row, clean, text_of
+from ..sheet import LONGEST_TITLE, Row, clean, text_of
 from ..vocabulary import Role
 from . import naming, plain_names
 from .columns import Column, columns_of
 from .facets import Facet, caption_facets, header_facets, unpacked
 from .flags import flag_columns, flag_notes
-from .keys import figure_columns, find_groups, is_fixed_by
+from .keys import figure_columns, find_groups, is_fixed_by, rows_by_code
 from .real_time import newest_rows, without_vintage
 
 
@@ -71,8 +71,7 @@ def collect(
         others = [column for column in others if not is_fixed_by(column, calendar.codes)]
     notes += _unused_notes(sheet.place, others, keys, long=bool(groups.any()))
 
-    order = np.argsort(groups, kind="stable")
-    rows = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+    rows = rows_by_code(groups)
     places = [(own, column) for own in rows for column in figures]
     names, titles, units = _described(layout, columns, figures, keys, [int(own[0]) for own in rows])
     wanted = [i for i, name in enumerate(names) if only is None or without_vintage(name) in only]
@@ -135,7 +134,9 @@ def _described(
 ) -> tuple[list[str], list[str], list[str]]:
     """Names, titles and units: of each group's series in turn."""
     count = len(first_rows) * len(figures)
-    by_group = [Facet(key.label, [clean(key.cells[row], 500) for row in first_rows]) for key in keys]
+    by_group = [
+        Facet(key.label, [clean(key.cells[row], LONGEST_TITLE) for row in first_rows]) for key in keys
+    ]
     by_column = header_facets(layout, [column.position for column in figures])
     facets = [facet.picked([i // len(figures) for i in range(count)]) for facet in by_group]
     facets += [facet.picked([i % len(figures) for i in range(count)]) for facet in by_column]
@@ -154,7 +155,7 @@ def _described(
     layout.sheet.check_decoded([Row(0, [*names])])
     stated = layout.sheet.labels
     titles = [
-        clean(stated.get(name, ""), 500) or own
+        clean(stated.get(name, ""), LONGEST_TITLE) or own
         for name, own in zip(names, naming.titles(facets, count), strict=True)
     ]
     return names, titles, naming.units(facets, count)

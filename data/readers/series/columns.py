@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import DataError
-from ..dates import is_date
+from ..dates import is_full_date
 from ..layouts.layout import Layout
 from ..numbers import is_figure, is_flag, is_missing, is_number
 from ..sheet import Cell, clean, text_of
@@ -49,7 +49,7 @@ class Column:
         role = role_of_label(self.label)
         if role is Role.SUBJECT and not self.numeric:
             filled = [cell for cell in self.distinct if cell != ""]
-            if filled and all(is_date(cell) and re.search(r"\d{4}|:", text_of(cell)) for cell in filled):
+            if filled and all(map(is_full_date, filled)):
                 return Role.RELEASE
         return role
 

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..dates import is_date
+from ..dates import is_full_date
 from ..layouts.captions import captions
 from ..layouts.layout import Layout
 from ..numbers import is_number
-from ..sheet import Row, clean
+from ..sheet import LONGEST_TITLE, Row, clean
 from ..vocabulary import Role, is_no_name, names_dates, role_of_label, role_of_text, says_nothing
-
-_LONGEST = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +28,7 @@ class Facet:
             role = Role.SUBJECT
         if role is not Role.SUBJECT or not texts:
             return role
-        if all(is_date(text) and re.search(r"\d{4}|:", text) for text in texts):
+        if all(map(is_full_date, texts)):
             return Role.RELEASE
         if all(map(is_no_name, texts)):
             return Role.VALUE
@@ -53,7 +51,10 @@ def header_facets(layout: Layout, columns: Sequence[int]) -> list[Facet]:
     sheet, width, facets = layout.sheet, max(columns) + 1, []
     starts: set[int] = set()  # where a merged cell of a higher row begins
     for row in layout.above:
-        label, texts = clean(row.at(layout.date_column)), [clean(row.at(c), _LONGEST) for c in range(width)]
+        label, texts = (
+            clean(row.at(layout.date_column)),
+            [clean(row.at(c), LONGEST_TITLE) for c in range(width)],
+        )
         texts[layout.date_column : layout.date_column + 1] = [""]
         if not _is_header_row(layout, row, columns):
             continue
@@ -97,7 +98,7 @@ def caption_facets(layout: Layout, header: Sequence[Facet], count: int) -> list[
     rows = [row for row in layout.above if id(row) not in used and _is_above_header(layout, row)]
     lines = [line for line in captions([*layout.sheet.preamble, *rows]) if _describes(*line)]
     return [
-        Facet(clean(label) or "heading", [clean(text, _LONGEST)] * count, is_caption=True)
+        Facet(clean(label) or "heading", [clean(text, LONGEST_TITLE)] * count, is_caption=True)
         for label, text in lines
     ]
 

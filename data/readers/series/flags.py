@@ -1,5 +1,6 @@
 """Flags such as p for provisional, in a figure's cell or in a column beside it. They become one note."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -46,11 +47,12 @@ def flag_notes(
 ) -> list[str]:
     """`figure_at` names the series and period of a row of a column of figures."""
     first: dict[str, str] = {}
-    counts: dict[str, int] = {}
+    counts: Counter[str] = Counter()
     for column, owner in (*((column, column) for column in figures), *owners.items()):
         for flag, rows in _flagged(column, beside=column is not owner):
-            if example := first.get(flag) or figure_at(owner, int(rows[0])):
-                first[flag], counts[flag] = example, counts.get(flag, 0) + len(rows)
+            if flag not in first:
+                first[flag] = figure_at(owner, int(rows[0]))
+            counts[flag] += len(rows)
     if not first:
         return []
     examples = [

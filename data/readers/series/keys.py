@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..frequency import Calendar
+from ..layouts.date_column import FEWEST_REPEATS
 from ..vocabulary import Role
 from .columns import Column
 
-_ACCIDENT = 6  # fewer repeated dates than this are duplicates, not another series
 _LAST_RESORT = (Role.FLAG, Role.ASIDE, Role.FREQUENCY)
 _ALWAYS = (Role.ID, Role.PLACE)  # these part two series even if their periods do not overlap
 _SERIES_LABEL = re.compile(r"series?|variable|indicator|name", re.I)
@@ -20,6 +20,12 @@ _NEVER_FIGURES = (Role.CODE, Role.ASIDE, Role.ID, Role.UNIT, Role.RELEASE, Role.
 def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """A code for each distinct pair of codes, numbered in order of appearance."""
     return pd.factorize(first * (second.max() + 1) + second)[0]
+
+
+def rows_by_code(codes: np.ndarray) -> list[np.ndarray]:
+    """The rows that have each code, lowest code first."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
 
 
 def repeats(groups: np.ndarray, dates: np.ndarray) -> int:
@@ -53,7 +59,7 @@ def find_groups(columns: Sequence[Column], calendar: Calendar) -> np.ndarray:
 
 def _groups_by(columns: Sequence[Column], dates: np.ndarray, only: Sequence[Column] = ()) -> np.ndarray:
     groups = np.zeros(len(dates), dtype=np.int64)
-    left, enough = repeats(groups, dates), max(1, min(_ACCIDENT, len(dates) // 4))
+    left, enough = repeats(groups, dates), max(1, min(FEWEST_REPEATS, len(dates) // 4))
     if left < enough:
         return groups
     last_figures = max((column.position for column in columns if column.numeric), default=0)

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import date
 
 import numpy as np
 
 from ...catalog import catalog_name
 from ...errors import DataError
-from ..dates import Day, is_date, read_dates, readings
+from ..dates import Day, full_year, is_date, read_dates, readings
 from ..layouts.layout import Layout
 from ..options import ReadOptions
 from ..vocabulary import Role
@@ -54,10 +53,8 @@ def _vintage(label: str, unnamed: str) -> tuple[str, Day] | None:
         return unnamed, day._replace(month=day.month + day.quarter, quarter=False)
     if by_period := _BY_PERIOD.fullmatch(label):
         name, year, month, quarter = by_period.groups()
-        ceiling = date.today().year + 1
-        year = int(year) if len(year) == 4 else ceiling - (ceiling - int(year)) % 100
         # A quarterly vintage is the data as of the middle of the quarter.
-        return name, Day(year, int(month) if month else 3 * int(quarter) - 1)
+        return name, Day(full_year(int(year)), int(month) if month else 3 * int(quarter) - 1)
     return None
 
 
