@@ -153,8 +153,8 @@ def probability(view: View) -> Any:
 
 
 def why(view: View) -> Chart | None:
-    effects, readings = view.results.probability_effects, view.results.probability
-    if effects is None or readings is None:
+    effects = view.results.probability_effects
+    if effects is None:
         return None
     name, period, labels = view.frequency.name, view.frequency.period, all_labels(view.panel)
     waiting = view.results.inputs.together.iloc[-1].isna()
