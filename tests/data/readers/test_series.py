@@ -2,7 +2,6 @@
 
 import io
 
-import limits
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +9,7 @@ import pytest
 from cyclescope.data import DataError
 from cyclescope.data.readers.tables import read_tables
 
-from .writers.parts import xlsx
+from .writers.parts import xlsx, zipped
 
 MONTHS = pd.date_range("2020-01", periods=12, freq="MS")
 
@@ -222,7 +221,7 @@ def test_a_quarterly_series_beside_monthly_ones_stands_in_its_quarters_first_mon
     gdp, monthly = series(pd.date_range("2017-01", periods=16, freq=dating), "GDP"), series(MONTHS)
     files = [monthly.to_csv(), gdp.to_csv()]
     together = pd.concat([monthly, gdp], axis=1, sort=True).to_csv()
-    archive = limits.zipped({"monthly.csv": files[0], "quarterly.csv": files[1]})[0][1]
+    archive = zipped({"monthly.csv": files[0], "quarterly.csv": files[1]})
     for table in (read(*files), read(together), read(archive)):
         assert list(table.levels.index) == list(pd.date_range("2017-01", "2020-12", freq="MS"))
         assert table.levels["GDP"].iloc[::3].tolist() == gdp.tolist()

@@ -1,16 +1,15 @@
 import gzip
-import io
-import zipfile
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 from cyclescope.data import DataError, ReadOptions
 from cyclescope.data.readers.tables import read_prior, read_tables
+
+from .writers.parts import xlsx, zipped
 
 FORMATS = Path(__file__).parents[4] / "shared" / "data" / "formats"
 
@@ -27,24 +26,6 @@ def read(content, name="f.csv", **options):
 
 def months(levels):
     return [f"{day:%Y-%m}" for day in levels.index]
-
-
-def zipped(files):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
-
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
 
 
 @pytest.mark.skipif(not FORMATS.is_dir(), reason="the real downloads are not part of the repository")
@@ -83,7 +64,7 @@ SAME_SERIES = {
     "FRED-MD": "sasdate,A\nTransform:,5\n1/1/2020,1.5\n2/1/2020,\n3/1/2020,3.5\n4/1/2020,\n,\n",
     "FRED text": "Title:   Things, in 2020\nSeries ID:   A\nDate Range:  2020-01-01 to 2020-03-01\n\n"
     "DATE       VALUE\n2020-01-01   1.5\n2020-02-01     .\n2020-03-01   3.5\n",
-    "FRED workbook": workbook(
+    "FRED workbook": xlsx(
         README=[["FRED Graph Observations"], ["A", "Things", "Data Updated: 2026-07-02"]],
         Monthly=[["observation_date", "A"], [datetime(2020, 1, 1), 1.5], [datetime(2020, 3, 1), 3.5]],
     ),
@@ -163,7 +144,7 @@ def test_numbers_in_every_ordinary_spelling(text, value):
         ("date,Выпуск\n2020-01,1\n".encode("cp1251"), "--encoding", {"encoding": "cp1251"}, "Выпуск"),
         ("date,Příjmy\n2020-01,1\n".encode("cp1250"), "--encoding", {"encoding": "cp1250"}, "Příjmy"),
         (
-            workbook(Raw=[["date", "A"], ["2020-01", 1]], Adjusted=[["date", "A"], ["2020-01", 2]]),
+            xlsx(Raw=[["date", "A"], ["2020-01", 1]], Adjusted=[["date", "A"], ["2020-01", 2]]),
             "--sheet",
             {"sheet": "adjusted"},
             "2020-01-01,2.0",

@@ -2,8 +2,8 @@
 
 import csv
 import io
-import zipfile
 
+import limits
 import numpy as np
 import openpyxl
 
@@ -25,11 +25,8 @@ def text(rows, delimiter=",", **options):
 
 
 def zipped(files):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
+    ((_, content),) = limits.zipped(files)
+    return content
 
 
 def xlsx(**sheets):

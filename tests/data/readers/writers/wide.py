@@ -49,20 +49,21 @@ def wide_with_metadata_rows_and_stacked_blocks(t):
     return text([*head, *blocks, *([f"{d:%Y %b}".upper(), *map(num, x)] for d, *x in t.itertuples())])
 
 
+def paired(label, cells, beside=""):
+    return [label, *(cell for value in cells for cell in (value, beside))]
+
+
 @layout
 def wide_with_flag_columns_under_ids_and_titles(t):
-    def row(label, cells, beside=""):
-        return [label, *(cell for value in cells for cell in (value, beside))]
-
     count = t.shape[1]
     head = [
         ["", *(cell for n in t for cell in (f"BB.M.{n}", f"BB.M.{n}_FLAGS"))],
-        row("", [f"Of {n}" for n in t]),
+        paired("", [f"Of {n}" for n in t]),
     ]
-    head += [row("Decimals", [1] * count), row("unit", ["2021=100"] * count)]
-    head += [row("last update", ["2025-11-07 08:10:11"] * count)]
+    head += [paired("Decimals", [1] * count), paired("unit", ["2021=100"] * count)]
+    head += [paired("last update", ["2025-11-07 08:10:11"] * count)]
     rows = [
-        row(f"{d:%Y-%m}", [num(v, ".") for v in x], flag(d, t, "Provisional value"))
+        paired(f"{d:%Y-%m}", [num(v, ".") for v in x], flag(d, t, "Provisional value"))
         for d, *x in t.itertuples()
     ]
     return text([*head, *rows, ["", "General: From 2015, a new survey."]])
@@ -70,12 +71,9 @@ def wide_with_flag_columns_under_ids_and_titles(t):
 
 @layout
 def wide_newest_first_with_code_columns(t):
-    def row(label, cells, beside=""):
-        return [label, *(cell for value in cells for cell in (value, beside))]
-
-    head = [row("Libellé", t, "Codes"), row("idBank", [f"01053732{i}" for i, _ in enumerate(t)])]
-    head += [row("Dernière mise à jour", ["05/04/2023 08:45"] * t.shape[1]), ["Période"]]
-    rows = [row(f"{d:%Y-%m}", map(num, x), "A") for d, *x in t[::-1].itertuples()]
+    head = [paired("Libellé", t, "Codes"), paired("idBank", [f"01053732{i}" for i, _ in enumerate(t)])]
+    head += [paired("Dernière mise à jour", ["05/04/2023 08:45"] * t.shape[1]), ["Période"]]
+    rows = [paired(f"{d:%Y-%m}", map(num, x), "A") for d, *x in t[::-1].itertuples()]
     return text([*head, *rows], ";", quoting=csv.QUOTE_ALL)
 
 
