@@ -54,7 +54,8 @@ def train_members(
     start: FloatArray | None = None,
 ) -> tuple[Stack, History]:
     """Each member's weights at its best epoch, and the losses."""
-    groups = [new_group(each, settings, start) for each in member_groups(settings.members, pool.processes)]
+    members = member_groups(settings.members, pool.processes, settings.lags * examples.inputs.shape[1])
+    groups = [new_group(each, settings, start) for each in members]
 
     def turn(number: int) -> Future:
         return pool.executor.submit(groups[number].advance, examples, settings, _TURN_SECONDS, pool.device)

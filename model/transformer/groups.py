@@ -14,12 +14,14 @@ from ..progress import History
 from ..settings import Settings
 from .split import Examples
 
-GROUP_SIZE = 10  # the most that are stacked; more no longer fit a CPU's cache
+# The most members that are stacked, and the most tokens in one window of each. More do not fit a CPU's cache.
+GROUP_SIZE, _GROUP_TOKENS = 10, 500
 
 
-def member_groups(members: int, processes: int = 1) -> list[np.ndarray]:
+def member_groups(members: int, processes: int = 1, tokens: int = 1) -> list[np.ndarray]:
     """As many groups as keep the processes equally busy. A member trains alike in any group."""
-    rounds = -(-members // (GROUP_SIZE * processes))
+    size = min(GROUP_SIZE, max(1, _GROUP_TOKENS // tokens))
+    rounds = -(-members // (size * processes))
     return np.array_split(np.arange(members), min(rounds * processes, members))
 
 

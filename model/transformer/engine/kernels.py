@@ -6,11 +6,13 @@ A block has a window in each lane; `size` is d_k.
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 from ..numpy_operations import EPSILON
 from .lanes import Array, Lanes, Variable, each, exp2, maximum, polynomial, sqrt, where_above
 
 NEAR_PARTS = _KEY, _VALUE, _ODDS, _D_KEY, _D_VALUE = range(5)
+_REGISTERS = 8  # for running sums
 _LOG2_E = math.log2(math.e)
 # erfc(x) = t poly(t) exp(-x²) with t = 1 / (1 + p x), within 1.5e-7: Abramowitz and Stegun, 7.1.26.
 _ERFC_P, _ERFC = 0.3275911, [0.254829592, -0.284496736, 1.421413741, -1.453152027, 1.061405429]
@@ -77,7 +79,7 @@ def attend(q: Array, kv: Array, mixed: Array, norms: Array, near: Array, size: i
             asked = [q[member, head, d, query, block] * (_LOG2_E / math.sqrt(size)) for d in features]
             largest, total, sums = Variable(-1e30), Variable(), [Variable() for _ in features]
             for key in each(keys):
-                near[_ODDS, key, 0] = score = _dot(asked, near, _KEY, key)
+                near[_ODDS, key, 0] = score = _dot(asked, _row(near, _KEY, key, size))
                 largest.set(maximum(score, largest.get()))
             for key in each(keys):
                 odds = exp2(near[_ODDS, key, 0] - largest.get())
@@ -100,37 +102,43 @@ def attend_backward(
     d_kv: Array,
     near: Array,
     size: int,
+    together: int,
 ) -> None:
-    """The weights are worked out again, which is quicker than fetching them from memory."""
+    """The weights are worked out again, which is quicker than fetching them from memory.
+
+    The query axis is split in two, and the `together` queries of the second part share a pass over the keys.
+    """
     features, keys, scale = range(size), kv.shape[4], 1 / math.sqrt(size)
     for member, head, block in _blocks(q):
         _gather(kv, near, member, head, block, size)
         for key in each(keys):
             for d in features:
                 near[_D_KEY, key, d] = near[_D_VALUE, key, d] = 0.0
-        for query in each(q.shape[3]):
-            own = [(member, head, d, query, block) for d in features]
-            asked = [q[at] * (_LOG2_E * scale) for at in own]
-            largest, share = (norms[member, head, part, query, block] for part in (0, 1))
+        for group in each(q.shape[3]):
+            own = [[(member, head, d, group, query, block) for d in features] for query in range(together)]
+            largest, shares = (
+                [norms[member, head, part, group, query, block] for query in range(together)]
+                for part in (0, 1)
+            )
+            asked = [[q[at] * (_LOG2_E * scale) for at in row] for row in own]
+            wanted = [[d_mixed[at] * share for at in row] for row, share in zip(own, shares, strict=True)]
+            means = [_dot(wanted[n], [mixed[at] for at in row]) for n, row in enumerate(own)]
             for key in each(keys):
-                near[_ODDS, key, 0] = exp2(_dot(asked, near, _KEY, key) - largest)
-            wanted = [d_mixed[at] * share for at in own]
-            mean = sum(one * mixed[at] for one, at in zip(wanted, own, strict=True))
-            for key in each(keys):
-                odds = near[_ODDS, key, 0]
-                near[_ODDS, key, 0] = odds * (_dot(wanted, near, _VALUE, key) - mean)  # now the score's slope
+                k, v = _row(near, _KEY, key, size), _row(near, _VALUE, key, size)
+                odds = [exp2(_dot(asked[n], k) - largest[n]) for n in range(together)]
+                d_scores = [odds[n] * (_dot(wanted[n], v) - means[n]) for n in range(together)]
                 for d in features:
-                    near[_D_VALUE, key, d] += odds * wanted[d]
-            for key in each(keys):
-                d_score = near[_ODDS, key, 0]
-                for d in features:
-                    near[_D_KEY, key, d] += d_score * asked[d]
-            sums = [Variable() for _ in features]
-            for key in each(keys):
-                for d in features:
-                    sums[d].add(near[_ODDS, key, 0] * near[_KEY, key, d])
-            for d, at in enumerate(own):
-                dq[at] = sums[d].get() * scale
+                    near[_D_VALUE, key, d] += _dot(odds, [row[d] for row in wanted])
+                    near[_D_KEY, key, d] += _dot(d_scores, [row[d] for row in asked])
+                for n, d_score in enumerate(d_scores):
+                    near[_ODDS, key, n] = d_score
+            sums = [[Variable() for _ in features] for _ in own]
+            for part in range(0, size, _REGISTERS // together):
+                for key in each(keys):
+                    for n, d in product(range(together), features[part : part + _REGISTERS // together]):
+                        sums[n][d].add(near[_ODDS, key, n] * near[_KEY, key, d])
+            for n, d in product(range(together), features):
+                dq[own[n][d]] = sums[n][d].get() * scale
         for key in each(keys):
             for d in features:
                 d_kv[member, 0, head, d, key, block] = near[_D_KEY, key, d] * (1 / _LOG2_E)
@@ -139,7 +147,7 @@ def attend_backward(
 
 def _blocks(q: Array) -> Iterator[tuple]:
     return (
-        (m, head, block) for m in each(q.shape[0]) for head in each(q.shape[1]) for block in each(q.shape[4])
+        (m, head, block) for m in each(q.shape[0]) for head in each(q.shape[1]) for block in each(q.shape[-1])
     )
 
 
@@ -150,6 +158,10 @@ def _gather(kv: Array, near: Array, member: object, head: object, block: object,
                 near[part, key, d] = kv[member, part, head, d, key, block]
 
 
-def _dot(weights: list[Lanes], near: Array, part: int, key: object) -> Lanes:
-    products = [weight * near[part, key, d] for d, weight in enumerate(weights)]
+def _row(near: Array, part: int, key: object, size: int) -> list[Lanes]:
+    return [near[part, key, d] for d in range(size)]
+
+
+def _dot(ones: list[Lanes], others: list[Lanes]) -> Lanes:
+    products = [one * other for one, other in zip(ones, others, strict=True)]
     return sum(products[1:], products[0])

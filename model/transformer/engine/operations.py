@@ -13,6 +13,8 @@ from torch.nn.functional import pad
 from . import kernels
 from .lanes import LANES, run
 
+_MANY_TOKENS = 72  # from here, sharing the keys among queries saves more than it costs to compile
+
 affine, add_product = torch.baddbmm, torch.addcmul  # offset + matrix @ x, and base + one * other
 
 
@@ -105,8 +107,19 @@ class _Attend(torch.autograd.Function):
 
     @staticmethod
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, Tensor]:
-        q, kv = ctx.saved_tensors[:2]
-        dq, d_kv = q.new_empty(q.shape), kv.new_empty(kv.shape)
-        tensors = _lanes(*ctx.saved_tensors, gradients[0].contiguous(), dq, d_kv)
-        run(kernels.attend_backward, *tensors, _room(kv), size=q.shape[2])
+        q, kv, mixed, norms = ctx.saved_tensors
+        dq, d_kv, (size, queries) = q.new_empty(q.shape), kv.new_empty(kv.shape), q.shape[2:4]
+        together = (
+            1 if queries < _MANY_TOKENS else max(n for n in range(1, 5) if not queries % n and n <= size)
+        )
+        asked, *others = (
+            each.unflatten(3, (-1, together)) for each in (q, mixed, norms, gradients[0].contiguous(), dq)
+        )
+        run(
+            kernels.attend_backward,
+            *_lanes(asked, kv, *others, d_kv),
+            _room(kv),
+            size=size,
+            together=together,
+        )
         return dq, d_kv

@@ -30,15 +30,17 @@ def test_a_member_has_the_papers_25920_parameters():
 
 
 @pytest.mark.parametrize("precision", [torch.float, torch.double], ids=["compiled", "torch"])
-@pytest.mark.parametrize("sizes", [{}, {"layers": 2, "width": 10, "heads": 3, "head_size": 5, "hidden": 7}])
+@pytest.mark.parametrize(
+    "sizes", [{"series": 4}, {"series": 8, "layers": 2, "width": 10, "heads": 3, "head_size": 5, "hidden": 7}]
+)
 def test_stacked_members_equal_plain_ones_in_outputs_and_gradients(sizes, precision):
     torch.manual_seed(0)
-    size = Architecture(series=4, **sizes)
+    size = Architecture(**sizes)
     plains = [PlainNetwork(size).to(precision) for _ in range(3)]
     for parameter in (each for plain in plains for each in plain.parameters()):
         parameter.data += 0.1 * torch.randn_like(parameter)  # so that gains and biases matter
-    windows = torch.randn(3, 11, 9, 4, dtype=precision, requires_grad=True)
-    prior, target = torch.randn(3, 11, 9), torch.randn(3, 11, 4)
+    windows = torch.randn(3, 11, 9, size.series, dtype=precision, requires_grad=True)
+    prior, target = torch.randn(3, 11, 9), torch.randn(3, 11, size.series)
     stacked = torch.stack([as_vector(plain, size, torch.Tensor.detach) for plain in plains]).requires_grad_()
 
     factor, prediction = Network(operations, size, stacked)(windows)
