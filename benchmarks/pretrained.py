@@ -51,7 +51,7 @@ def on_us_data(members: int, pool: Pool) -> None:
         seconds = time.perf_counter() - began
         factors = stack.ask(Stack.factors, windows_of(examples.inputs, settings.lags), pool)["factor"]
         gains, offsets = identification(factors, prior)
-        index = pd.Series((factors.T * gains + offsets).mean(axis=1), panel.dates[settings.lags - 1 :])
+        index = pd.Series((factors.T * gains + offsets).mean(axis=1), panel.growth.index[settings.lags - 1 :])
         mean = index.rolling(3).mean()["1968":"2026-02"]
         print(
             f"{epochs:2} epochs from {'nothing' if weights is None else 'pre-training'}: {seconds:.1f} s, "

@@ -18,11 +18,11 @@ from .catalog import (
     with_stand_ins,
 )
 from .errors import DataError, listed, quoted
-from .limits import MAX_SERIES
 from .names import find_name
-from .panel import Panel, SeriesSpec
+from .panel import Panel
 from .prepare.building import build_panel
-from .prepare.suggestions import Draft, suggest
+from .prepare.choosing import too_many
+from .prepare.suggestions import Choices, Draft, suggest
 from .prepare.updates import updated
 from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
@@ -40,6 +40,12 @@ from .table import Table, Vintages
 
 PathLike = str | os.PathLike[str]
 
+_YES_OR_NO: dict[str | bool, str] = {True: "yes", False: "no"}
+_UNDATED = (
+    "No recession dates were assumed, because the series are not known as US ones, so Cyclescope estimates "
+    "them. Give official ones with --recessions, or --recessions nber for US data."
+)
+
 
 def load_panel(
     *files: PathLike,
@@ -52,11 +58,14 @@ def load_panel(
     prior: PathLike | None = None,
     options: ReadOptions | None = None,
     supporting: Sequence[str] | None = None,
+    seasonal: Mapping[str, str | bool] | None = None,
+    bridge: Sequence[str] | None = None,
 ) -> Panel:
     """A panel from files, from FRED ids, or from both.
 
     With neither, it is the preset's: from FRED if FRED_API_KEY is set, else from the bundled snapshot.
     `series` names the series to keep, in order; `transforms` and `signs` override the suggested ones.
+    `seasonal` says "auto", "yes" or "no" to adjusting a series; `bridge` names those whose breaks to bridge.
     `supporting` names series that inform the probability and stay out of the index; US data have theirs
     unless it is given, and [] means none.
     `recessions` is "nber", "none" or a file; by default only known US series get the NBER's dates.
@@ -67,7 +76,7 @@ def load_panel(
     supporting = None if supporting is None else [name for name in _as_list(supporting) if name != "none"]
     if files:
         source = Files([read_path(path) for path in files], options, ids)
-        table = source.fetch(ids)
+        table = source.fetch([*series, *(supporting or ())] if series else [])
     else:
         source = Fred() if ids or api_key() else Snapshot()
         table = _fetch_named(source, ids or _us_index(series, preset), supporting, by_default=not ids)
@@ -75,15 +84,18 @@ def load_panel(
     own_prior, prior_column = _find_prior(prior, table.levels, options)
     if prior_column and prior_column.casefold() not in (name.casefold() for name in series):
         table = replace(table, levels=table.levels.drop(columns=prior_column))
-    draft = _draft(table, preset, series, supporting, ids)
+    choices = {
+        "transform": transforms or {},
+        "sign": signs or {},
+        "seasonal": {name: _YES_OR_NO.get(value, value) for name, value in (seasonal or {}).items()},
+        "bridge": dict.fromkeys(_as_list(bridge), "yes"),
+    }
+    draft = _draft(table, preset, series, supporting, ids, choices)
     chronology = _chronology(recessions, draft, source, options)
-    specs = _overridden(draft.specs, transforms or {}, signs or {})
-    panel = build_panel(table.levels, specs, source.provenance, chronology, own_prior)
-    # A note about a suggestion is stale once the user has decided otherwise.
-    overruled = [f"{new.name} " for old, new in zip(draft.specs, specs, strict=True) if old != new]
-    overruled += [] if recessions is None else ["No recession dates"]
-    notes = [note for note in draft.notes if not note.startswith(tuple(overruled))]
-    return replace(panel, notes=(*notes, *panel.notes))
+    panel = build_panel(table.levels, draft.specs, source.provenance, chronology, own_prior)
+    return replace(
+        panel, notes=(*draft.notes, *[_UNDATED] * (not recessions and not chronology), *panel.notes)
+    )
 
 
 def snapshot_panel(ids: Sequence[str]) -> Panel:
@@ -137,18 +149,24 @@ def _as_list(names: Sequence[str] | None) -> list[str]:
 
 
 def _draft(
-    table: Table, preset: str, series: list[str], supporting: list[str] | None, ids: list[str]
+    table: Table,
+    preset: str,
+    series: list[str],
+    supporting: list[str] | None,
+    ids: list[str],
+    choices: Choices,
 ) -> Draft:
-    draft, columns = suggest(table, preset, series, supporting), table.levels.columns
+    if ids and not series:  # what was fetched by name joins whatever the files give
+        chosen = [
+            spec.name for spec in suggest(table, preset, None, supporting).specs if spec.role == "index"
+        ]
+        placed = (*chosen, RECESSION_ID, *map(fred_id, supporting or ()))
+        asked_for = [name for name in ids if name in table.levels.columns and name not in placed]
+        series = chosen + asked_for if asked_for else []
+    draft = suggest(table, preset, series, supporting, choices)
     if draft.too_many:
-        raise DataError(
-            f"The data hold {len(columns)} series ({listed(columns)}), and the limit is {MAX_SERIES}. "
-            "Choose with --series."
-        )
-    chosen = [spec.name for spec in draft.specs if spec.role == "index"]
-    placed = (*chosen, RECESSION_ID, *map(fred_id, supporting or ()))
-    asked_for = [name for name in ids if name in columns and name not in placed]
-    return suggest(table, preset, chosen + asked_for, supporting) if asked_for and not series else draft
+        raise too_many(table)
+    return draft
 
 
 def _find_prior(
@@ -179,14 +197,3 @@ def _chronology(
     if not os.path.exists(recessions):  # noqa: PTH110
         raise DataError(f"--recessions: there is no file {recessions}. Give nber, none, or a file of dates.")
     return read_chronology(*read_path(recessions), options)
-
-
-def _overridden(
-    specs: Sequence[SeriesSpec], transforms: Mapping[str, str], signs: Mapping[str, int]
-) -> list[SeriesSpec]:
-    by_name = {spec.name: spec for spec in specs}
-    for field, choices in (("transform", transforms), ("sign", signs)):
-        for wanted, choice in choices.items():
-            name = find_name(wanted, by_name, f"--{field}")
-            by_name[name] = replace(by_name[name], **{field: choice})
-    return list(by_name.values())

@@ -28,4 +28,8 @@ def find_name(wanted: str, names: Collection[str], option: str) -> str:
         matches = [name for name in names if name.casefold() == spelling.casefold()]
         if len(matches) == 1:
             return matches[0]
-    raise DataError(f"{option}: there is no series {quoted(wanted)}. Choose from {listed(names, 20)}.")
+    words = wanted.casefold().split()
+    likeliest_first = sorted(names, key=lambda name: -sum(word in name.casefold() for word in words))
+    raise DataError(
+        f"{option}: there is no series {quoted(wanted)}. Choose from {listed(likeliest_first, 20)}."
+    )

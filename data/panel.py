@@ -12,6 +12,9 @@ import pandas as pd
 
 from .periods import Frequency, month_numbers, without_blank_ends
 from .recessions import Chronology
+from .seasons import adjusted
+
+OTHER_UNIT = 5  # a level that jumps by more than this factor has changed its unit
 
 Transform = Literal["log_diff", "diff", "none"]
 # Of a series: it makes the index, informs the probability and the nowcast, or is what is nowcast.
@@ -27,6 +30,10 @@ class SeriesSpec:
     transform: Transform = "log_diff"
     sign: int = 1
     role: Role = "index"
+    seasonal: bool = False  # so that we adjust it
+    breaks: tuple[str, ...] = ()  # the months, like 2015-01, of breaks in level that are bridged
+    title: str = ""  # these two as its source gave them
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -80,7 +87,7 @@ class Panel:
 
     @property
     def growth(self) -> pd.DataFrame:
-        """Each series of the index, transformed and signed; log differences are in percent."""
+        """Each series of the index, transformed, adjusted and signed; log differences are in percent."""
         return without_blank_ends(_growth(self.levels, self.series))
 
     @property
@@ -156,8 +163,23 @@ def transformed(levels: pd.Series, transform: Transform) -> pd.Series:
     return levels.diff() if transform == "diff" else levels
 
 
+def growth_of(levels: pd.Series, spec: SeriesSpec) -> pd.Series:
+    """Transformed, bridged and adjusted, but not signed. No period's value depends on a later one."""
+    growth = transformed(levels, spec.transform).copy()
+    for day in levels.index.intersection(pd.DatetimeIndex(spec.breaks)):
+        before, after = levels.shift()[day], levels[day]
+        if (
+            spec.transform == "diff"
+            and before * after > 0
+            and abs(np.log(after / before)) > np.log(OTHER_UNIT)
+        ):
+            growth[day:] *= before / after
+        growth[day] = np.nan
+    return adjusted(growth) if spec.seasonal else growth
+
+
 def _growth(levels: pd.DataFrame, specs: Sequence[SeriesSpec]) -> pd.DataFrame:
-    columns = {spec.name: spec.sign * transformed(levels[spec.name], spec.transform) for spec in specs}
+    columns = {spec.name: spec.sign * growth_of(levels[spec.name], spec) for spec in specs}
     return pd.DataFrame(columns, index=levels.index)
 
 
@@ -181,8 +203,13 @@ def _restored(stored: dict) -> tuple[pd.DataFrame, tuple[SeriesSpec, ...]]:
     dates, columns = pd.DatetimeIndex(stored["dates"], name="date"), stored["series"]
     return (
         pd.DataFrame({column["name"]: column["levels"] for column in columns}, index=dates, dtype=float),
-        tuple(SeriesSpec(**{key: each[key] for key in each if key != "levels"}) for each in columns),
+        tuple(map(_spec, columns)),
     )
+
+
+def _spec(column: dict) -> SeriesSpec:
+    spec = SeriesSpec(**{key: value for key, value in column.items() if key != "levels"})
+    return replace(spec, breaks=tuple(spec.breaks))
 
 
 def _plain(values: pd.Series) -> list[float | None]:

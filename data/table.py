@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from .catalog import catalog_name
+from .catalog import KNOWN_SERIES, RECESSION_ID, catalog_name
 from .errors import DataError
-from .limits import MAX_CELLS
+from .limits import MAX_CELLS, MAX_SERIES
 from .names import free_name
 from .periods import MONTHLY, QUARTERLY, Frequency, month_numbers
 
@@ -41,11 +41,19 @@ class Table:
             if not (months[own] % 3).any() and are_quarters(months[own])
         ]
 
+    def about(self, name: str) -> str:
+        return "; ".join(filter(None, (self.titles.get(name), self.units.get(name))))
+
     def check_readable(self, names: Iterable[str] | None = None) -> None:
-        """Raises the fault of any of these series, in whatever letter case; without names, of any at all."""
-        wanted = None if names is None else {catalog_name(name.strip()).casefold() for name in names}
+        """Raises the fault of any of these series, in whatever letter case.
+
+        Without names, that is any series that might be chosen unasked: in a whole database, only the US ones.
+        """
+        if names is None:
+            names = self.faults if len(self.levels.columns) <= MAX_SERIES else (*KNOWN_SERIES, RECESSION_ID)
+        wanted = {catalog_name(name.strip()).casefold() for name in names}
         for name, fault in self.faults.items():
-            if wanted is None or name.casefold() in wanted:
+            if name.casefold() in wanted:
                 raise DataError(fault)
 
 

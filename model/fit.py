@@ -7,6 +7,7 @@ import pandas as pd
 from .compute import Compute
 from .inputs import checked_inputs, fit_for_training
 from .model import train_model
+from .plausibility import check_kinds
 from .progress import Progress, Report, first_part, quietly
 from .results import Results
 from .settings import make_settings
@@ -35,8 +36,10 @@ def fit(
     keywords change the preset: `members=5`.
     """
     chosen, report = make_settings(preset, **settings), progress or quietly
-    inputs = fit_for_training(checked_inputs(growth, supporting))
     start = warm_start and warm_start.model
+    inputs = checked_inputs(growth, supporting, start.names if start else ())
+    check_kinds(inputs)
+    inputs = fit_for_training(inputs)
     report(Progress("Estimating the Kalman prior", 0))
     with Compute(jobs, device).open(chosen.members) as pool:
         model = train_model(

@@ -1,6 +1,7 @@
 """What the model takes: growth rates on a complete grid of months or quarters."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,8 +30,13 @@ def months_a_period(dates: pd.Index) -> int:
     return int(steps.pop())
 
 
-def checked_inputs(growth: pd.DataFrame, supporting: pd.DataFrame | None) -> Inputs:
+def checked_inputs(
+    growth: pd.DataFrame, supporting: pd.DataFrame | None, names: Sequence[str] = ()
+) -> Inputs:
+    """If `growth` has just the series in `names`, they are put in that order."""
     check_growth(growth)
+    if set(names) == set(growth.columns):
+        growth = growth[list(names)]
     if supporting is None or (isinstance(supporting, pd.DataFrame) and supporting.empty):
         return Inputs(growth)
     _check_frame(supporting, "supporting", "panel.supporting")
@@ -57,6 +63,8 @@ def check_growth(growth: pd.DataFrame) -> None:
     if growth.shape[1] < 2:
         raise ModelError("The model needs two or more series.")
     for name, column in growth.items():
+        if not column.count():
+            raise ModelError(f"{name} has no figures. If it is quarterly among monthly series, leave it out.")
         if column.nunique() < 2:
             raise ModelError(f"{name} never changes, so it says nothing about the cycle. Leave it out.")
 
@@ -64,6 +72,8 @@ def check_growth(growth: pd.DataFrame) -> None:
 def _check_frame(frame: pd.DataFrame, taker: str, example: str) -> None:
     if not isinstance(frame, pd.DataFrame) or not isinstance(frame.index, pd.DatetimeIndex):
         raise ModelError(f"{taker} takes a DataFrame of growth rates with dates as its index: {example}.")
+    for name in frame.columns[frame.columns.duplicated()][:1]:
+        raise ModelError(f"Two columns are named {name}. Rename one, or leave it out.")
     for name, column in frame.items():
         if not pd.api.types.is_numeric_dtype(column) or np.isinf(column.astype(float)).any():
             raise ModelError(f"{name} holds values that are not finite numbers. Use NaN for a missing one.")

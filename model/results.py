@@ -11,6 +11,7 @@ from .arrays import Arrays, FloatArray
 from .compute import Compute
 from .inputs import Inputs, checked_inputs, months_a_period
 from .model import Model
+from .plausibility import check_kinds, check_units
 from .regimes.logit import index_features, logistic
 from .regimes.probability import in_points
 from .regimes.turning_points import turning_points
@@ -53,10 +54,12 @@ class Results:
     ) -> "Results":
         """The same weights, scale and probability model on other data for the same series.
 
-        The supporting series stay as they are unless they are given.
+        Columns are matched by name. The supporting series stay as they are unless they are given.
         """
-        inputs = checked_inputs(growth, self.inputs.supporting if supporting is None else supporting)
-        self.model.prepare(growth)  # any refusal comes before processes are started
+        inputs = checked_inputs(growth, self.supporting if supporting is None else supporting, self.names)
+        self.model.prepare(inputs.growth)  # any refusal comes before processes are started
+        check_units(inputs, self.inputs)
+        check_kinds(inputs)
         with Compute(jobs).open(self.settings.members) as pool:
             return Results(self.model, inputs, self.model.describe(inputs, pool))
 

@@ -35,6 +35,12 @@ def train(
     ] = None,
     transform: Annotated[list[str] | None, Option(metavar="NAME=HOW", help="log_diff, diff or none.")] = None,
     sign: Annotated[list[str] | None, Option(metavar="NAME=-1", help="-1 if it rises in recessions.")] = None,
+    seasonal: Annotated[
+        list[str] | None, Option(metavar="NAME=HOW", help="Whether to adjust for seasons: auto, yes or no.")
+    ] = None,
+    bridge: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A series whose breaks in level to bridge. Repeatable.")
+    ] = None,
     recessions: Annotated[str | None, Option(metavar="FILE|nber|none", help="Recession dates.")] = None,
     prior: Annotated[str | None, Option(metavar="FILE|COLUMN", help="In place of the Kalman factor.")] = None,
     date_order: shared.DateOrder = None,
@@ -59,7 +65,7 @@ def train(
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs, seed=seed))
     name, options = checked_name(name), shared.read_options(date_order, decimal, encoding, sheet)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
-    shaped = any([fred, series, supporting, transform, sign, recessions, prior])
+    shaped = any([fred, series, supporting, transform, sign, seasonal, bridge, recessions, prior])
     panel = (
         _grown(start.panel, data or [], options)
         if start and not shaped
@@ -71,13 +77,17 @@ def train(
             supporting=supporting or None,
             transforms=shared.pairs(transform, "--transform"),
             signs={key: signs.get(value, value) for key, value in shared.pairs(sign, "--sign").items()},
+            seasonal=shared.pairs(seasonal, "--seasonal"),
+            bridge=bridge,
             recessions=recessions,
             prior=prior,
             options=options,
         )
     )
     understood = (
-        f"  {spec.name}: {spec.transform}, sign {spec.sign:+}" + f", {spec.role}" * (spec.role != "index")
+        f"  {spec.name}: {spec.transform}, sign {spec.sign:+}"
+        + ", seasonally adjusted" * spec.seasonal
+        + f", {spec.role}" * (spec.role != "index")
         for spec in panel.all_series
     )
     tell([source_line(panel), *understood, *panel.notes])
@@ -104,18 +114,24 @@ def _grown(panel: "Panel", files: list[Path], options: "ReadOptions") -> "Panel"
 
 def inspect(
     files: Annotated[list[Path], Argument(metavar="FILE...")],
+    listing: Annotated[
+        bool, Option("--list", help="Print a row a series: name, title, unit and span.")
+    ] = False,
     date_order: shared.DateOrder = None,
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
     sheet: shared.Sheet = None,
 ) -> None:
     """Print files as they were understood: date, then a column a series."""
+    from ...data.prepare.choosing import candidates
     from ...data.readers.files import read_path
     from ...data.readers.tables import read_tables
 
-    table = read_tables([*map(read_path, files)], shared.read_options(date_order, decimal, encoding, sheet))
+    options = shared.read_options(date_order, decimal, encoding, sheet)
+    table = read_tables([*map(read_path, files)], options, strict=False)
+    table.check_readable()
     tell(table.notes)
-    write_table(table.levels.reset_index(), None, digits=15)
+    write_table(candidates(table) if listing else table.levels.reset_index(), None, digits=15)
 
 
 def refresh(

@@ -98,9 +98,13 @@ def projection_figure(start: pd.Series, projections: pd.DataFrame, axis: Axis, u
 
 
 def series_figure(
-    growth: pd.DataFrame, titles: Mapping[str, str], axis: Axis, projections: pd.DataFrame | None = None
+    growth: pd.DataFrame,
+    titles: Mapping[str, str],
+    axis: Axis,
+    projections: pd.DataFrame | None = None,
+    before: pd.DataFrame | None = None,
 ) -> Figure:
-    """A panel a series, with its projections if given."""
+    """A panel a series, with its projections and its course `before` seasonal adjustment, if given."""
     traces = []
     if projections is not None:
         axis = replace(axis, last=max(axis.last, projections["date"].max()))
@@ -109,6 +113,8 @@ def series_figure(
         colour, y = series_colour(place), y_of(place)
         if projections is not None:
             traces.append(tentacles(growth[name], projections, name, faded(colour, 0.55), yaxis=y))
+        if before is not None and name in before:
+            traces.append(line(before[name], "Before adjustment", faded(colour, 0.3), 1, yaxis=y))
         width = 1.1 if projections is None else 2.2
         traces.append(line(growth[name].loc[axis.first : axis.last], title, colour, width, yaxis=y))
     figure = over_time(traces, axis, "", showlegend=False, hoversubplots="axis", margin={"t": 4})

@@ -1,13 +1,13 @@
 """From what the import form holds to a panel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import pandas as pd
 
 from ...data import Panel, ReadOptions
-from ...data.panel import SeriesSpec
 from ...data.prepare.building import build_panel
+from ...data.prepare.suggestions import Draft
 from ...data.readers.chronologies import read_chronology
 from ...data.readers.tables import read_prior
 from ...data.recessions import NBER, Chronology
@@ -35,16 +35,14 @@ class Import:
 
     @property
     def table(self) -> Table:
-        return self.source.table
+        return self.source.fetch([])
 
-    def panel(
-        self, specs: list[SeriesSpec], dates: tuple[str, str | None], prior: tuple[str, str | None]
-    ) -> Panel:
+    def panel(self, draft: Draft, dates: tuple[str, str | None], prior: tuple[str, str | None]) -> Panel:
         """`dates` and `prior` each hold a choice and the token of a file."""
         provenance = (self.source if self.files else Fred()).provenance
-        return build_panel(
-            self.table.levels, specs, provenance, self._chronology(*dates), self._prior(*prior)
-        )
+        chronology = self._chronology(*dates)
+        panel = build_panel(self.table.levels, draft.specs, provenance, chronology, self._prior(*prior))
+        return replace(panel, notes=(*draft.notes, *panel.notes))
 
     def _chronology(self, choice: str, token: str | None) -> Chronology | None:
         if choice == OWN_FILE:

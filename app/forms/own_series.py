@@ -6,28 +6,21 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
-from ...data import DataError, Panel
-from ...data.loading import refreshed
-from ...data.panel import coverage
+from ...data import Panel
+from ...data.limits import MAX_SERIES, MIN_SERIES
 from ...data.prepare.suggestions import suggest
-from ...data.sources.files import Imported
 from ...model.settings import make_settings
-from ..figures.index import series_figure
-from ..figures.parts import Axis
 from ..jobs.limits import check_workload
-from ..reports.series import all_growth
-from ..reports.wording import growth_titles, without_flags
-from ..store.run import Run
 from ..store.runs import LONGEST_NAME, checked_name
 from ..web.changes import decode_uploads, explained, on_change, start_job
-from ..web.sections import graph
 from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
 from ..web.view import Scene, View
 from ..web.widgets import card, change_button, field, notice, select, why_locked
 from . import reading
 from .importing import COLUMN, KALMAN, OWN_FILE, Import, fetch_from_fred
-from .series_settings import MENUS, edits_of, settings_table, specs_of
+from .preview import as_update, shown
+from .series_settings import MENUS, draft_of, edits_of, picker, settings_table
 
 DATES = {"none": "None", "nber": "NBER (United States)", OWN_FILE: "My own file"}
 _SOURCE = (Input("series-token", "data"), Input("fred-token", "data"), Input({"read": ALL}, "value"))
@@ -43,7 +36,7 @@ def form(view: View) -> html.Section:
         why_locked(view),
         drop_zone(
             "series",
-            "Choose or drop all your files at once: CSV, TSV, TXT, Excel or ZIP",
+            "Choose or drop all your files at once: CSV, text, Excel, OpenDocument, Stata, Parquet or ZIP",
             view,
             multiple=True,
         ),
@@ -53,8 +46,8 @@ def form(view: View) -> html.Section:
         reading.fields("read"),
         html.Div(id="draft"),
         *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", "dates", "prior")),
-        how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. FRED's downloads "
-        "and FRED-MD files need no settings.",
+        how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. Most downloads "
+        "from statistical agencies need no editing.",
     )
 
 
@@ -67,11 +60,8 @@ def _draft(source: Import, view: View) -> list:
         drop_zone("dates", "Choose peaks and troughs, or a 0/1 series", view),
         drop_zone("prior", "Choose a one-series file", view),
     )
-    picker = dcc.Dropdown(
-        columns, [spec.name for spec in draft.specs], id="chosen", multi=True, clearable=False
-    )
     fields = [
-        field("Series", picker),
+        field("Series", picker(source.table, draft), "Type to search by name, title or unit."),
         field(
             "Recession dates",
             select("dates", DATES, "nber" if draft.american else "none"),
@@ -94,7 +84,6 @@ def _draft(source: Import, view: View) -> list:
     ]
     return [
         html.H3("What was understood"),
-        html.Ul([html.Li(without_flags(note)) for note in draft.notes], className="how"),
         html.Div(fields, className="fields"),
         html.Div(id="specs"),
         html.Div(id="preview"),
@@ -111,34 +100,6 @@ def _draft(source: Import, view: View) -> list:
     ]
 
 
-def _preview(panel: Panel, view: View) -> list:
-    growth, frequency = all_growth(panel), panel.frequency
-    axis = Axis.shaded(growth.index[0], growth.index[-1], panel.chronology, frequency)
-    figure = series_figure(growth, growth_titles(panel), axis)
-    span = f"from {frequency.name(growth.index[0])} to {frequency.name(growth.index[-1])}"
-    gaps = int(coverage(panel)["gaps"].sum())
-    words = (
-        f"{growth.shape[1]} {frequency} series, {len(growth):,} periods {span}, with {gaps} "
-        f"gap{'s' * (gaps != 1)}."
-    )
-    return [
-        notice(" ".join([words, *map(without_flags, panel.notes)])),
-        graph("preview-graph", figure, 40 + 90 * growth.shape[1], view),
-    ]
-
-
-def _as_update(active: Run | None, panel: Panel) -> tuple[bool, str]:
-    """Whether the panel can update the active run, and what to know about that."""
-    if active is None or set(active.results.names) - set(panel.all_levels.columns):
-        return False, ""
-    try:
-        notes = refreshed(active.panel, Imported(panel)).notes
-    except DataError as error:
-        return False, f"This cannot update the active run. {without_flags(str(error))}"
-    kept = "An update takes only the figures: the run keeps its series, transforms, signs, dates and prior."
-    return True, " ".join([kept, *notes])
-
-
 def _as_state(*inputs: Input | State) -> list[State]:
     return [State(each.component_id, each.component_property) for each in inputs]
 
@@ -152,7 +113,7 @@ def wire(app: Dash, site: Site) -> None:
         files: str | None, fred: str | None, options: list, chosen: list, values: list, ids: list, *own: Any
     ) -> Panel:
         source = source_of(files, fred, options)
-        return source.panel(specs_of(source.table, chosen, edits_of(values, ids)), own[:2], own[2:])
+        return source.panel(draft_of(source.table, chosen, edits_of(values, ids)), own[:2], own[2:])
 
     def keep(name: str, sent: dict) -> Any:
         uploads = decode_uploads(sent)
@@ -195,8 +156,8 @@ def wire(app: Dash, site: Site) -> None:
     @app.callback(Output("specs", "children"), Input("chosen", "value"), *_as_state(*_SOURCE, *menus))
     @explained
     def specs(chosen: list[str], files: str | None, fred: str | None, options: list, *edits: list) -> Any:
-        data = source_of(files, fred, options).table
-        return settings_table(data, specs_of(data, chosen, edits_of(*edits)))
+        data, edited = source_of(files, fred, options).table, edits_of(*edits)
+        return settings_table(data, draft_of(data, chosen, edited).specs, edited)
 
     @app.callback(
         output=Output("preview", "children"),
@@ -206,11 +167,13 @@ def wire(app: Dash, site: Site) -> None:
     def preview(address: dict, values: tuple) -> Any:
         set_props("train-own", {"disabled": True})
         set_props("update-own", {"hidden": True})
+        if not values[len(_SOURCE)]:
+            return notice(f"Choose {MIN_SERIES} to {MAX_SERIES} series.")
         panel, active = panel_of(*values), site.runs.active()[0]
         set_props("train-own", {"disabled": False})
-        possible, words = _as_update(active, panel)
+        possible, words = as_update(active, panel)
         set_props("update-own", {"hidden": not possible})
-        return [*_preview(panel, View(Scene.at(site, address))), html.P(words, className="how")]
+        return [*shown(panel, View(Scene.at(site, address))), html.P(words, className="how")]
 
     @on_change(
         app,

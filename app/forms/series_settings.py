@@ -1,12 +1,12 @@
 """The import form's table of series: a row for each one chosen, with a menu for each of its settings."""
 
-from dataclasses import replace
 from typing import Any
 
-from dash import ALL, html
+from dash import ALL, dcc, html
 
 from ...data.panel import SeriesSpec
-from ...data.prepare.suggestions import suggest
+from ...data.prepare.breaks import find_breaks
+from ...data.prepare.suggestions import OPTIONS, Draft, suggest
 from ...data.table import Table
 from ..reports.wording import ROLES, TRANSFORMS
 from ..web.widgets import field, select, table
@@ -14,46 +14,63 @@ from ..web.widgets import field, select, table
 MENUS = {"setting-of": ALL, "kind": ALL}
 Edits = dict[tuple[str, str], str]  # (series, kind of setting) -> what its menu says
 
-_OPTIONS = {
-    "role": ROLES,
-    "transform": TRANSFORMS,
-    "sign": {"1": "+1: falls in recessions", "-1": "−1: rises in recessions"},
+_MENUS = {
+    "role": ("Role", ROLES),
+    "transform": ("Transform", TRANSFORMS),
+    "sign": ("Sign", {"1": "+1: falls in recessions", "-1": "−1: rises in recessions"}),
+    "seasonal": ("Seasons", {"auto": "Adjust if found", "yes": "Adjust", "no": "Leave"}),
+    "bridge": ("Break", {"no": "Leave", "yes": "Bridge"}),
 }
+
+
+def picker(data: Table, draft: Draft) -> dcc.Dropdown:
+    """Searches names, titles and units. Where there are too many to take all, it begins empty."""
+    options: Any = [
+        {"value": name, "label": name, "title": data.about(name), "search": f"{name} {data.about(name)}"}
+        for name in data.levels.columns
+    ]
+    chosen = [] if draft.too_many else [spec.name for spec in draft.specs]
+    hint = f"Search the {len(options):,} series"
+    return dcc.Dropdown(options, chosen, id="chosen", multi=True, clearable=False, placeholder=hint)
 
 
 def edits_of(values: list[str], ids: list[dict]) -> Edits:
     return {(key["setting-of"], key["kind"]): value for key, value in zip(ids, values, strict=True)}
 
 
-def specs_of(data: Table, chosen: list[str], edits: Edits) -> list[SeriesSpec]:
-    """The suggestions for the chosen series, with what the menus say laid over them."""
-    if not chosen:
-        return []
+def draft_of(data: Table, chosen: list[str], edits: Edits) -> Draft:
+    """The chosen series, with what the menus say, and suggestions for the rest."""
     roles = {spec.name: spec.role for spec in suggest(data).specs}
     roles = {name: edits.get((name, "role"), roles.get(name, "index")) for name in chosen}
     index, supporting = ([name for name in chosen if roles[name] == role] for role in ("index", "supporting"))
-    suggested = {spec.name: spec for spec in suggest(data, series=index, supporting=supporting).specs}
-    return [_edited(suggested[name], edits) for name in chosen]
+    if not index:
+        return Draft((), False, ())
+    choices: dict[str, dict[str, Any]] = {kind: {} for kind in OPTIONS}
+    for (name, kind), value in edits.items():
+        if name in chosen and kind in choices:
+            choices[kind][name] = int(value) if kind == "sign" else value
+    return suggest(data, series=index, supporting=supporting, choices=choices)
 
 
-def settings_table(data: Table, specs: list[SeriesSpec]) -> Any:
-    rows = []
+def settings_table(data: Table, specs: tuple[SeriesSpec, ...], edits: Edits) -> Any:
+    """Only a series that seems to have a break gets a menu for it."""
+    broken = [spec.name for spec in specs if find_breaks(data.levels[spec.name], spec)]
+    kinds, rows = [kind for kind in _MENUS if kind != "bridge" or broken], []
     for spec in specs:
         values = data.levels[spec.name].dropna()
         ends = [
             f"{values.iloc[i]:,.10g} ({str(values.index[i])[:7]})" if len(values) else "" for i in (0, -1)
         ]
-        rows.append([spec.name, *(_menu(spec, kind) for kind in _OPTIONS), *ends])
-    header = ["Series", *map(str.capitalize, _OPTIONS), "First value", "Last value"]
-    return table("Series and their settings", header, rows, numbers_from=1 + len(_OPTIONS))
+        menus = [
+            _menu(spec, kind, edits) if kind != "bridge" or spec.name in broken else "" for kind in kinds
+        ]
+        rows.append([[spec.name, html.Div(data.about(spec.name), className="explain")], *menus, *ends])
+    header = ["Series", *(_MENUS[kind][0] for kind in kinds), "First value", "Last value"]
+    return table("Series and their settings", header, rows, numbers_from=1 + len(kinds))
 
 
-def _edited(spec: SeriesSpec, edits: Edits) -> SeriesSpec:
-    own: dict[str, Any] = {kind: value for (name, kind), value in edits.items() if name == spec.name}
-    return replace(spec, **own | {"sign": int(own.get("sign", spec.sign))})
-
-
-def _menu(spec: SeriesSpec, kind: str) -> html.Div:
-    key, value = {"setting-of": spec.name, "kind": kind}, str(getattr(spec, kind))
-    menu = select(key, _OPTIONS[kind], value, size="sm")
-    return html.Div(field(f"{kind.capitalize()} of {spec.name}", menu), className="row-actions")
+def _menu(spec: SeriesSpec, kind: str, edits: Edits) -> html.Div:
+    suggested = {"role": spec.role, "transform": spec.transform, "sign": str(spec.sign)}
+    (title, options), value = _MENUS[kind], edits.get((spec.name, kind), suggested.get(kind))
+    menu = select({"setting-of": spec.name, "kind": kind}, options, value, size="sm")
+    return html.Div(field(f"{title} of {spec.name}", menu), className="row-actions")

@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import Dash, Input, html
 
-from ...data.catalog import US_SERIES
 from ...data.panel import coverage
+from ...data.prepare.breaks import break_notes
 from ...data.sources.fred import FRED_NOTICE, Fred
 from ...data.sources.fred_client import api_key
 from ..figures.index import series_figure
@@ -13,7 +13,7 @@ from ..forms import own_series
 from ..jobs.actions import refreshes_daily
 from ..reports.latest import warnings
 from ..reports.series import all_growth
-from ..reports.wording import ROLES, TRANSFORMS, growth_titles, source_line
+from ..reports.wording import ROLES, description, growth_titles, source_line, treatment, without_flags
 from ..web import controls
 from ..web.changes import on_change, start_job
 from ..web.sections import Chart, Page, Section
@@ -28,14 +28,12 @@ def sources(view: View) -> html.Section:
     for spec, (first, last, gaps) in zip(
         panel.all_series, coverage(panel).itertuples(index=False), strict=True
     ):
-        known = US_SERIES.get(spec.name)
-        about = f"{known.title} ({known.publisher})" if known else ""
         rows.append(
             [
                 spec.name,
-                about,
+                description(spec),
                 ROLES[spec.role],
-                TRANSFORMS[spec.transform],
+                treatment(spec),
                 f"{spec.sign:+}",
                 name(first, True),
                 name(last, True),
@@ -46,7 +44,8 @@ def sources(view: View) -> html.Section:
     retrieved = f" Read on {panel.source.retrieved}." if panel.source.retrieved else ""
     dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none given'}."
     filled = f" Periods with a series filled in: {view.results.provisional.sum()} of {len(view.dates)}."
-    stale = [notice(warning, "warning") for warning in warnings(view.run)]
+    breaks = [note for spec in panel.series for note in break_notes(panel.levels[spec.name], spec)]
+    stale = [notice(without_flags(warning), "warning") for warning in (*warnings(view.run), *breaks)]
     return card(
         "The series",
         *stale,

@@ -1,9 +1,12 @@
 """The arithmetic behind the charts: a run's tables, reshaped for showing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ...data import Panel
+from ...data.panel import growth_of
 from ...data.recessions import Recession
 from ...model.arrays import FloatArray
 from ...model.transformer import attention
@@ -15,6 +18,14 @@ MOST_ORIGINS = 120
 def all_growth(panel: Panel) -> pd.DataFrame:
     """The index's series, then the supporting ones."""
     return panel.growth.join(panel.supporting, how="outer")
+
+
+def before_adjustment(panel: Panel) -> pd.DataFrame:
+    """The growth of the series that we adjust for seasons, as it would be without that."""
+    adjusted = [replace(spec, seasonal=False) for spec in panel.all_series if spec.seasonal]
+    return pd.DataFrame(
+        {spec.name: spec.sign * growth_of(panel.all_levels[spec.name], spec) for spec in adjusted}
+    )
 
 
 def measured(values: pd.DataFrame, measure: str) -> pd.DataFrame:

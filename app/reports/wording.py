@@ -3,6 +3,8 @@
 import re
 
 from ...data import Panel
+from ...data.catalog import US_SERIES
+from ...data.panel import SeriesSpec
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model.settings import Settings
 
@@ -13,6 +15,8 @@ _FIELDS = {
     r"--decimal": "Decimal mark, under Reading options,",
     r"--(encoding|sheet)": r"the \1 field under Reading options",
     r"--transform .+?=(log_diff|diff|none)( or .+?=none)?": "another transform",
+    r"use --seasonal .+=no\b": "choose Leave under Seasons",
+    r"with --bridge .+(?=\.$)": "under Break in the import form",
     r"--recessions (nber|none)": r"choose \1 there",
     r"--recessions": "the Recession dates field",
     r"--supporting": "the Role field",
@@ -48,6 +52,17 @@ def all_labels(panel: Panel) -> dict[str, str]:
     return {spec.name: spec.label for spec in panel.all_series}
 
 
+def description(spec: SeriesSpec) -> str:
+    if known := US_SERIES.get(spec.name):
+        return f"{known.title} ({known.publisher})"
+    return "; ".join(filter(None, (spec.title, spec.unit)))
+
+
+def treatment(spec: SeriesSpec) -> str:
+    bridged = [f"bridged in {joined(list(spec.breaks))}"] * bool(spec.breaks)
+    return ", ".join([TRANSFORMS[spec.transform], *["seasonally adjusted"] * spec.seasonal, *bridged])
+
+
 def source_line(panel: Panel) -> str:
     through = panel.frequency.name(panel.dates[-1])
     return f"Source: {panel.source.description}, through {through}."
@@ -67,7 +82,9 @@ def bars_line(chronology_name: str | None) -> str:
 def growth_titles(panel: Panel) -> dict[str, str]:
     units = {"log_diff": "percent change", "diff": "change", "none": "as given"}
     return {
-        s.name: f"{s.label}, {units[s.transform]}{', sign reversed' * (s.sign < 0)}"
+        s.name: f"{s.label}, {units[s.transform]}"
+        + ", seasonally adjusted" * s.seasonal
+        + ", sign reversed" * (s.sign < 0)
         for s in (*panel.series, *panel.in_role("supporting"))
     }
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,11 @@ from ..catalog import FIRST_MONTH, KNOWN_SERIES
 from ..errors import DataError, listed, quoted
 from ..limits import MAX_SERIES, MIN_COMMON_PERIODS, MIN_OTHER_PERIODS, MIN_PERIODS, MIN_SERIES
 from ..names import OUTPUT_COLUMNS
-from ..panel import Panel, Provenance, SeriesSpec, Transform, transformed
+from ..panel import Panel, Provenance, SeriesSpec, transformed
 from ..periods import Frequency, month_numbers, without_blank_ends
 from ..recessions import Chronology, reaching_back
-from .persistence import is_trending, persistence
+from .breaks import break_notes
+from .persistence import is_trending
 
 _LARGEST_VALUE = 1e30  # beyond it, squares overflow in single precision
 
@@ -39,7 +39,7 @@ def build_panel(
     for spec in own:
         _check_series(spec, chosen[spec.name], frequency)
     panel = Panel(chosen, own, source, chronology and reaching_back(chronology, chosen.index[0]))
-    _check_overlap(panel.growth, frequency)
+    _check_overlap(pd.DataFrame({s.name: transformed(chosen[s.name], s.transform) for s in own}), frequency)
     if prior is not None:
         panel = replace(panel, prior=_aligned_prior(prior, panel, frequency))
     panel = _with_others(panel, levels, [spec for spec in specs if spec.role != "index"])
@@ -80,13 +80,6 @@ def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
             raise DataError(f"{spec.name} is chosen twice. Give each series one role.")
         if spec.name in OUTPUT_COLUMNS:
             raise DataError(f"The output has a column {spec.name} of its own. Rename that series.")
-        if spec.transform not in get_args(Transform):
-            raise DataError(
-                f"{quoted(spec.transform)} is not a transform. Use --transform {spec.name}=log_diff, "
-                f"{spec.name}=diff or {spec.name}=none."
-            )
-        if spec.sign not in (1, -1):
-            raise DataError(f"{quoted(spec.sign)} is not a sign. Use --sign {spec.name}=1 or {spec.name}=-1.")
 
 
 def _on_complete_grid(levels: pd.DataFrame) -> pd.DataFrame:
@@ -204,11 +197,10 @@ def _notes(panel: Panel, frequency: Frequency) -> list[str]:
             )
         if values.index[-1] < panel.dates[-1] - pd.DateOffset(months=12):
             notes.append(f"{spec.name} ends early, in {frequency.code(values.index[-1])}.")
-        if spec.transform == "none" and persistence(levels) > 0.9:
-            notes.append(
-                f"{spec.name} moves slowly, like a level, and is left untransformed. "
-                f"--transform {spec.name}=diff may suit it better."
-            )
+        by_quarter = values.groupby(month_numbers(values.index) // 3)
+        if len(values) > 2 * by_quarter.ngroups and (by_quarter.nunique() == 1).all():
+            notes.append(f"{spec.name} looks quarterly: it repeats one figure through each quarter.")
+        notes += break_notes(levels, spec)
     if panel.prior is not None and (lacking := int(panel.prior.reindex(panel.growth.index).isna().sum())):
         notes.append(f"The prior has no value in {lacking} of the panel's periods.")
     if panel.recessions is not None and not panel.recessions.any():

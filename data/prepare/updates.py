@@ -10,6 +10,7 @@ from ..panel import Panel, Provenance
 from ..periods import Frequency
 from ..recessions import Chronology
 from ..table import Table
+from .breaks import break_notes
 from .building import build_panel
 from .vintages import extended
 
@@ -42,6 +43,7 @@ def updated(old: Panel, table: Table, source: Provenance, chronology: Chronology
     lost = {spec.name.casefold() for spec in old.other_series if spec not in panel.other_series}
     if unusable := [name for name in table.levels.columns if name.casefold() in lost]:
         return updated(old, replace(table, levels=table.levels.drop(columns=unusable)), source, chronology)
+    notes += [note for spec in panel.series for note in break_notes(panel.levels[spec.name], spec)]
     return replace(panel, notes=(*table.notes, *notes))
 
 

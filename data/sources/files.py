@@ -30,13 +30,18 @@ class Files(Source):
 
     @cached_property
     def table(self) -> Table:
-        table = read_tables(self.uploads, self.options)
+        table = read_tables(self.uploads, self.options, strict=False)
         table = combine([table, Fred().fetch(self.fred_ids)]) if self.fred_ids else table
         american = set(PRESET_SERIES["default"]) <= set(table.levels.columns)
         return replace(table, levels=with_stand_ins(table.levels)) if american else table
 
     def fetch(self, names: Sequence[str]) -> Table:
+        """A fault in a series that is not asked for only leaves that series out."""
+        self.table.check_readable(names or None)
         return self.table
+
+    def fetch_all(self, names: Sequence[str], optional: Sequence[str]) -> Table:
+        return self.fetch(names)
 
     def nber(self, known: Chronology) -> Chronology:
         levels = self.table.levels
