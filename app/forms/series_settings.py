@@ -25,13 +25,18 @@ _MENUS = {
 
 def picker(data: Table, draft: Draft) -> dcc.Dropdown:
     """Searches names, titles and units. Where there are too many to take all, it begins empty."""
-    options: Any = [
-        {"value": name, "label": name, "title": data.about(name), "search": f"{name} {data.about(name)}"}
-        for name in data.levels.columns
-    ]
+    options = {name: f"{name}: {data.about(name)}" if data.about(name) else name for name in data.levels}
     chosen = [] if draft.too_many else [spec.name for spec in draft.specs]
     hint = f"Search the {len(options):,} series"
-    return dcc.Dropdown(options, chosen, id="chosen", multi=True, clearable=False, placeholder=hint)
+    return dcc.Dropdown(
+        [{"value": name, "label": label} for name, label in options.items()],
+        chosen,
+        maxHeight=320,
+        id="chosen",
+        multi=True,
+        clearable=False,
+        placeholder=hint,
+    )
 
 
 def edits_of(values: list[str], ids: list[dict]) -> Edits:

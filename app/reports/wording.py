@@ -15,7 +15,7 @@ _FIELDS = {
     r"--decimal": "Decimal mark, under Reading options,",
     r"--(encoding|sheet)": r"the \1 field under Reading options",
     r"--transform .+?=(log_diff|diff|none)( or .+?=none)?": "another transform",
-    r"use --seasonal .+=no\b": "choose Leave under Seasons",
+    "use --seasonal NAME=no": "choose Leave under Seasons",
     r"with --bridge .+(?=\.$)": "under Break in the import form",
     r"--recessions (nber|none)": r"choose \1 there",
     r"--recessions": "the Recession dates field",
@@ -83,7 +83,7 @@ def growth_titles(panel: Panel) -> dict[str, str]:
     units = {"log_diff": "percent change", "diff": "change", "none": "as given"}
     return {
         s.name: f"{s.label}, {units[s.transform]}"
-        + ", seasonally adjusted" * s.seasonal
+        + ", adjusted" * s.seasonal
         + ", sign reversed" * (s.sign < 0)
         for s in (*panel.series, *panel.in_role("supporting"))
     }

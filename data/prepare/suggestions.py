@@ -62,8 +62,13 @@ def suggest(
     roles: list[tuple[str, Role]] = [*((n, "index") for n in names), *((n, "supporting") for n in helpers)]
     chosen = _checked({} if too_many else choices or {}, [name for name, _ in roles])
     specs = [_spec(table, name, role, chosen[name], notes) for name, role in roles]
-    if plain := [spec.name for spec in specs if _is_plain_level(table, spec, chosen[spec.name])]:
+    if plain := [spec.name for spec in specs if _is_plain_level(table, spec)]:
         notes.append(f"Taken for levels, so that log differences are used: {listed(plain, MAX_SERIES)}.")
+    if adjusted := [spec.name for spec in specs if spec.seasonal]:
+        notes.append(
+            f"Seasonally adjusted from their own past, which uses up the first year: {listed(adjusted, MAX_SERIES)}. "
+            "To leave one as it is, use --seasonal NAME=no."
+        )
     growth = pd.DataFrame({spec.name: growth_of(table.levels[spec.name], spec) for spec in specs})
     signs = suggest_signs(growth[names], growth[helpers], table.titles)
     notes += [
@@ -115,15 +120,11 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
 
     seasonal = chosen.get("seasonal", "auto")
     share = 0.0 if name in US_SERIES else seasonal_share(transformed(levels, transform))
-    pattern = f"{name} is seasonal: the {frequency.period} of the year explains {share:.0%} of its movement."
-    if share and seasonal == "no":
-        notes.append(f"{pattern} Left unadjusted, it will bring its seasons into the results.")
-    elif share:
+    if share:
+        outcome = "Left unadjusted, it will bring that into the results." * (seasonal == "no")
         notes.append(
-            f"{pattern} It is seasonally adjusted from its own past, which uses up its first year. "
-            f"To leave it as it is, use --seasonal {name}=no."
+            f"{name} is seasonal: the {frequency.period} explains {share:.0%} of its movement. {outcome}".strip()
         )
-
     adjust = seasonal == "yes" or (seasonal == "auto" and share > 0)
     spec = SeriesSpec(name, label_of(name), transform, 1, role, adjust)
     if name not in US_SERIES:
@@ -139,6 +140,6 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
     return replace(spec, breaks=breaks)
 
 
-def _is_plain_level(table: Table, spec: SeriesSpec, chosen: dict[str, Any]) -> bool:
-    told = spec.name in US_SERIES or spec.name in table.transform_codes or "transform" in chosen
+def _is_plain_level(table: Table, spec: SeriesSpec) -> bool:
+    told = spec.name in US_SERIES or spec.name in table.transform_codes
     return spec.transform == "log_diff" and not told
