@@ -119,10 +119,11 @@ def _monthly(name: str, calendar: Calendar, series: Observed, where: Where) -> _
         _check_quarters_repeat_months(name, calendar, rows, where)
         rows, values, changes = rows[~quarters], values[~quarters], (_STACKED,)
     order = np.argsort(32 * calendar.months[rows] + calendar.days[rows], kind="stable")
-    rows, values = rows[order], values[order]
+    as_listed, rows, values = rows, rows[order], values[order]
     months, days = calendar.months[rows], calendar.days[rows]
     same_month = np.diff(months) == 0
     if not same_month.any():
+        _check_calendar_years(calendar, as_listed, where)
         return _Monthly(months, values, rows, changes)
     same_day = same_month & (np.diff(days) == 0)
     is_frequent = len(rows) - same_day.sum() > 1.5 * (len(rows) - same_month.sum())
@@ -143,6 +144,20 @@ def _monthly(name: str, calendar: Calendar, series: Observed, where: Where) -> _
     kept = whole.astype(np.int64) + _EPOCH
     changes += (_AVERAGED, _UNFINISHED) if unfinished else (_AVERAGED,)
     return _Monthly(kept, means, rows[np.searchsorted(months, kept)], changes)
+
+
+def _check_calendar_years(calendar: Calendar, rows: np.ndarray, where: Where) -> None:
+    """Months that run on past December under one year would be sorted a year out of place."""
+    months = calendar.months[rows]
+    steps = np.diff(months)
+    for step in (1, -1):
+        in_a_run = (steps[:-2] == step) & (steps[2:] == step) & ((steps == step).sum() > len(steps) / 2)
+        turns = (steps == -11 * step) & (np.diff(months // 12) == 0)
+        for rank in map(int, np.flatnonzero(in_a_run & turns[1:-1])[:1] + 1):
+            raise DataError(
+                f"{where(int(rows[rank + 1]))}: {_name(months[rank + 1])} follows {_name(months[rank])}, as "
+                "if the year were a fiscal one. Give each month its calendar year."
+            )
 
 
 def _check_quarters_repeat_months(name: str, calendar: Calendar, rows: np.ndarray, where: Where) -> None:

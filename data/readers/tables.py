@@ -75,7 +75,7 @@ def _read_part(
         sheet.place,
         levels,
         {each.name: each.transform_code for each in series if each.transform_code},
-        [*sheet.notes, *layout.notes, *found.notes, *grid_notes],
+        [*layout.sheet.notes, *layout.notes, *found.notes, *grid_notes],
         {each.name: each.title for each in series if catalog_name(each.title) not in ("", each.name)},
         {each.name: each.unit for each in series if each.unit not in ("", each.name)},
         faults or {},

@@ -25,7 +25,7 @@ def _plain(cell: Cell) -> str:
 
 @lru_cache(maxsize=4_096)
 def year_of(cell: Cell) -> str | None:
-    found = re.fullmatch(rf"({_YEAR})(\.0|年)?", _plain(cell))
+    found = re.fullmatch(rf"({_YEAR})([.,]0|年)?", _plain(cell))
     return found[1] if found else None
 
 

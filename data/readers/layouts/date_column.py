@@ -81,7 +81,8 @@ def _runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
         return True
     named = any(names_dates(text_of(cell)) for cell in cells)
     # Earlier serials are years or a row count.
-    return named and len(days) > 1 and (days[0].year > 1910 or len(text_of(figures[-1])) in (6, 8))
+    is_code = text_of(figures[-1])[:6].isdigit() and len(text_of(figures[-1])) in (6, 8)
+    return named and len(days) > 1 and (days[0].year > 1910 or is_code)
 
 
 def _is_thirteenth_month(cell: Cell) -> bool:

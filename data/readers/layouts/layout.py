@@ -16,6 +16,7 @@ from .date_column import TOP_ROWS, dates_in, find_date_column, sample
 from .given_once import filled_down, sections_of
 from .grids import unrolled
 from .legends import split_off_legend
+from .rolling import with_rolling_periods_dated
 from .split_periods import with_whole_periods
 
 _TRANSFORM_ROW = re.compile(r"(transform|tcode)s?:?", re.I)
@@ -64,7 +65,7 @@ def find_layout(sheet: Sheet) -> Layout:
 
 def _dates_down(sheet: Sheet) -> tuple[Sheet, int]:
     """The sheet, rearranged until one of its columns has the dates; and that column."""
-    sheet = with_whole_periods(sheet)
+    sheet = with_whole_periods(with_rolling_periods_dated(sheet))
     column = find_date_column(sheet)
     count = 0 if column is None else sum(map(is_date, {row.at(column) for row in sample(sheet.rows)}))
     if column is not None and len(sheet.rows) > 3 and (not count or count >= min(12, len(sheet.rows) / 2)):
