@@ -21,14 +21,15 @@ class Role(Enum):
     VALUE = auto()
 
 
+_OF_PEOPLE = r".*\b(labou?r|force|market|employment|activity|work(ing)?|professional|marital) status"
 # The first match counts. Labels are folded first.
 _LABELS = {
     Role.VALUE: r"(obs|observation|data)? ?values?|valeur|valor|valore|wert|waarde|varde|verdi|値",
     Role.RELEASE: r".*\b(release|updated?|revised|publication|published|extracted|vintage)\b.*|years"
     r"|.*(mise a jour|stand vom).*|stand|periodo disponible|fecha de consulta"
     r"|realtime (start|end).*|(series|date) (start|end|range)|(start|end) (date|period)",
-    Role.FLAG: r"(.* )?(flags?|status|statut|footnotes?( codes?)?|qualite|quality)|symbole?s?|codes"
-    r"|obs (conf|com|pre break)|value q|annotation|注釈",
+    Role.FLAG: rf"(?!{_OF_PEOPLE})(.* )?(flags?|status|statut|footnotes?( codes?)?|qualite|quality)"
+    r"|symbole?s?|codes|obs (conf|com|pre break)|value q|annotation|注釈",
     Role.ASIDE: r"(important )?notes?|note (source|indicator|classif)|comments?|remarks?|bemerkung"
     r"|(data )?source.*|quelle|fuente|fonte|line( ?number)?|table( ?name)?|tabelle|tabela|tabla"
     r"|decimal(e?s)?|dezimalstellen|terminated|termine|dguid|coordinate|coordonnee|dataflow|action"
@@ -75,7 +76,8 @@ _DATE_LABEL = re.compile(
     r"(date|month|quarter|period|time|datum|monat|fecha|mes|mois)s?"
     r"|period(e|en|o)( de reference)?|tid|manad|maned|zeit(raum)?|data"
 )
-_NOTHING = re.compile(r"not applicable|sans objet|sin unidad|null|_z|-+|n/?a|none|\.+")
+_SUBJECT = re.compile(r"series|indicator|variable|measure|item|subject|\w*\d\w*", re.I)  # or a code
+_NOTHING = re.compile(r"not applicable|sans objet|sin unidad|null|_z|-+|n/?a|none|\.+|[:…]")
 
 
 @lru_cache(maxsize=4_096)
@@ -111,6 +113,10 @@ def role_of_text(text: str) -> Role:
 
 def names_dates(label: str) -> bool:
     return label[:1].isalpha() and bool(_DATE_LABEL.fullmatch(_bare(label)))
+
+
+def announces_subject(label: str) -> bool:
+    return bool(_SUBJECT.fullmatch(label))
 
 
 def is_no_name(label: str) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ..numbers import is_number
+from ..numbers import is_figure, is_missing
 from ..sheet import Row, text_of
 from ..vocabulary import Role, role_of_label
 
@@ -40,7 +40,8 @@ def is_comment(row: Row) -> bool:
 
 def footnote_mark(row: Row) -> str | None:
     """The number of a line such as "1) Provisional figures"."""
-    if len(row.cells) > 2 or is_number(row.at(1)):
+    if any(is_figure(cell) or is_missing(cell) for cell in row.cells[1:4] if cell != ""):
         return None
-    found = _FOOTNOTE.fullmatch(" ".join(map(text_of, row.cells)))
+    # A comma in the text may have cut it up.
+    found = len(row.cells) <= 4 and _FOOTNOTE.fullmatch(" ".join(map(text_of, row.cells)))
     return found[1] if found else None

@@ -19,6 +19,7 @@ from ..sheet import LONGEST_TITLE, Row, clean, text_of
 from ..vocabulary import Role
 from . import naming, plain_names
 from .columns import Column, columns_of
+from .dashes import zero_dashes
 from .facets import Facet, caption_facets, header_facets, unpacked
 from .flags import flag_columns, flag_notes
 from .keys import figure_columns, find_groups, is_fixed_by, rows_by_code
@@ -83,15 +84,20 @@ def collect(
     values = dict(zip(used, parsed, strict=True))
     clashes = _clashes(layout, names, figures)
 
-    series = []
+    series, dashed = [], []
     for i in wanted:
         own, column = places[i]
         own, label = own[kept[own]], names[i] if len(rows) == 1 else column.label or str(column.position + 1)
         with setting_aside(names[i], faults):
             if names[i] in clashes:
                 raise DataError(clashes[names[i]])
-            observed = Observed(own, values[column].checked(label, layout.where, own))
+            checked = values[column].checked(label, layout.where, own)
+            zeros = zero_dashes(column, own, checked)
+            dashed += [names[i]] if zeros.any() else []
+            observed = Observed(own, np.where(zeros, 0.0, checked))
             series.append(Series(names[i], observed, titles[i], units[i], _transform_code(layout, column)))
+    if dashed:
+        notes.append(f'{sheet.place}: "-" among signed changes was read as zero, for {listed(dashed, 4)}.')
 
     def figure_at(column: Column, row: int) -> str:
         return f"{names[groups[row] * len(figures) + figures.index(column)]} in {calendar.name(row)}"
@@ -114,6 +120,7 @@ def _unused_notes(place: str, others: Sequence[Column], keys: Sequence[Column], 
     varying = [
         c for c in others if c not in fixed and c.role not in (Role.RELEASE, Role.ASIDE, Role.FREQUENCY)
     ]
+    long = long or any(column.role is Role.UNIT for column in varying)
     empty = [c for c in others if c.role is Role.SUBJECT and not long and all(map(is_missing, c.distinct))]
     texts = [c.label for c in dict.fromkeys([*varying, *empty]) if not is_missing(c.label) and not c.numeric]
     numbers = [column.label or f"column {column.position + 1}" for column in varying if column.numeric]

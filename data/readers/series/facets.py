@@ -10,7 +10,15 @@ from ..layouts.captions import captions
 from ..layouts.layout import Layout
 from ..numbers import is_number
 from ..sheet import LONGEST_TITLE, Row, clean
-from ..vocabulary import Role, is_no_name, names_dates, role_of_label, role_of_text, says_nothing
+from ..vocabulary import (
+    Role,
+    announces_subject,
+    is_no_name,
+    names_dates,
+    role_of_label,
+    role_of_text,
+    says_nothing,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +105,17 @@ def caption_facets(layout: Layout, header: Sequence[Facet], count: int) -> list[
     used = {id(facet.row) for facet in header}
     rows = [row for row in layout.above if id(row) not in used and _is_above_header(layout, row)]
     lines = [line for line in captions([*layout.sheet.preamble, *rows]) if _describes(*line)]
+    cells = {row.at(0) for row in (*layout.sheet.preamble, *rows)}
+
+    def in_full(label: str, text: str) -> str:
+        """In "Orders: Germany, months", what stands before the colon is the subject, and no label."""
+        is_subject = role_of_label(label) is Role.SUBJECT and not announces_subject(label)
+        return f"{label}: {text}" if is_subject and f"{label}: {text}" in cells else text
+
     return [
-        Facet(clean(label) or "heading", [clean(text, LONGEST_TITLE)] * count, is_caption=True)
+        Facet(
+            clean(label) or "heading", [clean(in_full(label, text), LONGEST_TITLE)] * count, is_caption=True
+        )
         for label, text in lines
     ]
 

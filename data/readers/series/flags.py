@@ -28,6 +28,8 @@ def flag_columns(columns: Sequence[Column], figures: Sequence[Column]) -> dict[C
 
 def _flagged(column: Column, beside: bool) -> Iterator[tuple[str, np.ndarray]]:
     """Each flag in a column, with its rows."""
+    if beside and len(column.distinct) == 1:  # such as F for final, which sets no figure apart
+        return iter(())
     found: dict[str, list[int]] = {}
     texts = {cell: clean(cell, 30) if beside else flag_of(cell) for cell in column.distinct}
     flags = {

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ..numbers import is_number
 from ..sheet import clean
-from ..vocabulary import Role, role_of_text, says_nothing
+from ..vocabulary import Role, role_of_label, role_of_text, says_nothing
 from .facets import Facet
 
 # The order in which facets are called on to tell series apart.
@@ -20,7 +20,7 @@ _RANKS = {
 }
 _QUALIFIERS = (Role.TREATMENT, Role.UNIT, Role.FREQUENCY)
 _IN_TITLES = (Role.SUBJECT, Role.TITLE, Role.PLACE, Role.TREATMENT)
-_FOOTNOTE_MARK = re.compile(r"(?:(?<=[a-z]{3})|(?<=\))| )[(\[\\]?(\d{1,2})[)\]\\/]?,?$")
+_FOOTNOTE_MARK = re.compile(r"(?:(?<=[a-z]{3})|(?<=\))| )[(\[\\]?(\d{1,2})[)\]\\/]?,?( \([^()]*\))?$")
 _SHORT = 60
 TITLE_JOINT = "; "
 
@@ -94,7 +94,7 @@ def without_footnote_marks(facet: Facet, footnotes: Collection[str]) -> Facet:
     def bare(text: str) -> str:
         text = text.rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹⁾ ") if text[-3:].strip().isalpha() or " " in text else text
         while (mark := _FOOTNOTE_MARK.search(text)) and mark[1] in footnotes:
-            text = text[: mark.start()].rstrip()
+            text = text[: mark.start()].rstrip() + (mark[2] or "")
         return text
 
     forms = {text: bare(text) for text in set(facet.texts)}
@@ -124,6 +124,8 @@ def units(facets: Sequence[Facet], count: int) -> list[str]:
 def _spelt(facet: Facet, position: int) -> str:
     """A code such as GY means something only under its label."""
     text = facet.texts[position].rstrip(" ;")
+    if role_of_label(text) is Role.VALUE:
+        return ""
     if facet.role is Role.TREATMENT and facet.label and text.isupper() and not says_nothing(text):
         return f"{facet.label}: {text}" if " " not in text else text
     return text
@@ -131,9 +133,9 @@ def _spelt(facet: Facet, position: int) -> str:
 
 def _unit(facet: Facet, position: int) -> str:
     text = facet.texts[position]
-    if text.lower() == "units" or (text in ("0", "1") and facet.label):
+    if text.lower() in ("units", "0: units", "one") or (text in ("0", "1") and facet.label):
         return ""
-    if is_number(text) and re.search("mult|base|scale", facet.label, re.I):
+    if is_number(text) and re.search("mult|base|scale|magnitude", facet.label, re.I):
         return f"{facet.label.rstrip(':')}: {text}"
     return text
 

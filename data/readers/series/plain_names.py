@@ -8,12 +8,11 @@ from ...catalog import KNOWN_SERIES, catalog_name
 from ..layouts.layout import Layout
 from ..numbers import is_missing
 from ..sheet import clean
-from ..vocabulary import Role, is_no_name, names_dates
+from ..vocabulary import Role, announces_subject, is_no_name, names_dates
 from .columns import Column
 from .facets import Facet
 from .naming import short_names
 
-_SUBJECT = re.compile(r"series|indicator|variable|measure|item|subject|\w*\d\w*", re.I)  # or a code
 _NAMING = (Role.SUBJECT, Role.ID, Role.TITLE, Role.PLACE, Role.CODE)
 
 
@@ -71,9 +70,7 @@ def _stated_name(layout: Layout, facets: Sequence[Facet]) -> str:
         return ""
     # A heading such as "Key figures" is no better than the name that the user gave the file.
     telling = [
-        f
-        for f in facets
-        if not f.is_caption or f.role in (Role.ID, Role.TITLE) or _SUBJECT.fullmatch(f.label)
+        f for f in facets if not f.is_caption or f.role in (Role.ID, Role.TITLE) or announces_subject(f.label)
     ]
     return short_names(telling, 1)[0]
 
