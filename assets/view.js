@@ -139,6 +139,6 @@ window.cyclescope = window.cyclescope || {};
       if (input.value !== wanted && !inUse) setProps(input.id, { value: wanted });
     }
   };
-  document.addEventListener("input", (event) => { if (event.target.matches("input.month")) event.target.dataset.typing = "1"; }, true);
+  document.addEventListener("input", (event) => { if (event.target.matches("[data-param] input:not([type=range])")) event.target.dataset.typing = "1"; }, true);
   document.addEventListener("change", (event) => { delete event.target.dataset.typing; }, true);
 })(window.cyclescope);

@@ -45,8 +45,8 @@ US_SERIES = {
     US_TARGET: KnownSeries("GDP", "Real gross domestic product", "BEA", "billions of dollars a year"),
 }
 WEEKLY_ON_FRED = frozenset({"ICSA"})
-# What FRED-MD has in place of a FRED series: a twin, or a nominal series and its price index.
-STAND_INS = {"ICSA": ("CLAIMSx",), "RRSFS": ("RETAILx", "CPIAUCSL")}
+# What FRED-MD or the Philadelphia Fed has for a FRED series: a twin, or a nominal series and its prices.
+STAND_INS = {"ICSA": ("CLAIMSx",), "RRSFS": ("RETAILx", "CPIAUCSL"), US_TARGET: ("ROUTPUT",)}
 
 _STOCK_WATSON = ("INDPRO", "CMRMTSPL", "W875RX1", "AWHMAN")
 PRESET_SERIES = {"default": _STOCK_WATSON, "broad": (*_STOCK_WATSON, "PAYEMS"), "paper": _STOCK_WATSON}

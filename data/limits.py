@@ -17,7 +17,8 @@ MIN_SERIES = 2
 MAX_SERIES = 20  # in the index, and as many again supporting it
 MAX_PERIODS = 10_000
 MIN_PERIODS = 60  # of growth
-MIN_OTHER_PERIODS = 24  # of growth, for a supporting series or a target
+MIN_OTHER_PERIODS = 24  # of growth, for a supporting series
+MIN_TARGET_QUARTERS = 12
 MIN_COMMON_PERIODS = 24  # in which every series has growth
 
 MAX_VINTAGE_FILE_BYTES = 200 * MEGABYTE

@@ -13,6 +13,7 @@ from .catalog import (
     STAND_INS,
     US_SERIES,
     US_SUPPORTING,
+    US_TARGET,
     catalog_name,
     preset_series,
     with_stand_ins,
@@ -21,14 +22,14 @@ from .errors import DataError, listed, quoted
 from .names import find_name
 from .panel import Panel
 from .prepare.building import build_panel
-from .prepare.choosing import too_many
+from .prepare.choosing import likeliest_target, too_many
 from .prepare.suggestions import Choices, Draft, suggest
 from .prepare.updates import updated
 from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
 from .readers.files import read_path
 from .readers.options import ReadOptions
-from .readers.tables import read_prior
+from .readers.tables import read_prior, read_tables
 from .readers.vintages import read_vintages
 from .recessions import NBER, NBER_NAME, Chronology
 from .sources.files import Files
@@ -36,7 +37,7 @@ from .sources.fred import Fred, fred_id
 from .sources.fred_client import api_key
 from .sources.snapshot import Snapshot
 from .sources.source import Source
-from .table import Table, Vintages
+from .table import Table, Vintages, combine
 
 PathLike = str | os.PathLike[str]
 
@@ -60,6 +61,7 @@ def load_panel(
     supporting: Sequence[str] | None = None,
     seasonal: Mapping[str, str | bool] | None = None,
     bridge: Sequence[str] | None = None,
+    target: PathLike | None = None,
 ) -> Panel:
     """A panel from files, from FRED ids, or from both.
 
@@ -68,19 +70,29 @@ def load_panel(
     `seasonal` says "auto", "yes" or "no" to adjusting a series; `bridge` names those whose breaks to bridge.
     `supporting` names series that inform the probability and stay out of the index; US data have theirs
     unless it is given, and [] means none.
+    `target` is a file or a column with a quarterly series to nowcast, or "none"; US data have GDP.
     `recessions` is "nber", "none" or a file; by default only known US series get the NBER's dates.
     `prior` is a one-series file or the name of a column. The panel's `notes` say what was assumed.
     """
     options = options or ReadOptions()
     ids, series = [fred_id(name) for name in _as_list(fred)], _as_list(series)
     supporting = None if supporting is None else [name for name in _as_list(supporting) if name != "none"]
+    target_file = _target_file(target, options)
+    targets = None if target is None else [] if target_file or target == "none" else [str(target)]
     if files:
         source = Files([read_path(path) for path in files], options, ids)
-        table = source.fetch([*series, *(supporting or ())] if series else [])
+        table = source.fetch([*series, *(supporting or ()), *(targets or ())] if series else [])
     else:
         source = Fred() if ids or api_key() else Snapshot()
-        table = _fetch_named(source, ids or _us_index(series, preset), supporting, by_default=not ids)
+        table = _fetch_named(
+            source, ids or _us_index(series, preset), supporting, targets, by_default=not ids
+        )
         series = series or ([] if ids else _us_index(series, preset))
+    if target_file:
+        targets = list(target_file.levels.columns)
+        table = combine(
+            [replace(table, levels=table.levels.drop(columns=targets, errors="ignore")), target_file]
+        )
     own_prior, prior_column = _find_prior(prior, table.levels, options)
     if prior_column and prior_column.casefold() not in (name.casefold() for name in series):
         table = replace(table, levels=table.levels.drop(columns=prior_column))
@@ -90,9 +102,14 @@ def load_panel(
         "seasonal": {name: _YES_OR_NO.get(value, value) for name, value in (seasonal or {}).items()},
         "bridge": dict.fromkeys(_as_list(bridge), "yes"),
     }
-    draft = _draft(table, preset, series, supporting, ids, choices)
+    draft = _draft(table, preset, series, supporting, targets, ids, choices)
     chronology = _chronology(recessions, draft, source, options)
-    panel = build_panel(table.levels, draft.specs, source.provenance, chronology, own_prior)
+    by_hand = bool(target_file) and targets != [US_TARGET]
+    specs = [replace(spec, by_hand=by_hand and spec.role == "target") for spec in draft.specs]
+    panel = build_panel(table.levels, specs, source.provenance, chronology, own_prior)
+    if targets and panel.target_spec is None:
+        about = [note for note in (*draft.notes, *panel.notes) if note.startswith(f"{specs[-1].name} ")]
+        raise DataError(f"--target: {' '.join(about)}".replace(f"{specs[-1].name} is left out. ", ""))
     return replace(
         panel, notes=(*draft.notes, *[_UNDATED] * (not recessions and not chronology), *panel.notes)
     )
@@ -100,7 +117,7 @@ def load_panel(
 
 def snapshot_panel(ids: Sequence[str]) -> Panel:
     """The bundled data, whether or not there is a key."""
-    table = _fetch_named(Snapshot(), list(ids), None)
+    table = _fetch_named(Snapshot(), list(ids), None, None)
     return build_panel(table.levels, suggest(table, series=ids).specs, Snapshot().provenance, NBER)
 
 
@@ -108,8 +125,8 @@ def refreshed(panel: Panel, source: Source) -> Panel:
     """The same panel with the source's figures. NBER dates gain any new turning point; others stay."""
     if reason := source.why_not_for(panel):
         raise DataError(reason)
-    names, others = ([spec.name for spec in specs] for specs in (panel.series, panel.other_series))
-    table, chronology = source.fetch_all(names, others), panel.chronology
+    others = [spec.name for spec in panel.other_series if not spec.by_hand]
+    table, chronology = source.fetch_all([spec.name for spec in panel.series], others), panel.chronology
     if chronology is not None and chronology.name == NBER_NAME:
         chronology = source.nber(chronology)
     return updated(panel, table, source.provenance, chronology)
@@ -134,14 +151,38 @@ def _us_index(series: list[str], preset: str) -> list[str]:
 
 
 def _fetch_named(
-    source: Source, names: list[str], supporting: list[str] | None, by_default: bool = True
+    source: Source,
+    names: list[str],
+    supporting: list[str] | None,
+    targets: list[str] | None,
+    by_default: bool = True,
 ) -> Table:
-    """From a source that is asked by id. Only the supporting series that the user did not name may fail."""
-    if isinstance(source, Snapshot):
-        supporting = supporting and [find_name(name, US_SERIES, "--supporting") for name in supporting]
-    usual = US_SUPPORTING if supporting is None and by_default else ()
-    needed = list(dict.fromkeys([*names, *map(fred_id, supporting or ())]))
+    """From a source that is asked by id. Only the series that the user did not name may fail."""
+    named, usual = [], []
+    for option, own, default in (
+        ("--supporting", supporting, US_SUPPORTING),
+        ("--target", targets, [US_TARGET]),
+    ):
+        named += [
+            find_name(name, US_SERIES, option) if isinstance(source, Snapshot) else name for name in own or ()
+        ]
+        usual += default if own is None and by_default else ()
+    needed = list(dict.fromkeys([*names, *map(fred_id, named)]))
     return source.fetch_all(needed, [name for name in usual if name not in needed])
+
+
+def _target_file(target: PathLike | None, options: ReadOptions) -> Table | None:
+    """The file's one series, or of several the one that is GDP. None if `target` names a column."""
+    if target is None or (isinstance(target, str) and not os.path.isfile(target)):  # noqa: PTH113
+        return None
+    table = read_tables([read_path(target)], replace(options, sheet=None))
+    names = list(table.levels.columns)
+    if not (found := names if len(names) == 1 else likeliest_target(table, table.quarterly)):
+        raise DataError(
+            f"--target: {Path(target).name} holds {len(names)} series ({listed(names)}), not one. "
+            "Give the file to --data, and the series' name to --target."
+        )
+    return replace(table, levels=table.levels[found])
 
 
 def _as_list(names: Sequence[str] | None) -> list[str]:
@@ -153,17 +194,24 @@ def _draft(
     preset: str,
     series: list[str],
     supporting: list[str] | None,
+    targets: list[str] | None,
     ids: list[str],
     choices: Choices,
 ) -> Draft:
     if ids and not series:  # what was fetched by name joins whatever the files give
-        chosen = [
-            spec.name for spec in suggest(table, preset, None, supporting).specs if spec.role == "index"
-        ]
-        placed = (*chosen, RECESSION_ID, *map(fred_id, supporting or ()))
+        roles = {
+            spec.name: spec.role for spec in suggest(table, preset, None, supporting, None, targets).specs
+        }
+        chosen = [name for name in roles if roles[name] == "index"]
+        placed = (
+            *chosen,
+            RECESSION_ID,
+            *table.quarterly,
+            *map(fred_id, [*(supporting or ()), *(targets or ())]),
+        )
         asked_for = [name for name in ids if name in table.levels.columns and name not in placed]
         series = chosen + asked_for if asked_for else []
-    draft = suggest(table, preset, series, supporting, choices)
+    draft = suggest(table, preset, series, supporting, choices, targets)
     if draft.too_many:
         raise too_many(table)
     return draft

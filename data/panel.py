@@ -16,7 +16,9 @@ from .seasons import adjusted
 
 OTHER_UNIT = 5  # a level that jumps by more than this factor has changed its unit
 
-Transform = Literal["log_diff", "diff", "none"]
+Transform = Literal[
+    "log_diff", "diff", "none", "annualised"
+]  # the last is "none" for a target at an annual rate
 # Of a series: it makes the index, informs the probability and the nowcast, or is what is nowcast.
 Role = Literal["index", "supporting", "target"]
 
@@ -34,6 +36,7 @@ class SeriesSpec:
     breaks: tuple[str, ...] = ()  # the months, like 2015-01, of breaks in level that are bridged
     title: str = ""  # these two as its source gave them
     unit: str = ""
+    by_hand: bool = False  # from a file of its own, so that no service is asked for it by name
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,20 @@ class Panel:
     def supporting(self) -> pd.DataFrame:
         """The same for the supporting series. It has no columns if there are none."""
         return without_blank_ends(_growth(self.all_levels, self.in_role("supporting")))
+
+    @property
+    def target_spec(self) -> SeriesSpec | None:
+        return next(iter(self.in_role("target")), None)
+
+    @property
+    def target(self) -> pd.Series | None:
+        """The target's growth on the quarter before, in annualised percent, for each published quarter."""
+        if (spec := self.target_spec) is None:
+            return None
+        growth = growth_of(self.other_levels[spec.name], spec).dropna() / 100
+        factor = np.exp(growth) if spec.transform == "log_diff" else 1 + growth
+        percent = 100 * (factor ** (1 if spec.transform == "annualised" else 4) - 1)
+        return pd.Series(percent, name=spec.name) if len(percent) else None
 
     def with_levels(self, levels: pd.DataFrame) -> "Panel":
         """The same settings on other figures, unchecked. A series that they lack is blank."""
@@ -163,8 +180,14 @@ def transformed(levels: pd.Series, transform: Transform) -> pd.Series:
     return levels.diff() if transform == "diff" else levels
 
 
+def on_own_grid(levels: pd.Series, role: Role) -> pd.Series:
+    """A target has a row a quarter."""
+    return levels[month_numbers(levels.index) % 3 == 0] if role == "target" else levels
+
+
 def growth_of(levels: pd.Series, spec: SeriesSpec) -> pd.Series:
     """Transformed, bridged and adjusted, but not signed. No period's value depends on a later one."""
+    levels = on_own_grid(levels, spec.role)
     growth = transformed(levels, spec.transform).copy()
     for day in levels.index.intersection(pd.DatetimeIndex(spec.breaks)):
         before, after = levels.shift()[day], levels[day]

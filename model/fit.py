@@ -22,6 +22,7 @@ def fit(
     recessions: pd.Series | None = None,
     prior: pd.Series | None = None,
     supporting: pd.DataFrame | None = None,
+    target: pd.Series | None = None,
     warm_start: Results | None = None,
     jobs: int | None = None,
     device: str = "cpu",
@@ -31,13 +32,14 @@ def fit(
     """Train an ensemble on growth rates: a row a month or quarter, a column a series, NaN where missing.
 
     `supporting` holds more growth rates, which inform the probability, and `recessions` (0 or 1 by date)
-    recalibrates it. Neither touches the index. `prior` takes the Kalman factor's place in the loss.
+    recalibrates it. `target` is the quarterly growth to nowcast, in annualised percent. None of the three
+    touches the index. `prior` takes the Kalman factor's place in the loss.
     `warm_start` is an earlier fit of the same series, whose weights are trained a little further. Other
     keywords change the preset: `members=5`.
     """
     chosen, report = make_settings(preset, **settings), progress or quietly
     start = warm_start and warm_start.model
-    inputs = checked_inputs(growth, supporting, start.names if start else ())
+    inputs = checked_inputs(growth, supporting, target, start.names if start else ())
     check_kinds(inputs)
     inputs = fit_for_training(inputs)
     report(Progress("Estimating the Kalman prior", 0))

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,27 @@ FEWEST_PERIODS = 24  # of growth, for a supporting series to take part
 class Inputs:
     growth: pd.DataFrame  # the index's series
     supporting: pd.DataFrame = field(default_factory=pd.DataFrame)
+    target: pd.Series | None = None  # annualised percent, by the first day of each published quarter
 
     @property
     def together(self) -> pd.DataFrame:
         """The index's series and then the supporting ones, over the index's periods."""
         return pd.concat([self.growth, self.supporting.reindex(self.growth.index)], axis=1)
+
+    @cached_property
+    def every(self) -> pd.DataFrame:
+        """The same, and on to the newest figure of any series."""
+        dates, step = self.growth.index, months_a_period(self.growth.index)
+        last = max(dates[-1], self.supporting.last_valid_index() or dates[-1])  # type: ignore[type-var]
+        months = np.arange(*np.array([dates[0], last], "datetime64[M]") + np.array([0, 1]), step)
+        both = [
+            each.set_axis(_first_days(each.index)) for each in (self.growth, self.supporting) if len(each)
+        ]
+        return pd.concat([each.reindex(_first_days(months)) for each in both], axis=1)
+
+
+def _first_days(dates: pd.Index | np.ndarray) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.asarray(dates).astype("datetime64[M]").astype("datetime64[us]"), name="date")
 
 
 def months_a_period(dates: pd.Index) -> int:
@@ -31,18 +48,19 @@ def months_a_period(dates: pd.Index) -> int:
 
 
 def checked_inputs(
-    growth: pd.DataFrame, supporting: pd.DataFrame | None, names: Sequence[str] = ()
+    growth: pd.DataFrame, supporting: pd.DataFrame | None, target: pd.Series | None, names: Sequence[str] = ()
 ) -> Inputs:
     """If `growth` has just the series in `names`, they are put in that order."""
     check_growth(growth)
     if set(names) == set(growth.columns):
         growth = growth[list(names)]
+    target = None if target is None else _checked_target(target)
     if supporting is None or (isinstance(supporting, pd.DataFrame) and supporting.empty):
-        return Inputs(growth)
+        return Inputs(growth, target=target)
     _check_frame(supporting, "supporting", "panel.supporting")
     if twice := [name for name in supporting.columns if name in growth.columns]:
         raise ModelError(f"{twice[0]} is both in the index and supporting. Give each series one role.")
-    return Inputs(growth, supporting)
+    return Inputs(growth, supporting, target)
 
 
 def fit_for_training(inputs: Inputs) -> Inputs:
@@ -54,7 +72,7 @@ def fit_for_training(inputs: Inputs) -> Inputs:
             f"it needs {FEWEST_PERIODS} figures on the dates of the index, which must not all be the same"
         )
         warnings.warn(f"The supporting series {name} is left out: {reason}.", stacklevel=3)
-    return Inputs(inputs.growth, inputs.supporting.drop(columns=weak))
+    return Inputs(inputs.growth, inputs.supporting.drop(columns=weak), inputs.target)
 
 
 def check_growth(growth: pd.DataFrame) -> None:
@@ -67,6 +85,31 @@ def check_growth(growth: pd.DataFrame) -> None:
             raise ModelError(f"{name} has no figures. If it is quarterly among monthly series, leave it out.")
         if column.nunique() < 2:
             raise ModelError(f"{name} never changes, so it says nothing about the cycle. Leave it out.")
+
+
+def _checked_target(target: pd.Series) -> pd.Series:
+    """Dated by first days, from any day in each quarter, or from periods."""
+    if isinstance(target, pd.DataFrame) and target.shape[1] == 1:
+        target = target.iloc[:, 0]
+    if not isinstance(target, pd.Series) or not isinstance(target.index, pd.DatetimeIndex | pd.PeriodIndex):
+        raise ModelError(
+            "target takes a Series of annualised percent growth with dates as its index: panel.target."
+        )
+    known = target.dropna().sort_index()
+    days = (
+        known.index.to_timestamp()
+        if isinstance(known.index, pd.PeriodIndex)
+        else pd.DatetimeIndex(known.index)
+    )
+    known = known.set_axis(days.to_period("Q").to_timestamp().as_unit("us").rename("date"))
+    _check_frame(known.to_frame("The target"), "target", "panel.target")
+    if known.empty or known.index.has_duplicates:
+        raise ModelError("The target needs one figure a quarter. A monthly series can be a supporting one.")
+    if known.min() <= -100 or known.median() > 50:
+        raise ModelError(
+            "The target looks like a level, and must be annualised percent growth. Pass panel.target."
+        )
+    return known.astype(float)
 
 
 def _check_frame(frame: pd.DataFrame, taker: str, example: str) -> None:

@@ -1,5 +1,6 @@
 """Everything that a trained model says about one panel."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal
@@ -11,6 +12,8 @@ from .arrays import Arrays, FloatArray
 from .compute import Compute
 from .inputs import Inputs, checked_inputs, months_a_period
 from .model import Model
+from .nowcast.bridge import TooLittleError
+from .nowcast.quarters import nowcasts, open_quarters, past_nowcasts
 from .plausibility import check_kinds, check_units
 from .regimes.logit import index_features, logistic
 from .regimes.probability import in_points
@@ -50,13 +53,19 @@ class Results:
         return f"<Results: {self.settings.members} members on {', '.join(map(str, self.names))}, {span}>"
 
     def apply(
-        self, growth: pd.DataFrame, *, supporting: pd.DataFrame | None = None, jobs: int | None = None
+        self,
+        growth: pd.DataFrame,
+        *,
+        supporting: pd.DataFrame | None = None,
+        target: pd.Series | None = None,
+        jobs: int | None = None,
     ) -> "Results":
         """The same weights, scale and probability model on other data for the same series.
 
-        Columns are matched by name. The supporting series stay as they are unless they are given.
+        Columns are matched by name. The supporting series and the target stay as they are unless given.
         """
-        inputs = checked_inputs(growth, self.supporting if supporting is None else supporting, self.names)
+        supporting = self.supporting if supporting is None else supporting
+        inputs = checked_inputs(growth, supporting, self.target if target is None else target, self.names)
         self.model.prepare(inputs.growth)  # any refusal comes before processes are started
         check_units(inputs, self.inputs)
         check_kinds(inputs)
@@ -70,6 +79,23 @@ class Results:
     @property
     def supporting(self) -> pd.DataFrame:
         return self.inputs.supporting
+
+    @property
+    def target(self) -> pd.Series | None:
+        return self.inputs.target
+
+    @cached_property
+    def nowcast(self) -> pd.DataFrame | None:
+        """By quarter, in annualised percent: published ones as they would have been nowcast, then others."""
+        if self.open_nowcasts is None:
+            return None
+        return pd.concat([*past_nowcasts(self.inputs), self.open_nowcasts])
+
+    @cached_property
+    def open_nowcasts(self) -> pd.DataFrame | None:
+        """None without a target, or with too little of it."""
+        with suppress(TooLittleError):
+            return None if self.target is None else nowcasts(self.inputs, open_quarters(self.inputs))
 
     @property
     def settings(self) -> Settings:

@@ -33,6 +33,10 @@ def train(
         list[str] | None,
         Option(metavar="NAME", help="A series for the probability alone. Repeatable; none for none."),
     ] = None,
+    target: Annotated[
+        str | None,
+        Option(metavar="FILE|NAME", help="A quarterly series to nowcast, such as GDP; none for none."),
+    ] = None,
     transform: Annotated[list[str] | None, Option(metavar="NAME=HOW", help="log_diff, diff or none.")] = None,
     sign: Annotated[list[str] | None, Option(metavar="NAME=-1", help="-1 if it rises in recessions.")] = None,
     seasonal: Annotated[
@@ -55,6 +59,7 @@ def train(
     from ...model.settings import make_settings
     from ..jobs import actions
     from ..reports.latest import summary
+    from ..reports.nowcast import nowcast_sentence
     from ..reports.wording import source_line
     from ..store.run import new_id
     from ..store.runs import checked_name
@@ -65,7 +70,7 @@ def train(
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs, seed=seed))
     name, options = checked_name(name), shared.read_options(date_order, decimal, encoding, sheet)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
-    shaped = any([fred, series, supporting, transform, sign, seasonal, bridge, recessions, prior])
+    shaped = any([fred, series, supporting, target, transform, sign, seasonal, bridge, recessions, prior])
     panel = (
         _grown(start.panel, data or [], options)
         if start and not shaped
@@ -79,6 +84,7 @@ def train(
             signs={key: signs.get(value, value) for key, value in shared.pairs(sign, "--sign").items()},
             seasonal=shared.pairs(seasonal, "--seasonal"),
             bridge=bridge,
+            target=target,
             recessions=recessions,
             prior=prior,
             options=options,
@@ -95,7 +101,7 @@ def train(
         run = actions.train(home, new_id(), panel, settings, report, Compute(jobs, device), name, start)
     if collapsed := collapsed_members(run.results):
         tell([f"Warning: {len(collapsed)} of {settings.members} members collapsed. See the Model page."])
-    tell([summary(run)])
+    tell(filter(None, [summary(run), nowcast_sentence(run)]))
     print(run.id)
 
 
@@ -150,6 +156,7 @@ def refresh(
     from ...model.compute import Compute
     from ..jobs import actions
     from ..reports.latest import summary
+    from ..reports.nowcast import nowcast_sentence
     from ..store.run import new_id
 
     if not data and not api_key():
@@ -158,5 +165,6 @@ def refresh(
     old, source = active_run(home), Files([*map(read_path, data)], options) if data else Fred()
     with progress_bar() as report:
         run = actions.refresh(home, new_id(), source, report, Compute(jobs))
-    tell([*run.panel.notes, summary(run)] if run else ["The data are unchanged, so the run stays as it is."])
+    told = [*run.panel.notes, summary(run), nowcast_sentence(run)] if run else []
+    tell(filter(None, told or ["The data are unchanged, so the run stays as it is."]))
     print((run or old).id)

@@ -16,7 +16,7 @@ RunId = Annotated[str, Argument(metavar="ID")]
 def export(
     run: Annotated[str | None, Option(metavar="ID", help="Default: the active run.")] = None,
     table: Annotated[
-        str, Option(help="index, projections, attention, contributions or turning_points.")
+        str, Option(help="index, projections, attention, contributions, turning_points, nowcast or readings.")
     ] = "index",
     start: Annotated[str | None, Option(metavar="YYYY-MM")] = None,
     end: Annotated[str | None, Option(metavar="YYYY-MM")] = None,

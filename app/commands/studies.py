@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ..errors import AppError
 from . import options as shared
 from .console import check_output, progress_bar, tell, write_table
 from .home import open_home, runs_of
@@ -14,6 +15,7 @@ def backtest(
     vintages: Annotated[
         list[Path] | None, Option(metavar="PATH", help="A folder, ZIP or file of vintages. Repeatable.")
     ] = None,
+    table: Annotated[str, Option(metavar="index|nowcast", help="What to replay.")] = "index",
     preset: shared.Preset = "default",
     run: Annotated[str | None, Option(metavar="ID", help="Use this run's data and settings.")] = None,
     members: shared.Members = None,
@@ -32,12 +34,15 @@ def backtest(
     from ...data import load_panel
     from ...model.compute import Compute
     from ...model.settings import make_settings
+    from ...model.studies.backtest.nowcasts import nowcast_scores
     from ...model.studies.backtest.replay import COLUMNS, LATER_COLUMNS
     from ...model.studies.backtest.scores import accuracy
     from ..jobs import actions
     from ..store.run import new_id
 
     check_output(output)
+    if table not in ("index", "nowcast"):
+        raise AppError(f'--table takes index or nowcast, not "{table}".')
     home, options = open_home(), shared.read_options(date_order, decimal, encoding, sheet)
     stored = runs_of(home).open(run) if run else None
     base: dict[str, Any] = stored.results.settings.model_dump() if stored else {"preset": preset}
@@ -45,12 +50,19 @@ def backtest(
     panel = stored.panel if stored else load_panel(preset=settings.preset)
     if not vintages:
         tell(["Pseudo real time: today's data with the usual publication lags. Revisions are not undone."])
+    if table == "nowcast":
+        with progress_bar() as report:
+            nowcasts = actions.backtest_nowcast(home, new_id(), panel, vintages or [], report, options)
+        if vintages and not nowcasts.real_time:
+            tell([f"The vintages lack {nowcasts.target.name}, so today's figures stand in for it."])
+        tell([nowcast_scores(nowcasts.table).round(2).to_string()])
+        return write_table(nowcasts.table.drop(columns="mean"), output)
     with progress_bar() as report:
         compute = Compute(jobs, device, scheduler)
         record = actions.backtest(home, new_id(), panel, settings, vintages or [], report, compute, options)
     if record.labels is not None:
         tell([accuracy(record.readings, record.labels).round(3).to_string()])
-    write_table(record.readings[COLUMNS + LATER_COLUMNS], output)
+    return write_table(record.readings[COLUMNS + LATER_COLUMNS], output)
 
 
 def montecarlo(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .parts import Axis, line, over_time, stack, threads, xs, y_of, ys
+from .parts import Axis, band_traces, line, over_time, stack, threads, xs, y_of, ys
 from .style import INDEX, KALMAN, Figure, Trace, faded, series_colour, text
 
 UNITS = "Standard deviations"
@@ -60,17 +60,8 @@ def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Ax
 def fan_figure(history: pd.Series, ahead: pd.DataFrame, axis: Axis) -> Figure:
     """The recent index, and the newest projection (indexed by date) inside its bands."""
     start = pd.DataFrame(history.iloc[-1], index=history.index[-1:], columns=ahead.columns)
-    path, traces = pd.concat([start, ahead]), []
-    for level in (90, 68):
-        fill = {
-            "fill": "tonexty",
-            "fillcolor": faded(INDEX, 0.13 if level == 90 else 0.2),
-            "legendgroup": str(level),
-        }
-        traces.append(
-            line(path[f"lower_{level}"], f"{level}% from", INDEX, 0, showlegend=False, legendgroup=str(level))
-        )
-        traces.append(line(path[f"upper_{level}"], f"{level}% band", INDEX, 0, **fill))
+    path = pd.concat([start, ahead])
+    traces = [*band_traces(path, 90, 0.13), *band_traces(path, 68, 0.2)]
     traces.append(line(history, "Index", INDEX, 2.2, legendrank=1))
     traces.append(line(path["index"], "Projection", INDEX, 2, "dash", legendrank=2))
     return over_time(traces, replace(axis, last=ahead.index[-1]), UNITS)

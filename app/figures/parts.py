@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...data.periods import MONTHLY, Frequency
 from ...data.recessions import ESTIMATED_NAME, Chronology
 from ..reports.wording import signed
-from .style import ALARM, Figure, Trace, faded, series_colour, text
+from .style import ALARM, INDEX, Figure, Trace, faded, series_colour, text
 
 WILD = 5.0  # standard deviations beyond which a value may be cut off
 
@@ -71,6 +71,14 @@ def line(
     } | more
 
 
+def band_traces(table: pd.DataFrame, level: int, opacity: float) -> list[Trace]:
+    fill = {"fill": "tonexty", "fillcolor": faded(INDEX, opacity), "legendgroup": str(level)}
+    return [
+        line(table[f"lower_{level}"], f"{level}% from", INDEX, 0, showlegend=False, legendgroup=str(level)),
+        line(table[f"upper_{level}"], f"{level}% band", INDEX, 0, **fill),
+    ]
+
+
 def threads(frame: pd.DataFrame, name: str, colour: str, **more: Any) -> Trace:
     """Every column as a thin line, in one trace."""
     x = [*xs(frame.index), None] * frame.shape[1]
@@ -115,11 +123,11 @@ def over_time(traces: list[Trace], axis: Axis, units: str, y: dict | None = None
     }
 
 
-def clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis) -> bool:
+def clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis, limit: float = WILD) -> bool:
     """Fit the y axis to ordinary values, and label those of `lead` that it cuts. False if none is wild."""
-    wild = lead[lead.abs() > WILD]
+    wild = lead[lead.abs() > limit]
     values = np.concatenate([lead, np.ravel(others)])
-    tame = values[np.abs(values) <= WILD]
+    tame = values[np.abs(values) <= limit]
     if wild.empty or not len(tame):
         return False
     low, high = min(tame.min(), -1) - 0.4, max(tame.max(), 1) + 0.4

@@ -27,6 +27,7 @@ def shown(panel: Panel, view: View) -> list:
         notice(
             f"{growth.shape[1]} {frequency} series, {len(growth):,} periods {span}, with {gaps} "
             f"gap{'s' * (gaps != 1)}."
+            + "".join(f" {spec.name} will be nowcast." for spec in panel.in_role("target"))
         ),
         html.Ul([html.Li(without_flags(note)) for note in panel.notes], className="how"),
         html.P(

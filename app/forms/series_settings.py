@@ -5,6 +5,7 @@ from typing import Any
 from dash import ALL, dcc, html
 
 from ...data.panel import SeriesSpec
+from ...data.periods import Frequency
 from ...data.prepare.breaks import find_breaks
 from ...data.prepare.suggestions import OPTIONS, Draft, suggest
 from ...data.table import Table
@@ -45,16 +46,20 @@ def edits_of(values: list[str], ids: list[dict]) -> Edits:
 
 def draft_of(data: Table, chosen: list[str], edits: Edits) -> Draft:
     """The chosen series, with what the menus say, and suggestions for the rest."""
+    apart = [] if Frequency.of(data.levels.index).quarterly else data.quarterly
     roles = {spec.name: spec.role for spec in suggest(data).specs}
-    roles = {name: edits.get((name, "role"), roles.get(name, "index")) for name in chosen}
-    index, supporting = ([name for name in chosen if roles[name] == role] for role in ("index", "supporting"))
+    roles = {
+        name: edits.get((name, "role"), roles.get(name, "target" if name in apart else "index"))
+        for name in chosen
+    }
+    index, supporting, target = ([name for name in chosen if roles[name] == role] for role in ROLES)
     if not index:
         return Draft((), False, ())
     choices: dict[str, dict[str, Any]] = {kind: {} for kind in OPTIONS}
     for (name, kind), value in edits.items():
         if name in chosen and kind in choices:
             choices[kind][name] = int(value) if kind == "sign" else value
-    return suggest(data, series=index, supporting=supporting, choices=choices)
+    return suggest(data, series=index, supporting=supporting, choices=choices, target=target)
 
 
 def settings_table(data: Table, specs: tuple[SeriesSpec, ...], edits: Edits) -> Any:
@@ -77,5 +82,10 @@ def settings_table(data: Table, specs: tuple[SeriesSpec, ...], edits: Edits) -> 
 def _menu(spec: SeriesSpec, kind: str, edits: Edits) -> html.Div:
     suggested = {"role": spec.role, "transform": spec.transform, "sign": str(spec.sign)}
     (title, options), value = _MENUS[kind], edits.get((spec.name, kind), suggested.get(kind))
+    options = {
+        key: words
+        for key, words in options.items()
+        if key != "annualised" or key == value or spec.role == "target"
+    }
     menu = select({"setting-of": spec.name, "kind": kind}, options, value, size="sm")
     return html.Div(field(f"{title} of {spec.name}", menu), className="row-actions")

@@ -1,6 +1,8 @@
 """The long jobs, as both the command line and the worker do them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -13,11 +15,14 @@ from ...data.sources.fred_client import api_key
 from ...data.sources.source import Source
 from ...model.compute import Compute
 from ...model.news import explain_change
+from ...model.nowcast.path import continued_path
 from ...model.progress import Progress, Report
 from ...model.settings import Settings, blocks_text, make_settings
+from ...model.studies.backtest.nowcasts import replay_nowcasts
 from ...model.studies.backtest.replay import backtest as replay
 from ..errors import AppError
 from ..store.home import Home
+from ..store.nowcast_records import NowcastRecord, save_nowcast_record
 from ..store.records import Record, RecordStore
 from ..store.run import Run, fitted_run, inputs_of, now
 from ..store.runs import RunStore
@@ -37,6 +42,8 @@ def train(
 ) -> Run:
     where = {"jobs": compute.jobs, "device": compute.device, "progress": report}
     run = fitted_run(run_id, panel, start, **where, **settings.model_dump())
+    if (active := RunStore(home).active()[0]) and active.panel.fingerprint == panel.fingerprint:
+        run = replace(run, steps=active.steps)  # the nowcast does not depend on the weights
     report(Progress("Storing the run", 0.99, run.results.model.ensemble.history))
     RunStore(home).publish(run, name)
     return run
@@ -51,9 +58,13 @@ def refresh(home: Home, run_id: str, source: Source, report: Report, compute: Co
     if panel.fingerprint == old.panel.fingerprint:
         return None
     report(Progress("Applying the trained model to the new data", 0.3))
-    results = old.results.apply(panel.growth, supporting=panel.supporting, jobs=compute.jobs)
+    results = old.results.apply(
+        panel.growth, supporting=panel.supporting, target=panel.target, jobs=compute.jobs
+    )
     news = explain_change(results.model, old.panel.growth, panel.growth)
-    run = Run(run_id, now(), panel, results, old.trained_through, old.id, news, old.origin)
+    both = old.path and results.open_nowcasts is not None
+    steps = continued_path(old.path, old.results.inputs, results.inputs, date.today()) if both else ()
+    run = Run(run_id, now(), panel, results, old.trained_through, old.id, news, old.origin, tuple(steps))
     store.publish(run)
     return run
 
@@ -98,6 +109,33 @@ def backtest(
         record_id, now(), command, bool(vintages), names, settings, panel.chronology, readings, panel
     )
     RecordStore(home).save(record)
+    return record
+
+
+def backtest_nowcast(
+    home: Home,
+    record_id: str,
+    panel: Panel,
+    vintages: Sequence[Path],
+    report: Report,
+    options: ReadOptions | None = None,
+) -> NowcastRecord:
+    """Vintages that lack the target get today's figures for it, each from the day that it is usually out."""
+    if (spec := panel.target_spec) is None or (today := panel.target) is None:
+        raise AppError("These data have no target to nowcast. Train with --target, and backtest that run.")
+    report(Progress("Reading the vintages", 0))
+    levels = load_vintages(vintages, panel, options) if vintages else pseudo_vintages(panel)
+    inputs = {month: inputs_of(panel.with_levels(each)) for month, each in levels.items()}
+    if lacking := not any(spec.name in each for each in levels.values()):
+        for month, each in inputs.items():
+            known = today[: month - pd.DateOffset(months=4)]
+            inputs[month] = replace(each, target=known if len(known) else None)
+    command = " ".join(
+        ["cyclescope backtest --table nowcast", *(f"--vintages {path.name}" for path in vintages)]
+    )
+    real_time = bool(vintages) and not lacking
+    record = NowcastRecord(now(), command, real_time, today, replay_nowcasts(inputs, report))
+    save_nowcast_record(home, record_id, record)
     return record
 
 

@@ -5,12 +5,14 @@ import os
 import signal
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 
 from ...data import Panel, ReadOptions, load_panel
 from ...data.sources.files import Imported
 from ...data.sources.fred import Fred
+from ...model import ModelError
 from ...model.compute import Compute, exit_with
 from ...model.progress import History, Progress
 from ...model.settings import make_settings
@@ -65,6 +67,9 @@ class Runner:
         record = actions.backtest(
             self.home, self.job.id, panel, settings, vintages, self.report, Compute(), options
         )
+        if panel.target is not None:
+            with suppress(ModelError):  # too little of it to replay
+                actions.backtest_nowcast(self.home, self.job.id, panel, vintages, self.report, options)
         return f"Replayed {len(record.readings)} vintages."
 
     def experiment(self) -> str:

@@ -15,7 +15,7 @@ from ..store.records import shipped_record
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.view import View
-from ..web.widgets import card, nav_link, table
+from ..web.widgets import card, nav_link, table, tile
 from .charts import contributions_chart, index_chart
 
 NO_PROBABILITY = "This run is from an earlier release, which needed recession dates for a probability."
@@ -24,15 +24,6 @@ NO_PROBABILITY = "This run is from an earlier release, which needed recession da
 def _measures(view: View) -> dict[str, str]:
     period = view.frequency.period
     return {"monthly": f"{period.capitalize()}ly", "ma3": f"3-{period} mean", "level": "Level"}
-
-
-def _tile(name: str, value: str, detail: Any, tone: str = "") -> html.Div:
-    parts = [
-        html.Div(name, className="field-name"),
-        html.Div(value, className="value"),
-        html.Div(detail, className="explain"),
-    ]
-    return html.Div(parts, className=f"tile {tone}")
 
 
 def headline(view: View) -> Any:
@@ -50,22 +41,23 @@ def headline(view: View) -> Any:
             if call["active"]
             else "No recession called"
         )
-        chance = _tile(
+        chance = tile(
             "Recession probability", percent(now["probability"]), verdict, "alarm" if call["active"] else ""
         )
     else:
-        chance = _tile("Recession probability", "None", NO_PROBABILITY)
+        chance = tile("Recession probability", "None", NO_PROBABILITY)
     tiles = [
-        _tile(
+        tile(
             f"Latest {period}",
             frequency.name(now["date"], short=True),
             "Provisional" if now["provisional"] else "All series published",
         ),
-        _tile("Index", signed(now["index"]), likely, "ours"),
-        _tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
-        _tile("Change", signed(now["change"]), f"From {frequency.name(view.dates[-2])}"),
+        tile("Index", signed(now["index"]), likely, "ours"),
+        tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
+        tile("Change", signed(now["change"]), f"From {frequency.name(view.dates[-2])}"),
         chance,
     ]
+    nowcast = now["nowcast"] and [now["nowcast"]["summary"], " ", nav_link("See why", view.link("nowcast"))]
     remarks: list[Any] = [unpublished_words(run, now["unpublished"]) + " "] if now["unpublished"] else []
     for warning in now["warnings"]:
         remedy, page = ("Retrain", "model") if "weights" in warning else ("Update them", "data")
@@ -73,6 +65,7 @@ def headline(view: View) -> Any:
     return html.Section(
         [
             html.P(now["summary"], className="summary"),
+            html.P(nowcast, className="nowcast-line"),
             html.Div(tiles, className="tiles"),
             html.P(remarks, className="how"),
         ],

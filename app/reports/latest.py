@@ -11,6 +11,7 @@ from ...model.regimes.calls import CALL_RULE, calls
 from ...model.studies.backtest.scores import revision_range
 from ..store.records import Record
 from ..store.run import Run
+from .nowcast import latest_nowcast
 from .wording import all_labels, joined, labels_of, percent
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
@@ -44,6 +45,7 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
         "warnings": warnings(run),
         "probability_ahead": _newest(results.probability_ahead),
         "probability_effects": None if effects is None else effects.iloc[-1].to_dict(),
+        "nowcast": latest_nowcast(run),
     }
 
 

@@ -22,7 +22,9 @@ def all_growth(panel: Panel) -> pd.DataFrame:
 
 def before_adjustment(panel: Panel) -> pd.DataFrame:
     """The growth of the series that we adjust for seasons, as it would be without that."""
-    adjusted = [replace(spec, seasonal=False) for spec in panel.all_series if spec.seasonal]
+    adjusted = [
+        replace(spec, seasonal=False) for spec in panel.all_series if spec.seasonal and spec.role != "target"
+    ]
     return pd.DataFrame(
         {spec.name: spec.sign * growth_of(panel.all_levels[spec.name], spec) for spec in adjusted}
     )

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...model.nowcast.quarters import COLUMNS
 from ...model.regimes.calls import in_call
 from ..errors import AppError
 from ..store.run import Run
 
-TABLES = ("index", "projections", "attention", "contributions", "turning_points")
+TABLES = ("index", "projections", "attention", "contributions", "turning_points", "nowcast")
 
 
 def index_table(run: Run) -> pd.DataFrame:
@@ -39,6 +40,8 @@ def table(run: Run, name: str, start: str | None = None, end: str | None = None)
     if name not in TABLES:
         raise AppError(f'There is no table "{name[:40]}". Choose from {", ".join(TABLES)}.')
     frame = index_table(run) if name == "index" else getattr(run.results, name)
+    if frame is None:  # a run without a target
+        frame = pd.DataFrame(index=pd.DatetimeIndex([], name="date"), columns=COLUMNS)
     frame = frame.reset_index() if frame.index.name else frame
     dates = frame.iloc[:, 0]
     first = month(start, "start") if start else dates.min()

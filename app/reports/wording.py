@@ -1,6 +1,10 @@
 """Dates, numbers and durations as the pages write them."""
 
+import math
 import re
+
+import numpy as np
+import pandas as pd
 
 from ...data import Panel
 from ...data.catalog import US_SERIES
@@ -8,18 +12,23 @@ from ...data.panel import SeriesSpec
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model.settings import Settings
 
-TRANSFORMS = {"log_diff": "Log difference", "diff": "Difference", "none": "None"}
-ROLES = {"index": "Index", "supporting": "Supporting"}
+TRANSFORMS = {
+    "log_diff": "Log difference",
+    "diff": "Difference",
+    "none": "None",
+    "annualised": "None: an annual rate",
+}
+ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target"}
 _FIELDS = {
     r"--date-order dmy or --date-order mdy|--date-order": "Date order, under Reading options",
     r"--decimal": "Decimal mark, under Reading options,",
     r"--(encoding|sheet)": r"the \1 field under Reading options",
-    r"--transform .+?=(log_diff|diff|none)( or .+?=none)?": "another transform",
+    r"--transform .+?=(log_diff|diff|none|annualised)( or .+?=none)?": "another transform",
     "use --seasonal NAME=no": "choose Leave under Seasons",
     r"with --bridge .+(?=\.$)": "under Break in the import form",
     r"--recessions (nber|none)": r"choose \1 there",
     r"--recessions": "the Recession dates field",
-    r"--supporting": "the Role field",
+    r"--(supporting|target)( none)?": "the Role field",
     r"--series": "the Series field",
     r"--prior": "the Prior field",
 }
@@ -27,6 +36,14 @@ _FIELDS = {
 
 def signed(value: float, digits: int = 2) -> str:
     return f"{value:+z.{digits}f}".replace("-", "−")
+
+
+def figure(value: float, like: pd.Series, sign: str = "") -> str:
+    """To the digits that the series' newest figures have, and at most five that count in a small one."""
+    recent = like.dropna().tail(12)
+    most = max(0, 4 - math.floor(math.log10(recent.abs().max() or 1)))
+    digits = next((n for n in range(most) if np.allclose(recent, recent.round(n), 1e-9, 0)), most)
+    return f"{value:{sign}z,.{digits}f}".replace("-", "−")
 
 
 def percent(share: float) -> str:
@@ -58,6 +75,10 @@ def description(spec: SeriesSpec) -> str:
     return "; ".join(filter(None, (spec.title, spec.unit)))
 
 
+def unit_of(spec: SeriesSpec) -> str:
+    return US_SERIES[spec.name].unit if spec.name in US_SERIES else spec.unit
+
+
 def treatment(spec: SeriesSpec) -> str:
     bridged = [f"bridged in {joined(list(spec.breaks))}"] * bool(spec.breaks)
     return ", ".join([TRANSFORMS[spec.transform], *["seasonally adjusted"] * spec.seasonal, *bridged])
@@ -80,7 +101,7 @@ def bars_line(chronology_name: str | None) -> str:
 
 
 def growth_titles(panel: Panel) -> dict[str, str]:
-    units = {"log_diff": "percent change", "diff": "change", "none": "as given"}
+    units = {"log_diff": "percent change", "diff": "change", "none": "as given", "annualised": "as given"}
     return {
         s.name: f"{s.label}, {units[s.transform]}"
         + ", adjusted" * s.seasonal

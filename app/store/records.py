@@ -23,6 +23,7 @@ from .run_format import DAMAGE, read_settings
 FORMAT_VERSION = 1
 SHIPPED = "shipped"
 KEPT = 20
+_DATES = ("vintage", "date")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +47,10 @@ class Record:
         if self.series != run.results.names:
             return False
         if self.panel is None:
-            return _move_together(self.readings.groupby("date")["final_kalman"].last(), run.results.kalman)
+            return move_together(self.readings.groupby("date")["final_kalman"].last(), run.results.kalman)
         ours, theirs = self.panel.growth, run.panel.growth
         same_settings = (self.panel.series, self.panel.frequency) == (run.panel.series, run.panel.frequency)
-        return same_settings and all(_move_together(ours[name], theirs[name]) for name in self.series)
+        return same_settings and all(move_together(ours[name], theirs[name]) for name in self.series)
 
     def first_readings(self, run: Run) -> pd.Series | None:
         """The probabilities read at the time, if this is a real-time test of the run's series and method."""
@@ -71,7 +72,6 @@ class Record:
         return self.chronology.indicator(pd.DatetimeIndex(self.readings["date"]))
 
     def to_dict(self) -> dict:
-        readings = self.readings.astype({"vintage": str, "date": str}).round(5)
         return {
             "format": FORMAT_VERSION,
             "created": self.created,
@@ -80,7 +80,7 @@ class Record:
             "series": self.series,
             "settings": self.settings.model_dump(),
             "chronology": self.chronology and self.chronology.to_dict(),
-            "readings": readings.astype(object).where(readings.notna(), None).to_dict("list"),
+            "readings": as_columns(self.readings),
             "panel": self.panel and self.panel.to_dict(),
         }
 
@@ -150,19 +150,30 @@ def _record(record_id: str, stored: dict) -> Record:
     if stored["format"] > FORMAT_VERSION:
         raise AppError(f"Backtest {record_id} was stored by a newer Cyclescope. Upgrade to open it.")
     settings = read_settings(stored["settings"], f"Backtest {record_id}")
-    columns = {
-        name: pd.to_datetime(values) if name in ("vintage", "date") else pd.array(values, dtype="float64")
-        for name, values in stored["readings"].items()
-    }
-    if not {*COLUMNS, "final_index", "final_kalman"} <= set(columns):
+    readings = from_columns(stored["readings"])
+    if not {*COLUMNS, "final_index", "final_kalman"} <= set(readings):
         raise ValueError("readings")
     chronology = stored["chronology"] and Chronology.from_dict(stored["chronology"])
     facts = str(stored["created"]), stored["command"], bool(stored["real_time"]), list(stored["series"])
     panel = Panel.from_dict(stored["panel"]) if stored.get("panel") else None
-    return Record(record_id, *facts, settings, chronology, pd.DataFrame(columns), panel)
+    return Record(record_id, *facts, settings, chronology, readings, panel)
 
 
-def _move_together(one: pd.Series, other: pd.Series) -> bool:
+def as_columns(table: pd.DataFrame) -> dict:
+    plain = table.astype({name: str for name in _DATES if name in table}).round(5)
+    return plain.astype(object).where(plain.notna(), None).to_dict("list")
+
+
+def from_columns(stored: dict) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            name: pd.to_datetime(values) if name in _DATES else pd.array(values, dtype="float64")
+            for name, values in stored.items()
+        }
+    )
+
+
+def move_together(one: pd.Series, other: pd.Series) -> bool:
     """As two vintages of a series do, and two countries do not. By ranks, since all share April 2020."""
     both = pd.concat([one, other], axis=1, join="inner").dropna()
     return len(both) > 0 and (len(both) < 12 or both.rank().corr().to_numpy()[0, 1] > 0.6)

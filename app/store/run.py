@@ -13,6 +13,7 @@ from ...data.recessions import Chronology
 from ...model import Results, fit
 from ...model.inputs import Inputs
 from ...model.news import News
+from ...model.nowcast.path import Step, replayed_path
 from ...model.settings import EARLIER, Settings, make_settings
 
 PACKAGE = "the package"
@@ -29,6 +30,7 @@ class Run:
     parent: str | None = None  # the run whose weights a refresh reused
     news: News | None = None
     origin: str | None = None  # PACKAGE if the weights came with it, or the run that a warm start continued
+    steps: tuple[Step, ...] = ()  # of the nowcast, once an update has added to them
 
     @property
     def next_settings(self) -> Settings:
@@ -39,6 +41,15 @@ class Run:
         today = make_settings(own.preset)
         untouched = [name for name, value in _DEFAULTS_OF_FORMAT_1.items() if getattr(own, name) == value]
         return own.model_copy(update={name: getattr(today, name) for name in untouched})
+
+    @cached_property
+    def path(self) -> tuple[Step, ...]:
+        """How the nowcasts of the newest two quarters came about."""
+        table = self.results.open_nowcasts
+        quarters = [] if table is None else table.index[-2:]
+        return self.steps or tuple(
+            step for each in quarters for step in replayed_path(self.results.inputs, each)
+        )
 
     @cached_property
     def chronology(self) -> Chronology | None:
@@ -55,6 +66,7 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
         recessions=panel.recessions_known_on(pd.Timestamp(date.today())),
         prior=panel.prior,
         supporting=panel.supporting,
+        target=panel.target,
         warm_start=start and start.results,
         **options,
     )
@@ -62,7 +74,7 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
 
 
 def inputs_of(panel: Panel) -> Inputs:
-    return Inputs(panel.growth, panel.supporting)
+    return Inputs(panel.growth, panel.supporting, panel.target)
 
 
 def now() -> str:

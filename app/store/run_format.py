@@ -19,6 +19,7 @@ from ...model.linear.prior import LinearModel
 from ...model.linear.scaling import Scale
 from ...model.model import Model
 from ...model.news import News
+from ...model.nowcast.path import Step
 from ...model.progress import History
 from ...model.regimes.features import Profile
 from ...model.regimes.network import RegimeNetwork
@@ -72,6 +73,7 @@ def to_files(run: Run) -> dict[str, bytes]:
         "parent": run.parent,
         "origin": run.origin,
         "news": run.news and asdict(run.news),
+        "nowcast_steps": [*map(asdict, run.steps)],
         "libraries": {name: version(name) for name in _LIBRARIES},
         "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
     }
@@ -138,7 +140,8 @@ def _assemble(run_id: str, manifest: dict, read: Callable[[str], bytes]) -> Run:
     results = Results(model, inputs_of(panel), safetensors.numpy.load(arrays))
     news = manifest["news"] and News(**manifest["news"])
     lineage = manifest["trained_through"], manifest["parent"], news, manifest.get("origin")
-    return Run(run_id, manifest["created"], panel, results, *lineage)
+    steps = tuple(Step(**each) for each in manifest.get("nowcast_steps", ()))
+    return Run(run_id, manifest["created"], panel, results, *lineage, steps)
 
 
 def _regime_estimates(model: RegimeModel) -> dict:

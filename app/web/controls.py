@@ -58,6 +58,14 @@ def month_box(view: View, name: str, label: str) -> html.Div:
     return _bound(name, label, box)
 
 
+def text_box(view: View, name: str, label: str, place: int, hint: str) -> html.Div:
+    """For a parameter whose name is no fit id."""
+    box = dbc.Input(
+        id=f"view-box-{place}", value=view.text(name) or "", placeholder=hint, size="sm", autocomplete="off"
+    )
+    return _bound(name, label, box)
+
+
 def slider(view: View, name: str, label: str, low: int, high: int, step: int = 1) -> html.Div:
     control = dbc.Input(
         id=f"view-{name}", type="range", min=low, max=high, step=step, value=int(view.shown[name])

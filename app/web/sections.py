@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from dash import Dash, dcc, html
 
-from ..figures.parts import Axis, clip
+from ..figures.parts import WILD, Axis, clip
 from ..figures.style import Figure, themed
 from .site import Site
 from .view import View
@@ -91,11 +91,17 @@ def chart_card(section_id: str, chart: Chart, view: View) -> html.Section:
 
 
 def clipped(
-    view: View, figure: Figure, lead: pd.Series, others: np.ndarray, axis: Axis, shortest: int = LONG_VIEW
+    view: View,
+    figure: Figure,
+    lead: pd.Series,
+    others: np.ndarray,
+    axis: Axis,
+    shortest: int = LONG_VIEW,
+    limit: float = WILD,
 ) -> str:
     """Keep a wild period from flattening a long view. Returns the words that say so, if it did."""
     full = view.switch("full")
-    return CLIPPED if not full and len(lead) > shortest and clip(figure, lead, others, axis) else ""
+    return CLIPPED if not full and len(lead) > shortest and clip(figure, lead, others, axis, limit) else ""
 
 
 def graph(graph_id: Any, figure: Figure, height: int, view: View, zooms: bool = False) -> dcc.Graph:

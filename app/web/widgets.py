@@ -19,6 +19,15 @@ def card(title: str, *children: Any, how: str | None = None) -> html.Section:
     )
 
 
+def tile(name: str, value: str, detail: Any, tone: str = "") -> html.Div:
+    parts = [
+        html.Div(name, className="field-name"),
+        html.Div(value, className="value"),
+        html.Div(detail, className="explain"),
+    ]
+    return html.Div(parts, className=f"tile {tone}")
+
+
 def notice(words: Any, tone: str = "info") -> html.Div:
     return html.Div(words, className=f"notice {tone}", role="alert" if tone == "danger" else "status")
 

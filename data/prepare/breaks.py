@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listed
-from ..panel import OTHER_UNIT, SeriesSpec, growth_of
+from ..panel import OTHER_UNIT, SeriesSpec, growth_of, on_own_grid
 from ..periods import MONTHLY, Frequency
 
 _FAR = 8.0  # robust standard deviations
@@ -20,8 +20,9 @@ def find_breaks(levels: pd.Series, spec: SeriesSpec) -> tuple[str, ...]:
 
     A real collapse has violent neighbours, and a strike or a misprint is reversed.
     """
-    if spec.transform == "none":
+    if spec.transform not in ("log_diff", "diff"):
         return ()
+    levels = on_own_grid(levels, spec.role)
     positive, year = bool((levels.dropna() > 0).all()), Frequency.of(levels.index).a_year
     growth = growth_of(
         levels, replace(spec, transform="log_diff" if positive else "diff", breaks=())
@@ -43,6 +44,7 @@ def find_breaks(levels: pd.Series, spec: SeriesSpec) -> tuple[str, ...]:
 
 def break_notes(levels: pd.Series, spec: SeriesSpec) -> list[str]:
     """A warning for the breaks that the spec does not bridge."""
+    levels = on_own_grid(levels, spec.role)
     frequency = Frequency.of(levels.index)
     jumps = [
         f"from {levels.shift()[day]:g} to {levels[day]:g} in {frequency.code(day)}"

@@ -8,10 +8,17 @@ import pandas as pd
 
 from ..catalog import FIRST_MONTH, KNOWN_SERIES
 from ..errors import DataError, listed, quoted
-from ..limits import MAX_SERIES, MIN_COMMON_PERIODS, MIN_OTHER_PERIODS, MIN_PERIODS, MIN_SERIES
+from ..limits import (
+    MAX_SERIES,
+    MIN_COMMON_PERIODS,
+    MIN_OTHER_PERIODS,
+    MIN_PERIODS,
+    MIN_SERIES,
+    MIN_TARGET_QUARTERS,
+)
 from ..names import OUTPUT_COLUMNS
-from ..panel import Panel, Provenance, SeriesSpec, transformed
-from ..periods import Frequency, month_numbers, without_blank_ends
+from ..panel import Panel, Provenance, SeriesSpec, on_own_grid, transformed
+from ..periods import QUARTERLY, Frequency, month_numbers, without_blank_ends
 from ..recessions import Chronology, reaching_back
 from .breaks import break_notes
 from .persistence import is_trending
@@ -53,20 +60,39 @@ def _with_others(panel: Panel, levels: pd.DataFrame, specs: list[SeriesSpec]) ->
     for spec in specs:
         try:
             own = levels[spec.name].astype(float).sort_index()
-            if frequency.quarterly and not Frequency.of(own.dropna().index).quarterly:
+            if spec.role == "target":
+                _check_target(spec, own[dates[0] :])
+            elif frequency.quarterly and not Frequency.of(own.dropna().index).quarterly:
                 raise DataError(f"{spec.name} is monthly, and the panel is quarterly.")
-            _check_series(spec, own[dates[0] :], frequency, MIN_OTHER_PERIODS)
+            else:
+                _check_series(spec, own[dates[0] :], frequency, MIN_OTHER_PERIODS)
             usable[spec] = own.reindex(dates).rename(spec.name)
         except DataError as error:
-            notes.append(f"{spec.name} is left out. {str(error).split('. ')[0].rstrip('.')}.")
+            reason = str(error) if spec.role == "target" else f"{str(error).split('. ')[0].rstrip('.')}."
+            notes.append(f"{spec.name} is left out. {reason}")
     panel = replace(panel, other_series=tuple(usable), notes=tuple(notes))
     return panel.with_levels(pd.concat([panel.levels, *usable.values()], axis=1, sort=True))
+
+
+def _check_target(spec: SeriesSpec, levels: pd.Series) -> None:
+    name, values = spec.name, levels.dropna()
+    if (month_numbers(values.index) % 3).any():
+        raise DataError(f"{name} is monthly, and a target is quarterly. It can be a supporting series.")
+    quarters = on_own_grid(levels, "target")
+    _check_series(spec, quarters, QUARTERLY, MIN_TARGET_QUARTERS, "leave it out with --target none")
+    in_percent = spec.transform != "log_diff" and values.min() > -100 and 0.06 < values.abs().median() < 50
+    if spec.transform == "diff" or not (in_percent or spec.transform == "log_diff"):
+        raise DataError(
+            f"{name} is neither a level nor growth in percent on the quarter before. Give one of these."
+        )
 
 
 def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
     names, every = [spec.name for spec in specs if spec.role == "index"], [spec.name for spec in specs]
     if (count := sum(spec.role == "supporting" for spec in specs)) > MAX_SERIES:
         raise DataError(f"A panel takes up to {MAX_SERIES} supporting series, not {count}. Choose fewer.")
+    if len(targets := [spec.name for spec in specs if spec.role == "target"]) > 1:
+        raise DataError(f"A panel has one target, not {listed(targets)}. Choose one.")
     if not MIN_SERIES <= len(names) <= MAX_SERIES:
         remedy = "Choose with --series." if len(names) > MAX_SERIES else "Add another column or file."
         raise DataError(
@@ -94,10 +120,13 @@ def _on_complete_grid(levels: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check_series(
-    spec: SeriesSpec, levels: pd.Series, frequency: Frequency, fewest: int = MIN_PERIODS
+    spec: SeriesSpec,
+    levels: pd.Series,
+    frequency: Frequency,
+    fewest: int = MIN_PERIODS,
+    leave_out: str = "leave it out with --series",
 ) -> None:
     name, values = spec.name, levels.dropna()
-    leave_out = "leave it out with --series"
     if values.empty:
         raise DataError(f"{name} has no figures in the panel's periods. Add them, or {leave_out}.")
 
@@ -110,6 +139,8 @@ def _check_series(
         raise DataError(
             f"Mixed frequencies: {name} {kind} from {frequency.code(values.index[0])}, and the panel is "
             f"{frequency}. Use one frequency for all series, or {leave_out}."
+            + " A quarterly series can be the nowcast's --target."
+            * bool(gaps.min() == 3)
         )
     if len(huge := values[values.abs() > _LARGEST_VALUE]):
         raise DataError(f"{first(huge)}, which is too large to be a figure. Correct it, or leave it empty.")
@@ -130,7 +161,7 @@ def _check_series(
         )
     if growth.std() <= 1e-9 * growth.abs().max():
         raise DataError(f"{name} changes at a constant rate, so it shows no cycle. Please {leave_out}.")
-    if spec.transform == "none" and is_trending(levels):
+    if spec.transform in ("none", "annualised") and is_trending(levels):
         better = "log_diff" if (values > 0).all() else "diff"
         raise DataError(
             f"{name} is a trending level, from {values.iloc[0]:g} to {values.iloc[-1]:g}. "
@@ -184,7 +215,8 @@ def _aligned_prior(prior: pd.Series, panel: Panel, frequency: Frequency) -> pd.S
 
 
 def _notes(panel: Panel, frequency: Frequency) -> list[str]:
-    notes, every = [], panel.all_levels
+    every = panel.all_levels
+    notes = [note for spec in panel.in_role("target") for note in break_notes(every[spec.name], spec)]
     for spec in (*panel.series, *panel.in_role("supporting")):
         levels = every[spec.name]
         values = levels.dropna()

@@ -1,13 +1,16 @@
 """Which of a table's series make a panel when the user has named none, and what there is to choose from."""
 
+import re
+
 import pandas as pd
 
-from ..catalog import ALFRED_COLUMN, KNOWN_SERIES, RECESSION_ID, STAND_INS, US_IDS, preset_series
+from ..catalog import ALFRED_COLUMN, KNOWN_SERIES, RECESSION_ID, STAND_INS, US_IDS, US_TARGET, preset_series
 from ..errors import DataError, listed
 from ..limits import MAX_SERIES
 from ..table import Table
 
 _MOST_LISTED = 60
+_GDP = re.compile(r"gdp|gross domestic|b1gq|\b(pib|bip|pil|bbp|bnp)\b|bruttoinland|int[eé]rieur brut", re.I)
 
 
 def choose(columns: list[str], wanted: tuple[str, ...], codes: dict[str, int]) -> list[str]:
@@ -24,6 +27,13 @@ def choose(columns: list[str], wanted: tuple[str, ...], codes: dict[str, int]) -
     if whole_database and len(wanted) + len(own) > MAX_SERIES:
         own = []
     return [*wanted, *own] if whole_database or not own else usable
+
+
+def likeliest_target(table: Table, quarterly: list[str]) -> list[str]:
+    """US GDP, or the only one, or the only one that is called GDP; else none."""
+    like_gdp = [name for name in quarterly if _GDP.search(f"{name} {table.about(name)}")]
+    guesses = [US_TARGET] * (US_TARGET in quarterly), quarterly, like_gdp
+    return next((each for each in guesses if len(each) == 1), [])
 
 
 def notes_on_choice(columns: list[str], names: list[str], preset: str) -> list[str]:

@@ -6,19 +6,19 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from ..catalog import KNOWN_SERIES, US_SERIES, US_SUPPORTING, label_of, preset_series
+from ..catalog import KNOWN_SERIES, US_SERIES, US_SUPPORTING, US_TARGET, label_of, preset_series
 from ..errors import DataError, listed, quoted
 from ..limits import MAX_SERIES
 from ..names import find_name
-from ..panel import Role, SeriesSpec, Transform, growth_of, transformed
+from ..panel import Role, SeriesSpec, Transform, growth_of, on_own_grid, transformed
 from ..periods import Frequency
 from ..table import Table
 from .breaks import find_breaks
-from .choosing import choose, is_american, notes_on_choice
+from .choosing import choose, is_american, likeliest_target, notes_on_choice
 from .persistence import persistence
 from .seasonality import seasonal_share
 from .signs import suggest_signs
-from .transforms import guess_transform
+from .transforms import guess_target_transform, guess_transform
 
 Choices = Mapping[str, Mapping[str, Any]]  # setting -> series -> one of its OPTIONS
 OPTIONS: dict[str, tuple] = {
@@ -45,32 +45,45 @@ def suggest(
     series: Sequence[str] | None = None,
     supporting: Sequence[str] | None = None,
     choices: Choices | None = None,
+    target: Sequence[str] | None = None,
 ) -> Draft:
-    """What is not named or chosen is guessed. An empty `supporting` means none."""
+    """What is not named or chosen is guessed. An empty `supporting` or `target` means none."""
     columns, codes, notes = list(table.levels.columns), table.transform_codes, list(table.notes)
-    helpers = _named(supporting or (), columns, "--supporting")
-    names = _named(series or (), columns, "--series") or choose(
-        [name for name in columns if name not in helpers], preset_series(preset), codes
+    helpers, names = (
+        _named(supporting or (), columns, "--supporting"),
+        _named(series or (), columns, "--series"),
     )
+    monthly = not Frequency.of(table.levels.index).quarterly
+    quarterly = [name for name in table.quarterly if monthly and name not in (*names, *helpers)]
+    targets = likeliest_target(table, quarterly) if target is None else _named(target, columns, "--target")
+    if target is None and quarterly and targets != [US_TARGET]:
+        notes.append(
+            f"{targets[0]} is quarterly, so it is the target of the nowcast, and stays out of the index."
+            if targets
+            else f"Quarterly, and not used: {listed(quarterly)}. To nowcast one, choose it with --target."
+        )
+    free = [name for name in columns if name not in (*helpers, *targets, *quarterly)]
+    names = names or choose(free, preset_series(preset), codes)
     if supporting is None and set(names) <= set(KNOWN_SERIES):
         helpers = [name for name in US_SUPPORTING if name in columns and name not in names]
     if not series:
-        notes += notes_on_choice([name for name in columns if name not in helpers], names, preset)
+        notes += notes_on_choice([name for name in free if name not in helpers], names, preset)
     too_many = not series and len(names) > MAX_SERIES
     names = names[:MAX_SERIES] if too_many else names
 
-    roles: list[tuple[str, Role]] = [*((n, "index") for n in names), *((n, "supporting") for n in helpers)]
+    by_role: dict[Role, list[str]] = {"index": names, "supporting": helpers, "target": targets}
+    roles: list[tuple[str, Role]] = [(name, role) for role, own in by_role.items() for name in own]
     chosen = _checked({} if too_many else choices or {}, [name for name, _ in roles])
     specs = [_spec(table, name, role, chosen[name], notes) for name, role in roles]
     if plain := [spec.name for spec in specs if _is_plain_level(table, spec)]:
         notes.append(f"Taken for levels, so that log differences are used: {listed(plain, MAX_SERIES)}.")
     if adjusted := [spec.name for spec in specs if spec.seasonal]:
         notes.append(
-            f"Seasonally adjusted from their own past, which uses up the first year: {listed(adjusted, MAX_SERIES)}. "
-            "To leave one as it is, use --seasonal NAME=no."
+            "Seasonally adjusted from their own past, which uses up the first year: "
+            f"{listed(adjusted, MAX_SERIES)}. To leave one as it is, use --seasonal NAME=no."
         )
-    growth = pd.DataFrame({spec.name: growth_of(table.levels[spec.name], spec) for spec in specs})
-    signs = suggest_signs(growth[names], growth[helpers], table.titles)
+    growth = pd.DataFrame({s.name: growth_of(table.levels[s.name], s) for s in specs}, table.levels.index)
+    signs = suggest_signs(growth[names], growth[helpers], table.titles) | dict.fromkeys(targets, 1)
     notes += [
         f"{name} seems to rise in recessions, so its suggested sign is -1."
         for name, role in roles
@@ -102,8 +115,15 @@ def _checked(choices: Choices, names: list[str]) -> dict[str, dict[str, Any]]:
 
 def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: list[str]) -> SeriesSpec:
     """All but the sign, which depends on the other series. Adds to the notes."""
-    levels, frequency = table.levels[name], Frequency.of(table.levels.index)
-    guess = guess_transform(levels, table.transform_codes.get(name), table.about(name))
+    levels, about, code = (
+        on_own_grid(table.levels[name], role),
+        table.about(name),
+        table.transform_codes.get(name),
+    )
+    frequency = Frequency.of(levels.index)
+    guess = (
+        guess_target_transform(levels, about) if role == "target" else guess_transform(levels, code, about)
+    )
     transform = chosen.get("transform", guess.transform)
     if transform == guess.transform and guess.note:
         notes.append(guess.note)
@@ -121,9 +141,9 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
     seasonal = chosen.get("seasonal", "auto")
     share = 0.0 if name in US_SERIES else seasonal_share(transformed(levels, transform))
     if share:
-        outcome = "Left unadjusted, it will bring that into the results." * (seasonal == "no")
+        outcome = " Left unadjusted, it will bring that into the results." * (seasonal == "no")
         notes.append(
-            f"{name} is seasonal: the {frequency.period} explains {share:.0%} of its movement. {outcome}".strip()
+            f"{name} is seasonal: the {frequency.period} explains {share:.0%} of its movement.{outcome}"
         )
     adjust = seasonal == "yes" or (seasonal == "auto" and share > 0)
     spec = SeriesSpec(name, label_of(name), transform, 1, role, adjust)

@@ -44,6 +44,7 @@ _RATE = re.compile(
     r"|^(gs\d+|tb\dms|fedfunds)\b|^(lrun|lrhu|lmunrr)|[mq]156[sn]\b|\b(pc act|pt lf|une rt)\b"
 )
 _UNEMPLOYMENT = re.compile(r"unemp|arbeitslos|chomage|desempl|disoccup")
+_ANNUALISED = re.compile(r"annuali[sz]|annual rate|\b(saar|pca|cca|ar)\b|q225s|jahresrate|rythme annuel")
 _LOG = re.compile(r"\b(natural log|log of|ln)\b| log$|^log ")
 
 
@@ -65,6 +66,23 @@ def guess_transform(levels: pd.Series, code: int | None = None, about: str = "")
         levels, positive
     )
     return _beside_code(name, guess.transform, code) if code in _CODES else guess
+
+
+def guess_target_transform(levels: pd.Series, about: str = "") -> Guess:
+    """Growth rates are annualised if their words say so, or else if their usual size does."""
+    name, guess = str(levels.name), guess_transform(levels, about=about)
+    if guess.year_on_year:
+        return Guess(
+            "diff", f"{name} is a year-on-year rate, from which no single quarter's growth can be told."
+        )
+    if name in US_SERIES or (guess.transform == "log_diff" and levels.median() > 20):
+        return Guess("log_diff")
+    if levels.min() > 0 and is_trending(levels):
+        return guess
+    annual = _ANNUALISED.search(folded(f"{name} {about}").replace("_", " ")) or levels.abs().median() > 1.5
+    taken, other = ("at an annual rate", "none") if annual else ("not annualised", "annualised")
+    note = f"{name} is taken for quarterly percent growth, {taken}. If not, use --transform {name}={other}."
+    return Guess("annualised" if annual else "none", note)
 
 
 def _beside_code(name: str, transform: Transform, code: int | None) -> Guess:

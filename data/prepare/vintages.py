@@ -53,7 +53,10 @@ def pseudo_vintages(panel: Panel, first: pd.Timestamp | None = None) -> Vintages
     By default the replay covers the later half of the panel, and at most 360 periods.
     """
     step, periods, every = panel.frequency.months, len(panel.dates), panel.all_levels
-    lags = [_lag(every[spec.name], panel) for spec in panel.all_series]
+    # A quarter is published in the second month of the next, and its figure stands in its first.
+    lags = [
+        3 // step if spec.role == "target" else _lag(every[spec.name], panel) for spec in panel.all_series
+    ]
     labels = month_dates(month_numbers(panel.dates) + step)  # labels[i] is the vintage that ends in row i
     start = max(periods // 2, periods - _MOST_REPLAYED) if first is None else int((labels < first).sum())
     if start >= periods:

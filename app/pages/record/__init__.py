@@ -2,7 +2,7 @@
 
 from ...forms import backtest
 from ...web.sections import Page, Section
-from . import index, recessions
+from . import index, nowcast, recessions
 from .choice import about, choices, scored
 
 PAGE = Page(
@@ -17,6 +17,8 @@ PAGE = Page(
         Section("accuracy", scored(recessions.accuracy), needs_run=False),
         Section("record-turns", scored(recessions.turns), needs_run=False),
         Section("abroad", recessions.abroad, needs_run=False),
+        Section("record-nowcasts", nowcast.nowcasts, needs_run=False),
+        Section("nowcast-errors", nowcast.errors, needs_run=False),
         Section("readings", index.readings, needs_run=False),
         Section("calibration", scored(recessions.calibration), half=True, needs_run=False),
         Section("coverage", index.coverage, half=True, needs_run=False),

@@ -1,0 +1,160 @@
+"""The nowcast, how it moved, what it waits for, and the index in the target's units."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from ....data.periods import QUARTERLY
+from ....model.nowcast.bridge import FEWEST_QUARTERS
+from ....model.nowcast.quarters import QUARTER, in_target_units
+from ...figures.nowcast import growth_figure, path_figure
+from ...reports.latest import warnings
+from ...reports.nowcast import (
+    RATES,
+    at_rate,
+    band,
+    expected_levels,
+    growth,
+    leading,
+    nowcast_sentence,
+    path_table,
+)
+from ...reports.what_if import takes_changes
+from ...reports.wording import all_labels, figure, signed, unit_of
+from ...web import controls
+from ...web.sections import Chart, clipped
+from ...web.view import View
+from ...web.widgets import card, nav_link, table, tile
+
+_UNITS = {"annual": "Percent, annual rate", "quarter": "Percent, on the quarter before"}
+_WILD = 2.5  # times the ninth decile of the target's size
+
+
+def with_nowcast(build: Callable[[View], Any]) -> Callable[[View], Any]:
+    return lambda view: None if view.results.open_nowcasts is None else build(view)
+
+
+def headline(view: View) -> html.Section:
+    results, rate = view.results, view.choice("rate", RATES)
+    if results.open_nowcasts is None or results.target is None:
+        return _how_to_add(view)
+    tiles = [
+        tile(f"{QUARTERLY.name(day)} nowcast", growth(row["nowcast"]), f"90% band: {band(row, 90)}", "ours")
+        for day, row in at_rate(leading(results.open_nowcasts), rate).iterrows()
+    ]
+    last, value = results.target.index[-1], at_rate(float(results.target.iloc[-1]), rate)
+    old = [html.Span(each, className="stale") for each in warnings(view.run) if "data are old" in each]
+    return html.Section(
+        [
+            html.P(nowcast_sentence(view.run, rate), className="summary"),
+            html.Div([*tiles, tile(QUARTERLY.name(last), growth(value), "Published")], className="tiles"),
+            html.P(
+                [*old, " ", nav_link("How it has done in real time", view.link("record"))], className="how"
+            ),
+        ],
+        className="card-plain",
+    )
+
+
+def _how_to_add(view: View) -> html.Section:
+    if spec := view.panel.target_spec:
+        words = f"{spec.label} and the series have under {FEWEST_QUARTERS} ordinary quarters in common."
+        return card("No nowcast yet", html.P(f"{words} Import a longer history."))
+    steps = [
+        [
+            nav_link("Import your files", view.link("data")),
+            " with a quarterly one, and give it the role Target.",
+        ],
+        ["Or run ", html.Code("cyclescope train --data panel.csv --target gdp.csv"), "."],
+        [
+            "For the US, ",
+            nav_link("retrain", view.link("model")),
+            " on “US data for the preset”, which hold GDP.",
+        ],
+    ]
+    words = "This run has no target: a quarterly series such as real GDP, in levels or growth rates."
+    return card("No nowcast yet", html.P(words), html.Ul([html.Li(each) for each in steps]))
+
+
+def _quarters(view: View) -> dict[str, pd.Timestamp]:
+    assert view.results.open_nowcasts is not None
+    return {QUARTERLY.code(day): day for day in leading(view.results.open_nowcasts).index}
+
+
+def _quarter(view: View) -> pd.Timestamp:
+    return _quarters(view)[view.choice("quarter", _quarters(view))]
+
+
+def choices(view: View) -> html.Div:
+    names = {code: QUARTERLY.name(day) for code, day in _quarters(view).items()}
+    quarter = [controls.segments(view, "quarter", "Quarter", names)] if len(names) > 1 else []
+    return controls.bar(*quarter, controls.segments(view, "rate", "Growth", RATES))
+
+
+def path(view: View) -> Chart:
+    quarter, rate = _quarter(view), view.choice("rate", RATES)
+    steps = path_table(view.run, quarter, rate)
+    first, last = steps["nowcast"].iloc[[0, -1]]
+    how = (
+        f"From {growth(first, 2)} to {growth(last, 2)}. The bars add up to that change, "
+        f"{signed(last - first)} points. A figure moves it by how far it differs from what was expected."
+    )
+    how += " Hatched bars are revisions." * bool((steps["kind"] == "revision").any())
+    how += " Stages named by their data are replayed from revised figures." * any(
+        "data" in each for each in steps.index
+    )
+    drawn = path_figure(steps, all_labels(view.panel), _UNITS[rate])
+    title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
+    return Chart(title, how, drawn, steps, view.source(bars=False), 520 if view.scene.narrow else 460)
+
+
+def to_come(view: View) -> html.Section:
+    quarter, levels, frequency = _quarter(view), view.panel.all_levels, view.frequency
+    expected, title = (
+        expected_levels(view.run, quarter),
+        f"Releases still to come for {QUARTERLY.name(quarter)}",
+    )
+    if expected.empty:
+        return card(title, html.P("None: every figure for the quarter is out. Revisions may still move it."))
+    periods = expected.index[expected.index < quarter + QUARTER][-5:]
+    rows = []
+    for spec in (each for each in view.panel.all_series if each.name in expected):
+        held = levels[spec.name].dropna()
+        course, own = pd.concat([held, expected[spec.name].dropna()]), expected[spec.name].dropna()
+        changes = course.diff().map(lambda change, held=held: f" ({figure(change, held, '+')})")
+        cells = [
+            figure(own[day], held) + changes[day] * takes_changes(held, spec)
+            if day in own
+            else html.Span(f"Out: {figure(held[day], held)}" if day in held else "", className="how")
+            for day in periods
+        ]
+        rows.append([[spec.label, html.Div(unit_of(spec), className="source")], *cells])
+    header = ["Series", *(frequency.name(day, short=True) for day in periods)]
+    how = "What the model expects of each, with its change. A figure moves the nowcast if it surprises."
+    return card(title, table(title, header, rows), how=how)
+
+
+def growth_choices(view: View) -> html.Div:
+    return controls.bar(*controls.window(view), controls.toggle(view, "full", "Full range"))
+
+
+def monthly_growth(view: View) -> Chart:
+    target, spec, axis, rate = (
+        view.results.target,
+        view.panel.target_spec,
+        view.window(),
+        view.choice("rate", RATES),
+    )
+    assert target is not None and spec is not None
+    published = target.set_axis(target.index + pd.DateOffset(months=3 - view.frequency.months))
+    both = pd.concat(
+        {"index": in_target_units(view.results.index, target), "published": published}, axis=1, sort=True
+    )
+    limit = at_rate(_WILD * float(target.abs().quantile(0.9)), rate)
+    shown = at_rate(both.loc[axis.first : axis.last], rate).rename_axis("date")
+    drawn = growth_figure(shown["index"], shown["published"].dropna(), spec.label, axis, _UNITS[rate])
+    how = "The line is growth over each three months, by the index alone. A bar stands at its quarter's end."
+    how += clipped(view, drawn, shown["published"].dropna(), shown.to_numpy(), axis, 16, limit)
+    return Chart(f"The index in the units of {spec.label}", how, drawn, shown, view.source(), zooms=True)

@@ -1,0 +1,84 @@
+"""The nowcast in numbers and in words."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ...data.panel import growth_of, transformed
+from ...data.periods import QUARTERLY
+from ...model.nowcast.bridge import estimate_bridge
+from ..store.run import Run
+
+T = TypeVar("T", float, pd.Series, pd.DataFrame)
+RATES = {"annual": "Annualised", "quarter": "Not annualised"}
+
+
+def leading(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that matter: the current quarter, and before it the last one until it is published."""
+    return table.tail(2)
+
+
+def latest_nowcast(run: Run) -> dict[str, Any] | None:
+    if (table := run.results.open_nowcasts) is None or run.panel.target_spec is None:
+        return None
+    first, *following = (
+        {"date": str(quarter)[:10], **row.drop("actual").to_dict()}
+        for quarter, row in leading(table).iterrows()
+    )
+    words = {"target": run.panel.target_spec.name, "summary": nowcast_sentence(run)}
+    return first | words | {"next": following[0] if following else None}
+
+
+def nowcast_sentence(run: Run, rate: str = "annual") -> str:
+    """Empty where there is no nowcast."""
+    if (table := run.results.open_nowcasts) is None or run.panel.target_spec is None:
+        return ""
+    (quarter, row), *following = at_rate(leading(table), rate).iterrows()
+    pace = "at an annual rate" if rate == "annual" else "on the quarter before"
+    more = [f", and {growth(own['nowcast'])} in {QUARTERLY.name(day)}" for day, own in following]
+    return (
+        f"{run.panel.target_spec.label} growth in {QUARTERLY.name(quarter)} is nowcast at "
+        f"{growth(row['nowcast'])} {pace} (68% band: {band(row)}){''.join(more)}."
+    )
+
+
+def band(row: pd.Series, level: int = 68) -> str:
+    return f"{growth(row[f'lower_{level}'])} to {growth(row[f'upper_{level}'])}"
+
+
+def at_rate(annualised: T, rate: str) -> T:
+    return annualised if rate == "annual" else 100 * ((1 + annualised / 100) ** 0.25 - 1)
+
+
+def growth(value: float, digits: int = 1) -> str:
+    return f"{value:z.{digits}f}%".replace("-", "−")
+
+
+def path_table(run: Run, quarter: pd.Timestamp, rate: str) -> pd.DataFrame:
+    """A row a step, by stage: its `kind`, `series` and `effect`, and the nowcast and band after it."""
+    steps = pd.DataFrame([step for step in run.path if pd.Timestamp(step.quarter) == quarter])
+    figures, frequency = at_rate(steps[["nowcast", "lower_68", "upper_68"]], rate), run.panel.frequency
+    stages = [
+        f"{frequency.name(day, short=True)} data" if replayed else f"Update of {day.day} {day:%b %Y}"
+        for day, replayed in zip(pd.to_datetime(steps["when"]), steps["replayed"], strict=True)
+    ]
+    table = steps[["kind", "series"]].assign(effect=figures["nowcast"].diff().fillna(0)).join(figures)
+    return table.set_axis(pd.Index(["At the start", *stages[1:]], name="stage"))
+
+
+def expected_levels(run: Run, quarter: pd.Timestamp) -> pd.DataFrame:
+    """The figures still to come through the quarter, as the nowcast expects them, in each series' units."""
+    inputs, panel = run.results.inputs, run.panel
+    growths, expected = estimate_bridge(inputs).expected(inputs.every, quarter), {}
+    for spec in (each for each in panel.all_series if each.name in growths):
+        held, moves = panel.all_levels[spec.name], spec.sign * growths[spec.name].dropna()
+        if spec.seasonal:  # as the seasons were a year before
+            seasons = transformed(held, spec.transform) - growth_of(held, spec)
+            moves += seasons.reindex(moves.index - pd.DateOffset(years=1)).fillna(0).to_numpy()
+        last, total = held.dropna().iloc[-1], moves.cumsum()
+        if spec.transform == "log_diff":
+            expected[spec.name] = last * np.exp(total / 100)
+        else:
+            expected[spec.name] = last + total if spec.transform == "diff" else moves
+    return pd.DataFrame(expected).dropna(axis=1, how="all")

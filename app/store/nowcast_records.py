@@ -1,0 +1,68 @@
+"""Stored backtests of the nowcast: the user's own, and the one that we ship."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from .home import Home
+from .records import KEPT, as_columns, from_columns, move_together
+from .run import Run
+from .run_format import DAMAGE
+
+FOLDER = "nowcast-backtests"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class NowcastRecord:
+    created: str
+    command: str
+    real_time: bool
+    target: pd.Series  # as it stood when the backtest was made
+    table: pd.DataFrame  # as `replay_nowcasts` returns it
+
+    def is_of(self, run: Run) -> bool:
+        own = run.results.target
+        return own is not None and own.name == self.target.name and move_together(own, self.target)
+
+
+def save_nowcast_record(home: Home, record_id: str, record: NowcastRecord) -> None:
+    documents = home.documents(FOLDER)
+    documents[record_id] = {
+        "format": FORMAT_VERSION,
+        "created": record.created,
+        "command": record.command,
+        "real_time": record.real_time,
+        "name": record.target.name,
+        "target": as_columns(record.target.rename("growth").reset_index()),
+        "table": as_columns(record.table),
+    }
+    documents.keep_newest(KEPT)
+
+
+def best_nowcast_record(home: Home, run: Run) -> NowcastRecord | None:
+    """The newest of this run's target, on real vintages if there is one."""
+    documents, records = home.documents(FOLDER), []
+    for key in documents.newest_first():
+        with suppress(*DAMAGE):  # it takes seconds to make again
+            records.append(_record(documents.get(key)))
+    own = [each for each in (*records, shipped_nowcast_record()) if each.is_of(run)]
+    return max(own, key=lambda each: each.real_time, default=None)
+
+
+@cache
+def shipped_nowcast_record() -> NowcastRecord:
+    return _record(json.loads(Path(__file__).with_name("shipped_nowcasts.json").read_bytes()))
+
+
+def _record(stored: dict) -> NowcastRecord:
+    if stored["format"] > FORMAT_VERSION:
+        raise ValueError("format")
+    target = from_columns(stored["target"]).set_index("date")["growth"].rename(stored["name"])
+    return NowcastRecord(
+        stored["created"], stored["command"], stored["real_time"], target, from_columns(stored["table"])
+    )

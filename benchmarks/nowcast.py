@@ -1,0 +1,166 @@
+"""The nowcast beside its peers, on the same quarters and days, and on other economies.
+
+    python benchmarks/nowcast.py DATA [PART]...
+
+The parts are peers, world and transformer. DATA holds vintages-wide.csv.gz, gdp_vintages.csv.gz,
+peers/gdp_nowcasts.csv, peers/gdp_releases.csv, and world/*/ with panel.csv and gdp.csv.
+"""
+
+import argparse
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
+
+from cyclescope.app.store.run import inputs_of
+from cyclescope.app.store.shipped import shipped_run
+from cyclescope.data import load_panel
+from cyclescope.data.loading import load_vintages
+from cyclescope.data.prepare.vintages import pseudo_vintages
+from cyclescope.model.compute import Compute
+from cyclescope.model.inputs import Inputs
+from cyclescope.model.nowcast.bridge import log_growth, percent
+from cyclescope.model.nowcast.quarters import quarter_of
+from cyclescope.model.progress import quietly
+from cyclescope.model.studies.backtest.nowcasts import months_in, nowcast_scores, replay_nowcasts
+
+SPANS = {
+    "2002-2019": lambda quarters: (quarters >= "2002") & (quarters < "2020"),
+    "2014Q3-2025 without 2020": lambda q: (q >= "2014-07") & (q < "2026") & (q.dt.year != 2020),
+}
+
+
+def us_vintages(data: Path) -> dict[pd.Timestamp, Inputs]:
+    """Those of each quarter's second and third month, from 2002."""
+    panel = shipped_run().panel
+    levels = load_vintages([data / "vintages-wide.csv.gz", data / "gdp_vintages.csv.gz"], panel)
+    wanted = [month for month in levels if month.year >= 2002 and month.month % 3 != 1]
+    return {month: inputs_of(panel.with_levels(levels[month])) for month in wanted}
+
+
+def scored(vintages: dict[pd.Timestamp, Inputs], data: Path) -> pd.DataFrame:
+    table = replay_nowcasts(vintages, quietly).assign(month=months_in).query("month <= 3")
+    first = pd.read_csv(data / "peers/gdp_releases.csv", index_col=0, parse_dates=True)["first"]
+    return (
+        table.assign(actual=table["date"].map(first)).dropna(subset="actual").set_index("vintage", drop=False)
+    )
+
+
+def without_2020(values: pd.DataFrame) -> pd.DataFrame:
+    values = values["1985":].copy()
+    values.loc["2020-03":"2020-09"] = np.nan
+    return values
+
+
+def factor_model(vintages: dict[pd.Timestamp, Inputs]) -> pd.Series:
+    """One factor of order two, with AR(1) errors. It is estimated each year, from 1985 and without 2020."""
+    fitted, found = {}, {}
+    for month, inputs in vintages.items():
+        monthly, gdp = inputs.every.dropna(axis=1, how="all"), log_growth(inputs.target).to_frame("gdp")
+        if (key := (month.year, monthly.shape[1])) not in fitted:
+            calm = without_2020(monthly).to_period("M"), without_2020(gdp).to_period("Q")
+            model = DynamicFactorMQ(calm[0], endog_quarterly=calm[1], factor_orders=2)
+            fitted[key] = model.fit(maxiter=30, disp=False, cov_type="none")
+        recent = slice(str(month.year - 4), None)
+        results = fitted[key].apply(
+            monthly[recent].to_period("M"), endog_quarterly=gdp[recent].to_period("Q")
+        )
+        end = pd.Period(quarter_of(month), "M") + 2
+        found[month] = float(percent(results.predict(end, end)["gdp"].iloc[-1]))
+    return pd.Series(found)
+
+
+def autoregression(inputs: Inputs, quarter: pd.Timestamp) -> float:
+    """Of order two, from 1985 and without 2020."""
+    y = without_2020(log_growth(inputs.target).to_frame("y"))["y"]
+    known = pd.concat([y, y.shift(1), y.shift(2)], axis=1).dropna().to_numpy()
+    slopes = np.linalg.lstsq(np.column_stack([np.ones(len(known)), known[:, 1:]]), known[:, 0])[0]
+    path = y.fillna(y.mean()).tolist()
+    for _ in pd.date_range(y.index[-1], quarter, freq="QS")[1:]:
+        path.append(slopes @ [1, path[-1], path[-2]])
+    return float(percent(path[-1]))
+
+
+def compare(table: pd.DataFrame, rivals: list[str]) -> None:
+    """The interval is 90%, for our RMSE less theirs, from a bootstrap of blocks of four quarters."""
+    for span, inside in SPANS.items():
+        print(span)
+        for rival in rivals:
+            for month, own in table[inside(table["date"])].dropna(subset=rival).groupby("month"):
+                squares = own[["nowcast", rival]].sub(own["actual"], axis=0).to_numpy() ** 2
+                starts = np.random.default_rng(0).integers(len(own), size=(4000, -(-len(own) // 4), 1))
+                drawn = np.sqrt(squares[(starts + np.arange(4)).reshape(4000, -1) % len(own)].mean(axis=1))
+                (ours, theirs), gaps = np.sqrt(squares.mean(axis=0)), drawn[:, 0] - drawn[:, 1]
+                low, high = np.quantile(gaps, [0.05, 0.95])
+                print(f"  {rival:16} month {month}, {len(own)}: {ours:.2f} against {theirs:.2f}", end=" ")
+                print(f"({low:+.2f} to {high:+.2f})")
+
+
+def peers(data: Path) -> None:
+    vintages = us_vintages(data)
+    table = scored(vintages, data)
+    published = pd.read_csv(data / "peers/gdp_nowcasts.csv", parse_dates=["quarter", "made_on"])
+    for month, quarter in table["date"].items():
+        known = published[
+            (published["quarter"] == quarter) & (published["made_on"] <= month + pd.offsets.MonthEnd())
+        ]
+        for source, value in known.sort_values("made_on").groupby("source")["nowcast"].last().items():
+            table.loc[month, source] = value
+        table.loc[month, "autoregression"] = autoregression(vintages[month], quarter)
+    for span, inside in SPANS.items():
+        print(span, nowcast_scores(table[inside(table["date"])]).round(2), sep="\n", flush=True)
+    table["DynamicFactorMQ"] = factor_model(vintages)
+    compare(table, ["nyfed", "gdpnow", "spf", "DynamicFactorMQ", "autoregression"])
+
+
+def transformer(data: Path) -> None:
+    """The index and its projections as one more series. Its weights saw all the data, which flatters it."""
+    vintages, model, more = us_vintages(data), shipped_run().results.model, {}
+    model = replace(model, ensemble=model.ensemble.take(np.arange(4)))
+    with Compute(1).open(1) as pool:
+        for month, inputs in vintages.items():
+            windows, dates = model.windows(model.prepare(inputs.growth)), model.dates(inputs.growth)
+            values = [
+                *model.ensemble.index(windows, pool),
+                *model.project(windows[-1:], pool, 3)["ensemble_path"][0],
+            ]
+            index = pd.Series(values, pd.date_range(dates[0], periods=len(values), freq="MS"), name="index")
+            index = index[: quarter_of(month) + pd.DateOffset(months=2)]
+            more[month] = replace(inputs, supporting=inputs.supporting.join(index, how="outer"))
+    compare(scored(vintages, data).assign(with_the_index=scored(more, data)["nowcast"]), ["with_the_index"])
+
+
+def world(data: Path) -> None:
+    rows = {}
+    for folder in sorted(each.parent for each in data.glob("world/*/gdp.csv")):
+        panel = load_panel(folder / "panel.csv", target=folder / "gdp.csv")
+        levels = pseudo_vintages(panel, pd.Timestamp("2008"))
+        third = [month for month in levels if month.month % 3 == 0 and month.year <= 2020]
+        table = replay_nowcasts(
+            {month: inputs_of(panel.with_levels(levels[month])) for month in third}, quietly
+        )
+        scores, worst = (
+            nowcast_scores(table[table["date"] < "2020"]).loc[3],
+            table.set_index("date").loc["2020-04-01"],
+        )
+        rows[folder.name] = {
+            "share": scores["rmse"] / scores["mean_rmse"],
+            "inside_90": scores["inside_90"],
+            "2020Q2": worst["nowcast"],
+            "actual": worst["actual"],
+        }
+    print(pd.DataFrame(rows).assign(mean=lambda each: each.mean(axis=1)).T.round(2))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (peers, world, transformer)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    arguments = parser.parse_args()
+    warnings.filterwarnings("ignore", module="statsmodels")
+    for name in arguments.parts:
+        parts[name](arguments.data)

@@ -1,0 +1,76 @@
+"""How a quarter's nowcast moved: a step for each release and revision, each from where the last one ended."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import pandas as pd
+
+from ..inputs import Inputs, months_a_period
+from .bridge import Bridge, estimate_bridge
+from .quarters import QUARTER, open_quarters
+
+Kind = Literal["start", "release", "revision", "estimate"]
+
+
+@dataclass(frozen=True)
+class Step:
+    quarter: str  # ISO dates
+    when: str  # the day of an update, or in a replay the period of the figures
+    replayed: bool
+    kind: Kind
+    series: str
+    nowcast: float  # after the step, in annualised percent
+    lower_68: float
+    upper_68: float
+
+
+def replayed_path(inputs: Inputs, quarter: pd.Timestamp) -> list[Step]:
+    """Today's figures, period by period, from what is usually known when a quarter begins."""
+    bridge, series = estimate_bridge(inputs), inputs.every
+    period = pd.DateOffset(months=months_a_period(series.index))
+    begun = quarter - period
+    known = series.copy()
+    known.loc[begun:] = float("nan")
+    steps = [_step(bridge, known, quarter, begun - period, True, "start")]
+    for day, figures in series.loc[begun : quarter + QUARTER - period, list(bridge.names)].iterrows():
+        for name, value in figures.dropna().items():
+            known.loc[day, name] = value  # type: ignore[index]
+            steps.append(_step(bridge, known, quarter, day, True, "release", str(name)))
+    return steps
+
+
+def continued_path(path: Sequence[Step], old: Inputs, new: Inputs, day: date) -> list[Step]:
+    """The path of each quarter that is still open, after an update on that day."""
+    before, after, steps = estimate_bridge(old), estimate_bridge(new), []
+    dates = old.every.index.union(new.every.index)
+    held, fresh = old.every.reindex(dates), new.every.reindex(dates, columns=old.every.columns)
+    for quarter in open_quarters(new)[-2:]:
+        earlier = [step for step in path if pd.Timestamp(step.quarter) == quarter]
+        if not earlier:
+            steps += replayed_path(new, quarter)
+            continue
+        steps, known = [*steps, *earlier], held.copy()
+        changes: dict[Kind, pd.DataFrame] = {"revision": fresh.where(held.notna()), "release": fresh}
+        for kind, figures in changes.items():
+            for name in before.names:
+                if not known[name].equals(figures[name]):
+                    known[name] = figures[name]
+                    steps.append(_step(before, known, quarter, day, False, kind, name))
+        steps.append(_step(after, new.every, quarter, day, False, "estimate"))
+    return steps
+
+
+def _step(
+    bridge: Bridge,
+    known: pd.DataFrame,
+    quarter: pd.Timestamp,
+    when: object,
+    replayed: bool,
+    kind: Kind,
+    series: str = "",
+) -> Step:
+    said = bridge.read(known, quarter).in_percent()
+    figures = said["nowcast"], said["lower_68"], said["upper_68"]
+    return Step(str(quarter)[:10], str(when)[:10], replayed, kind, series, *figures)

@@ -1,0 +1,61 @@
+"""Which quarters are nowcast, and the table of them."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from ..inputs import Inputs, months_a_period
+from .bridge import BANDS, TooLittleError, by_quarter, estimate_bridge, log_growth, over_a_quarter, percent
+
+COLUMNS = ["nowcast", *BANDS, "actual"]
+QUARTER = pd.DateOffset(months=3)
+_MOST_PAST, _MOST_OPEN = 100, 40  # quarters
+_TREND_HALF_LIFE = 40  # quarters, as for the index's series
+_ORDINARY = 9  # times its median size, beyond which the index does not count
+
+
+def quarter_of(day: pd.Timestamp) -> pd.Timestamp:
+    return day.replace(month=3 * day.quarter - 2, day=1)
+
+
+def open_quarters(inputs: Inputs, today: pd.Timestamp | None = None) -> pd.DatetimeIndex:
+    """Those after the target's last, through today's. By default today follows the newest figure."""
+    assert inputs.target is not None
+    dates, first = inputs.every.index, inputs.target.index[-1] + QUARTER
+    today = today or max(first, dates[-1] + pd.DateOffset(months=months_a_period(dates)))
+    return pd.date_range(first, quarter_of(today), freq="QS", unit="us", name="date")[-_MOST_OPEN:]
+
+
+def nowcasts(inputs: Inputs, quarters: pd.DatetimeIndex) -> pd.DataFrame:
+    """A row a quarter, in annualised percent."""
+    bridge = estimate_bridge(inputs)
+    rows = [bridge.read(inputs.every, quarter).in_percent() for quarter in quarters]
+    return pd.DataFrame(rows, quarters, COLUMNS, dtype=float)
+
+
+def past_nowcasts(inputs: Inputs) -> list[pd.DataFrame]:
+    """Each published quarter from the months up to its end, and from earlier quarters alone."""
+    assert inputs.target is not None
+    target, rows = inputs.target, []
+    for quarter, actual in (
+        target[inputs.growth.index[0] + QUARTER : inputs.every.index[-1]].tail(_MOST_PAST).items()
+    ):
+        day = pd.Timestamp(str(quarter))
+        growth, others = (each[each.index < day + QUARTER] for each in (inputs.growth, inputs.every))
+        known = Inputs(growth, others.drop(columns=growth.columns), target[target.index < day])
+        with suppress(TooLittleError):
+            rows.append(nowcasts(known, pd.DatetimeIndex([day], name="date")).assign(actual=actual))
+    return rows
+
+
+def in_target_units(index: pd.Series, target: pd.Series) -> pd.Series:
+    """The index as annualised growth of the three months to each period: a trend, plus a multiple of it."""
+    x, y = by_quarter(index.to_frame("x"))["x"], log_growth(target)
+    both = pd.concat([x, y], axis=1, keys=["x", "y"], sort=True).dropna()
+    both = both[both["x"].abs() < _ORDINARY * both["x"].abs().median()]
+    smooth = both.ewm(halflife=_TREND_HALF_LIFE).mean()
+    slope = np.polyfit(both["x"] - smooth["x"], both["y"] - smooth["y"], 1)[0]
+    trend = (smooth["y"] - slope * smooth["x"]).reindex(index.index).interpolate(limit_direction="both")
+    growth = trend + slope * over_a_quarter(index.to_frame("x"))["x"]
+    return pd.Series(percent(growth.to_numpy()), index.index, name="index").dropna()
