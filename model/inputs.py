@@ -29,7 +29,8 @@ class Inputs:
         """The same, and on to the newest figure of any series."""
         dates, step = self.growth.index, months_a_period(self.growth.index)
         last = max(dates[-1], self.supporting.last_valid_index() or dates[-1])  # type: ignore[type-var]
-        months = np.arange(*np.array([dates[0], last], "datetime64[M]") + np.array([0, 1]), step)
+        first, last = np.array([dates[0], last], "datetime64[M]")
+        months = np.arange(first, last + 1, step)
         both = [
             each.set_axis(_first_days(each.index)) for each in (self.growth, self.supporting) if len(each)
         ]
@@ -87,7 +88,7 @@ def check_growth(growth: pd.DataFrame) -> None:
             raise ModelError(f"{name} never changes, so it says nothing about the cycle. Leave it out.")
 
 
-def _checked_target(target: pd.Series) -> pd.Series:
+def _checked_target(target: pd.Series | pd.DataFrame) -> pd.Series:
     """Dated by first days, from any day in each quarter, or from periods."""
     if isinstance(target, pd.DataFrame) and target.shape[1] == 1:
         target = target.iloc[:, 0]

@@ -121,8 +121,8 @@ class Settings(BaseModel):
 
     def for_warm_start(self) -> "Settings":
         """The schedule from weights that are nearly right already: one short and gentle cycle."""
-        epochs = math.ceil(min(self.epochs, self.cycle) / 16)
-        return self.model_copy(update={"epochs": epochs, "learning_rate": self.learning_rate / 16})
+        epochs = math.ceil(min(self.epochs, self.cycle) / 8)
+        return self.model_copy(update={"epochs": epochs, "learning_rate": self.learning_rate / 8})
 
     def differences(self, other: "Settings") -> dict[str, Any]:
         """This one's values, where the other's are not the same."""

@@ -10,10 +10,8 @@ def sketch(results: Results, inputs: Inputs) -> Results:
     """What `Results.apply` gives for those three. `inputs` must continue the results' own."""
     model = results.model
     prepared, held = model.prepare(inputs.growth), results.arrays["inputs"]
-    changed = ~np.isclose(prepared.inputs[model.settings.lags - 1 :][: len(held)], held, atol=1e-9).all(
-        axis=1
-    )
-    kept = int(np.append(changed[:-1], True).argmax())
+    same = np.isclose(prepared.inputs[model.settings.lags - 1 :][: len(held)], held, atol=1e-9)
+    kept = int(np.append(same[:-1].all(axis=1), False).argmin())
     index = np.append(results.index.iloc[:kept], model.ensemble.few_indexes(model.windows(prepared)[kept:]))
     regimes = model.regimes.read(inputs.together, index) if model.regimes else {}
     return Results(model, inputs, {"members": index[:, None]} | regimes)

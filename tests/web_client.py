@@ -17,7 +17,7 @@ def callbacks(client):
     return [each for each in client.get("/_dash-dependencies").json if not each["clientside_function"]]
 
 
-def fire(client, callback, changed, values=None, **request):
+def fire(client, callback, changed, values=None, slots=None, **request):
     """Run a callback after its input `changed`, an id, has. A pattern means: delete the run "spare"."""
 
     def concrete(name):
@@ -25,7 +25,10 @@ def fire(client, callback, changed, values=None, **request):
         return {key: example.get(key, "spare") for key in json.loads(name)} if "ALL" in name else name
 
     def filled(each):
-        item = each | {"id": concrete(each["id"]), "value": (values or {}).get(each["id"], 1)}
+        if "slot" in each["id"]:
+            return [each | {"id": {"slot": slot}} for slot in slots or ()]
+        given = {"address": address()} | (values or {})
+        item = each | {"id": concrete(each["id"]), "value": given.get(each["id"], 1)}
         return [item] if "ALL" in each["id"] else item
 
     outputs = [
@@ -48,3 +51,19 @@ def press(client, button, values=None, **request):
     """The text of the reply to the callback that has this input."""
     callback = next(each for each in callbacks(client) if button in [i["id"] for i in each["inputs"]])
     return fire(client, callback, button, values, **request).text
+
+
+def address(path="/", query=""):
+    return {"path": path, "search": f"?{query}", "theme": "light", "narrow": False}
+
+
+def page_text(client, path, query="", sections=None):
+    """All that is sent to draw a page, or only those sections of it."""
+    callback = next(each for each in callbacks(client) if "page.children" in each["output"])
+
+    def ask(drawn):
+        values = {"address": address(path, query) | {"in_view": sections}, "drawn": drawn}
+        return fire(client, callback, "address", values, slots=drawn and drawn["left"]).json["response"]
+
+    first = ask(None)
+    return json.dumps([first, ask(first["drawn"]["data"])], ensure_ascii=False)

@@ -13,10 +13,11 @@ def path_figure(steps: pd.DataFrame, labels: Mapping[str, str], units: str) -> F
     ends, places = steps.groupby("stage", sort=False).last(), {name: n for n, name in enumerate(labels)}
     marks = {"mode": "lines+markers", "marker": {"size": 7}, "legendrank": 1}
     traces = [*band_traces(ends, 68, 0.15), line(ends["nowcast"], "Nowcast", INDEX, 2.4, **marks)]
-    for (kind, name), own in steps[steps["kind"] != "start"].groupby(["kind", "series"], sort=False):
+    for key, own in steps[steps["kind"] != "start"].groupby(["kind", "series"], sort=False):
+        kind, name = map(str, key)
         effects, revised = own["effect"].groupby("stage", sort=False).sum(), kind == "revision"
         colour = series_colour(places[name]) if name in places else faded(INDEX, 0.3)
-        label = labels.get(str(name), str(name)) + ", revised" * revised if name else "New estimates"
+        label = labels.get(name, name) + ", revised" * revised if name else "New estimates"
         bar = {"type": "bar", "x": xs(effects.index), "y": ys(effects), "yaxis": "y2", "name": text(label)}
         marker = {"color": colour, "pattern": {"shape": "/" * revised}}
         listed = not revised or name not in set(steps.loc[steps["kind"] == "release", "series"])

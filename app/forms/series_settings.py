@@ -26,7 +26,9 @@ _MENUS = {
 
 def picker(data: Table, draft: Draft) -> dcc.Dropdown:
     """Searches names, titles and units. Where there are too many to take all, it begins empty."""
-    options = {name: f"{name}: {data.about(name)}" if data.about(name) else name for name in data.levels}
+    options = {
+        name: f"{name}: {data.about(name)}" if data.about(name) else name for name in data.levels.columns
+    }
     chosen = [] if draft.too_many else [spec.name for spec in draft.specs]
     hint = f"Search the {len(options):,} series"
     return dcc.Dropdown(

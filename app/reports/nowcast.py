@@ -1,6 +1,6 @@
 """The nowcast in numbers and in words."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -48,7 +48,7 @@ def band(row: pd.Series, level: int = 68) -> str:
 
 
 def at_rate(annualised: T, rate: str) -> T:
-    return annualised if rate == "annual" else 100 * ((1 + annualised / 100) ** 0.25 - 1)
+    return annualised if rate == "annual" else cast(T, 100 * ((1 + annualised / 100) ** 0.25 - 1))
 
 
 def growth(value: float, digits: int = 1) -> str:

@@ -95,6 +95,7 @@ def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
         raise DataError(f"A panel has one target, not {listed(targets)}. Choose one.")
     if not MIN_SERIES <= len(names) <= MAX_SERIES:
         remedy = "Choose with --series." if len(names) > MAX_SERIES else "Add another column or file."
+        remedy += "".join(f" {name} is quarterly, and as the target does not count." for name in targets)
         raise DataError(
             f"A panel takes {MIN_SERIES} to {MAX_SERIES} series, and this one has {len(names)}"
             f"{f' ({listed(names)})' if names else ''}. {remedy}"

@@ -75,7 +75,8 @@ def suggest(
     roles: list[tuple[str, Role]] = [(name, role) for role, own in by_role.items() for name in own]
     chosen = _checked({} if too_many else choices or {}, [name for name, _ in roles])
     specs = [_spec(table, name, role, chosen[name], notes) for name, role in roles]
-    if plain := [spec.name for spec in specs if _is_plain_level(table, spec)]:
+    guessed = [spec for spec in specs if "transform" not in chosen[spec.name]]
+    if plain := [spec.name for spec in guessed if _is_plain_level(table, spec)]:
         notes.append(f"Taken for levels, so that log differences are used: {listed(plain, MAX_SERIES)}.")
     if adjusted := [spec.name for spec in specs if spec.seasonal]:
         notes.append(

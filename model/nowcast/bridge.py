@@ -16,12 +16,12 @@ from ..arrays import FloatArray
 from ..errors import ModelError
 from ..inputs import FEWEST_PERIODS, Inputs, months_a_period
 from ..linear.scaling import Scale, estimate_scale
-from ..settings import Settings
+from ..settings import make_settings
 from .months import Autoregression, estimate_autoregression, turbulence
 
 FEWEST_QUARTERS = 8
 BANDS = {"lower_68": -0.994, "upper_68": 0.994, "lower_90": -1.645, "upper_90": 1.645}  # standard deviations
-_CLEANING = Settings(spike_limit=2.5)
+_CLEANING = make_settings(spike_limit=2.5)
 _HALF_LIFE, _ERROR_HALF_LIFE = 60, 10  # quarters
 _PENALTIES = (3.0, 10.0, 30.0, 100.0)
 _LONGEST, _STILL_PUBLISHED = pd.DateOffset(years=70), pd.DateOffset(months=18)
@@ -116,7 +116,7 @@ def by_quarter(growth: pd.DataFrame) -> pd.DataFrame:
 def over_a_quarter(growth: pd.DataFrame) -> pd.DataFrame:
     """The growth of the three months that end in each period on the three before."""
     parts = [weight * growth.astype(float).shift(lag) for lag, weight in enumerate(_span(growth.index))]
-    return sum(parts[1:], parts[0])
+    return pd.DataFrame(np.sum(parts, axis=0), growth.index, growth.columns)
 
 
 def log_growth(annualised_percent: pd.Series) -> pd.Series:

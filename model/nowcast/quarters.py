@@ -23,8 +23,10 @@ def open_quarters(inputs: Inputs, today: pd.Timestamp | None = None) -> pd.Datet
     """Those after the target's last, through today's. By default today follows the newest figure."""
     assert inputs.target is not None
     dates, first = inputs.every.index, inputs.target.index[-1] + QUARTER
-    today = today or max(first, dates[-1] + pd.DateOffset(months=months_a_period(dates)))
-    return pd.date_range(first, quarter_of(today), freq="QS", unit="us", name="date")[-_MOST_OPEN:]
+    following = max(first, dates[-1] + pd.DateOffset(months=months_a_period(dates)))
+    return pd.date_range(first, quarter_of(today or following), freq="QS", unit="us", name="date")[
+        -_MOST_OPEN:
+    ]
 
 
 def nowcasts(inputs: Inputs, quarters: pd.DatetimeIndex) -> pd.DataFrame:

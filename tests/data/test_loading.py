@@ -47,8 +47,8 @@ def test_importing_the_package_loads_no_heavy_library():
 
 def test_a_whole_fred_md_file_gives_the_presets_panel(us, write):
     path = write(fred_md(us))
-    assert load_panel(path).fingerprint == load_panel(supporting=["PAYEMS"]).fingerprint
-    broad = load_panel(preset="broad", supporting=[])
+    assert load_panel(path).fingerprint == load_panel(supporting=["PAYEMS"], target="none").fingerprint
+    broad = load_panel(preset="broad", supporting=[], target="none")
     assert load_panel(path, preset="broad").fingerprint == broad.fingerprint
 
 
@@ -65,7 +65,7 @@ def test_fred_mds_transform_row_informs_the_suggestion(us, write):
 def test_separate_downloads_in_any_spelling_give_the_presets_panel(us, write):
     spellings = {"AWHMAN": "awhman", "CMRMTSPL": "CMRMTSPL_20251120", "INDPRO": "value"}
     files = [write(us[name].dropna().rename(spellings.get(name, name)), f"{name}.csv") for name in sorted(us)]
-    assert load_panel(*files).fingerprint == load_panel(supporting=["PAYEMS"]).fingerprint
+    assert load_panel(*files).fingerprint == load_panel(supporting=["PAYEMS"], target="none").fingerprint
 
 
 def test_a_column_of_the_users_own_is_not_dropped(us, write):
@@ -182,7 +182,11 @@ REFUSED = [
     (lambda x: x.iloc[:60], {}, "output has 59 periods of growth"),
     (lambda x: x.assign(jobs=7), {}, "jobs is constant at 7"),
     (lambda x: x.assign(jobs=range(120)), {}, "jobs changes at a constant rate"),
-    (lambda x: x.assign(jobs=x["jobs"].iloc[::3]), {}, "Mixed frequencies: jobs is quarterly"),
+    (
+        lambda x: x.assign(jobs=x["jobs"].iloc[::3]),
+        {"series": ["output", "jobs"]},
+        "Mixed frequencies: jobs is quarterly",
+    ),
     (lambda x: x.replace(x.iloc[14, 2], 1e200), {}, "2006-03, which is too large"),
     (lambda x: x.replace(x.iloc[14, 2], 0), {"transforms": {"jobs": "log_diff"}}, "jobs is 0 in 2006-03"),
     (lambda x: x.cumsum(), {"transforms": {"jobs": "none"}}, "trending.*--transform jobs=log_diff"),

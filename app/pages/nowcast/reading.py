@@ -123,7 +123,7 @@ def to_come(view: View) -> html.Section:
     for spec in (each for each in view.panel.all_series if each.name in expected):
         held = levels[spec.name].dropna()
         course, own = pd.concat([held, expected[spec.name].dropna()]), expected[spec.name].dropna()
-        changes = course.diff().map(lambda change, held=held: f" ({figure(change, held, '+')})")
+        changes = {day: f" ({figure(change, held, '+')})" for day, change in course.diff()[own.index].items()}
         cells = [
             figure(own[day], held) + changes[day] * takes_changes(held, spec)
             if day in own

@@ -31,7 +31,7 @@ def nowcasts(view: View) -> Chart:
     figure, actual = record_figure(shown, axis), shown["actual"].dropna()
     how = "Each quarter's nowcast at the end of its third month, and the figure as it was first published."
     figures = shown.drop(columns="vintage").to_numpy()
-    how += clipped(view, figure, actual, figures, axis, 12, 3 * actual.abs().quantile(0.9))
+    how += clipped(view, figure, actual, figures, axis, 12, 3 * float(actual.abs().quantile(0.9)))
     origin = "historical vintages" if record.real_time else "today's data, replayed in pseudo real time"
     title = "The nowcast" if own else "The nowcast of US GDP"
     return Chart(

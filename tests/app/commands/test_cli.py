@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from live_server import CYCLESCOPE
 
+from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
 from cyclescope.data import load_panel
 
@@ -187,3 +188,12 @@ def test_refresh_and_backtest_take_the_reading_options(home, cyclescope, run, tm
         command[-1] = tmp_path / f"{command[-1]}.xlsx"
         assert "--sheet" in cyclescope(*command, fails=True)
         assert cyclescope(*command, "--sheet", "Adjusted").strip() not in ("", "first")
+
+
+def test_the_nowcast_is_exported_and_backtested(cyclescope, short_run, tmp_path):
+    RunStore(Home(tmp_path / "home")).publish(short_run)
+    columns = "date,nowcast,lower_68,upper_68,lower_90,upper_90,actual"
+    exported = cyclescope("export", "--table", "nowcast").splitlines()
+    assert exported[0] == columns and exported[-1].startswith("2026-07-01") and exported[-1].endswith(",")
+    replayed = cyclescope("backtest", "--table", "nowcast", "--run", "first").splitlines()
+    assert replayed[0] == f"vintage,{columns}" and replayed[-1] == f"2026-08-01,{exported[-1]}"

@@ -41,7 +41,7 @@ def test_a_run_stored_in_format_1_opens_whole_and_its_weights_still_give_its_ind
     assert old.results.apply(old.panel.growth).index.to_numpy() == pytest.approx(
         expected["index"].to_numpy(), abs=1e-4
     )
-    assert [len(tables.table(old, name)) // len(expected) for name in tables.TABLES] == [1, 20, 12, 1, 0]
+    assert [len(tables.table(old, name)) // len(expected) for name in tables.TABLES] == [1, 20, 12, 1, 0, 0]
     assert old.news.after == pytest.approx(expected["index"].iloc[-1], abs=1e-4)
 
 

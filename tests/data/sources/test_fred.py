@@ -196,7 +196,7 @@ def test_daily_series_and_mixed_frequencies_are_named(recent):
     recent.series["GDPC1"] = recent.series["INDPRO"].iloc[::3]
     with pytest.raises(SourceError, match="DAILY is daily"):
         fetch_levels(["DAILY"])
-    with pytest.raises(DataError, match=r"GDPC1 is quarterly from .*, and the panel is monthly"):
+    with pytest.raises(DataError, match=r"has 1 \(INDPRO\).*GDPC1 is quarterly, and as the target"):
         load_panel(fred=["INDPRO", "GDPC1"])
 
 
