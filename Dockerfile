@@ -4,7 +4,7 @@ ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1 CYCLESCOPE_HOME=/data
 WORKDIR /src
 COPY requirements.txt .
 RUN pip install "$(grep '^torch==' requirements.txt)" --index-url https://download.pytorch.org/whl/cpu \
-    && pip install -r requirements.txt
+    && pip install -r requirements.txt apprise
 COPY . .
 RUN pip install --no-deps . && useradd --create-home cyclescope && install -d -o cyclescope /data
 

@@ -8,17 +8,18 @@ from typing import Annotated
 
 import typer
 
-from .commands import data, runs, serving, studies
+from .commands import data, monitors, refresh, runs, serving, studies
 from .errors import plain_message
 
 cli = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (serving.serve, data.train, runs.export, data.inspect, data.refresh):
+for command in (serving.serve, data.train, runs.export, data.inspect, refresh.refresh):
     cli.command()(command)
 for command in (studies.backtest, studies.montecarlo, studies.pretrain):
     cli.command()(command)
 cli.add_typer(runs.group, name="runs")
+cli.add_typer(monitors.group, name="monitors")
 
 
 def _show_version(wanted: bool) -> None:

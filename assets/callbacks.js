@@ -3,6 +3,7 @@ window.dash_clientside = window.dash_clientside || {};
 window.dash_clientside.cyclescope = {
   address: () => window.cyclescope.address(),
   drawn: (drawn) => { window.cyclescope.drawn(drawn); },
+  go: (to) => { if (to) window.cyclescope.setParameters({ monitor: to.monitor, run: null }, true); },
   answering: (tick, polled) => (tick || 0) - (polled?.tick || 0) < 8,
 
   // Empties the drop zone too, so that the same file can be chosen again.

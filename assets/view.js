@@ -81,9 +81,16 @@ window.cyclescope = window.cyclescope || {};
       history.pushState(null, "", link.href);
       scrollTo(0, 0);
       announce();
+    } else if (button?.dataset.among) {
+      const group = [...button.parentElement.children];
+      const chosen = group.filter((each) => (each.getAttribute("aria-pressed") === "true") !== (each === button));
+      button.setAttribute("aria-pressed", String(chosen.includes(button)));
+      setFrom(button, chosen.map((each) => each.dataset.among).join(",") || ",");
     } else if (button) {
       const toggled = button.getAttribute("aria-pressed") === "true" ? null : "1";
       setFrom(button, button.dataset.toggle ? toggled : button.dataset.value);
+    } else if (event.target.id === "print") {
+      print();
     } else if (event.target.id === "theme") {
       root.dataset.bsTheme = root.dataset.bsTheme === "dark" ? "light" : "dark";
       localStorage.setItem("cyclescope-theme", root.dataset.bsTheme);
@@ -117,20 +124,14 @@ window.cyclescope = window.cyclescope || {};
     left = drawn.left;
     root.classList.toggle("busy", left.length > 0);
     if (left.length) askForTheRest(drawn.blank ? 0 : 1000);
-    document.title = `${drawn.title} · Cyclescope`;
+    cyclescope.showHeader(drawn);
     document.getElementById("theme").textContent = root.dataset.bsTheme === "dark" ? "Light" : "Dark";
-    const run = new URLSearchParams(location.search).get("run");
-    for (const link of document.querySelectorAll("header nav a")) {
-      link.search = run ? new URLSearchParams({ run }) : "";
-      if (link.textContent === drawn.title) link.setAttribute("aria-current", "page");
-      else link.removeAttribute("aria-current");
-    }
     for (const control of document.querySelectorAll("[data-param]")) {
       const value = drawn.shown[control.dataset.param];
       const input = control.querySelector("input, select");
       if (value === undefined) continue;
       if (!input) {
-        control.setAttribute("aria-pressed", String(value === (control.dataset.value ?? "1")));
+        control.setAttribute("aria-pressed", String(value.split(",").includes(control.dataset.among ?? control.dataset.value ?? "1")));
         continue;
       }
       const wanted = control.dataset.kind === "month" ? String(countOf(value)) : value;

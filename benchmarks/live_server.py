@@ -24,6 +24,7 @@ CHROMIUM_FLAGS = [
     "--disable-gpu",
 ]
 CYCLESCOPE = [sys.executable, "-P", "-m", "cyclescope.app.cli"]
+NOWHERE = {f"CYCLESCOPE_{name}_URL": "http://127.0.0.1:9" for name in ("FRED", "FRED_MD", "OECD")}
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -63,13 +64,13 @@ def alive(processes: list[psutil.Process]) -> list[psutil.Process]:
 
 
 class LiveServer:
-    """Has no FRED key or password unless `environment` gives one."""
+    """Has no FRED key, password or source to reach unless `environment` gives one."""
 
     def __init__(self, home: Path, *options: str, environment: dict[str, str] | None = None) -> None:
         self.home, self.port, self.options = home, free_port(), options
         self.url = f"http://127.0.0.1:{self.port}"
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(("FRED_", "CYCLESCOPE_"))}
-        self.environment = inherited | {"CYCLESCOPE_HOME": str(home)} | (environment or {})
+        self.environment = inherited | NOWHERE | {"CYCLESCOPE_HOME": str(home)} | (environment or {})
         self.log = home.parent / f"{home.name}.log"
 
     def __enter__(self) -> "LiveServer":

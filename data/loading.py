@@ -35,6 +35,8 @@ from .recessions import NBER, NBER_NAME, Chronology
 from .sources.files import Files
 from .sources.fred import Fred, fred_id
 from .sources.fred_client import api_key
+from .sources.oecd import Oecd
+from .sources.oecd_series import is_rate
 from .sources.snapshot import Snapshot
 from .sources.source import Source
 from .table import Table, Vintages, combine
@@ -125,11 +127,30 @@ def refreshed(panel: Panel, source: Source) -> Panel:
     """The same panel with the source's figures. NBER dates gain any new turning point; others stay."""
     if reason := source.why_not_for(panel):
         raise DataError(reason)
-    others = [spec.name for spec in panel.other_series if not spec.by_hand]
-    table, chronology = source.fetch_all([spec.name for spec in panel.series], others), panel.chronology
-    if chronology is not None and chronology.name == NBER_NAME:
-        chronology = source.nber(chronology)
-    return updated(panel, table, source.provenance, chronology)
+
+    def apply(table: Table) -> Panel:
+        chronology = panel.chronology
+        if chronology is not None and chronology.name == NBER_NAME:
+            chronology = source.nber(chronology)
+        return updated(panel, table, source.provenance, chronology)
+
+    return source.update(panel, apply)
+
+
+def economy_panel(source: Oecd) -> Panel:
+    """What is usable of the OECD's indicators for one economy. The notes say what was chosen."""
+    table, roles, notes = source.choice()
+    transforms = {name: "diff" if is_rate(name) else "log_diff" for names in roles.values() for name in names}
+    signs = {name: -1 if name.startswith("unemployment") else 1 for name in transforms}
+    choices = {"transform": transforms, "sign": signs}
+    draft = suggest(table, "default", roles["index"], roles["supporting"], choices, roles["target"])
+    specs = [replace(spec, label=spec.title, title="") for spec in draft.specs]
+    first = table.levels[roles["index"]].dropna(thresh=2).index[0]
+    panel = build_panel(table.levels[first:], specs, source.provenance, None)
+    seasons = [note for note in draft.notes if " is seasonal" in note]
+    return replace(
+        panel, notes=(*notes, *seasons, *(note.partition(" If that is")[0] for note in panel.notes))
+    )
 
 
 def load_vintages(paths: Sequence[PathLike], panel: Panel, options: ReadOptions | None = None) -> Vintages:

@@ -43,7 +43,7 @@ class SeriesSpec:
 class Provenance:
     """Where the figures came from, as the pages show it. `retrieved` is an ISO date."""
 
-    kind: Literal["snapshot", "fred", "file"]
+    kind: Literal["snapshot", "fred", "fred-md", "oecd", "file"]
     description: str
     retrieved: str | None = None
 

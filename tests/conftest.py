@@ -3,6 +3,8 @@ import sys
 
 import pytest
 from fred_stand_in import FredStandIn
+from keyless_stand_in import KeylessStandIn
+from live_server import NOWHERE
 
 from cyclescope.app import cli
 from cyclescope.app.jobs import actions
@@ -15,10 +17,11 @@ from cyclescope.model.settings import make_settings
 
 
 @pytest.fixture(autouse=True)
-def _away_from_the_users_home_and_from_fred(monkeypatch, tmp_path):
-    for name in ("FRED_API_KEY", "CYCLESCOPE_PASSWORD", "CYCLESCOPE_PREFIX"):
+def _away_from_the_users_home_and_from_the_network(monkeypatch, tmp_path):
+    for name in ("FRED_API_KEY", "CYCLESCOPE_PASSWORD", "CYCLESCOPE_PREFIX", "CYCLESCOPE_NOTIFY"):
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setenv("CYCLESCOPE_FRED_URL", "http://127.0.0.1:9/fred")
+    for name, value in NOWHERE.items():
+        monkeypatch.setenv(name, value)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("CYCLESCOPE_HOME", str(tmp_path / "home"))
 
@@ -64,6 +67,16 @@ def fred(monkeypatch):
     monkeypatch.setattr(http, "RETRY_WAITS", (0, 0))
     monkeypatch.setattr(http, "RATE_LIMIT_WAITS", (0, 0))
     with FredStandIn() as server:
+        for name, value in server.environment.items():
+            monkeypatch.setenv(name, value)
+        yield server
+
+
+@pytest.fixture
+def keyless(monkeypatch):
+    monkeypatch.setattr(http, "RETRY_WAITS", (0, 0))
+    monkeypatch.setattr(http, "RATE_LIMIT_WAITS", (0, 0))
+    with KeylessStandIn() as server:
         for name, value in server.environment.items():
             monkeypatch.setenv(name, value)
         yield server

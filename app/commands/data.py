@@ -1,4 +1,4 @@
-"""The commands that take data in: `train`, `inspect` and `refresh`."""
+"""The commands that take data in: `train` and `inspect`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,10 +8,11 @@ from typer import Argument, Option
 from ..errors import AppError
 from . import options as shared
 from .console import progress_bar, tell, write_table
-from .home import active_run, open_home, runs_of
+from .home import open_monitor, open_monitors
 
 if TYPE_CHECKING:
     from ...data import Panel, ReadOptions
+    from ..store.monitors import Monitor
 
 
 def train(
@@ -51,9 +52,11 @@ def train(
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
     sheet: shared.Sheet = None,
+    monitor: Annotated[str | None, Option(metavar="NAME", help="The economy; a new name makes it.")] = None,
 ) -> None:
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
+    from ...data.sources.fred import is_of_fred
     from ...model.compute import Compute
     from ...model.diagnostics import collapsed_members
     from ...model.settings import make_settings
@@ -61,19 +64,26 @@ def train(
     from ..reports.latest import summary
     from ..reports.nowcast import nowcast_sentence
     from ..reports.wording import source_line
+    from ..store.monitors import Facts
     from ..store.run import new_id
     from ..store.runs import checked_name
 
-    home = open_home()
-    start = runs_of(home).open(warm_start) if warm_start else None
+    monitors = open_monitors()
+    own = open_monitor(monitor) if warm_start or monitors.find(monitor) else None
+    into, held = own or Facts(name=monitors.free_name(monitor or "")), own and own.runs.active()[0]
+    start = own.runs.open(warm_start) if own and warm_start else None
     base = start.next_settings.model_dump() if start and preset == "default" else {"preset": preset}
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs, seed=seed))
     name, options = checked_name(name), shared.read_options(date_order, decimal, encoding, sheet)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
     shaped = any([fred, series, supporting, target, transform, sign, seasonal, bridge, recessions, prior])
+    if shaped and not (data or fred) and own and own.query and held and not is_of_fred(held.panel):
+        raise AppError(f"Without --data these options mean US series, which {own.name} does not follow.")
+    # With no data named, main takes the preset's, and any other monitor keeps its own.
+    kept = start or (held if own and own.query and not data and preset != "broad" else None)
     panel = (
-        _grown(start.panel, data or [], options)
-        if start and not shaped
+        _grown(own, kept.panel, data or [], options)
+        if own and kept and not shaped
         else load_panel(
             *data or [],
             preset=settings.preset,
@@ -98,24 +108,28 @@ def train(
     )
     tell([source_line(panel), *understood, *panel.notes])
     with progress_bar() as report:
-        run = actions.train(home, new_id(), panel, settings, report, Compute(jobs, device), name, start)
+        run = actions.train(
+            monitors.home, new_id(), panel, settings, report, Compute(jobs, device), name, start, into
+        )
+    if held and not monitor and not set(held.results.names) & set(run.results.names):
+        tell(["These other series are now what the pages show. To follow both, train with --monitor NAME."])
     if collapsed := collapsed_members(run.results):
         tell([f"Warning: {len(collapsed)} of {settings.members} members collapsed. See the Model page."])
     tell(filter(None, [summary(run), nowcast_sentence(run)]))
     print(run.id)
 
 
-def _grown(panel: "Panel", files: list[Path], options: "ReadOptions") -> "Panel":
+def _grown(monitor: "Monitor", panel: "Panel", files: list[Path], options: "ReadOptions") -> "Panel":
     """A run's own series, with the figures of these files, or else of FRED if they came from there."""
     from ...data.loading import refreshed
     from ...data.readers.files import read_path
-    from ...data.sources.files import Files
     from ...data.sources.fred import Fred
     from ...data.sources.fred_client import api_key
+    from ..jobs.updates import from_files
 
     if files:
-        return refreshed(panel, Files([*map(read_path, files)], options))
-    return refreshed(panel, Fred()) if api_key() and panel.source.kind != "file" else panel
+        return refreshed(panel, from_files(monitor, panel, [*map(read_path, files)], options))
+    return refreshed(panel, Fred()) if api_key() and panel.source.kind not in ("file", "oecd") else panel
 
 
 def inspect(
@@ -138,33 +152,3 @@ def inspect(
     table.check_readable()
     tell(table.notes)
     write_table(candidates(table) if listing else table.levels.reset_index(), None, digits=15)
-
-
-def refresh(
-    data: shared.Files = None,
-    jobs: shared.Jobs = None,
-    date_order: shared.DateOrder = None,
-    decimal: shared.Decimal = None,
-    encoding: shared.Encoding = None,
-    sheet: shared.Sheet = None,
-) -> None:
-    """Apply the active run's weights to FRED's newest data, or to newer files, and print the run's id."""
-    from ...data.readers.files import read_path
-    from ...data.sources.files import Files
-    from ...data.sources.fred import Fred
-    from ...data.sources.fred_client import api_key
-    from ...model.compute import Compute
-    from ..jobs import actions
-    from ..reports.latest import summary
-    from ..reports.nowcast import nowcast_sentence
-    from ..store.run import new_id
-
-    if not data and not api_key():
-        raise AppError("FRED_API_KEY is not set. Set it, or give newer files: cyclescope refresh --data FILE")
-    home, options = open_home(), shared.read_options(date_order, decimal, encoding, sheet)
-    old, source = active_run(home), Files([*map(read_path, data)], options) if data else Fred()
-    with progress_bar() as report:
-        run = actions.refresh(home, new_id(), source, report, Compute(jobs))
-    told = [*run.panel.notes, summary(run), nowcast_sentence(run)] if run else []
-    tell(filter(None, told or ["The data are unchanged, so the run stays as it is."]))
-    print((run or old).id)

@@ -1,4 +1,4 @@
-"""The home folder as a command opens it: saying first if anything in it is amiss."""
+"""A monitor as a command opens it: saying first if anything in it is amiss."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -7,27 +7,27 @@ from ..store.home import Home
 from .console import tell
 
 if TYPE_CHECKING:
+    from ..store.monitors import Monitor, Monitors
     from ..store.run import Run
-    from ..store.runs import RunStore
 
 
-def open_home() -> Home:
-    home = Home.from_environment()
-    if runs_of(home).state.problem():
+def open_monitors() -> "Monitors":
+    from ..store.monitors import Monitors
+
+    return Monitors(Home.from_environment())
+
+
+def open_monitor(name: str | None) -> "Monitor":
+    monitor = open_monitors().get(name)
+    if monitor.runs.state.problem():
         with suppress(OSError):  # a folder that cannot be written can still be read
-            runs_of(home).sweep()
-        tell([f"Warning: {runs_of(home).state.problem()}"])
-    return home
+            monitor.runs.sweep()
+        tell([f"Warning: {monitor.runs.state.problem()}"])
+    return monitor
 
 
-def runs_of(home: Home) -> "RunStore":
-    from ..store.runs import RunStore
-
-    return RunStore(home)
-
-
-def active_run(home: Home) -> "Run":
-    run = runs_of(home).require()
-    if problem := runs_of(home).active()[1]:
+def active_run(monitor: "Monitor") -> "Run":
+    run = monitor.runs.require()
+    if problem := monitor.runs.active()[1]:
         tell([f"Warning: {problem} Using run {run.id} instead."])
     return run

@@ -20,6 +20,8 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on an exis
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]
 Files = Annotated[list[Path] | None, Option("--data", metavar="FILE", help="Your own series. Repeatable.")]
 
+Monitor = Annotated[str | None, Option(metavar="NAME", help="The economy. Default: main.")]
+
 DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="How to read a date like 01/03/2020.")]
 Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="A text file's encoding, such as cp1252.")]

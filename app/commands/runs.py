@@ -1,13 +1,16 @@
 """The commands that read and manage stored runs: `export` and `runs`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from . import options as shared
 from .console import check_output, tell, write_table
-from .home import active_run, open_home, runs_of
+from .home import active_run, open_monitor
+
+if TYPE_CHECKING:
+    from ..store.runs import RunStore
 
 group = typer.Typer(help="List, activate, name or delete runs.", rich_markup_mode=None)
 RunId = Annotated[str, Argument(metavar="ID")]
@@ -21,26 +24,36 @@ def export(
     start: Annotated[str | None, Option(metavar="YYYY-MM")] = None,
     end: Annotated[str | None, Option(metavar="YYYY-MM")] = None,
     output: shared.Output = None,
+    monitor: shared.Monitor = None,
 ) -> None:
-    """Write one of a run's tables as CSV."""
+    """Write one of a run's tables, or a monitor's readings, as CSV."""
     from ..reports import tables
 
     check_output(output)
-    home = open_home()
-    chosen = runs_of(home).open(run) if run else active_run(home)
-    write_table(tables.table(chosen, table, start, end), output)
+    own = open_monitor(monitor)
+    if table == "readings":
+        return write_table(tables.readings_table(own, start, end), output)
+    return write_table(
+        tables.table(own.runs.open(run) if run else active_run(own), table, start, end), output
+    )
+
+
+def _runs(context: typer.Context, monitor: str | None) -> "RunStore":
+    """--monitor may stand before the action or after it."""
+    return open_monitor(monitor or context.obj).runs
 
 
 @group.callback(invoke_without_command=True)
-def _default(context: typer.Context) -> None:
+def _default(context: typer.Context, monitor: shared.Monitor = None) -> None:
+    context.obj = monitor
     if context.invoked_subcommand is None:
-        list_runs()
+        list_runs(context)
 
 
 @group.command("list")
-def list_runs() -> None:
+def list_runs(context: typer.Context, monitor: shared.Monitor = None) -> None:
     """List the runs, newest first. A star marks the active one."""
-    listings = runs_of(open_home()).listings()
+    listings = _runs(context, monitor).listings()
     if not listings:
         return tell(["There is no run yet. Make one with: cyclescope train"])
     print(f"  {'id':22}{'preset':9}{'members':9}{'through':9}{'made by':9}name")
@@ -52,18 +65,18 @@ def list_runs() -> None:
 
 
 @group.command()
-def activate(run: RunId) -> None:
+def activate(context: typer.Context, run: RunId, monitor: shared.Monitor = None) -> None:
     """Make a run the one that the pages show."""
-    runs_of(open_home()).activate(run)
+    _runs(context, monitor).activate(run)
 
 
 @group.command()
-def name(run: RunId, name: str) -> None:
+def name(context: typer.Context, run: RunId, name: str, monitor: shared.Monitor = None) -> None:
     """Name a run, which also keeps it from being pruned."""
-    runs_of(open_home()).rename(run, name)
+    _runs(context, monitor).rename(run, name)
 
 
 @group.command()
-def delete(run: RunId) -> None:
+def delete(context: typer.Context, run: RunId, monitor: shared.Monitor = None) -> None:
     """Delete a run that is not the active one."""
-    runs_of(open_home()).delete(run)
+    _runs(context, monitor).delete(run)

@@ -8,7 +8,7 @@ from typer import Option
 from ..errors import AppError
 from . import options as shared
 from .console import check_output, progress_bar, tell, write_table
-from .home import open_home, runs_of
+from .home import active_run, open_monitor
 
 
 def backtest(
@@ -29,6 +29,7 @@ def backtest(
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
     sheet: shared.Sheet = None,
+    monitor: shared.Monitor = None,
 ) -> None:
     """Replay history with only what was known at the time. Without vintages, in pseudo real time."""
     from ...data import load_panel
@@ -43,8 +44,8 @@ def backtest(
     check_output(output)
     if table not in ("index", "nowcast"):
         raise AppError(f'--table takes index or nowcast, not "{table}".')
-    home, options = open_home(), shared.read_options(date_order, decimal, encoding, sheet)
-    stored = runs_of(home).open(run) if run else None
+    own, options = open_monitor(monitor), shared.read_options(date_order, decimal, encoding, sheet)
+    home, stored = own.home, own.runs.open(run) if run else active_run(own) if own.query else None
     base: dict[str, Any] = stored.results.settings.model_dump() if stored else {"preset": preset}
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs))
     panel = stored.panel if stored else load_panel(preset=settings.preset)
@@ -92,7 +93,7 @@ def montecarlo(
         scores = study.montecarlo(
             list(dict.fromkeys(process or PROCESSES)),
             range(seeds),
-            open_home().documents("tasks"),
+            open_monitor(None).home.documents("tasks"),
             Compute(jobs, device, scheduler),
             members=members,
             prior_weight=prior_weight,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .parts import Axis, band_traces, line, over_time, stack, threads, xs, y_of, ys
+from .parts import Axis, band_traces, first_read, line, over_time, stack, threads, xs, y_of, ys
 from .style import INDEX, KALMAN, Figure, Trace, faded, series_colour, text
 
 UNITS = "Standard deviations"
@@ -37,6 +37,8 @@ def index_figure(
             }
             dots = {"mode": "markers", "marker": marker, "legendrank": 3}
             traces.append(line(table["index"][filled], "Provisional", INDEX, **dots))
+    if "first_read" in table:
+        traces.append(first_read(table["first_read"]))
     return over_time(traces, axis, units)
 
 

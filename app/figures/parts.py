@@ -71,6 +71,11 @@ def line(
     } | more
 
 
+def first_read(values: pd.Series) -> Trace:
+    dots = {"size": 5 if len(values) < 200 else 3, "color": series_colour(4)}
+    return line(values.dropna(), "As first read", series_colour(4), mode="markers", marker=dots)
+
+
 def band_traces(table: pd.DataFrame, level: int, opacity: float) -> list[Trace]:
     fill = {"fill": "tonexty", "fillcolor": faded(INDEX, opacity), "legendgroup": str(level)}
     return [

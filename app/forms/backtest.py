@@ -9,7 +9,7 @@ from dash import ALL, Dash, Input, State, html, set_props
 from ...model.settings import make_settings
 from ..jobs.limits import check_workload, expected_seconds
 from ..reports.wording import duration
-from ..web.changes import decode_uploads, on_change, start_job
+from ..web.changes import ADDRESS, decode_uploads, on_change, start_job
 from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
 from ..web.view import View
@@ -69,15 +69,21 @@ def wire(app: Dash, site: Site) -> None:
     sizes = State("backtest-members", "value"), State("backtest-epochs", "value")
     how = State({"read-vintages": ALL}, "value")
 
-    @on_change(app, site, "backtest-feedback", Input("backtest", "n_clicks"), picked, *sizes, how)
+    @on_change(app, site, "backtest-feedback", Input("backtest", "n_clicks"), picked, *sizes, how, ADDRESS)
     def start(
-        _clicks: int, vintages: list | None, members: str | None, epochs: str | None, options: list
+        _clicks: int,
+        vintages: list | None,
+        members: str | None,
+        epochs: str | None,
+        options: list,
+        address: dict,
     ) -> Any:
-        run = site.runs.require()
+        monitor = site.monitor_at(address)
+        run = monitor.runs.require()
         changes = {name: value for name, value in (("members", members), ("epochs", epochs)) if value}
         settings = make_settings(**run.results.settings.model_dump() | changes)
         check_workload(settings, *run.panel.growth.shape, trainings=_MOST_YEARS)
         chosen = [site.inputs.vintages_path(name).name for name in vintages or ()]
-        request = {"settings": settings.model_dump(mode="json"), "vintages": chosen}
+        request = {"settings": settings.model_dump(mode="json"), "vintages": chosen, "monitor": monitor.id}
         request |= {"panel": site.inputs.save_panel(run.panel), "reading": asdict(reading.options(options))}
         return start_job(site, "backtest", request)

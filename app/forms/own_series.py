@@ -1,5 +1,6 @@
 """Bring your own series: choose files or FRED ids, see what was understood, and train."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -8,11 +9,12 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from ...data import Panel
 from ...data.limits import MAX_SERIES, MIN_SERIES
-from ...data.prepare.suggestions import suggest
+from ...data.prepare.suggestions import Draft, suggest
 from ...model.settings import make_settings
 from ..jobs.limits import check_workload
+from ..store.monitors import LONGEST_MONITOR_NAME
 from ..store.runs import LONGEST_NAME, checked_name
-from ..web.changes import decode_uploads, explained, on_change, start_job
+from ..web.changes import ADDRESS, decode_uploads, explained, on_change, start_job
 from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
 from ..web.view import Scene, View
@@ -23,6 +25,7 @@ from .preview import as_update, shown
 from .series_settings import MENUS, draft_of, edits_of, picker, settings_table
 
 DATES = {"none": "None", "nber": "NBER (United States)", OWN_FILE: "My own file"}
+_NEW = "new"
 _SOURCE = (Input("series-token", "data"), Input("fred-token", "data"), Input({"read": ALL}, "value"))
 
 
@@ -87,6 +90,7 @@ def _draft(source: Import, view: View) -> list:
         html.Div(fields, className="fields"),
         html.Div(id="specs"),
         html.Div(id="preview"),
+        _destination(source, draft, view),
         html.Div(
             [
                 *buttons,
@@ -98,6 +102,24 @@ def _draft(source: Import, view: View) -> list:
         ),
         html.Div(id="own-feedback"),
     ]
+
+
+def _destination(source: Import, draft: Draft, view: View) -> html.Div:
+    """Other series are taken for another economy, unless the user says that they are not."""
+    active, name = view.monitor.runs.active()[0], view.monitor.name
+    other = active is not None and not set(active.results.names) <= {spec.name for spec in draft.specs}
+    options = {_NEW: "Yes: follow them too", "same": f"No: show them as {name}"}
+    stem = re.sub(r"[\W_]+", " ", source.source.uploads[0][0].rpartition(".")[0]).strip()[
+        :LONGEST_MONITOR_NAME
+    ]
+    box = dbc.Input(id="own-monitor", value=stem, maxlength=LONGEST_MONITOR_NAME)
+    return html.Div(
+        [
+            field("Are these a new monitor?", select("destination", options, _NEW if other else "same")),
+            html.Div(field("Name of the monitor", box), id="own-monitor-field", hidden=not other),
+        ],
+        className="fields",
+    )
 
 
 def _as_state(*inputs: Input | State) -> list[State]:
@@ -125,6 +147,7 @@ def wire(app: Dash, site: Site) -> None:
         on_change(app, site, f"{name}-feedback", Input(f"{name}-files", "data"))(partial(keep, name))
     for name in ("dates", "prior"):
         app.callback(Output(f"{name}-own", "hidden"), Input(name, "value"))(lambda choice: choice != OWN_FILE)
+    app.callback(Output("own-monitor-field", "hidden"), Input("destination", "value"))(lambda to: to != _NEW)
 
     @on_change(
         app,
@@ -137,7 +160,7 @@ def wire(app: Dash, site: Site) -> None:
     def fetch(_clicks: int, _enters: int, ids: str | None) -> None:
         set_props("fred-token", {"data": fetch_from_fred(site.inputs, ids) if ids and ids.strip() else None})
 
-    @app.callback(Output("draft", "children"), *_SOURCE, State("address", "data"), prevent_initial_call=True)
+    @app.callback(Output("draft", "children"), *_SOURCE, ADDRESS, prevent_initial_call=True)
     @explained
     def draft(files: str | None, fred: str | None, options: list, address: dict) -> Any:
         return (
@@ -161,7 +184,7 @@ def wire(app: Dash, site: Site) -> None:
 
     @app.callback(
         output=Output("preview", "children"),
-        inputs={"address": State("address", "data"), "values": everything},
+        inputs={"address": ADDRESS, "values": everything},
     )
     @explained
     def preview(address: dict, values: tuple) -> Any:
@@ -169,7 +192,7 @@ def wire(app: Dash, site: Site) -> None:
         set_props("update-own", {"hidden": True})
         if not values[len(_SOURCE)]:
             return notice(f"Choose {MIN_SERIES} to {MAX_SERIES} series.")
-        panel, active = panel_of(*values), site.runs.active()[0]
+        panel, active = panel_of(*values), site.monitor_at(address).runs.active()[0]
         set_props("train-own", {"disabled": False})
         possible, words = as_update(active, panel)
         set_props("update-own", {"hidden": not possible})
@@ -181,16 +204,17 @@ def wire(app: Dash, site: Site) -> None:
         "own-feedback",
         Input("train-own", "n_clicks"),
         Input("update-own", "n_clicks"),
-        State("own-name", "value"),
+        *(State(name, "value") for name in ("own-name", "destination", "own-monitor")),
+        ADDRESS,
         *_as_state(*everything),
     )
-    def train(_train: int, _update: int, name: str | None, *values: Any) -> Any:
-        panel = panel_of(*values)
+    def train(
+        _train: int, _update: int, name: str | None, to: str, new: str | None, address: dict, *values: Any
+    ) -> Any:
+        panel, here = panel_of(*values), {"monitor": site.monitor_at(address).id}
         if ctx.triggered_id == "update-own":
-            return start_job(site, "refresh", {"panel": site.inputs.save_panel(panel)})
+            return start_job(site, "refresh", here | {"panel": site.inputs.save_panel(panel)})
         check_workload(make_settings(), *panel.growth.shape)
-        return start_job(
-            site,
-            "train",
-            {"settings": {}, "name": checked_name(name or ""), "panel": site.inputs.save_panel(panel)},
-        )
+        into = {"new": {"name": site.monitors.free_name(new or "")}} if to == _NEW else here
+        request = {"settings": {}, "name": checked_name(name or ""), "panel": site.inputs.save_panel(panel)}
+        return start_job(site, "train", request | into)

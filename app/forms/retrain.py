@@ -7,6 +7,7 @@ from dash import ALL, Dash, Input, Output, State, html
 
 from ...data import Panel
 from ...data.catalog import PRESET_SERIES
+from ...data.sources.fred import is_of_fred
 from ...model.errors import ModelError
 from ...model.model import check_warm_start
 from ...model.settings import Settings, SettingsError, blocks_text, make_settings
@@ -14,8 +15,9 @@ from ...model.transformer.split import choose_blocks
 from ..errors import AppError, plain_message
 from ..jobs.limits import check_workload, expected_seconds
 from ..reports.wording import duration
+from ..store.monitors import Monitor
 from ..store.runs import LONGEST_NAME, checked_name
-from ..web.changes import on_change, start_job
+from ..web.changes import ADDRESS, on_change, start_job
 from ..web.site import Site
 from ..web.view import View
 from ..web.widgets import card, change_button, field, select, why_locked
@@ -39,10 +41,14 @@ _US_PERIODS = 720  # near enough for an estimate of the work
 
 def form(view: View) -> html.Section:
     settings = view.scene.run.next_settings if view.scene.run else make_settings()
+    american = not view.monitor.query or view.scene.run is None or is_of_fred(view.panel)
+    data = DATA if american else {"active": DATA["active"]}
     leading = [
         field("Preset", select("preset", PRESETS, settings.preset), "Choosing one resets the other fields."),
         field(
-            "Data", select("train-data", DATA), "US data come from FRED with a key, else from the snapshot."
+            "Data",
+            select("train-data", data),
+            "US data come from FRED with a key, else from the snapshot." * american,
         ),
         field(
             "Start from",
@@ -79,11 +85,12 @@ def wire(app: Dash, site: Site) -> None:
         Input("train-data", "value"),
         Input("train-start", "value"),
         State("preset", "value"),
+        ADDRESS,
     )
-    def validate(values: list, data: str, start: str, preset: str) -> tuple:
+    def validate(values: list, data: str, start: str, preset: str, address: dict) -> tuple:
         problems, words = {}, ""
         try:
-            settings, _, size = _checked(site, preset, data, start, values)
+            settings, _, size = _checked(site.monitor_at(address), preset, data, start, values)
             schedule = settings.for_warm_start() if start == "warm" else settings
             words = f"Takes up to about {duration(expected_seconds(schedule, *size))}."
         except SettingsError as error:
@@ -98,27 +105,35 @@ def wire(app: Dash, site: Site) -> None:
         State("train-start", "value"),
         State("run-name", "value"),
         State({"setting": ALL}, "value"),
+        ADDRESS,
     )
 
     @on_change(app, site, "retrain-feedback", Input("retrain", "n_clicks"), *inputs)
-    def retrain(_clicks: int, preset: str, data: str, start: str, name: str | None, values: list) -> Any:
+    def retrain(
+        _clicks: int, preset: str, data: str, start: str, name: str | None, values: list, address: dict
+    ) -> Any:
+        monitor = site.monitor_at(address)
         try:
-            settings, panel, _ = _checked(site, preset, data, start, values)
+            settings, panel, _ = _checked(monitor, preset, data, start, values)
         except SettingsError as error:
             raise AppError(_mend(error)) from None
-        request = {"settings": settings.model_dump(mode="json"), "name": checked_name(name or "")}
-        request |= {"warm_start": site.runs.require().id} if start == "warm" else {}
+        request = {
+            "settings": settings.model_dump(mode="json"),
+            "name": checked_name(name or ""),
+            "monitor": monitor.id,
+        }
+        request |= {"warm_start": monitor.runs.require().id} if start == "warm" else {}
         return start_job(site, "train", request | ({"panel": site.inputs.save_panel(panel)} if panel else {}))
 
 
 def _checked(
-    site: Site, preset: str, data: str, start: str, values: list
+    monitor: Monitor, preset: str, data: str, start: str, values: list
 ) -> tuple[Settings, Panel | None, tuple[int, int]]:
     """The settings, the panel to train on (None for the preset's own), and its periods and series."""
     settings = make_settings(
         preset, **{name: "" if value is None else value for name, value in zip(FIELDS, values, strict=True)}
     )
-    run, wanted = site.runs.active()[0], PRESET_SERIES[settings.preset]
+    run, wanted = monitor.runs.active()[0], PRESET_SERIES[settings.preset]
     panel = run.panel if run and data == "active" else None
     if (
         run
@@ -130,7 +145,7 @@ def _checked(
         panel = None if run.panel.source.kind == "snapshot" else panel  # which now has supporting series
     if start == "warm":
         check_warm_start(
-            site.runs.require().results.model, list(panel.growth.columns) if panel else wanted, settings
+            monitor.runs.require().results.model, list(panel.growth.columns) if panel else wanted, settings
         )
     size = panel.growth.shape if panel else (_US_PERIODS, len(wanted))
     try:

@@ -13,7 +13,7 @@ from ..figures.style import INDEX, series_colour
 from ..reports.wording import differences_words
 from ..store.runs import LONGEST_NAME, Listing
 from ..web import controls
-from ..web.changes import on_change
+from ..web.changes import ADDRESS, on_change
 from ..web.sections import Chart, attributes, clipped
 from ..web.site import Site
 from ..web.view import View
@@ -21,7 +21,7 @@ from ..web.widgets import card, change_button, field, nav_link, table
 
 
 def runs(view: View) -> Any:
-    rows = [_row(listing, view) for listing in view.site.runs.listings()]
+    rows = [_row(listing, view) for listing in view.monitor.runs.listings()]
     header = ["Name", "Run", "Preset", "Members", "Data through", "Actions"]
     how = "The pages show the active run. Runs made by a refresh are pruned to the newest ten, unless named."
     return card("Runs", table("Runs", header, rows, numbers_from=len(header)), how=how) if rows else None
@@ -52,13 +52,13 @@ def _row(listing: Listing, view: View) -> list:
         if listing.active
         else [button("Activate", "activate"), delete]
     )
-    link = html.Div(nav_link(listing.id, f"{view.site.prefix}?run={listing.id}"), className="row-actions")
+    link = html.Div(nav_link(listing.id, view.link("", run=listing.id)), className="row-actions")
     preset = f"{listing.preset}, refreshed" if listing.automatic else listing.preset
     return [name, link, preset, listing.members, listing.last, html.Div(actions, className="row-actions")]
 
 
 def _others(view: View) -> dict[str, str]:
-    listings = view.site.runs.listings()
+    listings = view.monitor.runs.listings()
     return {each.id: each.name or each.id for each in listings if each.id != view.run.id and not each.problem}
 
 
@@ -72,11 +72,11 @@ def comparison(view: View) -> Chart | None:
     others = _others(view)
     if not others:
         return None
-    other, axis = view.site.runs.open(view.stored("compare", others)), view.window()
+    other, axis = view.monitor.runs.open(view.stored("compare", others)), view.window()
     both = pd.DataFrame({view.run.id: view.results.index, other.id: other.results.index}).loc[
         axis.first : axis.last
     ]
-    name = view.site.runs.title(view.run.id)
+    name = view.monitor.runs.title(view.run.id)
     ours, theirs = both[view.run.id].dropna(), both[other.id].dropna()
     figure = over_time(
         [line(ours, f"This run: {name}", INDEX, 2), line(theirs, others[other.id], series_colour(4), 1.4)],
@@ -93,16 +93,16 @@ def comparison(view: View) -> Chart | None:
 def wire(app: Dash, site: Site) -> None:
     pressed, entered = Input({"run": ALL, "action": ALL}, "n_clicks"), Input({"name-of": ALL}, "n_submit")
 
-    @on_change(app, site, "runs-feedback", pressed, entered, State({"name-of": ALL}, "value"))
-    def manage(*_: Any) -> None:
-        trigger = ctx.triggered_id or {}
+    @on_change(app, site, "runs-feedback", pressed, entered, State({"name-of": ALL}, "value"), ADDRESS)
+    def manage(*values: Any) -> None:
+        trigger, stored = ctx.triggered_id or {}, site.monitor_at(values[-1]).runs
         run_id, action = trigger.get("run") or trigger["name-of"], trigger.get("action", "rename")
         if action == "rename":
             names = {state["id"]["name-of"]: state.get("value") for state in ctx.states_list[0]}
-            site.runs.rename(run_id, str(names.get(run_id) or ""))
+            stored.rename(run_id, str(names.get(run_id) or ""))
         elif action == "activate":
-            site.runs.activate(run_id)
+            stored.activate(run_id)
         elif action == "delete":
-            site.runs.delete(run_id)
+            stored.delete(run_id)
         else:
             raise AppError("That is not something that can be done to a run.")

@@ -1,31 +1,31 @@
-"""The long jobs, as both the command line and the worker do them."""
+"""Training and backtests, as both the command line and the worker do them."""
 
+import logging
+import time
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from ...data import Panel, ReadOptions
 from ...data.catalog import PRESET_SERIES
-from ...data.loading import load_vintages, refreshed
+from ...data.loading import economy_panel, load_vintages
 from ...data.prepare.vintages import pseudo_vintages
-from ...data.sources.fred_client import api_key
-from ...data.sources.source import Source
+from ...data.sources.oecd import Oecd
 from ...model.compute import Compute
-from ...model.news import explain_change
-from ...model.nowcast.path import continued_path
 from ...model.progress import Progress, Report
 from ...model.settings import Settings, blocks_text, make_settings
 from ...model.studies.backtest.nowcasts import replay_nowcasts
 from ...model.studies.backtest.replay import backtest as replay
 from ..errors import AppError
 from ..store.home import Home
+from ..store.monitors import Facts, Monitor, Monitors
 from ..store.nowcast_records import NowcastRecord, save_nowcast_record
 from ..store.records import Record, RecordStore
 from ..store.run import Run, fitted_run, inputs_of, now
-from ..store.runs import RunStore
+from . import alerts
+from .publishing import publish
 
 TASKS_KEPT = 5000
 
@@ -39,40 +39,37 @@ def train(
     compute: Compute,
     name: str = "",
     start: Run | None = None,
+    into: Monitor | Facts | None = None,
 ) -> Run:
+    """The run goes into a monitor, by default `main`, or into a new one with those facts."""
     where = {"jobs": compute.jobs, "device": compute.device, "progress": report}
     run = fitted_run(run_id, panel, start, **where, **settings.model_dump())
-    if (active := RunStore(home).active()[0]) and active.panel.fingerprint == panel.fingerprint:
-        run = replace(run, steps=active.steps)  # the nowcast does not depend on the weights
     report(Progress("Storing the run", 0.99, run.results.model.ensemble.history))
-    RunStore(home).publish(run, name)
+    monitors = Monitors(home)
+    if isinstance(into, Facts):
+        with monitors.founding(run_id, into) as monitor:
+            publish(monitor, run, name)
+    else:
+        publish(into or monitors.main, run, name)
+        for warning in alerts.deliver(into or monitors.main):
+            logging.getLogger("alerts").warning(warning)
     return run
 
 
-def refresh(home: Home, run_id: str, source: Source, report: Report, compute: Compute) -> Run | None:
-    """The active run's weights on the source's newest data. None if the data are unchanged."""
-    store = RunStore(home)
-    old = store.require()
-    report(Progress("Reading the new data", 0.05))
-    panel = refreshed(old.panel, source)
-    if panel.fingerprint == old.panel.fingerprint:
-        return None
-    report(Progress("Applying the trained model to the new data", 0.3))
-    results = old.results.apply(
-        panel.growth, supporting=panel.supporting, target=panel.target, jobs=compute.jobs
-    )
-    news = explain_change(results.model, old.panel.growth, panel.growth)
-    both = old.path and results.open_nowcasts is not None
-    steps = continued_path(old.path, old.results.inputs, results.inputs, date.today()) if both else ()
-    run = Run(run_id, now(), panel, results, old.trained_through, old.id, news, old.origin, tuple(steps))
-    store.publish(run)
+def add_economy(
+    home: Home,
+    run_id: str,
+    source: Oecd,
+    into: Monitor | Facts,
+    settings: Settings,
+    report: Report,
+    compute: Compute,
+) -> Run:
+    report(Progress("Fetching the OECD's indicators", 0))
+    run = train(home, run_id, economy_panel(source), settings, report, compute, into=into)
+    monitor = Monitors(home).get(run_id) if isinstance(into, Facts) else into
+    monitor.change(oecd=source.area, checked=time.time(), failing_since=None, failure=None)
     return run
-
-
-def refreshes_daily(store: RunStore) -> bool:
-    """Never for a run from the user's own files, nor for one that only stands in for a damaged one."""
-    run, problem = store.active()
-    return bool(api_key()) and run is not None and problem is None and run.panel.source.kind != "file"
 
 
 def backtest(

@@ -21,7 +21,7 @@ MOST_ATTEMPTS = 3
 FINISHED_KEPT = 30
 HEARTBEAT_PATIENCE = 10.0  # seconds
 
-Kind = Literal["train", "refresh", "backtest", "experiment"]
+Kind = Literal["train", "refresh", "economy", "backtest", "experiment"]
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 T = TypeVar("T")
 

@@ -6,12 +6,14 @@ import signal
 import sys
 import time
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
 from ...data import Panel, ReadOptions, load_panel
+from ...data.errors import listed
 from ...data.sources.files import Imported
-from ...data.sources.fred import Fred
+from ...data.sources.oecd import Oecd
 from ...model import ModelError
 from ...model.compute import Compute, exit_with
 from ...model.progress import History, Progress
@@ -21,11 +23,12 @@ from ..errors import UNFORESEEN, AppError, plain_message
 from ..store.experiments import save_experiment
 from ..store.home import Home
 from ..store.inputs import InputStore
-from ..store.runs import RunStore
-from . import actions
+from ..store.monitors import Facts, Monitor, Monitors
+from . import actions, updates
 from .processes import configure_logging, on_stop
 from .queue import Job, JobQueue
 
+_DETAILS = ("starts late", "has no value for")  # notes that the Data page's table shows anyway
 log = logging.getLogger("job")
 
 
@@ -34,29 +37,72 @@ class Runner:
 
     def __init__(self, home: Home, queue: JobQueue, job: Job) -> None:
         self.home, self.queue, self.job, self.inputs = home, queue, job, InputStore(home)
+        self.monitors = Monitors(home)
         self._reported, self._stage = 0.0, ""
         self._moving_since: tuple[float, float] | None = None
 
+    @cached_property
+    def monitor(self) -> Monitor:
+        if (found := self.monitors.find(self.job.request.get("monitor"))) is None:
+            raise AppError("Its monitor has been removed.")
+        return found
+
+    @property
+    def _into(self) -> Monitor | Facts:
+        return Facts(**self.job.request["new"]) if "new" in self.job.request else self.monitor
+
     def train(self) -> str:
-        request = self.job.request
+        request, into = self.job.request, self._into
         settings = make_settings(**request["settings"])
         panel = self._panel(settings.preset)
         name, start = request.get("name", ""), request.get("warm_start")
-        start = RunStore(self.home).open(start) if start else None
-        run = actions.train(self.home, self.job.id, panel, settings, self.report, Compute(), name, start)
-        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, is the active one."
+        start = self.monitor.runs.open(start) if start else None
+        run = actions.train(
+            self.home, self.job.id, panel, settings, self.report, Compute(), name, start, into
+        )
+        made = f"is the first of the monitor {into.name}" if isinstance(into, Facts) else "is the active one"
+        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, {made}."
+
+    def economy(self) -> str:
+        source, into = Oecd(self.job.request["area"]), self._into
+        run = actions.add_economy(
+            self.home, self.job.id, source, into, make_settings(), self.report, Compute()
+        )
+        chosen = [note for note in run.panel.notes if not any(each in note for each in _DETAILS)]
+        return " ".join([f"Its index runs through {run.results.dates[-1]:%Y-%m}.", *chosen])
 
     def refresh(self) -> str:
         request = self.job.request
-        if request.get("daily") and not actions.refreshes_daily(RunStore(self.home)):
-            return "Another run has become the active one, so nothing was changed."
-        source = Imported(self.inputs.panel(request["panel"])) if "panel" in request else Fred()
-        run = actions.refresh(self.home, self.job.id, source, self.report, Compute())
-        if isinstance(source, Fred):
-            self.queue.set_note("refreshed", time.time())
-        if run is None:
-            return "The data are unchanged, so the run stays as it is."
-        return " ".join([f"The index now runs through {run.results.dates[-1]:%Y-%m}.", *run.panel.notes])
+        if request.get("all"):
+            return self._refresh_all()
+        if request.get("daily") and not updates.is_daily(self.monitor):
+            return "Daily updates no longer apply, so nothing was changed."
+        panel = self.monitor.runs.require().panel
+        if "uploads" in request:
+            source = updates.from_files(
+                self.monitor, panel, self.inputs.uploads(request["uploads"]), ReadOptions()
+            )
+        elif "panel" in request:
+            source = Imported(self.inputs.panel(request["panel"]))
+        else:
+            source = updates.source_of(self.monitor, panel)
+        done = updates.refresh(self.monitor, self.job.id, source, self.report, Compute())
+        through = f"The index now runs through {done.run.results.dates[-1]:%Y-%m}."
+        return " ".join([through if done.changed else updates.UNCHANGED, *done.notes])
+
+    def _refresh_all(self) -> str:
+        said: dict[str, list[str]] = {"Updated": [], "Unchanged": []}
+        failures = []
+        for monitor, outcome in updates.refresh_all(self.monitors, self.report, Compute()):
+            if isinstance(outcome, str):
+                failures.append(f"{monitor.name}: {outcome}")
+            else:
+                said["Updated" if outcome.changed else "Unchanged"].append(monitor.name)
+        words = [f"{state}: {listed(names)}." for state, names in said.items() if names]
+        if failures:
+            more = [f"{len(failures) - 1} more failed: see the World page."] * (len(failures) > 1)
+            raise AppError(" ".join([failures[0], *more, *words]))
+        return " ".join(words) or "No monitor has a source to ask."
 
     def backtest(self) -> str:
         request = self.job.request
@@ -65,11 +111,13 @@ class Runner:
         vintages = [*map(self.inputs.vintages_path, [names] if isinstance(names, str) else names)]
         panel, options = self._panel(settings.preset), ReadOptions(**request.get("reading", {}))
         record = actions.backtest(
-            self.home, self.job.id, panel, settings, vintages, self.report, Compute(), options
+            self.monitor.home, self.job.id, panel, settings, vintages, self.report, Compute(), options
         )
         if panel.target is not None:
             with suppress(ModelError):  # too little of it to replay
-                actions.backtest_nowcast(self.home, self.job.id, panel, vintages, self.report, options)
+                actions.backtest_nowcast(
+                    self.monitor.home, self.job.id, panel, vintages, self.report, options
+                )
         return f"Replayed {len(record.readings)} vintages."
 
     def experiment(self) -> str:
@@ -95,7 +143,7 @@ class Runner:
             return self.inputs.panel(self.job.request["panel"])
         panel = load_panel(preset=preset)
         if panel.source.kind == "fred":
-            self.queue.set_note("refreshed", time.time())
+            self.monitor.change(checked=time.time())
         return panel
 
 

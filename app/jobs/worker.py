@@ -10,19 +10,19 @@ from filelock import FileLock, Timeout
 from ...model.compute import COMPUTE_ENVIRONMENT, exit_with
 from ..errors import AppError, plain_message
 from ..store.home import Home
-from ..store.runs import RunStore
+from ..store.monitors import Monitors
 from ..store.shipped import shipped_run
-from .actions import refreshes_daily
 from .processes import configure_logging, kill_tree, on_stop, start_module
+from .publishing import publish
 from .queue import Job, JobQueue
+from .updates import is_due
 
-DAY, HOUR = 86_400.0, 3_600.0
 log = logging.getLogger("worker")
 
 
 class Worker:
     def __init__(self, home: Home) -> None:
-        self.home, self.queue, self.runs = home, JobQueue(home), RunStore(home)
+        self.home, self.queue, self.monitors = home, JobQueue(home), Monitors(home)
         self.stopping = threading.Event()
         self._last_beat = self._last_look = 0.0
 
@@ -39,10 +39,10 @@ class Worker:
                 self.stopping.wait(3)
 
     def _work(self) -> None:
-        self.runs.sweep()
+        self.monitors.sweep()
         self.queue.recover()
-        if self.runs.active()[0] is None:
-            self.runs.publish(shipped_run(), asked_for=False)
+        if self.monitors.main.runs.active()[0] is None:
+            publish(self.monitors.main, shipped_run(), asked_for=False)
         while not self.stopping.is_set():
             self._beat()
             if job := self.queue.claim():
@@ -62,7 +62,7 @@ class Worker:
                     break
         finally:
             kill_tree(process)
-            self.runs.sweep()
+            self.monitors.sweep()
         current = self.queue.get(job.id)
         if current and current.cancel:
             self.queue.finish(job.id, "cancelled", "Cancelled.")
@@ -83,14 +83,14 @@ class Worker:
             self.queue.set_note("heartbeat", self._last_beat)
 
     def _schedule_refresh(self) -> None:
-        """Daily, and an hour after a failure."""
+        """One monitor at a time, so that the queue stays free for the user."""
         if time.time() - self._last_look < 30:
             return
         self._last_look = time.time()
-        refreshed, tried = (self.queue.note(name) or 0 for name in ("refreshed", "tried"))
-        if time.time() > max(refreshed + DAY, tried + HOUR) and refreshes_daily(self.runs):
-            self.queue.set_note("tried", time.time())
-            self.queue.submit("refresh", {"daily": True})
+        if monitor := next(filter(is_due, self.monitors.all()), None):
+            monitor.change(tried=time.time())
+            self.queue.submit("refresh", {"daily": True, "monitor": monitor.id})
+            self._last_look = 0.0
 
 
 def main(parent: int) -> None:

@@ -1,14 +1,6 @@
 """One module a page, in the order of the menu."""
 
-from . import attention, data, lab, model, nowcast, overview, recessions, record
+from . import attention, brief, data, lab, model, nowcast, overview, recessions, record, world
 
-PAGES = (
-    overview.PAGE,
-    nowcast.PAGE,
-    recessions.PAGE,
-    attention.PAGE,
-    record.PAGE,
-    model.PAGE,
-    data.PAGE,
-    lab.PAGE,
-)
+LEADING = (overview.PAGE, nowcast.PAGE, recessions.PAGE, record.PAGE, world.PAGE)
+PAGES = (*LEADING, brief.PAGE, attention.PAGE, model.PAGE, data.PAGE, lab.PAGE)  # the rest are under More

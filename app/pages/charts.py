@@ -17,12 +17,16 @@ from ..web.view import View
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
 
 
-def index_chart(view: View, axis: Axis, measure: str = "monthly", members: bool = False) -> Chart:
+def index_chart(
+    view: View, axis: Axis, measure: str = "monthly", members: bool = False, first: bool = False
+) -> Chart:
     results, period, inside = view.results, view.frequency.period, slice(axis.first, axis.last)
     lines = pd.DataFrame({"index": results.index, "kalman": results.kalman})
     lines = series.measured(lines, measure).loc[inside]
     table = lines.assign(provisional=results.provisional.astype(int))
     each = series.measured(results.members, measure).loc[inside] if members else None
+    if first and measure == "monthly":
+        table["first_read"] = view.scene.first_readings["index"]
     units = "Standard deviations, summed" if measure == "level" else UNITS
     # Beyond twenty, more members add weight to the page and nothing to the picture.
     figure = index_figure(table, axis, units, None if each is None else each.iloc[:, :20])
@@ -31,8 +35,10 @@ def index_chart(view: View, axis: Axis, measure: str = "monthly", members: bool 
         "ma3": f"The mean of the last three {period}s. Zero is trend growth.",
         "level": "The index summed from its start: it rises when growth is above trend and falls when below.",
     }[measure]
+    if first and not ("first_read" in table and table["first_read"].count()):
+        how += f" First readings show for single {period}s, from this monitor's updates or a backtest."
     if measure != "level":
-        how += clipped(view, figure, lines.iloc[:, 0], lines.to_numpy(), axis)
+        how += clipped(view, figure, lines.iloc[:, 0], table.drop(columns="provisional").to_numpy(), axis)
     if each is not None:
         table = table.join(each.rename(columns=lambda member: f"member_{member + 1}"))
     title = "Coincident index of economic activity"

@@ -1,25 +1,19 @@
-"""What went in, and how fresh is it? Refresh it, or bring your own."""
+"""What went in, and how fresh is it? Update it, or bring your own."""
 
-from typing import Any
-
-from dash import Dash, Input, html
+from dash import Dash, html
 
 from ...data.panel import coverage
 from ...data.prepare.breaks import break_notes
-from ...data.sources.fred import FRED_NOTICE, Fred
-from ...data.sources.fred_client import api_key
 from ..figures.index import series_figure
-from ..forms import own_series
-from ..jobs.actions import refreshes_daily
+from ..forms import own_series, updating
 from ..reports.latest import warnings
 from ..reports.series import all_growth
 from ..reports.wording import ROLES, description, growth_titles, source_line, treatment, without_flags
 from ..web import controls
-from ..web.changes import on_change, start_job
 from ..web.sections import Chart, Page, Section
 from ..web.site import Site
 from ..web.view import View
-from ..web.widgets import card, change_button, notice, table
+from ..web.widgets import card, notice, table
 
 
 def sources(view: View) -> html.Section:
@@ -54,26 +48,6 @@ def sources(view: View) -> html.Section:
     )
 
 
-def refresh(view: View) -> html.Section:
-    run = view.site.runs.active()[0]
-    no_key = None if api_key() else "No FRED key is set. Restart with FRED_API_KEY, or import newer files."
-    reason = (run and Fred().why_not_for(run.panel)) or no_key
-    button = change_button("Refresh from FRED", "refresh", view, disabled=reason is not None)
-    daily = (
-        "While the server runs, this also happens once a day."
-        if refreshes_daily(view.site.runs)
-        else "It replaces the figures from your files with FRED's, so it never happens by itself."
-    )
-    words = reason or view.site.access.refusal() or daily
-    return card(
-        "Refresh",
-        html.Div([button, html.Span(words, className="how")], className="submit"),
-        html.P(FRED_NOTICE, className="source"),
-        how="Applies the active run's weights to the newest data, without retraining. If it fails, "
-        "nothing changes.",
-    )
-
-
 def growth(view: View) -> Chart:
     axis = view.window()
     shown = all_growth(view.panel).loc[axis.first : axis.last]
@@ -86,10 +60,7 @@ def growth(view: View) -> Chart:
 
 def wire(app: Dash, site: Site) -> None:
     own_series.wire(app, site)
-
-    @on_change(app, site, "refresh-feedback", Input("refresh", "n_clicks"))
-    def start_refresh(_clicks: int) -> Any:
-        return start_job(site, "refresh", {})
+    updating.wire(app, site)
 
 
 PAGE = Page(
@@ -98,8 +69,8 @@ PAGE = Page(
     "What went in, and how fresh is it?",
     [
         Section("sources", sources),
-        Section("refresh", refresh),
-        Section("refresh-feedback", lambda _: html.Div(id="refresh-feedback"), kind="form", needs_run=False),
+        Section("refresh", updating.form),
+        Section("refresh-feedback", updating.feedback, kind="form", needs_run=False),
         Section("import", own_series.form, kind="form", needs_run=False),
         Section("data-choices", lambda view: controls.bar(*controls.window(view)), kind="controls"),
         Section("growth", growth),

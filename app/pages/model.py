@@ -46,7 +46,9 @@ def origin(view: View) -> Any:
             f"This run came with the package: its weights saw the bundled data through {through}. "
             "Retrain to make your own from nothing."
         )
-    return run.origin and notice(f"This run went on from the weights of {view.site.runs.title(run.origin)}.")
+    return run.origin and notice(
+        f"This run went on from the weights of {view.monitor.runs.title(run.origin)}."
+    )
 
 
 def collapse(view: View) -> Any:

@@ -6,6 +6,7 @@ from dash import html
 
 from ...model.regimes.calls import CALL_RULE
 from ..figures.index import fan_figure
+from ..figures.parts import first_read
 from ..figures.probability import effects_figure, probability_figure
 from ..reports.calls import ahead_record, calls_to_show
 from ..reports.latest import latest, unpublished_words
@@ -79,12 +80,19 @@ def choices(view: View) -> html.Div:
         *controls.window(view),
         measure,
         controls.toggle(view, "members", "Members"),
+        controls.toggle(view, "first", "As first read"),
         controls.toggle(view, "full", "Full range"),
     )
 
 
 def index(view: View) -> Chart:
-    return index_chart(view, view.window(), view.choice("measure", _measures(view)), view.switch("members"))
+    return index_chart(
+        view,
+        view.window(),
+        view.choice("measure", _measures(view)),
+        view.switch("members"),
+        view.switch("first"),
+    )
 
 
 def news(view: View) -> Any:
@@ -137,9 +145,12 @@ def probability(view: View) -> Any:
     if readings is None:
         retrain = nav_link("Retrain", view.link("model"))
         return card("Recession probability", html.P([NO_PROBABILITY, " ", retrain, " to get one."]))
-    axis, (made, words) = view.window(), calls_to_show(view.run, view.scene.record)
+    axis, (made, words) = view.window(), calls_to_show(view.run, view.scene.first_readings["probability"])
     shown = readings.loc[axis.first : axis.last].to_frame()
     figure = probability_figure(shown.set_axis(["Probability"], axis=1), made, axis)
+    if view.switch("first"):
+        shown["first_read"] = view.scene.first_readings["probability"]
+        figure["data"].append(first_read(shown["first_read"]))
     return Chart(
         "Recession probability", f"{CALL_RULE} {words}", figure, shown, view.source(), 280, zooms=True
     )
@@ -209,7 +220,8 @@ def downloads(view: View) -> html.P:
         for name in TABLES
         for part in (html.A(f"{name}.csv", href=view.link(f"api/v1/{name}.csv")), " · ")
     ]
-    return html.P(["Download the whole run: ", *links[:-1]], className="how")
+    feed = html.A("Atom feed", href=view.site.link(view.monitor, "feed.xml"))
+    return html.P(["Download: ", *links[:-1], ". Follow new readings in the ", feed, "."], className="how")
 
 
 PAGE = Page(

@@ -1,5 +1,7 @@
 """Which calls to show: those made in real time where a record has them, and others labelled as hindsight."""
 
+import pandas as pd
+
 from ...model.regimes.calls import Call, calls
 from ...model.studies.backtest.scores import accuracy_ahead
 from ..store.records import Record
@@ -8,12 +10,11 @@ from ..store.run import Run
 AS_MADE, IN_HINDSIGHT = "Called at the time", "Call on today's data"
 
 
-def calls_to_show(run: Run, record: Record | None) -> tuple[dict[str, list[Call]], str]:
-    """The calls of each kind, and a sentence on which is which."""
+def calls_to_show(run: Run, first: pd.Series) -> tuple[dict[str, list[Call]], str]:
+    """The calls of each kind, and a sentence on which is which. `first` are the first readings."""
     probability, name = run.results.probability, run.panel.frequency.name
     computed = [] if probability is None else calls(probability)
-    first = None if record is None else record.first_readings(run)
-    if first is None or first.dropna().empty:
+    if first.count() < 2:
         return {IN_HINDSIGHT: computed}, "The line and the calls are computed from today's data."
     start, end = first.dropna().index[[0, -1]]
     made = [Call(call.start, call.end or end) for call in calls(first)]

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...data.periods import Frequency
 from ...model.regimes.calls import CALL_RULE, calls
 from ...model.studies.backtest.scores import revision_range
+from ..store.monitors import Monitor
+from ..store.readings import COLUMNS
 from ..store.records import Record
 from ..store.run import Run
 from .nowcast import latest_nowcast
-from .wording import all_labels, joined, labels_of, percent
+from .wording import all_labels, chance, joined, labels_of
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
@@ -49,6 +52,17 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
     }
 
 
+def newest_reading(monitor: Monitor) -> dict[str, Any]:
+    """What its active run says. All but the name are None while it has no run."""
+    now = monitor.runs.glance()
+    said = (
+        (now.created, now.date, now.indexes[-1], now.probability, now.call, now.nowcast)
+        if now
+        else [None] * len(COLUMNS)
+    )
+    return {"name": monitor.name, **dict(zip(COLUMNS, said, strict=True))}
+
+
 def summary(run: Run) -> str:
     index, frequency = run.results.index, run.panel.frequency
     mean, change = index.iloc[-3:].mean(), index.iloc[-1] - index.iloc[-2]
@@ -82,19 +96,19 @@ def _why(run: Run) -> str:
     causes = [
         f"{verb} most by {labels[str(own.idxmax())]}" for verb, own in moves.items() if own.max() > _FELT
     ]
-    chance = percent(results.probability.iloc[-1]).replace("<", "under ").replace(">", "over ")
-    return f" The recession probability is {chance}{', ' * bool(causes)}{' and '.join(causes)}."
+    likely = chance(results.probability.iloc[-1])
+    return f" The recession probability is {likely}{', ' * bool(causes)}{' and '.join(causes)}."
 
 
-def data_age_days(run: Run) -> int:
+def data_age_days(newest: pd.Timestamp | str, frequency: Frequency) -> int:
     """Days since the newest period ended."""
-    end = run.results.dates[-1] + pd.DateOffset(months=run.panel.frequency.months)
+    end = pd.Timestamp(newest) + pd.DateOffset(months=frequency.months)
     return (pd.Timestamp(date.today()) - end).days
 
 
 def warnings(run: Run) -> list[str]:
     frequency, last, found = run.panel.frequency, run.results.dates[-1], []
-    if (age := data_age_days(run)) > OLD_DATA_DAYS[frequency.period]:
+    if (age := data_age_days(last, frequency)) > OLD_DATA_DAYS[frequency.period]:
         found.append(f"The data are old: they end in {frequency.name(last)}, {age // 30} months ago.")
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
         found.append(f"The weights are old: they were trained through {frequency.name(run.trained_through)}.")

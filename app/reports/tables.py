@@ -9,9 +9,11 @@ import pandas as pd
 from ...model.nowcast.quarters import COLUMNS
 from ...model.regimes.calls import in_call
 from ..errors import AppError
+from ..store.monitors import Monitor
 from ..store.run import Run
 
-TABLES = ("index", "projections", "attention", "contributions", "turning_points", "nowcast")
+RUN_TABLES = ("index", "projections", "attention", "contributions", "turning_points", "nowcast")
+TABLES = (*RUN_TABLES, "readings")  # the last is a monitor's
 
 
 def index_table(run: Run) -> pd.DataFrame:
@@ -37,13 +39,21 @@ def index_table(run: Run) -> pd.DataFrame:
 
 def table(run: Run, name: str, start: str | None = None, end: str | None = None) -> pd.DataFrame:
     """`start` and `end` are inclusive; they select projections by origin and turning points by peak."""
-    if name not in TABLES:
+    if name not in RUN_TABLES:
         raise AppError(f'There is no table "{name[:40]}". Choose from {", ".join(TABLES)}.')
     frame = index_table(run) if name == "index" else getattr(run.results, name)
     if frame is None:  # a run without a target
         frame = pd.DataFrame(index=pd.DatetimeIndex([], name="date"), columns=COLUMNS)
     frame = frame.reset_index() if frame.index.name else frame
-    dates = frame.iloc[:, 0]
+    return between(frame, frame.iloc[:, 0], start, end)
+
+
+def readings_table(monitor: Monitor, start: str | None = None, end: str | None = None) -> pd.DataFrame:
+    frame = monitor.readings.table()
+    return between(frame, frame["date"], start, end)
+
+
+def between(frame: pd.DataFrame, dates: pd.Series, start: str | None, end: str | None) -> pd.DataFrame:
     first = month(start, "start") if start else dates.min()
     last = month(end, "end", last=True) if end else dates.max()
     if start and end and first > last:

@@ -20,6 +20,8 @@ TRANSFORMS = {
 }
 ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target"}
 _FIELDS = {
+    r"give it with --data FILE": "drop it on the Data page",
+    r"anew with --again": "anew, on the Data page",
     r"--date-order dmy or --date-order mdy|--date-order": "Date order, under Reading options",
     r"--decimal": "Decimal mark, under Reading options,",
     r"--(encoding|sheet)": r"the \1 field under Reading options",
@@ -49,6 +51,11 @@ def figure(value: float, like: pd.Series, sign: str = "") -> str:
 def percent(share: float) -> str:
     """Never 0% or 100%, which no model can know."""
     return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
+
+
+def chance(share: float) -> str:
+    """`percent`, for a sentence."""
+    return percent(share).replace("<", "under ").replace(">", "over ")
 
 
 def duration(seconds: float) -> str:

@@ -9,7 +9,7 @@ from dash import Dash
 from flask import Flask, Response, request, send_file
 
 from ... import assets
-from ..pages import PAGES
+from ..pages import LEADING, PAGES
 from ..web.site import Site
 from .delivery import wire_delivery
 from .gate import wire_gate
@@ -22,6 +22,7 @@ _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>
 <link rel="icon" href="PREFIXassets/icon.svg">
+<link rel="alternate" type="application/atom+xml" title="Readings" href="PREFIXfeed.xml">
 <script src="PREFIXassets/theme.js?v=VERSION"></script>
 <link rel="preload" as="script" href="PREFIX_dash-component-suites/plotly/package_data/plotly.min.js">
 {%css%}</head>
@@ -53,7 +54,7 @@ def create_app(site: Site) -> Dash:
         shared_storage=None,
         add_log_handler=False,
     )
-    app.layout = lambda: shell(site, PAGES)
+    app.layout = lambda: shell(site, PAGES, len(LEADING))
     wire_shell(app, site)
     wire_status(app, site)
     wire_navigation(app, site, PAGES)
@@ -68,10 +69,13 @@ def create_app(site: Site) -> Dash:
 
     @server.after_request
     def not_found(response: Response) -> Response:
-        """Dash answers any path with the page, which then says that there is no such page."""
-        path = (request.view_args or {}).get("path")
-        if path and response.mimetype == "text/html" and path.strip("/") not in [page.path for page in PAGES]:
-            response.status_code = 404
+        """Dash answers any path with the page, which then says that there is no such page or monitor."""
+        if response.mimetype == "text/html" and response.status_code == 200:
+            path = (request.view_args or {}).get("path", "").strip("/")
+            if path not in [page.path for page in PAGES] or not site.monitors.find(
+                request.args.get("monitor")
+            ):
+                response.status_code = 404
         return response
 
     return app

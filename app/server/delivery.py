@@ -23,7 +23,12 @@ log = logging.getLogger("web")
 
 def wire_delivery(app: Dash, server: Flask, site: Site) -> None:
     server.config.update(COMPRESS_ALGORITHM="gzip", COMPRESS_LEVEL=2, COMPRESS_STREAMS=False)
-    server.config["COMPRESS_MIMETYPES"] = ["text/html", "text/csv", "application/json"]
+    server.config["COMPRESS_MIMETYPES"] = [
+        "text/html",
+        "text/csv",
+        "application/json",
+        "application/atom+xml",
+    ]
     Compress(server)
     _serve_static_from_memory(server)
     policy = (

@@ -10,6 +10,7 @@ from functools import partial
 
 from ...model.compute import require_torch
 from ..errors import AppError
+from ..jobs import alerts
 from ..jobs.processes import configure_logging, on_stop, start_module, stop
 from ..store.home import Home
 from ..web.access import Rules
@@ -49,6 +50,8 @@ def serve(address: Address, rules: Rules) -> None:
             print(f"Cyclescope is at {address.url}  (Ctrl-C stops it; runs are in {home.root})", flush=True)
         if rules.password is None and not rules.read_only:
             log.warning(_OPEN_HERE if is_loopback(address.host) else _READ_ONLY)
+        if problem := alerts.problem():
+            log.warning(problem)
         while not stopping.wait(0.5):
             for name, process in running.items():
                 if process.poll() is not None and not stopping.wait(0.5):

@@ -8,6 +8,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update
 
+from ..errors import NotFoundError
 from ..web.sections import Chart, Page, Section, attributes, chart_card
 from ..web.site import Site
 from ..web.view import Scene, View
@@ -29,17 +30,31 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
     )
     def navigate(address: dict, _stamp: str, drawn: dict | None) -> tuple:
         path, stamp = address["path"].removeprefix(site.prefix.rstrip("/")).strip("/"), site.stamp()
-        scene, page = Scene.at(site, address), by_path.get(path)
+        page, missing = by_path.get(path), "There is no such page"
+        try:
+            scene = Scene.at(site, address)
+        except NotFoundError:
+            scene, page, missing = Scene.at(site, address | {"search": ""}), None, "There is no such monitor"
         slots = [output["id"]["slot"] for output in ctx.outputs_list[1]]
         sections = [each for each in page.sections if scene.run or not each.needs_run] if page else []
         waiting = bool(page and page.needs_run and not scene.run)
         # Forms survive any change but these.
-        frame = [path, scene.query.get("run"), site.access.refusal(), waiting]
+        frame = [
+            page and path,
+            missing,
+            scene.monitor.id,
+            scene.query.get("run"),
+            site.access.refusal(),
+            waiting,
+        ]
         look, sections = [stamp, scene.theme, scene.narrow], [] if waiting else sections
 
         if drawn is None or drawn["frame"] != frame:
             contents, notes = _draw_top(sections, scene, look)
-            body, updates = _page(page, contents, scene, waiting), [no_update] * len(slots)
+            body, updates = (
+                _page(page, contents, scene, waiting) if page else _not_found(missing, site),
+                [no_update] * len(slots),
+            )
         else:
             notes, contents, in_view = drawn["sections"], {}, address.get("in_view")
             for section in sections:
@@ -51,12 +66,20 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
 
         stale = [each for each in sections if _stale(each, notes.get(each.id), scene, look)]
         current = [notes[each.id] for each in sections if each.kind == "content" and each not in stale]
-        found = [scene.problem, site.runs.state.problem(), *(p for note in current for p in note["problems"])]
+        found = [
+            scene.problem,
+            scene.monitor.runs.state.problem(),
+            *(p for note in current for p in note["problems"]),
+        ]
         problems = list(dict.fromkeys(filter(None, found)))
         state = {
             "frame": frame,
             "stamp": stamp,
             "title": page.title if page else "Not found",
+            "monitor": scene.monitor.name,
+            "monitors": drawn["monitors"]
+            if drawn and drawn["stamp"] == stamp
+            else [each.name for each in site.monitors.all()],
             "sections": notes,
             "shown": {name: value for note in current for name, value in note["shown"].items()},
             "problems": problems,
@@ -75,6 +98,7 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
         ClientsideFunction("cyclescope", "address"), Output("address", "data"), Input("address", "id")
     )
     app.clientside_callback(ClientsideFunction("cyclescope", "drawn"), Input("drawn", "data"))
+    app.clientside_callback(ClientsideFunction("cyclescope", "go"), Input("go", "data"))
 
 
 def _stale(section: Section, note: dict | None, scene: Scene, look: list) -> bool:
@@ -114,23 +138,30 @@ def _draw(section: Section, scene: Scene, look: list) -> tuple[Any, dict]:
     }
 
 
-def _page(page: Page | None, contents: dict[str, Any], scene: Scene, waiting: bool) -> list:
-    if page is None:
-        return [html.H1("There is no such page"), html.P(nav_link("Go to the Overview", scene.site.prefix))]
+def _not_found(words: str, site: Site) -> list:
+    links = (
+        nav_link("Go to the Overview", site.prefix),
+        ", or ",
+        nav_link("see all monitors", f"{site.prefix}world"),
+    )
+    return [html.H1(words), html.P([*links, "."])]
+
+
+def _page(page: Page, contents: dict[str, Any], scene: Scene, waiting: bool) -> list:
     heading: list = [html.H1(page.question)]
     if scene.run is not None and scene.query.get("run") == scene.run.id:
-        name = scene.site.runs.title(scene.run.id)
+        name = scene.monitor.runs.title(scene.run.id)
         heading.append(
             notice(
                 [
                     f"You are viewing the run {name}. ",
-                    nav_link("Back to the active run", scene.site.prefix + page.path),
+                    nav_link("Back to the active run", scene.site.link(scene.monitor, page.path)),
                 ]
             )
         )
     if waiting:
         words = "This page fills in by itself as soon as there is one."
-        link = nav_link("Train a run on the Model page", scene.site.prefix + "model")
+        link = nav_link("Train a run on the Model page", scene.site.link(scene.monitor, "model"))
         return [
             *heading,
             card("No run yet", html.P(words), html.P(["If it does not: ", link, "."])),

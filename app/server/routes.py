@@ -1,4 +1,4 @@
-"""The HTTP API, the health check, and each chart's data."""
+"""The HTTP API, the feed, the health check, and each chart's data."""
 
 import hashlib
 import json
@@ -8,10 +8,13 @@ from functools import lru_cache
 
 import pandas as pd
 from flask import Blueprint, Response, abort, jsonify, request
+from werkzeug.utils import secure_filename
 
 from ..errors import AppError, NotFoundError
-from ..reports.latest import data_age_days, latest
-from ..reports.tables import TABLES, table, to_csv
+from ..reports.feed import feed
+from ..reports.latest import data_age_days, latest, newest_reading
+from ..reports.tables import TABLES, readings_table, table, to_csv
+from ..store.monitors import Monitor
 from ..store.run import Run
 from ..web.sections import Chart, Page
 from ..web.site import Site
@@ -20,23 +23,29 @@ from ..web.view import Scene, View
 TABLE_ROWS_SHOWN = 2000
 
 
+def requested_monitor(site: Site) -> Monitor:
+    return site.monitors.get(request.args.get("monitor"))
+
+
 def health(site: Site) -> Response:
     """Always 200 while pages are served: a stored run is useful even with the worker down."""
-    run, problem = site.runs.active()
-    problem = problem or site.runs.state.problem()
+    allowed = site.access.may_read()
+    runs = (requested_monitor(site) if allowed else site.monitors.main).runs
+    run, problem = runs.active()
+    problem = problem or runs.state.problem()
     try:
         heartbeat, alive = site.queue.heartbeat_age(), site.queue.worker_alive()
     except AppError as error:
         heartbeat, alive, problem = None, False, problem or str(error)
     status = {"status": "degraded" if problem or not alive else "ok", "worker": "up" if alive else "down"}
-    if not site.access.may_read():
+    if not allowed:
         return jsonify(status)
     return jsonify(
         **status,
         run=run and run.id,
         heartbeat_age_seconds=heartbeat and round(heartbeat, 1),
         data_through=run and f"{run.results.dates[-1]:%Y-%m-%d}",
-        data_age_days=run and data_age_days(run),
+        data_age_days=run and data_age_days(run.results.dates[-1], run.panel.frequency),
         problem=problem,
     )
 
@@ -50,7 +59,7 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
 
     def requested_run() -> Run:
         try:
-            return site.runs.require(request.args.get("run"))
+            return requested_monitor(site).runs.require(request.args.get("run"))
         except NotFoundError:
             raise
         except AppError as error:
@@ -59,15 +68,29 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
     @blueprint.get("/api/v1/latest")
     def newest() -> Response:
         run = requested_run()
-        reply = jsonify(latest(run, site.records.best_for(run)))
-        return _tagged(reply, hashlib.sha256(reply.get_data()).hexdigest()[:32])
+        return _tagged(jsonify(latest(run, requested_monitor(site).records.best_for(run))))
+
+    @blueprint.get("/api/v1/monitors")
+    def monitors() -> Response:
+        requested_monitor(site)
+        return _tagged(jsonify([newest_reading(each) for each in site.monitors.all()]))
+
+    @blueprint.get("/feed.xml")
+    def atom() -> Response:
+        monitor = requested_monitor(site)
+        scheme = "https" if request.headers.get("X-Forwarded-Proto") == "https" else request.scheme
+        content = feed(monitor, lambda path: f"{scheme}://{request.host}{site.link(monitor, path)}")
+        return _tagged(Response(content, mimetype="application/atom+xml"))
 
     @blueprint.get("/api/v1/<path:name>")
     def export(name: str) -> Response:
         if name not in [f"{each}.csv" for each in TABLES]:
             abort(404, f"There is no such table. Choose from {', '.join(f'{each}.csv' for each in TABLES)}.")
-        run, name = requested_run(), name.removesuffix(".csv")
-        content, tag = _csv(site, run.id, name, request.args.get("start"), request.args.get("end"))
+        monitor, name = requested_monitor(site), name.removesuffix(".csv")
+        span = request.args.get("start"), request.args.get("end")
+        if name == "readings":
+            return _tagged(_download(to_csv(readings_table(monitor, *span)).encode(), name))
+        content, tag = _csv(monitor, requested_run().id, name, *span)
         return _tagged(_download(content, name), tag)
 
     @blueprint.get("/chart/<name>.<any(csv, json):form>")
@@ -87,13 +110,14 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
 
 
 @lru_cache(maxsize=8)
-def _csv(site: Site, run_id: str, name: str, start: str | None, end: str | None) -> tuple[bytes, str]:
-    content = to_csv(table(site.runs.open(run_id), name, start, end)).encode()
+def _csv(monitor: Monitor, run_id: str, name: str, start: str | None, end: str | None) -> tuple[bytes, str]:
+    content = to_csv(table(monitor.runs.open(run_id), name, start, end)).encode()
     return content, hashlib.sha256(content).hexdigest()[:32]
 
 
 def _download(content: bytes, name: str) -> Response:
-    disposition = f'attachment; filename="cyclescope-{name}-{date.today()}.csv"'
+    parts = ["cyclescope", secure_filename(request.args.get("monitor", "")), name, str(date.today())]
+    disposition = f'attachment; filename="{"-".join(filter(None, parts))}.csv"'
     return Response(content, mimetype="text/csv", headers={"Content-Disposition": disposition})
 
 
@@ -109,7 +133,8 @@ def _as_json(frame: pd.DataFrame) -> Response:
     return jsonify(columns=[str(name) for name in frame.columns], rows=rows, total=len(frame))
 
 
-def _tagged(reply: Response, tag: str) -> Response:
+def _tagged(reply: Response, tag: str = "") -> Response:
+    tag = tag or hashlib.sha256(reply.get_data()).hexdigest()[:32]
     reply.set_etag(tag, weak=True)  # weak, because it holds for every compression of the reply
     reply.cache_control.no_cache = True
     reply.make_conditional(request)

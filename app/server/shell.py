@@ -15,12 +15,16 @@ from ..web.widgets import field, nav_link, notice
 from .status import status_bar
 
 
-def shell(site: Site, pages: Sequence[Page]) -> html.Div:
+def shell(site: Site, pages: Sequence[Page], leading: int) -> html.Div:
     links = [nav_link(page.title, site.prefix + page.path) for page in pages]
+    links = [*links[:leading], html.Details([html.Summary("More"), html.Div(links[leading:])], id="more")]
     access = site.access
     refused, unlocked = (access.refusal(), access.unlocked) if has_request_context() else (None, False)
     for_good = access.rules.read_only or not access.can_unlock
     tools = [
+        html.Select(
+            id="switcher", className="form-select form-select-sm", **attributes(aria_label="Monitor")
+        ),
         html.Span("Read-only", className="badge-plain") if refused and for_good else None,
         html.Button(
             "Lock" if unlocked else "Unlock", id="lock", className="link", hidden=not access.can_unlock
@@ -68,7 +72,7 @@ def shell(site: Site, pages: Sequence[Page]) -> html.Div:
             ),
             html.Footer(footer, className="frame"),
             dcc.Location(id="leave", refresh=True) if access.rules.private else None,
-            *(dcc.Store(id=name) for name in ("address", "stamp", "drawn")),
+            *(dcc.Store(id=name) for name in ("address", "stamp", "drawn", "go")),
         ]
     )
 

@@ -8,14 +8,21 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 
 from ..errors import DISK_FULL, AppError
 from ..jobs.queue import HEARTBEAT_PATIENCE, Job
-from ..reports.wording import duration
+from ..reports.wording import duration, without_flags
 from ..web.changes import on_change
 from ..web.sections import attributes
 from ..web.site import Site
-from ..web.widgets import notice
+from ..web.widgets import nav_link, notice, with_links
 
-TITLES = {"train": "Training", "refresh": "Refresh", "backtest": "Backtest", "experiment": "Experiment"}
+TITLES = {
+    "train": "Training",
+    "refresh": "Update",
+    "economy": "Adding an economy",
+    "backtest": "Backtest",
+    "experiment": "Experiment",
+}
 _SHOWN_FOR = {"done": 20, "cancelled": 20, "failed": 7 * 86_400}  # seconds
+_CHOICE_SHOWN_FOR = 600  # the series that were chosen for a new economy
 _BUSY_MS, _IDLE_MS = 700, 2500
 
 
@@ -69,13 +76,15 @@ def wire_status(app: Dash, site: Site) -> None:
     ) -> dict:
         try:
             jobs = site.queue.jobs()
-            notices = _trouble(site, patient=time.time() - started < HEARTBEAT_PATIENCE) + _outcome(jobs)
+            notices = _trouble(site, patient=time.time() - started < HEARTBEAT_PATIENCE) + _outcome(
+                jobs, site
+            )
         except (AppError, OSError) as error:
             jobs, notices = [], [["", str(error), "danger"]]
         notices = [each for each in notices if each[0] != dismissed]
         waiting = [job for job in jobs if job.open]
         job = next((job for job in waiting if job.state == "running"), waiting[0] if waiting else None)
-        now = _job_facts(job, len(waiting)) | {
+        now = _job_facts(job, len(waiting), site) | {
             "locked": site.access.refusal() is not None,
             "outcome": notices,
             "interval": _BUSY_MS if job else _IDLE_MS,
@@ -104,10 +113,17 @@ def wire_status(app: Dash, site: Site) -> None:
     )
 
 
-def _job_facts(job: Job | None, waiting: int) -> dict[str, Any]:
+def _title(job: Job, site: Site) -> str:
+    """With the monitor's name, unless that is the default one."""
+    monitor = site.monitors.find(job.request.get("monitor"))
+    name = job.request.get("new", {}).get("name") or (monitor and monitor.query.get("monitor"))
+    return TITLES[job.kind] + f" ({name})" * bool(name)
+
+
+def _job_facts(job: Job | None, waiting: int, site: Site) -> dict[str, Any]:
     if job is None:
         return {"hidden": True, "words": "", "percent": "0", "left": "", "running": None}
-    title, doing = TITLES[job.kind], "Cancelling" if job.cancel else job.message
+    title, doing = _title(job, site), "Cancelling" if job.cancel else job.message
     left = [f"about {duration(job.seconds_left)} left"] if job.seconds_left else []
     left += [f"{waiting - 1} more waiting"] if waiting > 1 else []
     return {
@@ -139,21 +155,31 @@ def _trouble(site: Site, patient: bool) -> list[list[str]]:
     return notices
 
 
-def _outcome(jobs: list[Job]) -> list[list[str]]:
+def _outcome(jobs: list[Job], site: Site) -> list[list[str]]:
     job = max((job for job in jobs if job.ended), key=lambda job: job.ended or 0, default=None)
-    if job is None or time.time() - (job.ended or 0) > _SHOWN_FOR[job.state]:
+    if job is None or time.time() - (job.ended or 0) > max(
+        _SHOWN_FOR[job.state], _CHOICE_SHOWN_FOR * (job.kind == "economy")
+    ):
         return []
     if any(other.open and other.submitted > (job.ended or 0) for other in jobs):
         return []
-    title = TITLES[job.kind]
+    title, message = _title(job, site), without_flags(job.message)
     words = {
-        "done": f"{title} finished. {job.message}",
+        "done": f"{title} finished. {message}",
         "cancelled": f"{title} cancelled.",
-        "failed": f"{title} failed. {job.message}",
+        "failed": f"{title} failed. {message}",
     }
-    return [[job.id, words[job.state], "danger" if job.state == "failed" else "info"]]
+    made = site.monitors.find(job.id) if "new" in job.request else None
+    return [
+        [
+            job.id,
+            words[job.state],
+            "danger" if job.state == "failed" else "info",
+            site.link(made) if made else "",
+        ]
+    ]
 
 
-def _dismissable(key: str, words: str, tone: str) -> html.Div:
+def _dismissable(key: str, words: str, tone: str, link: str = "") -> html.Div:
     button = html.Button("Dismiss", id={"dismiss": key}, className="link") if key else None
-    return notice([words, " ", button], tone)
+    return notice([*with_links(words), " ", link and nav_link("Open it", link), " ", button], tone)

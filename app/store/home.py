@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 
 from platformdirs import user_data_path
 
+from ..errors import NotFoundError
+
 T = TypeVar("T")
 _WAITS = (0.01, 0.05, 0.2, 0.5, 1.0)
 _NAME = re.compile(r"[0-9A-Za-z-]{1,100}")
@@ -24,6 +26,7 @@ class Home:
 
     root: Path
     guard: Callable[[], None] = field(default=lambda: None, compare=False)
+    inner: bool = False  # a monitor's folder, which must not come back once it is removed
 
     @classmethod
     def from_environment(cls) -> "Home":
@@ -31,7 +34,10 @@ class Home:
         return cls(Path(chosen).expanduser().resolve() if chosen else user_data_path("cyclescope", False))
 
     def folder(self, name: str) -> Path:
-        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not self.inner:
+            self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        elif not self.root.is_dir():
+            raise NotFoundError("That monitor has been removed.")
         (self.root / name).mkdir(mode=0o700, exist_ok=True)
         return self.root / name
 

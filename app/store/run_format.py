@@ -29,12 +29,14 @@ from ...model.transformer.architecture import Architecture
 from ...model.transformer.ensemble import Ensemble
 from ...model.transformer.stack import Stack
 from ..errors import AppError
+from .glance import Glance
 from .run import Run, inputs_of
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 _PARTS = ("panel.json", "model.json", "weights.safetensors", "results.safetensors")
 _REGIMES = "regimes.safetensors"  # from format 2 on, unless the weights come from a run of format 1
+_GLANCE = "glance.json"  # from format 2 on
 _LIBRARIES = ("cyclescope", "torch", "numpy", "pandas", "statsmodels")
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, safetensors.SafetensorError)
 
@@ -57,6 +59,7 @@ def to_files(run: Run) -> dict[str, bytes]:
         _tensors(results.arrays),
     )
     files: dict[str, bytes] = dict(zip(_PARTS, parts, strict=True))
+    files[_GLANCE] = _json(asdict(Glance.of(run)))
     if model.regimes:
         files[_REGIMES] = model.regimes.network.to_bytes()
     manifest = {
@@ -103,6 +106,14 @@ def read_run(folder: Path) -> Run:
         return _assemble(folder.name, manifest, lambda name: _verified(folder, name, manifest))
     except DAMAGE:
         raise _damaged(folder, MANIFEST) from None
+
+
+def read_glance(folder: Path) -> Glance:
+    manifest = read_manifest(folder)
+    try:
+        return Glance(**json.loads(_verified(folder, _GLANCE, manifest)))
+    except (AppError, *DAMAGE):
+        return Glance.of(read_run(folder))
 
 
 def read_settings(stored: dict, owner: str) -> Settings:

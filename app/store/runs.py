@@ -4,7 +4,7 @@ import re
 import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -12,9 +12,10 @@ from pathlib import Path
 from filelock import FileLock
 
 from ..errors import AppError, NotFoundError
+from .glance import Glance
 from .home import Home, patiently, write_durably
 from .run import Run
-from .run_format import read_manifest, read_run, to_files
+from .run_format import read_glance, read_manifest, read_run, to_files
 from .state import State, StateFile
 
 AUTOMATIC_RUNS_KEPT = 10
@@ -70,6 +71,13 @@ class RunStore:
             except FileNotFoundError:  # deleted by another process just now
                 continue
         return None, problem
+
+    def glance(self) -> Glance | None:
+        """Of the active run."""
+        for run_id in self._by_preference():
+            with suppress(AppError, FileNotFoundError):
+                return _glance(self.folder / run_id, (self.folder / run_id).stat().st_mtime_ns)
+        return None
 
     def require(self, run_id: str | None = None) -> Run:
         """The run with this id, or the active one."""
@@ -177,6 +185,11 @@ def checked_name(name: str) -> str:
     if len(name) > LONGEST_NAME or not name.isprintable():
         raise AppError(f"A run's name is at most {LONGEST_NAME} printable characters.")
     return name
+
+
+@lru_cache(maxsize=128)
+def _glance(path: Path, _changed: int) -> Glance:
+    return read_glance(path)
 
 
 @lru_cache(maxsize=3)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from dash import Dash, Output, ctx, set_props
+from dash import Dash, Output, State, ctx, set_props
 from dash.exceptions import PreventUpdate
 
 from ...data.limits import MAX_FILE_BYTES, MEGABYTE
@@ -15,6 +15,8 @@ from ..jobs.queue import Kind
 from ..store.inputs import Uploads
 from .site import Site
 from .widgets import failure, notice
+
+ADDRESS = State("address", "data")  # for `Site.monitor_at`
 
 
 def explained(callback: Callable) -> Callable:

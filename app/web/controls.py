@@ -1,6 +1,6 @@
 """Controls that set a parameter of the URL. assets/view.js does the setting; no callback is needed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -39,6 +39,20 @@ def toggle(view: View, name: str, label: str) -> html.Button:
     return html.Button(
         label, className="toggle", **attributes(data_param=name, data_toggle="1", aria_pressed=pressed)
     )
+
+
+def toggles(view: View, name: str, label: str, options: Collection[str]) -> html.Div:
+    """For `View.several`, which must have been asked first."""
+    chosen = view.shown[name].split(",")
+    buttons = [
+        html.Button(
+            each,
+            className="toggle",
+            **attributes(data_param=name, data_among=each, aria_pressed=str(each in chosen).lower()),
+        )
+        for each in options
+    ]
+    return html.Div(buttons, className="controls tight", role="group", **attributes(aria_label=label))
 
 
 def menu(view: View, name: str, label: str, options: Mapping[str, str], clears: str = "") -> html.Div:

@@ -3,13 +3,12 @@
 import hashlib
 import json
 from dataclasses import replace
+from urllib.parse import parse_qsl, urlencode
 
 from ..jobs.queue import JobQueue
 from ..store.home import Home
 from ..store.inputs import InputStore
-from ..store.nowcast_records import FOLDER
-from ..store.records import RecordStore
-from ..store.runs import RunStore
+from ..store.monitors import Monitor, Monitors
 from .access import Access, Rules
 from .address import Address
 from .pace import Pace
@@ -21,13 +20,23 @@ class Site:
         self.prefix, self.access = self.address.prefix, Access(self.address, rules or Rules())
         # Whichever callback writes, and however it was registered, the visitor's rights are checked.
         self.home = home = replace(home, guard=self.access.require)
-        self.runs, self.records, self.inputs = RunStore(home), RecordStore(home), InputStore(home)
-        self.queue = JobQueue(home)
+        self.monitors, self.inputs, self.queue = Monitors(home), InputStore(home), JobQueue(home)
         self.what_ifs = Pace("what-ifs", each=30, in_all=120)
+
+    def monitor_at(self, address: dict) -> Monitor:
+        """The one that the browser's URL names."""
+        return self.monitors.get(query_of(address).get("monitor"))
+
+    def link(self, monitor: Monitor, path: str = "", **query: str) -> str:
+        whole = monitor.query | query
+        return self.prefix + path + (f"?{urlencode(whole)}" if whole else "")
 
     def stamp(self) -> str:
         """Changes whenever something stored does, which tells open pages to redraw."""
-        studies = [self.home.documents(kind).newest_first() for kind in ("backtests", "experiments", FOLDER)]
-        runs = self.runs.ids(), self.runs.state.read().model_dump(), self.runs.state.problem()
-        stored = [runs, studies, self.access.refusal()]
+        experiments = self.home.documents("experiments").newest_first()
+        stored = [self.monitors.signature(), experiments, self.access.refusal()]
         return hashlib.sha256(json.dumps(stored).encode()).hexdigest()[:16]
+
+
+def query_of(address: dict) -> dict[str, str]:
+    return dict(parse_qsl(address["search"].lstrip("?")))

@@ -1,9 +1,8 @@
 """What a visitor is looking at: the run, and the choices that the URL holds."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from urllib.parse import parse_qsl, urlencode
 
 import pandas as pd
 
@@ -13,11 +12,14 @@ from ...data.recessions import Chronology
 from ...model import Results
 from ..errors import AppError, NotFoundError
 from ..figures.parts import Axis
+from ..reports.first_readings import first_readings
 from ..reports.tables import month
 from ..reports.wording import bars_line, labels_of, source_line
+from ..store.glance import Glance
+from ..store.monitors import Monitor
 from ..store.records import Record
 from ..store.run import Run
-from .site import Site
+from .site import Site, query_of
 
 RANGES = {"1y": "1Y", "5y": "5Y", "10y": "10Y", "max": "Max"}
 
@@ -28,6 +30,7 @@ class Scene:
 
     site: Site
     query: Mapping[str, str]
+    monitor: Monitor
     run: Run | None
     problem: str | None = None
     theme: str = "light"
@@ -35,33 +38,49 @@ class Scene:
 
     @classmethod
     def of(cls, site: Site, query: Mapping[str, str], theme: str = "light", narrow: bool = False) -> "Scene":
+        """Raises for an unknown monitor, since another economy must never pass for it."""
+        monitor = site.monitors.get(query.get("monitor"))
+        runs = monitor.runs
         try:
-            run, problem = (site.runs.open(query["run"]), None) if query.get("run") else site.runs.active()
+            run, problem = (runs.open(query["run"]), None) if query.get("run") else runs.active()
         except AppError as error:
-            run, problem = site.runs.active()[0], str(error)
-        return cls(site, query, run, problem, theme, narrow)
+            run, problem = runs.active()[0], str(error)
+        return cls(site, query, monitor, run, problem, theme, narrow)
 
     @classmethod
     def at(cls, site: Site, address: dict) -> "Scene":
         """From what the browser reports: the URL's query, its theme and whether it is narrow."""
-        query = dict(parse_qsl(address["search"].lstrip("?")))
-        return cls.of(site, query, "dark" if address["theme"] == "dark" else "light", bool(address["narrow"]))
+        return cls.of(
+            site,
+            query_of(address),
+            "dark" if address["theme"] == "dark" else "light",
+            bool(address["narrow"]),
+        )
 
     @cached_property
     def records(self) -> list[Record]:
-        return self.site.records.all()
+        return self.monitor.records.all()
 
     @cached_property
     def record(self) -> Record | None:
         """The best backtest of the run's data."""
-        return self.run and self.site.records.best_for(self.run)
+        return self.run and self.monitor.records.best_for(self.run)
+
+    @cached_property
+    def first_readings(self) -> pd.DataFrame:
+        assert self.run is not None
+        return first_readings(self.run, self.record, self.monitor.readings.all())
+
+    @cached_property
+    def glances(self) -> list[tuple[Monitor, Glance | None]]:
+        return [(each, each.runs.glance()) for each in self.site.monitors.all()]
 
 
 class View:
     """One section's reading of the scene. It notes what it read, so it is redrawn only when that changes."""
 
     def __init__(self, scene: Scene, everything: bool = False) -> None:
-        self.scene, self.site = scene, scene.site
+        self.scene, self.site, self.monitor = scene, scene.site, scene.monitor
         self.everything = everything  # for "all data": every window is the whole sample
         self.read: dict[str, str | None] = {}
         self.shown: dict[str, str] = {}  # what the controls should say
@@ -102,7 +121,7 @@ class View:
 
     def link(self, path: str, **query: str) -> str:
         kept = {"run": self.scene.query["run"]} if "run" in self.scene.query else {}
-        return self.site.prefix + path + (f"?{urlencode(kept | query)}" if kept or query else "")
+        return self.site.link(self.monitor, path, **kept | query)
 
     def text(self, name: str) -> str | None:
         self.read[name] = self.scene.query.get(name)
@@ -119,6 +138,13 @@ class View:
         if (given := self.text(name)) and given not in ids:
             self.problems.append(NotFoundError(f'There is no "{given[:70]}" to show as {name}.'))
         return self.choice(name, ids, default)
+
+    def several(self, name: str, options: Collection[str], default: Sequence[str]) -> list[str]:
+        """Those of the options that the URL lists, with commas between."""
+        given = self.text(name)
+        chosen = list(default) if given is None else [each for each in options if each in given.split(",")]
+        self.shown[name] = ",".join(chosen)
+        return chosen
 
     def switch(self, name: str) -> bool:
         return self.choice(name, ("0", "1")) == "1"

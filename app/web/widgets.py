@@ -1,12 +1,16 @@
 """Cards, tables, notices and form fields."""
 
 import logging
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+from urllib.parse import urlsplit
 
 import dash_bootstrap_components as dbc
 from dash import html
 
+from ...data.sources.fred_md import FRED_MD
+from ...data.sources.oecd import OECD
 from ..errors import UNFORESEEN, plain_message
 from ..reports.wording import without_flags
 from .sections import attributes
@@ -30,6 +34,15 @@ def tile(name: str, value: str, detail: Any, tone: str = "") -> html.Div:
 
 def notice(words: Any, tone: str = "info") -> html.Div:
     return html.Div(words, className=f"notice {tone}", role="alert" if tone == "danger" else "status")
+
+
+def with_links(words: str) -> list:
+    """A message, in which the keyless sources' own addresses are links. No other text can become one."""
+    parts = re.split(rf"((?:{re.escape(FRED_MD.root)}|{re.escape(OECD.root)})/\S+)", words)
+    return [
+        html.A(urlsplit(part).netloc, href=part, rel="noreferrer") if place % 2 else part
+        for place, part in enumerate(parts)
+    ]
 
 
 def failure(error: Exception) -> html.Div:

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from ..catalog import KNOWN_SERIES, RECESSION_ID, WEEKLY_ON_FRED, catalog_name
-from ..errors import DataError, SourceError, listed
+from ..errors import DataError, SourceError
 from ..limits import MAX_SERIES
 from ..panel import Panel, Provenance
 from ..periods import MONTHLY
@@ -15,7 +15,7 @@ from ..readers.frequency import on_grid
 from ..recessions import Chronology, from_indicator, with_new_turns
 from ..table import Table, merge
 from .fred_client import fetch_series
-from .source import Source
+from .source import Source, foreign
 
 FRED_NOTICE = (
     "This product uses the FRED® API but is not endorsed or certified "
@@ -47,13 +47,7 @@ class Fred(Source):
         return Table("the data from FRED", merge(frames), notes=notes)
 
     def why_not_for(self, panel: Panel) -> str | None:
-        known = all(spec.name in KNOWN_SERIES for spec in panel.series) and not panel.quarterly
-        if panel.source.kind != "file" or known:
-            return None
-        return (
-            f"This panel ({listed(spec.name for spec in panel.series)}) came from files, so FRED cannot "
-            "update it. Import newer files instead."
-        )
+        return None if is_of_fred(panel) else foreign(panel, "FRED")
 
     def nber(self, known: Chronology) -> Chronology:
         """A turning point that USREC has gained counts as announced today."""
@@ -69,6 +63,12 @@ class Fred(Source):
         except DataError as error:
             raise SourceError(f"{error} Try again later.") from None
         return with_new_turns(known, seen, pd.Timestamp(date.today()))
+
+
+def is_of_fred(panel: Panel) -> bool:
+    """Whether its series go by FRED's ids."""
+    known = all(spec.name in KNOWN_SERIES for spec in panel.series) and not panel.quarterly
+    return known or panel.source.kind in ("snapshot", "fred", "fred-md")
 
 
 def fred_id(name: str) -> str:

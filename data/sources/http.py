@@ -8,7 +8,7 @@ import urllib.request
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from http.client import HTTPException, HTTPResponse
+from http.client import HTTPException, HTTPResponse, IncompleteRead
 from importlib.metadata import version
 from typing import NamedTuple, TypeVar
 from urllib.error import HTTPError
@@ -17,11 +17,12 @@ from urllib.parse import urlsplit
 from platformdirs import user_cache_path
 
 from ..errors import SourceError
-from ..limits import MAX_FILE_BYTES
+from ..limits import MAX_FILE_BYTES, MEGABYTE
 
 TIMEOUT = 15.0  # seconds of silence; a whole reply may take twice as long
 RETRY_WAITS = (0.5, 2.0)
 RATE_LIMIT_WAITS = (2.0, 10.0)
+LONGEST_WAIT = 90  # seconds, for a turn within a publisher's limit
 LATER = "Try again in a few minutes."
 
 T = TypeVar("T")
@@ -79,11 +80,12 @@ class Service:
                 : 1 if isinstance(cause, TimeoutError) else None
             ]
         if status == 429:
-            words = f"{self.name}'s rate limit was reached. Wait a minute, then try again."
-            return Failure(words, passing=True), RATE_LIMIT_WAITS
+            return Failure(self._limit_reached, passing=self.seconds <= LONGEST_WAIT), RATE_LIMIT_WAITS
         if status >= 500:
             words = f"{self.name} has a server error (HTTP {status}) for {what}. {LATER}"
             return Failure(words, passing=True), RETRY_WAITS
+        if len(body) > MAX_FILE_BYTES:
+            return Failure(f"{self.name} sent over {MAX_FILE_BYTES // MEGABYTE} MB for {what}."), ()
         return read(status, body), RETRY_WAITS
 
     def _unreachable(self, cause: object, what: str) -> Failure:
@@ -98,6 +100,11 @@ class Service:
             )
         advice = f"Check the network, any proxy, and {self.variable}."
         return Failure(f"{self.name} could not be reached at {self._host}. {advice}", passing=True)
+
+    @property
+    def _limit_reached(self) -> str:
+        wait = "a minute" if self.seconds <= LONGEST_WAIT else "an hour"
+        return f"{self.name}'s rate limit was reached. Wait {wait}, then try again."
 
     @property
     def _host(self) -> str:
@@ -117,6 +124,8 @@ class Service:
                     turns = [each for each in json.loads(file.read_bytes()) if abs(each - now) < self.seconds]
                 if len(turns) >= self.requests:
                     turn = turns[-self.requests] + self.seconds
+                if turn - now > LONGEST_WAIT:
+                    raise SourceError(self._limit_reached)
                 file.write_text(json.dumps([*turns, turn]))
         time.sleep(turn - now)
 
@@ -128,4 +137,6 @@ def _body(reply: HTTPResponse) -> bytes:
         if time.monotonic() > deadline:
             raise TimeoutError
         body += chunk
+    if reply.length and len(body) <= MAX_FILE_BYTES:
+        raise IncompleteRead(b"", reply.length)
     return bytes(body)

@@ -1,8 +1,9 @@
 """What every source offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from ..errors import listed
 from ..panel import Panel, Provenance
 from ..recessions import Chronology
 from ..table import Table
@@ -27,6 +28,22 @@ class Source(ABC):
         """None if this source can update the panel."""
         return None
 
+    def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
+        """The panel that `apply` makes of this source's figures for the old one's series."""
+        others = [spec.name for spec in old.other_series if not spec.by_hand]
+        return apply(self.fetch_all([spec.name for spec in old.series], others))
+
     def nber(self, known: Chronology) -> Chronology:
         """The NBER's dates as known, with any later turning point that this source shows."""
         return known
+
+
+def foreign(panel: Panel, source: str) -> str:
+    """Why a source cannot update a panel that came from elsewhere."""
+    origin, remedy = (
+        ("files", "Import newer files instead")
+        if panel.source.kind == "file"
+        else (panel.source.description, "Use that source")
+    )
+    names = listed(spec.name for spec in panel.series)
+    return f"This panel ({names}) came from {origin}, so {source} cannot update it. {remedy}."

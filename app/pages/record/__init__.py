@@ -2,7 +2,7 @@
 
 from ...forms import backtest
 from ...web.sections import Page, Section
-from . import index, nowcast, recessions
+from . import index, monitor, nowcast, recessions
 from .choice import about, choices, scored
 
 PAGE = Page(
@@ -12,7 +12,8 @@ PAGE = Page(
     [
         Section("record-choices", choices, kind="controls", needs_run=False),
         Section("record-about", about, needs_run=False),
-        Section("record-probability", scored(recessions.probability), needs_run=False),
+        Section("record-probability", recessions.probability, needs_run=False),
+        Section("own-readings", monitor.readings),
         Section("timing", scored(recessions.timing), needs_run=False),
         Section("accuracy", scored(recessions.accuracy), needs_run=False),
         Section("record-turns", scored(recessions.turns), needs_run=False),

@@ -82,7 +82,7 @@ def about(view: View) -> html.Section:
         labels = all_labels(record.panel)
         also = joined([labels[each] for each in supporting])
         words += f" The probability also reads {also}, where a vintage has them."
-    cautions = view.site.records.problems()
+    cautions = view.monitor.records.problems()
     if not record.real_time:
         cautions.append(
             "This is pseudo real time: today's revised data with the usual publication lags. It "

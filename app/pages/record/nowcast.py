@@ -20,7 +20,7 @@ _FEWEST = 8  # quarters, for a span of its own
 
 def _record(view: View) -> tuple[NowcastRecord, bool]:
     """And whether it is of the run's own target."""
-    own = view.scene.run and best_nowcast_record(view.site.home, view.scene.run)
+    own = view.scene.run and best_nowcast_record(view.monitor.home, view.scene.run)
     return own or shipped_nowcast_record(), bool(own)
 
 

@@ -1,5 +1,7 @@
 """The record of the probability: its calls, scores and turning points, at home and abroad."""
 
+from dataclasses import replace
+
 import pandas as pd
 from dash import html
 
@@ -8,6 +10,7 @@ from ....model.regimes.calls import CALL_RULE, calls
 from ....model.regimes.turning_points import DATING_RULE, turning_points
 from ....model.studies.backtest import scores
 from ....model.studies.backtest.replay import COLUMNS, LATER_COLUMNS
+from ...figures.parts import first_read
 from ...figures.probability import probability_figure
 from ...figures.training import calibration_figure
 from ...reports.calls import ahead_record
@@ -37,10 +40,17 @@ def _timeliness(record: Record, column: str) -> tuple[list[dict], list]:
     )
 
 
-def probability(record: Record, _labels: pd.Series) -> Chart:
-    by_date, models = record.readings.set_index("date"), _pair(record)
-    both = by_date[list(models.values())].set_axis(list(models), axis=1)
-    figure = probability_figure(both, {"Our call": calls(by_date["probability"])}, axis_of(record))
+def probability(view: View) -> Chart | None:
+    """The monitor's own readings carry on the backtest that they belong with."""
+    if (record := chosen(view)).labels is None:
+        return None
+    by_date, models, axis = record.readings.set_index("date"), _pair(record), axis_of(record)
+    both, said = by_date[list(models.values())].set_axis(list(models), axis=1), by_date["probability"]
+    first = view.scene.first_readings["probability"] if record is view.scene.record else said
+    if len(since := first[first.index > axis.last]):
+        said, axis = pd.concat([said, since]), replace(axis, last=since.index[-1])
+    figure = probability_figure(both, {"Our call": calls(said)}, axis)
+    figure["data"] += [first_read(since) | {"name": "This monitor, since"}] * bool(len(since))
     rows = record.readings.filter(COLUMNS + LATER_COLUMNS)
     return Chart("Recession probability, as first read", CALL_RULE, figure, rows, source_of(record))
 

@@ -23,7 +23,7 @@ def test_a_saved_run_reloads_to_the_same_numbers(home, run):
     loaded = RunStore(home).require()
     assert loaded is not run and loaded.panel.fingerprint == run.panel.fingerprint
     assert loaded.results.settings == run.results.settings
-    for name in tables.TABLES:
+    for name in tables.RUN_TABLES:
         pd.testing.assert_frame_equal(tables.table(loaded, name), tables.table(run, name), check_exact=True)
     again = loaded.results.apply(loaded.panel.growth)
     for name, values in run.results.arrays.items():
@@ -41,7 +41,14 @@ def test_a_run_stored_in_format_1_opens_whole_and_its_weights_still_give_its_ind
     assert old.results.apply(old.panel.growth).index.to_numpy() == pytest.approx(
         expected["index"].to_numpy(), abs=1e-4
     )
-    assert [len(tables.table(old, name)) // len(expected) for name in tables.TABLES] == [1, 20, 12, 1, 0, 0]
+    assert [len(tables.table(old, name)) // len(expected) for name in tables.RUN_TABLES] == [
+        1,
+        20,
+        12,
+        1,
+        0,
+        0,
+    ]
     assert old.news.after == pytest.approx(expected["index"].iloc[-1], abs=1e-4)
 
 

@@ -1,0 +1,90 @@
+"""Messages through Apprise. Each is noted as sent before it goes, so that none ever goes twice."""
+
+import hashlib
+import logging
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from importlib.util import find_spec
+from typing import Any
+
+from filelock import FileLock
+
+from ..store.monitors import Monitor
+
+VARIABLE = "CYCLESCOPE_NOTIFY"
+PATIENCE = 3 * 86_400  # seconds: of failing updates before an alert, and of trying to send one
+_NO_APPRISE = f"{VARIABLE} is set, but no alert can be sent without Apprise. Run: pip install apprise"
+
+
+def wanted() -> bool:
+    return bool(os.environ.get(VARIABLE, "").strip())
+
+
+def problem() -> str | None:
+    """Why alerts that are wanted cannot go. It never shows a URL, since those hold secrets."""
+    if not wanted():
+        return None
+    if find_spec("apprise") is None:
+        return _NO_APPRISE
+    return None if _services()[1] else f"{VARIABLE} holds a URL that Apprise does not know. Check each one."
+
+
+def deliver(monitor: Monitor) -> list[str]:
+    """Send what is due, and return any warnings. What a service refuses waits for the next update."""
+    if not wanted() or not (due := _due(monitor.now())):
+        return []
+    if find_spec("apprise") is None:
+        return [_NO_APPRISE]
+    sent, refused = monitor.home.documents("alerts"), 0
+    with FileLock(sent.path / "lock"):
+        for key, (title, body) in due.items():
+            for url, service in _services()[0].items():
+                mark = f"{key}-{hashlib.sha256(f'{key} {url}'.encode()).hexdigest()[:6]}"
+                if not sent.file(mark).exists():
+                    sent[mark] = title
+                    if not _send(service, title, body):
+                        sent.remove(mark)
+                        refused += 1
+    again = ["An alert could not be sent, and will be tried again at the next update."] * bool(refused)
+    return [*again, *filter(None, [problem()])]
+
+
+def _due(monitor: Monitor) -> dict[str, tuple[str, str]]:
+    due, facts = {}, monitor.facts
+    for each in monitor.readings.all():
+        if time.time() - datetime.fromisoformat(each.published).timestamp() < PATIENCE:
+            for number, event in enumerate(each.alerts):
+                due[f"{each.run}-{number}"] = f"{monitor.name}: {event}", f"{each.summary} {each.moved}"
+    if facts.failing_since and facts.tried - facts.failing_since >= PATIENCE:
+        title = f"{monitor.name}: Updates have failed for three days"
+        due[f"failing-{facts.failing_since:.0f}"] = title, str(facts.failure)
+    return due
+
+
+def _services() -> tuple[dict[str, Any], bool]:
+    """By URL, and whether all were understood."""
+    import apprise
+
+    with _silence():
+        listed = apprise.Apprise()
+        understood = bool(listed.add(os.environ[VARIABLE].strip()))
+        return {each.url(): apprise.Apprise(each) for each in listed}, understood
+
+
+def _send(service: Any, title: str, body: str) -> bool:
+    with _silence(), suppress(Exception):
+        return bool(service.notify(body, title, body_format="text"))
+    return False
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Apprise, and the libraries under it, log their URLs."""
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)

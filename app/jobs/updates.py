@@ -1,0 +1,152 @@
+"""Updating a monitor: from which source, when by itself, and what is noted of how it went."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date
+
+from ...data import Panel, ReadOptions
+from ...data.loading import refreshed
+from ...data.sources.download import Download
+from ...data.sources.files import Files
+from ...data.sources.fred import Fred
+from ...data.sources.fred_client import api_key
+from ...data.sources.fred_md import FredMd
+from ...data.sources.oecd import Oecd
+from ...data.sources.source import Source, foreign
+from ...model.compute import Compute
+from ...model.news import explain_change
+from ...model.nowcast.path import continued_path
+from ...model.progress import Progress, Report, quietly
+from ..errors import UNFORESEEN, AppError, plain_message
+from ..store.inputs import Uploads
+from ..store.monitors import Monitor, Monitors
+from ..store.run import Run, new_id, now
+from . import alerts
+from .publishing import publish
+
+SOURCES = ("fred", "fred-md", "oecd")
+UNCHANGED = "The data are unchanged, so the run stays as it is."
+DAY, HOUR = 86_400.0, 3_600.0
+_KEYLESS_RETRY = 6 * HOUR
+
+
+@dataclass(frozen=True)
+class Update:
+    run: Run  # the new one, or the old if nothing changed
+    changed: bool
+    notes: list[str]
+
+
+def source_of(monitor: Monitor, panel: Panel, name: str | None = None) -> Source:
+    """The one named, or else the monitor's own. It raises if that cannot update the panel."""
+    name = name or ("oecd" if panel.source.kind == "oecd" else "fred" if api_key() else "fred-md")
+    if name == "fred" and not api_key():
+        raise AppError("FRED_API_KEY is not set. Set it, or use --source fred-md, which needs no key.")
+    if name != "oecd":
+        source = Fred() if name == "fred" else FredMd()
+    elif monitor.facts.oecd:
+        source = Oecd(monitor.facts.oecd, quarterly=panel.quarterly)
+    else:
+        raise AppError(f"{foreign(panel, 'the OECD')} To follow an economy there: cyclescope monitors add")
+    if reason := source.why_not_for(panel):
+        raise AppError(reason)
+    return source
+
+
+def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOptions) -> Source:
+    """The OECD's own file, fetched by hand, is read as if we had fetched it."""
+    area, first = monitor.facts.oecd, uploads[0][1]
+    if area and panel.source.kind == "oecd" and b"REF_AREA" in first[:1000].replace(b"\0", b""):
+        return Oecd(area, first, panel.quarterly)
+    return Files(uploads, options)
+
+
+def is_daily(monitor: Monitor) -> bool:
+    """Unless the user has said, only US data are, and only with a key."""
+    if (glance := monitor.runs.glance()) is None or monitor.facts.daily is False:
+        return False
+    return monitor.facts.daily or (bool(api_key()) and glance.source not in ("file", "oecd"))
+
+
+def set_daily(monitor: Monitor, daily: bool) -> None:
+    if daily:
+        source_of(monitor, monitor.runs.require().panel)
+    monitor.change(daily=daily)
+
+
+def is_due(monitor: Monitor) -> bool:
+    """A run that only stands in for a damaged one never is."""
+    facts, keyed = monitor.facts, api_key() and not monitor.facts.oecd
+    if time.time() < max(facts.checked + DAY, facts.tried + (HOUR if keyed else _KEYLESS_RETRY)):
+        return False
+    return is_daily(monitor) and monitor.runs.active()[1] is None
+
+
+def refresh(monitor: Monitor, run_id: str, source: Source, report: Report, compute: Compute) -> Update:
+    """The active run's weights on the source's newest data."""
+    with _noting(monitor, source):
+        old = monitor.runs.require()
+        report(Progress("Reading the new data", 0.05))
+        panel = refreshed(old.panel, source)
+        changed = panel.fingerprint != old.panel.fingerprint
+        run = _applied(old, run_id, panel, report, compute) if changed else old
+        if changed:
+            publish(monitor, run)
+    notes = panel.notes if changed or isinstance(source, Download) else ()
+    return Update(run, changed, [*notes, *alerts.deliver(monitor)])
+
+
+def refresh_all(
+    monitors: Monitors, report: Report, compute: Compute, name: str | None = None
+) -> Iterator[tuple[Monitor, Update | str]]:
+    """Each monitor that has a source, or the one named, with its update, or with why that failed."""
+    every = [each for each in monitors.all() if _has_source(each, name)]
+    for place, monitor in enumerate(every):
+        report(Progress(monitor.name, place / len(every)))
+        try:
+            source = source_of(monitor, monitor.runs.require().panel, name)
+            yield monitor, refresh(monitor, new_id(), source, quietly, compute)
+        except Exception as error:
+            if (message := plain_message(error)) is None:
+                logging.getLogger("job").exception("The update of %s failed", monitor.name)
+            yield monitor, message or UNFORESEEN
+
+
+def _has_source(monitor: Monitor, name: str | None) -> bool:
+    """Figures from files are replaced only if the user has asked for that."""
+    if (glance := monitor.runs.glance()) is None or (name and (name == "oecd") != (glance.source == "oecd")):
+        return False
+    return glance.source != "file" or bool(monitor.facts.daily)
+
+
+def _applied(old: Run, run_id: str, panel: Panel, report: Report, compute: Compute) -> Run:
+    report(Progress("Applying the trained model to the new data", 0.3))
+    results = old.results.apply(
+        panel.growth, supporting=panel.supporting, target=panel.target, jobs=compute.jobs
+    )
+    news = explain_change(results.model, old.panel.growth, panel.growth)
+    both = old.path and results.open_nowcasts is not None
+    steps = continued_path(old.path, old.results.inputs, results.inputs, date.today()) if both else ()
+    return Run(run_id, now(), panel, results, old.trained_through, old.id, news, old.origin, tuple(steps))
+
+
+@contextmanager
+def _noting(monitor: Monitor, source: Source) -> Iterator[None]:
+    """Only what comes over the network counts as a check, or as a failure."""
+    asked = isinstance(source, Fred | FredMd) or (isinstance(source, Oecd) and source.content is None)
+    try:
+        yield
+    except Exception as error:
+        if asked:
+            with suppress(AppError, OSError):  # the first error is the one to tell
+                since = monitor.now().facts.failing_since or time.time()
+                monitor.change(
+                    tried=time.time(), failing_since=since, failure=plain_message(error) or UNFORESEEN
+                )
+                alerts.deliver(monitor)
+        raise
+    if asked:
+        monitor.change(checked=time.time(), failing_since=None, failure=None)

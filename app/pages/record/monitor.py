@@ -1,0 +1,42 @@
+"""The record since the backtest: what this monitor itself has said."""
+
+import pandas as pd
+from dash import html
+
+from ...reports.nowcast import growth
+from ...reports.wording import percent, signed
+from ...web.view import View
+from ...web.widgets import card, table
+
+_SHOWN = 12
+
+
+def readings(view: View) -> html.Section | None:
+    if not (said := view.monitor.readings.all()):
+        return None
+    results, rows = view.results, []
+    for each in said[::-1][:_SHOWN]:
+        today = results.index.get(pd.Timestamp(each.date)) if each.series == results.names else None
+        rows.append(
+            [
+                each.published[:10],
+                view.frequency.name(each.date, short=True),
+                signed(each.index),
+                "–" if today is None else signed(today),
+                "–" if each.probability is None else "Called, " * bool(each.call) + percent(each.probability),
+                "–" if each.nowcast is None else growth(each.nowcast),
+            ]
+        )
+    header = ["Said on", "For", "Index", "Today's estimate", "Probability", "Nowcast"]
+    title, link = (
+        "What this monitor said at each update",
+        html.A("readings.csv", href=view.link("api/v1/readings.csv")),
+    )
+    return card(
+        title,
+        table(title, header, rows, numbers_from=2),
+        html.P(
+            [f"All {len(said)} are in " if len(said) > _SHOWN else "Download ", link, "."], className="how"
+        ),
+        how="These are never rewritten. They carry the record on from where a backtest ends.",
+    )

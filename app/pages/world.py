@@ -1,0 +1,136 @@
+"""Where is each economy? All monitors, from their glances: no other run is opened."""
+
+import pandas as pd
+from dash import html
+
+from ...data.periods import QUARTERLY
+from ..figures.parts import Axis
+from ..figures.world import heatmap_figure, overlay_figure, sparkline
+from ..forms import monitors as forms
+from ..reports.latest import OLD_DATA_DAYS, data_age_days
+from ..reports.nowcast import growth
+from ..reports.series import farthest
+from ..reports.wording import percent, signed
+from ..store.glance import Glance
+from ..store.monitors import Monitor
+from ..web import controls
+from ..web.sections import Chart, Page, Section, clipped
+from ..web.view import View
+from ..web.widgets import card, nav_link, table
+
+_RANGES = {"5y": "5Y", "10y": "10Y", "25y": "25Y", "max": "Max"}
+_SPARK_YEARS = 3
+_MOST_CELLS = 12_000  # beyond which the heatmap shows quarters
+
+
+def glances(view: View) -> html.Section:
+    header = ["Monitor", "Index", "Recession probability", "Nowcast", f"Last {_SPARK_YEARS} years", "Data"]
+    rows = [_row(monitor, glance, view) for monitor, glance in view.scene.glances]
+    how = "Zero is each economy's own trend growth. Nowcasts are at an annual rate."
+    return card("The newest readings", html.Div(table("Monitors", header, rows), className="world"), how=how)
+
+
+def _row(monitor: Monitor, now: Glance | None, view: View) -> list:
+    name = nav_link(monitor.name, view.site.link(monitor))
+    if now is None:
+        return [name, "", "", "", "", "No run yet"]
+    age, recent = data_age_days(now.date, now.frequency), now.cycle.iloc[-12 * _SPARK_YEARS :]
+    through = f"{now.frequency.name(now.date, short=True)}, {max(age, 0):,} days old"
+    if monitor.facts.failure:
+        through = nav_link(f"{through}; update failed", view.site.link(monitor, "data"), className="stale")
+    elif age > OLD_DATA_DAYS[now.frequency.period]:
+        through = html.Span(through, className="stale")
+    likely = "–" if now.probability is None else percent(now.probability)
+    return [
+        name,
+        signed(now.indexes[-1]),
+        html.Span(f"Called, {likely}", className="wrong") if now.call else likely,
+        "–" if now.nowcast is None else [growth(now.nowcast), html.Small(QUARTERLY.name(now.quarter))],
+        html.Img(
+            src=sparkline(recent), alt=f"From {signed(recent.iloc[0], 1)} to {signed(recent.iloc[-1], 1)}"
+        ),
+        through,
+    ]
+
+
+def _with_runs(view: View) -> dict[str, Glance]:
+    return {monitor.name: glance for monitor, glance in view.scene.glances if glance}
+
+
+def _cycles(view: View, chosen: dict[str, Glance]) -> tuple[pd.DataFrame, Axis, str]:
+    """By month, a column a monitor; the axis; and the sources."""
+    cycles, span = (
+        pd.DataFrame({name: each.cycle for name, each in chosen.items()}),
+        view.choice("range", _RANGES, "10y"),
+    )
+    if span != "max" and not view.everything:
+        cycles = cycles.tail(12 * int(span[:-1]) + 1)
+    credits = dict.fromkeys("the OECD" if each.source == "oecd" else each.credit for each in chosen.values())
+    sources = [*credits][:4] + ["others"] * (len(credits) > 4)
+    return cycles, Axis(cycles.index[0], cycles.index[-1]), f"Sources: {'; '.join(sources)}."
+
+
+def choices(view: View) -> html.Div:
+    view.choice("range", _RANGES, "10y")
+    return controls.bar(
+        controls.segments(view, "range", "Range", _RANGES), controls.toggle(view, "full", "Full range")
+    )
+
+
+def heatmap(view: View) -> Chart | None:
+    if not (chosen := _with_runs(view)):
+        return None
+    cycles, axis, source = _cycles(view, chosen)
+    drawn = cycles.resample("QS").mean() if cycles.size > _MOST_CELLS else cycles
+    how = "The index over three months, in standard deviations. Red is growth below trend, and blue above."
+    figure = heatmap_figure(drawn, axis, view.scene.narrow)
+    return Chart("Their cycles over time", how, figure, cycles, source, max(130, 50 + 24 * len(chosen)))
+
+
+def _overlaid(view: View) -> list[str]:
+    """At first the monitor in view, and one other."""
+    names = list(_with_runs(view))
+    return view.several("overlay", names, sorted(names, key=lambda name: name != view.monitor.name)[:2])
+
+
+def overlay_choices(view: View) -> html.Div | None:
+    every, _ = _with_runs(view), _overlaid(view)
+    return (
+        controls.toggles(view, "overlay", "Monitors to lay over each other", every)
+        if len(every) > 1
+        else None
+    )
+
+
+def overlay(view: View) -> Chart | html.Section | None:
+    every, names = _with_runs(view), _overlaid(view)
+    if len(every) < 2:
+        return None
+    if not names:
+        return card("Laid over each other", html.P("Choose two or more monitors above."))
+    cycles, axis, source = _cycles(view, {name: every[name] for name in names})
+    figure, how = (
+        overlay_figure(cycles, axis),
+        "The index over three months, each on its own economy's scale.",
+    )
+    how += clipped(view, figure, farthest(cycles).dropna(), cycles.to_numpy(), axis)
+    return Chart("Laid over each other", how, figure, cycles, source, 340)
+
+
+PAGE = Page(
+    "world",
+    "World",
+    "Where is each economy?",
+    [
+        Section("glances", glances, needs_run=False),
+        Section("world-choices", choices, kind="controls", needs_run=False),
+        Section("cycles", heatmap, needs_run=False),
+        Section("overlay-choices", overlay_choices, kind="controls", needs_run=False),
+        Section("overlay", overlay, needs_run=False),
+        Section("add-economy", forms.adding, half=True, kind="form", needs_run=False),
+        Section("manage", forms.managing, half=True, kind="controls", needs_run=False),
+        Section("manage-feedback", forms.feedback, kind="form", needs_run=False),
+    ],
+    forms.wire,
+    needs_run=False,
+)

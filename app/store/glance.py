@@ -1,0 +1,58 @@
+"""The little of a run that lists of monitors show. It is stored with the run, so they need not open it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...data.periods import Frequency, month_dates, month_numbers
+from ...model.regimes.calls import calls
+from .run import Run
+
+
+@dataclass(frozen=True, eq=False)
+class Glance:
+    created: str
+    source: str  # the kind of its provenance
+    credit: str
+    months: int  # in a period
+    date: str  # the newest period
+    indexes: list[float]  # up to then
+    probability: float | None
+    call: bool | None
+    quarter: str | None  # the older of the quarters that lead the nowcast
+    nowcast: float | None
+
+    @classmethod
+    def of(cls, run: Run) -> "Glance":
+        results, source, chances = run.results, run.panel.source, run.results.probability
+        made, table = [] if chances is None else calls(chances), results.open_nowcasts
+        first = None if table is None else table["nowcast"].tail(2)
+        return cls(
+            run.created,
+            source.kind,
+            source.description,
+            run.panel.frequency.months,
+            f"{results.dates[-1]:%Y-%m-%d}",
+            results.index.tolist(),
+            None if chances is None else float(chances.iloc[-1]),
+            None if chances is None else bool(made) and made[-1].end is None,
+            None if first is None else f"{first.index[0]:%Y-%m-%d}",
+            None if first is None else float(first.iloc[0]),
+        )
+
+    @property
+    def frequency(self) -> Frequency:
+        return Frequency(self.months)
+
+    @cached_property
+    def cycle(self) -> pd.Series:
+        """The index over three months, by month."""
+        values = (
+            np.convolve(self.indexes, [1 / 3] * 3, "valid")
+            if self.months == 1
+            else np.repeat(self.indexes, 3)
+        )
+        last = month_numbers(pd.DatetimeIndex([self.date]))[0] + self.months - 1
+        return pd.Series(values, month_dates(last - np.arange(len(values))[::-1]))

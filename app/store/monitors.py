@@ -1,0 +1,215 @@
+"""The followed economies. `main` is the home folder itself, and each other has a folder like it."""
+
+import json
+import re
+import shutil
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from pydantic import BaseModel, ConfigDict
+
+from ...data.errors import listed, quoted
+from ..errors import AppError, NotFoundError
+from .home import Home, patiently, replace_file
+from .nowcast_records import FOLDER
+from .readings import Readings
+from .records import RecordStore
+from .runs import RunStore
+
+MAIN = "main"
+MOST_MONITORS = 100
+LONGEST_MONITOR_NAME = 40
+_FILE = "monitor.json"
+_STUDIES = ("backtests", FOLDER)
+
+
+class Facts(BaseModel):
+    """What monitor.json holds. Times are seconds since 1970."""
+
+    model_config = ConfigDict(extra="allow")  # what a newer release added is written back
+
+    format: int = 1
+    name: str
+    oecd: str | None = None  # the area
+    daily: bool | None = None  # until the user says, a FRED key decides
+    checked: float = 0  # when its source last answered
+    tried: float = 0
+    failing_since: float | None = None
+    failure: str | None = None
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """As it was when it was looked up. Its id, the name of its folder, outlives a change of name."""
+
+    id: str
+    home: Home
+
+    @cached_property
+    def facts(self) -> Facts:
+        with suppress(OSError, ValueError):
+            return Facts.model_validate(json.loads((self.home.root / _FILE).read_bytes()))
+        return Facts(name=self.id)
+
+    @property
+    def name(self) -> str:
+        return self.facts.name
+
+    @property
+    def query(self) -> dict[str, str]:
+        """What a URL needs to mean this monitor."""
+        return {} if self.id == MAIN else {"monitor": self.name}
+
+    @cached_property
+    def runs(self) -> RunStore:
+        return RunStore(self.home)
+
+    @cached_property
+    def records(self) -> RecordStore:
+        return RecordStore(self.home)
+
+    @cached_property
+    def readings(self) -> Readings:
+        return Readings(self.home)
+
+    def now(self) -> "Monitor":
+        return Monitor(self.id, self.home)
+
+    def change(self, **facts: Any) -> None:
+        self.home.guard()
+        with FileLock(self.home.folder("runs") / "lock"):
+            content = self.now().facts.model_copy(update=facts).model_dump_json()
+            for leftover in self.home.root.glob(".*.tmp"):
+                leftover.unlink()
+            replace_file(self.home.root / _FILE, content.encode())
+
+    def what_goes(self) -> str:
+        """The question to ask before it is removed."""
+        studies = sum(len(self.home.documents(kind).newest_first()) for kind in _STUDIES)
+        readings = len(list(self.home.root.glob("readings/*.json")))
+        counts = {"run": len(self.runs.ids()), "reading": readings, "backtest": studies}
+        runs, readings, studies = (f"{count} {word}{'s' * (count != 1)}" for word, count in counts.items())
+        return f"Remove {self.name} for good, with its {runs}, {readings} and {studies}?"
+
+    def signature(self) -> list:
+        """Changes whenever anything of it that a page shows does, and is quick to work out."""
+        found: list = [self.id]
+        for name in (_FILE, "runs/state.json"):
+            with suppress(OSError):
+                found.append((self.home.root / name).stat().st_mtime_ns)
+        for name in ("runs", *_STUDIES):
+            with suppress(OSError):
+                names = (each.name for each in (self.home.root / name).iterdir())
+                found += sorted(each for each in names if each[0] != "." and each != "lock")
+        return found
+
+
+class Monitors:
+    def __init__(self, home: Home) -> None:
+        self.home, self._folder = home, home.root / "monitors"
+
+    @property
+    def main(self) -> Monitor:
+        return Monitor(MAIN, self.home)
+
+    def all(self) -> list[Monitor]:
+        """`main`, then the others by name."""
+        return [self.main, *sorted(self._others(), key=lambda each: each.name.casefold())]
+
+    def signature(self) -> list:
+        return [each.signature() for each in (self.main, *self._others())]
+
+    def find(self, name: str | None) -> Monitor | None:
+        """By name in any letter case, or by id. No name means `main`, whatever that is now called."""
+        if not name or (wanted := _tidy(name).casefold()) == MAIN:
+            return self.main
+        return next((each for each in self.all() if wanted in (each.name.casefold(), each.id)), None)
+
+    def get(self, name: str | None) -> Monitor:
+        if (found := self.find(name)) is None:
+            names = listed(each.name for each in self.all())
+            raise NotFoundError(f"There is no monitor {quoted(name)}. Choose from {names}.")
+        return found
+
+    def free_name(self, name: str, of: Monitor | None = None) -> str:
+        """The name as it would be stored, if a new monitor, or the one given, may have it."""
+        name = _tidy(name)
+        if len(name) > LONGEST_MONITOR_NAME or not re.fullmatch(r"[^\W_][\w .'&()-]*", name):
+            raise AppError(
+                f"{quoted(name)} cannot name a monitor. Use up to {LONGEST_MONITOR_NAME} letters, digits, "
+                "spaces and hyphens, beginning with a letter or digit."
+            )
+        if (taken := self.find(name)) and taken != of:
+            raise AppError(f"There is already a monitor {quoted(name)}. Choose another name.")
+        if of is None and len(self._others()) + 1 >= MOST_MONITORS:
+            raise AppError(f"A home folder holds up to {MOST_MONITORS} monitors. Remove one first.")
+        return name
+
+    @contextmanager
+    def founding(self, monitor_id: str, facts: Facts) -> Iterator[Monitor]:
+        """A new monitor to put a run in. It appears whole when the block ends, or never."""
+        with self._changing():
+            if done := self.find(monitor_id):  # by this same job, before it was interrupted
+                yield done
+                return
+            aside = self._folder / f".partial-{monitor_id}"
+            aside.mkdir(mode=0o700)
+            monitor = self._at(aside)
+            monitor.change(**facts.model_dump() | {"name": self.free_name(facts.name)})
+            yield monitor
+            patiently(lambda: aside.rename(self._folder / monitor_id))
+
+    def rename(self, old: str, new: str) -> None:
+        with self._changing():
+            monitor = self.get(old)
+            monitor.change(name=self.free_name(new, monitor))
+
+    def removable(self, name: str) -> Monitor:
+        if (monitor := self.get(name)).id == MAIN:
+            raise AppError(
+                f"{monitor.name} is what every command and URL means unless it names another monitor, so it "
+                "cannot be removed. You can rename it, or train it on other data."
+            )
+        return monitor
+
+    def remove(self, name: str) -> None:
+        with self._changing():
+            folder = self.removable(name).home.root
+            patiently(lambda: folder.rename(folder.with_name(f".partial-{folder.name}")))
+
+    def sweep(self) -> None:
+        """Clear away what a killed process left half written, and set a damaged state.json aside."""
+        with self._changing():
+            for monitor in self.all():
+                with monitor.readings.publishing():
+                    monitor.runs.sweep()
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        self.home.guard()
+        with FileLock(self.home.folder("monitors") / "lock"):
+            try:
+                self._remove_leftovers()
+                yield
+            finally:
+                self._remove_leftovers()
+
+    def _remove_leftovers(self) -> None:
+        for path in self._folder.glob(".partial-*"):
+            shutil.rmtree(path, ignore_errors=True)
+
+    def _others(self) -> list[Monitor]:
+        return [self._at(folder) for folder in sorted(self._folder.glob("[!.]*/"))]
+
+    def _at(self, folder: Path) -> Monitor:
+        return Monitor(folder.name, replace(self.home, root=folder, inner=True))
+
+
+def _tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())

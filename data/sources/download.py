@@ -1,0 +1,123 @@
+"""What the keyless sources share: one file for everything, which nobody has looked at, so it is checked."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..errors import DataError, SourceError
+from ..panel import Panel, SeriesSpec, transformed
+from ..table import Table
+from .http import LATER, Failure
+from .source import Source
+
+_ENDED = pd.DateOffset(months=12)  # behind the newest series
+_FAR, _CALM = 8, 4  # in robust standard deviations
+_SMALLEST_SPLICE, _SMALLEST_NEW_BASE = 3, 15  # percent: within the held periods, and after them
+
+
+class Download(Source):
+    name: str
+    start_again: str  # what to do when a series is lost for good
+
+    @property
+    @abstractmethod
+    def by_hand(self) -> str:
+        """The address at which a person gets the file."""
+
+    @abstractmethod
+    def _read(self) -> Table: ...
+
+    @cached_property
+    def table(self) -> Table:
+        return self._read()
+
+    def fetch(self, names: Sequence[str]) -> Table:
+        with self.advising():
+            return self.table
+
+    def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
+        """A new base alone is no news, so it leaves the panel as it is."""
+        with self.advising():
+            self._check(old)
+            new = apply(self.table)
+            rebased = [note for spec in old.series for note in self._base_notes(old, new, spec)]
+        same = _same(old.growth, new.growth) and _same(old.supporting, new.supporting)
+        same = same and (old.target is None or _same(old.target, new.target))
+        return replace(old, notes=tuple(rebased)) if same else replace(new, notes=(*new.notes, *rebased))
+
+    @contextmanager
+    def advising(self) -> Iterator[None]:
+        try:
+            yield
+        except DataError as error:
+            raise SourceError(
+                f"{error} Nothing was changed. You can download the file by hand from {self.by_hand} and "
+                "give it with --data FILE."
+            ) from None
+
+    def _check(self, old: Panel) -> None:
+        names, name = [spec.name for spec in old.series], old.frequency.name
+        self.table.check_readable(names)
+        ends = _ends(self.table.levels.filter(names))
+        held = _ends(old.levels)[ends.index]
+        if (ends < held).sum() > 1 and not (ends > held).any():
+            raise DataError(
+                f"{self.name}'s file is older than the data held, which run to {name(old.dates[-1])}. "
+                "Wait for a newer one."
+            )
+        for each in names:
+            # One that trailed so far when the run was trained was chosen knowingly.
+            trails = each in ends and ends[each] < ends.max() - _ENDED and held[each] >= held.max() - _ENDED
+            if each not in ends or ends[each] < held[each] or trails:
+                state = f"ends in {name(ends[each])}" if each in ends else "is missing"
+                raise DataError(
+                    f"{each} {state} in {self.name}'s file, and seems discontinued. If that lasts, "
+                    f"{self.start_again}."
+                )
+
+    def _base_notes(self, old: Panel, new: Panel, spec: SeriesSpec) -> list[str]:
+        """A whole history on a new base does no harm. One that changes base midway would pass for a shock."""
+        if spec.transform != "log_diff":
+            return []
+        before, after = (transformed(each.levels[spec.name], "log_diff") for each in (old, new))
+        sizes = (new.growth - new.growth.median()).abs()
+        sizes /= 1.48 * sizes.replace(0, np.nan).tail(120).median()
+        alone = ~(sizes.drop(columns=spec.name).max(axis=1) > _CALM) & (sizes[spec.name] > _FAR)
+        revised = ((after - before).abs() > _SMALLEST_SPLICE) & (
+            after.abs() > 2 * before.reindex(after.index).abs()
+        )
+        jumped = (after.abs() > _SMALLEST_NEW_BASE) & (after.index > before.last_valid_index())
+        for day in sizes.index[alone & (revised | jumped).reindex(sizes.index)][:1]:
+            raise DataError(
+                f"{spec.name} jumps by {after[day]:+.0f}% in {old.frequency.name(day)} in {self.name}'s "
+                f"file, and seems rebased from there on. Wait for its whole history, or {self.start_again}."
+            )
+        ratio = (new.levels[spec.name] / old.levels[spec.name]).median()
+        return [f"{spec.name} is rebased, which leaves its growth as it is."] * bool(abs(ratio - 1) > 0.02)
+
+
+def csv_or_failure(service: str, status: int, body: bytes) -> bytes | Failure:
+    text = body.strip()
+    if status in (401, 403, 451):
+        return Failure(f"{service} blocked the request (HTTP {status}), as it may do to any script.")
+    if status != 200:
+        return Failure(f"{service} has no such file (HTTP {status}). It may have moved.")
+    if text.removeprefix(b"\xef\xbb\xbf").startswith(b"<"):
+        return Failure(f"{service} sent a web page in place of the file. {LATER}")
+    first, last = text.partition(b"\n")[0], text.rpartition(b"\n")[2]
+    if not text or (not body.endswith(b"\n") and last.count(b",") < first.count(b",")):
+        return Failure(f"{service}'s file was cut short. {LATER}", passing=True)
+    return body
+
+
+def _ends(levels: pd.DataFrame) -> pd.Series:
+    return pd.Series({name: own.last_valid_index() for name, own in levels.items()}, dtype="M8[us]").dropna()
+
+
+def _same(one: pd.DataFrame | pd.Series, other: pd.DataFrame | pd.Series | None) -> bool:
+    return other is not None and one.shape == other.shape and np.allclose(one, other, 0, 1e-4, equal_nan=True)

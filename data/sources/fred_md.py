@@ -1,0 +1,118 @@
+"""The newest FRED-MD file (McCracken and Ng, St. Louis Fed), with GDP from its quarterly twin. No key."""
+
+import html
+import re
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+from urllib.parse import urljoin, urlsplit
+
+import pandas as pd
+
+from ..catalog import US_TARGET, with_stand_ins
+from ..errors import DataError, SourceError
+from ..panel import Panel, Provenance
+from ..readers.tables import read_tables
+from ..table import Table, merge
+from .download import Download, csv_or_failure
+from .fred import is_of_fred
+from .http import Failure, Service
+from .source import foreign
+
+FRED_MD = Service("FRED-MD", "https://www.stlouisfed.org", "CYCLESCOPE_FRED_MD_URL", requests=60, seconds=60)
+_PAGE = "/research/economists/mccracken/fred-databases"
+_FOLDER = "/-/media/project/frbstl/stlouisfed/research/fred-md/monthly/"
+_FILE = re.compile(r"(\d{4})-(rev-)?(\d\d)(-md)?\.csv", re.I)
+_GUESSED_MONTHS = 3
+
+
+class FredMd(Download):
+    name = "FRED-MD"
+    start_again = "train a run without it"
+
+    @property
+    def by_hand(self) -> str:
+        return FRED_MD.root + _PAGE
+
+    @property
+    def provenance(self) -> Provenance:
+        words = f"FRED-MD vintage {self._vintage} (McCracken and Ng, St. Louis Fed)"
+        return Provenance("fred-md", words, date.today().isoformat())
+
+    def why_not_for(self, panel: Panel) -> str | None:
+        return None if is_of_fred(panel) and not panel.quarterly else foreign(panel, self.name)
+
+    def _check(self, old: Panel) -> None:
+        held = re.search(r"FRED-MD vintage (\d{4}-\d\d)", old.source.description)
+        if held and held[1] > self._vintage:
+            raise DataError(
+                f"FRED-MD's file, of {self._vintage}, is older than the one held, of {held[1]}. "
+                "Wait for a newer one."
+            )
+        super()._check(old)
+
+    def _read(self) -> Table:
+        url, content = self._file
+        table = read_tables([("FRED-MD.csv", content)], strict=False)
+        frames, notes = [("FRED-MD", with_stand_ins(table.levels))], []
+        try:
+            frames.append(("FRED-QD", _gdp(url)))
+        except DataError:
+            notes.append("FRED-QD, which has GDP, could not be fetched.")
+        return replace(table, levels=merge(frames), notes=notes)
+
+    @cached_property
+    def _vintage(self) -> str:
+        if named := _FILE.search(self._file[0]):
+            return f"{named[1]}-{named[3]}"
+        return str(self.table.levels.index[-1] + pd.DateOffset(months=1))[:7]
+
+    @cached_property
+    def _file(self) -> tuple[str, bytes]:
+        """The one that the page links. Failing that, the usual names are tried, and last `current.csv`."""
+        months = pd.period_range(end=date.today(), periods=_GUESSED_MONTHS, freq="M")[::-1]
+        names = [*(f"{month}-md.csv" for month in months), "current.csv"]
+        guesses = [FRED_MD.url(_FOLDER + name) for name in names]
+        pages = [FRED_MD.url(_PAGE)]
+        if FRED_MD.url() != FRED_MD.root:  # a mirror may be a plain folder of the files
+            pages, guesses = [*pages, FRED_MD.url("/")], [*guesses, FRED_MD.url("/current.csv")]
+        failures = []
+        for url in next(filter(None, map(_newest_link, pages)), guesses):
+            found = FRED_MD.get(url, "the file", _unless_absent)
+            if isinstance(found, bytes):
+                return url, found
+            failures.append(found)
+        raise SourceError(min(failures, key=lambda words: "no such file" in words))
+
+
+def _unless_absent(status: int, body: bytes) -> bytes | str | Failure:
+    """Words, where another name may yet do."""
+    found = csv_or_failure(FRED_MD.name, status, body)
+    return found.message if isinstance(found, Failure) and not found.passing else found
+
+
+def _newest_link(page: str) -> list[str]:
+    """None or one. It is fetched from our root, wherever the page points."""
+    text = FRED_MD.get(page, "its page", lambda status, body: body.decode(errors="replace") * (status == 200))
+    found = {}
+    for link in re.findall(r"""href=["']([^"'\s\[\]]+)""", text):
+        parts = urlsplit(urljoin(page, html.unescape(link)))
+        if (name := _FILE.fullmatch(parts.path.rpartition("/")[2])) and "quarterly" not in parts.path:
+            path = parts.path.removeprefix(urlsplit(FRED_MD.url()).path) + f"?{parts.query}" * bool(
+                parts.query
+            )
+            found[name[1], name[3], bool(name[2])] = FRED_MD.url(path)
+    return [found[max(found)]] if found else []
+
+
+def _gdp(monthly_url: str) -> pd.DataFrame:
+    url = re.sub(r"/monthly/(?=[^/]*$)", "/quarterly/", monthly_url.partition("?")[0]).replace(
+        "-md.csv", "-qd.csv"
+    )
+    if url == monthly_url:
+        raise DataError("It has no quarterly twin.")
+    content = FRED_MD.get(url, "FRED-QD", lambda status, body: csv_or_failure("FRED-QD", status, body))
+    table = read_tables([("FRED-QD.csv", content)], strict=False)
+    if US_TARGET not in table.quarterly:
+        raise DataError(f"It lacks {US_TARGET}.")
+    return table.levels[[US_TARGET]]

@@ -1,0 +1,142 @@
+"""One economy's key short-term indicators from the OECD, and which of them make its panel. No key."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+
+from ..errors import DataError, listed, quoted
+from ..limits import MIN_OTHER_PERIODS, MIN_PERIODS, MIN_SERIES, MIN_TARGET_QUARTERS
+from ..panel import Panel, Provenance, Role
+from ..table import Table
+from .download import Download, csv_or_failure
+from .http import Failure, Service
+from .oecd_series import AREAS, INDICATORS, UNADJUSTED, indicator_table, is_rate, no_records, read_rows
+from .source import foreign
+
+OECD = Service(
+    "The OECD", "https://sdmx.oecd.org/public/rest", "CYCLESCOPE_OECD_URL", requests=60, seconds=3600
+)
+_CORE = ("production", "retail_sales", "unemployment", "employment")
+_SPARE = ("construction", "imports")  # join an index of fewer than `_ENOUGH`
+_ENOUGH = 3
+_ENDED = pd.DateOffset(months=9)  # behind the others
+
+
+def area_code(text: str) -> str:
+    """From a code or a name, in any letter case."""
+    code = {name.casefold(): code for code, name in AREAS.items()}.get(
+        text.strip().casefold(), text.strip().upper()
+    )
+    if not re.fullmatch(r"[A-Z][A-Z0-9_]{1,11}", code):
+        raise DataError(
+            f"{quoted(text)} is not an area of the OECD's. Give a code like DEU, or a country's name."
+        )
+    return code
+
+
+@dataclass(eq=False)
+class Oecd(Download):
+    area: str
+    content: bytes | None = None  # the file, if the user fetched it
+    quarterly: bool = False
+    name = "the OECD"
+    start_again = "choose the series anew with --again"
+
+    @property
+    def by_hand(self) -> str:
+        return OECD.root + self._path
+
+    @property
+    def provenance(self) -> Provenance:
+        words = f"OECD, Key short-term economic indicators ({AREAS.get(self.area, self.area)})"
+        return Provenance("oecd", words, date.today().isoformat())
+
+    def why_not_for(self, panel: Panel) -> str | None:
+        ours = panel.source.description == self.provenance.description
+        return None if ours else foreign(panel, "the OECD")
+
+    def choice(self) -> tuple[Table, dict[Role, list[str]], list[str]]:
+        """The table, the series of each role, and words for that. Months, unless quarters offer an index."""
+        with self.advising():
+            options = [_roles(indicator_table(self._rows, quarterly)[0]) for quarterly in (False, True)]
+        hard = [each for each in options if len(each[1]["index"]) >= MIN_SERIES]
+        table, roles, unused = next(iter(hard), options[0])
+        spare = [name for name in roles["supporting"] if table.levels[name].count() > MIN_PERIODS]
+        for name in spare[: max(0, MIN_SERIES - len(roles["index"]))]:
+            roles["index"].append(roles["supporting"].pop(roles["supporting"].index(name)))
+        if len(roles["index"]) < MIN_SERIES:
+            raise DataError(
+                f"The OECD has {len(roles['index'])} usable series for {self.area}, and an index needs "
+                f"{MIN_SERIES}. Import files from the country's own office instead."
+            )
+        titles = {"index": "In the index", "supporting": "Supporting", "target": "To nowcast"}
+        notes = [f"{titles[role]}: {listed(names) or 'nothing'}." for role, names in roles.items()]
+        return table, roles, notes + [f"Not used: {'; '.join(unused)}."] * bool(unused)
+
+    def _read(self) -> Table:
+        return indicator_table(self._rows, self.quarterly)[0]
+
+    def _check(self, old: Panel) -> None:
+        for name, day in indicator_table(self._rows, self.quarterly)[1].items():
+            if name in old.levels and (
+                day > old.levels[name].dropna().index[-1] or pd.notna(old.levels[name].get(day))
+            ):
+                raise DataError(
+                    f"{name} is rebased from {old.frequency.name(day)} on alone in the OECD's file. Wait for "
+                    f"its whole history, or {self.start_again}."
+                )
+        super()._check(old)
+
+    @property
+    def _path(self) -> str:
+        measures = "+".join(dict.fromkeys(each.measure for each in INDICATORS.values()))
+        return f"/data/OECD.SDD.STES,DSD_KEI@DF_KEI,4.0/{self.area}.M+Q.{measures}....?format=csvfile"
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
+        def read(status: int, body: bytes) -> bytes | Failure:
+            none = re.search(rb"No ?(Records|Results) ?Found", body[:300], re.I)
+            return Failure(no_records(self.area)) if none else csv_or_failure(OECD.name, status, body)
+
+        content = OECD.get(OECD.url(self._path), self.area, read) if self.content is None else self.content
+        return read_rows(content, self.area)
+
+
+def _roles(table: Table) -> tuple[Table, dict[Role, list[str]], list[str]]:
+    """Hard figures of broad activity make the index, and surveys and the rest support it."""
+    usable, unused, levels = {}, [], table.levels
+    # The newest period of which two hard series tell. One that runs on alone cannot make an index.
+    hard = levels.filter(regex=f"^({'|'.join((*_CORE, *_SPARE))})").dropna(thresh=MIN_SERIES)
+    newest = (hard if len(hard) else levels).index[-1]
+    for key in INDICATORS:
+        own = [name for name in (key, key + UNADJUSTED) if name in levels]
+        faults = {name: _fault(levels[name].dropna(), newest) for name in own}
+        if sound := [name for name in own if not faults[name]]:
+            usable[key] = sound[0]
+        elif own:
+            unused.append(f"{own[0]} {faults[own[0]]}")
+    if manufacturing := usable.pop("manufacturing", None):
+        usable.setdefault("production", manufacturing)
+    # Our own adjustment for seasons uses up a year.
+    long = {
+        key: name for key, name in usable.items() if levels[name].count() > MIN_PERIODS + 12 * (key != name)
+    }
+    index = [long[key] for key in _CORE if key in long]
+    index += [long[key] for key in _SPARE if key in long][: max(0, _ENOUGH - len(index))]
+    target = [usable.pop("gdp")] if "gdp" in usable else []
+    supporting = [name for name in usable.values() if name not in index]
+    return table, {"index": index, "supporting": supporting, "target": target}, unused
+
+
+def _fault(values: pd.Series, newest: pd.Timestamp) -> str | None:
+    name = str(values.name)
+    if values.index[-1] < newest - _ENDED and not name.startswith("gdp"):
+        return f"ended in {values.index[-1]:%Y-%m}"
+    if len(values) <= (MIN_TARGET_QUARTERS if name.startswith("gdp") else MIN_OTHER_PERIODS):
+        return f"has only {len(values)} figures"
+    if values.nunique() < 3 or (values.min() <= 0 and not is_rate(name)):
+        return "has figures that cannot be its levels"
+    return None

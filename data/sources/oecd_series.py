@@ -1,0 +1,127 @@
+"""The OECD's key short-term indicators that we use, and how its CSV becomes a table of their levels."""
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import DataError, listed
+from ..periods import MONTHLY, month_dates, month_numbers
+from ..table import Table, merge
+
+# Offered by name. Any other code that the OECD knows will do too.
+AREAS = {
+    "AUS": "Australia", "AUT": "Austria", "BEL": "Belgium", "BRA": "Brazil", "CAN": "Canada",
+    "CHL": "Chile", "CHN": "China", "COL": "Colombia", "CRI": "Costa Rica", "CZE": "Czechia",
+    "DNK": "Denmark", "EST": "Estonia", "EA20": "Euro area", "FIN": "Finland", "FRA": "France",
+    "DEU": "Germany", "GRC": "Greece", "HUN": "Hungary", "ISL": "Iceland", "IND": "India",
+    "IDN": "Indonesia", "IRL": "Ireland", "ISR": "Israel", "ITA": "Italy", "JPN": "Japan", "KOR": "Korea",
+    "LVA": "Latvia", "LTU": "Lithuania", "LUX": "Luxembourg", "MEX": "Mexico", "NLD": "Netherlands",
+    "NZL": "New Zealand", "NOR": "Norway", "POL": "Poland", "PRT": "Portugal", "SVK": "Slovakia",
+    "SVN": "Slovenia", "ZAF": "South Africa", "ESP": "Spain", "SWE": "Sweden", "CHE": "Switzerland",
+    "TUR": "Türkiye", "GBR": "United Kingdom", "USA": "United States",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Indicator:
+    title: str
+    measure: str
+    activities: tuple[str, ...] = ()  # none means the total
+    rate: bool = False  # so that it is differenced
+
+
+INDICATORS = {
+    "production": Indicator("Production", "PRVM", ("BTE",)),
+    "manufacturing": Indicator("Manufacturing", "PRVM", ("C",)),
+    "retail_sales": Indicator("Retail sales", "TOVM", ("G47",)),
+    "unemployment": Indicator("Unemployment", "UNEMP", rate=True),
+    "employment": Indicator("Employment", "EMP"),
+    "construction": Indicator("Construction", "PRVM", ("F",)),
+    "imports": Indicator("Imports", "IM"),
+    "car_registrations": Indicator("Car registrations", "TOCAPA"),
+    "business_confidence": Indicator("Business confidence", "BCICP", rate=True),
+    "consumer_confidence": Indicator("Consumer confidence", "CCICP", rate=True),
+    "gdp": Indicator("GDP", "B1GQ_Q"),
+}
+UNADJUSTED = "_unadjusted"  # ends the name of a series that the OECD has not adjusted for seasons
+_UNITS = {"IX": "index", "PT_LF": "percent", "PB": "balance", "XDC": "national currency", "USD": "US dollars"}
+_VARIANT = ["ACTIVITY", "UNIT_MEASURE", "ADJUSTMENT", "TRANSFORMATION"]
+_NEEDED = ["REF_AREA", "MEASURE", *_VARIANT, "TIME_PERIOD", "OBS_VALUE"]
+
+
+def is_rate(name: str) -> bool:
+    return INDICATORS[name.removesuffix(UNADJUSTED)].rate
+
+
+def read_rows(content: bytes, area: str) -> pd.DataFrame:
+    """The area's figures, with their `month`, `value` and whether they are `quarterly`."""
+    try:
+        rows = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False, encoding_errors="replace")
+    except ValueError:
+        raise DataError("The OECD's file is not the CSV that it should be.") from None
+    if lacking := [name for name in _NEEDED if name not in rows]:
+        raise DataError(f"The OECD's file lacks the columns {listed(lacking)}. Ask for it as CSV.")
+    period = rows["TIME_PERIOD"].str.extract(r"^([12]\d{3})-(?:Q([1-4])|(0[1-9]|1[0-2]))$").astype(float)
+    rows = rows.assign(
+        month=12 * period[0] + (3 * period[1] - 3).fillna(period[2] - 1),
+        quarterly=period[1].notna(),
+        value=pd.to_numeric(rows["OBS_VALUE"], errors="coerce").replace([np.inf, -np.inf], np.nan),
+        base=rows.get("BASE_PER", ""),
+    )
+    rows = rows[rows["REF_AREA"] == area].dropna(subset=["month", "value"]).sort_values(["month", "base"])
+    if rows.empty:
+        raise DataError(no_records(area))
+    return rows
+
+
+def no_records(area: str) -> str:
+    return f"The OECD has no records for {area}. Check that it is a code like DEU, or try again later."
+
+
+def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[str, pd.Timestamp]]:
+    """The best variant of each indicator, and the period, left blank, in which any changes its base."""
+    levels, titles, units, rebased = {}, {}, {}, {}
+    for key, indicator in INDICATORS.items():
+        own = rows[rows["MEASURE"] == indicator.measure]
+        own = own[own["ACTIVITY"].isin(indicator.activities)] if indicator.activities else own
+        own = own[own["quarterly"] == (key == "gdp" or (quarterly and own["quarterly"].any()))]
+        own = own[own["TRANSFORMATION"].isin(["_Z"] if indicator.rate else ["_Z", "G1"])]
+        for raw, same in own.groupby(own["ADJUSTMENT"] == "N"):
+            variants = [each for _, each in same.groupby(_VARIANT)]
+            best = max(
+                (each for each in variants if each["month"].max() > same["month"].max() - 6), key=_merit
+            )
+            best = best.drop_duplicates("month", keep="last")
+            name, values = (
+                key + UNADJUSTED * bool(raw),
+                best["value"].set_axis(month_dates(best["month"].to_numpy(int))),
+            )
+            unit = _UNITS.get(best["UNIT_MEASURE"].iloc[0], "")
+            bases = best["base"].replace("", np.nan).ffill().bfill().fillna("").to_numpy()
+            if best["TRANSFORMATION"].iloc[0] == "G1":
+                values, unit = _chained(values, 3 if best["quarterly"].iloc[0] else 1), "index"
+            elif len(changes := values.index[1:][bases[1:] != bases[:-1]]):
+                values, rebased[name] = values.mask(values.index.isin(changes)), changes[-1]
+            if quarterly and not best["quarterly"].iloc[0]:
+                values = values.resample("QS").sum(min_count=3) / 3
+            levels[name], titles[name], units[name] = values.dropna(), indicator.title, unit
+    frames = [(name, values.to_frame(name)) for name, values in levels.items() if len(values) > 1]
+    merged = merge(frames) if frames else pd.DataFrame(index=MONTHLY.grid(0, 0, ""))
+    return Table("The OECD's file", merged, titles=titles, units=units), rebased
+
+
+def _merit(variant: pd.DataFrame) -> tuple:
+    """The total, a level, not in a foreign currency, and then the longest."""
+    first = variant.iloc[0]
+    total, level = first["ACTIVITY"] in ("_T", "_Z"), first["TRANSFORMATION"] == "_Z"
+    return total, level, first["UNIT_MEASURE"] != "USD", len(variant)
+
+
+def _chained(percent: pd.Series, months: int) -> pd.Series:
+    """An index from the last unbroken run of growth rates."""
+    step = pd.DateOffset(months=months)
+    gaps = np.flatnonzero(np.diff(month_numbers(percent.index)) != months)
+    run = percent.iloc[gaps[-1] + 1 :] if len(gaps) else percent
+    return pd.concat([pd.Series(100.0, [run.index[0] - step]), 100 * (1 + run / 100).cumprod()])
