@@ -115,6 +115,11 @@ window.cyclescope = window.cyclescope || {};
   }
   document.addEventListener("input", onEdit, true);
   document.addEventListener("change", onEdit, true);
+  // A brief with long names is shrunk until it fits Letter, the shorter page.
+  addEventListener("beforeprint", () => {
+    const sheet = document.querySelector(".sheet");
+    sheet?.style.setProperty("--fit", sheet.clientWidth > 700 ? Math.min(1, 990 / sheet.clientHeight) : 0.92);
+  });
   addEventListener("popstate", announce);
   narrow.addEventListener("change", announce);
 

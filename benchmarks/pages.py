@@ -136,7 +136,7 @@ def main() -> None:
         try:
             wait_for(lambda: fetch(bare_url), "the bare page")
             browser = launch_chromium(playwright)
-            paths = ["", "recessions", "attention", "record", "model", "data"]
+            paths = ["", "nowcast", "recessions", "attention", "record", "model", "data"]
             urls = [bare_url, *(f"{server.url}/{path}" for path in paths)]
             rounds = [[read_once(browser, url, "window.first") for url in urls] for _ in range(repeats + 1)][
                 1:

@@ -14,6 +14,8 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SHOTS = {
     "overview": ("", "light", 900),
     "overview-dark": ("?range=max&measure=ma3", "dark", 900),
+    "nowcast": ("nowcast?if.PAYEMS=-50,000", "light", 1750),
+    "world": ("world", "light", 1250),
     "recessions": ("recessions?recession=2007-12", "light", 1150),
     "attention": ("attention?month=2008-12&from=2005-01", "light", 1230),
     "record": ("record", "light", 1130),

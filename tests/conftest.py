@@ -22,6 +22,9 @@ def _away_from_the_users_home_and_from_the_network(monkeypatch, tmp_path):
         monkeypatch.delenv(name, raising=False)
     for name, value in NOWHERE.items():
         monkeypatch.setenv(name, value)
+    monkeypatch.setenv(
+        "LOKY_MAX_CPU_COUNT", "1"
+    )  # a further process takes seconds to start, so tests ask for it
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("CYCLESCOPE_HOME", str(tmp_path / "home"))
 

@@ -36,6 +36,15 @@ class Visitor:
         self.page.evaluate("new Promise(done => setTimeout(() => requestAnimationFrame(done), 200))")
         return self
 
+    def go(self, title):
+        """By the menu, with the keyboard."""
+        link = self.page.locator("nav a", has_text=title)
+        if not link.is_visible():
+            self.page.locator("#more summary").press("Enter")
+        link.press("Enter")
+        expect(link).to_have_attribute("aria-current", "page")
+        return self.settled()
+
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
         return self.settled()

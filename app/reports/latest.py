@@ -19,6 +19,7 @@ from .wording import all_labels, chance, joined, labels_of
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
+ENDED_MONTHS = 6  # by which a series of the index may trail the others without remark
 LATE_PERIODS = 2  # by which a supporting series may trail the index without remark
 _FELT = 0.02  # in log-odds
 
@@ -112,6 +113,10 @@ def warnings(run: Run) -> list[str]:
         found.append(f"The data are old: they end in {frequency.name(last)}, {age // 30} months ago.")
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
         found.append(f"The weights are old: they were trained through {frequency.name(run.trained_through)}.")
+    for name, growth in run.panel.growth.items():
+        if (ends := growth.dropna().index[-1]) < last - pd.DateOffset(months=ENDED_MONTHS):
+            label = labels_of(run.panel)[str(name)]
+            found.append(f"The index lacks {label}, whose figures end in {frequency.name(ends)}.")
     for name, growth in run.panel.supporting.items():
         ends = growth.dropna().index[-1]
         if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):

@@ -22,7 +22,7 @@ TITLES = {
     "experiment": "Experiment",
 }
 _SHOWN_FOR = {"done": 20, "cancelled": 20, "failed": 7 * 86_400}  # seconds
-_CHOICE_SHOWN_FOR = 600  # the series that were chosen for a new economy
+_CHOICE_SHOWN_FOR = 120  # the series that were chosen for a new economy
 _BUSY_MS, _IDLE_MS = 700, 2500
 
 

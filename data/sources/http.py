@@ -91,6 +91,8 @@ class Service:
     def _unreachable(self, cause: object, what: str) -> Failure:
         if isinstance(cause, TimeoutError):
             return Failure(f"{self.name} did not answer in time for {what}. {LATER}", passing=True)
+        if isinstance(cause, IncompleteRead):
+            return Failure(f"{self.name}'s reply for {what} was cut short. {LATER}", passing=True)
         if isinstance(cause, HTTPException | ConnectionResetError):
             return Failure(f"The connection to {self.name} broke off during {what}. {LATER}", passing=True)
         if "CERTIFICATE" in str(cause).upper():

@@ -10,7 +10,7 @@ from live_server import wait_for
 from playwright.sync_api import expect
 from proxy import behind_nginx, needs_nginx
 
-from cyclescope.app.jobs.queue import JobQueue
+from cyclescope.app.store.monitors import Monitors
 from cyclescope.app.store.runs import RunStore
 
 
@@ -81,6 +81,8 @@ def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home,
     tab.choose("Transform of Output", "Difference").choose("Recession dates", "My own file")
     tab.page.set_input_files("#dates-drop input", tmp_path / "dates.csv")
     tab.fill({"Name of the run": "<i>Mine</i>"})
+    expect(tab.field("Name of the monitor")).to_have_value("good")
+    tab.choose("Are these a new monitor?", "No: show them as main")
     tab.press("Train on this panel").sees("Training finished")
 
     tab.open("?range=max").sees("your recession dates")
@@ -105,15 +107,15 @@ def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home,
 def test_a_refresh_that_fails_and_then_succeeds(fred, serve, visit, home):
     server = serve(home.root, environment=fred.environment)
     tab = visit(server.url).open("data")
-    wait_for(lambda: JobQueue(home).note("refreshed"), "the refresh at start-up")
+    wait_for(lambda: Monitors(home).main.facts.checked, "the refresh at start-up")
     fred.publish("INDPRO", -0.8)
     fred.series["W875RX1"].iloc[-1] *= 1.003
     fred.fail("bad_key")
-    tab.press("Refresh from FRED").sees("Refresh failed")
+    tab.press("Update").sees("Update failed")
     tab.sees("FRED_API_KEY", "#outcome")
     assert server.health()["run"] == "first" and fred.key not in tab.page.content()
     fred.recover()
-    tab.press("Refresh from FRED").sees("now runs through 2026-08")
+    tab.press("Update").sees("now runs through 2026-08")
     tab.open().sees("What changed since the previous data")
     rows = [row.split("\t") for row in tab.page.locator("[data-section=news] tbody tr").all_inner_texts()]
     together = [float(row[-1].replace("−", "-")) for row in rows]
@@ -167,7 +169,7 @@ def test_behind_nginx_under_a_prefix_with_a_password(serve, visit, held, home, t
     port = held.enter_context(behind_nginx(tmp_path, location))
     tab = visit(f"http://127.0.0.1:{port}/cyclescope").open("?range=1y")
     assert len(pd.read_csv(tab.export("index", "shown"))) == 13
-    tab.page.get_by_role("link", name="Model").click()
+    tab.go("Model")
     tab.sees("Changes need the password")
     expect(tab.page.locator("#retrain")).to_be_disabled()
     tab.press("Unlock").enter("Password", "guess").sees("not the password")

@@ -117,7 +117,7 @@ def test_the_model_and_data_pages_draw_the_run(visit, shared_server, run):
     assert tab.line("losses", "Epoch kept").to_numpy() == pytest.approx(
         run.results.model.ensemble.history.best_loss, abs=1e-6
     )
-    tab.page.get_by_role("link", name="Data", exact=True).click()
+    tab.go("Data")
     tab.sees("is not endorsed or certified by the Federal Reserve Bank of St. Louis")
     drawn = tab.settled().line("growth", "Production, percent change")
     assert drawn.to_numpy() == pytest.approx(run.panel.growth["INDPRO"].to_numpy()[-121:], abs=1e-4)
@@ -126,16 +126,15 @@ def test_the_model_and_data_pages_draw_the_run(visit, shared_server, run):
 @pytest.mark.parametrize(("width", "theme"), [(1440, "light"), (390, "dark")])
 def test_no_page_overflows_or_has_a_serious_accessibility_fault(visit, shared_server, width, theme):
     tab = visit(shared_server.url, width=width, theme=theme).open()
-    for link in tab.page.locator("nav a").all():
-        link.press("Enter")
-        expect(link).to_have_attribute("aria-current", "page")
-        found = Axe().run(tab.settled().page).response["violations"]
+    assert tab.page.locator("[data-chart=index] .nsewdrag").bounding_box()["y"] < 780
+    for title in tab.page.locator("nav a").all_text_contents():
+        found = Axe().run(tab.go(title).page, options={"resultTypes": ["violations"]}).response["violations"]
         serious = [
             (each["id"], each["nodes"][0]["html"])
             for each in found
             if each["impact"] in ("serious", "critical")
         ]
-        assert serious == [], link.inner_text()
+        assert serious == [], title
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= width
         assert tab.page.locator(".notice.danger:visible").count() == 0
 

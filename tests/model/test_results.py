@@ -15,7 +15,7 @@ from cyclescope.model.transformer.bands import bands
 
 
 def test_the_default_index_marks_recessions_and_april_2020(us_panel):
-    results, months = fit(us_panel.growth), slice("1968-01", "2026-02")
+    results, months = fit(us_panel.growth, members=5), slice("1968-01", "2026-02")
     ours, linear = (
         auroc(-each.rolling(3).mean()[months], us_panel.recessions[months])
         for each in (results.index, results.kalman)

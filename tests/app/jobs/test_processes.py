@@ -5,7 +5,7 @@ import signal
 import subprocess
 
 import pytest
-from crash import kill_during_training
+from crash import kill_during_job
 from live_server import CYCLESCOPE, LiveServer, alive, fetch, wait_for
 
 from cyclescope.app.jobs.queue import JobQueue
@@ -13,6 +13,11 @@ from cyclescope.app.store.runs import RunStore
 
 LONG = {"settings": {"members": 10, "epochs": 2000, "cycle": 2000}}
 SHORT = {"settings": {"members": 1, "epochs": 2, "lags": 3}}
+
+
+@pytest.fixture
+def pooled(monkeypatch):
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
 
 
 def training(queue, job):
@@ -26,17 +31,17 @@ def ended(queue, job):
 def test_a_killed_worker_comes_back_and_nothing_is_lost(home):
     with LiveServer(home.root) as server:
         moments = [
-            (0.0, "publishing", "jobs.worker"),
-            (0.004, "publishing", "jobs.runner"),
-            (0.5, "training", "jobs.worker"),
+            (0.0, "publishing", "jobs.runner", "found"),
+            (0.004, "publishing", "jobs.worker"),
+            (0.5, "working", "jobs.worker"),
         ]
-        outcomes = [kill_during_training(server, seed, *moment) for seed, moment in enumerate(moments)]
+        outcomes = [kill_during_job(server, seed, *moment) for seed, moment in enumerate(moments)]
     assert all(outcome.faults == [] for outcome in outcomes), outcomes
     assert outcomes[-1].state == "done" and outcomes[-1].attempts == 2
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "sigterm", "sigkill"])
-def test_stopping_the_server_stops_every_process_and_the_job_waits_for_the_next_start(home, how):
+def test_stopping_the_server_stops_every_process_and_the_job_waits_for_the_next_start(home, pooled, how):
     queue = JobQueue(home)
     job = queue.submit("train", LONG)
     with LiveServer(home.root) as server:
@@ -51,7 +56,7 @@ def test_stopping_the_server_stops_every_process_and_the_job_waits_for_the_next_
     assert "Traceback" not in server.log.read_text()
 
 
-def test_cancel_ends_the_jobs_processes_and_the_command_line_can_train_beside_the_server(home):
+def test_cancel_ends_the_jobs_processes_and_the_command_line_can_train_beside_the_server(home, pooled):
     queue, store = JobQueue(home), RunStore(home)
     long, short = queue.submit("train", LONG), queue.submit("train", SHORT)
     with LiveServer(home.root) as server:

@@ -11,6 +11,7 @@ from cyclescope.app.jobs.runner import Runner
 from cyclescope.app.jobs.worker import Worker
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.inputs import InputStore
+from cyclescope.app.store.monitors import Monitors
 from cyclescope.app.store.runs import RunStore
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data import DataError, load_panel
@@ -85,7 +86,7 @@ def test_the_daily_refresh_leaves_a_run_from_the_users_file_alone(home, run, fre
     )
     do(home, waiting.kind, waiting.request)
     JobQueue(home).cancel(waiting.id)
-    JobQueue(home).set_note("tried", 0)
+    Monitors(home).main.change(tried=0)
     Worker(home)._schedule_refresh()
     assert RunStore(home).require().id == "own" and fred.requests == [] and len(JobQueue(home).jobs()) == 1
 

@@ -80,7 +80,7 @@ def own_home(path, frequency, count, chronology):
 @pytest.mark.parametrize("query", QUERIES)
 def test_every_figure_is_valid_plotly_and_has_data_to_export(home, query):
     charts = charts_of(home, query)
-    assert len(charts) == 26
+    assert len(charts) == 30
     for name, chart in charts.items():
         assert go.Figure(themed(chart.figure, "dark", narrow=True)).data, name
         assert chart.title and chart.how_to_read and chart.source
@@ -110,7 +110,12 @@ def test_every_page_draws_an_own_panel_with_its_names_as_text_and_no_nber(
     home = own_home(tmp_path / "own", frequency, count, chronology)
     for query, everything in [*((each, False) for each in QUERIES), ({}, True)]:
         for name, chart in charts_of(home, query, everything).items():
-            if name not in ("record-probability", "readings", "calibration"):  # the shipped US backtest
+            if name not in (
+                "record-probability",
+                "readings",
+                "calibration",
+                "record-nowcasts",
+            ):  # the shipped US backtest
                 assert "<b>x" not in json.dumps(chart.figure) and "NBER" not in chart.source
     layout = charts_of(home, {"range": "max"})["index"].figure["layout"]
     assert len(layout["shapes"]) == (

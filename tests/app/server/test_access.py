@@ -48,7 +48,8 @@ def test_no_callback_at_all_changes_anything_for_a_visitor(home, run, address, r
     }
     assert everything_in(home) == before
     buttons = "retrain", "job-cancel", "refresh", "fetch", "train-own", "update-own", "backtest", "experiment"
-    uploads = (f"{name}-files" for name in ("series", "dates", "prior", "vintages"))
+    buttons += "daily", "again", "economy", "refresh-all", "monitor-rename", "monitor-remove"
+    uploads = (f"{name}-files" for name in ("series", "dates", "prior", "vintages", "newer"))
     for changed in (*buttons, *uploads, '{"action":["ALL"],"run":["ALL"]}'):
         assert words in replies[changed], changed
     assert client.get("/api/v1/index.csv").status_code == 200
@@ -57,9 +58,10 @@ def test_no_callback_at_all_changes_anything_for_a_visitor(home, run, address, r
 @pytest.mark.parametrize(
     "change",
     [
-        lambda site: site.runs.rename("first", "Mine"),
+        lambda site: site.monitors.main.runs.rename("first", "Mine"),
         lambda site: site.queue.submit("refresh", {}),
-        lambda site: site.records.save(shipped_record()),
+        lambda site: site.monitors.main.records.save(shipped_record()),
+        lambda site: site.monitors.rename("main", "US"),
         lambda site: site.inputs.save_uploads([("a.csv", b"1")]),
         lambda site: site.inputs.save_vintages("a.csv", b"1"),
     ],

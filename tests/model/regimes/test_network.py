@@ -1,8 +1,12 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
 import torch
 
+from cyclescope.model.compute import Compute, Pool
+from cyclescope.model.regimes import engine
 from cyclescope.model.regimes.economies import draw_economy
 from cyclescope.model.regimes.engine import TorchNetwork
 from cyclescope.model.regimes.features import estimate_profile, tokens
@@ -29,7 +33,9 @@ def test_numpy_reads_the_weights_as_torch_does():
     np.testing.assert_allclose(np.column_stack([said.now, said.ahead, said.smoothed]), expected, atol=2e-4)
 
 
-def test_pretrain_writes_weights_that_can_be_read(cyclescope, tmp_path):
+def test_pretrain_writes_weights_that_can_be_read(cyclescope, tmp_path, monkeypatch):
+    monkeypatch.setattr(engine, "_FAMILIES", 2)
+    monkeypatch.setattr(Compute, "open", lambda *_, **__: nullcontext(Pool()))
     cyclescope("pretrain", "--steps", 2, "--seed", 5, "-o", tmp_path / "new.safetensors")
     network = RegimeNetwork.from_bytes((tmp_path / "new.safetensors").read_bytes())
     assert network.made_by["seed"] == "5"

@@ -1,0 +1,44 @@
+"""Several monitors, the what-if and the brief, in the browser."""
+
+import re
+from dataclasses import replace
+
+from playwright.sync_api import expect
+
+from cyclescope.app.jobs.publishing import publish
+from cyclescope.app.store.monitors import Facts, Monitors
+
+
+def test_monitors_are_overlaid_switched_renamed_and_removed(serve, visit, home, short_run, keyless):
+    for name in ("Canada", "Japan"):
+        with Monitors(home).founding(name.lower(), Facts(name=name)) as monitor:
+            publish(monitor, replace(short_run, id=name))
+    tab = visit(serve(home.root, environment=keyless.environment).url).open("world")
+    assert len(tab.traces("cycles")[0]["z"]) == 3 and keyless.requests == []
+    assert [trace["name"] for trace in tab.press("Japan").press("main").traces("overlay")] == [
+        "Canada",
+        "Japan",
+    ]
+    tab.choose("Country", "Chile").press("Add it").sees("The OECD has no records for CHL")
+
+    tab.page.get_by_label("Monitor", exact=True).select_option("Japan")
+    tab.settled().sees("Manage Japan")
+    tab.enter("Its name", "Nippon").sees("Manage Nippon")
+    assert tab.page.url.endswith("world?monitor=Nippon")
+    assert tab.page.get_by_role("link", name="Overview").get_attribute("href").endswith("/?monitor=Nippon")
+    questions = []
+    tab.page.once("dialog", lambda dialog: (questions.append(dialog.message), dialog.accept()))
+    tab.press("Remove").sees("Manage main")
+    expect(tab.page.locator("#switcher option")).to_have_text(["main", "Canada"])
+    assert "Nippon for good, with its 1 run, 1 reading" in questions[0]
+
+
+def test_a_what_if_lives_in_the_url_and_the_brief_prints_on_one_page(visit, shared_server):
+    tab = visit(shared_server.url).open("nowcast").enter("Payrolls, Aug 2026", "-50,000")
+    tab.sees("(thousands of jobs), a change of −50.")
+    assert tab.page.url.endswith("if.PAYEMS=-50%2C000")
+    tab.page.go_back()
+    expect(tab.field("Payrolls, Aug 2026")).to_have_value("")
+    tab.go("Brief").page.wait_for_selector("#brief-probability .trace")
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", tab.page.pdf(format=paper))) == 1

@@ -1,0 +1,173 @@
+"""FRED-MD and the OECD, against stand-ins."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from keyless_stand_in import GDP, JOBLESS, PRODUCTION, RETAIL, made_up_economy, oecd_csv
+
+from cyclescope.data import DataError
+from cyclescope.data.loading import economy_panel, refreshed
+from cyclescope.data.sources import http
+from cyclescope.data.sources.fred_md import FredMd
+from cyclescope.data.sources.oecd import Oecd
+
+FAILURES = {
+    "page": "a web page in place of the file",
+    "blocked": "blocked the request",
+    "cut": "cut short",
+    "cut_silently": "cut short",
+    "empty": "cut short",
+    "not_found": "HTTP 404",
+    "rate_limit": "rate limit",
+    "server_error": "HTTP 503",
+}
+
+
+def roles(panel):
+    return {spec.name: spec.role for spec in panel.all_series}
+
+
+def panel_of(series, **options):
+    return economy_panel(Oecd("DEU", oecd_csv("DEU", series, **options)))
+
+
+@pytest.fixture(scope="module")
+def germany():
+    return panel_of(made_up_economy())
+
+
+def test_fred_md_brings_a_new_month_and_gdp_from_the_file_that_its_page_links(keyless, us_panel):
+    assert refreshed(us_panel, FredMd()).fingerprint == us_panel.fingerprint
+    keyless.publish(0.5)
+    keyless.us.loc["2026-07-01", "GDPC1"] = 1.01 * keyless.us["GDPC1"].dropna().iloc[-1]
+    new = refreshed(us_panel, FredMd())
+    assert new.growth.loc["2026-08-01", "INDPRO"] == pytest.approx(100 * np.log(1.005))
+    assert new.supporting.loc["2026-08-01"].notna().all() and new.target["2026-07-01"] == pytest.approx(
+        4.06, 0.01
+    )
+    assert "FRED-MD vintage 2026-09" in new.source.description
+    assert all(agent.startswith("Cyclescope/") for _, agent in keyless.requests)
+
+
+def test_without_its_page_the_file_is_found_by_name_and_without_gdp_the_rest_still_comes(keyless, us_panel):
+    keyless.publish()
+    keyless.vintage, keyless.failure, keyless.failing = (
+        f"{pd.Timestamp.today():%Y-%m}",
+        "blocked",
+        "fred-databases",
+    )
+    assert refreshed(us_panel, FredMd()).dates[-1] == pd.Timestamp("2026-08")
+    keyless.failing = "quarterly"
+    new = refreshed(us_panel, FredMd())
+    assert new.target.equals(us_panel.target) and "FRED-QD" in new.notes[0]
+
+
+@pytest.mark.parametrize("failure", FAILURES)
+@pytest.mark.parametrize("source", ["fred-md", "oecd"])
+def test_a_failed_download_says_why_and_where_to_get_the_file(keyless, us_panel, germany, source, failure):
+    keyless.failure, keyless.failing = failure, "csv"
+    panel, source = (us_panel, FredMd()) if source == "fred-md" else (germany, Oecd("DEU"))
+    with pytest.raises(DataError, match=FAILURES[failure]) as refusal:
+        refreshed(panel, source)
+    assert source.by_hand in str(refusal.value) and source.by_hand.startswith("https://")
+    assert len(keyless.requests) <= 4
+
+
+def rebased_from(month):
+    return lambda values: values.mask(values.index >= month, 0.8 * values)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda values: values[:0], "is missing in .* seems discontinued"),
+        (lambda values: values[:"2025-12"], "ends in December 2025 .* seems discontinued"),
+        (rebased_from("2024"), "jumps by -2.% in January 2024"),
+        (lambda values: values["2024":], "cut short"),
+    ],
+)
+def test_a_series_that_is_discontinued_or_partly_rebased_is_refused(
+    keyless, us_panel, germany, change, message
+):
+    keyless.us["INDPRO"] = change(keyless.us["INDPRO"])
+    keyless.economies["DEU"][PRODUCTION] = change(keyless.economies["DEU"][PRODUCTION])
+    for panel, source in ((us_panel, FredMd()), (germany, Oecd("DEU"))):
+        with pytest.raises(DataError, match=f"{message}.*by hand"):
+            refreshed(panel, source)
+
+
+def test_new_figures_on_another_base_are_refused_and_a_real_collapse_is_not(keyless, us_panel):
+    keyless.publish()
+    keyless.us["INDPRO"] = rebased_from("2026-08")(keyless.us["INDPRO"])
+    with pytest.raises(DataError, match="seems rebased"):
+        refreshed(us_panel, FredMd())
+    keyless.us.loc["2026-08-01", ["AWHMAN", "W875RX1"]] *= 0.93
+    assert refreshed(us_panel, FredMd()).growth["INDPRO"].iloc[-1] < -20
+
+
+def test_a_whole_history_on_a_new_base_changes_nothing_and_says_so(keyless, germany):
+    keyless.economies["DEU"][PRODUCTION] *= 0.9
+    same = refreshed(germany, Oecd("DEU"))
+    assert same.fingerprint == germany.fingerprint and "production is rebased" in same.notes[0]
+
+
+def test_a_change_of_base_that_the_oecd_declares_is_refused_and_then_bridged_by_choosing_anew(
+    keyless, germany
+):
+    keyless.new_base = "2026-02"
+    with pytest.raises(DataError, match=r"rebased from February 2026.*anew"):
+        refreshed(germany, Oecd("DEU"))
+    anew = economy_panel(Oecd("DEU"))
+    assert np.isnan(anew.growth.loc["2026-02-01", "production"])
+    assert refreshed(anew, Oecd("DEU")).fingerprint == anew.fingerprint
+
+
+def test_an_older_file_is_refused(keyless, us_panel, germany):
+    keyless.vintage = "2026-07"
+    keyless.economies["DEU"] = {key: values[:-2] for key, values in keyless.economies["DEU"].items()}
+    for panel, source in ((us_panel, FredMd()), (germany, Oecd("DEU"))):
+        with pytest.raises(DataError, match="is older than"):
+            refreshed(panel, source)
+
+
+def test_no_records_and_the_hourly_limit_are_named(keyless, monkeypatch):
+    monkeypatch.setattr(http.time, "sleep", lambda seconds: None)
+    for _ in range(60):
+        with pytest.raises(DataError, match="no records for XXX"):
+            economy_panel(Oecd("XXX"))
+    with pytest.raises(DataError, match="Wait an hour"):
+        economy_panel(Oecd("DEU"))
+    assert len(keyless.requests) == 60
+
+
+def test_the_usable_series_are_chosen_and_the_choice_is_told(germany):
+    series = made_up_economy()
+    assert roles(germany) == dict.fromkeys(["production", "retail_sales", "unemployment"], "index") | {
+        "car_registrations": "supporting",
+        "business_confidence": "supporting",
+        "gdp": "target",
+    }
+    assert "Not used: employment ended in 2021-12." in germany.notes and germany.chronology is None
+    assert germany.growth["unemployment"].to_numpy() == pytest.approx(
+        -series[JOBLESS].diff()[1:].to_numpy(), abs=1e-5
+    )
+    assert germany.target.to_numpy() == pytest.approx(
+        100 * ((1 + series[GDP][1:].to_numpy() / 100) ** 4 - 1), abs=1e-4
+    )
+
+
+def test_an_economy_with_quarterly_or_unadjusted_figures_gets_a_panel_that_can_be_updated():
+    series = made_up_economy(first="1995")
+    quarterly = {f"Q{key[1:]}": series[key].resample("QS").mean()[:-1] for key in (PRODUCTION, RETAIL)}
+    quarterly |= {key: series[key] for key in (JOBLESS, GDP)}
+    panel = panel_of(quarterly)
+    assert panel.quarterly and len(panel.series) == 3 and panel.target is not None
+    assert refreshed(panel, Oecd("DEU", oecd_csv("DEU", quarterly), True)).fingerprint == panel.fingerprint
+    retail = series.pop(RETAIL)
+    series[RETAIL.replace(",Y,", ",N,")] = retail * (1 + 0.2 * (retail.index.month == 12))
+    assert [spec.name for spec in panel_of(series).series if spec.seasonal] == ["retail_sales_unadjusted"]
+
+
+def test_too_few_series_are_refused():
+    with pytest.raises(DataError, match="1 usable series for DEU"):
+        panel_of({PRODUCTION: made_up_economy()[PRODUCTION]})
