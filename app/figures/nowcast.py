@@ -27,6 +27,7 @@ def path_figure(steps: pd.DataFrame, labels: Mapping[str, str], units: str) -> F
         "xaxis": {"type": "category", "categoryarray": xs(ends.index), "fixedrange": True, "nticks": 8},
         "barmode": "relative",
         "bargap": 0.55,
+        "legend": {"entrywidth": 96},
         "hovermode": "x unified",
         "annotations": [],
     }

@@ -15,6 +15,7 @@ from ...data.sources.fred import Fred
 from ...data.sources.fred_client import api_key
 from ...data.sources.fred_md import FredMd
 from ...data.sources.oecd import Oecd
+from ...data.sources.oecd_series import indicator_sheet
 from ...data.sources.source import Source, foreign
 from ...model.compute import Compute
 from ...model.news import explain_change
@@ -59,7 +60,7 @@ def source_of(monitor: Monitor, panel: Panel, name: str | None = None) -> Source
 def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOptions) -> Source:
     """The OECD's own file, fetched by hand, is read as if we had fetched it."""
     area, first = monitor.facts.oecd, uploads[0][1]
-    if area and panel.source.kind == "oecd" and b"REF_AREA" in first[:1000].replace(b"\0", b""):
+    if area and panel.source.kind == "oecd" and indicator_sheet(first):
         return Oecd(area, first, panel.quarterly)
     return Files(uploads, options)
 

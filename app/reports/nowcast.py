@@ -60,7 +60,7 @@ def path_table(run: Run, quarter: pd.Timestamp, rate: str) -> pd.DataFrame:
     steps = pd.DataFrame([step for step in run.path if pd.Timestamp(step.quarter) == quarter])
     figures, frequency = at_rate(steps[["nowcast", "lower_68", "upper_68"]], rate), run.panel.frequency
     stages = [
-        f"{frequency.name(day, short=True)} data" if replayed else f"Update of {day.day} {day:%b %Y}"
+        f"{frequency.name(day, short=True)} data" if replayed else f"{day.day} {day:%b %Y}"
         for day, replayed in zip(pd.to_datetime(steps["when"]), steps["replayed"], strict=True)
     ]
     table = steps[["kind", "series"]].assign(effect=figures["nowcast"].diff().fillna(0)).join(figures)

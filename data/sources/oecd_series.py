@@ -1,13 +1,19 @@
 """The OECD's key short-term indicators that we use, and how its CSV becomes a table of their levels."""
 
-import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import DataError, listed
 from ..periods import MONTHLY, month_dates, month_numbers
+from ..readers.allowance import Allowance
+from ..readers.dates import read_dates
+from ..readers.files import open_sheets
+from ..readers.formats.archives import unpack_one
+from ..readers.numbers import read_numbers
+from ..readers.options import ReadOptions
+from ..readers.sheet import Sheet, text_of
 from ..table import Table, merge
 
 # Offered by name. Any other code that the OECD knows will do too.
@@ -48,32 +54,56 @@ INDICATORS = {
 UNADJUSTED = "_unadjusted"  # ends the name of a series that the OECD has not adjusted for seasons
 _UNITS = {"IX": "index", "PT_LF": "percent", "PB": "balance", "XDC": "national currency", "USD": "US dollars"}
 _VARIANT = ["ACTIVITY", "UNIT_MEASURE", "ADJUSTMENT", "TRANSFORMATION"]
-_NEEDED = ["REF_AREA", "MEASURE", *_VARIANT, "TIME_PERIOD", "OBS_VALUE"]
+_PLACE = "The OECD's file"
+_NEEDED = ["REF_AREA", "FREQ", "MEASURE", *_VARIANT, "TIME_PERIOD", "OBS_VALUE"]
 
 
 def is_rate(name: str) -> bool:
     return INDICATORS[name.removesuffix(UNADJUSTED)].rate
 
 
+def indicator_sheet(content: bytes) -> Sheet | None:
+    """From its header row on, however the file was saved. None if it is no such file."""
+    for sheet in open_sheets(unpack_one(_PLACE, content), ReadOptions(), Allowance()):
+        for place, row in enumerate(sheet.rows[:50]):
+            if set(_NEEDED) <= {text_of(cell).upper() for cell in row.cells}:
+                return replace(sheet, rows=sheet.rows[place:])
+    return None
+
+
 def read_rows(content: bytes, area: str) -> pd.DataFrame:
-    """The area's figures, with their `month`, `value` and whether they are `quarterly`."""
-    try:
-        rows = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False, encoding_errors="replace")
-    except ValueError:
-        raise DataError("The OECD's file is not the CSV that it should be.") from None
-    if lacking := [name for name in _NEEDED if name not in rows]:
-        raise DataError(f"The OECD's file lacks the columns {listed(lacking)}. Ask for it as CSV.")
-    period = rows["TIME_PERIOD"].str.extract(r"^([12]\d{3})-(?:Q([1-4])|(0[1-9]|1[0-2]))$").astype(float)
-    rows = rows.assign(
-        month=12 * period[0] + (3 * period[1] - 3).fillna(period[2] - 1),
-        quarterly=period[1].notna(),
-        value=pd.to_numeric(rows["OBS_VALUE"], errors="coerce").replace([np.inf, -np.inf], np.nan),
-        base=rows.get("BASE_PER", ""),
+    """The area's figures, with their `month`, `value`, `base` and whether they are `quarterly`."""
+    if (sheet := indicator_sheet(content)) is None:
+        raise DataError(
+            f"{_PLACE} is not the table that it should be, with the columns {listed(_NEEDED, 9)}."
+        )
+    header, *body = sheet.rows
+    places = {text_of(cell).upper(): place for place, cell in reversed(list(enumerate(header.cells)))}
+    wanted = {name: places.get(name, len(header.cells)) for name in (*_NEEDED, "BASE_PER")}
+    rows = pd.DataFrame(
+        {name: [row.at(place) for row in body] for name, place in wanted.items()}, dtype=object
     )
-    rows = rows[rows["REF_AREA"] == area].dropna(subset=["month", "value"]).sort_values(["month", "base"])
+    rows = rows[(rows["REF_AREA"] == area) & rows["FREQ"].isin(["M", "Q"])].copy()
     if rows.empty:
         raise DataError(no_records(area))
-    return rows
+    (figures,) = read_numbers([rows["OBS_VALUE"].tolist()], None, sheet.delimiter)
+    values = figures.checked("OBS_VALUE", lambda place: sheet.where(body[rows.index[place]]))
+    for _, own in rows.groupby("FREQ"):
+        periods = own["TIME_PERIOD"].drop_duplicates()
+        days = read_dates(
+            periods.tolist(), lambda n, own=periods: sheet.where(body[own.index[n]]), None, sheet.epoch
+        )
+        rows.loc[own.index, "month"] = own["TIME_PERIOD"].map(
+            dict(zip(periods, (day.month_number for day in days), strict=True))
+        )
+    quarterly = rows["FREQ"] == "Q"
+    rows = rows.assign(
+        month=rows["month"] - rows["month"] % 3 * quarterly,
+        quarterly=quarterly,
+        value=values,
+        base=rows["BASE_PER"].map(text_of),
+    )
+    return rows.dropna(subset="value").sort_values(["month", "base"])
 
 
 def no_records(area: str) -> str:
@@ -109,7 +139,7 @@ def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[st
             levels[name], titles[name], units[name] = values.dropna(), indicator.title, unit
     frames = [(name, values.to_frame(name)) for name, values in levels.items() if len(values) > 1]
     merged = merge(frames) if frames else pd.DataFrame(index=MONTHLY.grid(0, 0, ""))
-    return Table("The OECD's file", merged, titles=titles, units=units), rebased
+    return Table(_PLACE, merged, titles=titles, units=units), rebased
 
 
 def _merit(variant: pd.DataFrame) -> tuple:

@@ -102,12 +102,12 @@ def path(view: View) -> Chart:
         f"{signed(last - first)} points. A figure moves it by how far it differs from what was expected."
     )
     how += " Hatched bars are revisions." * bool((steps["kind"] == "revision").any())
-    how += " Stages named by their data are replayed from revised figures." * any(
+    how += " Stages named by their data are a replay of today's figures." * any(
         "data" in each for each in steps.index
     )
     drawn = path_figure(steps, all_labels(view.panel), _UNITS[rate])
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
-    return Chart(title, how, drawn, steps, view.source(bars=False), 520 if view.scene.narrow else 460)
+    return Chart(title, how, drawn, steps, view.source(bars=False), 580 if view.scene.narrow else 460)
 
 
 def to_come(view: View) -> html.Section:
@@ -123,9 +123,9 @@ def to_come(view: View) -> html.Section:
     for spec in (each for each in view.panel.all_series if each.name in expected):
         held = levels[spec.name].dropna()
         course, own = pd.concat([held, expected[spec.name].dropna()]), expected[spec.name].dropna()
-        changes = {day: f" ({figure(change, held, '+')})" for day, change in course.diff()[own.index].items()}
+        changes = {day: figure(change, held, "+") for day, change in course.diff()[own.index].items()}
         cells = [
-            figure(own[day], held) + changes[day] * takes_changes(held, spec)
+            [figure(own[day], held), html.Small(changes[day] * takes_changes(held, spec))]
             if day in own
             else html.Span(f"Out: {figure(held[day], held)}" if day in held else "", className="how")
             for day in periods

@@ -66,8 +66,8 @@ def test_a_call_and_a_crossing_are_each_sent_once_and_the_url_is_never_shown(
     monitors, keyless, cyclescope, caplog
 ):
     caplog.set_level(logging.DEBUG)
-    keyless.publish(-2)
-    keyless.publish(-2)
+    for _ in range(4):
+        keyless.publish(-1.5)
     keyless.failure, keyless.failing = "server_error", "hook"
     cyclescope("refresh")
     assert "could not be sent" in cyclescope.told and "s3cret" not in cyclescope.told + caplog.text

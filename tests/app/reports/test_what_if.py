@@ -54,7 +54,7 @@ def test_the_figures_later_published_give_what_the_refresh_gives(short_run, tmp_
     assert supposed.index.iloc[-1] != short_run.results.index.iloc[-1]
     steps, ends = path_table(run, pd.Timestamp("2026-07"), "annual"), supposed.open_nowcasts["nowcast"]
     assert steps["nowcast"].iloc[0] + steps["effect"].sum() == pytest.approx(ends.iloc[0])
-    assert set(steps.loc[steps.index.str.startswith("Update"), "series"]) == {*names, ""}
+    assert set(steps.loc[steps.index[-1], "series"]) == {*names, ""}
 
 
 def test_typing_what_the_model_expects_leaves_the_nowcast_alone(short_run):

@@ -171,3 +171,11 @@ def test_an_economy_with_quarterly_or_unadjusted_figures_gets_a_panel_that_can_b
 def test_too_few_series_are_refused():
     with pytest.raises(DataError, match="1 usable series for DEU"):
         panel_of({PRODUCTION: made_up_economy()[PRODUCTION]})
+
+
+def test_the_oecds_file_reads_alike_after_a_spreadsheet_has_saved_it_and_a_bad_figure_is_named(germany):
+    text = oecd_csv("DEU", made_up_economy()).decode()
+    saved = text.replace(",", ";").replace(".", ",").encode("utf-16")
+    assert economy_panel(Oecd("DEU", saved)).fingerprint == germany.fingerprint
+    with pytest.raises(DataError, match=r"row 2: .*in column OBS_VALUE"):
+        economy_panel(Oecd("DEU", text.replace(",A,", "x1,A,", 1).encode()))
