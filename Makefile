@@ -1,18 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -P -m pytest -n 3 --dist worksteal
+PYTEST := OMP_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
+  $(BIN)/python -P -m pytest -n 3 --dist worksteal
 TORCH := $(shell grep '^torch==' requirements.txt)
 # On Linux the default torch is a CUDA build of several gigabytes.
 CPU_INDEX := $(if $(filter Linux,$(shell uname)),--index-url https://download.pytorch.org/whl/cpu)
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test test-lowest lint check-wheel browser shipped-run regime-network
+.PHONY: run test test-all test-lowest lint check-wheel browser shipped-run regime-network
 
 run: .venv/installed
 	$(BIN)/cyclescope serve $(ARGS)
 
 test: .venv/installed-dev browser
+	$(PYTEST) -m "not slow" $(ARGS)
+
+# With the long flows in the browser, the real processes and the longer trainings.
+test-all: .venv/installed-dev browser
 	$(PYTEST) $(ARGS)
 
 # The same tests, with the lowest versions that we declare laid over the pinned ones.

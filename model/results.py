@@ -93,9 +93,13 @@ class Results:
 
     @cached_property
     def open_nowcasts(self) -> pd.DataFrame | None:
-        """None without a target, or with too little of it."""
+        """None without a target, with too little of it, or if the series end a year before it does."""
+        if self.target is None or self.target.index[-1] >= self.inputs.every.index[-1] + pd.DateOffset(
+            years=1
+        ):
+            return None
         with suppress(TooLittleError):
-            return None if self.target is None else nowcasts(self.inputs, open_quarters(self.inputs))
+            return nowcasts(self.inputs, open_quarters(self.inputs))
 
     @property
     def settings(self) -> Settings:

@@ -23,6 +23,8 @@ def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) 
             before = Glance.of(held) if held and comparable else None
             monitor.readings.propose(_reading(run, before, readings))
         monitor.runs.publish(run, name, asked_for)
+    if held and run.panel.source.kind == "file" and held.results.names != run.results.names:
+        monitor.change(daily=None, failing_since=None, failure=None)  # they were about other series
 
 
 def _reading(run: Run, before: Glance | None, earlier: list[Reading]) -> Reading:

@@ -13,7 +13,7 @@ from ...data.sources.download import Download
 from ...data.sources.files import Files
 from ...data.sources.fred import Fred
 from ...data.sources.fred_client import api_key
-from ...data.sources.fred_md import FredMd
+from ...data.sources.fred_md import FredMd, are_its_files
 from ...data.sources.oecd import Oecd
 from ...data.sources.oecd_series import indicator_sheet
 from ...data.sources.source import Source, foreign
@@ -58,7 +58,9 @@ def source_of(monitor: Monitor, panel: Panel, name: str | None = None) -> Source
 
 
 def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOptions) -> Source:
-    """The OECD's own file, fetched by hand, is read as if we had fetched it."""
+    """A keyless source's own file, fetched by hand, keeps the monitor on that source."""
+    if panel.source.kind in ("snapshot", "fred", "fred-md") and are_its_files(uploads):
+        return FredMd(uploads)
     area, first = monitor.facts.oecd, uploads[0][1]
     if area and panel.source.kind == "oecd" and indicator_sheet(first):
         return Oecd(area, first, panel.quarterly)
@@ -137,7 +139,7 @@ def _applied(old: Run, run_id: str, panel: Panel, report: Report, compute: Compu
 @contextmanager
 def _noting(monitor: Monitor, source: Source) -> Iterator[None]:
     """Only what comes over the network counts as a check, or as a failure."""
-    asked = isinstance(source, Fred | FredMd) or (isinstance(source, Oecd) and source.content is None)
+    asked = isinstance(source, Fred) or (isinstance(source, Download) and not source.fetched_by_hand)
     try:
         yield
     except Exception as error:

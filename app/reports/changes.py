@@ -19,6 +19,7 @@ def moved(run: Run, before: Glance | None) -> str:
     if news:
         start, end = (news.before, news.before_date), (news.after, news.after_date)
         parts = pd.Series(news.releases) + pd.Series(news.revisions)
+        parts["the new period, as it was expected"] = news.passage
     else:
         start, end = zip(results.index.iloc[-2:], results.dates[-2:], strict=True)
         parts = results.contributions[results.names].diff().iloc[-1]
@@ -31,6 +32,7 @@ def moved(run: Run, before: Glance | None) -> str:
         said.append(f"The recession probability {'stayed' if was == has else f'went from {was} to'} {has}.")
     steps = pd.DataFrame([step for step in run.path if step.quarter == now.quarter])
     if now.nowcast is not None and len(steps) > 1:
+        steps["series"] = steps["series"].replace("", "new estimates of the model")
         steps["effect"] = steps["nowcast"].diff()
         same = news and before and before.quarter == now.quarter
         since = steps.index[:-1][steps["kind"].iloc[:-1].eq("estimate") | steps["replayed"].iloc[:-1]].max()
@@ -39,7 +41,7 @@ def moved(run: Run, before: Glance | None) -> str:
         said.append(
             f"{opening} nowcast of {QUARTERLY.name(now.quarter)} went "
             f"from {growth(now.nowcast - own['effect'].sum())} to {growth(now.nowcast)}"
-            f"{_largest(run, own[own['series'] != ''].groupby('series')['effect'].sum())}."
+            f"{_largest(run, own.groupby('series')['effect'].sum())}."
         )
     return " ".join(said)
 

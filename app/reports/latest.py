@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.periods import Frequency
+from ...data.periods import QUARTERLY, Frequency
 from ...model.regimes.calls import CALL_RULE, calls
 from ...model.studies.backtest.scores import revision_range
 from ..store.monitors import Monitor
@@ -19,6 +19,7 @@ from .wording import all_labels, chance, joined, labels_of
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
+MOST_OPEN_QUARTERS = 3  # of the target, unpublished without remark
 ENDED_MONTHS = 6  # by which a series of the index may trail the others without remark
 LATE_PERIODS = 2  # by which a supporting series may trail the index without remark
 _FELT = 0.02  # in log-odds
@@ -122,6 +123,9 @@ def warnings(run: Run) -> list[str]:
         if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
             label = all_labels(run.panel)[str(name)]
             found.append(f"The probability lacks {label}, whose figures end in {frequency.name(ends)}.")
+    spec, waiting = run.panel.target_spec, run.results.open_nowcasts
+    if spec and waiting is not None and len(waiting) > MOST_OPEN_QUARTERS:
+        found.append(f"The nowcast lacks {spec.label} from {QUARTERLY.name(waiting.index[0])} on.")
     return found
 
 

@@ -1,6 +1,5 @@
 """Figures that a visitor supposes, and what would follow from them. Nothing here is stored."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -19,8 +18,9 @@ from .wording import figure, unit_of
 MOST_AHEAD = 3  # figures for one series
 _ENDED = pd.DateOffset(months=12)
 _WILD = 12  # times a series' median move
-_MULTIPLES = {"": 1, "%": 1, "k": 1e3, "m": 1e6}
-_FIGURE = re.compile(r"([+-]?)(?:([1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?)|(\d*[.,]?\d+))([%km]?)", re.ASCII)
+_MULTIPLES = {"": 1, "%": 1, "k": 1e3, "m": 1e6, "bn": 1e9}
+_COUNTED_IN = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
+_FIGURE = re.compile(r"([+-]?)(?:([1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?)|(\d*[.,]?\d+))(%|k|m|bn|)", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def takes_changes(held: pd.Series, spec: SeriesSpec) -> bool:
 
 def _level(text: str, held: pd.Series, spec: SeriesSpec) -> float:
     """A plain number is the figure, and a signed one its change."""
-    plain = re.sub(r"^ (?=\d)", "+", text.replace("−", "-").lower())  # a URL reads a plus as a space
+    plain = re.sub(r"^ (?=\d)", "+", re.sub("[−–]", "-", text).lower())  # a URL reads a plus as a space
     if len(text) > 30 or not (found := _FIGURE.fullmatch("".join(plain.split()))):
         raise AppError(f"{spec.label}: {quoted(text.strip())} is not a figure. Write it like 104.2 or -0.5%.")
     sign, grouped, decimal, suffix = found.groups()
@@ -86,11 +86,14 @@ def _level(text: str, held: pd.Series, spec: SeriesSpec) -> float:
     if suffix == "%" and spec.transform == "log_diff":
         level = last * (1 + number / 100)
     else:
-        number *= _MULTIPLES[suffix]
+        unit = next((size for word, size in _COUNTED_IN.items() if word in unit_of(spec).lower()), 1)
         # People count jobs and homes in ones, and agencies in thousands.
-        in_ones = suffix in ("k", "m") or abs(number) >= (1000 if change else 100 * abs(last))
-        level = last * change + number / (1000 if in_ones and "thousand" in unit_of(spec).lower() else 1)
-    if spec.transform == "log_diff" and not (level > 0 and abs(math.log(level / last)) < math.log(50)):
+        in_ones = _MULTIPLES[suffix] > 1 or (
+            unit == 1000 and abs(number) >= (1000 if change else 100 * abs(last))
+        )
+        level = last * change + number * _MULTIPLES[suffix] / (unit if in_ones else 1)
+    in_logs = spec.transform == "log_diff"
+    if (takes_changes(held, spec) and level <= 0) or (in_logs and not 1 / 50 < level / last < 50):
         raise AppError(
             f"{spec.label} cannot go from {figure(last, held)} to {figure(level, held)}. Write a change with "
             "its sign, like +0.3%."

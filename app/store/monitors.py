@@ -25,7 +25,7 @@ from .runs import RunStore
 MAIN = "main"
 MOST_MONITORS = 100
 LONGEST_MONITOR_NAME = 40
-_FILE = "monitor.json"
+_FILE, _COPY = "monitor.json", "monitor-copy.json"
 _STUDIES = ("backtests", FOLDER)
 
 
@@ -53,8 +53,9 @@ class Monitor:
 
     @cached_property
     def facts(self) -> Facts:
-        with suppress(OSError, ValueError):
-            return Facts.model_validate(json.loads((self.home.root / _FILE).read_bytes()))
+        for name in (_FILE, _COPY):
+            with suppress(OSError, ValueError):
+                return Facts.model_validate(json.loads(patiently((self.home.root / name).read_bytes)))
         return Facts(name=self.id)
 
     @property
@@ -87,7 +88,8 @@ class Monitor:
             content = self.now().facts.model_copy(update=facts).model_dump_json()
             for leftover in self.home.root.glob(".*.tmp"):
                 leftover.unlink()
-            replace_file(self.home.root / _FILE, content.encode())
+            for name in (_FILE, _COPY):
+                replace_file(self.home.root / name, content.encode())
 
     def what_goes(self) -> str:
         """The question to ask before it is removed."""

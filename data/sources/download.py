@@ -17,11 +17,14 @@ from .source import Source
 
 _ENDED = pd.DateOffset(months=12)  # behind the newest series
 _FAR, _CALM = 8, 4  # in robust standard deviations
-_SMALLEST_SPLICE, _SMALLEST_NEW_BASE = 3, 15  # percent: within the held periods, and after them
+_SMALLEST_SPLICE = 3  # percent, in a period that had no such jump before
+_WITHDRAWN = pd.DateOffset(months=3)  # by which a series may fall short and still be published
 
 
 class Download(Source):
     name: str
+    fetched_by_hand = False  # so that a person has had the chance to look at it
+    smallest_new_base = 15  # percent: the jump in a new period that is taken for one
     start_again: str  # what to do when a series is lost for good
 
     @property
@@ -55,6 +58,8 @@ class Download(Source):
         try:
             yield
         except DataError as error:
+            if self.fetched_by_hand:
+                raise
             raise SourceError(
                 f"{error} Nothing was changed. You can download the file by hand from {self.by_hand} and "
                 "give it with --data FILE."
@@ -73,7 +78,7 @@ class Download(Source):
         for each in names:
             # One that trailed so far when the run was trained was chosen knowingly.
             trails = each in ends and ends[each] < ends.max() - _ENDED and held[each] >= held.max() - _ENDED
-            if each not in ends or ends[each] < held[each] or trails:
+            if each not in ends or ends[each] < held[each] - _WITHDRAWN or trails:
                 state = f"ends in {name(ends[each])}" if each in ends else "is missing"
                 raise DataError(
                     f"{each} {state} in {self.name}'s file, and seems discontinued. If that lasts, "
@@ -91,11 +96,15 @@ class Download(Source):
         revised = ((after - before).abs() > _SMALLEST_SPLICE) & (
             after.abs() > 2 * before.reindex(after.index).abs()
         )
-        jumped = (after.abs() > _SMALLEST_NEW_BASE) & (after.index > before.last_valid_index())
-        for day in sizes.index[alone & (revised | jumped).reindex(sizes.index)][:1]:
+        fresh = after[after.index > before.last_valid_index()]
+        lasts = abs(fresh.sum() + before.tail(2).sum()) > self.smallest_new_base / 2  # unlike a strike
+        jumped = (fresh.abs() > self.smallest_new_base).reindex(after.index, fill_value=False) & lasts
+        doubtful = sizes.index[alone & (revised | jumped).reindex(sizes.index)]
+        for day in [] if self.fetched_by_hand else doubtful[:1]:
             raise DataError(
                 f"{spec.name} jumps by {after[day]:+.0f}% in {old.frequency.name(day)} in {self.name}'s "
-                f"file, and seems rebased from there on. Wait for its whole history, or {self.start_again}."
+                f"file, and seems rebased from there on. Wait for its whole history. If the jump is real, "
+                "a file that you fetch yourself is taken as it is."
             )
         ratio = (new.levels[spec.name] / old.levels[spec.name]).median()
         return [f"{spec.name} is rebased, which leaves its growth as it is."] * bool(abs(ratio - 1) > 0.02)

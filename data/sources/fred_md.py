@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -30,6 +31,11 @@ class FredMd(Download):
     name = "FRED-MD"
     start_again = "train a run without it"
 
+    def __init__(self, files: Sequence[tuple[str, bytes]] = ()) -> None:
+        """The files that the user fetched, if any: FRED-MD's, and perhaps FRED-QD's."""
+        self.fetched_by_hand = bool(files)
+        self._given = {_is_quarterly(content): (name, content) for name, content in files}
+
     @property
     def by_hand(self) -> str:
         return FRED_MD.root + _PAGE
@@ -56,10 +62,18 @@ class FredMd(Download):
         table = read_tables([("FRED-MD.csv", content)], strict=False)
         frames, notes = [("FRED-MD", with_stand_ins(table.levels))], []
         try:
-            frames.append(("FRED-QD", _gdp(url)))
+            frames.append(("FRED-QD", _gdp(self._given[True][1] if True in self._given else self._twin(url))))
         except DataError:
-            notes.append("FRED-QD, which has GDP, could not be fetched.")
+            notes.append("GDP is in FRED-QD, a second file from the same page, which did not come.")
         return replace(table, levels=merge(frames), notes=notes)
+
+    def _twin(self, monthly: str) -> bytes:
+        url = re.sub(r"/monthly/(?=[^/]*$)", "/quarterly/", monthly.partition("?")[0]).replace(
+            "-md.csv", "-qd.csv"
+        )
+        if self.fetched_by_hand or url == monthly:
+            raise DataError("It has no quarterly twin.")
+        return FRED_MD.get(url, "FRED-QD", lambda status, body: csv_or_failure("FRED-QD", status, body))
 
     @cached_property
     def _vintage(self) -> str:
@@ -70,6 +84,8 @@ class FredMd(Download):
     @cached_property
     def _file(self) -> tuple[str, bytes]:
         """The one that the page links. Failing that, the usual names are tried, and last `current.csv`."""
+        if self.fetched_by_hand:
+            return self._given[False]
         months = pd.period_range(end=date.today(), periods=_GUESSED_MONTHS, freq="M")[::-1]
         names = [*(f"{month}-md.csv" for month in months), "current.csv"]
         guesses = [FRED_MD.url(_FOLDER + name) for name in names]
@@ -83,6 +99,16 @@ class FredMd(Download):
                 return url, found
             failures.append(found)
         raise SourceError(min(failures, key=lambda words: "no such file" in words))
+
+
+def are_its_files(files: Sequence[tuple[str, bytes]]) -> bool:
+    """One FRED-MD file as it is published, with or without one of FRED-QD."""
+    ours = all(content.lstrip(b"\xef\xbb\xbf").startswith(b"sasdate,") for _, content in files)
+    return ours and sorted(_is_quarterly(content) for _, content in files) in ([False], [False, True])
+
+
+def _is_quarterly(content: bytes) -> bool:
+    return US_TARGET.encode() in content.partition(b"\n")[0]
 
 
 def _unless_absent(status: int, body: bytes) -> bytes | str | Failure:
@@ -105,13 +131,7 @@ def _newest_link(page: str) -> list[str]:
     return [found[max(found)]] if found else []
 
 
-def _gdp(monthly_url: str) -> pd.DataFrame:
-    url = re.sub(r"/monthly/(?=[^/]*$)", "/quarterly/", monthly_url.partition("?")[0]).replace(
-        "-md.csv", "-qd.csv"
-    )
-    if url == monthly_url:
-        raise DataError("It has no quarterly twin.")
-    content = FRED_MD.get(url, "FRED-QD", lambda status, body: csv_or_failure("FRED-QD", status, body))
+def _gdp(content: bytes) -> pd.DataFrame:
     table = read_tables([("FRED-QD.csv", content)], strict=False)
     if US_TARGET not in table.quarterly:
         raise DataError(f"It lacks {US_TARGET}.")

@@ -44,6 +44,10 @@ class Oecd(Download):
     quarterly: bool = False
     name = "the OECD"
     start_again = "choose the series anew with --again"
+    smallest_new_base = 40  # since its file declares each base
+
+    def __post_init__(self) -> None:
+        self.fetched_by_hand = self.content is not None
 
     @property
     def by_hand(self) -> str:

@@ -54,6 +54,7 @@ INDICATORS = {
 UNADJUSTED = "_unadjusted"  # ends the name of a series that the OECD has not adjusted for seasons
 _UNITS = {"IX": "index", "PT_LF": "percent", "PB": "balance", "XDC": "national currency", "USD": "US dollars"}
 _VARIANT = ["ACTIVITY", "UNIT_MEASURE", "ADJUSTMENT", "TRANSFORMATION"]
+_PLENTY = 180  # periods
 _PLACE = "The OECD's file"
 _NEEDED = ["REF_AREA", "FREQ", "MEASURE", *_VARIANT, "TIME_PERIOD", "OBS_VALUE"]
 
@@ -119,10 +120,7 @@ def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[st
         own = own[own["quarterly"] == (key == "gdp" or (quarterly and own["quarterly"].any()))]
         own = own[own["TRANSFORMATION"].isin(["_Z"] if indicator.rate else ["_Z", "G1"])]
         for raw, same in own.groupby(own["ADJUSTMENT"] == "N"):
-            variants = [each for _, each in same.groupby(_VARIANT)]
-            best = max(
-                (each for each in variants if each["month"].max() > same["month"].max() - 6), key=_merit
-            )
+            best = _best([each for _, each in same.groupby(_VARIANT)])
             best = best.drop_duplicates("month", keep="last")
             name, values = (
                 key + UNADJUSTED * bool(raw),
@@ -142,16 +140,20 @@ def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[st
     return Table(_PLACE, merged, titles=titles, units=units), rebased
 
 
-def _merit(variant: pd.DataFrame) -> tuple:
-    """The total, a level, not in a foreign currency, and then the longest."""
-    first = variant.iloc[0]
-    total, level = first["ACTIVITY"] in ("_T", "_Z"), first["TRANSFORMATION"] == "_Z"
-    return total, level, first["UNIT_MEASURE"] != "USD", len(variant)
+def _best(variants: list[pd.DataFrame]) -> pd.DataFrame:
+    """Of those still published: the total, one of the longer, a level, and not in a foreign currency."""
+    newest = max(each["month"].max() for each in variants)
+    live = [each for each in variants if each["month"].max() > newest - 6]
+
+    def merit(variant: pd.DataFrame) -> tuple:
+        first, long = variant.iloc[0], len(variant) >= min(_PLENTY, max(map(len, live)) - 1)
+        total, level = first["ACTIVITY"] in ("_T", "_Z"), first["TRANSFORMATION"] == "_Z"
+        return total, long, level, first["UNIT_MEASURE"] != "USD", len(variant)
+
+    return max(live, key=merit)
 
 
 def _chained(percent: pd.Series, months: int) -> pd.Series:
-    """An index from the last unbroken run of growth rates."""
-    step = pd.DateOffset(months=months)
-    gaps = np.flatnonzero(np.diff(month_numbers(percent.index)) != months)
-    run = percent.iloc[gaps[-1] + 1 :] if len(gaps) else percent
-    return pd.concat([pd.Series(100.0, [run.index[0] - step]), 100 * (1 + run / 100).cumprod()])
+    """An index from growth rates. It is blank where one is missing, so that no growth is made up."""
+    start = month_dates(month_numbers(percent.index[:1]) - months)
+    return pd.concat([pd.Series(100.0, start), 100 * (1 + percent / 100).cumprod()])

@@ -52,6 +52,7 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     other.press("Retrain").sees("went on from the weights of")
 
 
+@pytest.mark.slow
 def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home, tmp_path):
     rng = np.random.default_rng(0)
     cycle = rng.normal(size=(90, 1)) * [1, 1, -1] + rng.normal(size=(90, 3)) / 3
@@ -104,6 +105,7 @@ def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home,
     assert RunStore(home).ids() == ["first"]
 
 
+@pytest.mark.slow
 def test_a_refresh_that_fails_and_then_succeeds(fred, serve, visit, home):
     server = serve(home.root, environment=fred.environment)
     tab = visit(server.url).open("data")
@@ -125,6 +127,7 @@ def test_a_refresh_that_fails_and_then_succeeds(fred, serve, visit, home):
     tab.open("data").enter("Or FRED ids, which need a key", "indpro, PAYEMS").sees("2 monthly series")
 
 
+@pytest.mark.slow
 def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, run, tmp_path):
     cut = [
         run.panel.levels[:month].assign(vintage=vintage)
@@ -151,6 +154,7 @@ def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, r
     assert tab.page.locator("[data-chart=lab-attention] .shapelayer path").count() > 0
 
 
+@pytest.mark.slow
 def test_the_page_says_when_the_worker_is_down(serve, visit, home):
     server = serve(home.root)
     tab, worker = visit(server.url).open(), server.child("jobs.worker")
@@ -161,6 +165,7 @@ def test_the_page_says_when_the_worker_is_down(serve, visit, home):
     expect(tab.page.locator("#outcome")).to_be_empty()
 
 
+@pytest.mark.slow
 @needs_nginx
 def test_behind_nginx_under_a_prefix_with_a_password(serve, visit, held, home, tmp_path):
     server = serve(home.root, "--prefix", "/cyclescope", environment={"CYCLESCOPE_PASSWORD": "open sesame"})
@@ -179,6 +184,7 @@ def test_behind_nginx_under_a_prefix_with_a_password(serve, visit, held, home, t
     tab.press("Retrain").sees("Training finished")
 
 
+@pytest.mark.slow
 def test_a_private_server_asks_for_the_password_first_and_again_after_lock(serve, visit, home):
     server = serve(home.root, "--private", environment={"CYCLESCOPE_PASSWORD": "open sesame"})
     tab = visit(server.url)

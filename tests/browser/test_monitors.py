@@ -3,12 +3,14 @@
 import re
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 from cyclescope.app.jobs.publishing import publish
 from cyclescope.app.store.monitors import Facts, Monitors
 
 
+@pytest.mark.slow
 def test_monitors_are_overlaid_switched_renamed_and_removed(serve, visit, home, short_run, keyless):
     for name in ("Canada", "Japan"):
         with Monitors(home).founding(name.lower(), Facts(name=name)) as monitor:

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from cyclescope.app.reports.wording import signed
 from cyclescope.app.store.records import shipped_record
 
+pytestmark = pytest.mark.slow
+
 
 def assert_drawn(drawn, exported, count):
     assert len(drawn) == count

@@ -14,6 +14,7 @@ from cyclescope.model.transformer import attention
 from cyclescope.model.transformer.bands import bands
 
 
+@pytest.mark.slow
 def test_the_default_index_marks_recessions_and_april_2020(us_panel):
     results, months = fit(us_panel.growth, members=5), slice("1968-01", "2026-02")
     ours, linear = (
@@ -35,6 +36,7 @@ def assert_no_drift(results):
         assert abs(errors.mean()) < 0.1 and (errors**2).mean() < 1.01**2 * (outcome**2).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["broad", "paper"])
 def test_the_other_presets_fall_in_recessions(preset):
     panel = load_panel(preset=preset)

@@ -9,6 +9,7 @@ def earlier(us_panel):
     return fit(us_panel.growth[:"2010"], members=3, jobs=1)
 
 
+@pytest.mark.slow
 def test_a_few_epochs_from_earlier_weights_do_as_well_as_a_whole_training(us_panel, earlier):
     growth = us_panel.growth[:"2012"]
     warm = fit(growth, warm_start=earlier, members=3, jobs=1)

@@ -45,7 +45,11 @@ def headline(view: View) -> html.Section:
         for day, row in at_rate(leading(results.open_nowcasts), rate).iterrows()
     ]
     last, value = results.target.index[-1], at_rate(float(results.target.iloc[-1]), rate)
-    old = [html.Span(each, className="stale") for each in warnings(view.run) if "data are old" in each]
+    old = [
+        html.Span(each, className="stale")
+        for each in warnings(view.run)
+        if each.startswith(("The data", "The nowcast"))
+    ]
     return html.Section(
         [
             html.P(nowcast_sentence(view.run, rate), className="summary"),
@@ -60,8 +64,10 @@ def headline(view: View) -> html.Section:
 
 def _how_to_add(view: View) -> html.Section:
     if spec := view.panel.target_spec:
-        words = f"{spec.label} and the series have under {FEWEST_QUARTERS} ordinary quarters in common."
-        return card("No nowcast yet", html.P(f"{words} Import a longer history."))
+        words = f"{spec.label} and the series have under {FEWEST_QUARTERS} ordinary quarters in common"
+        return card(
+            "No nowcast yet", html.P(f"{words}, or the series end long before it. Import more figures.")
+        )
     steps = [
         [
             nav_link("Import your files", view.link("data")),

@@ -8,7 +8,7 @@ from dash import html
 from ....data.periods import QUARTERLY
 from ...errors import AppError
 from ...reports.nowcast import RATES, at_rate, growth, leading
-from ...reports.what_if import Outcome, Supposed, open_series, what_if
+from ...reports.what_if import Outcome, Supposed, open_series, takes_changes, what_if
 from ...reports.wording import figure, percent, signed, unit_of
 from ...store.run import Run
 from ...web import controls
@@ -28,6 +28,7 @@ def boxes(view: View) -> html.Section:
             held.index[-1] + pd.DateOffset(months=view.frequency.months), short=True
         )
         hint = f"Last: {figure(held.iloc[-1], held)}"
+        following += " (the figure, not its change)" * (not takes_changes(held, spec))
         fields.append(controls.text_box(view, PREFIX + spec.name, f"{spec.label}, {following}", place, hint))
     how = (
         "Type a series' next figure and press Enter. With a sign it is a change, like −50,000 for payrolls "

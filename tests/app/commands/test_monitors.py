@@ -111,3 +111,18 @@ def test_nothing_is_fetched_by_itself_without_a_key_until_daily_updates_are_on(m
     for _ in range(2):
         Worker(monitors.home)._schedule_refresh()
     assert [job.request for job in JobQueue(monitors.home).jobs()] == [{"daily": True, "monitor": "other"}]
+
+
+def test_fred_mds_file_fetched_by_hand_keeps_the_monitor_on_that_source(
+    monitors, cyclescope, keyless, tmp_path
+):
+    keyless.publish()
+    (tmp_path / "2026-09-md.csv").write_bytes(keyless.fred_md())
+    cyclescope("refresh", "--data", tmp_path / "2026-09-md.csv")
+    assert "GDP is in FRED-QD" in cyclescope.told and keyless.requests == []
+    assert monitors.main.runs.glance().credit.startswith("FRED-MD vintage 2026-09")
+
+
+def test_a_damaged_monitor_file_loses_nothing(monitors, other):
+    (other.home.root / "monitor.json").write_text('{"na')
+    assert [each.name for each in monitors.all()] == ["main", "Q & A"]

@@ -40,6 +40,7 @@ def test_a_killed_worker_comes_back_and_nothing_is_lost(home):
     assert outcomes[-1].state == "done" and outcomes[-1].attempts == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["ctrl-c", "sigterm", "sigkill"])
 def test_stopping_the_server_stops_every_process_and_the_job_waits_for_the_next_start(home, pooled, how):
     queue = JobQueue(home)
@@ -56,6 +57,7 @@ def test_stopping_the_server_stops_every_process_and_the_job_waits_for_the_next_
     assert "Traceback" not in server.log.read_text()
 
 
+@pytest.mark.slow
 def test_cancel_ends_the_jobs_processes_and_the_command_line_can_train_beside_the_server(home, pooled):
     queue, store = JobQueue(home), RunStore(home)
     long, short = queue.submit("train", LONG), queue.submit("train", SHORT)
@@ -76,6 +78,7 @@ def test_cancel_ends_the_jobs_processes_and_the_command_line_can_train_beside_th
         wait_for(lambda: f"train {short.id} done" in server.log.read_text(), "the log", 10)
 
 
+@pytest.mark.slow
 def test_with_a_key_a_first_start_brings_the_data_up_to_date_and_never_logs_the_key(tmp_path, fred):
     fred.publish("AWHMAN", 0.2)
     with LiveServer(tmp_path / "empty", environment=fred.environment) as server:

@@ -87,6 +87,7 @@ def test_every_figure_is_valid_plotly_and_has_data_to_export(home, query):
         json.dumps(chart.figure, allow_nan=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("frequency", "count", "chronology"),
     [

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cyclescope.app.reports.calls import AS_MADE, IN_HINDSIGHT, calls_to_show
+from cyclescope.app.reports.first_readings import first_readings
 from cyclescope.app.reports.latest import summary
 from cyclescope.app.store.records import shipped_record
 
@@ -15,13 +16,13 @@ def years(calls):
 def test_a_call_that_only_todays_data_give_is_not_shown_where_the_record_covers_it(run):
     log_odds = np.where(run.results.dates.year == 2022, 3, run.results.arrays["log_odds"])
     run = replace(run, results=replace(run.results, arrays=run.results.arrays | {"log_odds": log_odds}))
-    shown, words = calls_to_show(run, shipped_record())
+    shown, words = calls_to_show(run, first_readings(run, shipped_record(), [])["probability"])
     assert years(shown[AS_MADE])[-2:] == [2008, 2020] and max(years(shown[IN_HINDSIGHT])) < 1976
     assert "real-time record" in words
 
     fewer = replace(run, panel=replace(run.panel, other_series=run.panel.other_series[:1]))
     for other, record in ((fewer, shipped_record()), (run, replace(shipped_record(), real_time=False))):
-        shown, words = calls_to_show(other, record)
+        shown, words = calls_to_show(other, first_readings(other, record, [])["probability"])
         assert list(shown) == [IN_HINDSIGHT] and 2022 in years(shown[IN_HINDSIGHT])
         assert "computed from today's data" in words
 

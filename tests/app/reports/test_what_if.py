@@ -18,6 +18,7 @@ from cyclescope.app.web.access import Rules
         ("PAYEMS", "−50", lambda last: last - 50),
         ("PAYEMS", " 120k", lambda last: last + 120),
         ("PAYEMS", "159,001", lambda last: 159_001),
+        ("RRSFS", "–1.5bn", lambda last: last - 1500),
         ("HOUST", "1.3m", lambda last: 1300),
         ("ICSA", "230k", lambda last: 230_000),
         ("INDPRO", "-0,5 %", lambda last: 0.995 * last),

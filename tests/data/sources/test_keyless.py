@@ -179,3 +179,22 @@ def test_the_oecds_file_reads_alike_after_a_spreadsheet_has_saved_it_and_a_bad_f
     assert economy_panel(Oecd("DEU", saved)).fingerprint == germany.fingerprint
     with pytest.raises(DataError, match=r"row 2: .*in column OBS_VALUE"):
         economy_panel(Oecd("DEU", text.replace(",A,", "x1,A,", 1).encode()))
+
+
+def test_a_strike_or_a_tax_rise_is_no_change_of_base(keyless, us_panel, germany):
+    keyless.publish()
+    keyless.publish()
+    keyless.us.loc["2026-08-01", "INDPRO"] *= 0.8
+    assert refreshed(us_panel, FredMd()).growth["INDPRO"].iloc[-1] > 20
+    retail = keyless.economies["DEU"][RETAIL]
+    retail[pd.Timestamp("2026-10")] = 0.84 * retail.iloc[-1]
+    assert refreshed(germany, Oecd("DEU")).growth["retail_sales"].iloc[-1] < -16
+
+
+def test_a_long_history_of_growth_beats_a_short_one_of_levels_and_a_gap_in_it_stays_a_gap(germany):
+    series = made_up_economy()
+    series["M,TOVM,GR,G47,Y,G1"] = 100 * series[RETAIL].pct_change()
+    series |= {RETAIL: series[RETAIL]["2022":], GDP: series[GDP].drop(pd.Timestamp("2025-07"))}
+    panel = panel_of(series)
+    assert np.allclose(panel.growth, germany.growth, atol=1e-3, equal_nan=True)
+    assert np.allclose(panel.target, germany.target.drop(pd.to_datetime(["2025-07", "2025-10"])))

@@ -48,6 +48,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed_midway(cluster, local):
     client, processes = cluster
     killed = []
