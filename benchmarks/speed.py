@@ -23,6 +23,7 @@ from plain_network import PlainNetwork
 from playwright.sync_api import sync_playwright
 
 from cyclescope.app.jobs.queue import JobQueue
+from cyclescope.app.reports.changes import moved
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
 from cyclescope.data import load_panel
@@ -133,6 +134,9 @@ def retrain(baseline_members: int) -> None:
     regimes = calibrate(shipped_network(), series, index, load_panel().recessions)
     regimes.read(series, index, results.arrays["contributions"][:, 0])
     print(f"The regime network: {(time.perf_counter() - began) / whole:.1%} of it")
+    began = time.perf_counter()
+    moved(run, None)
+    print(f"The nowcast and its path: {(time.perf_counter() - began) / whole:.1%} of it")
     print(f"Peak memory of all processes together: {max(memory) / 1e9:.2f} GB")
 
     if not baseline_members:

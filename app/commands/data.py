@@ -77,10 +77,11 @@ def train(
     name, options = checked_name(name), shared.read_options(date_order, decimal, encoding, sheet)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
     shaped = any([fred, series, supporting, target, transform, sign, seasonal, bridge, recessions, prior])
-    if shaped and not (data or fred) and own and own.query and held and not is_of_fred(held.panel):
-        raise AppError(f"Without --data these options mean US series, which {own.name} does not follow.")
-    # With no data named, main takes the preset's, and any other monitor keeps its own.
-    kept = start or (held if own and own.query and not data and preset != "broad" else None)
+    # With no data named, a preset's US series are meant, unless another monitor than main follows others.
+    keeps_its_own = own and own.query and held and not (data or fred or is_of_fred(held.panel))
+    if keeps_its_own and shaped:
+        raise AppError(f"These options need the data too, since {into.name} is not of US series. Add --data.")
+    kept = start or (held if keeps_its_own else None)
     panel = (
         _grown(own, kept.panel, data or [], options)
         if own and kept and not shaped
