@@ -122,7 +122,8 @@ def retrain(baseline_members: int) -> None:
                 return not queue.get(job.id).open
 
             wait_for(finished, "the retrain", 3600, every=0.1)
-            job, results = queue.get(job.id), RunStore(home).open(job.id).results
+            job, run = queue.get(job.id), RunStore(home).open(job.id)
+            results = run.results
             doomed = queue.submit("train", {"settings": {"seed": 1}})
             wait_for(lambda: queue.get(doomed.id).fraction > 0, "training")
             cancelled = time.time()
