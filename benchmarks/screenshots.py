@@ -14,7 +14,7 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SHOTS = {
     "overview": ("", "light", 900),
     "overview-dark": ("?range=max&measure=ma3", "dark", 900),
-    "nowcast": ("nowcast?if.PAYEMS=-50,000", "light", 1750),
+    "nowcast": ("nowcast?if.PAYEMS=-50,000", "light", 1990),
     "world": ("world", "light", 1250),
     "recessions": ("recessions?recession=2007-12", "light", 1150),
     "attention": ("attention?month=2008-12&from=2005-01", "light", 1230),
@@ -29,5 +29,5 @@ if __name__ == "__main__":
             page = browser.new_page(viewport={"width": 1280, "height": height}, color_scheme=theme)
             page.goto(f"{server.url}/{path}")
             page.wait_for_selector("html:not(.busy) .main-svg")
-            page.wait_for_timeout(2000)
+            page.wait_for_timeout(4000)
             page.screenshot(path=IMAGES / f"{name}.png")

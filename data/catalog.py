@@ -67,7 +67,7 @@ def catalog_name(name: str) -> str:
 
 
 def label_of(name: str) -> str:
-    return US_SERIES[name].label if name in US_SERIES else name
+    return US_SERIES[name].label if name in US_SERIES else "GDP" if name == "gdp" else name
 
 
 def preset_series(preset: str) -> tuple[str, ...]:

@@ -23,7 +23,7 @@ from ..web.widgets import card, change_button, field, nav_link, table
 def runs(view: View) -> Any:
     rows = [_row(listing, view) for listing in view.monitor.runs.listings()]
     header = ["Name", "Run", "Preset", "Members", "Data through", "Actions"]
-    how = "The pages show the active run. Runs made by a refresh are pruned to the newest ten, unless named."
+    how = "The pages show the active run. Runs made by an update are pruned to the newest ten, unless named."
     return card("Runs", table("Runs", header, rows, numbers_from=len(header)), how=how) if rows else None
 
 

@@ -102,7 +102,7 @@ def choices(view: View) -> html.Div:
 def path(view: View) -> Chart:
     quarter, rate = _quarter(view), view.choice("rate", RATES)
     steps = path_table(view.run, quarter, rate)
-    first, last = steps["nowcast"].iloc[[0, -1]]
+    first, last = steps["nowcast"].iloc[[0, -1]].round(2)
     how = (
         f"From {growth(first, 2)} to {growth(last, 2)}. The bars add up to that change, "
         f"{signed(last - first)} points. A figure moves it by how far it differs from what was expected."
