@@ -7,7 +7,6 @@ from ...data.prepare.breaks import break_notes
 from ..figures.index import series_figure
 from ..forms import own_series, updating
 from ..reports.latest import warnings
-from ..reports.series import all_growth
 from ..reports.wording import ROLES, description, growth_titles, source_line, treatment, without_flags
 from ..web import controls
 from ..web.sections import Chart, Page, Section
@@ -50,7 +49,7 @@ def sources(view: View) -> html.Section:
 
 def growth(view: View) -> Chart:
     axis = view.window()
-    shown = all_growth(view.panel).loc[axis.first : axis.last]
+    shown = view.results.inputs.every.loc[axis.first : axis.last]
     figure = series_figure(shown, growth_titles(view.panel), axis)
     how = (
         "Each series after its transform, before it is standardised. A break in a line is a gap in the data."

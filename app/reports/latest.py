@@ -41,7 +41,7 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
         "probability": _newest(results.probability),
         "call": _call(run),
         "provisional": bool(results.provisional.iloc[-1]),
-        "unpublished": [name for name, value in run.panel.growth.iloc[-1].items() if pd.isna(value)],
+        "unpublished": [name for name, value in run.results.inputs.growth.iloc[-1].items() if pd.isna(value)],
         "revision_range": revision
         and {"level": 0.9, "low": newest + revision[0], "high": newest + revision[1]},
         "summary": summary(run),
@@ -77,7 +77,7 @@ def summary(run: Run) -> str:
     )
     pace = next((words for limit, words in paces if mean < limit), "well above")
     move = "was little changed" if abs(change) < 0.25 else "rose" if change > 0 else "fell"
-    published = run.panel.growth.iloc[-1].dropna().index
+    published = run.results.inputs.growth.iloc[-1].dropna().index
     parts = run.results.contributions[published].diff().iloc[-1] * np.sign(change)
     led = abs(change) >= 0.25 and parts.max() > 0
     cause = f", led by {labels_of(run.panel)[str(parts.idxmax())]}" if led else ""
@@ -114,11 +114,11 @@ def warnings(run: Run) -> list[str]:
         found.append(f"The data are old: they end in {frequency.name(last)}, {age // 30} months ago.")
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
         found.append(f"The weights are old: they were trained through {frequency.name(run.trained_through)}.")
-    for name, growth in run.panel.growth.items():
+    for name, growth in run.results.inputs.growth.items():
         if (ends := growth.dropna().index[-1]) < last - pd.DateOffset(months=ENDED_MONTHS):
             label = labels_of(run.panel)[str(name)]
             found.append(f"The index lacks {label}, whose figures end in {frequency.name(ends)}.")
-    for name, growth in run.panel.supporting.items():
+    for name, growth in run.results.supporting.items():
         ends = growth.dropna().index[-1]
         if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
             label = all_labels(run.panel)[str(name)]

@@ -3,8 +3,9 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -44,11 +45,21 @@ class Record:
 
     def is_of(self, run: Run) -> bool:
         """Whether it tested this run's data. Names alone do not tell: any country has its "production"."""
+        if run not in self._tested:
+            self._tested[run] = self._has_the_data_of(run)
+        return self._tested[run]
+
+    @cached_property
+    def _tested(self) -> WeakKeyDictionary[Run, bool]:
+        """Every page asks, and the answer takes longer than the page."""
+        return WeakKeyDictionary()
+
+    def _has_the_data_of(self, run: Run) -> bool:
         if self.series != run.results.names:
             return False
         if self.panel is None:
             return move_together(self.readings.groupby("date")["final_kalman"].last(), run.results.kalman)
-        ours, theirs = self.panel.growth, run.panel.growth
+        ours, theirs = self.panel.growth, run.results.inputs.growth
         same_settings = (self.panel.series, self.panel.frequency) == (run.panel.series, run.panel.frequency)
         return same_settings and all(move_together(ours[name], theirs[name]) for name in self.series)
 
@@ -61,7 +72,7 @@ class Record:
             return None if regimes else readings["probability"]
         if regimes is None:
             return readings["index_probability"]
-        same = self.panel is not None and set(self.panel.supporting) == set(run.panel.supporting)
+        same = self.panel is not None and _supporting(self.panel) == _supporting(run.panel)
         return readings["probability"] if same else None
 
     @property
@@ -157,6 +168,10 @@ def _record(record_id: str, stored: dict) -> Record:
     facts = str(stored["created"]), stored["command"], bool(stored["real_time"]), list(stored["series"])
     panel = Panel.from_dict(stored["panel"]) if stored.get("panel") else None
     return Record(record_id, *facts, settings, chronology, readings, panel)
+
+
+def _supporting(panel: Panel) -> set[str]:
+    return {spec.name for spec in panel.in_role("supporting")}
 
 
 def as_columns(table: pd.DataFrame) -> dict:

@@ -9,7 +9,7 @@ from dash import html
 
 from ....data.periods import MONTHLY
 from ...figures.parts import Axis
-from ...reports.wording import all_labels, bars_line, differences_words, joined
+from ...reports.wording import bars_line, differences_words, joined
 from ...store.records import SHIPPED, Record
 from ...web import controls
 from ...web.view import View
@@ -78,9 +78,8 @@ def about(view: View) -> html.Section:
         "is the newest of its "
         "vintage, from a model retrained yearly on the data and recession dates published by then."
     )
-    if record.panel and len(supporting := record.panel.supporting.columns):
-        labels = all_labels(record.panel)
-        also = joined([labels[each] for each in supporting])
+    if record.panel and (supporting := record.panel.in_role("supporting")):
+        also = joined([each.label for each in supporting])
         words += f" The probability also reads {also}, where a vintage has them."
     cautions = view.monitor.records.problems()
     if not record.real_time:
