@@ -47,6 +47,11 @@ class Provenance:
     description: str
     retrieved: str | None = None
 
+    @property
+    def is_freds(self) -> bool:
+        """Whether the figures are FRED's, by whichever way they came."""
+        return self.kind in ("snapshot", "fred", "fred-md")
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:

@@ -65,24 +65,23 @@ def home(copy_home, tmp_path):
     return copy_home(tmp_path / "home")
 
 
-@pytest.fixture
-def fred(monkeypatch):
+def _standing_in(stand_in, monkeypatch):
     monkeypatch.setattr(http, "RETRY_WAITS", (0, 0))
     monkeypatch.setattr(http, "RATE_LIMIT_WAITS", (0, 0))
-    with FredStandIn() as server:
-        for name, value in server.environment.items():
+    with stand_in:
+        for name, value in stand_in.environment.items():
             monkeypatch.setenv(name, value)
-        yield server
+        yield stand_in
+
+
+@pytest.fixture
+def fred(monkeypatch):
+    yield from _standing_in(FredStandIn(), monkeypatch)
 
 
 @pytest.fixture
 def keyless(monkeypatch):
-    monkeypatch.setattr(http, "RETRY_WAITS", (0, 0))
-    monkeypatch.setattr(http, "RATE_LIMIT_WAITS", (0, 0))
-    with KeylessStandIn() as server:
-        for name, value in server.environment.items():
-            monkeypatch.setenv(name, value)
-        yield server
+    yield from _standing_in(KeylessStandIn(), monkeypatch)
 
 
 @pytest.fixture

@@ -12,12 +12,12 @@ import re
 import threading
 from dataclasses import dataclass
 from datetime import date
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 import pandas as pd
+from stand_in import Handler, StandIn
 
 from cyclescope.data.catalog import US_SERIES
 from cyclescope.data.recessions import NBER
@@ -53,10 +53,11 @@ class _Script:
     times: float
 
 
-class FredStandIn:
+class FredStandIn(StandIn):
     """`series` maps ids to levels and may be changed at any time; NaN is served as "."."""
 
     def __init__(self):
+        super().__init__(_Handler)
         self.key = "0123456789abcdefghijklmnopqrstuv"
         levels = Snapshot().fetch(list(US_SERIES)).levels
         self.series = {name: levels[name].dropna() for name in levels.columns}
@@ -64,19 +65,10 @@ class FredStandIn:
         self.requests = []  # the series id of each request, in order
         self._scripts = []
         self._lock = threading.Lock()
-        self._closing = threading.Event()
 
-    def __enter__(self):
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
-        self._server.stand_in = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}/fred"
-        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._closing.set()
-        self._server.shutdown()
-        self._server.server_close()
+    @property
+    def url(self):
+        return f"http://{self.host}/fred"
 
     @property
     def environment(self):
@@ -146,13 +138,13 @@ def _observations(series, failure):
     return "\n".join(['<?xml version="1.0" encoding="utf-8" ?>', head, *sent, "</observations>"]).encode()
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _Handler(Handler):
     def do_GET(self):
         fred, address = self.server.stand_in, urlsplit(self.path)
         query = dict(parse_qsl(address.query))
         failure = fred._scripted(query.get("series_id"))
         if failure == "hang":
-            fred._closing.wait(120)
+            fred.closing.wait(120)
         if failure in ("hang", "dropped"):
             return
         status, body = fred._answer(address.path, query, failure)
@@ -161,6 +153,3 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[: len(body) // 2] if failure == "cut" else body)
-
-    def log_message(self, *_):
-        """Silent, because the request line holds the key."""

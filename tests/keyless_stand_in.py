@@ -4,11 +4,10 @@ It shows that the clients cope with the replies that others describe, not that t
 """
 
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pandas as pd
+from stand_in import Handler, StandIn
 
 from cyclescope.data.catalog import US_SERIES
 from cyclescope.data.sources.snapshot import Snapshot
@@ -69,24 +68,14 @@ def oecd_csv(area, series, new_base=None):
     return "\r\n".join([_HEADER, *np.random.default_rng(0).permutation(rows), ""]).encode()
 
 
-class KeylessStandIn:
+class KeylessStandIn(StandIn):
     """`us`, `vintage` and `economies` may be changed at any time. `failure` names how requests fail."""
 
     def __init__(self):
+        super().__init__(_Handler)
         self.us, self.vintage = Snapshot().fetch(list(US_SERIES)).levels.copy(), "2026-08"
         self.economies, self.new_base = {"DEU": made_up_economy()}, None
         self.failure, self.failing, self.requests, self.alerts = None, "", [], []
-
-    def __enter__(self):
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
-        self._server.stand_in = self
-        self.host = f"127.0.0.1:{self._server.server_port}"
-        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
 
     @property
     def environment(self):
@@ -139,7 +128,7 @@ def _database(levels, code_rows):
     return "\n".join([header, *(name + ",5" * levels.shape[1] for name in code_rows), rows]).encode()
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _Handler(Handler):
     def do_GET(self):
         own = self.server.stand_in
         own.requests.append((self.path, self.headers["User-Agent"]))
@@ -158,6 +147,3 @@ class _Handler(BaseHTTPRequestHandler):
         own.alerts += [message] * (not refused)
         self.send_response(500 if refused else 200)
         self.end_headers()
-
-    def log_message(self, *_):
-        pass

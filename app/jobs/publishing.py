@@ -20,7 +20,7 @@ def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) 
             run = replace(run, steps=held.steps)  # the nowcast does not depend on the weights
         if (asked_for or held is None) and not (readings and readings[-1].fingerprint == data):
             comparable = held and held.results.names == run.results.names and held.panel.fingerprint != data
-            before = Glance.of(held) if held and comparable else None
+            before = held.glance if held and comparable else None
             monitor.readings.propose(_reading(run, before, readings))
         monitor.runs.publish(run, name, asked_for)
     if held and run.panel.source.kind == "file" and held.results.names != run.results.names:
@@ -28,7 +28,7 @@ def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) 
 
 
 def _reading(run: Run, before: Glance | None, earlier: list[Reading]) -> Reading:
-    said, told = Glance.of(run), before
+    said, told = run.glance, before
     if before and earlier and earlier[-1].series == run.results.names:  # a retrain since then said nothing
         told = replace(before, probability=earlier[-1].probability, call=earlier[-1].call)
     return Reading(

@@ -59,7 +59,7 @@ def source_of(monitor: Monitor, panel: Panel, name: str | None = None) -> Source
 
 def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOptions) -> Source:
     """A keyless source's own file, fetched by hand, keeps the monitor on that source."""
-    if panel.source.kind in ("snapshot", "fred", "fred-md") and are_its_files(uploads):
+    if panel.source.is_freds and are_its_files(uploads):
         return FredMd(uploads)
     area, first = monitor.facts.oecd, uploads[0][1]
     if area and panel.source.kind == "oecd" and indicator_sheet(first):

@@ -15,7 +15,7 @@ _FELT = 0.005
 
 def moved(run: Run, before: Glance | None) -> str:
     """Since the previous data if this run is an update of them, and else since the period before."""
-    results, name, news, now = run.results, run.panel.frequency.name, run.news, Glance.of(run)
+    results, name, news, now = run.results, run.panel.frequency.name, run.news, run.glance
     if news:
         start, end = (news.before, news.before_date), (news.after, news.after_date)
         parts = pd.Series(news.releases) + pd.Series(news.revisions)

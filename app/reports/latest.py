@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.periods import QUARTERLY, Frequency
-from ...model.regimes.calls import CALL_RULE, calls
+from ...model.regimes.calls import CALL_RULE, open_call
 from ...model.studies.backtest.scores import revision_range
 from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
@@ -141,6 +141,5 @@ def _newest(values: pd.Series | None) -> float | None:
 def _call(run: Run) -> dict[str, Any] | None:
     if run.results.probability is None:
         return None
-    made = calls(run.results.probability)
-    active = bool(made) and made[-1].end is None
-    return {"active": active, "since": f"{made[-1].start:%Y-%m-%d}" if active else None, "rule": CALL_RULE}
+    call = open_call(run.results.probability)
+    return {"active": call is not None, "since": call and f"{call.start:%Y-%m-%d}", "rule": CALL_RULE}

@@ -8,15 +8,11 @@ import pandas as pd
 from ...data.panel import growth_of, transformed
 from ...data.periods import QUARTERLY
 from ...model.nowcast.bridge import estimate_bridge
+from ...model.nowcast.quarters import leading
 from ..store.run import Run
 
 T = TypeVar("T", float, pd.Series, pd.DataFrame)
 RATES = {"annual": "Annualised", "quarter": "Not annualised"}
-
-
-def leading(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows that matter: the current quarter, and before it the last one until it is published."""
-    return table.tail(2)
 
 
 def latest_nowcast(run: Run) -> dict[str, Any] | None:

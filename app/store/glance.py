@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...data import Panel
 from ...data.periods import Frequency, month_dates, month_numbers
-from ...model.regimes.calls import calls
-from .run import Run
+from ...model import Results
+from ...model.nowcast.quarters import leading
+from ...model.regimes.calls import open_call
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +27,18 @@ class Glance:
     nowcast: float | None
 
     @classmethod
-    def of(cls, run: Run) -> "Glance":
-        results, source, chances = run.results, run.panel.source, run.results.probability
-        made, table = [] if chances is None else calls(chances), results.open_nowcasts
-        first = None if table is None else table["nowcast"].tail(2)
+    def of(cls, created: str, panel: Panel, results: Results) -> "Glance":
+        source, chances, table = panel.source, results.probability, results.open_nowcasts
+        first = None if table is None else leading(table)["nowcast"]
         return cls(
-            run.created,
+            created,
             source.kind,
             source.description,
-            run.panel.frequency.months,
+            panel.frequency.months,
             f"{results.dates[-1]:%Y-%m-%d}",
             results.index.tolist(),
             None if chances is None else float(chances.iloc[-1]),
-            None if chances is None else bool(made) and made[-1].end is None,
+            None if chances is None else open_call(chances) is not None,
             None if first is None else f"{first.index[0]:%Y-%m-%d}",
             None if first is None else float(first.iloc[0]),
         )

@@ -14,7 +14,9 @@ from ...model import Results, fit
 from ...model.inputs import Inputs
 from ...model.news import News
 from ...model.nowcast.path import Step, replayed_path
+from ...model.nowcast.quarters import leading
 from ...model.settings import EARLIER, Settings, make_settings
+from .glance import Glance
 
 PACKAGE = "the package"
 _DEFAULTS_OF_FORMAT_1 = EARLIER | {"epochs": 40, "learning_rate": 0.003}
@@ -43,10 +45,14 @@ class Run:
         return own.model_copy(update={name: getattr(today, name) for name in untouched})
 
     @cached_property
+    def glance(self) -> Glance:
+        return Glance.of(self.created, self.panel, self.results)
+
+    @cached_property
     def path(self) -> tuple[Step, ...]:
         """How the nowcasts of the newest two quarters came about."""
         table = self.results.open_nowcasts
-        quarters = [] if table is None else table.index[-2:]
+        quarters = [] if table is None else leading(table).index
         return self.steps or tuple(
             step for each in quarters for step in replayed_path(self.results.inputs, each)
         )

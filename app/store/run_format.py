@@ -59,7 +59,7 @@ def to_files(run: Run) -> dict[str, bytes]:
         _tensors(results.arrays),
     )
     files: dict[str, bytes] = dict(zip(_PARTS, parts, strict=True))
-    files[_GLANCE] = _json(asdict(Glance.of(run)))
+    files[_GLANCE] = _json(asdict(run.glance))
     if model.regimes:
         files[_REGIMES] = model.regimes.network.to_bytes()
     manifest = {
@@ -113,7 +113,7 @@ def read_glance(folder: Path) -> Glance:
     try:
         return Glance(**json.loads(_verified(folder, _GLANCE, manifest)))
     except (AppError, *DAMAGE):
-        return Glance.of(read_run(folder))
+        return read_run(folder).glance
 
 
 def read_settings(stored: dict, owner: str) -> Settings:

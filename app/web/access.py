@@ -4,8 +4,6 @@ import hashlib
 import hmac
 import logging
 import os
-import threading
-import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,8 +13,8 @@ from flask import request, session
 
 from ..errors import AppError
 from .address import Address, host_name, is_loopback
+from .pace import Pace
 
-ATTEMPTS_EACH, ATTEMPTS_IN_ALL, ATTEMPT_SECONDS = 5, 30, 60
 _PROXY_HEADERS = ("X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP", "Forwarded", "Via")
 log = logging.getLogger("access")
 
@@ -32,9 +30,8 @@ class Rules:
 class Access:
     def __init__(self, address: Address, rules: Rules) -> None:
         self.rules, self._on_loopback = rules, is_loopback(address.host)
-        self._failures: deque[tuple[float, str]] = deque(maxlen=ATTEMPTS_IN_ALL)
+        self._failures = Pace(5, 30, "Too many wrong passwords. Wait a minute, then try again.")
         self._known: deque[str] = deque(maxlen=100)  # addresses that have given the right password
-        self._counting = threading.Lock()
 
     @property
     def can_unlock(self) -> bool:
@@ -87,13 +84,9 @@ class Access:
 
     def _check(self, *spellings: str) -> None:
         visitor, password = request.remote_addr or "", self.rules.password
-        with self._counting:
-            recent = [who for when, who in self._failures if when > time.monotonic() - ATTEMPT_SECONDS]
-            crowded = len(recent) >= ATTEMPTS_IN_ALL and visitor not in self._known
-            if crowded or recent.count(visitor) >= ATTEMPTS_EACH:
-                raise AppError("Too many wrong passwords. Wait a minute, then try again.")
+        with self._failures.turn(trusted=visitor in self._known) as count:
             if password is None or not any(_same(each, password) for each in spellings):
-                self._failures.append((time.monotonic(), visitor))
+                count()
                 log.warning("Wrong password from %s", visitor)
                 raise AppError("That is not the password.")
             if visitor not in self._known:

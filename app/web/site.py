@@ -21,7 +21,7 @@ class Site:
         # Whichever callback writes, and however it was registered, the visitor's rights are checked.
         self.home = home = replace(home, guard=self.access.require)
         self.monitors, self.inputs, self.queue = Monitors(home), InputStore(home), JobQueue(home)
-        self.what_ifs = Pace("what-ifs", each=30, in_all=120)
+        self.what_ifs = Pace(30, 120, "Visitors may try 30 what-ifs a minute. Wait, then try again.")
 
     def monitor_at(self, address: dict) -> Monitor:
         """The one that the browser's URL names."""

@@ -68,7 +68,7 @@ class Fred(Source):
 def is_of_fred(panel: Panel) -> bool:
     """Whether its series go by FRED's ids."""
     known = all(spec.name in KNOWN_SERIES for spec in panel.series) and not panel.quarterly
-    return known or panel.source.kind in ("snapshot", "fred", "fred-md")
+    return known or panel.source.is_freds
 
 
 def fred_id(name: str) -> str:

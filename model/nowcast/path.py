@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..inputs import Inputs, months_a_period
 from .bridge import Bridge, estimate_bridge
-from .quarters import QUARTER, open_quarters
+from .quarters import QUARTER, leading, open_quarters
 
 Kind = Literal["start", "release", "revision", "estimate"]
 
@@ -46,7 +46,7 @@ def continued_path(path: Sequence[Step], old: Inputs, new: Inputs, day: date) ->
     before, after, steps = estimate_bridge(old), estimate_bridge(new), []
     dates = old.every.index.union(new.every.index)
     held, fresh = old.every.reindex(dates), new.every.reindex(dates, columns=old.every.columns)
-    for quarter in open_quarters(new)[-2:]:
+    for quarter in leading(open_quarters(new)):
         earlier = [step for step in path if pd.Timestamp(step.quarter) == quarter]
         if not earlier:
             steps += replayed_path(new, quarter)

@@ -1,6 +1,7 @@
 """Which quarters are nowcast, and the table of them."""
 
 from contextlib import suppress
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from ..inputs import Inputs, months_a_period
 from .bridge import BANDS, TooLittleError, by_quarter, estimate_bridge, log_growth, over_a_quarter, percent
 
+Rows = TypeVar("Rows", pd.Index, pd.DatetimeIndex, pd.DataFrame)
 COLUMNS = ["nowcast", *BANDS, "actual"]
 QUARTER = pd.DateOffset(months=3)
 _MOST_PAST, _MOST_OPEN = 100, 40  # quarters
@@ -27,6 +29,11 @@ def open_quarters(inputs: Inputs, today: pd.Timestamp | None = None) -> pd.Datet
     return pd.date_range(first, quarter_of(today or following), freq="QS", unit="us", name="date")[
         -_MOST_OPEN:
     ]
+
+
+def leading(quarters: Rows) -> Rows:
+    """Of the open quarters, or their rows: the current one, and the one before it until that is published."""
+    return quarters[-2:]
 
 
 def nowcasts(inputs: Inputs, quarters: pd.DatetimeIndex) -> pd.DataFrame:

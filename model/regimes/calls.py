@@ -34,6 +34,11 @@ def calls(readings: pd.Series) -> list[Call]:
     return found
 
 
+def open_call(readings: pd.Series) -> Call | None:
+    """The one that stands after the last reading."""
+    return next((call for call in calls(readings) if call.end is None), None)
+
+
 def in_call(readings: pd.Series) -> pd.Series:
     """1 from the reading that starts a call until the one that ends it."""
     inside = pd.Series(0, index=readings.index, name="call")

@@ -8,7 +8,7 @@ from dash import html
 
 from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import FEWEST_QUARTERS
-from ....model.nowcast.quarters import QUARTER, in_target_units
+from ....model.nowcast.quarters import QUARTER, in_target_units, leading
 from ...figures.nowcast import growth_figure, path_figure
 from ...reports.latest import warnings
 from ...reports.nowcast import (
@@ -17,7 +17,6 @@ from ...reports.nowcast import (
     band,
     expected_levels,
     growth,
-    leading,
     nowcast_sentence,
     path_table,
 )

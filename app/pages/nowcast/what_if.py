@@ -6,8 +6,9 @@ import pandas as pd
 from dash import html
 
 from ....data.periods import QUARTERLY
+from ....model.nowcast.quarters import leading
 from ...errors import AppError
-from ...reports.nowcast import RATES, at_rate, growth, leading
+from ...reports.nowcast import RATES, at_rate, growth
 from ...reports.what_if import Outcome, Supposed, open_series, takes_changes, what_if
 from ...reports.wording import figure, percent, signed, unit_of
 from ...store.run import Run
@@ -68,7 +69,8 @@ def outcome(view: View) -> html.Section:
 @lru_cache(maxsize=16)
 def _outcome(site: Site, run: Run, typed: tuple[tuple[str, str], ...]) -> Outcome:
     if site.access.refusal():
-        site.what_ifs.take_turn()
+        with site.what_ifs.turn() as count:
+            count()
     return what_if(run, dict(typed))
 
 
@@ -86,7 +88,7 @@ def _rows(view: View, found: Outcome, rate: str) -> list[list]:
         rows.append(["Recession probability", *cells(chances, dates)])
     before, after = (each.open_nowcasts for each in both)
     if before is not None and after is not None:
-        for quarter in leading(after).index:
+        for quarter in leading(after.index):
             figures = (at_rate(each["nowcast"], rate).get(quarter) for each in (before, after))
             said = [html.B("–" if each is None else growth(each, 2)) for each in figures]
             rows.append([f"Nowcast of {QUARTERLY.name(quarter)}", *said])

@@ -14,7 +14,6 @@ from cyclescope.app.jobs import alerts
 from cyclescope.app.jobs.publishing import publish
 from cyclescope.app.reports.changes import events
 from cyclescope.app.store import runs
-from cyclescope.app.store.glance import Glance
 
 
 def titles(keyless):
@@ -84,8 +83,7 @@ def test_a_call_and_a_crossing_are_each_sent_once_and_the_url_is_never_shown(
 
 def test_the_end_of_a_call_and_a_fall_below_half_are_events(short_run):
     high, low, calm = (
-        replace(Glance.of(short_run), probability=p, call=c)
-        for p, c in ((0.9, True), (0.3, True), (0.1, False))
+        replace(short_run.glance, probability=p, call=c) for p, c in ((0.9, True), (0.3, True), (0.1, False))
     )
     assert events(high, low) == ["The recession probability fell below 50%"]
     assert events(low, calm) == ["The recession call has ended"] and events(calm, calm) == []

@@ -1,0 +1,26 @@
+"""What the stand-ins for outside services share: a server on loopback that lasts for a `with` block."""
+
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+class Handler(BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        """Silent, because a request line may hold a key."""
+
+
+class StandIn:
+    def __init__(self, handler):
+        self._handler, self.closing = handler, threading.Event()
+
+    def __enter__(self):
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), self._handler)
+        self._server.stand_in = self
+        self.host = f"127.0.0.1:{self._server.server_port}"
+        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self._server.shutdown()
+        self._server.server_close()
