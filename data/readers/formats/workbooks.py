@@ -22,9 +22,13 @@ def read_workbook(name: str, content: bytes, allowance: Allowance) -> list[Sheet
 
 
 def _read_xlsx(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    # Properties are skipped: openpyxl refuses a whole file for a time like the Philadelphia Fed's "T 9:58".
+    reader.valid_files = [part for part in reader.valid_files if not part.startswith("docProps/")]
+    reader.read()
+    book = reader.wb
     check_sheet_count(name, len(book.worksheets))
     epoch = _MAC_EPOCH if book.epoch.year == 1904 else EXCEL_EPOCH
     sheets = []

@@ -1,7 +1,9 @@
 """Files with many vintages, as the backtest reads them and as training does."""
 
 import gzip
+import re
 import shutil
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -59,6 +61,18 @@ def test_a_column_a_vintage(tmp_path, label, older, frequency, period):
     assert "4 vintages of M2. The newest, 2000-01, was taken." in table.notes[0]
     with pytest.raises(DataError, match="has vintages of M2, and none of OTHER"):
         read_vintages(path, ["OTHER"], ReadOptions())
+
+
+def test_a_malformed_time_among_a_workbooks_properties_does_no_harm(tmp_path):
+    truth = history("M2", MONTHS)
+    with zipfile.ZipFile(workbook(tmp_path / "sound.xlsx", truth, "M2{0:%y}M{1}")) as sound:
+        parts = {name: sound.read(name) for name in sound.namelist()}
+    parts["docProps/core.xml"], times = re.subn(rb"T\d\d:", b"T 9:", parts["docProps/core.xml"])
+    assert times
+    with zipfile.ZipFile(tmp_path / "m.xlsx", "w") as published:
+        for name, content in parts.items():
+            published.writestr(name, content)
+    assert_same(read_vintages(tmp_path / "m.xlsx", ["M2"], ReadOptions()), truth)
 
 
 def test_vintages_may_go_on_in_the_next_sheet(tmp_path):
