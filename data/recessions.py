@@ -43,11 +43,11 @@ class Chronology:
 
     def indicator(self, dates: pd.DatetimeIndex) -> pd.Series:
         """USREC's convention: 1 from the period after the peak through the trough."""
-        inside = pd.Series(0, index=dates, name="recession")
+        inside = np.zeros(len(dates), np.int64)
         for recession in self.recessions:
             after_peak = dates > recession.peak
             inside[after_peak if recession.trough is None else after_peak & (dates <= recession.trough)] = 1
-        return inside
+        return pd.Series(inside, dates, name="recession")
 
     def announced_by(self, day: pd.Timestamp) -> tuple["Chronology", pd.Timestamp]:
         """The recessions as known on a day, and the last month whose label could be trusted then."""

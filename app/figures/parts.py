@@ -128,7 +128,9 @@ def over_time(traces: list[Trace], axis: Axis, units: str, y: dict | None = None
     }
 
 
-def clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis, limit: float = WILD) -> bool:
+def clip(
+    figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis, limit: float = WILD, narrow: bool = False
+) -> bool:
     """Fit the y axis to ordinary values, and label those of `lead` that it cuts. False if none is wild."""
     wild = lead[lead.abs() > limit]
     values = np.concatenate([lead, np.ravel(others)])
@@ -142,7 +144,7 @@ def clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis, limit: 
             worst = wild.index[0]
             listed = beyond[beyond.abs().nlargest(3).index].sort_index()
             # To the left where there is room, since the calm comes before a shock.
-            late = (worst - axis.first) / (axis.last - axis.first) > 0.3
+            late = (worst - axis.first) / (axis.last - axis.first) > (0.5 if narrow else 0.3)
             words = "<br>".join(
                 f"{arrow} {axis.name(when)}: {signed(value, 1)}" for when, value in listed.items()
             )

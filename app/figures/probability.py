@@ -18,11 +18,12 @@ _SHARES = {
 
 def probability_figure(probabilities: pd.DataFrame, made: Mapping[str, Sequence[Call]], axis: Axis) -> Figure:
     """The first column is the main one, and a second is for comparison. Later kinds of call are fainter."""
-    styles = ((INDEX, 1.8, {"fill": "tozeroy", "fillcolor": faded(INDEX, 0.1)}), (KALMAN, 1.2, {}))
+    main = {"fill": "tozeroy", "fillcolor": faded(INDEX, 0.1), "legendrank": 1}
+    styles = ((INDEX, 1.8, main), (KALMAN, 1.2, {}))
     traces = [
         line(values, str(name), colour, width, **more)
         for (name, values), (colour, width, more) in zip(probabilities.items(), styles, strict=False)
-    ]
+    ][::-1]  # so that the main one lies on top
     for (name, own), colour in zip(made.items(), (ALARM, faded(ALARM, 0.4)), strict=False):
         seen = [call for call in own if call.start <= axis.last and (call.end or axis.last) >= axis.first]
         if x := [moment for call in seen for moment in (x_of(call.start), x_of(call.end or axis.last), None)]:

@@ -24,7 +24,8 @@ def form(view: View) -> html.Section:
         field(
             "Vintages",
             dbc.Checklist(view.site.inputs.vintage_names(), value=[], id="vintages"),
-            "Ticked files are joined. With none, today's data are replayed with the usual publication lags.",
+            "Add files below, and tick those to join. With none, today's data are replayed with the usual "
+            "publication lags.",
         ),
         field("Members", dbc.Input(id="backtest-members", placeholder="As in the run"), "Fewer are quicker."),
         field("Epochs", dbc.Input(id="backtest-epochs", placeholder="As in the run")),

@@ -53,7 +53,7 @@ def form(view: View) -> html.Section:
         field(
             "Start from",
             select("train-start", STARTS),
-            "Its weights need only a few epochs when the data have grown a little.",
+            "From trained weights, a few epochs do when the data have grown a little.",
         ),
         field("Name", dbc.Input(id="run-name", maxlength=LONGEST_NAME), "Optional."),
     ]

@@ -12,8 +12,7 @@ def first_readings(run: Run, record: Record | None, readings: list[Reading]) -> 
     own, replayed = own_readings(run, readings), record and record.first_readings(run)
     if record is None or replayed is None:
         return own
-    index = record.readings.drop_duplicates("date").set_index("date")["index"]
-    past = pd.DataFrame({"index": index, "probability": replayed})
+    past = pd.DataFrame({"index": record.by_date["index"], "probability": replayed})
     return pd.concat([past, own[own.index > past.index.max()]])
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 
 from ...data.periods import QUARTERLY, Frequency
 from ...model.regimes.calls import CALL_RULE, open_call
-from ...model.studies.backtest.scores import revision_range
 from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
 from ..store.records import Record
@@ -30,7 +29,7 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
     results, index = run.results, run.results.index
     newest = float(index.iloc[-1])
     effects = results.probability_effects
-    revision = record and revision_range(record.readings)
+    revision = record and record.revision_range
     return {
         "run": run.id,
         "date": f"{results.dates[-1]:%Y-%m-%d}",
@@ -115,11 +114,11 @@ def warnings(run: Run) -> list[str]:
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
         found.append(f"The weights are old: they were trained through {frequency.name(run.trained_through)}.")
     for name, growth in run.results.inputs.growth.items():
-        if (ends := growth.dropna().index[-1]) < last - pd.DateOffset(months=ENDED_MONTHS):
+        if (ends := _end(growth)) < last - pd.DateOffset(months=ENDED_MONTHS):
             label = labels_of(run.panel)[str(name)]
             found.append(f"The index lacks {label}, whose figures end in {frequency.name(ends)}.")
     for name, growth in run.results.supporting.items():
-        ends = growth.dropna().index[-1]
+        ends = _end(growth)
         if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
             label = all_labels(run.panel)[str(name)]
             found.append(f"The probability lacks {label}, whose figures end in {frequency.name(ends)}.")
@@ -132,6 +131,10 @@ def warnings(run: Run) -> list[str]:
 def unpublished_words(run: Run, names: list[str]) -> str:
     labels = labels_of(run.panel)
     return f"Not yet published, and filled in: {joined([labels[name] for name in names])}."
+
+
+def _end(values: pd.Series) -> pd.Timestamp:
+    return values.index[np.flatnonzero(~np.isnan(values.to_numpy()))[-1]]
 
 
 def _newest(values: pd.Series | None) -> float | None:

@@ -16,6 +16,7 @@ from ...data.periods import Frequency
 from ...data.recessions import Chronology
 from ...model.settings import Settings
 from ...model.studies.backtest.replay import COLUMNS
+from ...model.studies.backtest.scores import revision_range
 from ..errors import AppError
 from .home import Home, patiently
 from .run import Run
@@ -43,6 +44,15 @@ class Record:
     def frequency(self) -> Frequency:
         return Frequency.of(pd.DatetimeIndex(self.readings["date"]))
 
+    @cached_property
+    def by_date(self) -> pd.DataFrame:
+        """The first reading of each period."""
+        return self.readings.drop_duplicates("date").set_index("date")
+
+    @cached_property
+    def revision_range(self) -> tuple[float, float] | None:
+        return revision_range(self.readings)
+
     def is_of(self, run: Run) -> bool:
         """Whether it tested this run's data. Names alone do not tell: any country has its "production"."""
         if run not in self._tested:
@@ -65,7 +75,7 @@ class Record:
 
     def first_readings(self, run: Run) -> pd.Series | None:
         """The probabilities read at the time, if this is a real-time test of the run's series and method."""
-        regimes, readings = run.results.model.regimes, self.readings.drop_duplicates("date").set_index("date")
+        regimes, readings = run.results.model.regimes, self.by_date
         if not (self.real_time and self.settings.preset == run.results.settings.preset and self.is_of(run)):
             return None
         if "index_probability" not in readings:  # stored by release 911e2e3, whose method that column is
@@ -75,7 +85,7 @@ class Record:
         same = self.panel is not None and _supporting(self.panel) == _supporting(run.panel)
         return readings["probability"] if same else None
 
-    @property
+    @cached_property
     def labels(self) -> pd.Series | None:
         """Today's recession label for each reading; None if there is no probability to score."""
         if self.chronology is None or self.readings["probability"].isna().all():

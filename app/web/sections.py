@@ -100,8 +100,8 @@ def clipped(
     limit: float = WILD,
 ) -> str:
     """Keep a wild period from flattening a long view. Returns the words that say so, if it did."""
-    full = view.switch("full")
-    return CLIPPED if not full and len(lead) > shortest and clip(figure, lead, others, axis, limit) else ""
+    wanted = not view.switch("full") and len(lead) > shortest
+    return CLIPPED if wanted and clip(figure, lead, others, axis, limit, view.scene.narrow) else ""
 
 
 def graph(graph_id: Any, figure: Figure, height: int, view: View, zooms: bool = False) -> dcc.Graph:

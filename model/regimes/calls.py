@@ -24,12 +24,12 @@ def calls(readings: pd.Series) -> list[Call]:
     """Apply `CALL_RULE` to probabilities in the order in which they were read."""
     found: list[Call] = []
     known, previous = readings.dropna(), np.nan
-    for date, reading in zip(pd.DatetimeIndex(known.index), known, strict=True):
+    for place, reading in enumerate(known.tolist()):
         if found and found[-1].end is None:
             if reading < OVER and previous < OVER:
-                found[-1] = Call(found[-1].start, date)
+                found[-1] = Call(found[-1].start, known.index[place])
         elif reading >= SURE or (reading >= LIKELY and previous >= LIKELY):
-            found.append(Call(date, None))
+            found.append(Call(known.index[place], None))
         previous = reading
     return found
 
