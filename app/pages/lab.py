@@ -81,9 +81,9 @@ def _axis(experiment: Experiment, view: View) -> Axis:
     return Axis(first, first + span - 1, experiment.downturns)
 
 
-def _source(experiment: Experiment) -> str:
+def _source(experiment: Experiment, bars: bool = True) -> str:
     stored = experiment.stored
-    shading = " Grey: the true downturn regime." if stored["regimes"] else ""
+    shading = " Grey: the true downturn regime." if bars and stored["regimes"] else ""
     return (
         f"Simulated: process {stored['process']}, seed {stored['seed']}, λ = {stored['prior_weight']:g}, "
         f"{stored['members']} members.{shading}"
@@ -169,7 +169,12 @@ def loss_against_fit(experiment: Experiment, _view: View) -> Chart:
     )
     how = "A dot is one member after one epoch. Early stopping works if a lower loss goes with a higher Fit."
     return Chart(
-        "Validation loss against Fit", how, loss_against_fit_figure(points), points, _source(experiment), 280
+        "Validation loss against Fit",
+        how,
+        loss_against_fit_figure(points),
+        points,
+        _source(experiment, bars=False),
+        280,
     )
 
 
