@@ -132,7 +132,7 @@ def refreshed(panel: Panel, source: Source) -> Panel:
         chronology = panel.chronology
         if chronology is not None and chronology.name == NBER_NAME:
             chronology = source.nber(chronology)
-        return updated(panel, table, source.provenance, chronology)
+        return updated(panel, table, source.provenance, chronology, source.start_again)
 
     return source.update(panel, apply)
 

@@ -74,6 +74,7 @@ class KeylessStandIn(StandIn):
     def __init__(self):
         super().__init__(_Handler)
         self.us, self.vintage = Snapshot().fetch(list(US_SERIES)).levels.copy(), "2026-08"
+        self.quarterly_link, self.quarterly_file = "2099-01.csv", None
         self.economies, self.new_base = {"DEU": made_up_economy()}, None
         self.failure, self.failing, self.requests, self.alerts = None, "", [], []
 
@@ -110,14 +111,14 @@ class KeylessStandIn(StandIn):
             files = (
                 "monthly/2020-06.csv",
                 f"monthly/{self.vintage}-md.csv?sc_lang=en&amp;hash=1",
-                "quarterly/2099-01.csv",
+                f"quarterly/{self.quarterly_link}",
             )
             return 200, "".join(
                 f'<a href="https://elsewhere.invalid{FOLDER}/{file}">x</a>' for file in files
             ).encode()
         if path.partition("?")[0] == f"{FOLDER}/monthly/{self.vintage}-md.csv":
             return 200, self.fred_md()
-        if path == f"{FOLDER}/quarterly/{self.vintage}-qd.csv":
+        if path == f"{FOLDER}/quarterly/{self.quarterly_file or f'{self.vintage}-qd.csv'}":
             gdp = self.us[["GDPC1"]].dropna()
             return 200, _database(gdp.set_axis(gdp.index + pd.DateOffset(months=2)), ["factors", "transform"])
         return _REPLIES["not_found"]
@@ -143,7 +144,11 @@ class _Handler(Handler):
 
     def do_POST(self):
         own, message = self.server.stand_in, json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        refused = own.failure and own.failing == "hook"
+        failure = own.failing == "hook" and own.failure
+        refused = failure and failure != "hang"
         own.alerts += [message] * (not refused)
+        if failure == "hang":
+            own.closing.wait(120)
+            return
         self.send_response(500 if refused else 200)
         self.end_headers()

@@ -61,6 +61,7 @@ def train(
     from ...model.diagnostics import collapsed_members
     from ...model.settings import make_settings
     from ..jobs import actions
+    from ..jobs.updates import brought_up_to_date
     from ..reports.latest import summary
     from ..reports.nowcast import nowcast_sentence
     from ..reports.wording import source_line
@@ -101,6 +102,7 @@ def train(
             options=options,
         )
     )
+    panel = panel if kept and not shaped else brought_up_to_date(own, panel)
     understood = (
         f"  {spec.name}: {spec.transform}, sign {spec.sign:+}"
         + ", seasonally adjusted" * spec.seasonal

@@ -69,6 +69,9 @@ def add(
     into = (
         monitors.get(name) if again else Facts(name=monitors.free_name(name), oecd=source.area, daily=daily)
     )
+    if not isinstance(into, Facts) and into.facts.oecd != source.area:
+        follows = f"the OECD's {into.facts.oecd}" if into.facts.oecd else "no area of the OECD's"
+        raise AppError(f"{into.name} follows {follows}. Add {source.area} under a new name, without --again.")
     with progress_bar() as report:
         run = actions.add_economy(monitors.home, new_id(), source, into, settings, report, Compute(jobs))
     if again and daily:

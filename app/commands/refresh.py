@@ -30,6 +30,8 @@ def refresh(
     from ...data.readers.files import read_path
     from ...model.compute import Compute
     from ..jobs import updates
+    from ..jobs.publishing import start_with_shipped_run
+    from ..store.monitors import MAIN
     from ..store.run import new_id
 
     if source not in (None, *updates.SOURCES):
@@ -39,6 +41,8 @@ def refresh(
     if every:
         return _refresh_all(source, jobs)
     own, options = open_monitor(monitor), shared.read_options(date_order, decimal, encoding, sheet)
+    if own.id == MAIN and not (data or own.runs.ids()):
+        start_with_shipped_run(own)
     panel = active_run(own).panel
     if data:
         chosen = updates.from_files(own, panel, [*map(read_path, data)], options)

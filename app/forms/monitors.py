@@ -10,9 +10,10 @@ from ...data.sources.oecd_series import AREAS
 from ..errors import AppError
 from ..store.monitors import LONGEST_MONITOR_NAME, MAIN
 from ..web import controls
-from ..web.changes import ADDRESS, on_change, start_job
+from ..web.changes import ADDRESS, decode_uploads, on_change, start_job
 from ..web.sections import attributes
 from ..web.site import Site
+from ..web.uploads import drop_zone, wire_drop_zone
 from ..web.view import View
 from ..web.widgets import card, change_button, field, nav_link, select, why_locked
 
@@ -31,6 +32,12 @@ def adding(view: View) -> html.Section:
         html.Div(fields, className="fields narrow"),
         html.Div(
             [change_button("Add it", "economy", view), html.Span(own, className="how")], className="submit"
+        ),
+        html.Details(
+            [
+                html.Summary("If the OECD cannot be reached from here"),
+                drop_zone("economy", "Choose the country, and then its file from the OECD", view),
+            ]
         ),
         html.Div(id="economy-feedback"),
         how="Fetches the OECD's indicators and GDP, chooses among them, trains, and dates the recessions.",
@@ -66,13 +73,19 @@ def feedback(_: View) -> html.Div:
 def wire(app: Dash, site: Site) -> None:
     typed = (State(f"economy-{name}", "value") for name in ("area", "name", "daily"))
 
-    @on_change(app, site, "economy-feedback", Input("economy", "n_clicks"), *typed)
-    def add(_clicks: int, area: str, name: str | None, updates: str) -> Any:
+    wire_drop_zone(app, "economy")
+    asked = Input("economy", "n_clicks"), Input("economy-files", "data")
+
+    @on_change(app, site, "economy-feedback", *asked, *typed)
+    def add(_clicks: int, sent: dict, area: str, name: str | None, updates: str) -> Any:
         if area == "-":
             raise AppError("Choose a country first.")
         area = area_code(area)
         facts = {"name": site.monitors.free_name((name or "").strip() or AREAS.get(area, area)), "oecd": area}
-        return start_job(site, "economy", {"area": area, "new": facts | {"daily": updates == "daily"}})
+        request = {"area": area, "new": facts | {"daily": updates == "daily"}}
+        if ctx.triggered_id == "economy-files":
+            request["uploads"] = site.inputs.save_uploads(decode_uploads(sent))
+        return start_job(site, "economy", request)
 
     @on_change(app, site, "refresh-all-feedback", Input("refresh-all", "n_clicks"))
     def update_all(_clicks: int) -> Any:

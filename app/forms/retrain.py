@@ -48,7 +48,7 @@ def form(view: View) -> html.Section:
         field(
             "Data",
             select("train-data", data),
-            "US data come from FRED with a key, else from the snapshot." * american,
+            "US data come from FRED with a key, else from the newest figures held." * american,
         ),
         field(
             "Start from",
@@ -142,7 +142,8 @@ def _checked(
     ):
         panel = None  # from one US preset to another with other series
     if run and run.results.model.regimes is None and tuple(run.results.names) == wanted:
-        panel = None if run.panel.source.kind == "snapshot" else panel  # which now has supporting series
+        keyless = run.panel.source.kind in ("snapshot", "fred-md")
+        panel = None if keyless else panel  # the preset's own now has supporting series
     if start == "warm":
         check_warm_start(
             monitor.runs.require().results.model, list(panel.growth.columns) if panel else wanted, settings

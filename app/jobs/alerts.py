@@ -17,6 +17,9 @@ from ..store.monitors import Monitor
 VARIABLE = "CYCLESCOPE_NOTIFY"
 PATIENCE = 3 * 86_400  # seconds: of failing updates before an alert, and of trying to send one
 _NO_APPRISE = f"{VARIABLE} is set, but no alert can be sent without Apprise. Run: pip install apprise"
+_REFUSED = "An alert could not be sent, and will be tried again at the next update."
+_UNANSWERED = "A service did not answer an alert in time. It may have the alert, so that is not sent again."
+_ANSWER_SECONDS = 15.0  # well above the time to connect, so that the wait tells which of the two ran out
 
 
 def wanted() -> bool:
@@ -38,18 +41,17 @@ def deliver(monitor: Monitor) -> list[str]:
         return []
     if find_spec("apprise") is None:
         return [_NO_APPRISE]
-    sent, refused = monitor.home.documents("alerts"), 0
+    sent, warnings = monitor.home.documents("alerts"), []
     with FileLock(sent.path / "lock"):
         for key, (title, body) in due.items():
             for url, service in _services()[0].items():
                 mark = f"{key}-{hashlib.sha256(f'{key} {url}'.encode()).hexdigest()[:6]}"
                 if not sent.file(mark).exists():
                     sent[mark] = title
-                    if not _send(service, title, body):
+                    warnings.append(_send(service, title, body))
+                    if warnings[-1] == _REFUSED:
                         sent.remove(mark)
-                        refused += 1
-    again = ["An alert could not be sent, and will be tried again at the next update."] * bool(refused)
-    return [*again, *filter(None, [problem()])]
+    return [*filter(None, dict.fromkeys([*warnings, problem()]))]
 
 
 def _due(monitor: Monitor) -> dict[str, tuple[str, str]]:
@@ -71,13 +73,20 @@ def _services() -> tuple[dict[str, Any], bool]:
     with _silence():
         listed = apprise.Apprise()
         understood = bool(listed.add(os.environ[VARIABLE].strip()))
-        return {each.url(): apprise.Apprise(each) for each in listed}, understood
+        return {each.url(): each for each in listed}, understood
 
 
-def _send(service: Any, title: str, body: str) -> bool:
+def _send(service: Any, title: str, body: str) -> str | None:
+    """A warning, unless the service took it."""
+    import apprise
+
+    if service.socket_read_timeout == apprise.URLBase.socket_read_timeout:  # the URL sets none
+        service.socket_read_timeout = _ANSWER_SECONDS
+    began = time.monotonic()
     with _silence(), suppress(Exception):
-        return bool(service.notify(body, title, body_format="text"))
-    return False
+        if apprise.Apprise(service).notify(body, title, body_format="text"):
+            return None
+    return _UNANSWERED if time.monotonic() - began >= service.socket_read_timeout else _REFUSED
 
 
 @contextmanager

@@ -8,29 +8,43 @@ from ..reports.nowcast import nowcast_sentence
 from ..store.glance import Glance
 from ..store.monitors import Monitor
 from ..store.readings import Reading
+from ..store.records import move_together
 from ..store.run import Run, now
+from ..store.shipped import shipped_run
 from . import alerts
 
 
 def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) -> None:
-    """Other data make a reading. Other weights on the same data do not."""
+    """Other data make a reading. Other weights on the same data do not, nor does a step back in time."""
     with monitor.readings.publishing():
         held, readings, data = monitor.runs.active()[0], monitor.readings.all(), run.panel.fingerprint
         if held and held.panel.fingerprint == data:
             run = replace(run, steps=held.steps)  # the nowcast does not depend on the weights
-        if (asked_for or held is None) and not (readings and readings[-1].fingerprint == data):
-            comparable = held and held.results.names == run.results.names and held.panel.fingerprint != data
-            before = held.glance if held and comparable else None
-            monitor.readings.propose(_reading(run, before, readings))
+        alike = held if held and _of_one_economy(held, run) else None
+        last = readings[-1] if readings else None
+        behind = alike and last and last.series == run.results.names and run.glance.date < last.date
+        if (asked_for or held is None) and not behind and not (last and last.fingerprint == data):
+            before = alike.glance if alike and alike.panel.fingerprint != data else None
+            monitor.readings.propose(_reading(run, before, last))
         monitor.runs.publish(run, name, asked_for)
     if held and run.panel.source.kind == "file" and held.results.names != run.results.names:
         monitor.change(daily=None, failing_since=None, failure=None)  # they were about other series
 
 
-def _reading(run: Run, before: Glance | None, earlier: list[Reading]) -> Reading:
+def start_with_shipped_run(main: Monitor) -> None:
+    if main.runs.active()[0] is None:
+        publish(main, shipped_run(), asked_for=False)
+
+
+def _of_one_economy(held: Run, run: Run) -> bool:
+    one, other = held.results, run.results
+    return run.parent == held.id or (one.names == other.names and move_together(one.kalman, other.kalman))
+
+
+def _reading(run: Run, before: Glance | None, last: Reading | None) -> Reading:
     said, told = run.glance, before
-    if before and earlier and earlier[-1].series == run.results.names:  # a retrain since then said nothing
-        told = replace(before, probability=earlier[-1].probability, call=earlier[-1].call)
+    if before and last and last.series == run.results.names:  # a retrain since then said nothing
+        told = replace(before, probability=last.probability, call=last.call)
     return Reading(
         run=run.id,
         published=now().replace("+00:00", "Z"),

@@ -64,7 +64,10 @@ class Runner:
         return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, {made}."
 
     def economy(self) -> str:
-        source, into = Oecd(self.job.request["area"]), self._into
+        request, into = self.job.request, self._into
+        source = Oecd(
+            request["area"], self.inputs.uploads(request["uploads"])[0][1] if "uploads" in request else None
+        )
         run = actions.add_economy(
             self.home, self.job.id, source, into, make_settings(), self.report, Compute()
         )
@@ -144,7 +147,7 @@ class Runner:
         panel = load_panel(preset=preset)
         if panel.source.kind == "fred":
             self.monitor.change(checked=time.time())
-        return panel
+        return updates.brought_up_to_date(self.monitor, panel)
 
 
 def _mean_losses(history: History) -> dict[str, list[float]]:

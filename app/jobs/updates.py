@@ -4,13 +4,13 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
-from ...data import Panel, ReadOptions
+from ...data import DataError, Panel, ReadOptions
 from ...data.loading import refreshed
 from ...data.sources.download import Download
-from ...data.sources.files import Files
+from ...data.sources.files import Files, Imported
 from ...data.sources.fred import Fred
 from ...data.sources.fred_client import api_key
 from ...data.sources.fred_md import FredMd, are_its_files
@@ -65,6 +65,20 @@ def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOp
     if area and panel.source.kind == "oecd" and indicator_sheet(first):
         return Oecd(area, first, panel.quarterly)
     return Files(uploads, options)
+
+
+def brought_up_to_date(monitor: Monitor | None, panel: Panel) -> Panel:
+    """The bundled figures give way to those that FRED-MD has since brought the monitor."""
+    held = monitor and monitor.runs.active()[0]
+    if not held or (panel.source.kind, held.panel.source.kind) != ("snapshot", "fred-md"):
+        return panel
+    try:
+        return refreshed(panel, Imported(held.panel))
+    except DataError:
+        note = (
+            "The newer data held do not cover these series. To bring the run up to date: cyclescope refresh"
+        )
+        return replace(panel, notes=(*panel.notes, note))
 
 
 def is_daily(monitor: Monitor) -> bool:

@@ -11,9 +11,8 @@ from ...model.compute import COMPUTE_ENVIRONMENT, exit_with
 from ..errors import AppError, plain_message
 from ..store.home import Home
 from ..store.monitors import Monitors
-from ..store.shipped import shipped_run
 from .processes import configure_logging, kill_tree, on_stop, start_module
-from .publishing import publish
+from .publishing import start_with_shipped_run
 from .queue import Job, JobQueue
 from .updates import is_due
 
@@ -41,8 +40,7 @@ class Worker:
     def _work(self) -> None:
         self.monitors.sweep()
         self.queue.recover()
-        if self.monitors.main.runs.active()[0] is None:
-            publish(self.monitors.main, shipped_run(), asked_for=False)
+        start_with_shipped_run(self.monitors.main)
         while not self.stopping.is_set():
             self._beat()
             if job := self.queue.claim():

@@ -19,7 +19,7 @@ def moved(run: Run, before: Glance | None) -> str:
     if news:
         start, end = (news.before, news.before_date), (news.after, news.after_date)
         parts = pd.Series(news.releases) + pd.Series(news.revisions)
-        parts["the new period, as it was expected"] = news.passage
+        parts["the expected course"] = news.passage
     else:
         start, end = zip(results.index.iloc[-2:], results.dates[-2:], strict=True)
         parts = results.contributions[results.names].diff().iloc[-1]

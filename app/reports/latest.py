@@ -90,15 +90,17 @@ def summary(run: Run) -> str:
 def _why(run: Run) -> str:
     """The series that did most to raise and to lower the newest probability."""
     results = run.results
-    if results.model.regimes is None or results.probability is None:
+    if results.probability is None:
         return ""
+    said = f" The recession probability is {chance(results.probability.iloc[-1])}"
+    if results.model.regimes is None:
+        return f"{said}."
     effects = pd.Series(results.arrays["log_odds_effects"][-1], list(results.model.regimes.names))
     labels, moves = all_labels(run.panel), {"raised": effects, "lowered": -effects}
     causes = [
         f"{verb} most by {labels[str(own.idxmax())]}" for verb, own in moves.items() if own.max() > _FELT
     ]
-    likely = chance(results.probability.iloc[-1])
-    return f" The recession probability is {likely}{', ' * bool(causes)}{' and '.join(causes)}."
+    return f"{said}{', ' * bool(causes)}{' and '.join(causes)}."
 
 
 def data_age_days(newest: pd.Timestamp | str, frequency: Frequency) -> int:
@@ -134,7 +136,7 @@ def unpublished_words(run: Run, names: list[str]) -> str:
 
 
 def _end(values: pd.Series) -> pd.Timestamp:
-    return values.index[np.flatnonzero(~np.isnan(values.to_numpy()))[-1]]
+    return values.index[int(np.flatnonzero(values.notna())[-1])]
 
 
 def _newest(values: pd.Series | None) -> float | None:

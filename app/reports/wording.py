@@ -21,7 +21,8 @@ TRANSFORMS = {
 ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target"}
 _FIELDS = {
     r"give it with --data FILE": "drop it on the Data page",
-    r"anew with --again": "anew, on the Data page",
+    r"give it to monitors add with --data FILE": "drop it under Add an economy, on the World page",
+    r"anew with `cyclescope monitors add .+? --again`": "anew, on the Data page",
     r"--date-order dmy or --date-order mdy|--date-order": "Date order, under Reading options",
     r"--decimal": "Decimal mark, under Reading options,",
     r"--(encoding|sheet)": r"the \1 field under Reading options",

@@ -17,7 +17,9 @@ from .vintages import extended
 MOST_WITHDRAWN = 6  # an agency may withdraw a few figures; more means a damaged file or reply
 
 
-def updated(old: Panel, table: Table, source: Provenance, chronology: Chronology | None) -> Panel:
+def updated(
+    old: Panel, table: Table, source: Provenance, chronology: Chronology | None, remedy: str
+) -> Panel:
     """The old panel's series, settings, start and prior, with the table's figures."""
     found = {
         spec.name: find_name(spec.name, table.levels.columns, "The new data lack one of the run's series")
@@ -29,7 +31,7 @@ def updated(old: Panel, table: Table, source: Provenance, chronology: Chronology
         raise DataError(
             f"The new data are {frequency}, and the run's are {old.frequency}. Train a new run on them."
         )
-    notes = [note for name in found for note in _withdrawn(old.levels[name], levels[name], frequency)]
+    notes = [note for name in found for note in _withdrawn(old.levels[name], levels[name], frequency, remedy)]
     others = []
     for spec in old.other_series:
         held = old.other_levels[spec.name]
@@ -42,7 +44,9 @@ def updated(old: Panel, table: Table, source: Provenance, chronology: Chronology
     panel = build_panel(everything, old.all_series, source, chronology, old.prior)
     lost = {spec.name.casefold() for spec in old.other_series if spec not in panel.other_series}
     if unusable := [name for name in table.levels.columns if name.casefold() in lost]:
-        return updated(old, replace(table, levels=table.levels.drop(columns=unusable)), source, chronology)
+        return updated(
+            old, replace(table, levels=table.levels.drop(columns=unusable)), source, chronology, remedy
+        )
     notes += [note for spec in panel.series for note in break_notes(panel.levels[spec.name], spec)]
     return replace(panel, notes=(*table.notes, *notes))
 
@@ -58,7 +62,7 @@ def _other(held: pd.Series, table: Table) -> pd.Series:
     return extended(new.to_frame(), held.to_frame()).iloc[:, 0]
 
 
-def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency) -> list[str]:
+def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency, remedy: str) -> list[str]:
     """A note if a few figures have gone. A history that is cut short is refused."""
     held = new.dropna().index
     lost = old.dropna().index.difference(held)
@@ -68,6 +72,6 @@ def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency) -> list[str
         raise DataError(
             f"The new history of {old.name} is cut short: it lacks {len(lost)} of the periods already held, "
             f"between {frequency.code(lost[0])} and {frequency.code(lost[-1])}. An update needs at least the "
-            "same periods, so get the whole series again. If it was shortened for good, train a new run."
+            f"same periods, so get the whole series again. If it was shortened for good, {remedy}."
         )
     return [f"{old.name} no longer has a figure for {listed(map(frequency.code, lost))}."]

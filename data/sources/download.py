@@ -25,7 +25,6 @@ class Download(Source):
     name: str
     fetched_by_hand = False  # so that a person has had the chance to look at it
     smallest_new_base = 15  # percent: the jump in a new period that is taken for one
-    start_again: str  # what to do when a series is lost for good
 
     @property
     @abstractmethod
@@ -48,13 +47,19 @@ class Download(Source):
         with self.advising():
             self._check(old)
             new = apply(self.table)
-            rebased = [note for spec in old.series for note in self._base_notes(old, new, spec)]
+            for splice in filter(None, (self._splice(old, new, spec) for spec in old.series)):
+                raise DataError(splice)
+            # A supporting series never blocks a reading: it keeps the figures held.
+            spliced = {spec.name: self._splice(old, new, spec) for spec in old.in_role("supporting")}
+            if left_out := [name for name in spliced if spliced[name]]:
+                new = apply(replace(self.table, levels=self.table.levels.drop(columns=left_out)))
+        rebased = [*filter(None, spliced.values()), *_rebased_as_a_whole(old, new)]
         same = _same(old.growth, new.growth) and _same(old.supporting, new.supporting)
         same = same and (old.target is None or _same(old.target, new.target))
         return replace(old, notes=tuple(rebased)) if same else replace(new, notes=(*new.notes, *rebased))
 
     @contextmanager
-    def advising(self) -> Iterator[None]:
+    def advising(self, how: str = "with --data FILE") -> Iterator[None]:
         try:
             yield
         except DataError as error:
@@ -62,7 +67,7 @@ class Download(Source):
                 raise
             raise SourceError(
                 f"{error} Nothing was changed. You can download the file by hand from {self.by_hand} and "
-                "give it with --data FILE."
+                f"give it {how}."
             ) from None
 
     def _check(self, old: Panel) -> None:
@@ -72,7 +77,7 @@ class Download(Source):
         held = _ends(old.levels)[ends.index]
         if (ends < held).sum() > 1 and not (ends > held).any():
             raise DataError(
-                f"{self.name}'s file is older than the data held, which run to {name(old.dates[-1])}. "
+                f"The file from {self.name} is older than the data held, which run to {name(old.dates[-1])}. "
                 "Wait for a newer one."
             )
         for each in names:
@@ -85,12 +90,15 @@ class Download(Source):
                     f"{self.start_again}."
                 )
 
-    def _base_notes(self, old: Panel, new: Panel, spec: SeriesSpec) -> list[str]:
-        """A whole history on a new base does no harm. One that changes base midway would pass for a shock."""
-        if spec.transform != "log_diff":
-            return []
-        before, after = (transformed(each.levels[spec.name], "log_diff") for each in (old, new))
-        sizes = (new.growth - new.growth.median()).abs()
+    def _splice(self, old: Panel, new: Panel, spec: SeriesSpec) -> str | None:
+        """Words for a change of base midway, which would pass for a shock. A real one moves the index too."""
+        if spec.transform != "log_diff" or self.fetched_by_hand:
+            return None
+        before, after = (transformed(each.all_levels[spec.name], "log_diff") for each in (old, new))
+        growth = (
+            new.growth if spec.role == "index" else new.growth.join(new.supporting[spec.name], how="outer")
+        )
+        sizes = (growth - growth.median()).abs()
         sizes /= 1.48 * sizes.replace(0, np.nan).tail(120).median()
         alone = ~(sizes.drop(columns=spec.name).max(axis=1) > _CALM) & (sizes[spec.name] > _FAR)
         revised = ((after - before).abs() > _SMALLEST_SPLICE) & (
@@ -100,14 +108,19 @@ class Download(Source):
         lasts = abs(fresh.sum() + before.tail(2).sum()) > self.smallest_new_base / 2  # unlike a strike
         jumped = (fresh.abs() > self.smallest_new_base).reindex(after.index, fill_value=False) & lasts
         doubtful = sizes.index[alone & (revised | jumped).reindex(sizes.index)]
-        for day in [] if self.fetched_by_hand else doubtful[:1]:
-            raise DataError(
-                f"{spec.name} jumps by {after[day]:+.0f}% in {old.frequency.name(day)} in {self.name}'s "
-                f"file, and seems rebased from there on. Wait for its whole history. If the jump is real, "
-                "a file that you fetch yourself is taken as it is."
-            )
-        ratio = (new.levels[spec.name] / old.levels[spec.name]).median()
-        return [f"{spec.name} is rebased, which leaves its growth as it is."] * bool(abs(ratio - 1) > 0.02)
+        if doubtful.empty:
+            return None
+        return (
+            f"{spec.name} jumps by {after[doubtful[0]]:+.0f}% in {old.frequency.name(doubtful[0])} in "
+            f"{self.name}'s file, and seems rebased from there on. Wait for its whole history. If the jump "
+            "is real, a file that you fetch yourself is taken as it is."
+        )
+
+
+def _rebased_as_a_whole(old: Panel, new: Panel) -> list[str]:
+    ratios = (new.levels / old.levels)[[spec.name for spec in old.series if spec.transform == "log_diff"]]
+    moved = ratios.columns[(ratios.median() - 1).abs() > 0.02]
+    return [f"{name} is rebased, which leaves its growth as it is." for name in moved]
 
 
 def csv_or_failure(service: str, status: int, body: bytes) -> bytes | Failure:

@@ -23,13 +23,12 @@ from .source import foreign
 FRED_MD = Service("FRED-MD", "https://www.stlouisfed.org", "CYCLESCOPE_FRED_MD_URL", requests=60, seconds=60)
 _PAGE = "/research/economists/mccracken/fred-databases"
 _FOLDER = "/-/media/project/frbstl/stlouisfed/research/fred-md/monthly/"
-_FILE = re.compile(r"(\d{4})-(rev-)?(\d\d)(-md)?\.csv", re.I)
+_FILE = re.compile(r"(\d{4})-(rev-)?(\d\d)(-[mq]d)?\.csv", re.I)
 _GUESSED_MONTHS = 3
 
 
 class FredMd(Download):
     name = "FRED-MD"
-    start_again = "train a run without it"
 
     def __init__(self, files: Sequence[tuple[str, bytes]] = ()) -> None:
         """The files that the user fetched, if any: FRED-MD's, and perhaps FRED-QD's."""
@@ -39,6 +38,10 @@ class FredMd(Download):
     @property
     def by_hand(self) -> str:
         return FRED_MD.root + _PAGE
+
+    @property
+    def start_again(self) -> str:
+        return "train a new run on its file, with the series that remain"
 
     @property
     def provenance(self) -> Provenance:
@@ -62,18 +65,28 @@ class FredMd(Download):
         table = read_tables([("FRED-MD.csv", content)], strict=False)
         frames, notes = [("FRED-MD", with_stand_ins(table.levels))], []
         try:
-            frames.append(("FRED-QD", _gdp(self._given[True][1] if True in self._given else self._twin(url))))
+            frames.append(
+                ("FRED-QD", _gdp(self._given[True][1] if True in self._given else self._quarterly(url)))
+            )
         except DataError:
             notes.append("GDP is in FRED-QD, a second file from the same page, which did not come.")
         return replace(table, levels=merge(frames), notes=notes)
 
-    def _twin(self, monthly: str) -> bytes:
-        url = re.sub(r"/monthly/(?=[^/]*$)", "/quarterly/", monthly.partition("?")[0]).replace(
-            "-md.csv", "-qd.csv"
-        )
-        if self.fetched_by_hand or url == monthly:
-            raise DataError("It has no quarterly twin.")
-        return FRED_MD.get(url, "FRED-QD", lambda status, body: csv_or_failure("FRED-QD", status, body))
+    def _quarterly(self, monthly: str) -> bytes:
+        """The one that the page links, or else the monthly file's twin."""
+        folder, _, name = monthly.partition("?")[0].rpartition("/")
+        name = name.replace("-md.", "-qd.").replace("-MD.", "-QD.")
+        twins = [f"{folder.removesuffix('monthly')}quarterly/{name}"] * folder.endswith("/monthly")
+        for url in [] if self.fetched_by_hand else dict.fromkeys([*self._links["quarterly"], *twins]):
+            if isinstance(found := FRED_MD.get(url, "FRED-QD", _unless_absent), bytes):
+                return found
+        raise DataError("There is no FRED-QD file.")
+
+    @cached_property
+    def _links(self) -> dict[str, list[str]]:
+        """A mirror may be a plain folder of the files."""
+        links = _newest_links(FRED_MD.url(_PAGE))
+        return links if links["monthly"] or not _mirrored() else _newest_links(FRED_MD.url("/"))
 
     @cached_property
     def _vintage(self) -> str:
@@ -89,11 +102,9 @@ class FredMd(Download):
         months = pd.period_range(end=date.today(), periods=_GUESSED_MONTHS, freq="M")[::-1]
         names = [*(f"{month}-md.csv" for month in months), "current.csv"]
         guesses = [FRED_MD.url(_FOLDER + name) for name in names]
-        pages = [FRED_MD.url(_PAGE)]
-        if FRED_MD.url() != FRED_MD.root:  # a mirror may be a plain folder of the files
-            pages, guesses = [*pages, FRED_MD.url("/")], [*guesses, FRED_MD.url("/current.csv")]
+        guesses += [FRED_MD.url("/current.csv")] * _mirrored()
         failures = []
-        for url in next(filter(None, map(_newest_link, pages)), guesses):
+        for url in self._links["monthly"] or guesses:
             found = FRED_MD.get(url, "the file", _unless_absent)
             if isinstance(found, bytes):
                 return url, found
@@ -117,18 +128,21 @@ def _unless_absent(status: int, body: bytes) -> bytes | str | Failure:
     return found.message if isinstance(found, Failure) and not found.passing else found
 
 
-def _newest_link(page: str) -> list[str]:
-    """None or one. It is fetched from our root, wherever the page points."""
+def _mirrored() -> bool:
+    return FRED_MD.url() != FRED_MD.root
+
+
+def _newest_links(page: str) -> dict[str, list[str]]:
+    """None or one, `monthly` and `quarterly`. They are fetched from our root, wherever the page points."""
     text = FRED_MD.get(page, "its page", lambda status, body: body.decode(errors="replace") * (status == 200))
-    found = {}
+    found: dict[str, dict[tuple, str]] = {"monthly": {}, "quarterly": {}}
     for link in re.findall(r"""href=["']([^"'\s\[\]]+)""", text):
         parts = urlsplit(urljoin(page, html.unescape(link)))
-        if (name := _FILE.fullmatch(parts.path.rpartition("/")[2])) and "quarterly" not in parts.path:
-            path = parts.path.removeprefix(urlsplit(FRED_MD.url()).path) + f"?{parts.query}" * bool(
-                parts.query
-            )
-            found[name[1], name[3], bool(name[2])] = FRED_MD.url(path)
-    return [found[max(found)]] if found else []
+        if name := _FILE.fullmatch(parts.path.rpartition("/")[2]):
+            kind = "quarterly" if re.search(r"quarterly|-qd\.", parts.path, re.I) else "monthly"
+            path, query = parts.path.removeprefix(urlsplit(FRED_MD.url()).path), parts.query
+            found[kind][name[1], name[3], bool(name[2])] = FRED_MD.url(f"{path}?{query}" if query else path)
+    return {kind: [own[max(own)]] if own else [] for kind, own in found.items()}
 
 
 def _gdp(content: bytes) -> pd.DataFrame:

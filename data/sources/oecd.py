@@ -13,7 +13,17 @@ from ..panel import Panel, Provenance, Role
 from ..table import Table
 from .download import Download, csv_or_failure
 from .http import Failure, Service
-from .oecd_series import AREAS, INDICATORS, UNADJUSTED, indicator_table, is_rate, no_records, read_rows
+from .oecd_series import (
+    AREAS,
+    INDICATORS,
+    OTHER_NAMES,
+    UNADJUSTED,
+    indicator_table,
+    is_rate,
+    left_out,
+    no_records,
+    read_rows,
+)
 from .source import foreign
 
 OECD = Service(
@@ -23,13 +33,13 @@ _CORE = ("production", "retail_sales", "unemployment", "employment")
 _SPARE = ("construction", "imports")  # join an index of fewer than `_ENOUGH`
 _ENOUGH = 3
 _ENDED = pd.DateOffset(months=9)  # behind the others
+_ELSEWHERE = "Import files from the country's own office instead."
 
 
 def area_code(text: str) -> str:
     """From a code or a name, in any letter case."""
-    code = {name.casefold(): code for code, name in AREAS.items()}.get(
-        text.strip().casefold(), text.strip().upper()
-    )
+    codes = {name.casefold(): code for code, name in AREAS.items()} | OTHER_NAMES
+    code = codes.get(text.strip().casefold(), text.strip().upper())
     if not re.fullmatch(r"[A-Z][A-Z0-9_]{1,11}", code):
         raise DataError(
             f"{quoted(text)} is not an area of the OECD's. Give a code like DEU, or a country's name."
@@ -43,7 +53,6 @@ class Oecd(Download):
     content: bytes | None = None  # the file, if the user fetched it
     quarterly: bool = False
     name = "the OECD"
-    start_again = "choose the series anew with --again"
     smallest_new_base = 40  # since its file declares each base
 
     def __post_init__(self) -> None:
@@ -52,6 +61,10 @@ class Oecd(Download):
     @property
     def by_hand(self) -> str:
         return OECD.root + self._path
+
+    @property
+    def start_again(self) -> str:
+        return f"choose the series anew with `cyclescope monitors add NAME --oecd {self.area} --again`"
 
     @property
     def provenance(self) -> Provenance:
@@ -63,22 +76,23 @@ class Oecd(Download):
         return None if ours else foreign(panel, "the OECD")
 
     def choice(self) -> tuple[Table, dict[Role, list[str]], list[str]]:
-        """The table, the series of each role, and words for that. Months, unless quarters offer an index."""
-        with self.advising():
+        """The table, the series of each role, and words for that. Months, unless quarters offer more."""
+        with self.advising("to monitors add with --data FILE"):
             options = [_roles(indicator_table(self._rows, quarterly)[0]) for quarterly in (False, True)]
-        hard = [each for each in options if len(each[1]["index"]) >= MIN_SERIES]
-        table, roles, unused = next(iter(hard), options[0])
+        table, roles, unused = max(options, key=lambda each: _merit(each[1]["index"]))
+        unused += left_out(self._rows, table)
+        not_used = [f"Not used: {'; '.join(unused)}."] * bool(unused)
         spare = [name for name in roles["supporting"] if table.levels[name].count() > MIN_PERIODS]
         for name in spare[: max(0, MIN_SERIES - len(roles["index"]))]:
             roles["index"].append(roles["supporting"].pop(roles["supporting"].index(name)))
         if len(roles["index"]) < MIN_SERIES:
             raise DataError(
                 f"The OECD has {len(roles['index'])} usable series for {self.area}, and an index needs "
-                f"{MIN_SERIES}. Import files from the country's own office instead."
+                f"{MIN_SERIES} with over {MIN_PERIODS} periods each. {' '.join([*not_used, _ELSEWHERE])}"
             )
         titles = {"index": "In the index", "supporting": "Supporting", "target": "To nowcast"}
         notes = [f"{titles[role]}: {listed(names) or 'nothing'}." for role, names in roles.items()]
-        return table, roles, notes + [f"Not used: {'; '.join(unused)}."] * bool(unused)
+        return table, roles, notes + not_used
 
     def _read(self) -> Table:
         return indicator_table(self._rows, self.quarterly)[0]
@@ -107,6 +121,12 @@ class Oecd(Download):
 
         content = OECD.get(OECD.url(self._path), self.area, read) if self.content is None else self.content
         return read_rows(content, self.area)
+
+
+def _merit(index: list[str]) -> tuple[bool, bool]:
+    """Whether it can be an index at all, and whether that rests on the core series."""
+    core = [name for name in index if not name.startswith(_SPARE)]
+    return len(index) >= MIN_SERIES, len(core) >= MIN_SERIES
 
 
 def _roles(table: Table) -> tuple[Table, dict[Role, list[str]], list[str]]:

@@ -28,6 +28,10 @@ AREAS = {
     "SVN": "Slovenia", "ZAF": "South Africa", "ESP": "Spain", "SWE": "Sweden", "CHE": "Switzerland",
     "TUR": "Türkiye", "GBR": "United Kingdom", "USA": "United States",
 }  # fmt: skip
+OTHER_NAMES = {
+    "britain": "GBR", "czech republic": "CZE", "eurozone": "EA20", "south korea": "KOR", "turkey": "TUR",
+    "turkiye": "TUR", "uk": "GBR", "us": "USA",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,15 @@ class Indicator:
     measure: str
     activities: tuple[str, ...] = ()  # none means the total
     rate: bool = False  # so that it is differenced
+
+    @property
+    def transformations(self) -> list[str]:
+        """Those from which we can get its level."""
+        return ["_Z"] if self.rate else ["_Z", "G1"]
+
+    def among(self, rows: pd.DataFrame) -> pd.DataFrame:
+        own = rows[rows["MEASURE"] == self.measure]
+        return own[own["ACTIVITY"].isin(self.activities)] if self.activities else own
 
 
 INDICATORS = {
@@ -115,10 +128,9 @@ def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[st
     """The best variant of each indicator, and the period, left blank, in which any changes its base."""
     levels, titles, units, rebased = {}, {}, {}, {}
     for key, indicator in INDICATORS.items():
-        own = rows[rows["MEASURE"] == indicator.measure]
-        own = own[own["ACTIVITY"].isin(indicator.activities)] if indicator.activities else own
+        own = indicator.among(rows)
         own = own[own["quarterly"] == (key == "gdp" or (quarterly and own["quarterly"].any()))]
-        own = own[own["TRANSFORMATION"].isin(["_Z"] if indicator.rate else ["_Z", "G1"])]
+        own = own[own["TRANSFORMATION"].isin(indicator.transformations)]
         for raw, same in own.groupby(own["ADJUSTMENT"] == "N"):
             best = _best([each for _, each in same.groupby(_VARIANT)])
             best = best.drop_duplicates("month", keep="last")
@@ -138,6 +150,19 @@ def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[st
     frames = [(name, values.to_frame(name)) for name, values in levels.items() if len(values) > 1]
     merged = merge(frames) if frames else pd.DataFrame(index=MONTHLY.grid(0, 0, ""))
     return Table(_PLACE, merged, titles=titles, units=units), rebased
+
+
+def left_out(rows: pd.DataFrame, table: Table) -> list[str]:
+    """Why indicators that came are not in the table."""
+    found = []
+    for key, indicator in INDICATORS.items():
+        own = indicator.among(rows)
+        if len(own) and not {key, key + UNADJUSTED} & set(table.levels.columns):
+            usable = own[own["TRANSFORMATION"].isin(indicator.transformations)]
+            quarterly = key != "gdp" and len(usable) > 1 and usable["quarterly"].all()
+            fault = "is only quarterly" if quarterly else "has no levels, nor growth on the period before"
+            found.append(f"{key} {fault}")
+    return found
 
 
 def _best(variants: list[pd.DataFrame]) -> pd.DataFrame:

@@ -13,6 +13,11 @@ class Source(ABC):
     """A call returns whole data or raises `DataError`, and changes nothing on the way."""
 
     @property
+    def start_again(self) -> str:
+        """What to do when a series is lost or shortened for good."""
+        return "train a new run"
+
+    @property
     @abstractmethod
     def provenance(self) -> Provenance: ...
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
+from keyless_stand_in import made_up_economy, oecd_csv
 from playwright.sync_api import expect
 
 from cyclescope.app.jobs.publishing import publish
@@ -33,6 +34,17 @@ def test_monitors_are_overlaid_switched_renamed_and_removed(serve, visit, home, 
     tab.press("Remove").sees("Manage main")
     expect(tab.page.locator("#switcher option")).to_have_text(["main", "Canada"])
     assert "Nippon for good, with its 1 run, 1 reading" in questions[0]
+
+
+@pytest.mark.slow
+def test_an_economy_that_cannot_be_fetched_is_added_from_its_file(serve, visit, home, keyless, tmp_path):
+    keyless.failure = "blocked"
+    (file := tmp_path / "oecd.csv").write_bytes(oecd_csv("JPN", made_up_economy()))
+    tab = visit(serve(home.root, environment=keyless.environment).url).open("world")
+    tab.choose("Country", "Japan").press("Add it").sees("drop it under Add an economy")
+    tab.page.locator("#economy-drop input").set_input_files(file)
+    tab.sees("In the index: production, retail_sales, unemployment.")
+    assert Monitors(home).get("Japan").runs.glance().source == "oecd" and len(keyless.requests) == 1
 
 
 def test_a_what_if_lives_in_the_url_and_the_brief_prints_on_one_page(visit, shared_server):

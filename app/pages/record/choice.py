@@ -88,7 +88,11 @@ def about(view: View) -> html.Section:
             "flatters the model."
         )
     if run and not record.is_of(run):
-        cautions.append(f"This backtest read {joined(record.series)}, which are not the active run's data.")
+        read = f"the US series {joined(record.series)}" if record.id == SHIPPED else joined(record.series)
+        cautions.append(
+            f"This backtest read {read}, which are not the active run's data. To test those, run your own "
+            "backtest, at the bottom of the page."
+        )
     if run and (different := differences_words(run.results.settings, record.settings)):
         cautions.append(f"The active run's settings differ from this backtest's: it has {different}.")
     if record.labels is None:

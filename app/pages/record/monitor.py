@@ -38,5 +38,5 @@ def readings(view: View) -> html.Section | None:
         html.P(
             [f"All {len(said)} are in " if len(said) > _SHOWN else "Download ", link, "."], className="how"
         ),
-        how="These are never rewritten. They carry the record on from where a backtest ends.",
+        how=f"The readings of {view.monitor.name}, whichever backtest is shown. They are never rewritten.",
     )

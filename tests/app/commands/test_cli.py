@@ -136,7 +136,7 @@ def test_newer_files_update_a_run_without_a_key(home, cyclescope, run, tmp_path)
         (["train", "--members", "0"], "from 1 to 200"),
         (["train", "--set", "lags"], "NAME=VALUE"),
         (["train", "--data", "missing.csv"], "missing.csv"),
-        (["refresh"], "no run yet"),
+        (["refresh", "--data", "newer.csv"], "no run yet"),
         (["refresh", "--source", "imf"], "fred, fred-md or oecd"),
         (["backtest", "--vintages", "missing"], "missing"),
         (["montecarlo", "--process", "7"], "7"),

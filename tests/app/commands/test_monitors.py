@@ -30,6 +30,9 @@ def test_an_economy_is_added_updated_renamed_and_removed_beside_main(monitors, c
     assert cyclescope("export") == us and f"* {run}" in cyclescope("runs", "--monitor", "Germany")
     assert "2018-" in cyclescope("export", "--monitor", "germany", "--table", "turning_points")
     assert "already a monitor" in cyclescope("monitors", "add", "GERMANY", "--oecd", "DEU", fails=True)
+    assert "follows the OECD's DEU" in cyclescope(
+        "monitors", "add", "germany", "--oecd", "JPN", "--again", fails=True
+    )
 
     production = keyless.economies["DEU"][PRODUCTION]
     production[pd.Timestamp("2026-11")] = production.iloc[-1]
@@ -126,3 +129,16 @@ def test_fred_mds_file_fetched_by_hand_keeps_the_monitor_on_that_source(
 def test_a_damaged_monitor_file_loses_nothing(monitors, other):
     (other.home.root / "monitor.json").write_text('{"na')
     assert [each.name for each in monitors.all()] == ["main", "Q & A"]
+
+
+def test_the_first_refresh_of_a_new_home_starts_from_the_run_that_ships(cyclescope, keyless):
+    run = cyclescope("refresh").strip()
+    assert "unchanged" in cyclescope.told and f"* {run}" in cyclescope("runs")
+
+
+def test_a_retrain_without_a_key_keeps_the_figures_that_fred_md_brought(home, cyclescope, keyless):
+    keyless.publish()
+    cyclescope("refresh")
+    asked = len(keyless.requests)
+    cyclescope("train", "--preset", "broad", *TINY)
+    assert "fred-md   no     2026-08" in cyclescope("monitors") and len(keyless.requests) == asked

@@ -106,3 +106,24 @@ def test_three_days_of_failures_send_one_message_and_a_success_starts_the_count_
 def test_a_url_that_is_not_understood_is_reported_without_being_shown(monkeypatch):
     monkeypatch.setenv("CYCLESCOPE_NOTIFY", "nonsense://s3cret")
     assert "does not know" in alerts.problem() and "s3cret" not in alerts.problem()
+
+
+def test_a_service_that_takes_an_alert_but_answers_late_does_not_get_it_again(
+    monitors, keyless, cyclescope, monkeypatch
+):
+    monkeypatch.setattr(alerts, "_ANSWER_SECONDS", 1.0)
+    monitors.main.change(failing_since=0.1, tried=time.time(), failure="Blocked.")
+    keyless.failure, keyless.failing = "hang", "hook"
+    assert "is not sent again" in alerts.deliver(monitors.main)[0]
+    keyless.failure = None
+    assert alerts.deliver(monitors.main) == [] and len(keyless.alerts) == 1
+
+
+def test_a_run_on_older_data_makes_no_reading_or_alert(monitors, keyless, cyclescope, short_run):
+    for _ in range(4):
+        keyless.publish(-1.5)
+    cyclescope("refresh")
+    readings, sent = monitors.main.readings.all(), titles(keyless)
+    publish(monitors.main, replace(short_run, id="older"))
+    cyclescope("refresh")
+    assert sent and (monitors.main.readings.all(), titles(keyless)) == (readings, sent)

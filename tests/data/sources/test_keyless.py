@@ -9,7 +9,7 @@ from cyclescope.data import DataError
 from cyclescope.data.loading import economy_panel, refreshed
 from cyclescope.data.sources import http
 from cyclescope.data.sources.fred_md import FredMd
-from cyclescope.data.sources.oecd import Oecd
+from cyclescope.data.sources.oecd import Oecd, area_code
 
 FAILURES = {
     "page": "a web page in place of the file",
@@ -169,7 +169,7 @@ def test_an_economy_with_quarterly_or_unadjusted_figures_gets_a_panel_that_can_b
 
 
 def test_too_few_series_are_refused():
-    with pytest.raises(DataError, match="1 usable series for DEU"):
+    with pytest.raises(DataError, match=r"1 usable series for DEU.* over 60 periods"):
         panel_of({PRODUCTION: made_up_economy()[PRODUCTION]})
 
 
@@ -198,3 +198,33 @@ def test_a_long_history_of_growth_beats_a_short_one_of_levels_and_a_gap_in_it_st
     panel = panel_of(series)
     assert np.allclose(panel.growth, germany.growth, atol=1e-3, equal_nan=True)
     assert np.allclose(panel.target, germany.target.drop(pd.to_datetime(["2025-07", "2025-10"])))
+
+
+def test_gdp_comes_from_the_quarterly_file_that_the_page_links_whatever_its_month(keyless, us_panel):
+    keyless.us.loc["2026-07-01", "GDPC1"] = keyless.us["GDPC1"].dropna().iloc[-1]
+    keyless.quarterly_link = keyless.quarterly_file = "2026-07-QD.csv"
+    assert refreshed(us_panel, FredMd()).target.index[-1] == pd.Timestamp("2026-07")
+
+
+def test_a_supporting_series_on_another_base_keeps_its_figures_unless_the_index_moves_too(keyless, us_panel):
+    keyless.publish()
+    keyless.us["PAYEMS"] = rebased_from("2026-08")(keyless.us["PAYEMS"])
+    new = refreshed(us_panel, FredMd())
+    assert new.supporting.loc["2026-08-01"].isna().loc[lambda blank: blank].index.tolist() == ["PAYEMS"]
+    assert any(note.startswith("PAYEMS jumps by -22% in August 2026") for note in new.notes)
+    keyless.us.loc["2026-08-01", ["INDPRO", "AWHMAN", "W875RX1"]] *= 0.93
+    assert refreshed(us_panel, FredMd()).supporting.loc["2026-08-01", "PAYEMS"] < -20
+
+
+def test_quarterly_production_and_sales_beat_monthly_imports_and_what_is_left_out_is_named():
+    series = made_up_economy(first="1995")
+    sparse = {f"Q{key[1:]}": series[key].resample("QS").mean()[:-1] for key in (PRODUCTION, RETAIL)}
+    sparse |= {JOBLESS: series[JOBLESS], "M,IM,XDC,_T,Y,_Z": series[RETAIL]}
+    assert [spec.name for spec in panel_of(sparse).series] == ["production", "retail_sales", "unemployment"]
+    sparse |= {"M,EMP,PS,_T,Y,_Z": series[PRODUCTION], "Q,B1GQ_Q,GR,_T,Y,GY": series[GDP]}
+    notes = " ".join(panel_of(sparse).notes)
+    assert "production is only quarterly; retail_sales is only quarterly; gdp has no levels" in notes
+
+
+def test_a_country_may_go_by_its_everyday_name():
+    assert [*map(area_code, ("UK", "Turkey", " germany", "ea20"))] == ["GBR", "TUR", "DEU", "EA20"]
