@@ -100,7 +100,7 @@ def _calendar(months: np.ndarray, step: int) -> np.ndarray:
 
 def _days(months: np.ndarray, step: int) -> np.ndarray:
     starts, ends = (month_dates(each).to_numpy().astype("datetime64[D]") for each in (months, months + step))
-    weekdays = [np.busday_count(starts, ends, weekmask=mask) for mask in np.eye(7, dtype=bool)]
+    weekdays = [np.busday_count(starts, ends, weekmask=mask) for mask in np.eye(7, dtype=int).tolist()]
     sundays = np.array([easter(max(int(year), 1583)) for year in months // 12], dtype="datetime64[D]")
     holidays = sundays[:, None] + np.array([-2, 1])  # Good Friday and Easter Monday
     return np.column_stack(
