@@ -16,7 +16,8 @@ from .http import LATER, Failure
 from .source import Source
 
 _ENDED = pd.DateOffset(months=12)  # behind the newest series
-_FAR, _CALM = 8, 4  # in robust standard deviations
+# In robust standard deviations. Claims have really moved by over eight while the index was calm.
+_FAR, _CALM = {"index": 8, "supporting": 20}, 4
 _SMALLEST_SPLICE = 3  # percent, in a period that had no such jump before
 _WITHDRAWN = pd.DateOffset(months=3)  # by which a series may fall short and still be published
 
@@ -100,7 +101,7 @@ class Download(Source):
         )
         sizes = (growth - growth.median()).abs()
         sizes /= 1.48 * sizes.replace(0, np.nan).tail(120).median()
-        alone = ~(sizes.drop(columns=spec.name).max(axis=1) > _CALM) & (sizes[spec.name] > _FAR)
+        alone = ~(sizes.drop(columns=spec.name).max(axis=1) > _CALM) & (sizes[spec.name] > _FAR[spec.role])
         revised = ((after - before).abs() > _SMALLEST_SPLICE) & (
             after.abs() > 2 * before.reindex(after.index).abs()
         )

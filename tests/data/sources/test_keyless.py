@@ -228,3 +228,9 @@ def test_quarterly_production_and_sales_beat_monthly_imports_and_what_is_left_ou
 
 def test_a_country_may_go_by_its_everyday_name():
     assert [*map(area_code, ("UK", "Turkey", " germany", "ea20"))] == ["GBR", "TUR", "DEU", "EA20"]
+
+
+def test_a_real_fall_in_claims_by_half_is_no_change_of_base(keyless, us_panel):
+    keyless.publish()
+    keyless.us.loc["2026-08-01", "ICSA"] *= 0.5
+    assert refreshed(us_panel, FredMd()).supporting.loc["2026-08-01", "ICSA"] > 65
