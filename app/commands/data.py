@@ -83,10 +83,10 @@ def train(
     if keeps_its_own and shaped:
         raise AppError(f"These options need the data too, since {into.name} is not of US series. Add --data.")
     kept = start or (held if keeps_its_own else None)
-    panel = (
-        _grown(own, kept.panel, data or [], options)
-        if own and kept and not shaped
-        else load_panel(
+    if own and kept and not shaped:
+        panel = _grown(own, kept.panel, data or [], options)
+    else:
+        panel = load_panel(
             *data or [],
             preset=settings.preset,
             fred=fred,
@@ -101,8 +101,7 @@ def train(
             prior=prior,
             options=options,
         )
-    )
-    panel = panel if kept and not shaped else brought_up_to_date(own, panel)
+        panel = brought_up_to_date(own, panel)
     understood = (
         f"  {spec.name}: {spec.transform}, sign {spec.sign:+}"
         + ", seasonally adjusted" * spec.seasonal

@@ -41,10 +41,10 @@ def deliver(monitor: Monitor) -> list[str]:
         return []
     if find_spec("apprise") is None:
         return [_NO_APPRISE]
-    sent, warnings = monitor.home.documents("alerts"), []
+    sent, services, warnings = monitor.home.documents("alerts"), _services()[0], []
     with FileLock(sent.path / "lock"):
         for key, (title, body) in due.items():
-            for url, service in _services()[0].items():
+            for url, service in services.items():
                 mark = f"{key}-{hashlib.sha256(f'{key} {url}'.encode()).hexdigest()[:6]}"
                 if not sent.file(mark).exists():
                     sent[mark] = title

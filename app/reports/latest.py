@@ -116,11 +116,11 @@ def warnings(run: Run) -> list[str]:
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
         found.append(f"The weights are old: they were trained through {frequency.name(run.trained_through)}.")
     for name, growth in run.results.inputs.growth.items():
-        if (ends := _end(growth)) < last - pd.DateOffset(months=ENDED_MONTHS):
+        if (ends := growth.dropna().index[-1]) < last - pd.DateOffset(months=ENDED_MONTHS):
             label = labels_of(run.panel)[str(name)]
             found.append(f"The index lacks {label}, whose figures end in {frequency.name(ends)}.")
     for name, growth in run.results.supporting.items():
-        ends = _end(growth)
+        ends = growth.dropna().index[-1]
         if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
             label = all_labels(run.panel)[str(name)]
             found.append(f"The probability lacks {label}, whose figures end in {frequency.name(ends)}.")
@@ -133,10 +133,6 @@ def warnings(run: Run) -> list[str]:
 def unpublished_words(run: Run, names: list[str]) -> str:
     labels = labels_of(run.panel)
     return f"Not yet published, and filled in: {joined([labels[name] for name in names])}."
-
-
-def _end(values: pd.Series) -> pd.Timestamp:
-    return values.index[int(np.flatnonzero(values.notna())[-1])]
 
 
 def _newest(values: pd.Series | None) -> float | None:

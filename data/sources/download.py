@@ -48,10 +48,15 @@ class Download(Source):
         with self.advising():
             self._check(old)
             new = apply(self.table)
-            for splice in filter(None, (self._splice(old, new, spec) for spec in old.series)):
-                raise DataError(splice)
+            growth, supporting = new.growth, new.supporting
+            for spec in old.series:
+                if splice := self._splice(old, new, spec, growth):
+                    raise DataError(splice)
             # A supporting series never blocks a reading: it keeps the figures held.
-            spliced = {spec.name: self._splice(old, new, spec) for spec in old.in_role("supporting")}
+            spliced = {
+                spec.name: self._splice(old, new, spec, growth.join(supporting[spec.name], how="outer"))
+                for spec in old.in_role("supporting")
+            }
             if left_out := [name for name in spliced if spliced[name]]:
                 new = apply(replace(self.table, levels=self.table.levels.drop(columns=left_out)))
         rebased = [*filter(None, spliced.values()), *_rebased_as_a_whole(old, new)]
@@ -91,14 +96,14 @@ class Download(Source):
                     f"{self.start_again}."
                 )
 
-    def _splice(self, old: Panel, new: Panel, spec: SeriesSpec) -> str | None:
-        """Words for a change of base midway, which would pass for a shock. A real one moves the index too."""
+    def _splice(self, old: Panel, new: Panel, spec: SeriesSpec, growth: pd.DataFrame) -> str | None:
+        """Words for a change of base midway, which would pass for a shock. A real one moves the index too.
+
+        `growth` is the new panel's: the index's series, and this one.
+        """
         if spec.transform != "log_diff" or self.fetched_by_hand:
             return None
         before, after = (transformed(each.all_levels[spec.name], "log_diff") for each in (old, new))
-        growth = (
-            new.growth if spec.role == "index" else new.growth.join(new.supporting[spec.name], how="outer")
-        )
         sizes = (growth - growth.median()).abs()
         sizes /= 1.48 * sizes.replace(0, np.nan).tail(120).median()
         alone = ~(sizes.drop(columns=spec.name).max(axis=1) > _CALM) & (sizes[spec.name] > _FAR[spec.role])

@@ -16,7 +16,7 @@ from cyclescope.data.readers.formats import archives
 from cyclescope.data.readers.tables import read_tables
 from cyclescope.data.readers.vintages import read_vintages
 
-from .writers.parts import xlsx
+from .writers.parts import xlsx, zipped
 
 T = pd.Timestamp
 
@@ -69,9 +69,7 @@ def test_a_malformed_time_among_a_workbooks_properties_does_no_harm(tmp_path):
         parts = {name: sound.read(name) for name in sound.namelist()}
     parts["docProps/core.xml"], times = re.subn(rb"T\d\d:", b"T 9:", parts["docProps/core.xml"])
     assert times
-    with zipfile.ZipFile(tmp_path / "m.xlsx", "w") as published:
-        for name, content in parts.items():
-            published.writestr(name, content)
+    (tmp_path / "m.xlsx").write_bytes(zipped(parts))
     assert_same(read_vintages(tmp_path / "m.xlsx", ["M2"], ReadOptions()), truth)
 
 
