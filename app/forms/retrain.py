@@ -48,7 +48,7 @@ def form(view: View) -> html.Section:
         field(
             "Data",
             select("train-data", data),
-            "US data come from FRED with a key, else from the newest figures held." * american,
+            "US data come from FRED with a key, else from the snapshot and any FRED-MD update." * american,
         ),
         field(
             "Start from",
