@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from importlib.metadata import version
 from typing import Annotated
 
@@ -39,6 +40,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows console's code page may lack λ, or a series' name
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    warnings.formatwarning = lambda message, *_: (
+        f"Warning: {message}\n"
+    )  # a user has no use for our line numbers
     try:
         cli(prog_name="cyclescope")
     except BrokenPipeError:  # as in `cyclescope export | head`

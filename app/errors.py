@@ -13,6 +13,10 @@ class NotFoundError(AppError):
 
 UNFORESEEN = "Something went wrong. The server's log has the cause."
 DISK_FULL = "The disk is full, so nothing new was stored. Free some space, or move CYCLESCOPE_HOME."
+READ_ONLY = (
+    "The home folder cannot be written, so stored runs are shown but nothing can be updated or trained. "
+    "Check its permissions, or move CYCLESCOPE_HOME."
+)
 
 
 def plain_message(error: BaseException) -> str | None:
@@ -29,5 +33,7 @@ def plain_message(error: BaseException) -> str | None:
     if isinstance(error, OSError):
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             return DISK_FULL
+        if error.errno == errno.EROFS:
+            return READ_ONLY
         return f"Cannot use {error.filename or 'a file'}: {error.strerror or error}."
     return None

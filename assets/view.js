@@ -28,6 +28,30 @@ window.cyclescope = window.cyclescope || {};
     setProps("address", { data: { ...cyclescope.address(), in_view, at: performance.now() } });
   }
 
+  // Dash drops a request that fails, which would leave the old charts under the new selection.
+  let patience;
+  function unanswered() {
+    setProps("unanswered", { hidden: false });
+    root.classList.add("busy", "waiting", "unanswered");
+    clearTimeout(patience);
+    patience = setTimeout(announce, 1500);
+  }
+  const plainFetch = window.fetch;
+  window.fetch = async (address, options) => {
+    if (!String(options?.body).startsWith('{"output":"..page.children')) return plainFetch(address, options);
+    clearTimeout(patience);
+    patience = setTimeout(unanswered, 30000);
+    try {
+      const reply = await plainFetch(address, options);
+      await reply.clone().arrayBuffer();
+      if (reply.status >= 500) unanswered();
+      return reply;
+    } catch (error) {
+      unanswered();
+      throw error;
+    }
+  };
+
   function announce() {
     root.classList.add("busy", "waiting");
     ask(sections((slot) => inView(slot, 0.5)));
@@ -59,7 +83,7 @@ window.cyclescope = window.cyclescope || {};
   };
 
   function setFrom(control, value, replace) {
-    const cleared = (control.dataset.clears || "").split(" ").filter(Boolean).map((name) => [name, null]);
+    const cleared = (control.dataset.clears || "").split("\n").filter(Boolean).map((name) => [name, null]);
     cyclescope.setParameters({ ...Object.fromEntries(cleared), [control.dataset.param]: value }, replace);
   }
 
@@ -115,17 +139,48 @@ window.cyclescope = window.cyclescope || {};
   }
   document.addEventListener("input", onEdit, true);
   document.addEventListener("change", onEdit, true);
-  // A brief with long names is shrunk until it fits Letter, the shorter page.
+  // Charts are not drawn again for the printer, so each is shrunk to the paper's width.
+  // A brief with long names is also shrunk until it fits Letter, the shorter page.
+  let printing = false;
   addEventListener("beforeprint", () => {
+    printing = true;
     const sheet = document.querySelector(".sheet");
     sheet?.style.setProperty("--fit", sheet.clientWidth > 700 ? Math.min(1, 990 / sheet.clientHeight) : 0.92);
+    for (const plot of document.querySelectorAll(".js-plotly-plot")) {
+      const [width, height] = ["width", "height"].map((side) => plot.querySelector(".main-svg")?.getAttribute(side));
+      for (const layer of plot.querySelectorAll(".main-svg")) layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
+      plot.closest(".dash-graph").style.setProperty("--shape", `${width} / ${height}`);
+      plot.closest(".dash-graph").style.setProperty("--width", `${width}px`);
+    }
+  });
+  addEventListener("afterprint", () => {
+    for (const layer of document.querySelectorAll(".main-svg")) layer.removeAttribute("viewBox");
+    setTimeout(() => { printing = false; }, 500);
   });
   addEventListener("popstate", announce);
-  narrow.addEventListener("change", announce);
+  narrow.addEventListener("change", () => { if (!printing) announce(); });
+
+  // A link that is about one section opens there, once those above it have taken their room.
+  let opened;
+  function scrollToFocus(drawn) {
+    const page = drawn.frame.join();
+    if (opened === page || drawn.blank) return;
+    opened = page;
+    const focus = Object.keys(drawn.sections).find((id) => drawn.sections[id].focus);
+    if (focus) setTimeout(() => document.querySelector(`[data-section="${focus}"]`)?.scrollIntoView({ block: "center" }), 50);
+  }
 
   cyclescope.drawn = (drawn) => {
     if (!drawn) return;
-    root.classList.remove("waiting");
+    clearTimeout(patience);
+    if (root.classList.contains("unanswered")) setProps("unanswered", { hidden: true });
+    root.classList.remove("waiting", "unanswered");
+    if (drawn.search === location.search && Object.keys(drawn.pins).length) {
+      const url = new URL(location);
+      for (const pin of Object.entries(drawn.pins)) url.searchParams.set(...pin);
+      history.replaceState(null, "", url);
+    }
+    scrollToFocus(drawn);
     left = drawn.left;
     root.classList.toggle("busy", left.length > 0);
     if (left.length) askForTheRest(drawn.blank ? 0 : 1000);

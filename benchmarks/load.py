@@ -1,18 +1,24 @@
-"""Page latency idle and during a retrain, then 50 readers for a minute during one. All on loopback.
+"""Page latency idle and during a retrain, then 50 readers during one, beside a release. All on loopback.
 
-    python benchmarks/load.py [--readers 50] [--seconds 60]
+    python benchmarks/load.py [--readers 50] [--seconds 60] [--release e29a354] [--workers N]
 
-Works on a copy of the runs in CYCLESCOPE_HOME.
+Each server starts in an empty home folder, and so serves the run that it ships. The readers first ask for
+the same views, and then each time for a view that nobody has asked for, which no cache can answer.
 """
 
 import argparse
 import gzip
+import io
 import json
-import shutil
+import secrets
+import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -24,11 +30,12 @@ from cyclescope.app.store.home import Home
 
 PAGES = ("/", "/recessions", "/attention", "/record")
 PLAIN = ("/", "/api/v1/latest", "/api/v1/index.csv", "/healthz", "/assets/style.css")
+MIX = (*PAGES, *PLAIN)
 
 
-def page_request(path: str) -> bytes:
+def page_request(path: str, search: str = "") -> bytes:
     """What the browser sends to open a page, which draws it down to its first chart."""
-    address = {"path": path, "search": "", "theme": "light", "narrow": False}
+    address = {"path": path, "search": search, "theme": "light", "narrow": False}
     outputs = [
         {"id": "page", "property": "children"},
         [],
@@ -49,12 +56,16 @@ def page_request(path: str) -> bytes:
 
 
 def read(
-    port: int, seconds: float, start: int, mix: list[tuple[str, bytes | None]], pause: float = 0
+    port: int, seconds: float, start: int, mix: Sequence[str], distinct: bool, pause: float = 0
 ) -> list[tuple[float, bool]]:
     """One reader's requests, each as its seconds and whether it was answered properly."""
     deadline, timings = time.monotonic() + seconds, []
     while time.monotonic() < deadline:
-        (path, body), began = mix[(start + len(timings)) % len(mix)], time.perf_counter()
+        place, search = (start + len(timings)) % len(mix), f"?visit={secrets.token_hex(8)}" * distinct
+        path, body = mix[place], None
+        if place < len(PAGES):
+            path, body = "/_dash-update-component", page_request(path, search)
+        began = time.perf_counter()
         connection = HTTPConnection("127.0.0.1", port, timeout=60)
         try:
             headers = {"Accept-Encoding": "gzip", "Content-Type": "application/json"}
@@ -70,56 +81,64 @@ def read(
     return timings
 
 
+def release_path(commit: str, folder: Path) -> Path:
+    """Return a folder for PYTHONPATH that holds the package as it was at that commit."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "release" / "cyclescope", filter="data")
+    return folder / "release"
+
+
+def measure(server: LiveServer, readers: int, seconds: float) -> tuple[list[float], int]:
+    """Print one server's figures. Return its requests a second for each kind of view, and its errors."""
+    queue, rates, errors = JobQueue(Home(server.home)), [], 0
+
+    def latency() -> float:
+        return float(np.median([taken for taken, _ in read(server.port, 8, 0, PAGES[:1], True, pause=0.1)]))
+
+    with ThreadPoolExecutor(readers) as pool:
+        wait_for(lambda: server.health()["run"], "the shipped run")
+        list(pool.map(lambda start: read(server.port, 5, start, MIX, True), range(8)))
+        idle = latency()
+        job = queue.submit("train", {"settings": {"epochs": 1000, "cycle": 1000}})
+        wait_for(lambda: queue.get(job.id).fraction > 0, "training")
+        busy = latency()
+        print(f"  The Overview: {1000 * idle:.0f} ms idle, and {busy / idle:.2f} times that while training")
+        for distinct, name in ((False, "The same views"), (True, "Distinct views")):
+            began = time.monotonic()
+            timings = pool.map(
+                partial(read, server.port, seconds, mix=MIX, distinct=distinct), range(readers)
+            )
+            taken, good = np.array([timing for reader in timings for timing in reader]).T
+            rates.append(len(good) / (time.monotonic() - began))
+            errors += int(len(good) - good.sum())
+            percentiles = ", ".join(f"{each:.2f}" for each in np.percentile(taken, [50, 95, 99]))
+            print(f"  {name}: {rates[-1]:.0f} requests a second; {percentiles} s at p50, p95 and p99")
+    web = server.child("server.process")
+    memory = sum(each.memory_full_info().pss for each in (web, *web.children()))
+    print(f"  {errors} errors; {memory / 1e6:.0f} MB in the web server; the job is {queue.get(job.id).state}")
+    return rates, errors
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--readers", type=int, default=50)
     parser.add_argument("--seconds", type=float, default=60)
-    arguments = parser.parse_args()
-    pages: list[tuple[str, bytes | None]] = [
-        ("/_dash-update-component", page_request(path)) for path in PAGES
-    ]
-    mix = pages + [(path, None) for path in PLAIN]
-    with tempfile.TemporaryDirectory() as folder:
-        home = Home(Path(folder) / "home")
-        shutil.copytree(Home.from_environment().folder("runs"), home.root / "runs")
-        with LiveServer(home.root) as server, ThreadPoolExecutor(arguments.readers) as pool:
-            queue = JobQueue(home)
-
-            def latency() -> float:
-                return float(
-                    np.median([seconds for seconds, _ in read(server.port, 10, 0, pages[:1], pause=0.1)])
-                )
-
-            read(server.port, 2, 0, mix)
-            idle = latency()
-            job = queue.submit("train", {"settings": {"epochs": 1000, "cycle": 1000}})
-            wait_for(lambda: queue.get(job.id).fraction > 0, "training")
-            busy = latency()
-            print(
-                f"The Overview: {1000 * idle:.0f} ms idle, {1000 * busy:.0f} ms while training, "
-                f"{busy / idle:.2f} times"
-            )
-
-            web, memory = server.child("server.process"), []
-            readers = [
-                pool.submit(read, server.port, arguments.seconds, start, mix)
-                for start in range(arguments.readers)
-            ]
-            for _ in range(6):
-                time.sleep(arguments.seconds / 6)
-                memory.append(round(web.memory_info().rss / 1e6))
-            seconds, good = np.array([timing for reader in readers for timing in reader.result()]).T
-            state = queue.get(job.id).state
-    errors = int(len(good) - good.sum())
-    print(
-        f"{arguments.readers} readers without pauses: {len(good)} requests, {errors} errors; the "
-        f"retrain is {state}"
-    )
-    print(
-        "Latency in ms at the 50th, 95th and 99th percentile:",
-        *np.percentile(1000 * seconds, [50, 95, 99]).round(),
-    )
-    print("The web server's memory in MB, at each sixth of the time:", *memory)
+    parser.add_argument("--release", default="e29a354", help="The commit to compare with.")
+    parser.add_argument("--workers")
+    arguments, found = parser.parse_args(), []
+    with tempfile.TemporaryDirectory() as scratch:
+        earlier = {"PYTHONPATH": str(release_path(arguments.release, Path(scratch)))}
+        options = ["--workers", arguments.workers] if arguments.workers else []
+        for name, server in (
+            (f"Release {arguments.release}", LiveServer(Path(scratch, "then"), environment=earlier)),
+            ("This checkout", LiveServer(Path(scratch, "now"), *options)),
+        ):
+            print(name)
+            with server:
+                found.append(measure(server, arguments.readers, arguments.seconds))
+    (then, _), (now, errors) = found
+    print(f"Throughput: {now[0] / then[0]:.2f} times the release's; {now[1] / then[1]:.2f} on distinct views")
     sys.exit(errors > 0)
 
 

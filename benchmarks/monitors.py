@@ -39,8 +39,8 @@ def main() -> None:
         for number in range(1, options.monitors):
             with monitors.founding(str(number), Facts(name=f"Economy {number}")) as monitor:
                 publish(monitor, replace(run, id=f"run-{number}"))
-        with LiveServer(monitors.home.root) as server:
-            browser, web = launch_chromium(playwright), server.child("server.process")
+        with LiveServer(monitors.home.root, "--workers", "1") as server:
+            browser, web = launch_chromium(playwright), server.child("server.process").children()[0]
             urls = server.url, f"{server.url}/world"
             rounds = [
                 [read_once(browser, url, "window.first") for url in urls] for _ in range(options.repeats + 1)

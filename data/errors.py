@@ -15,10 +15,14 @@ class SourceError(DataError):
     """A service gave no usable data. The message names the cause and the remedy, and never a key."""
 
 
-def quoted(value: object) -> str:
+class RateLimitError(SourceError):
+    """A publisher's limit on requests is used up, so the data were not even asked for."""
+
+
+def quoted(value: object, most: int = 60) -> str:
     """A user's text as a message shows it: in quotes, on one line, and short."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in str(value)[:200]).split())
-    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+    text = " ".join("".join(c if c.isprintable() else " " for c in str(value)[: most + 140]).split())
+    return f'"{text[: most - 3]}..."' if len(text) > most else f'"{text}"'
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

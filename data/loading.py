@@ -20,11 +20,12 @@ from .catalog import (
 )
 from .errors import DataError, listed, quoted
 from .names import find_name
-from .panel import Panel
+from .panel import Panel, Provenance
 from .prepare.building import build_panel
 from .prepare.choosing import likeliest_target, too_many
+from .prepare.screening import Rulings
 from .prepare.suggestions import Choices, Draft, suggest
-from .prepare.updates import updated
+from .prepare.updates import as_published, updated
 from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
 from .readers.files import read_path
@@ -64,12 +65,14 @@ def load_panel(
     seasonal: Mapping[str, str | bool] | None = None,
     bridge: Sequence[str] | None = None,
     target: PathLike | None = None,
+    accept: Sequence[str] | None = None,
 ) -> Panel:
     """A panel from files, from FRED ids, or from both.
 
     With neither, it is the preset's: from FRED if FRED_API_KEY is set, else from the bundled snapshot.
     `series` names the series to keep, in order; `transforms` and `signs` override the suggested ones.
     `seasonal` says "auto", "yes" or "no" to adjusting a series; `bridge` names those whose breaks to bridge.
+    `accept` names series whose wild newest figures are real, and so are not held out.
     `supporting` names series that inform the probability and stay out of the index; US data have theirs
     unless it is given, and [] means none.
     `target` is a file or a column with a quarterly series to nowcast, or "none"; US data have GDP.
@@ -95,6 +98,7 @@ def load_panel(
         table = combine(
             [replace(table, levels=table.levels.drop(columns=targets, errors="ignore")), target_file]
         )
+    table = table.until_today()
     own_prior, prior_column = _find_prior(prior, table.levels, options)
     if prior_column and prior_column.casefold() not in (name.casefold() for name in series):
         table = replace(table, levels=table.levels.drop(columns=prior_column))
@@ -108,7 +112,11 @@ def load_panel(
     chronology = _chronology(recessions, draft, source, options)
     by_hand = bool(target_file) and targets != [US_TARGET]
     specs = [replace(spec, by_hand=by_hand and spec.role == "target") for spec in draft.specs]
-    panel = build_panel(table.levels, specs, source.provenance, chronology, own_prior)
+    rulings = Rulings(_as_list(accept), _as_list(bridge))
+    panel = build_panel(table.levels, specs, source.provenance, chronology, own_prior, rulings=rulings)
+    panel = replace(panel, overran=table.overran)
+    if target_file:
+        panel = replace(panel, other_sources={specs[-1].name: Provenance("file", Path(str(target)).name)})
     if targets and panel.target_spec is None:
         about = [note for note in (*draft.notes, *panel.notes) if note.startswith(f"{specs[-1].name} ")]
         raise DataError(f"--target: {' '.join(about)}".replace(f"{specs[-1].name} is left out. ", ""))
@@ -123,16 +131,17 @@ def snapshot_panel(ids: Sequence[str]) -> Panel:
     return build_panel(table.levels, suggest(table, series=ids).specs, Snapshot().provenance, NBER)
 
 
-def refreshed(panel: Panel, source: Source) -> Panel:
+def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> Panel:
     """The same panel with the source's figures. NBER dates gain any new turning point; others stay."""
     if reason := source.why_not_for(panel):
         raise DataError(reason)
+    panel = as_published(panel)
 
     def apply(table: Table) -> Panel:
         chronology = panel.chronology
         if chronology is not None and chronology.name == NBER_NAME:
             chronology = source.nber(chronology)
-        return updated(panel, table, source.provenance, chronology, source.start_again)
+        return updated(panel, table, source.provenance_of, chronology, source.start_again, rulings)
 
     return source.update(panel, apply)
 

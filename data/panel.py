@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -15,6 +15,7 @@ from .recessions import Chronology
 from .seasons import adjusted
 
 OTHER_UNIT = 5  # a level that jumps by more than this factor has changed its unit
+_BESIDE_THE_FIGURES = ("source", "other_sources", "held_out", "overran")
 
 Transform = Literal[
     "log_diff", "diff", "none", "annualised"
@@ -53,6 +54,15 @@ class Provenance:
         return self.kind in ("snapshot", "fred", "fred-md")
 
 
+@dataclass(frozen=True)
+class HeldOut:
+    """A figure that is too wild to believe, and so is missing from the panel's levels."""
+
+    series: str
+    date: str  # ISO
+    value: float
+
+
 @dataclass(frozen=True, eq=False)
 class Panel:
     """Levels on a complete monthly or quarterly grid, dated by first day, NaN where unpublished.
@@ -69,6 +79,10 @@ class Panel:
     notes: tuple[str, ...] = ()  # what the user should know of how it was put together; not stored
     other_levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     other_series: tuple[SeriesSpec, ...] = ()
+    held_out: tuple[HeldOut, ...] = ()
+    other_sources: Mapping[str, Provenance] = field(default_factory=dict)  # of series not from `source`
+    # Series that came with figures for the future. Their last ones are suspect, so an update may drop them.
+    overran: tuple[str, ...] = ()
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -89,6 +103,18 @@ class Panel:
     @property
     def all_levels(self) -> pd.DataFrame:
         return self.levels.join(self.other_levels, how="outer") if self.other_series else self.levels
+
+    @property
+    def received_levels(self) -> pd.DataFrame:
+        """Every series as its source gave it, which includes the figures that are held out."""
+        levels = self.all_levels.copy()
+        for each in self.held_out:
+            levels.loc[pd.Timestamp(each.date), each.series] = each.value
+        months = month_numbers(levels.index)
+        return levels.reindex(self.frequency.grid(months.min(), months.max(), "The panel"))
+
+    def source_of(self, name: str) -> Provenance:
+        return self.other_sources.get(name, self.source)
 
     def in_role(self, role: Role) -> list[SeriesSpec]:
         return [spec for spec in self.all_series if spec.role == role]
@@ -126,6 +152,14 @@ class Panel:
         own = without_blank_ends(own)
         return replace(self, levels=own, other_levels=_without_blank_end(others.loc[own.index[0] :]))
 
+    def with_breaks(self, breaks: Mapping[str, Sequence[str]]) -> "Panel":
+        """Return the panel with these further months, by series, bridged as breaks in level."""
+        own, others = (
+            tuple(replace(s, breaks=tuple(sorted({*s.breaks, *breaks.get(s.name, ())}))) for s in specs)
+            for specs in (self.series, self.other_series)
+        )
+        return replace(self, series=own, other_series=others)
+
     @property
     def recessions(self) -> pd.Series | None:
         """1 in recession periods, or None for a panel without recession dates."""
@@ -141,18 +175,23 @@ class Panel:
     @property
     def fingerprint(self) -> str:
         """Equal for two panels that give the model the same input, wherever they came from."""
-        content = {key: value for key, value in self.to_dict().items() if key != "source"}
+        content = {key: value for key, value in self.to_dict().items() if key not in _BESIDE_THE_FIGURES}
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def to_dict(self) -> dict:
         """Plain JSON types, from which `from_dict` rebuilds the panel exactly."""
-        others = {"others": _stored(self.other_levels, self.other_series)} if self.other_series else {}
+        optional = {
+            "others": self.other_series and _stored(self.other_levels, self.other_series),
+            "held_out": [*map(asdict, self.held_out)],
+            "overran": list(self.overran),
+            "other_sources": {name: asdict(source) for name, source in self.other_sources.items()},
+        }
         return {
             **_stored(self.levels, self.series),
             "source": asdict(self.source),
             "chronology": None if self.chronology is None else self.chronology.to_dict(),
             "prior": None if self.prior is None else _plain(self.prior.reindex(self.dates)),
-            **others,
+            **{key: value for key, value in optional.items() if value},
         }
 
     @classmethod
@@ -166,6 +205,9 @@ class Panel:
             None if prior is None else pd.Series(prior, index=levels.index, dtype=float, name="prior"),
             (),
             *_restored(stored.get("others", {"dates": [], "series": []})),
+            overran=tuple(stored.get("overran", ())),
+            held_out=tuple(HeldOut(**each) for each in stored.get("held_out", ())),
+            other_sources={name: Provenance(**own) for name, own in stored.get("other_sources", {}).items()},
         )
 
 

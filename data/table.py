@@ -1,14 +1,15 @@
 """A table: series on one date grid, as a reader or a source hands them over."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .catalog import KNOWN_SERIES, RECESSION_ID, catalog_name
-from .errors import DataError
+from .errors import DataError, listed
 from .limits import MAX_CELLS, MAX_SERIES
 from .names import free_name
 from .periods import MONTHLY, QUARTERLY, Frequency, month_numbers
@@ -27,6 +28,7 @@ class Table:
     titles: dict[str, str] = field(default_factory=dict)  # where the source says more than the name
     units: dict[str, str] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)  # for each series that could not be read, why
+    overran: tuple[str, ...] = ()  # series that ran into the future, and have been cut
 
     @property
     def quarterly(self) -> list[str]:
@@ -40,6 +42,37 @@ class Table:
             for name, own in zip(self.levels.columns, filled, strict=True)
             if not (months[own] % 3).any() and are_quarters(months[own])
         ]
+
+    def until_today(self) -> "Table":
+        """Return the table without figures that cannot be published yet, with a note if it had any.
+
+        A survey may report on the current month, unless its figures go on beyond it. No agency reports on
+        the current quarter.
+        """
+        months, this_month = month_numbers(self.levels.index), 12 * date.today().year + date.today().month - 1
+        if months.max(initial=0) < this_month - 2:
+            return self
+        quarterly = self.levels.columns.isin(self.quarterly)
+        filled = self.levels.notna().to_numpy()
+        runs_on = filled[months == this_month + 1].any(axis=0)
+        early = (months[:, None] + np.maximum(3 * quarterly, runs_on) > this_month) & filled
+        if not early.any():
+            return self
+        names = self.levels.columns[np.flatnonzero(early.any(axis=0))]
+        dates = self.levels.index[np.flatnonzero(early.any(axis=1))]
+        span = " to ".join(dict.fromkeys(map(MONTHLY.code, dates[[0, -1]])))
+        words = f"{listed(names)} for {span}, which lie in the future (today is {date.today()})"
+        if early.sum() == self.levels.count().sum():
+            raise DataError(
+                f"The only figures are those of {words}. Check the dates and this computer's clock."
+            )
+        levels = self.levels.mask(early)[months <= this_month]
+        return replace(
+            self,
+            levels=levels,
+            notes=[*self.notes, f"Left out: the figures of {words}."],
+            overran=tuple(names),
+        )
 
     def about(self, name: str) -> str:
         return "; ".join(filter(None, (self.titles.get(name), self.units.get(name))))
@@ -88,6 +121,7 @@ def combine(tables: Sequence[Table]) -> Table:
         gathered(table.titles for table in tables),
         gathered(table.units for table in tables),
         faults,
+        tuple(name for table in tables for name in table.overran),
     )
 
 

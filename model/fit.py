@@ -1,5 +1,6 @@
 """The whole job: train, then work out everything that the results hold."""
 
+import warnings
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from .plausibility import check_kinds
 from .progress import Progress, Report, first_part, quietly
 from .results import Results
 from .settings import make_settings
+from .transformer.engine.compiler import compiler_problem
 
 _TRAINING_SHARE = 0.75  # of the progress bar
 
@@ -42,6 +44,8 @@ def fit(
     inputs = checked_inputs(growth, supporting, target, start.names if start else ())
     check_kinds(inputs)
     inputs = fit_for_training(inputs)
+    if problem := compiler_problem():
+        warnings.warn(problem, stacklevel=2)
     report(Progress("Estimating the Kalman prior", 0))
     with Compute(jobs, device).open(chosen.members) as pool:
         model = train_model(

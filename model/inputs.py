@@ -11,6 +11,7 @@ import pandas as pd
 from .errors import ModelError
 
 FEWEST_PERIODS = 24  # of growth, for a supporting series to take part
+_SMALLEST_PERCENT = 0.3  # no economy's annualised growth stays below this nine quarters in ten
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,15 @@ class Inputs:
             each.set_axis(_first_days(each.index)) for each in (self.growth, self.supporting) if len(each)
         ]
         return pd.concat([each.reindex(_first_days(months)) for each in both], axis=1)
+
+    def known_by(self, end: pd.Timestamp) -> "Inputs":
+        """Return the inputs through that period. The target of its own quarter is not out by then."""
+        earlier = self.target is not None and self.target[self.target.index < end.to_period("Q").start_time]
+        target = earlier if isinstance(earlier, pd.Series) and len(earlier) else None
+        supporting = (
+            self.supporting[self.supporting.index <= end] if len(self.supporting) else self.supporting
+        )
+        return Inputs(self.growth[:end], supporting, target)
 
 
 def _first_days(dates: pd.Index | np.ndarray) -> pd.DatetimeIndex:
@@ -109,6 +119,11 @@ def _checked_target(target: pd.Series | pd.DataFrame) -> pd.Series:
     if known.min() <= -100 or known.median() > 50:
         raise ModelError(
             "The target looks like a level, and must be annualised percent growth. Pass panel.target."
+        )
+    if 0 < known.abs().quantile(0.9) < _SMALLEST_PERCENT:
+        raise ModelError(
+            f"The target looks like fractions, such as {known.iloc[-1]:.4g}, and must be annualised percent "
+            "growth. Multiply it by 100, or pass panel.target."
         )
     return known.astype(float)
 

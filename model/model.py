@@ -72,8 +72,7 @@ class Model:
         windows = self.windows(prepared)
         arrays |= explain(self.ensemble, windows, pool) | self.project(windows, pool)
         if self.regimes:
-            index, newest_figures = arrays["members"].mean(axis=1), arrays["contributions"][:, 0]
-            arrays |= self.regimes.read(inputs.together, index, newest_figures)
+            arrays |= self.regimes.read(inputs.together, len(windows), with_effects=True)
         return {name: np.array(values, order="C") for name, values in arrays.items()}
 
 
@@ -106,9 +105,8 @@ def train_model(
     ordinary = prepared.ordinary[lags - 1 :]
     gains, offsets = identification(factors[:, ordinary], prepared.kalman[lags - 1 :][ordinary])
     ensemble = Ensemble(stack, history, gains, offsets)
-    regimes = calibrate(
-        shipped_network(), inputs.together, ensemble.identify(factors).mean(axis=0), recessions
-    )
+    index = ensemble.identify(factors).mean(axis=0)
+    regimes = calibrate(shipped_network(), inputs.together, growth.shape[1], index, recessions)
     return Model(settings, tuple(growth.columns), linear, blocks, ensemble, regimes, warm=start is not None)
 
 

@@ -9,6 +9,7 @@ from .errors import ModelError
 from .inputs import Inputs, months_a_period
 
 _OTHER_SCALE = 15  # times larger or smaller than in training; 2020 itself stays below
+_OTHER_SCALE_ALIKE = 3  # the same, over the same periods, where only revisions can differ
 _FEWEST = 12  # figures from which to judge
 
 
@@ -38,14 +39,19 @@ def check_kinds(inputs: Inputs) -> None:
 
 def check_units(new: Inputs, trained: Inputs) -> None:
     """Refuses a series on another scale than in training. Without periods in common, it can only warn."""
-    had = trained.together
-    for name, column in new.together.filter(list(had.columns)).items():
-        now, then = column.dropna(), had[name].dropna()
+    pairs = {
+        name: (own, trained.together[name]) for name, own in new.together.items() if name in trained.together
+    }
+    if new.target is not None and trained.target is not None:
+        pairs["The target"] = new.target, trained.target
+    for name, pair in pairs.items():
+        now, then = (each.dropna() for each in pair)
         shared = now.index.intersection(then.index)
         if sure := len(shared) >= _FEWEST:
             now, then = now[shared], then[shared]
         sizes = [float(each.abs().quantile(0.75)) for each in (now, then)]
-        if now.empty or not all(sizes) or abs(np.log(sizes[0] / sizes[1])) < np.log(_OTHER_SCALE):
+        limit = _OTHER_SCALE_ALIKE if sure else _OTHER_SCALE
+        if now.empty or not all(sizes) or abs(np.log(sizes[0] / sizes[1])) < np.log(limit):
             continue
         smaller = sizes[0] < sizes[1]
         message = (

@@ -1,5 +1,6 @@
 """Everything that a trained model says about one panel."""
 
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -10,7 +11,7 @@ import pandas as pd
 
 from .arrays import Arrays, FloatArray
 from .compute import Compute
-from .inputs import Inputs, checked_inputs, months_a_period
+from .inputs import Inputs, check_growth, checked_inputs, months_a_period
 from .model import Model
 from .nowcast.bridge import TooLittleError
 from .nowcast.quarters import nowcasts, open_quarters, past_nowcasts
@@ -20,6 +21,7 @@ from .regimes.probability import in_points
 from .regimes.turning_points import turning_points
 from .settings import Settings
 from .transformer.bands import bands
+from .transformer.engine.compiler import compiler_problem
 
 STAGES = ("Embed", "Norm1", "Attn", "Norm2", "FFN")
 Encoder = Literal["state", "measurement"]
@@ -62,13 +64,19 @@ class Results:
     ) -> "Results":
         """The same weights, scale and probability model on other data for the same series.
 
-        Columns are matched by name. The supporting series and the target stay as they are unless given.
+        Columns are matched by name. Unless they are given, the supporting series and the target are the fit's
+        own. If `growth` ends earlier than in the fit, they are cut to what was known by then.
         """
-        supporting = self.supporting if supporting is None else supporting
-        inputs = checked_inputs(growth, supporting, self.target if target is None else target, self.names)
+        check_growth(growth)
+        end = growth.dropna(how="all").index[-1]
+        kept = self.inputs.known_by(end) if end < self.inputs.growth.index[-1] else self.inputs
+        supporting = kept.supporting if supporting is None else supporting
+        inputs = checked_inputs(growth, supporting, kept.target if target is None else target, self.names)
         self.model.prepare(inputs.growth)  # any refusal comes before processes are started
         check_units(inputs, self.inputs)
         check_kinds(inputs)
+        if problem := compiler_problem():
+            warnings.warn(problem, stacklevel=2)
         with Compute(jobs).open(self.settings.members) as pool:
             return Results(self.model, inputs, self.model.describe(inputs, pool))
 

@@ -4,6 +4,7 @@ It shows that the clients cope with the replies that others describe, not that t
 """
 
 import json
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,12 @@ _REPLIES = {
     "no_records": (404, b"NoRecordsFound"),
     "server_error": (503, b""),
     "empty": (200, b""),
+    "bad_key": (422, b"Not enough key values in query, expecting 7 got 8"),
+}
+_TRICKLES = {
+    "trickled_headers": b"HTTP/1.1 200 OK\r\nX-Slow: ",
+    "trickled_error": b"HTTP/1.1 503 Unavailable\r\nContent-Length: 9000\r\n\r\n",
+    "trickled_refusal": b"HTTP/1.1 403 Forbidden\r\nContent-Length: 9000\r\n\r\n",
 }
 _HEADER = (
     "DATAFLOW,REF_AREA,FREQ,MEASURE,UNIT_MEASURE,ACTIVITY,ADJUSTMENT,TRANSFORMATION,TIME_PERIOD,OBS_VALUE,"
@@ -76,6 +83,7 @@ class KeylessStandIn(StandIn):
         self.us, self.vintage = Snapshot().fetch(list(US_SERIES)).levels.copy(), "2026-08"
         self.quarterly_link, self.quarterly_file = "2099-01.csv", None
         self.economies, self.new_base = {"DEU": made_up_economy()}, None
+        self.delay = 0  # seconds before each reply
         self.failure, self.failing, self.requests, self.alerts = None, "", [], []
 
     @property
@@ -134,13 +142,22 @@ class _Handler(Handler):
         own = self.server.stand_in
         own.requests.append((self.path, self.headers["User-Agent"]))
         failure = own.failure if own.failing in self.path else None
+        if failure in _TRICKLES:
+            return self._trickle(_TRICKLES[failure])
+        own.closing.wait(own.delay)
         status, body = _REPLIES.get(failure) or own._answer(self.path)
         self.send_response(status)
         if failure != "cut_silently":
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         half = body.find(b"\n", len(body) // 2) + 20
-        self.wfile.write(body[:half] if failure in ("cut", "cut_silently") else body)
+        return self.wfile.write(body[:half] if failure in ("cut", "cut_silently") else body)
+
+    def _trickle(self, start):
+        with suppress(OSError):
+            self.wfile.write(start)
+            while not self.server.stand_in.closing.wait(0.02):
+                self.wfile.write(b"x")
 
     def do_POST(self):
         own, message = self.server.stand_in, json.loads(self.rfile.read(int(self.headers["Content-Length"])))

@@ -43,9 +43,8 @@ def train(
     seasonal: Annotated[
         list[str] | None, Option(metavar="NAME=HOW", help="Whether to adjust for seasons: auto, yes or no.")
     ] = None,
-    bridge: Annotated[
-        list[str] | None, Option(metavar="NAME", help="A series whose breaks in level to bridge. Repeatable.")
-    ] = None,
+    bridge: shared.Bridge = None,
+    accept: shared.Accept = None,
     recessions: Annotated[str | None, Option(metavar="FILE|nber|none", help="Recession dates.")] = None,
     prior: Annotated[str | None, Option(metavar="FILE|COLUMN", help="In place of the Kalman factor.")] = None,
     date_order: shared.DateOrder = None,
@@ -61,7 +60,7 @@ def train(
     from ...model.diagnostics import collapsed_members
     from ...model.settings import make_settings
     from ..jobs import actions
-    from ..jobs.updates import brought_up_to_date
+    from ..jobs.newest import with_newest
     from ..reports.latest import summary
     from ..reports.nowcast import nowcast_sentence
     from ..reports.wording import source_line
@@ -77,14 +76,16 @@ def train(
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs, seed=seed))
     name, options = checked_name(name), shared.read_options(date_order, decimal, encoding, sheet)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
-    shaped = any([fred, series, supporting, target, transform, sign, seasonal, bridge, recessions, prior])
+    shaped = any(
+        [fred, series, supporting, target, transform, sign, seasonal, bridge, accept, recessions, prior]
+    )
     # With no data named, a preset's US series are meant, unless another monitor than main follows others.
     keeps_its_own = own and own.query and held and not (data or fred or is_of_fred(held.panel))
     if keeps_its_own and shaped:
         raise AppError(f"These options need the data too, since {into.name} is not of US series. Add --data.")
     kept = start or (held if keeps_its_own else None)
     if own and kept and not shaped:
-        panel = _grown(own, kept.panel, data or [], options)
+        panel, given = _grown(own, kept.panel, data or [], options)
     else:
         panel = load_panel(
             *data or [],
@@ -96,12 +97,15 @@ def train(
             signs={key: signs.get(value, value) for key, value in shared.pairs(sign, "--sign").items()},
             seasonal=shared.pairs(seasonal, "--seasonal"),
             bridge=bridge,
+            accept=accept,
             target=target,
             recessions=recessions,
             prior=prior,
             options=options,
         )
-        panel = brought_up_to_date(own, panel)
+        given = list(panel.all_levels if data else panel.other_sources)  # a target may have a file of its own
+        if own and not data:
+            panel = with_newest(panel, own.runs.panels(), given, fresh=panel.source.kind == "fred")
     understood = (
         f"  {spec.name}: {spec.transform}, sign {spec.sign:+}"
         + ", seasonally adjusted" * spec.seasonal
@@ -111,8 +115,9 @@ def train(
     tell([source_line(panel), *understood, *panel.notes])
     with progress_bar() as report:
         run = actions.train(
-            monitors.home, new_id(), panel, settings, report, Compute(jobs, device), name, start, into
+            monitors.home, new_id(), panel, settings, report, Compute(jobs, device), name, start, into, given
         )
+    tell(note for note in run.panel.notes if note not in panel.notes)
     if held and not monitor and not set(held.results.names) & set(run.results.names):
         tell(["These other series are now what the pages show. To follow both, train with --monitor NAME."])
     if collapsed := collapsed_members(run.results):
@@ -121,17 +126,24 @@ def train(
     print(run.id)
 
 
-def _grown(monitor: "Monitor", panel: "Panel", files: list[Path], options: "ReadOptions") -> "Panel":
-    """A run's own series, with the figures of these files, or else of FRED if they came from there."""
+def _grown(
+    monitor: "Monitor", panel: "Panel", files: list[Path], options: "ReadOptions"
+) -> tuple["Panel", list[str]]:
+    """Return a run's panel with its newest figures, and the names of the series that the files gave."""
     from ...data.loading import refreshed
     from ...data.readers.files import read_path
     from ...data.sources.fred import Fred
     from ...data.sources.fred_client import api_key
+    from ..jobs.newest import with_newest
     from ..jobs.updates import from_files
 
     if files:
-        return refreshed(panel, from_files(monitor, panel, [*map(read_path, files)], options))
-    return refreshed(panel, Fred()) if api_key() and panel.source.kind not in ("file", "oecd") else panel
+        source = from_files(monitor, panel, [*map(read_path, files)], options)
+        panel = refreshed(panel, source)
+        given = [name for name in panel.all_levels if panel.source_of(name) == source.provenance]
+        return with_newest(panel, monitor.runs.panels(), given), given
+    panel = with_newest(panel, monitor.runs.panels())
+    return refreshed(panel, Fred()) if api_key() and panel.source.kind not in ("file", "oecd") else panel, []
 
 
 def inspect(

@@ -105,7 +105,7 @@ def remove(name: Name, yes: Annotated[bool, Option("--yes", "-y", help="Do not a
     monitors = open_monitors()
     monitor = monitors.removable(name)
     try:
-        agreed = yes or typer.confirm(monitor.what_goes(), err=True)
+        agreed = yes or typer.confirm(monitor.removal_prompt(), err=True)
     except typer.Abort:
         agreed = False
     if not agreed:

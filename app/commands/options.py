@@ -20,6 +20,13 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on an exis
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]
 Files = Annotated[list[Path] | None, Option("--data", metavar="FILE", help="Your own series. Repeatable.")]
 
+Accept = Annotated[
+    list[str] | None, Option(metavar="NAME", help="A series whose wild new figures are right. Repeatable.")
+]
+Bridge = Annotated[
+    list[str] | None, Option(metavar="NAME", help="A series whose jump is a new base or unit. Repeatable.")
+]
+
 Monitor = Annotated[str | None, Option(metavar="NAME", help="The economy. Default: main.")]
 
 DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="How to read a date like 01/03/2020.")]

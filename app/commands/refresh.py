@@ -19,6 +19,8 @@ def refresh(
         str | None, Option(metavar="fred|fred-md|oecd", help="Default: the monitor's own.")
     ] = None,
     every: Annotated[bool, Option("--all", help="Every monitor that has a source.")] = False,
+    accept: shared.Accept = None,
+    bridge: shared.Bridge = None,
     monitor: shared.Monitor = None,
     jobs: shared.Jobs = None,
     date_order: shared.DateOrder = None,
@@ -27,7 +29,9 @@ def refresh(
     sheet: shared.Sheet = None,
 ) -> None:
     """Apply the active run's weights to the newest data, or to newer files, and print the run's id."""
+    from ...data.prepare.screening import Rulings
     from ...data.readers.files import read_path
+    from ...data.sources.files import Imported
     from ...model.compute import Compute
     from ..jobs import updates
     from ..jobs.publishing import start_with_shipped_run
@@ -38,18 +42,24 @@ def refresh(
         raise AppError(f'--source takes fred, fred-md or oecd, not "{source}".')
     if (every and (data or monitor)) or (data and source):
         raise AppError("--all cannot go with --data or --monitor, nor --data with --source. Leave one out.")
+    if every and (accept or bridge):
+        raise AppError("--accept and --bridge are about one monitor's series, so they cannot go with --all.")
     if every:
         return _refresh_all(source, jobs)
     own, options = open_monitor(monitor), shared.read_options(date_order, decimal, encoding, sheet)
     if own.id == MAIN and not (data or own.runs.ids()):
         start_with_shipped_run(own)
     panel = active_run(own).panel
+    rulings = Rulings(accept or (), bridge or ()).among(list(panel.all_levels.columns))
+    ruled_on = {*rulings.accept, *rulings.bridge}
     if data:
         chosen = updates.from_files(own, panel, [*map(read_path, data)], options)
+    elif ruled_on and ruled_on <= {each.series for each in panel.held_out} and not source:
+        chosen = Imported(panel)  # the figures in question are stored with the run
     else:
         chosen = updates.source_of(own, panel, source)
     with progress_bar() as report:
-        done = updates.refresh(own, new_id(), chosen, report, Compute(jobs))
+        done = updates.refresh(own, new_id(), chosen, report, Compute(jobs), rulings)
     tell(_said(done))
     return print(done.run.id)
 
@@ -77,9 +87,8 @@ def _refresh_all(source: str | None, jobs: int | None) -> None:
 
 
 def _said(done: "Update") -> list[str]:
-    from ..jobs.updates import UNCHANGED
     from ..reports.latest import summary
     from ..reports.nowcast import nowcast_sentence
 
-    said = [summary(done.run), nowcast_sentence(done.run)] if done.changed else [UNCHANGED]
-    return [*done.notes, *filter(None, said)]
+    reading = [summary(done.run), nowcast_sentence(done.run)] if done.changed else []
+    return [*done.notes, done.said, *filter(None, reading)]

@@ -15,6 +15,9 @@ def serve(
     allow_host: Annotated[
         list[str] | None, Option(metavar="NAME", help="Answer to this name, and refuse others. Repeatable.")
     ] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, max=64, help="Web processes. Default: one a CPU, up to 4.")
+    ] = None,
 ) -> None:
     """Start the dashboard and its worker."""
     from ..server import launcher
@@ -22,6 +25,5 @@ def serve(
     from ..web.address import Address, allowed_host, url_prefix
 
     password, hosts = os.environ.get("CYCLESCOPE_PASSWORD") or None, map(allowed_host, allow_host or ())
-    launcher.serve(
-        Address(host.strip("[]"), port, url_prefix(prefix)), Rules(password, private, read_only, tuple(hosts))
-    )
+    address = Address(host.strip("[]"), port, url_prefix(prefix))
+    launcher.serve(address, Rules(password, private, read_only, tuple(hosts)), workers)

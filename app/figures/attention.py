@@ -14,20 +14,25 @@ _SIGNED = [[0, faded(ALARM, 1)], [0.5, faded(ALARM, 0)], [0.5001, faded(INDEX, 0
 
 
 def matrix_figure(matrices: Mapping[str, FloatArray], labels: Sequence[str], narrow: bool) -> Figure:
-    """Matrices (lag, series) above each other. Contributions are signed; the others are shares."""
+    """Draw the first of each title's matrices (period, lag, series), on a colour scale that suits them all.
+
+    Contributions are signed. The others are shares, whose shade is their multiple of an even share.
+    """
     traces, names = [], [text(label) for label in labels]
-    for place, (title, matrix) in enumerate(matrices.items()):
-        signed, high = title.startswith("Contribution"), float(np.abs(matrix).max())
-        low = -high if signed else float(matrix.min())
+    multiples = [
+        each / each.mean() for title, each in matrices.items() if not title.startswith("Contribution")
+    ]
+    least, most = float(np.min(multiples)), float(np.max(multiples))
+    for place, (title, compared) in enumerate(matrices.items()):
+        signed, matrix = title.startswith("Contribution"), compared[0]
+        even, largest = float(compared.mean()), float(np.abs(compared).max())
         number, scale = ("+.2f", _SIGNED) if signed else (".1%", _STRENGTH)
         cells = {"z": ys(matrix.T), "x": list(range(len(matrix))), "y": names, "xgap": 2, "ygap": 2}
         # Paler than the full scale, so that the numbers in the cells stay legible.
-        colours = {
-            "colorscale": scale,
-            "zmin": 1.5 * low if signed else low,
-            "zmax": 1.5 * high - max(low, 0) / 2,
-            "showscale": False,
-        }
+        low, high = (
+            (-1.5 * largest, 1.5 * largest) if signed else (even * least, even * (1.5 * most - least / 2))
+        )
+        colours = {"colorscale": scale, "zmin": low, "zmax": high, "showscale": False}
         words = {"name": title, "hovertemplate": f"%{{y}}, lag %{{x}}: %{{z:{number}}}<extra></extra>"}
         if len(matrix) <= 12:
             short = number if not narrow else ".1f" if signed else ".0%"
@@ -59,13 +64,22 @@ def timeline_figure(
     """The index, each table of shares, and the abruptness of change, on one time axis."""
     traces, count = [line(index, "Index", INDEX, 1.4, showlegend=False)], len(shares) + 2
     panels: list[tuple[str, dict]] = [("Index", {"nticks": 5})]
+    # One scale of multiples of an even share. A few wild periods would otherwise take up all of it.
+    multiples = np.concatenate([frame.to_numpy().ravel() * frame.shape[1] for frame in shares.values()])
+    scale = np.percentile(multiples, [0.5, 99.5])
     for place, (title, frame) in enumerate(shares.items(), start=1):
         if lines:
             traces += _share_lines(frame, y_of(place), in_legend=place <= 2)
             panels.append((title, {"tickformat": ".0%", "hoverformat": ".1%", "nticks": 5}))
         else:
             traces.append(
-                _share_heatmap(frame, y_of(place), top=1 - (place + 0.18) / count, height=0.82 / count)
+                _share_heatmap(
+                    frame,
+                    y_of(place),
+                    scale / frame.shape[1],
+                    top=1 - (place + 0.18) / count,
+                    height=0.82 / count,
+                )
             )
             panels.append((title, {"type": "category", "autorange": "reversed", "showgrid": False}))
     y = y_of(count - 1)
@@ -111,7 +125,7 @@ def _share_lines(frame: pd.DataFrame, y: str, in_legend: bool) -> list[Trace]:
     return traces
 
 
-def _share_heatmap(frame: pd.DataFrame, y: str, top: float, height: float) -> Trace:
+def _share_heatmap(frame: pd.DataFrame, y: str, scale: FloatArray, top: float, height: float) -> Trace:
     rows = [text(name) if isinstance(name, str) else f"Lag {name}" for name in frame.columns]
     bar = {
         "y": top,
@@ -124,8 +138,7 @@ def _share_heatmap(frame: pd.DataFrame, y: str, top: float, height: float) -> Tr
         "xpad": 2,
         "nticks": 4,
     }
-    # A few wild periods would otherwise take up the whole scale.
-    low, high = np.percentile(frame, [0.5, 99.5]).tolist()
+    low, high = scale.tolist()
     cells = {"type": "heatmap", "x": xs(frame.index), "y": rows, "z": ys(frame.to_numpy().T), "yaxis": y}
     colours = {"colorscale": _STRENGTH, "zmin": low, "zmax": high, "colorbar": bar}
     return cells | colours | {"hovertemplate": "%{x}, %{y}: %{z:.1%}<extra></extra>"}

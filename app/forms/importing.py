@@ -42,7 +42,7 @@ class Import:
         provenance = (self.source if self.files else Fred()).provenance
         chronology = self._chronology(*dates)
         panel = build_panel(self.table.levels, draft.specs, provenance, chronology, self._prior(*prior))
-        return replace(panel, notes=(*draft.notes, *panel.notes))
+        return replace(panel, notes=(*draft.notes, *panel.notes), overran=self.table.overran)
 
     def _chronology(self, choice: str, token: str | None) -> Chronology | None:
         if choice == OWN_FILE:

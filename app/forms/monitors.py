@@ -49,7 +49,7 @@ def managing(view: View) -> html.Section:
     name = dbc.Input(
         id="monitor-name", value=monitor.name, maxlength=LONGEST_MONITOR_NAME, size="sm", disabled=locked
     )
-    question = attributes(data_confirm=monitor.what_goes())
+    question = attributes(data_confirm=monitor.removal_prompt())
     return card(
         f"Manage {monitor.name}",
         controls.bar(

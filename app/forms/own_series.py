@@ -1,6 +1,5 @@
 """Bring your own series: choose files or FRED ids, see what was understood, and train."""
 
-import re
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,8 @@ from ...data.limits import MAX_SERIES, MIN_SERIES
 from ...data.prepare.suggestions import Draft, suggest
 from ...model.settings import make_settings
 from ..jobs.limits import check_workload
-from ..store.monitors import LONGEST_MONITOR_NAME
+from ..store.inputs import Uploads
+from ..store.monitors import LONGEST_MONITOR_NAME, fits_a_name
 from ..store.runs import LONGEST_NAME, checked_name
 from ..web.changes import ADDRESS, decode_uploads, explained, on_change, start_job
 from ..web.site import Site
@@ -26,6 +26,7 @@ from .series_settings import MENUS, draft_of, edits_of, picker, settings_table
 
 DATES = {"none": "None", "nber": "NBER (United States)", OWN_FILE: "My own file"}
 _NEW = "new"
+_KEPT = ("chosen", "dates", "prior", "own-name", "destination", "own-monitor")  # through a new reading option
 _SOURCE = (Input("series-token", "data"), Input("fred-token", "data"), Input({"read": ALL}, "value"))
 
 
@@ -49,12 +50,14 @@ def form(view: View) -> html.Section:
         reading.fields("read"),
         html.Div(id="draft"),
         *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", "dates", "prior")),
+        dcc.Store(id="kept"),
         how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. Most downloads "
         "from statistical agencies need no editing.",
     )
 
 
-def _draft(source: Import, view: View) -> list:
+def _draft(source: Import, view: View, kept: dict[str, Any]) -> list:
+    """Return the form for these files. `kept` holds what the user set before a reading option changed."""
     draft, columns = suggest(source.table), list(source.table.levels.columns)
     priors = {KALMAN: "Kalman factor", OWN_FILE: "My own file"} | {
         COLUMN + name: f"Column {name}" for name in columns
@@ -64,22 +67,26 @@ def _draft(source: Import, view: View) -> list:
         drop_zone("prior", "Choose a one-series file", view),
     )
     fields = [
-        field("Series", picker(source.table, draft), "Type to search by name, title or unit."),
+        field("Series", picker(source.table, draft, kept), "Type to search by name, title or unit."),
         field(
             "Recession dates",
-            select("dates", DATES, "nber" if draft.american else "none"),
+            select("dates", DATES, kept.get("dates") or ("nber" if draft.american else "none")),
             "Without them, Cyclescope estimates its own.",
             html.Div(dates_zone, id="dates-own", hidden=True),
-            html.Div(id="dates-feedback"),
+            html.Div(_chosen(source, kept.get("dates-token")), id="dates-feedback"),
         ),
         field(
             "Prior",
-            select("prior", priors),
+            select("prior", priors, kept["prior"] if kept.get("prior") in priors else None),
             "What the network is drawn toward.",
             html.Div(prior_zone, id="prior-own", hidden=True),
-            html.Div(id="prior-feedback"),
+            html.Div(_chosen(source, kept.get("prior-token")), id="prior-feedback"),
         ),
-        field("Name of the run", dbc.Input(id="own-name", maxlength=LONGEST_NAME), "Optional."),
+        field(
+            "Name of the run",
+            dbc.Input(id="own-name", value=kept.get("own-name") or "", maxlength=LONGEST_NAME),
+            "Optional.",
+        ),
     ]
     buttons = [
         change_button("Train on this panel", "train-own", view),
@@ -90,7 +97,7 @@ def _draft(source: Import, view: View) -> list:
         html.Div(fields, className="fields"),
         html.Div(id="specs"),
         html.Div(id="preview"),
-        _destination(source, draft, view),
+        _destination(source, draft, view, kept),
         html.Div(
             [
                 *buttons,
@@ -104,18 +111,29 @@ def _draft(source: Import, view: View) -> list:
     ]
 
 
-def _destination(source: Import, draft: Draft, view: View) -> html.Div:
+def _chosen(source: Import, token: str | None) -> html.P | None:
+    return _names_of(source.inputs.uploads(token)) if token else None
+
+
+def _names_of(uploads: Uploads) -> html.P:
+    return html.P(f"Chosen: {', '.join(file for file, _ in uploads)}", className="how")
+
+
+def _destination(source: Import, draft: Draft, view: View, kept: dict[str, Any]) -> html.Div:
     """Other series are taken for another economy, unless the user says that they are not."""
     active, name = view.monitor.runs.active()[0], view.monitor.name
     other = active is not None and not set(active.results.names) <= {spec.name for spec in draft.specs}
     options = {_NEW: "Yes: follow them too", "same": f"No: show them as {name}"}
-    stem = re.sub(r"[\W_]+", " ", source.source.uploads[0][0].rpartition(".")[0]).strip()[
-        :LONGEST_MONITOR_NAME
-    ]
-    box = dbc.Input(id="own-monitor", value=stem, maxlength=LONGEST_MONITOR_NAME)
+    stem = source.source.uploads[0][0].rpartition(".")[0]
+    words = "".join(each if fits_a_name(each) and each not in "_.'&()-" else " " for each in stem).split()
+    suggested = kept.get("own-monitor") or " ".join(words)[:LONGEST_MONITOR_NAME]
+    box = dbc.Input(id="own-monitor", value=suggested, maxlength=LONGEST_MONITOR_NAME)
     return html.Div(
         [
-            field("Are these a new monitor?", select("destination", options, _NEW if other else "same")),
+            field(
+                "Are these a new monitor?",
+                select("destination", options, kept.get("destination") or (_NEW if other else "same")),
+            ),
             html.Div(field("Name of the monitor", box), id="own-monitor-field", hidden=not other),
         ],
         className="fields",
@@ -140,7 +158,7 @@ def wire(app: Dash, site: Site) -> None:
     def keep(name: str, sent: dict) -> Any:
         uploads = decode_uploads(sent)
         set_props(f"{name}-token", {"data": site.inputs.save_uploads(uploads)})
-        return html.P(f"Chosen: {', '.join(file for file, _ in uploads)}", className="how")
+        return _names_of(uploads)
 
     for name in ("series", "dates", "prior"):
         wire_drop_zone(app, name)
@@ -160,14 +178,34 @@ def wire(app: Dash, site: Site) -> None:
     def fetch(_clicks: int, _enters: int, ids: str | None) -> None:
         set_props("fred-token", {"data": fetch_from_fred(site.inputs, ids) if ids and ids.strip() else None})
 
-    @app.callback(Output("draft", "children"), *_SOURCE, ADDRESS, prevent_initial_call=True)
-    @explained
-    def draft(files: str | None, fred: str | None, options: list, address: dict) -> Any:
-        return (
-            _draft(source_of(files, fred, options), View(Scene.at(site, address))) if files or fred else None
-        )
-
     menus = Input(MENUS, "value"), State(MENUS, "id")
+
+    @app.callback(
+        output=Output("draft", "children"),
+        inputs={
+            "read": _SOURCE,
+            "address": ADDRESS,
+            "kept": State("kept", "data"),
+            "now": {name: State(name, "value", allow_optional=True) for name in _KEPT},
+            "tokens": {name: State(name, "data") for name in ("dates-token", "prior-token")},
+            "edits": _as_state(*menus),
+        },
+        prevent_initial_call=True,
+    )
+    @explained
+    def draft(read: tuple, address: dict, kept: dict | None, now: dict, tokens: dict, edits: list) -> Any:
+        """New files start afresh. A reading option keeps what the user set, even through one that fails."""
+        if isinstance(ctx.triggered_id, str):
+            kept = {}
+            for name in tokens:
+                set_props(name, {"data": None})
+        elif now["chosen"] is not None:
+            kept = now | tokens | {"edits": edits}
+        set_props("kept", {"data": kept})
+        if not (read[0] or read[1]):
+            return None
+        return _draft(source_of(*read), View(Scene.at(site, address)), kept or {})
+
     own = (
         Input("dates", "value"),
         Input("dates-token", "data"),
@@ -176,10 +214,15 @@ def wire(app: Dash, site: Site) -> None:
     )
     everything = *_as_state(*_SOURCE), State("chosen", "value"), *menus, *own
 
-    @app.callback(Output("specs", "children"), Input("chosen", "value"), *_as_state(*_SOURCE, *menus))
+    table_inputs = Input("chosen", "value"), State("kept", "data"), *_as_state(*_SOURCE, *menus)
+
+    @app.callback(Output("specs", "children"), *table_inputs)
     @explained
-    def specs(chosen: list[str], files: str | None, fred: str | None, options: list, *edits: list) -> Any:
-        data, edited = source_of(files, fred, options).table, edits_of(*edits)
+    def specs(
+        chosen: list, kept: dict | None, files: str | None, fred: str | None, options: list, *now: list
+    ) -> Any:
+        data = source_of(files, fred, options).table
+        edited = edits_of(*(kept or {}).get("edits", ([], []))) | edits_of(*now)
         return settings_table(data, draft_of(data, chosen, edited).specs, edited)
 
     @app.callback(
@@ -217,4 +260,4 @@ def wire(app: Dash, site: Site) -> None:
         check_workload(make_settings(), *panel.growth.shape)
         into = {"new": {"name": site.monitors.free_name(new or "")}} if to == _NEW else here
         request = {"settings": {}, "name": checked_name(name or ""), "panel": site.inputs.save_panel(panel)}
-        return start_job(site, "train", request | into)
+        return start_job(site, "train", request | into | {"imported": True})

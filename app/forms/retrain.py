@@ -48,7 +48,7 @@ def form(view: View) -> html.Section:
         field(
             "Data",
             select("train-data", data),
-            "US data come from FRED with a key, else from the snapshot and any FRED-MD update." * american,
+            "Either way, each series has the newest figures that this monitor holds." * american,
         ),
         field(
             "Start from",

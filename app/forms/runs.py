@@ -72,7 +72,7 @@ def comparison(view: View) -> Chart | None:
     others = _others(view)
     if not others:
         return None
-    other, axis = view.monitor.runs.open(view.stored("compare", others)), view.window()
+    other, axis = view.monitor.runs.open(view.choice("compare", others)), view.window()
     both = pd.DataFrame({view.run.id: view.results.index, other.id: other.results.index}).loc[
         axis.first : axis.last
     ]
@@ -87,7 +87,9 @@ def comparison(view: View) -> Chart | None:
     how = f"The other run has {different}." if different else "The two have the same settings."
     how += "" if other.panel.fingerprint == view.panel.fingerprint else " Their data differ."
     how += clipped(view, figure, ours, both.to_numpy(), axis)
-    return Chart("Two runs compared", how, figure, both, view.source(), zooms=True)
+    return Chart(
+        "Two runs compared", how, figure, both.add_prefix("index_of_run_"), view.source(), zooms=True
+    )
 
 
 def wire(app: Dash, site: Site) -> None:

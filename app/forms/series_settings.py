@@ -24,12 +24,13 @@ _MENUS = {
 }
 
 
-def picker(data: Table, draft: Draft) -> dcc.Dropdown:
+def picker(data: Table, draft: Draft, kept: dict[str, Any]) -> dcc.Dropdown:
     """Searches names, titles and units. Where there are too many to take all, it begins empty."""
     options = {
         name: f"{name}: {data.about(name)}" if data.about(name) else name for name in data.levels.columns
     }
     chosen = [] if draft.too_many else [spec.name for spec in draft.specs]
+    chosen = [name for name in kept.get("chosen", ()) if name in options] or chosen
     hint = f"Search the {len(options):,} series"
     return dcc.Dropdown(
         [{"value": name, "label": label} for name, label in options.items()],

@@ -3,8 +3,9 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from dash import Dash, Input, html
+from dash import ALL, Dash, Input, ctx, html
 
+from ...data.prepare.screening import held_out_words
 from ...data.sources.download import Download
 from ...data.sources.fred import FRED_NOTICE
 from ..errors import AppError
@@ -19,6 +20,7 @@ from ..web.widgets import card, change_button, notice, with_links
 
 def form(view: View) -> html.Section:
     facts, daily = view.monitor.facts, updates.is_daily(view.monitor)
+    panel = view.monitor.runs.require().panel
     can, words = _about_the_source(view, daily)
     buttons = [
         change_button("Update", "refresh", view, disabled=not can),
@@ -35,13 +37,23 @@ def form(view: View) -> html.Section:
         "Update",
         facts.failure
         and notice(["The last update failed. ", *with_links(without_flags(facts.failure))], "warning"),
+        *(_held_out(name, words, view) for name, words in held_out_words(panel).items()),
         html.Div(
             [*buttons, html.Span(view.site.access.refusal() or words, className="how")], className="submit"
         ),
-        drop_zone("newer", "Or choose newer files of the same series", view, multiple=True),
+        drop_zone("newer", "Or choose newer files of some or all of the series", view, multiple=True),
         html.P(FRED_NOTICE, className="source mt-2") if can and not facts.oecd else None,
         how="Applies the active run's weights to the newest data. If it fails, nothing changes.",
     )
+
+
+def _held_out(name: str, words: str, view: View) -> html.Div:
+    rulings = {"accept": "Accept the figure", "bridge": "Treat it as a new base or unit"}
+    buttons = [
+        change_button(label, {"ruling": key, "series": name}, view, False) for key, label in rulings.items()
+    ]
+    advice = " If it is wrong, wait for the corrected figure."
+    return notice([words, advice, html.Div(buttons, className="controls tight mt-1")], "warning")
 
 
 def _about_the_source(view: View, daily: bool) -> tuple[bool, list]:
@@ -67,7 +79,7 @@ def _about_the_source(view: View, daily: bool) -> tuple[bool, list]:
 
 def feedback(_: View) -> html.Div:
     return html.Div(
-        [html.Div(id=f"{name}-feedback") for name in ("refresh", "daily", "again", "newer")],
+        [html.Div(id=f"{name}-feedback") for name in ("refresh", "daily", "again", "newer", "ruling")],
         className="quiet",
     )
 
@@ -86,6 +98,12 @@ def wire(app: Dash, site: Site) -> None:
             "uploads": site.inputs.save_uploads(decode_uploads(sent)),
         }
         return start_job(site, "refresh", request)
+
+    @on_change(app, site, "ruling-feedback", Input({"ruling": ALL, "series": ALL}, "n_clicks"), ADDRESS)
+    def rule_on_a_figure(_clicks: list, address: dict) -> Any:
+        pressed = ctx.triggered_id or {}
+        rulings = {"bridge" if pressed.get("ruling") == "bridge" else "accept": [pressed.get("series")]}
+        return start_job(site, "refresh", {"monitor": site.monitor_at(address).id, "rulings": rulings})
 
     @on_change(app, site, "daily-feedback", Input("daily", "n_clicks"), ADDRESS)
     def switch_daily(_clicks: int, address: dict) -> None:

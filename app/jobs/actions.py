@@ -1,8 +1,7 @@
 """Training and backtests, as both the command line and the worker do them."""
 
-import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,12 +18,14 @@ from ...model.settings import Settings, blocks_text, make_settings
 from ...model.studies.backtest.nowcasts import replay_nowcasts
 from ...model.studies.backtest.replay import backtest as replay
 from ..errors import AppError
+from ..reports.wording import coverage_words
 from ..store.home import Home
 from ..store.monitors import Facts, Monitor, Monitors
 from ..store.nowcast_records import NowcastRecord, save_nowcast_record
 from ..store.records import Record, RecordStore
-from ..store.run import Run, fitted_run, inputs_of, now
+from ..store.run import Run, applied, fitted_run, inputs_of, now
 from . import alerts
+from .newest import with_newest
 from .publishing import publish
 
 TASKS_KEPT = 5000
@@ -40,20 +41,42 @@ def train(
     name: str = "",
     start: Run | None = None,
     into: Monitor | Facts | None = None,
+    given: Collection[str] | None = None,
 ) -> Run:
-    """The run goes into a monitor, by default `main`, or into a new one with those facts."""
-    where = {"jobs": compute.jobs, "device": compute.device, "progress": report}
+    """Train a run, and store it in a monitor: by default `main`, or a new one with those facts.
+
+    `given` names the series whose figures the user chose, by default all. If an update brings newer figures
+    of the others during the training, the new weights are applied to those. The panel's notes say so.
+    """
+    monitors, where = Monitors(home), {"jobs": compute.jobs, "device": compute.device, "progress": report}
+    into = into or monitors.main
+    began_with = None if isinstance(into, Facts) else into.runs.active()[0]
     run = fitted_run(run_id, panel, start, **where, **settings.model_dump())
     report(Progress("Storing the run", 0.99, run.results.model.ensemble.history))
-    monitors = Monitors(home)
     if isinstance(into, Facts):
         with monitors.founding(run_id, into) as monitor:
             publish(monitor, run, name)
-    else:
-        publish(into or monitors.main, run, name)
-        for warning in alerts.deliver(into or monitors.main):
-            logging.getLogger("alerts").warning(warning)
-    return run
+        return run
+    with into.deciding():
+        held, notes = into.runs.active()[0], []
+        if given is not None and held and not (began_with and began_with.id == held.id):
+            newest = with_newest(panel, [held.panel], given, fresh=_is_older(held.panel, panel))
+            if newest.fingerprint != panel.fingerprint:
+                run = replace(run, panel=newest, results=applied(run.results, newest, compute))
+                notes.append(
+                    "An update came during the training, so the new weights were applied to its data."
+                )
+        if held and set(held.results.names) <= set(run.results.names) and _is_older(run.panel, held.panel):
+            notes.append(
+                f"Warning: these data end before those of the run that was active, {held.id}, which run "
+                f"{coverage_words(held.panel)}. Activate that run to go back to them."
+            )
+        publish(into, run, name)
+    return replace(run, panel=replace(run.panel, notes=(*run.panel.notes, *notes, *alerts.deliver(into))))
+
+
+def _is_older(one: Panel, other: Panel) -> bool:
+    return one.dates[-1] < other.dates[-1]
 
 
 def add_economy(
@@ -66,7 +89,8 @@ def add_economy(
     compute: Compute,
 ) -> Run:
     report(Progress("Fetching the OECD's indicators", 0))
-    run = train(home, run_id, economy_panel(source), settings, report, compute, into=into)
+    panel, given = economy_panel(source), None if source.fetched_by_hand else ()
+    run = train(home, run_id, panel, settings, report, compute, into=into, given=given)
     monitor = Monitors(home).get(run_id) if isinstance(into, Facts) else into
     monitor.change(oecd=source.area, checked=time.time(), failing_since=None, failure=None)
     return run

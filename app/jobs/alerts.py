@@ -12,6 +12,8 @@ from typing import Any
 
 from filelock import FileLock
 
+from ...data.sources.http import within
+from ..store.home import seconds_since
 from ..store.monitors import Monitor
 
 VARIABLE = "CYCLESCOPE_NOTIFY"
@@ -57,7 +59,7 @@ def deliver(monitor: Monitor) -> list[str]:
 def _due(monitor: Monitor) -> dict[str, tuple[str, str]]:
     due, facts = {}, monitor.facts
     for each in monitor.readings.all():
-        if time.time() - datetime.fromisoformat(each.published).timestamp() < PATIENCE:
+        if each.alerts and seconds_since(datetime.fromisoformat(each.published).timestamp()) < PATIENCE:
             for number, event in enumerate(each.alerts):
                 due[f"{each.run}-{number}"] = f"{monitor.name}: {event}", f"{each.summary} {each.moved}"
     if facts.failing_since and facts.tried - facts.failing_since >= PATIENCE:
@@ -84,7 +86,8 @@ def _send(service: Any, title: str, body: str) -> str | None:
         service.socket_read_timeout = _ANSWER_SECONDS
     began = time.monotonic()
     with _silence(), suppress(Exception):
-        if apprise.Apprise(service).notify(body, title, body_format="text"):
+        longest = service.socket_connect_timeout + 2 * service.socket_read_timeout
+        if within(longest, lambda: apprise.Apprise(service).notify(body, title, body_format="text")):
             return None
     return _UNANSWERED if time.monotonic() - began >= service.socket_read_timeout else _REFUSED
 

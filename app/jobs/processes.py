@@ -13,13 +13,19 @@ from typing import Any
 import psutil
 
 
-def start_module(module: str, environment: dict[str, str], *arguments: str) -> subprocess.Popen:
+def start_module(
+    module: str, environment: dict[str, str], *arguments: str, inherited: Collection[int] = ()
+) -> subprocess.Popen:
     """A fresh interpreter on one of the app's modules. It is told our pid, so that it can end with us."""
     # -P keeps the user's own files in the current folder from shadowing libraries.
     command = [sys.executable, "-P", "-m", f"cyclescope.app.{module}", str(os.getpid()), *arguments]
     flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # on Windows, what Ctrl-Break is sent to
     return subprocess.Popen(
-        command, env=os.environ | environment, stdin=subprocess.DEVNULL, creationflags=flags
+        command,
+        env=os.environ | environment,
+        stdin=subprocess.DEVNULL,
+        creationflags=flags,
+        pass_fds=inherited,
     )
 
 

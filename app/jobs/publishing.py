@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from ..reports.changes import events, moved
-from ..reports.latest import summary
+from ..reports.changes import events, what_changed
+from ..reports.latest import held_out_warnings, summary
 from ..reports.nowcast import nowcast_sentence
-from ..store.glance import Glance
 from ..store.monitors import Monitor
 from ..store.readings import Reading
 from ..store.records import move_together
@@ -14,21 +13,24 @@ from ..store.shipped import shipped_run
 from . import alerts
 
 
-def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) -> None:
-    """Other data make a reading. Other weights on the same data do not, nor does a step back in time."""
+def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) -> str:
+    """Store the run, and record a reading if its data are new. Return what changed with them, in words."""
     with monitor.readings.publishing():
         held, readings, data = monitor.runs.active()[0], monitor.readings.all(), run.panel.fingerprint
-        if held and held.panel.fingerprint == data:
+        same_data = held is not None and held.panel.fingerprint == data
+        if held and same_data:
             run = replace(run, steps=held.steps)  # the nowcast does not depend on the weights
-        alike = held if held and _of_one_economy(held, run) else None
-        last = readings[-1] if readings else None
-        behind = alike and last and last.series == run.results.names and run.glance.date < last.date
-        if (asked_for or held is None) and not behind and not (last and last.fingerprint == data):
-            before = alike.glance if alike and alike.panel.fingerprint != data else None
-            monitor.readings.propose(_reading(run, before, last))
+        before = held if held and _of_one_economy(held, run) and not same_data else None
+        changed = what_changed(run, before)
+        last = next((each for each in reversed(readings) if not each.is_premature), None)
+        is_news = not (same_data and readings) and not (last and last.fingerprint == data)
+        if (asked_for or held is None) and is_news and not _is_behind(run, held, last):
+            number = 1 + max((each.number for each in readings), default=0)
+            monitor.readings.propose(_reading(number, run, changed, before, last))
         monitor.runs.publish(run, name, asked_for)
     if held and run.panel.source.kind == "file" and held.results.names != run.results.names:
         monitor.change(daily=None, failing_since=None, failure=None)  # they were about other series
+    return changed if before else ""
 
 
 def start_with_shipped_run(main: Monitor) -> None:
@@ -41,11 +43,19 @@ def _of_one_economy(held: Run, run: Run) -> bool:
     return run.parent == held.id or (one.names == other.names and move_together(one.kalman, other.kalman))
 
 
-def _reading(run: Run, before: Glance | None, last: Reading | None) -> Reading:
-    said, told = run.glance, before
-    if before and last and last.series == run.results.names:  # a retrain since then said nothing
-        told = replace(before, probability=last.probability, call=last.call)
+def _is_behind(run: Run, held: Run | None, last: Reading | None) -> bool:
+    """Return whether the monitor has already read a later period, which no update has since withdrawn."""
+    if not (held and last and last.series == run.results.names and _of_one_economy(held, run)):
+        return False
+    return run.glance.date < last.date and not (run.parent and held.glance.date >= last.date)
+
+
+def _reading(number: int, run: Run, changed: str, before: Run | None, last: Reading | None) -> Reading:
+    said, told = run.glance, before and before.glance
+    if told and last and last.series == run.results.names:  # a retrain since then said nothing
+        told = replace(told, probability=last.probability, call=last.call)
     return Reading(
+        number=number,
         run=run.id,
         published=now().replace("+00:00", "Z"),
         date=said.date,
@@ -56,7 +66,7 @@ def _reading(run: Run, before: Glance | None, last: Reading | None) -> Reading:
         quarter=said.quarter,
         series=run.results.names,
         fingerprint=run.panel.fingerprint,
-        summary=f"{summary(run)} {nowcast_sentence(run)}".strip(),
-        moved=moved(run, before),
+        summary=" ".join([summary(run), nowcast_sentence(run), *held_out_warnings(run)]).strip(),
+        moved=changed,
         alerts=events(told, said) if told and alerts.wanted() else [],
     )

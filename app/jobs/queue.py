@@ -1,5 +1,6 @@
 """Job records in diskcache, shared by the web server, the worker and the process that does the job."""
 
+import math
 import shutil
 import sqlite3
 import threading
@@ -12,8 +13,8 @@ from typing import Any, Literal, TypeVar
 import diskcache
 from filelock import FileLock
 
-from ..errors import DISK_FULL, AppError
-from ..store.home import Home
+from ..errors import READ_ONLY, AppError
+from ..store.home import Home, seconds_since
 from ..store.run import new_id
 
 MOST_WAITING = 5
@@ -129,13 +130,15 @@ class JobQueue:
 
     def heartbeat_age(self) -> float | None:
         beat = self.note("heartbeat")
-        return None if beat is None else time.time() - beat
+        return None if beat is None or (age := seconds_since(beat)) == math.inf else age
 
     def worker_alive(self) -> bool:
         age = self.heartbeat_age()
         return age is not None and age < HEARTBEAT_PATIENCE
 
     def note(self, key: str) -> Any:
+        if self._home.why_unwritable() == READ_ONLY:  # no job can run there, and SQLite writes even to read
+            return None
         return self._use(lambda cache: cache.get(key))
 
     def set_note(self, key: str, value: Any) -> None:
@@ -169,9 +172,9 @@ class JobQueue:
                         self._open(f"db-{int(generation[3:]) + 1:06}").set("reset", time.time())
                         shutil.rmtree(self._home.folder("jobs") / generation, ignore_errors=True)
                 return operation(self._open(self._generation()))
-        except (sqlite3.Error, diskcache.Timeout) as error:
-            if shutil.disk_usage(self._home.root).free < 2**20:
-                raise AppError(DISK_FULL) from error
+        except (sqlite3.Error, diskcache.Timeout, OSError) as error:
+            if cause := self._home.why_unwritable():
+                raise AppError(cause) from error
             raise AppError(
                 f"The job database cannot be used ({error}). Stop the server, delete the folder jobs in "
                 "CYCLESCOPE_HOME, and start it again. Runs are unharmed."

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...data import Panel, ReadOptions, load_panel
 from ...data.errors import listed
+from ...data.prepare.screening import Rulings
 from ...data.sources.files import Imported
 from ...data.sources.oecd import Oecd
 from ...model import ModelError
@@ -19,12 +20,16 @@ from ...model.compute import Compute, exit_with
 from ...model.progress import History, Progress
 from ...model.settings import make_settings
 from ...model.studies.montecarlo.study import experiment
+from ...model.transformer.engine.compiler import compiler_problem
 from ..errors import UNFORESEEN, AppError, plain_message
+from ..reports.latest import held_out_warnings
+from ..reports.wording import coverage_words
 from ..store.experiments import save_experiment
 from ..store.home import Home
 from ..store.inputs import InputStore
 from ..store.monitors import Facts, Monitor, Monitors
 from . import actions, updates
+from .newest import with_newest
 from .processes import configure_logging, on_stop
 from .queue import Job, JobQueue
 
@@ -52,16 +57,21 @@ class Runner:
         return Facts(**self.job.request["new"]) if "new" in self.job.request else self.monitor
 
     def train(self) -> str:
-        request, into = self.job.request, self._into
+        request, into, given = self.job.request, self._into, None
         settings = make_settings(**request["settings"])
         panel = self._panel(settings.preset)
+        if isinstance(into, Monitor) and not request.get("imported"):
+            fresh = "panel" not in request and panel.source.kind == "fred"
+            panel, given = with_newest(panel, into.runs.panels(), fresh=fresh), ()
         name, start = request.get("name", ""), request.get("warm_start")
         start = self.monitor.runs.open(start) if start else None
         run = actions.train(
-            self.home, self.job.id, panel, settings, self.report, Compute(), name, start, into
+            self.home, self.job.id, panel, settings, self.report, Compute(), name, start, into, given
         )
         made = f"is the first of the monitor {into.name}" if isinstance(into, Facts) else "is the active one"
-        return f"The new run, on data through {run.results.dates[-1]:%Y-%m}, {made}."
+        later = [note for note in run.panel.notes if note not in panel.notes]
+        said = f"The new run {made}. Its data run {coverage_words(run.panel)}."
+        return " ".join(dict.fromkeys([said, *later, *held_out_warnings(run)]))
 
     def economy(self) -> str:
         request, into = self.job.request, self._into
@@ -72,7 +82,7 @@ class Runner:
             self.home, self.job.id, source, into, make_settings(), self.report, Compute()
         )
         chosen = [note for note in run.panel.notes if not any(each in note for each in _DETAILS)]
-        return " ".join([f"Its index runs through {run.results.dates[-1]:%Y-%m}.", *chosen])
+        return " ".join([f"Its data run {coverage_words(run.panel)}.", *chosen])
 
     def refresh(self) -> str:
         request = self.job.request
@@ -88,10 +98,10 @@ class Runner:
         elif "panel" in request:
             source = Imported(self.inputs.panel(request["panel"]))
         else:
-            source = updates.source_of(self.monitor, panel)
-        done = updates.refresh(self.monitor, self.job.id, source, self.report, Compute())
-        through = f"The index now runs through {done.run.results.dates[-1]:%Y-%m}."
-        return " ".join([through if done.changed else updates.UNCHANGED, *done.notes])
+            source = Imported(panel) if "rulings" in request else updates.source_of(self.monitor, panel)
+        rulings = Rulings(**request.get("rulings", {}))
+        done = updates.refresh(self.monitor, self.job.id, source, self.report, Compute(), rulings)
+        return " ".join([done.said, *done.notes])
 
     def _refresh_all(self) -> str:
         said: dict[str, list[str]] = {"Updated": [], "Unchanged": []}
@@ -100,7 +110,8 @@ class Runner:
             if isinstance(outcome, str):
                 failures.append(f"{monitor.name}: {outcome}")
             else:
-                said["Updated" if outcome.changed else "Unchanged"].append(monitor.name)
+                held = " (with a figure held out)" * bool(outcome.run.panel.held_out)
+                said["Updated" if outcome.changed else "Unchanged"].append(monitor.name + held)
         words = [f"{state}: {listed(names)}." for state, names in said.items() if names]
         if failures:
             more = [f"{len(failures) - 1} more failed: see the World page."] * (len(failures) > 1)
@@ -147,7 +158,7 @@ class Runner:
         panel = load_panel(preset=preset)
         if panel.source.kind == "fred":
             self.monitor.change(checked=time.time())
-        return updates.brought_up_to_date(self.monitor, panel)
+        return panel
 
 
 def _mean_losses(history: History) -> dict[str, list[float]]:
@@ -167,7 +178,8 @@ def main(parent: int, job_id: str) -> None:
     queue = JobQueue(home)
     if job := queue.get(job_id):
         try:
-            queue.finish(job_id, "done", getattr(Runner(home, queue, job), job.kind)())
+            message = getattr(Runner(home, queue, job), job.kind)()
+            queue.finish(job_id, "done", " ".join(filter(None, [message, compiler_problem()])))
         except Exception as error:
             message = plain_message(error)
             if message is None:

@@ -7,10 +7,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
-from ...data import DataError, Panel, ReadOptions
+from ...data import Panel, ReadOptions
+from ...data.errors import RateLimitError
 from ...data.loading import refreshed
+from ...data.prepare.screening import Rulings
 from ...data.sources.download import Download
-from ...data.sources.files import Files, Imported
+from ...data.sources.files import Files
 from ...data.sources.fred import Fred
 from ...data.sources.fred_client import api_key
 from ...data.sources.fred_md import FredMd, are_its_files
@@ -22,14 +24,18 @@ from ...model.news import explain_change
 from ...model.nowcast.path import continued_path
 from ...model.progress import Progress, Report, quietly
 from ..errors import UNFORESEEN, AppError, plain_message
+from ..reports.wording import coverage_words
+from ..store.home import seconds_since
 from ..store.inputs import Uploads
 from ..store.monitors import Monitor, Monitors
-from ..store.run import Run, new_id, now
+from ..store.run import Run, applied, new_id, now
 from . import alerts
+from .newest import with_newest
 from .publishing import publish
 
 SOURCES = ("fred", "fred-md", "oecd")
 UNCHANGED = "The data are unchanged, so the run stays as it is."
+_ONLY_HELD_OUT = "No usable figure is new, so the reading stays as it is."
 DAY, HOUR = 86_400.0, 3_600.0
 _KEYLESS_RETRY = 6 * HOUR
 
@@ -38,6 +44,7 @@ _KEYLESS_RETRY = 6 * HOUR
 class Update:
     run: Run  # the new one, or the old if nothing changed
     changed: bool
+    said: str  # which figures came, and what they did
     notes: list[str]
 
 
@@ -67,20 +74,6 @@ def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOp
     return Files(uploads, options)
 
 
-def brought_up_to_date(monitor: Monitor | None, panel: Panel) -> Panel:
-    """The bundled figures give way to those that FRED-MD has since brought the monitor."""
-    held = monitor and monitor.runs.active()[0]
-    if not held or (panel.source.kind, held.panel.source.kind) != ("snapshot", "fred-md"):
-        return panel
-    try:
-        return refreshed(panel, Imported(held.panel))
-    except DataError:
-        note = (
-            "The newer data held do not cover these series. To bring the run up to date: cyclescope refresh"
-        )
-        return replace(panel, notes=(*panel.notes, note))
-
-
 def is_daily(monitor: Monitor) -> bool:
     """Unless the user has said, only US data are, and only with a key."""
     if (glance := monitor.runs.glance()) is None or monitor.facts.daily is False:
@@ -95,32 +88,49 @@ def set_daily(monitor: Monitor, daily: bool) -> None:
 
 
 def is_due(monitor: Monitor) -> bool:
-    """A run that only stands in for a damaged one never is."""
+    """Return whether a daily update is due. It never is while the active run is damaged."""
     facts, keyed = monitor.facts, api_key() and not monitor.facts.oecd
-    if time.time() < max(facts.checked + DAY, facts.tried + (HOUR if keyed else _KEYLESS_RETRY)):
+    if seconds_since(facts.checked) < DAY or seconds_since(facts.tried) < (HOUR if keyed else _KEYLESS_RETRY):
         return False
     return is_daily(monitor) and monitor.runs.active()[1] is None
 
 
-def refresh(monitor: Monitor, run_id: str, source: Source, report: Report, compute: Compute) -> Update:
-    """The active run's weights on the source's newest data."""
+def refresh(
+    monitor: Monitor,
+    run_id: str,
+    source: Source,
+    report: Report,
+    compute: Compute,
+    rulings: Rulings | None = None,
+) -> Update:
+    """Apply the active run's weights to the source's newest data, and store the result if they differ."""
     with _noting(monitor, source):
-        old = monitor.runs.require()
+        old, known = monitor.runs.require(), monitor.runs.ids()
         report(Progress("Reading the new data", 0.05))
-        panel = refreshed(old.panel, source)
-        changed = panel.fingerprint != old.panel.fingerprint
-        run = _applied(old, run_id, panel, report, compute) if changed else old
-        if changed:
-            publish(monitor, run)
-    notes = panel.notes if changed or isinstance(source, Download) else ()
-    return Update(run, changed, [*notes, *alerts.deliver(monitor)])
+        panel = refreshed(old.panel, source, rulings)
+        notes = panel.notes
+        with monitor.deciding():
+            if (active := monitor.runs.require()).id not in known:  # trained or updated meanwhile
+                old, panel = active, with_newest(active.panel, [panel])
+            if (panel.fingerprint, panel.held_out) == (old.panel.fingerprint, old.panel.held_out):
+                run, said = old, UNCHANGED
+            else:
+                run = _updated_run(old, run_id, panel, report, compute)
+                said = f"{publish(monitor, run) or _ONLY_HELD_OUT} The data run {coverage_words(panel)}."
+    if (active := monitor.runs.require()).id != run.id:
+        notes += (f"Run {active.id} was activated meanwhile, and stays active. This update is run {run.id}.",)
+    return Update(run, run is not old, said, [*notes, *alerts.deliver(monitor)])
 
 
 def refresh_all(
     monitors: Monitors, report: Report, compute: Compute, name: str | None = None
 ) -> Iterator[tuple[Monitor, Update | str]]:
-    """Each monitor that has a source, or the one named, with its update, or with why that failed."""
+    """Yield each monitor that has a source, or the source named, with its update or with why that failed.
+
+    Those that have waited longest go first, so that a publisher's hourly limit stops others the next time.
+    """
     every = [each for each in monitors.all() if _has_source(each, name)]
+    every.sort(key=lambda each: -min(seconds_since(each.facts.checked), seconds_since(each.facts.tried)))
     for place, monitor in enumerate(every):
         report(Progress(monitor.name, place / len(every)))
         try:
@@ -139,11 +149,11 @@ def _has_source(monitor: Monitor, name: str | None) -> bool:
     return glance.source != "file" or bool(monitor.facts.daily)
 
 
-def _applied(old: Run, run_id: str, panel: Panel, report: Report, compute: Compute) -> Run:
+def _updated_run(old: Run, run_id: str, panel: Panel, report: Report, compute: Compute) -> Run:
+    if panel.fingerprint == old.panel.fingerprint:  # only the figures that are held out differ
+        return replace(old, id=run_id, created=now(), panel=panel, parent=old.id)
     report(Progress("Applying the trained model to the new data", 0.3))
-    results = old.results.apply(
-        panel.growth, supporting=panel.supporting, target=panel.target, jobs=compute.jobs
-    )
+    results = applied(old.current, panel, compute)
     news = explain_change(results.model, old.panel.growth, panel.growth)
     both = old.path and results.open_nowcasts is not None
     steps = continued_path(old.path, old.results.inputs, results.inputs, date.today()) if both else ()
@@ -152,18 +162,19 @@ def _applied(old: Run, run_id: str, panel: Panel, report: Report, compute: Compu
 
 @contextmanager
 def _noting(monitor: Monitor, source: Source) -> Iterator[None]:
-    """Only what comes over the network counts as a check, or as a failure."""
+    """Note in the monitor's facts how a request to its source went. Files do not count as a request."""
     asked = isinstance(source, Fred) or (isinstance(source, Download) and not source.fetched_by_hand)
     try:
         yield
     except Exception as error:
         if asked:
             with suppress(AppError, OSError):  # the first error is the one to tell
-                since = monitor.now().facts.failing_since or time.time()
-                monitor.change(
-                    tried=time.time(), failing_since=since, failure=plain_message(error) or UNFORESEEN
-                )
+                facts = monitor.now().facts
+                since = min(facts.failing_since or time.time(), time.time())
+                tried = facts.tried if isinstance(error, RateLimitError) else time.time()  # keeps its turn
+                monitor.change(tried=tried, failing_since=since, failure=plain_message(error) or UNFORESEEN)
                 alerts.deliver(monitor)
         raise
     if asked:
-        monitor.change(checked=time.time(), failing_since=None, failure=None)
+        with suppress(OSError):  # the update itself is stored
+            monitor.change(checked=time.time(), failing_since=None, failure=None)

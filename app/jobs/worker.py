@@ -9,7 +9,7 @@ from filelock import FileLock, Timeout
 
 from ...model.compute import COMPUTE_ENVIRONMENT, exit_with
 from ..errors import AppError, plain_message
-from ..store.home import Home
+from ..store.home import Home, seconds_since
 from ..store.monitors import Monitors
 from .processes import configure_logging, kill_tree, on_stop, start_module
 from .publishing import start_with_shipped_run
@@ -27,6 +27,7 @@ class Worker:
 
     def serve(self) -> None:
         """A second server on the same home folder stands by until the first has gone."""
+        told = None
         while not self.stopping.is_set():
             try:
                 with FileLock(self.home.folder("jobs") / "worker.lock", timeout=0.5):
@@ -34,7 +35,8 @@ class Worker:
             except Timeout:
                 continue
             except (AppError, OSError) as error:
-                log.error("%s", plain_message(error))
+                if (problem := self.home.why_unwritable() or plain_message(error)) != told:
+                    log.error("%s", told := problem)
                 self.stopping.wait(3)
 
     def _work(self) -> None:
@@ -76,13 +78,13 @@ class Worker:
             log.info("%s %s %s after %.0f s: %s", job.kind, job.id, ended.state, seconds, ended.message)
 
     def _beat(self) -> None:
-        if time.time() - self._last_beat > 1:
+        if seconds_since(self._last_beat) > 1:
             self._last_beat = time.time()
             self.queue.set_note("heartbeat", self._last_beat)
 
     def _schedule_refresh(self) -> None:
         """One monitor at a time, so that the queue stays free for the user."""
-        if time.time() - self._last_look < 30:
+        if seconds_since(self._last_look) < 30:
             return
         self._last_look = time.time()
         if monitor := next(filter(is_due, self.monitors.all()), None):

@@ -12,7 +12,7 @@ from ..figures.style import INDEX
 from ..web import controls
 from ..web.sections import Chart, Page, Section, clipped
 from ..web.view import View
-from .charts import STYLES, contributions_chart, snapshot_chart, timeline_chart
+from .charts import STYLES, contributions_chart, snapshot_chart, timeline_chart, whose_suffix
 
 ALL = "all"
 
@@ -81,7 +81,8 @@ def picker(view: View) -> Chart:
 
 def matrices(which: str, view: View) -> Chart:
     whose = _whose(view)
-    chart = snapshot_chart(view, _period(view, which), *whose)
+    other = _period(view, "versus" if which == "month" else "month")
+    chart = snapshot_chart(view, _period(view, which), *whose, beside=other)
     return replace(chart, title=chart.title + _suffix(*whose))
 
 
@@ -95,7 +96,14 @@ def timeline(view: View) -> Chart:
     results, whose = view.results, _whose(view)
     state, measurement = results.attention_of("state", *whose), results.attention_of("measurement", *whose)
     chart = timeline_chart(
-        view, results.index, state, measurement, list(view.labels.values()), view.window(), view.source()
+        view,
+        results.index,
+        state,
+        measurement,
+        list(view.labels.values()),
+        view.window(),
+        view.source(),
+        whose_suffix(*whose),
     )
     return replace(chart, title=chart.title + _suffix(*whose), picks="month")
 

@@ -9,7 +9,7 @@ from ...data.periods import QUARTERLY
 from ...data.sources.fred import FRED_NOTICE, is_of_fred
 from ...model.regimes.calls import CALL_RULE
 from ..figures.probability import probability_figure
-from ..reports.changes import moved
+from ..reports.changes import latest_change
 from ..reports.latest import latest, unpublished_words
 from ..reports.nowcast import growth
 from ..reports.wording import joined, percent, signed
@@ -33,7 +33,6 @@ def sheet(view: View) -> html.Article:
         latest(run, view.scene.record),
         view.axis(view.dates[-10 * view.frequency.a_year - 1 :][0], view.dates[-1]),
     )
-    said = next((each.moved for each in view.monitor.readings.all() if each.run == run.id), None)
     remarks = [unpublished_words(run, now["unpublished"])] if now["unpublished"] else []
     index = index_chart(paper, axis)
     charts = [_chart("brief-index", index.title, index.how_to_read, index.figure, 250, paper)]
@@ -54,10 +53,10 @@ def sheet(view: View) -> html.Article:
             ),
             html.P([now["summary"], " ", now["nowcast"] and now["nowcast"]["summary"]], className="summary"),
             html.Div(_tiles(now, view.frequency.period), className="tiles"),
-            html.P(" ".join([*remarks, *now["warnings"][:2]]), className="how"),
+            html.P(" ".join([*remarks, *now["warnings"]]), className="how"),
             *charts,
             html.H3("What changed"),
-            html.P(said or moved(run, None)),
+            html.P(latest_change(view.monitor, run)),
             html.P(
                 f"{view.source()} {method} {FRED_NOTICE * (run.panel.source.kind == 'fred')}",
                 className="source",

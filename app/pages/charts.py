@@ -41,7 +41,10 @@ def index_chart(
         how += clipped(view, figure, lines.iloc[:, 0], table.drop(columns="provisional").to_numpy(), axis)
     if each is not None:
         table = table.join(each.rename(columns=lambda member: f"member_{member + 1}"))
-    title = "Coincident index of economic activity"
+    title, table = (
+        "Coincident index of economic activity",
+        series.named_for(table, _suffix(measure), ["provisional"]),
+    )
     return Chart(title, how, figure, table, view.source(), height=340, zooms=True)
 
 
@@ -55,27 +58,55 @@ def contributions_chart(view: View, axis: Axis, measure: str = "monthly") -> Cha
     if measure != "level":
         stacks = np.concatenate([drawn.clip(lower=0).sum(axis=1), drawn.clip(upper=0).sum(axis=1)])
         how += clipped(view, figure, drawn.sum(axis=1), stacks, axis)
-    return Chart("What moved the index", how, figure, drawn, view.source(), zooms=True)
+    table = series.named_for(drawn, _suffix(measure))
+    if grouping:
+        table = series.named_for(table, f"mean_of_{grouping}").set_axis(
+            series.span_names(drawn.index, grouping)
+        )
+    return Chart("What moved the index", how, figure, table, view.source(), zooms=True)
+
+
+def _suffix(measure: str) -> str:
+    return "" if measure == "monthly" else measure
+
+
+def whose_suffix(member: int | None, head: int | None) -> str:
+    """Return what the columns of one member's or one head's attention end in."""
+    return "_".join(
+        f"{word}_{place + 1}" for word, place in (("member", member), ("head", head)) if place is not None
+    )
 
 
 def snapshot_chart(
-    view: View, date: pd.Timestamp, member: int | None = None, head: int | None = None
+    view: View,
+    date: pd.Timestamp,
+    member: int | None = None,
+    head: int | None = None,
+    beside: pd.Timestamp | None = None,
 ) -> Chart:
-    place = view.dates.get_loc(date)
-    matrices = {
-        "State Attention": view.results.attention_of("state", member, head)[place],
-        "Measurement Attention": view.results.attention_of("measurement", member, head)[place],
-        "Contribution to the index": view.results.arrays["contributions"][place],
+    """Return one period's attention and contributions, on colour scales shared with the period `beside`."""
+    results, places = view.results, view.dates.get_indexer(pd.DatetimeIndex([date, beside or date]))
+    weights = {
+        f"{each}_attention": results.attention_of(each, member, head) for each in ("state", "measurement")
     }
-    figure = matrix_figure(matrices, list(view.labels.values()), view.scene.narrow)
+    arrays = {
+        "_".join(filter(None, [name, whose_suffix(member, head)])): each for name, each in weights.items()
+    }
+    arrays["contribution"] = results.arrays["contributions"]
+    titles = "State Attention", "Measurement Attention", "Contribution to the index"
+    compared = {title: each[places] for title, each in zip(titles, arrays.values(), strict=True)}
+    figure = matrix_figure(compared, list(view.labels.values()), view.scene.narrow)
     how = (
         "State: where the index looked (100% in all). Measurement: the lags of the index that each forecast "
-        "used (100% a row). Contribution: what moved the ensemble's index. Each has its own colour scale."
+        "used (100% a row). Contribution: what moved the ensemble's index. In both kinds of attention, "
+        "a shade is the same multiple of an even share."
     )
-    title, table = (
-        f"Attention in {view.frequency.name(date)}",
-        series.long_matrices(matrices, view.results.names),
+    how += f" The two {view.frequency.period}s share their colour scales." * (beside is not None)
+    rows = slice(None) if view.everything else places[:1]
+    table = series.long_matrices(
+        {name: each[rows] for name, each in arrays.items()}, view.dates[rows], results.names
     )
+    title = f"Attention in {view.frequency.name(date)}"
     return Chart(title, how, figure, table, view.source(bars=False), 150 + 78 * len(view.labels))
 
 
@@ -87,6 +118,7 @@ def timeline_chart(
     labels: Sequence[str],
     axis: Axis,
     source: str,
+    whose: str = "",
 ) -> Chart:
     """Attention over time. The URL chooses heatmaps or lines, and smoothing."""
     lines, smooth, inside = (
@@ -108,7 +140,10 @@ def timeline_chart(
     )
     how += " Smoothed both ways, so each value uses later periods too." if smooth else ""
     how += clipped(view, figure, index.loc[inside], np.zeros(1), axis) if axis.dated else ""
-    table = series.side_by_side(shares).assign(index=index, abruptness=moved)
+    table = series.named_for(series.side_by_side(shares), "smoothed" * smooth).assign(
+        index=index, abruptness=moved
+    )
+    table = series.named_for(table, whose, ["index"])
     return Chart(
         "What the model looked at, over time",
         how,

@@ -4,9 +4,11 @@ from dash import Dash, html
 
 from ...data.panel import coverage
 from ...data.prepare.breaks import break_notes
+from ...data.prepare.screening import held_out_words
 from ..figures.index import series_figure
 from ..forms import own_series, updating
-from ..reports.latest import warnings
+from ..reports.latest import cautions
+from ..reports.series import named_for
 from ..reports.wording import ROLES, description, growth_titles, source_line, treatment, without_flags
 from ..web import controls
 from ..web.sections import Chart, Page, Section
@@ -37,8 +39,10 @@ def sources(view: View) -> html.Section:
     retrieved = f" Read on {panel.source.retrieved}." if panel.source.retrieved else ""
     dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none given'}."
     filled = f" Periods with a series filled in: {view.results.provisional.sum()} of {len(view.dates)}."
-    breaks = [note for spec in panel.series for note in break_notes(panel.levels[spec.name], spec)]
-    stale = [notice(without_flags(warning), "warning") for warning in (*warnings(view.run), *breaks)]
+    breaks = [note for spec in panel.all_series for note in break_notes(panel.all_levels[spec.name], spec)]
+    held = held_out_words(panel).values()  # the Update card has these, with what can be done about them
+    warnings = [each.words for each in cautions(view.run) if each.words not in held]
+    stale = [notice(without_flags(warning), "warning") for warning in (*warnings, *breaks)]
     return card(
         "The series",
         *stale,
@@ -49,12 +53,21 @@ def sources(view: View) -> html.Section:
 
 def growth(view: View) -> Chart:
     axis = view.window()
-    shown = view.results.inputs.every.loc[axis.first : axis.last]
+    shown = view.results.inputs.every.loc[axis.first : None if axis.last == view.dates[-1] else axis.last]
+    axis = view.axis(axis.first, shown.index[-1])
     figure = series_figure(shown, growth_titles(view.panel), axis)
     how = (
         "Each series after its transform, before it is standardised. A break in a line is a gap in the data."
     )
-    return Chart("What went in", how, figure, shown, view.source(), 40 + 105 * shown.shape[1], zooms=True)
+    return Chart(
+        "What went in",
+        how,
+        figure,
+        named_for(shown, "growth"),
+        view.source(),
+        40 + 105 * shown.shape[1],
+        zooms=True,
+    )
 
 
 def wire(app: Dash, site: Site) -> None:

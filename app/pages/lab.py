@@ -40,6 +40,12 @@ ESTIMATES = {
     "kalman_max": ("Kalman max (true parameters)", series_colour(2), False),
     "mean": ("Mean of the data", series_colour(5), False),
 }
+_FAIR = {
+    "transformer": "Transformer",
+    "kalman": "Kalman filter",
+    "kalman_diagonal": "diagonal Kalman filter",
+    "mean": "mean of the data",
+}
 SPANS = {"100": "100", "300": "300", "1000": "All 1,000"}
 _FIELDS = {"seed": "Seed", "prior_weight": "Prior weight λ", "members": "Members", "epochs": "Epochs"}
 
@@ -66,7 +72,7 @@ def _of_experiment(build: Callable[[Experiment, View], Any]) -> Callable[[View],
     def section(view: View) -> Any:
         titles = experiment_titles(view.site.home)
         return (
-            build(open_experiment(view.site.home, view.stored("experiment", titles)), view)
+            build(open_experiment(view.site.home, view.choice("experiment", titles)), view)
             if titles
             else None
         )
@@ -159,7 +165,24 @@ def scores(experiment: Experiment, _view: View) -> html.Section:
         "the percent of the way "
         f"from Kalman to the oracle. The paper's Transformer averaged an R² of {PAPER[number]['r2']}."
     )
-    return card("Scores", table("Scores", ["Estimator", "R²", "Fit", "Gain", "Correlation"], rows), how=how)
+    return card(
+        "Scores",
+        html.P(_verdict(experiment), className="summary"),
+        table("Scores", ["Estimator", "R²", "Fit", "Gain", "Correlation"], rows),
+        how=how,
+    )
+
+
+def _verdict(experiment: Experiment) -> str:
+    """Return which estimator is closest to the true factor, of those that are not told any of the truth."""
+    r2 = {row["estimator"]: row["r2"] for row in experiment.stored["scores"] if row["estimator"] in _FAIR}
+    best, second = sorted(r2, key=r2.__getitem__, reverse=True)[:2]
+    rival = second if best == "transformer" else "transformer"
+    return (
+        f"The {_FAIR[best]} wins this experiment, with an R² "
+        f"of {r2[best]:.3f} against {r2[rival]:.3f} for the {_FAIR[rival]}. "
+        "The oracle and the two “max” estimators know part of the truth, so they do not compete."
+    )
 
 
 def loss_against_fit(experiment: Experiment, _view: View) -> Chart:
@@ -195,7 +218,8 @@ def projections(experiment: Experiment, view: View) -> Chart:
         line(experiment.estimates["truth"].loc[axis.first : axis.last], "True factor", ALARM, 1.2)
     )
     how = f"Thin lines look {HORIZON} periods ahead, by the member with the lowest validation loss."
-    return Chart("Projections of the factor", how, figure, paths, _source(experiment), 340)
+    rows = paths.rename(columns={"index": "factor_best_member"})
+    return Chart("Projections of the factor", how, figure, rows, _source(experiment), 340)
 
 
 def attention(experiment: Experiment, view: View) -> Chart:

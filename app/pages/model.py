@@ -119,7 +119,7 @@ def stream(view: View) -> Chart:
         "result (FFN)."
     )
     how += clipped(view, figure, stages["FFN"], stages.to_numpy(), axis)
-    return Chart("Residual stream", how, figure, stages, view.source(), zooms=True)
+    return Chart("Residual stream", how, figure, stages.add_prefix("index_after_"), view.source(), zooms=True)
 
 
 def errors(view: View) -> html.Section:

@@ -9,14 +9,16 @@ from ..figures.index import fan_figure
 from ..figures.parts import first_read
 from ..figures.probability import effects_figure, probability_figure
 from ..reports.calls import ahead_record, calls_to_show
-from ..reports.latest import latest, unpublished_words
+from ..reports.changes import latest_change
+from ..reports.latest import cautions, latest, unpublished_words
+from ..reports.series import named_for
 from ..reports.tables import TABLES
 from ..reports.wording import all_labels, percent, signed
 from ..store.records import shipped_record
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.view import View
-from ..web.widgets import card, nav_link, table, tile
+from ..web.widgets import card, caution_spans, nav_link, table, tile
 from .charts import contributions_chart, index_chart
 
 NO_PROBABILITY = "This run is from an earlier release, which needed recession dates for a probability."
@@ -51,7 +53,7 @@ def headline(view: View) -> Any:
         tile(
             f"Latest {period}",
             frequency.name(now["date"], short=True),
-            "Provisional" if now["provisional"] else "All series published",
+            f"{run.glance.published} of {run.glance.series} series published",
         ),
         tile("Index", signed(now["index"]), likely, "ours"),
         tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
@@ -60,9 +62,7 @@ def headline(view: View) -> Any:
     ]
     nowcast = now["nowcast"] and [now["nowcast"]["summary"], " ", nav_link("See why", view.link("nowcast"))]
     remarks: list[Any] = [unpublished_words(run, now["unpublished"]) + " "] if now["unpublished"] else []
-    for warning in now["warnings"]:
-        remedy, page = ("Retrain", "model") if "weights" in warning else ("Update them", "data")
-        remarks.append(html.Span([warning, " ", nav_link(remedy, view.link(page)), ". "], className="stale"))
+    remarks += caution_spans(cautions(run), view)
     return html.Section(
         [
             html.P(now["summary"], className="summary"),
@@ -128,12 +128,14 @@ def news(view: View) -> Any:
         change.after - change.before,
     )
     rows.append([html.B(cell) for cell in ("Total", *(signed(total, 3) for total in totals))])
-    how = (
-        f"The newest reading went from {signed(change.before)} for {name(change.before_date)} to "
-        f"{signed(change.after)} for {name(change.after_date)}."
+    title, header = (
+        "What changed since the previous data",
+        ["Effect on the index", "New figures", "Revisions", "Together"],
     )
-    title = "What changed since the previous data"
-    return card(title, table(title, ["Series", "New figures", "Revisions", "Together"], rows), how=how)
+    moved = change.before_date != change.after_date or change.before != change.after
+    return card(
+        title, html.P(latest_change(view.monitor, view.run)), table(title, header, rows) if moved else None
+    )
 
 
 def contributions(view: View) -> Chart:
@@ -168,10 +170,8 @@ def why(view: View) -> Chart | None:
         f"What each figure for {name(view.dates[-1])} did. The bars add up to the change since "
         f"{name(view.dates[-2])}: {signed(points.sum())} percentage points."
     )
-    figure, shown = (
-        effects_figure(points, "Percentage points"),
-        effects if view.everything else effects.tail(1),
-    )
+    figure = effects_figure(points, "Percentage points")
+    shown = named_for(100 * (effects if view.everything else effects.tail(1)), "effect_in_percentage_points")
     return Chart(
         "What moved the probability", how, figure, shown, view.source(False), max(280, 22 * len(points))
     )

@@ -9,10 +9,12 @@ from ...data.recessions import Recession
 from ...model.regimes.turning_points import DATING_RULE
 from ...model.results import Source
 from ...model.transformer.projections import HORIZON
+from ..errors import AppError
 from ..figures.index import UNITS, aligned_figure, projection_figure, series_figure
 from ..figures.parts import Axis, over_time, series_lines
 from ..figures.probability import probability_figure
 from ..reports import series
+from ..reports.tables import month
 from ..reports.wording import growth_titles, signed
 from ..web import controls
 from ..web.sections import Chart, Page, Section, clipped
@@ -23,6 +25,7 @@ from .turns import turns_table
 
 SOURCES = {"best": "Best member", "ensemble": "Ensemble"}
 FREE = "free"
+_KEYS = ("origin", "date", "horizon")
 
 
 def _recessions(view: View) -> dict[str, Recession]:
@@ -35,10 +38,21 @@ def _span(view: View, recession: Recession) -> str:
     return f"{view.frequency.name(recession.peak, short=True)} – {end}{mark}"
 
 
+def _meant(given: str, known: dict[str, Recession]) -> str | None:
+    """Return the recession that overlaps a year, quarter or month. One that begins in it comes first."""
+    try:
+        first, last = month(given, ""), month(given, "", last=True)
+    except AppError:
+        return None
+    near = [key for key, each in known.items() if each.peak <= last and (each.trough or first) >= first]
+    return near[-1] if near else None
+
+
 def _chosen(view: View) -> tuple[str | None, Axis]:
     """The recession picked, or None for a free range, and the window."""
     known, year = _recessions(view), pd.DateOffset(years=1)
-    key = view.choice("recession", [*reversed(known), FREE])
+    key = _meant(view.text("recession") or "", known) or view.choice("recession", [*reversed(known), FREE])
+    view.shown["recession"] = key
     if key == FREE:
         return None, view.between(view.dates[-1] - year - year - year, view.dates[-1])
     axis = view.between(known[key].peak - year, (known[key].trough or view.dates[-1]) + year)
@@ -65,6 +79,10 @@ def _projections(view: View) -> tuple[Axis, Source, pd.DataFrame, str]:
     )
 
 
+def _named_by_source(paths: pd.DataFrame, source: Source) -> pd.DataFrame:
+    return series.named_for(paths, "best_member" * (source == "best"), _KEYS)
+
+
 def choices(view: View) -> html.Div:
     _chosen(view)
     view.number("horizon", 6, 1, HORIZON)
@@ -72,7 +90,7 @@ def choices(view: View) -> html.Div:
         FREE: "Free range"
     }
     return controls.bar(
-        controls.menu(view, "recession", "Recession", options, clears="from to"),
+        controls.menu(view, "recession", "Recession", options, clears="from\nto"),
         controls.from_and_to(view),
         controls.menu(view, "horizon", "Horizon", {str(h): str(h) for h in range(1, HORIZON + 1)}),
         controls.segments(view, "source", "Projections from", SOURCES),
@@ -92,7 +110,9 @@ def inputs(view: View) -> Chart:
     figure = over_time(series_lines(shown, view.labels), axis, UNITS)
     how = "Each series' growth against its trend, standardised, as the model read it."
     how += clipped(view, figure, series.farthest(shown), shown.to_numpy(), axis)
-    return Chart("The data", how, figure, shown, view.source(), 340, zooms=True)
+    return Chart(
+        "The data", how, figure, series.named_for(shown, "standardised"), view.source(), 340, zooms=True
+    )
 
 
 def projections(view: View) -> Chart:
@@ -100,15 +120,14 @@ def projections(view: View) -> Chart:
     start = view.results.start_of(source).rename(SOURCES[source])
     figure = projection_figure(start, paths, axis)
     how += clipped(view, figure, start.loc[axis.first : axis.last], paths["index"].to_numpy(), axis)
-    return Chart(
-        "Projections of the index", how, figure, paths.drop(columns=view.results.names), view.source(), 340
-    )
+    shown = _named_by_source(paths.drop(columns=view.results.names), source)
+    return Chart("Projections of the index", how, figure, shown, view.source(), 340)
 
 
 def series_projections(view: View) -> Chart:
-    axis, _, paths, how = _projections(view)
+    axis, source, paths, how = _projections(view)
     figure = series_figure(view.panel.growth, growth_titles(view.panel), axis, paths)
-    shown = paths[["origin", "date", "horizon", *view.results.names]]
+    shown = _named_by_source(paths[[*_KEYS, *view.results.names]], source)
     return Chart("Projections of each series", how, figure, shown, view.source(), 40 + 112 * len(view.labels))
 
 
@@ -140,7 +159,14 @@ def aligned(view: View) -> Any:
     how += clipped(
         view, figure, series.farthest(frame), frame.to_numpy(), Axis(-year, 2 * year, unit=period), shortest=0
     )
-    return Chart("Recessions aligned at their peaks", how, figure, frame, view.source(bars=False), 380)
+    return Chart(
+        "Recessions aligned at their peaks",
+        how,
+        figure,
+        series.named_for(frame, "index_ma3"),
+        view.source(bars=False),
+        380,
+    )
 
 
 def depths(view: View) -> Any:

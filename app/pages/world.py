@@ -9,7 +9,7 @@ from ..figures.world import heatmap_figure, overlay_figure, sparkline
 from ..forms import monitors as forms
 from ..reports.latest import OLD_DATA_DAYS, data_age_days
 from ..reports.nowcast import growth
-from ..reports.series import farthest
+from ..reports.series import farthest, named_for, span_names
 from ..reports.wording import percent, signed
 from ..store.glance import Glance
 from ..store.monitors import Monitor
@@ -36,6 +36,7 @@ def _row(monitor: Monitor, now: Glance | None, view: View) -> list:
         return [name, "", "", "", "", "No run yet"]
     age, recent = data_age_days(now.date, now.frequency), now.cycle.iloc[-12 * _SPARK_YEARS :]
     through = f"{now.frequency.name(now.date, short=True)}, {max(age, 0):,} days old"
+    through += f", {now.published} of {now.series} series" * (now.published < now.series)
     if monitor.facts.failure:
         through = nav_link(f"{through}; update failed", view.site.link(monitor, "data"), className="stale")
     elif age > OLD_DATA_DAYS[now.frequency.period]:
@@ -81,10 +82,14 @@ def heatmap(view: View) -> Chart | None:
     if not (chosen := _with_runs(view)):
         return None
     cycles, axis, source = _cycles(view, chosen)
-    drawn = cycles.resample("QS").mean() if cycles.size > _MOST_CELLS else cycles
+    coarse = cycles.size > _MOST_CELLS and not view.everything
+    drawn = cycles.resample("QS").mean() if coarse else cycles
+    rows = named_for(drawn, "index_ma3" + "_mean_of_quarter" * coarse)
+    rows = rows.set_axis(span_names(rows.index, "quarter")) if coarse else rows
     how = "The index over three months, in standard deviations. Red is growth below trend, and blue above."
+    how += " Each cell is the mean of a quarter." * coarse
     figure = heatmap_figure(drawn, axis, view.scene.narrow)
-    return Chart("Their cycles over time", how, figure, cycles, source, max(130, 50 + 24 * len(chosen)))
+    return Chart("Their cycles over time", how, figure, rows, source, max(130, 50 + 24 * len(chosen)))
 
 
 def _overlaid(view: View) -> list[str]:
@@ -114,7 +119,7 @@ def overlay(view: View) -> Chart | html.Section | None:
         "The index over three months, each on its own economy's scale.",
     )
     how += clipped(view, figure, farthest(cycles).dropna(), cycles.to_numpy(), axis)
-    return Chart("Laid over each other", how, figure, cycles, source, 340)
+    return Chart("Laid over each other", how, figure, named_for(cycles, "index_ma3"), source, 340)
 
 
 PAGE = Page(

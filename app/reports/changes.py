@@ -1,58 +1,192 @@
-"""What moved since the last reading, in words, and which of it is worth an alert."""
+"""What changed with new data, written once for the Brief, the feed, alerts and the job bar."""
 
+import numpy as np
 import pandas as pd
 
+from ...data import Panel
+from ...data.errors import listed
+from ...data.panel import SeriesSpec, growth_of
 from ...data.periods import QUARTERLY
+from ...model.nowcast.quarters import leading
 from ...model.regimes.calls import LIKELY
+from ..errors import AppError
 from ..store.glance import Glance
+from ..store.monitors import Monitor
 from ..store.run import Run
 from .nowcast import growth
-from .wording import all_labels, chance, joined, signed
+from .wording import all_labels, chance, figure, joined, signed, unit_of
 
-_NAMED = 3
-_FELT = 0.005
+_NAMED = 3  # causes of one change
+_MOST_SERIES = 11  # whose new figures are spelled out
+_REVISED = 1e-3  # the least change in a growth rate that counts as a revision
 
 
-def moved(run: Run, before: Glance | None) -> str:
-    """Since the previous data if this run is an update of them, and else since the period before."""
-    results, name, news, now = run.results, run.panel.frequency.name, run.news, run.glance
-    if news:
-        start, end = (news.before, news.before_date), (news.after, news.after_date)
-        parts = pd.Series(news.releases) + pd.Series(news.revisions)
-        parts["the expected course"] = news.passage
-    else:
-        start, end = zip(results.index.iloc[-2:], results.dates[-2:], strict=True)
-        parts = results.contributions[results.names].diff().iloc[-1]
-    said = [
-        f"The index went from {signed(start[0])} for {name(start[1])} to {signed(end[0])} for "
-        f"{name(end[1])}{_largest(run, parts)}."
-    ]
-    if news and before and before.probability is not None and now.probability is not None:
-        was, has = chance(before.probability), chance(now.probability)
-        said.append(f"The recession probability {'stayed' if was == has else f'went from {was} to'} {has}.")
-    steps = pd.DataFrame([step for step in run.path if step.quarter == now.quarter])
-    if now.nowcast is not None and len(steps) > 1:
-        steps["series"] = steps["series"].replace("", "new estimates of the model")
-        steps["effect"] = steps["nowcast"].diff()
-        same = news and before and before.quarter == now.quarter
-        since = steps.index[:-1][steps["kind"].iloc[:-1].eq("estimate") | steps["replayed"].iloc[:-1]].max()
-        own = steps.iloc[(since if same else 0) + 1 :]
-        opening = "The" if same else "Since the quarter began, the"
-        said.append(
-            f"{opening} nowcast of {QUARTERLY.name(now.quarter)} went "
-            f"from {growth(now.nowcast - own['effect'].sum())} to {growth(now.nowcast)}"
-            f"{_largest(run, own.groupby('series')['effect'].sum())}."
-        )
+def what_changed(run: Run, before: Run | None) -> str:
+    """Return which figures have come since the run `before`, and what they did to each reading.
+
+    Without an earlier run, the index is compared with the period before.
+    """
+    if before is None:
+        return " ".join([_index_since_last_period(run), *_nowcasts(run, None)])
+    said = [*_figures(before, run), _index(run, before), *_probability(run, before), *_nowcasts(run, before)]
     return " ".join(said)
 
 
-def _largest(run: Run, parts: pd.Series) -> str:
-    labels, sizes = all_labels(run.panel), parts.abs()
-    named = [
-        f"{labels.get(name, name)} ({signed(parts[name])})"
-        for name in sizes[sizes > _FELT].nlargest(_NAMED).index
-    ]
-    return f", moved most by {joined(named)}" if named else ""
+def latest_change(monitor: Monitor, run: Run) -> str:
+    """Return what changed when the run's data came, which a retrain on the same data does not undo."""
+    data = run.panel.fingerprint
+    alike = [each for each in monitor.readings.all() if each.fingerprint == data]
+    reading = min(alike, key=lambda each: each.run != run.id, default=None)  # its own, or else the first
+    if reading and reading.number:
+        retrained = reading.index != run.glance.indexes[-1]
+        return (
+            f"When these data came, on {reading.published[:10]}, before a retrain: " * retrained
+            + reading.moved
+        )
+    try:
+        return what_changed(run, monitor.runs.open(run.parent) if run.parent else None)
+    except AppError:  # the earlier run has been pruned
+        return what_changed(run, None)
+
+
+def _figures(before: Run, run: Run) -> list[str]:
+    """Return sentences on the figures that are new, revised and withdrawn."""
+    old, new = before.panel, run.panel
+    came, revised, gone, said = [], [], [], []
+    for spec in (each for each in new.all_series if each.name in old.all_levels):
+        had, has = (each.all_levels[spec.name].dropna() for each in (old, new))
+        if len(days := has.index.difference(had.index)):
+            if spec.role == "target":
+                said.append(_target_release(before, run, days[-1]))
+            else:
+                came.append(_release(new, spec, days))
+        moves = [growth_of(each.all_levels[spec.name], spec) for each in (old, new)]
+        revised += [spec.label] * bool(((moves[0] - moves[1]).abs() > _REVISED).any())
+        gone += [spec.label] * (not had.index.isin(has.index).all())
+    more = [f"and {len(came) - _MOST_SERIES} more series"] * (len(came) > _MOST_SERIES)
+    said += [f"New figures: {'; '.join(came[:_MOST_SERIES] + more)}."] * bool(came)
+    said += [f"Revised: {listed(revised, _MOST_SERIES)}."] * bool(revised)
+    said += [f"Withdrawn or held out: figures of {listed(gone, _MOST_SERIES)}."] * bool(gone)
+    said += ["The recession dates have changed."] * (old.chronology != new.chronology)
+    return said or ["No figure is new or revised."]
+
+
+def _release(panel: Panel, spec: SeriesSpec, days: pd.Index) -> str:
+    """Return a series' new figures, as in "Production for August (+0.1%) and September (−0.2%)"."""
+    levels = panel.all_levels[spec.name].dropna()
+
+    def one(day: pd.Timestamp) -> str:
+        change, period = levels.diff()[day], panel.frequency.name(day)
+        if spec.transform != "log_diff" or np.isnan(change):
+            value = figure(levels[day], levels) + "%" * (unit_of(spec) == "percent")
+        elif unit_of(spec) == "thousands of jobs":
+            value = figure(1000 * change, levels, "+")
+        else:
+            value = f"{signed(100 * levels.pct_change()[day], 1)}%"
+        return f"{period if panel.quarterly else period.split()[0]} ({value})"
+
+    if len(days) > 2:
+        return f"{spec.label} for {len(days)} {panel.frequency.period}s, through {one(days[-1])}"
+    return f"{spec.label} for {joined([*map(one, days)])}"
+
+
+def _target_release(before: Run, run: Run, quarter: pd.Timestamp) -> str:
+    spec, target, expected = run.panel.target_spec, run.results.target, before.results.open_nowcasts
+    assert spec is not None
+    said = f"{spec.label} for {QUARTERLY.name(quarter)} is out"
+    if target is not None and quarter in target.index:
+        said += f": {growth(target[quarter])} at an annual rate"
+        if expected is not None and quarter in expected.index:
+            said += f", against a nowcast of {growth(expected['nowcast'][quarter])}"
+    return f"{said}."
+
+
+def _index(run: Run, before: Run) -> str:
+    name, news, labels = run.panel.frequency.name, run.news, all_labels(run.panel)
+    start, end = ((each.glance.indexes[-1], each.glance.date) for each in (before, run))
+    if news is None or run.parent != before.id:
+        return f"{_went(run, start, end, {})} The model was also retrained."
+    parts = {labels[key]: effect for key, effect in news.releases.items()}
+    parts["revisions"] = sum(news.revisions.values())
+    parts[f"what the model already expected for {name(end[1])}"] = news.passage
+    if start[1] != end[1] or round(start[0], 2) != round(end[0], 2):
+        return _went(run, start, end, parts)
+    later, said = (
+        run.results.inputs.every.index[-1],
+        f"The index for {name(end[1])} stays at {signed(end[0])}.",
+    )
+    waits = f" It and the probability move on to {name(later)} when one of the index's own series is out."
+    return said + waits * (later > pd.Timestamp(end[1]))
+
+
+def _index_since_last_period(run: Run) -> str:
+    results, labels = run.results, all_labels(run.panel)
+    start, end = zip(results.index.iloc[-2:], results.dates[-2:], strict=True)
+    changes, out = (
+        results.contributions[results.names].diff().iloc[-1],
+        results.inputs.growth.iloc[-1].notna(),
+    )
+    parts = {labels[str(name)]: effect for name, effect in changes[out].items()}
+    return _went(run, start, end, parts | {"estimates of the series that are not out": changes[~out].sum()})
+
+
+def _went(run: Run, start: tuple, end: tuple, parts: dict[str, float]) -> str:
+    name = run.panel.frequency.name
+    first = "" if start[1] == end[1] else f" for {name(start[1])}"
+    return (
+        f"The index went from {signed(start[0])}{first} to {signed(end[0])} for {name(end[1])}"
+        f"{_causes(start[0], end[0], parts)}."
+    )
+
+
+def _probability(run: Run, before: Run) -> list[str]:
+    if before.glance.probability is None or run.glance.probability is None:
+        return []
+    was, has = chance(before.glance.probability), chance(run.glance.probability)
+    moved = f"stayed {'at ' * has[0].isdigit()}{has}" if was == has else f"went from {was} to {has}"
+    corrected = before.has_earlier_probability and not run.has_earlier_probability
+    return [f"The recession probability {moved}{', and now comes from a corrected model' * corrected}."]
+
+
+def _nowcasts(run: Run, before: Run | None) -> list[str]:
+    """Return a sentence for each of the newest two open quarters."""
+    if (table := run.results.open_nowcasts) is None:
+        return []
+    said, labels = [], all_labels(run.panel) | {"": "estimating the model again"}
+    earlier = before.results.open_nowcasts if before else None
+    for quarter, end in leading(table)["nowcast"].items():
+        day, subject = str(quarter)[:10], f"nowcast of {QUARTERLY.name(quarter)}"
+        steps = [step for step in run.path if step.quarter == day]
+        if before is None:
+            start, subject = steps[0].nowcast, f"Since the quarter began, the {subject}"
+        elif earlier is not None and quarter in earlier.index:
+            start, subject = earlier["nowcast"].to_dict()[quarter], f"The {subject}"
+            had = [step for step in before.path if step.quarter == day]
+            steps = steps[len(had) - 1 :] if had and steps[: len(had)] == had else []
+        else:
+            said.append(f"The first {subject} is {growth(end)}.")
+            continue
+        effects = pd.Series(np.diff([step.nowcast for step in steps]), [step.series for step in steps[1:]])
+        parts = effects.groupby(level=0).sum().rename(labels).to_dict()
+        if round(start, 2) == round(end, 2):
+            said.append(f"{subject} stays at {growth(end, 2)}.")
+        else:
+            said.append(
+                f"{subject} went from {growth(start, 2)} to {growth(end, 2)}{_causes(start, end, parts)}."
+            )
+    return said
+
+
+def _causes(start: float, end: float, parts: dict) -> str:
+    """Return the largest causes of a change and the rest of it, which add up exactly as they are printed."""
+    change, rounded = round(end, 2) - round(start, 2), pd.Series(parts, dtype=float).round(2)
+    named = rounded[rounded[rounded != 0].abs().nlargest(_NAMED).index].to_dict()
+    if not named:
+        return ""
+    if rest := round(change - sum(named.values()), 2):
+        named["everything else"] = rest
+    causes = [f"{signed(effect)} from {cause}" for cause, effect in named.items()]
+    return f", a change of {signed(change)}: {joined(causes)}"
 
 
 def events(before: Glance, now: Glance) -> list[str]:

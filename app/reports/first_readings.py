@@ -17,7 +17,7 @@ def first_readings(run: Run, record: Record | None, readings: list[Reading]) -> 
 
 
 def own_readings(run: Run, readings: list[Reading]) -> pd.DataFrame:
-    own = [each for each in readings if each.series == run.results.names]
+    own = [each for each in readings if each.series == run.results.names and not each.is_premature]
     table = pd.DataFrame(
         [(each.index, each.probability) for each in own],
         pd.DatetimeIndex([each.date for each in own], name="date").as_unit("us"),

@@ -2,25 +2,31 @@
 
 from dataclasses import asdict
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...data.periods import QUARTERLY, Frequency
+from ...data.prepare.screening import NEWEST, held_out_words
+from ...data.prepare.updates import last_periods
 from ...model.regimes.calls import CALL_RULE, open_call
 from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
 from ..store.records import Record
 from ..store.run import Run
 from .nowcast import latest_nowcast
-from .wording import all_labels, chance, joined, labels_of
+from .wording import age_words, all_labels, chance, joined, labels_of
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
 MOST_OPEN_QUARTERS = 3  # of the target, unpublished without remark
 ENDED_MONTHS = 6  # by which a series of the index may trail the others without remark
 LATE_PERIODS = 2  # by which a supporting series may trail the index without remark
+EARLIER_PROBABILITY = (
+    "This run's recession probability comes from an earlier release, in which worse news could lower it. "
+    "The next update or retrain corrects that."
+)
 _FELT = 0.02  # in log-odds
 
 
@@ -50,6 +56,8 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
         "probability_ahead": _newest(results.probability_ahead),
         "probability_effects": None if effects is None else effects.iloc[-1].to_dict(),
         "nowcast": latest_nowcast(run),
+        "published_share": run.glance.published / run.glance.series,
+        "held_out": [*map(asdict, run.panel.held_out)],
     }
 
 
@@ -80,8 +88,12 @@ def summary(run: Run) -> str:
     parts = run.results.contributions[published].diff().iloc[-1] * np.sign(change)
     led = abs(change) >= 0.25 and parts.max() > 0
     cause = f", led by {labels_of(run.panel)[str(parts.idxmax())]}" if led else ""
+    early = (
+        f"This is an early estimate: only {len(published)} of the index's {len(run.results.names)} series "
+        f"{'is' if len(published) == 1 else 'are'} published for {frequency.name(index.index[-1])}. "
+    ) * (2 * len(published) <= len(run.results.names))
     return (
-        f"Growth was {pace} its trend over the three {frequency.period}s to "
+        f"{early}Growth was {pace} its trend over the three {frequency.period}s to "
         f"{frequency.name(index.index[-1])}, and the index {move} in the latest {frequency.period}{cause}."
         f"{_why(run)}"
     )
@@ -109,30 +121,63 @@ def data_age_days(newest: pd.Timestamp | str, frequency: Frequency) -> int:
     return (pd.Timestamp(date.today()) - end).days
 
 
+class Caution(NamedTuple):
+    """Something that is amiss with a reading."""
+
+    words: str
+    remedy: tuple[str, str] = ("Update the data", "data")  # the text of a link, and its page
+    of_nowcast: bool = False  # it bears on the nowcast too
+
+
 def warnings(run: Run) -> list[str]:
-    frequency, last, found = run.panel.frequency, run.results.dates[-1], []
+    return [each.words for each in cautions(run)]
+
+
+def held_out_warnings(run: Run) -> list[str]:
+    """Return a sentence for each series whose wild figure would have been among its newest."""
+    panel = run.panel
+    recent = {
+        each.series for each in panel.held_out if panel.all_levels[each.series][each.date :].count() < NEWEST
+    }
+    return [words for name, words in held_out_words(panel).items() if name in recent]
+
+
+def cautions(run: Run) -> list[Caution]:
+    """Return all that a reader should know before quoting the run's newest reading, the gravest first."""
+    frequency, last, retrain = run.panel.frequency, run.results.dates[-1], ("Retrain", "model")
+    found = [Caution(words, ("Review the figure", "data"), True) for words in held_out_warnings(run)]
+    if (newest := run.panel.all_levels.index[-1]) > pd.Timestamp(date.today()):
+        words = (
+            f"The data run to {frequency.name(newest)}, which lies in the future. An update leaves that out."
+        )
+        found.append(Caution(words, of_nowcast=True))
     if (age := data_age_days(last, frequency)) > OLD_DATA_DAYS[frequency.period]:
-        found.append(f"The data are old: they end in {frequency.name(last)}, {age // 30} months ago.")
+        words = f"The data are old: they end in {frequency.name(last)}, {age_words(age)} ago."
+        found.append(Caution(words, of_nowcast=True))
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
-        found.append(f"The weights are old: they were trained through {frequency.name(run.trained_through)}.")
-    for name, growth in run.results.inputs.growth.items():
-        if (ends := growth.dropna().index[-1]) < last - pd.DateOffset(months=ENDED_MONTHS):
-            label = labels_of(run.panel)[str(name)]
-            found.append(f"The index lacks {label}, whose figures end in {frequency.name(ends)}.")
-    for name, growth in run.results.supporting.items():
-        ends = growth.dropna().index[-1]
-        if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
-            label = all_labels(run.panel)[str(name)]
-            found.append(f"The probability lacks {label}, whose figures end in {frequency.name(ends)}.")
+        words = f"The weights are old: they were trained through {frequency.name(run.trained_through)}."
+        found.append(Caution(words, retrain))
+    if run.has_earlier_probability:
+        found.append(Caution(EARLIER_PROBABILITY, retrain))
+    labels = all_labels(run.panel)
+    for name, ends in last_periods(run.results.inputs.together).items():
+        own = name in run.results.names
+        if ends < last - pd.DateOffset(months=ENDED_MONTHS if own else LATE_PERIODS * frequency.months):
+            lacking = f"The {'index' if own else 'probability'} lacks {labels[str(name)]}"
+            found.append(Caution(f"{lacking}, whose figures end in {frequency.name(ends)}."))
     spec, waiting = run.panel.target_spec, run.results.open_nowcasts
     if spec and waiting is not None and len(waiting) > MOST_OPEN_QUARTERS:
-        found.append(f"The nowcast lacks {spec.label} from {QUARTERLY.name(waiting.index[0])} on.")
+        words = f"The nowcast lacks {spec.label} from {QUARTERLY.name(waiting.index[0])} on."
+        found.append(Caution(words, of_nowcast=True))
     return found
 
 
 def unpublished_words(run: Run, names: list[str]) -> str:
-    labels = labels_of(run.panel)
-    return f"Not yet published, and filled in: {joined([labels[name] for name in names])}."
+    labels, period = labels_of(run.panel), run.panel.frequency.name(run.results.dates[-1])
+    return (
+        f"There is no figure yet for {joined([labels[name] for name in names])} in {period}, so the model "
+        f"estimates {'it' if len(names) == 1 else 'them'}."
+    )
 
 
 def _newest(values: pd.Series | None) -> float | None:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...data.panel import growth_of, transformed
 from ...data.periods import QUARTERLY
 from ...model.nowcast.bridge import estimate_bridge
-from ...model.nowcast.quarters import leading
+from ...model.nowcast.quarters import QUARTER, leading
 from ..store.run import Run
 
 T = TypeVar("T", float, pd.Series, pd.DataFrame)
@@ -19,7 +19,11 @@ def latest_nowcast(run: Run) -> dict[str, Any] | None:
     if (table := run.results.open_nowcasts) is None or run.panel.target_spec is None:
         return None
     first, *following = (
-        {"date": str(quarter)[:10], **row.drop("actual").to_dict()}
+        {
+            "date": str(quarter)[:10],
+            **row.drop("actual").to_dict(),
+            "published_share": published_share(run, quarter),
+        }
         for quarter, row in leading(table).iterrows()
     )
     words = {"target": run.panel.target_spec.name, "summary": nowcast_sentence(run)}
@@ -36,7 +40,18 @@ def nowcast_sentence(run: Run, rate: str = "annual") -> str:
     return (
         f"{run.panel.target_spec.label} growth in {QUARTERLY.name(quarter)} is nowcast at "
         f"{growth(row['nowcast'])} {pace} (68% band: {band(row)}){''.join(more)}."
+    ) + "".join(
+        f" No figure for {QUARTERLY.name(day)} is out yet, so that is a forecast."
+        for day in leading(table).index
+        if not published_share(run, day)
     )
+
+
+def published_share(run: Run, quarter: Any) -> float:
+    """Return the share of the quarter's figures, over all series of the nowcast, that are published."""
+    every, periods = run.results.inputs.every, 3 // run.panel.frequency.months
+    inside = every[(every.index >= quarter) & (every.index < quarter + QUARTER)]
+    return float(inside.notna().to_numpy().sum() / (periods * every.shape[1]))
 
 
 def band(row: pd.Series, level: int = 68) -> str:

@@ -1,8 +1,8 @@
 """The arithmetic behind the charts: a run's tables, reshaped for showing."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ...data import Panel
@@ -33,6 +33,22 @@ def before_adjustment(panel: Panel) -> pd.DataFrame:
 def measured(values: pd.DataFrame, measure: str) -> pd.DataFrame:
     """Each period as it is, as a trailing mean of three, or summed into a level."""
     return values.rolling(3).mean() if measure == "ma3" else values.cumsum() if measure == "level" else values
+
+
+def named_for(values: pd.DataFrame, suffix: str, but: Collection[str] = ()) -> pd.DataFrame:
+    """Return the frame with a suffix that says what its columns hold, on all but those named."""
+    return values.rename(columns=lambda name: name if name in but or not suffix else f"{name}_{suffix}")
+
+
+def span_names(dates: pd.Index, span: str) -> pd.Index:
+    """Return the quarter, year or decade of each date, as in 2008Q3, 2008 or 2000s."""
+    days = pd.DatetimeIndex(dates)
+    names = {
+        "quarter": days.to_period("Q"),
+        "year": days.year,
+        "decade": [f"{day.year // 10}0s" for day in days],
+    }
+    return pd.Index(names[span], name=span).astype(str)
 
 
 def coarsened(values: pd.DataFrame, periods_a_year: int) -> tuple[pd.DataFrame, str | None]:
@@ -97,11 +113,13 @@ def side_by_side(shares: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([frame.add_prefix(f"{title}: ") for title, frame in shares.items()], axis=1)
 
 
-def long_matrices(matrices: dict[str, FloatArray], names: list[str]) -> pd.DataFrame:
-    """Matrices (lag, series) as rows of series and lag, a column a matrix."""
-    lags = len(next(iter(matrices.values())))
-    keys = {"series": np.repeat(names, lags), "lag": np.tile(np.arange(lags), len(names))}
-    return pd.DataFrame(keys | {title: matrix.T.ravel() for title, matrix in matrices.items()})
+def long_matrices(matrices: dict[str, FloatArray], dates: pd.Index, names: list[str]) -> pd.DataFrame:
+    """Return arrays (period, lag, series) as rows of date, series and lag, with a column for each array."""
+    lags = range(next(iter(matrices.values())).shape[1])
+    keys = pd.MultiIndex.from_product([dates, names, lags], names=["date", "series", "lag"])
+    return pd.DataFrame(
+        {name: each.swapaxes(1, 2).ravel() for name, each in matrices.items()}, keys
+    ).reset_index()
 
 
 def farthest(values: pd.DataFrame) -> pd.Series:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from ...data import Panel
@@ -17,7 +18,7 @@ from .wording import figure, unit_of
 
 MOST_AHEAD = 3  # figures for one series
 _ENDED = pd.DateOffset(months=12)
-_WILD = 12  # times a series' median move
+_ORDINARY, _WILD = 4, 12  # times a series' median move
 _MULTIPLES = {"": 1, "%": 1, "k": 1e3, "m": 1e6, "bn": 1e9}
 _COUNTED_IN = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _FIGURE = re.compile(r"([+-]?)(?:([1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?)|(\d*[.,]?\d+))(%|k|m|bn|)", re.ASCII)
@@ -37,6 +38,7 @@ class Outcome:
     figures: list[Supposed]
     results: Results  # the index, the probability and the nowcast alone
     filled: bool  # only supporting series reach the newest period
+    overtaken: list[tuple[SeriesSpec, pd.Timestamp]]  # supposed for a period that has since been published
 
 
 def open_series(panel: Panel) -> list[SeriesSpec]:
@@ -45,29 +47,46 @@ def open_series(panel: Panel) -> list[SeriesSpec]:
     return [spec for spec in panel.all_series if spec.role != "target" and recent[spec.name].count()]
 
 
-def what_if(run: Run, typed: Mapping[str, str]) -> Outcome:
-    """`typed` holds, by series, its next figure, or its next few with semicolons between."""
+def next_period(panel: Panel, spec: SeriesSpec) -> pd.Timestamp:
+    return panel.all_levels[spec.name].dropna().index[-1] + pd.DateOffset(months=panel.frequency.months)
+
+
+def what_if(run: Run, typed: Mapping[str, str], periods: Mapping[str, pd.Timestamp] | None = None) -> Outcome:
+    """Return what would follow from `typed`: by series, its next figure, or a few with semicolons between.
+
+    `periods` holds the period for which each was typed, so that a link keeps its meaning after an update.
+    """
     panel, step = run.panel, pd.DateOffset(months=run.panel.frequency.months)
     levels = panel.all_levels
     levels = levels.reindex(
         levels.index.union(pd.date_range(levels.index[-1], periods=1 + MOST_AHEAD, freq=step))
     )
-    figures = []
+    figures, overtaken = [], []
     for spec in open_series(panel):
-        if len(texts := [each for each in typed.get(spec.name, "").split(";") if each.strip()]) > MOST_AHEAD:
+        # A URL reads a plus as a space. After a semicolon, a space is only a space.
+        texts = [
+            each for each in re.sub(r"^ (?=\d)", "+", typed.get(spec.name, "")).split(";") if each.strip()
+        ]
+        if len(texts) > MOST_AHEAD:
             raise AppError(f"{spec.label} takes up to {MOST_AHEAD} figures, not {len(texts)}.")
-        for text in texts:
+        following = next_period(panel, spec)
+        if (first := (periods or {}).get(spec.name, following)) > following and texts:
+            raise AppError(
+                f"This what-if is about {spec.label} in {panel.frequency.name(first)}, but the next figure "
+                f"of this run is for {panel.frequency.name(following)}. Type it again."
+            )
+        for day, text in zip(pd.date_range(first, periods=len(texts), freq=step), texts, strict=True):
+            if day < following:
+                overtaken.append((spec, day))
+                continue
             held = levels[spec.name].dropna()
-            level, day = _level(text, held, spec), held.index[-1] + step
-            levels.loc[day, spec.name] = level
-            moves = transformed(levels[spec.name].dropna(), spec.transform).abs()
-            wild = moves.iloc[-1] > _WILD * moves[moves > 0].median()
-            figures.append(Supposed(spec, day, held.iloc[-1], level, bool(wild)))
+            levels.loc[held.index[-1] + step, spec.name] = level = _level(text, held, spec)
+            figures.append(Supposed(spec, day, held.iloc[-1], level, _moves(level, held, spec) > _WILD))
     inputs = inputs_of(panel.with_levels(levels))
     newest = max((each.date for each in figures), default=inputs.growth.index[-1])
     if filled := newest > inputs.growth.index[-1]:
         inputs = replace(inputs, growth=inputs.growth.reindex(levels[inputs.growth.index[0] : newest].index))
-    return Outcome(figures, sketch(run.results, inputs), filled)
+    return Outcome(figures, sketch(run.current, inputs), filled, overtaken)
 
 
 def takes_changes(held: pd.Series, spec: SeriesSpec) -> bool:
@@ -75,23 +94,41 @@ def takes_changes(held: pd.Series, spec: SeriesSpec) -> bool:
     return spec.transform != "none" and bool(held.min() > 0)
 
 
+def _moves(level: float, held: pd.Series, spec: SeriesSpec) -> float:
+    """Return the size of the move to that level, as a multiple of the series' median move."""
+    sizes = transformed(pd.Series([*held, level]), spec.transform).abs()
+    return float(np.nan_to_num(sizes.iloc[-1] / sizes[sizes > 0].median(), nan=np.inf))
+
+
 def _level(text: str, held: pd.Series, spec: SeriesSpec) -> float:
-    """A plain number is the figure, and a signed one its change."""
-    plain = re.sub(r"^ (?=\d)", "+", re.sub("[−–]", "-", text).lower())  # a URL reads a plus as a space
+    """Return the level that the text stands for.
+
+    A signed number is a change. A plain one is the figure itself, unless that would be a wild move and
+    it is an ordinary change, as 150,000 is for payrolls.
+    """
+    plain = re.sub("[−–]", "-", text).lower()
     if len(text) > 30 or not (found := _FIGURE.fullmatch("".join(plain.split()))):
         raise AppError(f"{spec.label}: {quoted(text.strip())} is not a figure. Write it like 104.2 or -0.5%.")
     sign, grouped, decimal, suffix = found.groups()
     number = float(sign + (grouped.replace(",", "") if grouped else decimal.replace(",", ".")))
-    last, change = float(held.iloc[-1]), bool(sign) and takes_changes(held, spec)
+    last = float(held.iloc[-1])
+    unit = next((size for word, size in _COUNTED_IN.items() if word in unit_of(spec).lower()), 1)
+
+    def amount(from_size: float) -> float:
+        # People count jobs and homes in ones, and agencies in thousands.
+        in_ones = _MULTIPLES[suffix] > 1 or (unit == 1000 and abs(number) >= from_size)
+        return number * _MULTIPLES[suffix] / (unit if in_ones else 1)
+
+    level, changed = amount(100 * abs(last)), last + amount(1000)
+    # Job counts are quoted in whole thousands, so 160,000 is one even if the level is near that in thousands.
+    as_level, as_change = _moves(level, held, spec), _moves(changed, held, spec)
+    is_change = as_change < min(_ORDINARY, as_level) and (
+        as_level > _WILD or (unit == 1000 and not number % 1000)
+    )
     if suffix == "%" and spec.transform == "log_diff":
         level = last * (1 + number / 100)
-    else:
-        unit = next((size for word, size in _COUNTED_IN.items() if word in unit_of(spec).lower()), 1)
-        # People count jobs and homes in ones, and agencies in thousands.
-        in_ones = _MULTIPLES[suffix] > 1 or (
-            unit == 1000 and abs(number) >= (1000 if change else 100 * abs(last))
-        )
-        level = last * change + number * _MULTIPLES[suffix] / (unit if in_ones else 1)
+    elif takes_changes(held, spec) and (sign or (number and is_change)):
+        level = changed
     in_logs = spec.transform == "log_diff"
     if (takes_changes(held, spec) and level <= 0) or (in_logs and not 1 / 50 < level / last < 50):
         raise AppError(

@@ -2,13 +2,16 @@
 
 import math
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from ...data import Panel
 from ...data.catalog import US_SERIES
-from ...data.panel import SeriesSpec
+from ...data.errors import listed
+from ...data.panel import Provenance, SeriesSpec
+from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model.settings import Settings
 
@@ -20,6 +23,9 @@ TRANSFORMS = {
 }
 ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target"}
 _FIELDS = {
+    r"If it is right, use --accept .+? If the series has a new base or unit, use --bridge .+?\.(?= |$)": (
+        "You can accept it on the Data page."
+    ),
     r"give it with --data FILE": "drop it on the Data page",
     r"give it to monitors add with --data FILE": "drop it under Add an economy, on the World page",
     r"anew with `cyclescope monitors add .+? --again`": "anew, on the Data page",
@@ -28,7 +34,7 @@ _FIELDS = {
     r"--(encoding|sheet)": r"the \1 field under Reading options",
     r"--transform .+?=(log_diff|diff|none|annualised)( or .+?=none)?": "another transform",
     "use --seasonal NAME=no": "choose Leave under Seasons",
-    r"with --bridge .+(?=\.$)": "under Break in the import form",
+    r"(?<=bridge it )with --bridge .+(?=\.$)": "under Break in the import form",
     r"--recessions (nber|none)": r"choose \1 there",
     r"--recessions": "the Recession dates field",
     r"--(supporting|target)( none)?": "the Role field",
@@ -92,9 +98,43 @@ def treatment(spec: SeriesSpec) -> str:
     return ", ".join([TRANSFORMS[spec.transform], *["seasonally adjusted"] * spec.seasonal, *bridged])
 
 
+@lru_cache(maxsize=8)  # every chart has it
 def source_line(panel: Panel) -> str:
-    through = panel.frequency.name(panel.dates[-1])
-    return f"Source: {panel.source.description}, through {through}."
+    """Return who published the panel's figures, series by series where they differ, and where they end."""
+    by_source: dict[Provenance, list[SeriesSpec]] = {panel.source: []}
+    for spec in panel.all_series:
+        by_source.setdefault(panel.source_of(spec.name), []).append(spec)
+    first, *others = (_credit(source, specs) for source, specs in by_source.items())
+    more = [
+        f"; for {listed((spec.label for spec in specs), 10)}: {credit}"
+        for credit, specs in zip(others, [*by_source.values()][1:], strict=True)
+    ]
+    return f"Source: {first}{''.join(more)}. Data {coverage_words(panel)}."
+
+
+def _credit(source: Provenance, specs: list[SeriesSpec]) -> str:
+    if source.kind != "file" or not all(spec.name in US_SERIES for spec in specs):
+        return source.description
+    publishers = (
+        each for spec in specs for each in re.split(" and |, from ", US_SERIES[spec.name].publisher)
+    )
+    return f"{joined([*dict.fromkeys(publishers)])} (imported files)"
+
+
+def coverage_words(panel: Panel) -> str:
+    """Return where the series end, as in "through July 2026 for 9 of 10 series; Sales ends in June 2026"."""
+    specs, name = (*panel.series, *panel.in_role("supporting")), panel.frequency.name
+    ends = last_periods(panel.all_levels[[spec.name for spec in specs]])
+    if (earlier := ends[ends < ends.max()]).empty:
+        return f"through {name(ends.max())}"
+    which = f"{all_labels(panel)[earlier.index[0]]} ends" if len(earlier) == 1 else "the others end"
+    first, last = name(earlier.min()), name(earlier.max())
+    when = f"in {first}" if first == last else f"between {first} and {last}"
+    return f"through {name(ends.max())} for {len(ends) - len(earlier)} of {len(ends)} series; {which} {when}"
+
+
+def age_words(days: int) -> str:
+    return f"{days} days" if days < 730 else f"{days / 365.25:.1f} years"
 
 
 def bars_line(chronology_name: str | None) -> str:

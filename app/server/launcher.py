@@ -4,9 +4,17 @@ import errno
 import json
 import logging
 import socket
+import subprocess
+import sys
 import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from joblib import cpu_count
 
 from ...model.compute import require_torch
 from ..errors import AppError
@@ -16,6 +24,8 @@ from ..store.home import Home
 from ..web.access import Rules
 from ..web.address import Address, is_loopback
 
+READY = "ready"  # a file that the web server makes in the shared folder once it serves
+MOST_WORKERS_UNASKED = 4  # each holds the runs in memory
 _READ_ONLY = "CYCLESCOPE_PASSWORD is not set, so the pages are read-only."
 _OPEN_HERE = (
     "Anyone at this machine can make changes, and a tunnel or some proxies cannot be told from a browser "
@@ -24,62 +34,82 @@ _OPEN_HERE = (
 log = logging.getLogger("serve")
 
 
-def serve(address: Address, rules: Rules) -> None:
+def serve(address: Address, rules: Rules, workers: int | None = None) -> None:
     configure_logging()
     require_torch()
     if rules.private and rules.password is None:
         raise AppError("--private needs a password. Set CYCLESCOPE_PASSWORD.")
-    home = Home.from_environment()
-    home.folder("runs")
-    _check_port(address)
-    stopping = threading.Event()
-    on_stop(lambda *_: stopping.set())
-    # Any user can read a command line, so the password goes by the environment.
-    settings = json.dumps(asdict(address)), json.dumps(asdict(replace(rules, password=None)))
-    environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    starts = {
-        "worker": partial(start_module, "jobs.worker", environment),
-        "web server": partial(start_module, "server.process", environment, *settings),
-    }
-    running = {name: start() for name, start in starts.items()}
-    try:
-        while not (stopping.wait(0.1) or _answers(address)):
-            if running["web server"].poll() is not None:
-                raise AppError("The web server could not start. Its own message is above.")
-        if not stopping.is_set():
-            print(f"Cyclescope is at {address.url}  (Ctrl-C stops it; runs are in {home.root})", flush=True)
-        if rules.password is None and not rules.read_only:
-            log.warning(_OPEN_HERE if is_loopback(address.host) else _READ_ONLY)
-        if problem := alerts.problem():
-            log.warning(problem)
-        while not stopping.wait(0.5):
-            for name, process in running.items():
-                if process.poll() is not None and not stopping.wait(0.5):
-                    log.warning("The %s ended with status %s; starting it again.", name, process.returncode)
-                    running[name] = starts[name]()
-    finally:
-        stop(running.values())
-
-
-def _check_port(address: Address) -> None:
-    try:
-        family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-        socket.create_server((address.host, address.port), family=family).close()
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            other = address.port % 65535 + 1
-            raise AppError(
-                f"Port {address.port} is in use. Choose another: cyclescope serve --port {other}"
-            ) from None
+    home, stopping = Home.from_environment(), threading.Event()
+    if not home.folder("runs").is_dir():
         raise AppError(
-            f"Cannot listen on {address.host}, port {address.port}: {error.strerror}. Check "
-            "--host and --port."
-        ) from None
+            f"Cannot make the home folder {home.root}. Set CYCLESCOPE_HOME to a folder of your own."
+        )
+    on_stop(lambda *_: stopping.set())
+    with TemporaryDirectory(prefix="cyclescope-") as shared, _listening(address) as descriptors:
+        # Any user can read a command line, so the password goes by the environment.
+        settings = asdict(address), asdict(replace(rules, password=None)), shared
+        web = json.dumps([*settings, workers or min(cpu_count(), MOST_WORKERS_UNASKED), descriptors])
+        environment, ready = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}, Path(shared, READY)
+        starts = {
+            "worker": partial(start_module, "jobs.worker", environment),
+            "web server": partial(start_module, "server.process", environment, web, inherited=descriptors),
+        }
+        running = {name: start() for name, start in starts.items()}
+        try:
+            _await_web_server(running["web server"], ready, stopping)
+            if not stopping.is_set():
+                print(
+                    f"Cyclescope is at {address.url}  (Ctrl-C stops it; runs are in {home.root})", flush=True
+                )
+            if rules.password is None and not rules.read_only:
+                log.warning(_OPEN_HERE if is_loopback(address.host) else _READ_ONLY)
+            if problem := alerts.problem():
+                log.warning(problem)
+            while not stopping.wait(0.5):
+                for name, process in running.items():
+                    if process.poll() is not None and not stopping.wait(0.5):
+                        log.warning(
+                            "The %s ended with status %s; starting it again.", name, process.returncode
+                        )
+                        running[name] = starts[name]()
+                        if name == "web server":
+                            _await_web_server(running[name], ready, stopping)
+        finally:
+            stop(running.values())
 
 
-def _answers(address: Address) -> bool:
-    try:
-        socket.create_connection((address.reachable_host, address.port), timeout=1).close()
-    except OSError:
-        return False
-    return True
+def _await_web_server(process: subprocess.Popen, ready: Path, stopping: threading.Event) -> None:
+    """Wait for its own word that it serves, since whatever answers on the port may be another program."""
+    ready.parent.mkdir(mode=0o700, exist_ok=True)
+    ready.unlink(missing_ok=True)
+    while not (stopping.wait(0.05) or ready.exists()):
+        if process.poll() is not None:
+            raise AppError("The web server could not start. Its own message is above.")
+
+
+@contextmanager
+def _listening(address: Address) -> Iterator[list[int]]:
+    """Hold the port on each address of the host, for gunicorn to inherit. Waitress binds it for itself."""
+    with ExitStack() as held:
+        sockets, failures = [], []
+        try:
+            places = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_STREAM)
+        except OSError as error:
+            places, failures = [], [error]
+        for family, place in dict.fromkeys((each[0], each[4]) for each in places):
+            try:
+                sockets.append(held.enter_context(socket.create_server(place, family=family, backlog=2048)))
+            except OSError as error:  # localhost may name an IPv6 address that this machine lacks
+                failures.append(error)
+        if any(error.errno == errno.EADDRINUSE for error in failures):
+            other = address.port % 65535 + 1
+            raise AppError(f"Port {address.port} is in use. Choose another: cyclescope serve --port {other}")
+        if not sockets:
+            raise AppError(
+                f"Cannot listen on {address.host}, port {address.port}: {failures[0].strerror}. Check --host "
+                "and --port."
+            )
+        if sys.platform == "win32":
+            held.close()
+            sockets = []
+        yield [each.fileno() for each in sockets]

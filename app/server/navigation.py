@@ -3,16 +3,23 @@
 What is on the screen is sent first. The reply names what is left, and the browser asks for that later.
 """
 
-from collections.abc import Sequence
+import json
+import time
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update
+from plotly.io.json import to_json_plotly
 
 from ..errors import NotFoundError
 from ..web.sections import Chart, Page, Section, attributes, chart_card
 from ..web.site import Site
 from ..web.view import Scene, View
 from ..web.widgets import card, failure, nav_link, notice
+
+_KEPT_FOR = 60  # seconds, since a few sentences depend on today's date
 
 
 def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
@@ -64,6 +71,8 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
                     contents[section.id], notes[section.id] = _draw(section, scene, look)
             body, updates = no_update, [contents.get(key, no_update) for key in slots]
 
+        pins = {name: value for key in contents if key in notes for name, value in notes[key]["pins"].items()}
+        scene = replace(scene, query=dict(scene.query) | pins)  # as the URL is about to be
         stale = [each for each in sections if _stale(each, notes.get(each.id), scene, look)]
         current = [notes[each.id] for each in sections if each.kind == "content" and each not in stale]
         found = [
@@ -82,6 +91,8 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
             else [each.name for each in site.monitors.all()],
             "sections": notes,
             "shown": {name: value for note in current for name, value in note["shown"].items()},
+            "search": address["search"],
+            "pins": pins,
             "problems": problems,
             "left": [each.id for each in stale],
             "blank": any(each.id not in notes for each in stale),
@@ -121,21 +132,40 @@ def _draw_top(sections: list[Section], scene: Scene, look: list) -> tuple[dict[s
 
 
 def _draw(section: Section, scene: Scene, look: list) -> tuple[Any, dict]:
-    """The section, and a note of what it was drawn from."""
-    view, is_chart = View(scene), False
+    """Return the section, and a note of what it was drawn from. Visitors with one view share one drawing.
+
+    `look` changes with everything that is stored, so no worker can serve a drawing that is out of date.
+    """
+    view_key = scene.monitor.id, scene.run and scene.run.id, scene.problem, *sorted(scene.query.items())
+    kept = _drawings(scene.site, section.id, view_key, tuple(look), int(time.time() // _KEPT_FOR))
+    if kept:
+        return tuple(json.loads(kept[0]))
+    view, is_chart, reusable = View(scene), False, section.kind != "form"
     try:
         content = section.build(view)
         if isinstance(content, Chart):
             content, is_chart = chart_card(section.id, content, view), True
     except Exception as error:  # one broken section must not take the page with it
-        content = failure(error)
-    return content, {
+        content, reusable = failure(error), False
+    note = {
         "read": view.read,
         "shown": view.shown,
+        "pins": view.pins,
+        "focus": view.in_focus,
         "problems": list(map(str, view.problems)),
         "look": look,
         "chart": is_chart,
     }
+    if not reusable or view.in_focus:  # a what-if may have been refused to this visitor alone
+        return content, note
+    kept.append(to_json_plotly([content, note]))
+    return tuple(json.loads(kept[0]))
+
+
+@lru_cache(maxsize=128)
+def _drawings(*_key: Hashable) -> list[str]:
+    """Return the place for one drawing, as JSON. It is empty until the section has been drawn."""
+    return []
 
 
 def _not_found(words: str, site: Site) -> list:

@@ -1,7 +1,5 @@
-"""The web server's process. Waitress reads each request whole, and buffers each reply, on one thread of its
-own, so a slow visitor never holds one of the threads that answer."""
+"""The web server's process: gunicorn and its workers, or waitress on Windows, where gunicorn does not run."""
 
-import copy
 import json
 import logging
 import os
@@ -9,13 +7,8 @@ import signal
 import sys
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, cast
-
-from flask import Flask
-from waitress.channel import HTTPChannel
-from waitress.parser import HTTPRequestParser
-from waitress.server import BaseWSGIServer, create_server
-from waitress.task import WSGITask
+from pathlib import Path
+from typing import Any
 
 from ...model.compute import exit_with
 from ..jobs.processes import configure_logging, on_stop
@@ -24,83 +17,92 @@ from ..web.access import Rules
 from ..web.address import Address
 from ..web.site import Site
 from .application import create_app
-from .gate import VISITOR_BYTES, body_limit
-
-THREADS = 8  # in one process, which keeps one copy of the run in memory and one count of wrong passwords
-MOST_CONNECTIONS = 400  # Windows can wait on 512 sockets
-_UNREAD_BYTES = 2**23
+from .gate import UPLOAD_BYTES
+from .launcher import READY
+from .whole_requests import MOST_CONNECTIONS, THREADS, WholeRequests
 
 
-def run(site: Site) -> None:
+def serve_with_gunicorn(site: Site, workers: int, descriptors: list[int]) -> None:
+    """The app is made before the workers are forked, so all of them sign logins with the same key."""
+    from gunicorn.app.base import BaseApplication
+
+    application = WholeRequests(create_app(site).server, site)  # pyright: ignore[reportArgumentType]
+
+    def started(worker: Any) -> None:
+        worker.loop.call_soon(application.close_quiet_connections)
+        (site.shared / READY).touch()
+
+    settings = {
+        "bind": [f"fd://{each}" for each in descriptors],
+        "workers": workers,
+        "worker_class": "asgi",
+        "asgi_lifespan": "off",
+        "post_worker_init": started,
+        "control_socket_disable": True,
+        "graceful_timeout": 1,  # every write is atomic, so there is nothing to finish
+        "keepalive": 30,  # longer than the pause between a page's polls
+        "timeout": 120,
+        "loglevel": "warning",
+    }
+
+    class Server(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in settings.items():
+                self.cfg.set(name, value)  # pyright: ignore[reportOptionalMemberAccess]
+
+        def load(self) -> WholeRequests:
+            return application
+
+    _allow_many_connections()
+    Server().run()
+
+
+def serve_with_waitress(site: Site) -> None:
+    """Waitress reads each request whole before it takes a thread, so slow visitors hold none."""
+    from waitress.server import create_server
+
+    logging.getLogger("waitress").setLevel(logging.WARNING)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue of requests is no news
+    on_stop(signal.SIG_DFL)
     application: Any = create_app(site).server
-    sockets: dict[int, Any] = {}
     server = create_server(
         application,
-        sockets,
         host=site.address.host,
         port=site.address.port,
         threads=THREADS,
-        connection_limit=MOST_CONNECTIONS + 50,
-        asyncore_use_poll=True,
-        max_request_body_size=VISITOR_BYTES + 1,
+        connection_limit=MOST_CONNECTIONS,
+        channel_timeout=30,
+        max_request_body_size=UPLOAD_BYTES + 1,
         outbuf_high_watermark=sys.maxsize,  # past it, a thread would wait for the visitor to read
         clear_untrusted_proxy_headers=False,  # they tell a visitor from the user at this machine
         ident="Cyclescope",
     )
-    for each in sockets.values():
-        if isinstance(each, BaseWSGIServer):
-            each.channel_class = _connection(application, site)
+    (site.shared / READY).touch()
     server.run()
 
 
-def _connection(application: Flask, site: Site) -> Any:
-    class Request(HTTPRequestParser):
-        channel: Any
+def _allow_many_connections() -> None:
+    """macOS allows 256 open files unless it is asked for more, and Linux 1,024."""
+    import resource
 
-        def parse_header(self, header_plus: bytes) -> None:
-            """Decides on the size of the body before any of it is read."""
-            super().parse_header(header_plus)
-            if self.content_length > VISITOR_BYTES:
-                self.adj = copy.copy(self.adj)
-                with application.request_context(WSGITask(self.channel, cast(Any, self)).get_environment()):
-                    self.adj.max_request_body_size = body_limit(site) + 1
-
-    class Connection(HTTPChannel):
-        def __init__(self, server: Any, *more: Any, **named: Any) -> None:
-            """A full house makes room by closing the connection that has been quiet for longest."""
-            if len(server.active_channels) >= MOST_CONNECTIONS:
-                idle = [each for each in server.active_channels.values() if not each.requests]
-                if idle:
-                    min(idle, key=lambda each: each.last_activity).handle_close()
-            super().__init__(server, *more, **named)
-
-        def parser_class(self, adjustments: Any) -> Request:  # pyright: ignore[reportIncompatibleVariableOverride]
-            request = Request(adjustments)
-            request.channel = self
-            return request
-
-        def service(self) -> None:
-            """Whoever keeps asking without reading the replies gets no more."""
-            self.connected = self.connected and self.total_outbufs_len < _UNREAD_BYTES
-            super().service()
-
-    return Connection
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        wanted = 20 * MOST_CONNECTIONS if hard == resource.RLIM_INFINITY else min(20 * MOST_CONNECTIONS, hard)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
-def main(parent: int, address: dict, rules: dict) -> None:
+def main(parent: int, address: dict, rules: dict, shared: str, workers: int, descriptors: list[int]) -> None:
     configure_logging()
-    logging.getLogger("waitress").setLevel(logging.WARNING)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue of requests is no news
     exit_with(parent)
-    on_stop(signal.SIG_DFL)  # every write is atomic, so there is nothing to finish
-    with suppress(ImportError, ValueError, OSError):  # macOS allows 256 open files unless asked for more
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 4 * MOST_CONNECTIONS), hard))
     password = os.environ.get("CYCLESCOPE_PASSWORD") or None
-    run(Site(Home.from_environment(), Address(**address), replace(Rules(**rules), password=password)))
+    site = Site(
+        Home.from_environment(), Address(**address), replace(Rules(**rules), password=password), Path(shared)
+    )
+    if sys.platform == "win32":
+        serve_with_waitress(site)
+    else:
+        serve_with_gunicorn(site, workers, descriptors)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), *map(json.loads, sys.argv[2:]))
+    main(int(sys.argv[1]), *json.loads(sys.argv[2]))

@@ -32,7 +32,7 @@ def health(site: Site) -> Response:
     allowed = site.access.may_read()
     runs = (requested_monitor(site) if allowed else site.monitors.main).runs
     run, problem = runs.active()
-    problem = problem or runs.state.problem()
+    problem = problem or runs.state.problem() or site.home.why_unwritable()
     try:
         heartbeat, alive = site.queue.heartbeat_age(), site.queue.worker_alive()
     except AppError as error:

@@ -1,14 +1,14 @@
 """The bar above every page: the running job with its Cancel button, how the last one ended, and trouble."""
 
-import shutil
 import time
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from ..errors import DISK_FULL, AppError
+from ..errors import AppError
 from ..jobs.queue import HEARTBEAT_PATIENCE, Job
 from ..reports.wording import duration, without_flags
+from ..store.home import seconds_since
 from ..web.changes import on_change
 from ..web.sections import attributes
 from ..web.site import Site
@@ -22,7 +22,7 @@ TITLES = {
     "experiment": "Experiment",
 }
 _SHOWN_FOR = {"done": 20, "cancelled": 20, "failed": 7 * 86_400}  # seconds
-_CHOICE_SHOWN_FOR = 120  # the series that were chosen for a new economy
+_READ_PACE = 3  # characters a second, so that a long message stays longer
 _BUSY_MS, _IDLE_MS = 700, 2500
 
 
@@ -39,6 +39,14 @@ def status_bar() -> html.Div:
             html.Div(
                 notice("The server is not answering. What you see may be out of date.", "danger"),
                 id="offline",
+                hidden=True,
+            ),
+            html.Div(
+                notice(
+                    "This view could not be loaded, so the charts below are not yet of it. Trying again…",
+                    "danger",
+                ),
+                id="unanswered",
                 hidden=True,
             ),
             html.Div(id="job-feedback"),
@@ -138,15 +146,15 @@ def _job_facts(job: Job | None, waiting: int, site: Site) -> dict[str, Any]:
 def _trouble(site: Site, patient: bool) -> list[list[str]]:
     """Each notice as its id (empty if it cannot be dismissed), its words and its tone."""
     notices = []
-    if shutil.disk_usage(site.home.root).free < 2**20:
-        notices.append(["", DISK_FULL, "danger"])
+    if cause := site.home.why_unwritable():
+        notices.append(["", cause, "danger"])
     elif not (patient or site.queue.worker_alive()):
         words = (
             "The worker is down, so jobs will wait. Stored runs still open. If this lasts, restart "
             "cyclescope serve."
         )
         notices.append(["", words, "warning"])
-    if time.time() - (site.queue.note("reset") or 0) < 600:
+    if seconds_since(site.queue.note("reset") or 0) < 600:
         words = (
             "The job database was damaged and has been replaced. Runs are unharmed; start any "
             "waiting job again."
@@ -156,9 +164,9 @@ def _trouble(site: Site, patient: bool) -> list[list[str]]:
 
 
 def _outcome(jobs: list[Job], site: Site) -> list[list[str]]:
-    job = max((job for job in jobs if job.ended), key=lambda job: job.ended or 0, default=None)
-    if job is None or time.time() - (job.ended or 0) > max(
-        _SHOWN_FOR[job.state], _CHOICE_SHOWN_FOR * (job.kind == "economy")
+    job = min((job for job in jobs if job.ended), key=lambda job: seconds_since(job.ended or 0), default=None)
+    if job is None or seconds_since(job.ended or 0) > max(
+        _SHOWN_FOR[job.state], len(job.message) / _READ_PACE
     ):
         return []
     if any(other.open and other.submitted > (job.ended or 0) for other in jobs):
@@ -170,14 +178,10 @@ def _outcome(jobs: list[Job], site: Site) -> list[list[str]]:
         "failed": f"{title} failed. {message}",
     }
     made = site.monitors.find(job.id) if "new" in job.request else None
-    return [
-        [
-            job.id,
-            words[job.state],
-            "danger" if job.state == "failed" else "info",
-            site.link(made) if made else "",
-        ]
-    ]
+    link, monitor = site.link(made) if made else "", site.monitors.find(job.request.get("monitor"))
+    if (job.kind, job.state) == ("backtest", "done") and monitor:
+        link = site.link(monitor, "record", backtest=job.id)
+    return [[job.id, words[job.state], "danger" if job.state == "failed" else "info", link]]
 
 
 def _dismissable(key: str, words: str, tone: str, link: str = "") -> html.Div:

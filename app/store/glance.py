@@ -25,6 +25,8 @@ class Glance:
     call: bool | None
     quarter: str | None  # the older of the quarters that lead the nowcast
     nowcast: float | None
+    published: int = 0  # how many of the index's series are out for the newest period; 0 if not stored
+    series: int = 0
 
     @classmethod
     def of(cls, created: str, panel: Panel, results: Results) -> "Glance":
@@ -41,6 +43,8 @@ class Glance:
             None if chances is None else open_call(chances) is not None,
             None if first is None else f"{first.index[0]:%Y-%m-%d}",
             None if first is None else float(first.iloc[0]),
+            int(results.inputs.growth.iloc[-1].count()),
+            len(results.names),
         )
 
     @property

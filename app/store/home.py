@@ -1,8 +1,10 @@
 """The folder that holds runs, jobs and uploads, and the safe way to write into it."""
 
 import json
+import math
 import os
 import re
+import shutil
 import time
 import uuid
 from collections.abc import Callable
@@ -13,10 +15,11 @@ from typing import Any, TypeVar
 
 from platformdirs import user_data_path
 
-from ..errors import NotFoundError
+from ..errors import DISK_FULL, READ_ONLY, NotFoundError
 
 T = TypeVar("T")
 _WAITS = (0.01, 0.05, 0.2, 0.5, 1.0)
+_CLOCK_SLACK = 300  # seconds
 _NAME = re.compile(r"[0-9A-Za-z-]{1,100}")
 
 
@@ -34,15 +37,23 @@ class Home:
         return cls(Path(chosen).expanduser().resolve() if chosen else user_data_path("cyclescope", False))
 
     def folder(self, name: str) -> Path:
-        if not self.inner:
-            self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
-        elif not self.root.is_dir():
+        """Return the folder, made if need be. A home that cannot be written is still read."""
+        if self.inner and not self.root.is_dir():
             raise NotFoundError("That monitor has been removed.")
-        (self.root / name).mkdir(mode=0o700, exist_ok=True)
+        with suppress(OSError):  # whatever then writes there reports the cause
+            if not self.inner:
+                self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            (self.root / name).mkdir(mode=0o700, exist_ok=True)
         return self.root / name
 
     def documents(self, name: str) -> "JsonFolder":
         return JsonFolder(self.folder(name), self.guard)
+
+    def why_unwritable(self) -> str | None:
+        """Return why nothing can be stored here, or None if it can."""
+        if not os.access(self.folder("runs").parent, os.W_OK):
+            return READ_ONLY
+        return DISK_FULL if shutil.disk_usage(self.root).free < 2**20 else None
 
 
 class JsonFolder:
@@ -80,6 +91,12 @@ class JsonFolder:
         if not _NAME.fullmatch(key):
             raise ValueError(f"{key!r} is not a document name")
         return self.path / f"{key}.json"
+
+
+def seconds_since(moment: float) -> float:
+    """Return the age of a stored time. One in the future is from a wrong clock, and counts as long ago."""
+    age = time.time() - moment
+    return age if age > -_CLOCK_SLACK else math.inf
 
 
 def patiently(action: Callable[[], T]) -> T:

@@ -36,7 +36,7 @@ class InputStore:
         return Panel.from_dict(dict(self._load("panels", token)))
 
     def vintage_names(self) -> list[str]:
-        return sorted(path.name for path in self._home.folder("vintages").iterdir() if path.name[0] != ".")
+        return sorted(path.name for path in self._home.folder("vintages").glob("[!.]*"))
 
     def vintages_path(self, name: str) -> Path:
         if name not in self.vintage_names():

@@ -1,7 +1,6 @@
 """The followed economies. `main` is the home folder itself, and each other has a folder like it."""
 
 import json
-import re
 import shutil
 import unicodedata
 from collections.abc import Iterator
@@ -9,12 +8,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from filelock import FileLock
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from ...data.errors import listed, quoted
+from ...data.sources.oecd import area_in
+from ...data.sources.oecd_series import AREAS
 from ..errors import AppError, NotFoundError
 from .home import Home, patiently, replace_file
 from .nowcast_records import FOLDER
@@ -27,6 +28,8 @@ MOST_MONITORS = 100
 LONGEST_MONITOR_NAME = 40
 _FILE, _COPY = "monitor.json", "monitor-copy.json"
 _STUDIES = ("backtests", FOLDER)
+_JOINERS = "\u200c\u200d"  # part of the spelling in Persian and Indian scripts
+Moment = Annotated[float, Field(ge=0, le=2**37)]
 
 
 class Facts(BaseModel):
@@ -36,11 +39,12 @@ class Facts(BaseModel):
 
     format: int = 1
     name: str
+    former_names: list[str] = []  # which links and feeds may still use
     oecd: str | None = None  # the area
     daily: bool | None = None  # until the user says, a FRED key decides
-    checked: float = 0  # when its source last answered
-    tried: float = 0
-    failing_since: float | None = None
+    checked: Moment = 0  # when its source last answered
+    tried: Moment = 0
+    failing_since: Moment | None = None
     failure: str | None = None
 
 
@@ -56,7 +60,9 @@ class Monitor:
         for name in (_FILE, _COPY):
             with suppress(OSError, ValueError):
                 return Facts.model_validate(json.loads(patiently((self.home.root / name).read_bytes)))
-        return Facts(name=self.id)
+        # With both files lost, the runs still say which of the OECD's areas this is.
+        area = area_in(glance.credit) if (glance := self.runs.glance()) else None
+        return Facts(name=AREAS.get(area or "", self.id) if self.id != MAIN else MAIN, oecd=area)
 
     @property
     def name(self) -> str:
@@ -88,10 +94,14 @@ class Monitor:
             content = self.now().facts.model_copy(update=facts).model_dump_json()
             for leftover in self.home.root.glob(".*.tmp"):
                 leftover.unlink()
-            for name in (_FILE, _COPY):
+            for name in (_COPY, _FILE):  # so that a failure leaves the one that counts as it was
                 replace_file(self.home.root / name, content.encode())
 
-    def what_goes(self) -> str:
+    def deciding(self) -> FileLock:
+        """Return the lock under which a job checks what has become active meanwhile, and stores its run."""
+        return FileLock(self.home.folder("runs") / "deciding.lock")
+
+    def removal_prompt(self) -> str:
         """The question to ask before it is removed."""
         studies = sum(len(self.home.documents(kind).newest_first()) for kind in _STUDIES)
         readings = len(list(self.home.root.glob("readings/*.json")))
@@ -108,7 +118,7 @@ class Monitor:
         for name in ("runs", *_STUDIES):
             with suppress(OSError):
                 names = (each.name for each in (self.home.root / name).iterdir())
-                found += sorted(each for each in names if each[0] != "." and each != "lock")
+                found += sorted(each for each in names if each[0] != "." and not each.endswith("lock"))
         return found
 
 
@@ -128,10 +138,16 @@ class Monitors:
         return [each.signature() for each in (self.main, *self._others())]
 
     def find(self, name: str | None) -> Monitor | None:
-        """By name in any letter case, or by id. No name means `main`, whatever that is now called."""
+        """Return the monitor with this name in any letter case, this id, or else this former name.
+
+        No name means `main`, whatever that is now called.
+        """
         if not name or (wanted := _tidy(name).casefold()) == MAIN:
             return self.main
-        return next((each for each in self.all() if wanted in (each.name.casefold(), each.id)), None)
+        every = self.all()
+        current = (each for each in every if wanted in (each.name.casefold(), each.id))
+        former = (each for each in every if wanted in map(str.casefold, each.facts.former_names))
+        return next(current, None) or next(former, None)
 
     def get(self, name: str | None) -> Monitor:
         if (found := self.find(name)) is None:
@@ -142,12 +158,13 @@ class Monitors:
     def free_name(self, name: str, of: Monitor | None = None) -> str:
         """The name as it would be stored, if a new monitor, or the one given, may have it."""
         name = _tidy(name)
-        if len(name) > LONGEST_MONITOR_NAME or not re.fullmatch(r"[^\W_][\w .'&()-]*", name):
+        if len(name) > LONGEST_MONITOR_NAME or not (name[:1].isalnum() and all(map(fits_a_name, name))):
             raise AppError(
                 f"{quoted(name)} cannot name a monitor. Use up to {LONGEST_MONITOR_NAME} letters, digits, "
                 "spaces and hyphens, beginning with a letter or digit."
             )
-        if (taken := self.find(name)) and taken != of:
+        taken = self.find(name)
+        if taken and taken != of and name.casefold() in (taken.name.casefold(), taken.id):
             raise AppError(f"There is already a monitor {quoted(name)}. Choose another name.")
         if of is None and len(self._others()) + 1 >= MOST_MONITORS:
             raise AppError(f"A home folder holds up to {MOST_MONITORS} monitors. Remove one first.")
@@ -170,7 +187,9 @@ class Monitors:
     def rename(self, old: str, new: str) -> None:
         with self._changing():
             monitor = self.get(old)
-            monitor.change(name=self.free_name(new, monitor))
+            new, former = self.free_name(new, monitor), [*monitor.facts.former_names, monitor.name]
+            self._forget(monitor.name)
+            monitor.change(name=new, former_names=[*dict.fromkeys(former)])
 
     def removable(self, name: str) -> Monitor:
         if (monitor := self.get(name)).id == MAIN:
@@ -183,6 +202,7 @@ class Monitors:
     def remove(self, name: str) -> None:
         with self._changing():
             folder = self.removable(name).home.root
+            self._forget(self.get(name).name)
             patiently(lambda: folder.rename(folder.with_name(f".partial-{folder.name}")))
 
     def sweep(self) -> None:
@@ -202,6 +222,13 @@ class Monitors:
             finally:
                 self._remove_leftovers()
 
+    def _forget(self, name: str) -> None:
+        """Keep links to the monitor that is giving up this name from leading to one that had it before."""
+        for each in self.all():
+            kept = [former for former in each.facts.former_names if former.casefold() != name.casefold()]
+            if kept != each.facts.former_names:
+                each.change(former_names=kept)
+
     def _remove_leftovers(self) -> None:
         for path in self._folder.glob(".partial-*"):
             shutil.rmtree(path, ignore_errors=True)
@@ -211,6 +238,11 @@ class Monitors:
 
     def _at(self, folder: Path) -> Monitor:
         return Monitor(folder.name, replace(self.home, root=folder, inner=True))
+
+
+def fits_a_name(character: str) -> bool:
+    """Return whether a monitor's name may hold it. Many scripts write their vowels as combining marks."""
+    return unicodedata.category(character)[0] in "LMN" or character in f" _.'&()-{_JOINERS}"
 
 
 def _tidy(name: str) -> str:

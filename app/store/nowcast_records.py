@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from .home import Home
-from .records import KEPT, as_columns, from_columns, move_together
+from .records import KEPT, SHIPPED, as_columns, from_columns, move_together
 from .run import Run
 from .run_format import DAMAGE
 
@@ -44,14 +44,19 @@ def save_nowcast_record(home: Home, record_id: str, record: NowcastRecord) -> No
     documents.keep_newest(KEPT)
 
 
-def best_nowcast_record(home: Home, run: Run) -> NowcastRecord | None:
-    """The newest of this run's target, on real vintages if there is one."""
-    documents, records = home.documents(FOLDER), []
+def nowcast_records(home: Home) -> dict[str, NowcastRecord]:
+    """Return the user's records by id, newest first, and then the shipped one."""
+    documents, records = home.documents(FOLDER), {}
     for key in documents.newest_first():
         with suppress(*DAMAGE):  # it takes seconds to make again
-            records.append(_record(documents.get(key)))
-    own = [each for each in (*records, shipped_nowcast_record()) if each.is_of(run)]
-    return max(own, key=lambda each: each.real_time, default=None)
+            records[key] = _record(documents.get(key))
+    return records | {SHIPPED: shipped_nowcast_record()}
+
+
+def best_nowcast_record(records: dict[str, NowcastRecord], run: Run) -> str | None:
+    """Return the id of the longest record of this run's target, on real vintages if there is one."""
+    own = [key for key, each in records.items() if each.is_of(run)]
+    return max(own, key=lambda key: (records[key].real_time, len(records[key].table)), default=None)
 
 
 @cache

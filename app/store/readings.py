@@ -1,35 +1,59 @@
 """What a monitor said at each update: a file a reading, never rewritten and never pruned."""
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from pathlib import Path
+from typing import Annotated
 
 import pandas as pd
 from filelock import FileLock
-from pydantic import BaseModel
+from pydantic import AfterValidator, BaseModel
 
 from .home import Home, patiently, replace_file
 
 COLUMNS = ["published", "date", "index", "probability", "call", "nowcast"]
 
 
-class Reading(BaseModel, frozen=True):
+def _checked_day(text: str) -> str:
+    if date.fromisoformat(text).isoformat() != text or text < "1000":
+        raise ValueError(text)
+    return text
+
+
+def _checked_time(text: str) -> str:
+    if datetime.fromisoformat(text).tzinfo != UTC:
+        raise ValueError(text)
+    return text
+
+
+Day = Annotated[str, AfterValidator(_checked_day)]
+
+
+class Reading(BaseModel, frozen=True, allow_inf_nan=False):
     format: int = 1
+    number: int = 0  # its place among the monitor's readings, which no clock can upset; e29a354 stored none
     run: str
-    published: str  # ISO time, UTC
-    date: str
+    published: Annotated[str, AfterValidator(_checked_time)]  # ISO, UTC
+    date: Day
     index: float
     probability: float | None
     call: bool | None
     nowcast: float | None
-    quarter: str | None  # of the nowcast
+    quarter: Day | None  # of the nowcast
     series: list[str]
     fingerprint: str  # of the data
     summary: str
     moved: str
     alerts: list[str] = []  # to be sent
+
+    @property
+    def is_premature(self) -> bool:
+        """Whether it is about a period that had not begun when it was made, or has not begun today."""
+        return self.date > min(self.published, date.today().isoformat())
 
 
 class Readings:
@@ -39,10 +63,16 @@ class Readings:
 
     def all(self) -> list[Reading]:
         """Oldest first. One that is damaged is passed over, and left as it is."""
-        found = {each.run: each for each in map(_read, self._folder.glob("*.json")) if each}
+        known, names = _read_so_far(self._folder), []
+        with suppress(FileNotFoundError):
+            names = [name for name in os.listdir(self._folder) if name.endswith(".json")]  # noqa: PTH208
+        for name in names:
+            if name not in known and (reading := _parsed(self._folder / name)):
+                known[name] = reading
+        found = {known[name].run: known[name] for name in names if name in known}
         if waiting := self._waiting():
             found.setdefault(waiting.run, waiting)
-        return sorted(found.values(), key=lambda each: (each.published, each.run))
+        return sorted(found.values(), key=lambda each: (each.number, each.published, each.run))
 
     def table(self) -> pd.DataFrame:
         table = pd.DataFrame([each.model_dump() for each in self.all()], columns=COLUMNS)
@@ -80,4 +110,7 @@ def _parsed(file: Path) -> Reading | None:
     return None
 
 
-_read = lru_cache(maxsize=4096)(_parsed)
+@lru_cache(maxsize=8)
+def _read_so_far(_folder: Path) -> dict[str, Reading]:
+    """Return a monitor's readings by file name. They are never rewritten, so each is read only once."""
+    return {}

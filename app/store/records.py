@@ -129,11 +129,17 @@ class RecordStore:
         return [each for each in self._stored() if isinstance(each, str)]
 
     def best_for(self, run: Run) -> Record | None:
-        """A backtest of this run's data: on real vintages, by its method and with its settings, if it can."""
+        """Return the best backtest of this run's data: on real vintages, of its method, and the longest.
+
+        Among those of about the same length, one with the run's settings comes first.
+        """
         records, settings = [record for record in self.all() if record.is_of(run)], run.results.settings
 
         def merit(record: Record) -> tuple:
-            return record.real_time, record.first_readings(run) is not None, record.settings == settings
+            longest = max(len(each.readings) for each in records if each.real_time == record.real_time)
+            share = len(record.readings) / longest
+            own_method, whole = record.first_readings(run) is not None, 1 if share > 0.9 else share
+            return record.real_time, own_method, whole, record.settings == settings
 
         return max(records, key=merit, default=None)
 

@@ -1,7 +1,7 @@
 """A run in memory: a panel, the results on it, and how it came about."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,13 @@ import pandas as pd
 from ...data import Panel
 from ...data.recessions import Chronology
 from ...model import Results, fit
+from ...model.compute import Compute
 from ...model.inputs import Inputs
 from ...model.news import News
 from ...model.nowcast.path import Step, replayed_path
 from ...model.nowcast.quarters import leading
+from ...model.regimes.network import shipped_network
+from ...model.regimes.probability import calibrate
 from ...model.settings import EARLIER, Settings, make_settings
 from .glance import Glance
 
@@ -43,6 +46,23 @@ class Run:
         today = make_settings(own.preset)
         untouched = [name for name, value in _DEFAULTS_OF_FORMAT_1.items() if getattr(own, name) == value]
         return own.model_copy(update={name: getattr(today, name) for name in untouched})
+
+    @property
+    def has_earlier_probability(self) -> bool:
+        """Whether it is of format 2, whose regime network could lower the probability on worse news."""
+        return self.results.model.regimes is not None and self.results.model.regimes.index_fit is None
+
+    @cached_property
+    def current(self) -> Results:
+        """The results to go on from: the stored ones, with today's regime network for an earlier one."""
+        if not self.has_earlier_probability:
+            return self.results
+        old, end = self.results, pd.Timestamp(self.trained_through)
+        labels = self.panel.recessions_known_on(pd.Timestamp(self.created[:10]))
+        series, index = old.inputs.together[:end], old.index[:end].to_numpy()
+        regimes = calibrate(shipped_network(), series, len(old.names), index, labels)
+        arrays = old.arrays | regimes.read(old.inputs.together, len(old.dates), with_effects=True)
+        return Results(replace(old.model, regimes=regimes), old.inputs, arrays)
 
     @cached_property
     def glance(self) -> Glance:
@@ -77,6 +97,11 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
         **options,
     )
     return Run(run_id, now(), panel, results, f"{results.dates[-1]:%Y-%m-%d}", origin=start and start.id)
+
+
+def applied(results: Results, panel: Panel, compute: Compute) -> Results:
+    """Return what the same weights make of another panel of the same series."""
+    return results.apply(panel.growth, supporting=panel.supporting, target=panel.target, jobs=compute.jobs)
 
 
 def inputs_of(panel: Panel) -> Inputs:

@@ -22,6 +22,7 @@ from ...model.news import News
 from ...model.nowcast.path import Step
 from ...model.progress import History
 from ...model.regimes.features import Profile
+from ...model.regimes.index_fit import IndexFit
 from ...model.regimes.network import RegimeNetwork
 from ...model.regimes.probability import RegimeModel
 from ...model.settings import EARLIER, Settings
@@ -32,7 +33,7 @@ from ..errors import AppError
 from .glance import Glance
 from .run import Run, inputs_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 _PARTS = ("panel.json", "model.json", "weights.safetensors", "results.safetensors")
 _REGIMES = "regimes.safetensors"  # from format 2 on, unless the weights come from a run of format 1
@@ -108,6 +109,13 @@ def read_run(folder: Path) -> Run:
         raise _damaged(folder, MANIFEST) from None
 
 
+def read_panel(folder: Path) -> Panel:
+    try:
+        return Panel.from_dict(json.loads(_verified(folder, _PARTS[0], read_manifest(folder))))
+    except DAMAGE:
+        raise _damaged(folder, _PARTS[0]) from None
+
+
 def read_glance(folder: Path) -> Glance:
     manifest = read_manifest(folder)
     try:
@@ -156,14 +164,15 @@ def _assemble(run_id: str, manifest: dict, read: Callable[[str], bytes]) -> Run:
 
 
 def _regime_estimates(model: RegimeModel) -> dict:
-    return {"names": model.names, "profile": asdict(model.profile), "now": model.now, "ahead": model.ahead}
+    parts = {"profile": asdict(model.profile), "index_fit": model.index_fit and asdict(model.index_fit)}
+    return {"names": model.names, "now": model.now, "ahead": model.ahead, **parts}
 
 
 def _regimes(stored: dict, weights: bytes) -> RegimeModel:
     network, profile = RegimeNetwork.from_bytes(weights), Profile(**_arrays(stored["profile"]))
-    return RegimeModel(
-        network, tuple(stored["names"]), profile, np.array(stored["now"]), np.array(stored["ahead"])
-    )
+    now, ahead = np.array(stored["now"]), np.array(stored["ahead"])
+    index_fit = IndexFit(**_arrays(stored["index_fit"])) if stored.get("index_fit") else None
+    return RegimeModel(network, tuple(stored["names"]), profile, now, ahead, index_fit)
 
 
 def _verified(folder: Path, name: str, manifest: dict) -> bytes:

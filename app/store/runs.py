@@ -11,11 +11,12 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from ...data import Panel
 from ..errors import AppError, NotFoundError
 from .glance import Glance
 from .home import Home, patiently, write_durably
 from .run import Run
-from .run_format import read_glance, read_manifest, read_run, to_files
+from .run_format import read_glance, read_manifest, read_panel, read_run, to_files
 from .state import State, StateFile
 
 AUTOMATIC_RUNS_KEPT = 10
@@ -48,7 +49,7 @@ class RunStore:
 
     def ids(self) -> list[str]:
         """Newest first."""
-        found = (path.name for path in self.folder.iterdir() if path.is_dir() and _ID.fullmatch(path.name))
+        found = (path.name for path in self.folder.glob("*/") if _ID.fullmatch(path.name))
         return sorted(found, reverse=True)
 
     def title(self, run_id: str) -> str:
@@ -79,6 +80,12 @@ class RunStore:
                 return _glance(self.folder / run_id, (self.folder / run_id).stat().st_mtime_ns)
         return None
 
+    def panels(self) -> Iterator[Panel]:
+        """Yield the data of each sound run, from the active one back to the one active longest ago."""
+        for run_id in self._by_preference():
+            with suppress(AppError):
+                yield read_panel(self.folder / run_id)
+
     def require(self, run_id: str | None = None) -> Run:
         """The run with this id, or the active one."""
         run, problem = (self.open(run_id), None) if run_id else self.active()
@@ -107,18 +114,22 @@ class RunStore:
         """
         files, name = to_files(run), checked_name(name)
         with self._changing() as state:
-            displaced = self.active()[0]
+            (displaced, problem), aside = self.active(), self.folder / f".partial-{run.id}"
             if run.id not in self.ids():  # it is there if this job was interrupted just after the rename
-                aside = self.folder / f".partial-{run.id}"
                 aside.mkdir()
                 for file, content in files.items():
                     write_durably(aside / file, content)
                 patiently(lambda: aside.rename(self.folder / run.id))
             if name:
                 state.names[run.id] = name
-            follows = displaced is None or displaced.id in (run.parent, run.id)
+            follows = displaced.id in (run.parent, run.id) if displaced else asked_for or not problem
             if follows or (asked_for and run.parent is None):
                 state.put_first(run.id)
+            try:
+                self.state.write(state)
+            except OSError:  # a job that fails must leave no run behind
+                (self.folder / run.id).rename(aside)
+                raise
             if not self.state.problem():
                 spare = [each.id for each in self.listings() if each.automatic and each.id not in state.names]
                 for run_id in set(spare[AUTOMATIC_RUNS_KEPT:]) - set(state.activated[:1]):
@@ -127,11 +138,13 @@ class RunStore:
     def activate(self, run_id: str) -> None:
         with self._changing() as state:
             state.put_first(self.open(run_id).id)
+            self.state.write(state)
 
     def rename(self, run_id: str, name: str) -> None:
         with self._changing() as state:
             state.names[self._path(run_id).name] = checked_name(name)
             state.names = {key: value for key, value in state.names.items() if value}
+            self.state.write(state)
 
     def delete(self, run_id: str) -> None:
         with self._changing() as state:
@@ -154,7 +167,6 @@ class RunStore:
                 state = self.state.read()
                 self.state.write(state)  # so that a kill from here on leaves a sound file
                 yield state
-                self.state.write(state)
             finally:
                 self._remove_leftovers()
 
@@ -173,6 +185,9 @@ class RunStore:
         patiently(lambda: self._path(run_id).rename(self.folder / f".partial-{run_id}"))
         state.names.pop(run_id, None)
         state.activated = [each for each in state.activated if each != run_id]
+        self._remove_leftovers()
+        with suppress(OSError):  # the run is gone, even on a full disk, and its id left behind does no harm
+            self.state.write(state)
 
     def _path(self, run_id: str) -> Path:
         if not (_ID.fullmatch(run_id) and (self.folder / run_id).is_dir()):

@@ -35,7 +35,7 @@ class StateFile:
         """For whoever holds the runs' lock."""
         if self._is_damaged():
             replace_file(self._folder.file(f"state-damaged-{new_id()}"), self._content())
-        for name in ("state", "state-copy"):
+        for name in ("state-copy", "state"):  # so that a failure leaves the one that counts as it was
             if self._sound(name) != state:
                 self._folder[name] = state.model_dump()
 

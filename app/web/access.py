@@ -4,18 +4,19 @@ import hashlib
 import hmac
 import logging
 import os
-from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from flask import request, session
+from flask import g, request, session
 
 from ..errors import AppError
 from .address import Address, host_name, is_loopback
 from .pace import Pace
+from .socket_owner import owner_of
 
 _PROXY_HEADERS = ("X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP", "Forwarded", "Via")
+_TOO_MANY = "Too many wrong passwords. Wait a minute, then try again."
 log = logging.getLogger("access")
 
 
@@ -28,10 +29,9 @@ class Rules:
 
 
 class Access:
-    def __init__(self, address: Address, rules: Rules) -> None:
+    def __init__(self, address: Address, rules: Rules, shared: Path) -> None:
         self.rules, self._on_loopback = rules, is_loopback(address.host)
-        self._failures = Pace(5, 30, "Too many wrong passwords. Wait a minute, then try again.")
-        self._known: deque[str] = deque(maxlen=100)  # addresses that have given the right password
+        self._failures = Pace(shared / "passwords", 5, 30, _TOO_MANY)
 
     @property
     def can_unlock(self) -> bool:
@@ -84,13 +84,12 @@ class Access:
 
     def _check(self, *spellings: str) -> None:
         visitor, password = request.remote_addr or "", self.rules.password
-        with self._failures.turn(trusted=visitor in self._known) as count:
+        with self._failures.turn() as turn:
             if password is None or not any(_same(each, password) for each in spellings):
-                count()
+                turn.count()
                 log.warning("Wrong password from %s", visitor)
                 raise AppError("That is not the password.")
-            if visitor not in self._known:
-                self._known.append(visitor)
+            turn.trust()
 
     def _require_own_page(self) -> None:
         origin, site = request.headers.get("Origin"), request.headers.get("Sec-Fetch-Site", "same-origin")
@@ -116,14 +115,14 @@ def _comes_directly() -> bool:
 
 
 def _is_our_users_socket() -> bool:
-    """For the user's own scripts. Only Linux says who owns the other end of a connection."""
-    with suppress(OSError, KeyError):
-        ports = [f"{int(request.environ[name]):04X}" for name in ("REMOTE_PORT", "SERVER_PORT")]
-        for table in ("tcp", "tcp6"):
-            for fields in map(str.split, Path("/proc/net", table).read_text().splitlines()):
-                if [fields[1][-4:], fields[2][-4:], fields[3]] == [*ports, "01"]:  # established
-                    return int(fields[7]) == os.getuid()
-    return False
+    """Return whether the request is from a script of the server's own user. It is looked up only once."""
+    if "own_socket" not in g:
+        environ, g.own_socket = request.environ, False
+        with suppress(KeyError):
+            visitor = environ["REMOTE_ADDR"], int(environ["REMOTE_PORT"])
+            owner = owner_of(visitor, (environ["SERVER_NAME"], int(environ["SERVER_PORT"])))
+            g.own_socket = owner is not None and owner == os.getuid()
+    return g.own_socket
 
 
 def _same(given: str, password: str) -> bool:

@@ -10,7 +10,7 @@ from dash import Dash, Output, State, ctx, set_props
 from dash.exceptions import PreventUpdate
 
 from ...data.limits import MAX_FILE_BYTES, MEGABYTE
-from ..errors import AppError
+from ..errors import READ_ONLY, AppError
 from ..jobs.queue import Kind
 from ..store.inputs import Uploads
 from .site import Site
@@ -44,11 +44,21 @@ def on_change(app: Dash, site: Site, feedback: str, *dependencies: Any) -> Calla
             if not any(trigger["value"] for trigger in ctx.triggered):  # drawn, not pressed
                 raise PreventUpdate
             site.access.require()
+            _take_uploads_once()
+            if site.home.why_unwritable() == READ_ONLY:
+                raise AppError(READ_ONLY)
             shown = change(*values)
             set_props("nudge", {"data": time.time()})
             return shown
 
     return register
+
+
+def _take_uploads_once() -> None:
+    """Empty a drop zone's store as it is read, or else its files would be sent again with each redraw."""
+    for trigger in ctx.triggered_prop_ids.values():
+        if isinstance(trigger, str) and trigger.endswith("-files"):
+            set_props(trigger, {"data": None})
 
 
 def start_job(site: Site, kind: Kind, request: dict[str, Any]) -> Any:

@@ -1,4 +1,7 @@
-"""Controls that set a parameter of the URL. assets/view.js does the setting; no callback is needed."""
+"""Controls that set a parameter of the URL. assets/view.js does the setting; no callback is needed.
+
+`clears` names the parameters that a control removes, one a line.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -72,12 +75,12 @@ def month_box(view: View, name: str, label: str) -> html.Div:
     return _bound(name, label, box)
 
 
-def text_box(view: View, name: str, label: str, place: int, hint: str) -> html.Div:
+def text_box(view: View, name: str, label: str, place: int, hint: str, clears: str) -> html.Div:
     """For a parameter whose name is no fit id."""
     box = dbc.Input(
         id=f"view-box-{place}", value=view.text(name) or "", placeholder=hint, size="sm", autocomplete="off"
     )
-    return _bound(name, label, box)
+    return _bound(name, label, box, clears)
 
 
 def slider(view: View, name: str, label: str, low: int, high: int, step: int = 1) -> html.Div:
@@ -105,7 +108,7 @@ def from_and_to(view: View) -> html.Div:
 
 def window(view: View, default: str = "10y") -> list[html.Div]:
     view.window(default)
-    return [segments(view, "range", "Range", RANGES, clears="from to"), from_and_to(view)]
+    return [segments(view, "range", "Range", RANGES, clears="from\nto"), from_and_to(view)]
 
 
 def _bound(name: str, label: str, control: Any, clears: str = "", kind: str = "text") -> html.Div:

@@ -29,7 +29,9 @@ class Chart:
     title: str
     how_to_read: str
     figure: Figure
-    table: pd.DataFrame  # the data as drawn
+    # The data as drawn. A column has a name of the API's only if it holds that same quantity; any other
+    # name says what was done to it, as in index_level.
+    table: pd.DataFrame
     source: str
     height: int = 320
     zooms: bool = False  # dragging across it sets the page's from and to

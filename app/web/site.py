@@ -2,8 +2,12 @@
 
 import hashlib
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
+from tempfile import mkdtemp
 from urllib.parse import parse_qsl, urlencode
+from weakref import finalize
 
 from ..jobs.queue import JobQueue
 from ..store.home import Home
@@ -15,13 +19,26 @@ from .pace import Pace
 
 
 class Site:
-    def __init__(self, home: Home, address: Address | None = None, rules: Rules | None = None) -> None:
+    def __init__(
+        self,
+        home: Home,
+        address: Address | None = None,
+        rules: Rules | None = None,
+        shared: Path | None = None,
+    ) -> None:
+        """`shared` is a folder for what the server's workers count together. By default one is made."""
+        if shared is None:
+            shared = Path(mkdtemp(prefix="cyclescope-"))
+            finalize(self, shutil.rmtree, shared, ignore_errors=True)
+        self.shared = shared
         self.address = address or Address()
-        self.prefix, self.access = self.address.prefix, Access(self.address, rules or Rules())
+        self.prefix, self.access = self.address.prefix, Access(self.address, rules or Rules(), shared)
         # Whichever callback writes, and however it was registered, the visitor's rights are checked.
         self.home = home = replace(home, guard=self.access.require)
         self.monitors, self.inputs, self.queue = Monitors(home), InputStore(home), JobQueue(home)
-        self.what_ifs = Pace(30, 120, "Visitors may try 30 what-ifs a minute. Wait, then try again.")
+        self.what_ifs = Pace(
+            shared / "what-ifs", 30, 120, "Visitors may try 30 what-ifs a minute. Wait, then try again."
+        )
 
     def monitor_at(self, address: dict) -> Monitor:
         """The one that the browser's URL names."""

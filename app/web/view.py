@@ -85,6 +85,8 @@ class View:
         self.read: dict[str, str | None] = {}
         self.shown: dict[str, str] = {}  # what the controls should say
         self.problems: list[AppError] = []
+        self.pins: dict[str, str] = {}  # parameters for the browser to add to the URL
+        self.in_focus = False  # the URL is about this section, so a link opens scrolled to it
 
     @property
     def run(self) -> Run:
@@ -127,17 +129,25 @@ class View:
         self.read[name] = self.scene.query.get(name)
         return self.read[name]
 
+    def pinned(self, name: str, default: str) -> str:
+        """Return the parameter. Its default goes into the URL, so a link outlives a change of default."""
+        if not self.scene.query.get(name):
+            self.pins[name] = default
+        self.read[name] = value = self.scene.query.get(name) or default
+        return value
+
     def choice(self, name: str, options: Collection[str], default: str | None = None) -> str:
-        """The first option is the default, unless another is named."""
+        """Return the URL's choice, or else the default or the first option. One not on offer is reported."""
         given = self.text(name)
-        self.shown[name] = given if given is not None and given in options else default or next(iter(options))
+        if given and given not in options:
+            self.missing(name, given)
+        self.shown[name] = given if given and given in options else default or next(iter(options))
         return self.shown[name]
 
-    def stored(self, name: str, ids: Collection[str], default: str | None = None) -> str:
-        """A choice among stored things, where another must never pass for the one that was asked for."""
-        if (given := self.text(name)) and given not in ids:
-            self.problems.append(NotFoundError(f'There is no "{given[:70]}" to show as {name}.'))
-        return self.choice(name, ids, default)
+    def missing(self, name: str, given: str) -> None:
+        """Report that the page does not show what the URL asks for."""
+        words = f'The link asks for {name} "{given[:70]}", which is not on offer here.'
+        self.problems.append(NotFoundError(words))
 
     def several(self, name: str, options: Collection[str], default: Sequence[str]) -> list[str]:
         """Those of the options that the URL lists, with commas between."""
@@ -162,6 +172,10 @@ class View:
             wanted = month(given, f'"{name}" date', last) if (given := self.text(name)) else default
         except AppError as error:
             self.problems.append(error)
+        outside = not self.dates[0] <= wanted < self.dates[-1] + pd.DateOffset(months=self.frequency.months)
+        if outside and name not in ("from", "to"):  # a range may reach beyond the sample
+            span = " to ".join(map(self.frequency.name, self.dates[[0, -1]]))
+            self.problems.append(NotFoundError(f"The index covers {span}, so the nearest {name} is shown."))
         found = self.dates[max(0, int(self.dates.searchsorted(wanted, side="right")) - 1)]
         self.shown[name] = found.date().isoformat()[:7]
         return found

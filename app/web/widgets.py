@@ -12,6 +12,7 @@ from dash import html
 from ...data.sources.fred_md import FRED_MD
 from ...data.sources.oecd import OECD
 from ..errors import UNFORESEEN, plain_message
+from ..reports.latest import Caution
 from ..reports.wording import without_flags
 from .sections import attributes
 from .view import View
@@ -107,6 +108,16 @@ def change_button(
 def why_locked(view: View) -> html.Div | None:
     refusal = view.site.access.refusal()
     return notice(refusal) if refusal else None
+
+
+def caution_spans(cautions: Iterable[Caution], view: View) -> list[html.Span]:
+    """Return each caution highlighted, with a link to the page on which to deal with it."""
+    return [
+        html.Span(
+            [each.words, " ", nav_link(each.remedy[0], view.link(each.remedy[1])), ". "], className="stale"
+        )
+        for each in cautions
+    ]
 
 
 def nav_link(words: str, href: str, **more: Any) -> html.A:

@@ -22,6 +22,7 @@ from ..periods import QUARTERLY, Frequency, month_numbers, without_blank_ends
 from ..recessions import Chronology, reaching_back
 from .breaks import break_notes
 from .persistence import is_trending
+from .screening import Rulings, screened
 
 _LARGEST_VALUE = 1e30  # beyond it, squares overflow in single precision
 
@@ -32,10 +33,13 @@ def build_panel(
     source: Provenance,
     chronology: Chronology | None,
     prior: pd.Series | None = None,
+    before: Panel | None = None,
+    rulings: Rulings | None = None,
 ) -> Panel:
     """A checked panel of the columns that `specs` names. One of known US series alone starts in 1967.
 
-    A fault in a series of the index is an error. Any other series is left out, with a note.
+    A fault in a series of the index is an error. Any other series is left out, with a note. Wild
+    figures are held out, among the newest and those that are new since the panel `before`.
     """
     _check_specs(specs, levels)
     own = tuple(spec for spec in specs if spec.role == "index")
@@ -50,7 +54,8 @@ def build_panel(
     if prior is not None:
         panel = replace(panel, prior=_aligned_prior(prior, panel, frequency))
     panel = _with_others(panel, levels, [spec for spec in specs if spec.role != "index"])
-    return replace(panel, notes=(*panel.notes, *_notes(panel, frequency)))
+    panel = screened(panel if before is None else replace(panel, notes=()), before, rulings)
+    return panel if before else replace(panel, notes=(*panel.notes, *_notes(panel, frequency)))
 
 
 def _with_others(panel: Panel, levels: pd.DataFrame, specs: list[SeriesSpec]) -> Panel:
@@ -58,20 +63,30 @@ def _with_others(panel: Panel, levels: pd.DataFrame, specs: list[SeriesSpec]) ->
     dates = frequency.grid(month_numbers(panel.dates)[0], months.max(), "The panel")
     usable, notes = {}, []
     for spec in specs:
-        try:
-            own = levels[spec.name].astype(float).sort_index()
-            if spec.role == "target":
-                _check_target(spec, own[dates[0] :])
-            elif frequency.quarterly and not Frequency.of(own.dropna().index).quarterly:
-                raise DataError(f"{spec.name} is monthly, and the panel is quarterly.")
-            else:
-                _check_series(spec, own[dates[0] :], frequency, MIN_OTHER_PERIODS)
+        own = levels[spec.name].astype(float).sort_index()[dates[0] :]
+        if fault := why_unusable(spec, own, frequency, with_remedy=spec.role == "target"):
+            notes.append(f"{spec.name} is left out. {fault}")
+        else:
             usable[spec] = own.reindex(dates).rename(spec.name)
-        except DataError as error:
-            reason = str(error) if spec.role == "target" else f"{str(error).split('. ')[0].rstrip('.')}."
-            notes.append(f"{spec.name} is left out. {reason}")
     panel = replace(panel, other_series=tuple(usable), notes=tuple(notes))
     return panel.with_levels(pd.concat([panel.levels, *usable.values()], axis=1, sort=True))
+
+
+def why_unusable(
+    spec: SeriesSpec, levels: pd.Series, frequency: Frequency, with_remedy: bool = False
+) -> str | None:
+    """Return why these levels cannot serve in the spec's role in a panel of that frequency, or None."""
+    try:
+        if spec.role == "target":
+            _check_target(spec, levels)
+        elif frequency.quarterly and not Frequency.of(levels.dropna().index).quarterly:
+            raise DataError(f"{spec.name} is monthly, and the panel is quarterly.")
+        else:
+            own = on_own_grid(levels, "target") if frequency.quarterly else levels
+            _check_series(spec, own, frequency, MIN_PERIODS if spec.role == "index" else MIN_OTHER_PERIODS)
+    except DataError as error:
+        return str(error) if with_remedy else f"{str(error).split('. ')[0].rstrip('.')}."
+    return None
 
 
 def _check_target(spec: SeriesSpec, levels: pd.Series) -> None:
@@ -81,6 +96,7 @@ def _check_target(spec: SeriesSpec, levels: pd.Series) -> None:
     quarters = on_own_grid(levels, "target")
     _check_series(spec, quarters, QUARTERLY, MIN_TARGET_QUARTERS, "leave it out with --target none")
     in_percent = spec.transform != "log_diff" and values.min() > -100 and 0.06 < values.abs().median() < 50
+    in_percent = in_percent and values.std() > 0.1  # or else these are fractions, or ratios such as 1.007
     if spec.transform == "diff" or not (in_percent or spec.transform == "log_diff"):
         raise DataError(
             f"{name} is neither a level nor growth in percent on the quarter before. Give one of these."

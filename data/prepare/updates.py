@@ -1,77 +1,234 @@
 """Newer figures for a panel, from any source. An update adds and revises, and never loses in silence."""
 
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from ..errors import DataError, listed
 from ..names import find_name
-from ..panel import Panel, Provenance
-from ..periods import Frequency
+from ..panel import Panel, Provenance, SeriesSpec, growth_of
+from ..periods import QUARTERLY, Frequency
 from ..recessions import Chronology
 from ..table import Table
-from .breaks import break_notes
-from .building import build_panel
+from .breaks import break_notes, find_breaks
+from .building import build_panel, why_unusable
+from .screening import NEWEST, UNUSUAL, Moves, Rulings, plain_figure
 from .vintages import extended
 
 MOST_WITHDRAWN = 6  # an agency may withdraw a few figures; more means a damaged file or reply
+_OTHER_SIZE = 3  # times larger or smaller moves in the same periods, which no revision brings about
 
 
 def updated(
-    old: Panel, table: Table, source: Provenance, chronology: Chronology | None, remedy: str
+    old: Panel,
+    table: Table,
+    source_of: Callable[[str], Provenance],
+    chronology: Chronology | None,
+    remedy: str,
+    rulings: Rulings | None = None,
 ) -> Panel:
-    """The old panel's series, settings, start and prior, with the table's figures."""
-    found = {
-        spec.name: find_name(spec.name, table.levels.columns, "The new data lack one of the run's series")
-        for spec in old.series
-    }
-    levels = pd.DataFrame({name: table.levels[column] for name, column in found.items()})[old.dates[0] :]
-    levels = levels.loc[levels.notna().any(axis=1)]
-    if (frequency := Frequency.of(levels.index)) != old.frequency and len(levels) > 1:
+    """Return the old panel's series, settings, start and prior, with the table's figures.
+
+    A series that the table lacks keeps the figures already held. So does one whose new figures are unusable,
+    unless it is in the index: then the update is refused, and the message ends in `remedy`.
+    """
+    table, rulings = table.until_today(), (rulings or Rulings()).among(list(old.all_levels.columns))
+    offered, taken = _offered(old, table), {}
+    old, dropped = _without_suspect_ends(old, offered)
+    _check_not_older(old, offered)
+    held = old.received_levels
+    old, bridged = _with_breaks(old, offered, rulings.bridge)
+    notes, moves = [*table.notes, *dropped, *bridged], _moves(old, held, offered)
+    if lacking := [spec.name for spec in old.all_series if spec.name not in offered]:
+        notes.append(f"Not in the new data, and so left as they were: {listed(lacking, 20)}.")
+    for spec in _in(old, offered):
+        had, new = old.all_levels[spec.name], offered[spec.name]
+        # FRED-MD trails FRED by some weeks, so what it lacks has not been withdrawn.
+        trails = source_of(spec.name).kind == "fred-md" and old.source_of(spec.name).kind in ("fred", "file")
+        if trails and new.dropna().index[-1] < had.dropna().index[-1]:
+            notes.append(f"{spec.name} keeps the figures already held, which are newer than FRED-MD's.")
+            continue
+        try:
+            if spec.role != "index":
+                new = extended(new.to_frame(), had.to_frame()).iloc[:, 0]
+            withdrawn = _withdrawn(had, new, _frequency(old, spec), remedy)
+            if fault := why_unusable(spec, new[old.dates[0] :], old.frequency):
+                raise DataError(f"{fault} Give it as it was given before, or {remedy}.")
+            if spec.name not in rulings.accept:
+                _check_splice(old, new, spec, moves)
+            _check_unit(old, new, spec, remedy)
+            taken[spec.name], notes = new, notes + withdrawn
+        except DataError as error:
+            if spec.role == "index":
+                raise
+            notes.append(f"{spec.name} keeps the figures already held. {error}")
+    sources = {name: source_of(name) for name in taken}
+    panel = with_series(replace(old, chronology=chronology), held, taken, sources, old, rulings)
+    for spec in panel.all_series:
+        known = break_notes(old.all_levels[spec.name], spec)
+        notes += [note for note in break_notes(panel.all_levels[spec.name], spec) if note not in known]
+    overran = {*old.overran} - {*taken} | {*table.overran} & {*taken}
+    return replace(panel, notes=(*notes, *panel.notes), overran=tuple(sorted(overran)))
+
+
+def with_series(
+    panel: Panel,
+    levels: pd.DataFrame,
+    taken: Mapping[str, pd.Series],
+    sources: Mapping[str, Provenance],
+    before: Panel,
+    rulings: Rulings | None = None,
+) -> Panel:
+    """Return the panel on `levels`, with the series in `taken` replaced, and screened against `before`."""
+    whole = pd.concat(
+        [taken.get(name, levels[name]).rename(name) for name in levels.columns], axis=1, sort=True
+    )
+    source = next((sources[spec.name] for spec in panel.series if spec.name in sources), panel.source)
+    built = build_panel(
+        whole.loc[panel.dates[0] :], panel.all_series, source, panel.chronology, panel.prior, before, rulings
+    )
+    built = replace(built, overran=tuple(sorted({*panel.overran, *before.overran})))
+    origins = {spec.name: sources.get(spec.name, panel.source_of(spec.name)) for spec in built.all_series}
+    return replace(built, other_sources={name: each for name, each in origins.items() if each != source})
+
+
+def as_published(panel: Panel) -> Panel:
+    """Return the panel without rows dated after the day on which it was read, or after today.
+
+    They come from a wrong clock or an earlier release, and would make any correct data look cut short.
+    """
+    day = pd.Timestamp(min(panel.source.retrieved or "9999", date.today().isoformat()))
+    levels = panel.all_levels
+    if (
+        not panel.dates[0]
+        < day
+        < max([levels.index[-1], *(pd.Timestamp(each.date) for each in panel.held_out)])
+    ):
+        return panel
+    held_out = tuple(each for each in panel.held_out if pd.Timestamp(each.date) <= day)
+    overran = {*panel.overran, *levels[levels.index > day].dropna(axis=1, how="all").columns}
+    return replace(panel.with_levels(levels[:day]), held_out=held_out, overran=tuple(sorted(overran)))
+
+
+def _offered(old: Panel, table: Table) -> pd.DataFrame:
+    """Return the table's figures for the panel's series. Raises if they cannot be newer data for it."""
+    columns = {}
+    for spec in old.all_series:
+        with suppress(DataError):
+            columns[spec.name] = table.levels[find_name(spec.name, table.levels.columns, "")]
+    offered = pd.DataFrame(columns).dropna(axis=1, how="all")
+    if offered.empty:
+        raise DataError(
+            f"The new data hold none of the run's series ({listed(old.all_levels.columns, 20)}), but "
+            f"{listed(table.levels.columns)}. Give files of the run's series, or train a new run on these."
+        )
+    own = offered.filter(list(old.levels))[old.dates[0] :].dropna(how="all")
+    if (frequency := Frequency.of(own.index)) != old.frequency and len(own) > 1:
         raise DataError(
             f"The new data are {frequency}, and the run's are {old.frequency}. Train a new run on them."
         )
-    notes = [note for name in found for note in _withdrawn(old.levels[name], levels[name], frequency, remedy)]
-    others = []
-    for spec in old.other_series:
-        held = old.other_levels[spec.name]
-        try:
-            others.append(_other(held, table))
-        except DataError as error:
-            others.append(held)
-            notes.append(f"{spec.name} keeps the figures already held: {error}")
-    everything = pd.concat([levels, *others], axis=1, sort=True)
-    panel = build_panel(everything, old.all_series, source, chronology, old.prior)
-    lost = {spec.name.casefold() for spec in old.other_series if spec not in panel.other_series}
-    if unusable := [name for name in table.levels.columns if name.casefold() in lost]:
-        return updated(
-            old, replace(table, levels=table.levels.drop(columns=unusable)), source, chronology, remedy
+    return offered
+
+
+def _without_suspect_ends(old: Panel, offered: pd.DataFrame) -> tuple[Panel, list[str]]:
+    """Return the panel with each series that overran cut to where its new figures end, and a note on that."""
+    levels, ends = old.all_levels.copy(), last_periods(offered.filter(old.overran))
+    names = [name for name, end in ends.items() if levels.loc[levels.index > end, name].count()]
+    for name in names:
+        levels.loc[levels.index > ends[name], name] = float("nan")
+    note = (
+        f"Dropped: the last figures held for {listed(names)}, which had come with rows dated in the future."
+    )
+    return (old.with_levels(levels), [note]) if names else (old, [])
+
+
+def _check_not_older(old: Panel, offered: pd.DataFrame) -> None:
+    own = offered.filter(list(old.levels))
+    ends, had = (last_periods(each.filter(list(offered))) for each in (offered, old.all_levels))
+    if not (ends > had).any() and (ends < had).filter(list(own) or list(offered)).sum() > (len(ends) > 1):
+        name = str((had - ends).idxmax())
+        raise DataError(
+            f"What came is older than the data held: {name} ends in {old.frequency.name(ends[name])}, and is "
+            f"held through {old.frequency.name(had[name])}. Wait for newer data, or download them again."
         )
-    notes += [note for spec in panel.series for note in break_notes(panel.levels[spec.name], spec)]
-    return replace(panel, notes=(*table.notes, *notes))
 
 
-def _other(held: pd.Series, table: Table) -> pd.Series:
-    """A supporting series or the target. A shorter history is carried back on the one that is held."""
-    try:
-        new = table.levels[find_name(str(held.name), table.levels.columns, "")].rename(str(held.name))
-    except DataError:
-        raise DataError("the new data lack it, or have no usable figures for it.") from None
-    if new.dropna().empty or new.dropna().index[-1] < held.dropna().index[-1]:
-        raise DataError("its new history ends earlier.")
-    return extended(new.to_frame(), held.to_frame()).iloc[:, 0]
+def last_periods(levels: pd.DataFrame) -> pd.Series:
+    """Return the date of each series' last figure. A series without figures is left out."""
+    filled = levels.notna().to_numpy(bool)
+    some = np.flatnonzero(filled.any(axis=0))
+    last = (filled * np.arange(len(filled))[:, None]).max(axis=0, initial=0)
+    return pd.Series(levels.index[last[some]], levels.columns[some], dtype="M8[us]")
+
+
+def _with_breaks(panel: Panel, levels: pd.DataFrame, names: Collection[str]) -> tuple[Panel, list[str]]:
+    """Return the panel with the breaks in those series bridged, and a note on each."""
+    found = {
+        spec.name: find_breaks(levels[spec.name][panel.dates[0] :], spec)
+        for spec in _in(panel, levels)
+        if spec.name in names
+    }
+    notes = [f"{name} is bridged over its break in {listed(days)}." for name, days in found.items() if days]
+    return panel.with_breaks(found), notes
+
+
+def _moves(old: Panel, held: pd.DataFrame, offered: pd.DataFrame) -> Moves:
+    levels = pd.concat([held.drop(columns=offered.columns), offered[old.dates[0] :]], axis=1, sort=True)
+    return Moves(levels.asfreq(f"{old.frequency.months}MS"), old.all_series, old.frequency)
+
+
+def _in(panel: Panel, levels: pd.DataFrame) -> list[SeriesSpec]:
+    return [spec for spec in panel.all_series if spec.name in levels]
+
+
+def _frequency(panel: Panel, spec: SeriesSpec) -> Frequency:
+    return QUARTERLY if spec.role == "target" else panel.frequency
 
 
 def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency, remedy: str) -> list[str]:
-    """A note if a few figures have gone. A history that is cut short is refused."""
-    held = new.dropna().index
-    lost = old.dropna().index.difference(held)
+    """Return a note if a few figures have gone, the newest among them. Raises if the history is cut short."""
+    kept = new.dropna().index
+    lost = old.dropna().index.difference(kept)
     if lost.empty:
         return []
-    if held.empty or lost[0] < held[0] or lost[-1] > held[-1] or len(lost) > MOST_WITHDRAWN:
+    if lost[0] < kept[0] or (lost > kept[-1]).sum() > 1 or len(lost) > MOST_WITHDRAWN:
         raise DataError(
             f"The new history of {old.name} is cut short: it lacks {len(lost)} of the periods already held, "
             f"between {frequency.code(lost[0])} and {frequency.code(lost[-1])}. An update needs at least the "
             f"same periods, so get the whole series again. If it was shortened for good, {remedy}."
         )
     return [f"{old.name} no longer has a figure for {listed(map(frequency.code, lost))}."]
+
+
+def _check_unit(old: Panel, new: pd.Series, spec: SeriesSpec, remedy: str) -> None:
+    """Raise if the new figures move on another scale than those held for the same periods."""
+    had, advice = old.all_levels[spec.name], f"Give it as it was given before, or {remedy}."
+    both = pd.concat([growth_of(had, spec), growth_of(new[old.dates[0] :], spec)], axis=1, sort=True).dropna()
+    then, now = both.abs().quantile(0.9)
+    if max(then, now) > _OTHER_SIZE * min(then, now):
+        day = both.index[-1]
+        raise DataError(
+            f"{spec.name} seems to come in another unit or form: it is {plain_figure(new[day])} for "
+            f"{_frequency(old, spec).name(day)}, where the data held have {plain_figure(had[day])}. {advice}"
+        )
+
+
+def _check_splice(old: Panel, new: pd.Series, spec: SeriesSpec, moves: Moves) -> None:
+    """Raise if the history has gained a jump that no other series shares. Newer figures are screened."""
+    after = moves.of[spec.name]
+    before = Moves(old.all_levels, [spec], old.frequency).of[spec.name].dropna().iloc[:-NEWEST]
+    after = after.reindex(before.index)
+    for day in before.index[((after - before).abs() > UNUSUAL) & (after.abs() > 2 * before.abs())]:
+        if not moves.borne_out(spec, day, after[day]):
+            start, end = new[:day].dropna().iloc[-2:]
+            size = f" by {end / start - 1:+.0%}" if spec.transform == "log_diff" else ""
+            raise DataError(
+                f"{spec.name} jumps{size} in {_frequency(old, spec).name(day)}, from {plain_figure(start)} "
+                f"to {plain_figure(end)}, which it did not before, so it seems rebased from there on. Wait "
+                f"for its whole history, or run cyclescope refresh with --bridge {spec.name}. If the jump is "
+                f"real, use --accept {spec.name}."
+            )

@@ -9,23 +9,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, SourceError
-from ..panel import Panel, SeriesSpec, transformed
+from ..errors import DataError, SourceError, quoted
+from ..panel import Panel
+from ..prepare.updates import last_periods
 from ..table import Table
 from .http import LATER, Failure
 from .source import Source
 
 _ENDED = pd.DateOffset(months=12)  # behind the newest series
-# In robust standard deviations. Claims have really moved by over eight while the index was calm.
-_FAR, _CALM = {"index": 8, "supporting": 20}, 4
-_SMALLEST_SPLICE = 3  # percent, in a period that had no such jump before
 _WITHDRAWN = pd.DateOffset(months=3)  # by which a series may fall short and still be published
 
 
 class Download(Source):
     name: str
     fetched_by_hand = False  # so that a person has had the chance to look at it
-    smallest_new_base = 15  # percent: the jump in a new period that is taken for one
 
     @property
     @abstractmethod
@@ -37,7 +34,7 @@ class Download(Source):
 
     @cached_property
     def table(self) -> Table:
-        return self._read()
+        return self._read().until_today()
 
     def fetch(self, names: Sequence[str]) -> Table:
         with self.advising():
@@ -48,21 +45,9 @@ class Download(Source):
         with self.advising():
             self._check(old)
             new = apply(self.table)
-            growth, supporting = new.growth, new.supporting
-            for spec in old.series:
-                if splice := self._splice(old, new, spec, growth):
-                    raise DataError(splice)
-            # A supporting series never blocks a reading: it keeps the figures held.
-            spliced = {
-                spec.name: self._splice(old, new, spec, growth.join(supporting[spec.name], how="outer"))
-                for spec in old.in_role("supporting")
-            }
-            if left_out := [name for name in spliced if spliced[name]]:
-                new = apply(replace(self.table, levels=self.table.levels.drop(columns=left_out)))
-        rebased = [*filter(None, spliced.values()), *_rebased_as_a_whole(old, new)]
         same = _same(old.growth, new.growth) and _same(old.supporting, new.supporting)
-        same = same and (old.target is None or _same(old.target, new.target))
-        return replace(old, notes=tuple(rebased)) if same else replace(new, notes=(*new.notes, *rebased))
+        same = same and (old.target is None or _same(old.target, new.target)) and old.held_out == new.held_out
+        return replace(old if same else new, notes=(*new.notes, *_rebased_as_a_whole(old, new)))
 
     @contextmanager
     def advising(self, how: str = "with --data FILE") -> Iterator[None]:
@@ -71,7 +56,7 @@ class Download(Source):
         except DataError as error:
             if self.fetched_by_hand:
                 raise
-            raise SourceError(
+            raise (type(error) if isinstance(error, SourceError) else SourceError)(
                 f"{error} Nothing was changed. You can download the file by hand from {self.by_hand} and "
                 f"give it {how}."
             ) from None
@@ -79,8 +64,8 @@ class Download(Source):
     def _check(self, old: Panel) -> None:
         names, name = [spec.name for spec in old.series], old.frequency.name
         self.table.check_readable(names)
-        ends = _ends(self.table.levels.filter(names))
-        held = _ends(old.levels)[ends.index]
+        ends = last_periods(self.table.levels.filter(names))
+        held = last_periods(old.levels)[ends.index].mask(ends.index.isin(old.overran), ends)
         if (ends < held).sum() > 1 and not (ends > held).any():
             raise DataError(
                 f"The file from {self.name} is older than the data held, which run to {name(old.dates[-1])}. "
@@ -96,32 +81,6 @@ class Download(Source):
                     f"{self.start_again}."
                 )
 
-    def _splice(self, old: Panel, new: Panel, spec: SeriesSpec, growth: pd.DataFrame) -> str | None:
-        """Words for a change of base midway, which would pass for a shock. A real one moves the index too.
-
-        `growth` is the new panel's: the index's series, and this one.
-        """
-        if spec.transform != "log_diff" or self.fetched_by_hand:
-            return None
-        before, after = (transformed(each.all_levels[spec.name], "log_diff") for each in (old, new))
-        sizes = (growth - growth.median()).abs()
-        sizes /= 1.48 * sizes.replace(0, np.nan).tail(120).median()
-        alone = ~(sizes.drop(columns=spec.name).max(axis=1) > _CALM) & (sizes[spec.name] > _FAR[spec.role])
-        revised = ((after - before).abs() > _SMALLEST_SPLICE) & (
-            after.abs() > 2 * before.reindex(after.index).abs()
-        )
-        fresh = after[after.index > before.last_valid_index()]
-        lasts = abs(fresh.sum() + before.tail(2).sum()) > self.smallest_new_base / 2  # unlike a strike
-        jumped = (fresh.abs() > self.smallest_new_base).reindex(after.index, fill_value=False) & lasts
-        doubtful = sizes.index[alone & (revised | jumped).reindex(sizes.index)]
-        if doubtful.empty:
-            return None
-        return (
-            f"{spec.name} jumps by {after[doubtful[0]]:+.0f}% in {old.frequency.name(doubtful[0])} in "
-            f"{self.name}'s file, and seems rebased from there on. Wait for its whole history. If the jump "
-            "is real, a file that you fetch yourself is taken as it is."
-        )
-
 
 def _rebased_as_a_whole(old: Panel, new: Panel) -> list[str]:
     ratios = (new.levels / old.levels)[[spec.name for spec in old.series if spec.transform == "log_diff"]]
@@ -131,20 +90,20 @@ def _rebased_as_a_whole(old: Panel, new: Panel) -> list[str]:
 
 def csv_or_failure(service: str, status: int, body: bytes) -> bytes | Failure:
     text = body.strip()
+    is_page = text.removeprefix(b"\xef\xbb\xbf").startswith(b"<")
+    reason = f" It said: {quoted(text.decode(errors='replace'), 200)}." if text and not is_page else ""
     if status in (401, 403, 451):
-        return Failure(f"{service} blocked the request (HTTP {status}), as it may do to any script.")
-    if status != 200:
+        return Failure(f"{service} blocked the request (HTTP {status}), as it may do to any script.{reason}")
+    if status in (404, 410):
         return Failure(f"{service} has no such file (HTTP {status}). It may have moved.")
-    if text.removeprefix(b"\xef\xbb\xbf").startswith(b"<"):
+    if status != 200:
+        return Failure(f"{service} refused the request (HTTP {status}).{reason}")
+    if is_page:
         return Failure(f"{service} sent a web page in place of the file. {LATER}")
     first, last = text.partition(b"\n")[0], text.rpartition(b"\n")[2]
     if not text or (not body.endswith(b"\n") and last.count(b",") < first.count(b",")):
         return Failure(f"{service}'s file was cut short. {LATER}", passing=True)
     return body
-
-
-def _ends(levels: pd.DataFrame) -> pd.Series:
-    return pd.Series({name: own.last_valid_index() for name, own in levels.items()}, dtype="M8[us]").dropna()
 
 
 def _same(one: pd.DataFrame | pd.Series, other: pd.DataFrame | pd.Series | None) -> bool:

@@ -31,7 +31,7 @@ class Files(Source):
     @cached_property
     def table(self) -> Table:
         table = read_tables(self.uploads, self.options, strict=False)
-        table = combine([table, Fred().fetch(self.fred_ids)]) if self.fred_ids else table
+        table = (combine([table, Fred().fetch(self.fred_ids)]) if self.fred_ids else table).until_today()
         american = set(PRESET_SERIES["default"]) <= set(table.levels.columns)
         return replace(table, levels=with_stand_ins(table.levels)) if american else table
 
@@ -58,9 +58,16 @@ class Imported(Source):
     def provenance(self) -> Provenance:
         return self.panel.source
 
+    def provenance_of(self, name: str) -> Provenance:
+        return self.panel.source_of(name)
+
     def fetch(self, names: Sequence[str]) -> Table:
-        return Table(self.panel.source.description, self.panel.all_levels)
+        return Table(self.panel.source.description, self.panel.received_levels, overran=self.panel.overran)
 
     def nber(self, known: Chronology) -> Chronology:
         seen = self.panel.chronology
-        return with_new_turns(known, seen.recessions) if seen and seen.name == NBER_NAME else known
+        if seen is None or seen.name != NBER_NAME:
+            return known
+        # Its own record of a later turning point also says when that was announced.
+        later = with_new_turns(known, seen.recessions)
+        return seen if later != known and len(seen.recessions) == len(later.recessions) else later

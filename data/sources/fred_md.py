@@ -24,7 +24,7 @@ FRED_MD = Service("FRED-MD", "https://www.stlouisfed.org", "CYCLESCOPE_FRED_MD_U
 _PAGE = "/research/economists/mccracken/fred-databases"
 _FOLDER = "/-/media/project/frbstl/stlouisfed/research/fred-md/monthly/"
 _FILE = re.compile(r"(\d{4})-(rev-)?(\d\d)(-[mq]d)?\.csv", re.I)
-_GUESSED_MONTHS = 3
+_GUESSED_MONTHS, _USUAL_NAMES = 3, ("%Y-rev-%m-md.csv", "%Y-%m-md.csv")
 
 
 class FredMd(Download):
@@ -53,7 +53,7 @@ class FredMd(Download):
 
     def _check(self, old: Panel) -> None:
         held = re.search(r"FRED-MD vintage (\d{4}-\d\d)", old.source.description)
-        if held and held[1] > self._vintage:
+        if held and self._vintage < held[1] <= f"{date.today():%Y-%m}":  # a later one is a mistake
             raise DataError(
                 f"FRED-MD's file, of {self._vintage}, is older than the one held, of {held[1]}. "
                 "Wait for a newer one."
@@ -85,8 +85,11 @@ class FredMd(Download):
     @cached_property
     def _links(self) -> dict[str, list[str]]:
         """A mirror may be a plain folder of the files."""
-        links = _newest_links(FRED_MD.url(_PAGE))
-        return links if links["monthly"] or not _mirrored() else _newest_links(FRED_MD.url("/"))
+        try:
+            links = _newest_links(FRED_MD.url(_PAGE))
+            return links if links["monthly"] or not _mirrored() else _newest_links(FRED_MD.url("/"))
+        except SourceError:  # the page may hang or fail while the files are still served
+            return {"monthly": [], "quarterly": []}
 
     @cached_property
     def _vintage(self) -> str:
@@ -100,7 +103,7 @@ class FredMd(Download):
         if self.fetched_by_hand:
             return self._given[False]
         months = pd.period_range(end=date.today(), periods=_GUESSED_MONTHS, freq="M")[::-1]
-        names = [*(f"{month}-md.csv" for month in months), "current.csv"]
+        names = [*(month.strftime(form) for month in months for form in _USUAL_NAMES), "current.csv"]
         guesses = [FRED_MD.url(_FOLDER + name) for name in names]
         guesses += [FRED_MD.url("/current.csv")] * _mirrored()
         failures = []

@@ -3,9 +3,11 @@
 import json
 import os
 import re
+import threading
 import time
 import urllib.request
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from http.client import HTTPException, HTTPResponse, IncompleteRead
@@ -16,10 +18,10 @@ from urllib.parse import urlsplit
 
 from platformdirs import user_cache_path
 
-from ..errors import SourceError
+from ..errors import RateLimitError, SourceError
 from ..limits import MAX_FILE_BYTES, MEGABYTE
 
-TIMEOUT = 15.0  # seconds of silence; a whole reply may take twice as long
+TIMEOUT = 15.0  # seconds of silence, times a service's `slowness`; a whole reply may take this much longer
 RETRY_WAITS = (0.5, 2.0)
 RATE_LIMIT_WAITS = (2.0, 10.0)
 LONGEST_WAIT = 90  # seconds, for a turn within a publisher's limit
@@ -31,6 +33,7 @@ T = TypeVar("T")
 class Failure(NamedTuple):
     message: str
     passing: bool = False  # so that it is worth another attempt
+    error: type[SourceError] = SourceError
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Service:
     requests: int  # the most that its publisher allows in...
     seconds: float
     credentials: Callable[[], str] = str  # the end of every query; asked for late, so that no frame holds it
+    slowness: float = 1
 
     def url(self, path: str = "") -> str:
         root = os.environ.get(self.variable, "").strip().rstrip("/") or self.root
@@ -56,7 +60,7 @@ class Service:
             if not isinstance(outcome, Failure):
                 return outcome
             if not outcome.passing or retries >= len(waits):
-                raise SourceError(outcome.message)
+                raise outcome.error(outcome.message)
             time.sleep(waits[retries])
             retries += 1
 
@@ -65,28 +69,37 @@ class Service:
     ) -> tuple[T | Failure, tuple[float, ...]]:
         """Returns its failures, because the errors of urllib, and the frames they pass, hold the key."""
         self._wait_for_a_turn()
-        opener = urllib.request.build_opener()
-        opener.addheaders = [("User-Agent", f"Cyclescope/{version('cyclescope')}"), ("Accept", "*/*")]
         try:
-            try:
-                with opener.open(url + self.credentials(), timeout=TIMEOUT) as reply:
-                    status, body = reply.status, _body(reply)
-            except HTTPError as refusal:
-                with refusal:
-                    status, body = refusal.code, refusal.read(10_000)
+            status, body = within(self._longest_reply, lambda: self._request(url))
         except (OSError, HTTPException, ValueError) as error:
             cause = getattr(error, "reason", error)
-            return self._unreachable(cause, what), RETRY_WAITS[
-                : 1 if isinstance(cause, TimeoutError) else None
-            ]
+            # A wait that ran out is tried once more, unless it was a long one.
+            retries = int(self.slowness == 1) if isinstance(cause, TimeoutError) else None
+            return self._unreachable(cause, what), RETRY_WAITS[:retries]
         if status == 429:
-            return Failure(self._limit_reached, passing=self.seconds <= LONGEST_WAIT), RATE_LIMIT_WAITS
+            return Failure(
+                self._limit_reached, self.seconds <= LONGEST_WAIT, RateLimitError
+            ), RATE_LIMIT_WAITS
         if status >= 500:
             words = f"{self.name} has a server error (HTTP {status}) for {what}. {LATER}"
             return Failure(words, passing=True), RETRY_WAITS
         if len(body) > MAX_FILE_BYTES:
             return Failure(f"{self.name} sent over {MAX_FILE_BYTES // MEGABYTE} MB for {what}."), ()
         return read(status, body), RETRY_WAITS
+
+    def _request(self, url: str) -> tuple[int, bytes]:
+        opener, deadline = urllib.request.build_opener(), time.monotonic() + self._longest_reply
+        opener.addheaders = [("User-Agent", f"Cyclescope/{version('cyclescope')}"), ("Accept", "*/*")]
+        try:
+            with opener.open(url + self.credentials(), timeout=self.slowness * TIMEOUT) as reply:
+                return reply.status, _body(reply, deadline)
+        except HTTPError as refusal:
+            with refusal:  # the body of a server error is not used, so it is not waited for
+                return refusal.code, refusal.read(10_000) if refusal.code < 500 else b""
+
+    @property
+    def _longest_reply(self) -> float:
+        return (self.slowness + 1) * TIMEOUT
 
     def _unreachable(self, cause: object, what: str) -> Failure:
         if isinstance(cause, TimeoutError):
@@ -127,13 +140,29 @@ class Service:
                 if len(turns) >= self.requests:
                     turn = turns[-self.requests] + self.seconds
                 if turn - now > LONGEST_WAIT:
-                    raise SourceError(self._limit_reached)
+                    raise RateLimitError(self._limit_reached)
                 file.write_text(json.dumps([*turns, turn]))
         time.sleep(turn - now)
 
 
-def _body(reply: HTTPResponse) -> bytes:
-    deadline = time.monotonic() + 2 * TIMEOUT
+def within(seconds: float, request: Callable[[], T]) -> T:
+    """Return what `request` returns, or raise TimeoutError once it has taken that long in all.
+
+    A socket's own time-out counts only silence, so a reply that trickles in would never reach it.
+    """
+    outcome: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(request())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome.result(seconds)
+
+
+def _body(reply: HTTPResponse, deadline: float) -> bytes:
     body = bytearray()
     while len(body) <= MAX_FILE_BYTES and (chunk := reply.read1(65_536)):
         if time.monotonic() > deadline:

@@ -27,12 +27,18 @@ from .oecd_series import (
 from .source import foreign
 
 OECD = Service(
-    "The OECD", "https://sdmx.oecd.org/public/rest", "CYCLESCOPE_OECD_URL", requests=60, seconds=3600
+    "The OECD",
+    "https://sdmx.oecd.org/public/rest",
+    "CYCLESCOPE_OECD_URL",
+    requests=60,
+    seconds=3600,
+    slowness=7,  # a whole history can take over half a minute to start coming
 )
 _CORE = ("production", "retail_sales", "unemployment", "employment")
 _SPARE = ("construction", "imports")  # join an index of fewer than `_ENOUGH`
 _ENOUGH = 3
 _ENDED = pd.DateOffset(months=9)  # behind the others
+_CREDIT = "OECD, Key short-term economic indicators"
 _ELSEWHERE = "Import files from the country's own office instead."
 
 
@@ -47,13 +53,18 @@ def area_code(text: str) -> str:
     return code
 
 
+def area_in(description: str) -> str | None:
+    """Return the area that the description of a panel's source names, if that source is the OECD."""
+    named = re.fullmatch(rf"{re.escape(_CREDIT)} \((.+)\)", description)
+    return named and area_code(named[1])
+
+
 @dataclass(eq=False)
 class Oecd(Download):
     area: str
     content: bytes | None = None  # the file, if the user fetched it
     quarterly: bool = False
     name = "the OECD"
-    smallest_new_base = 40  # since its file declares each base
 
     def __post_init__(self) -> None:
         self.fetched_by_hand = self.content is not None
@@ -68,7 +79,7 @@ class Oecd(Download):
 
     @property
     def provenance(self) -> Provenance:
-        words = f"OECD, Key short-term economic indicators ({AREAS.get(self.area, self.area)})"
+        words = f"{_CREDIT} ({AREAS.get(self.area, self.area)})"
         return Provenance("oecd", words, date.today().isoformat())
 
     def why_not_for(self, panel: Panel) -> str | None:
@@ -78,7 +89,7 @@ class Oecd(Download):
     def choice(self) -> tuple[Table, dict[Role, list[str]], list[str]]:
         """The table, the series of each role, and words for that. Months, unless quarters offer more."""
         with self.advising("to monitors add with --data FILE"):
-            options = [_roles(indicator_table(self._rows, quarterly)[0]) for quarterly in (False, True)]
+            options = [_roles(indicator_table(self._rows, each)[0].until_today()) for each in (False, True)]
         table, roles, unused = max(options, key=lambda each: _merit(each[1]["index"]))
         unused += left_out(self._rows, table)
         not_used = [f"Not used: {'; '.join(unused)}."] * bool(unused)

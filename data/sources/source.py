@@ -21,6 +21,9 @@ class Source(ABC):
     @abstractmethod
     def provenance(self) -> Provenance: ...
 
+    def provenance_of(self, name: str) -> Provenance:
+        return self.provenance
+
     @abstractmethod
     def fetch(self, names: Sequence[str]) -> Table:
         """The whole history of these series. A source that comes in one piece also gives all its others."""

@@ -23,6 +23,7 @@ FEWEST_QUARTERS = 8
 BANDS = {"lower_68": -0.994, "upper_68": 0.994, "lower_90": -1.645, "upper_90": 1.645}  # standard deviations
 _CLEANING = make_settings(spike_limit=2.5)
 _HALF_LIFE, _ERROR_HALF_LIFE = 60, 10  # quarters
+_BREAK = 8  # times the target's usual move: in a quarter of calm series, that is a change of base or unit
 _PENALTIES = (3.0, 10.0, 30.0, 100.0)
 _LONGEST, _STILL_PUBLISHED = pd.DateOffset(years=70), pd.DateOffset(months=18)
 
@@ -97,6 +98,8 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
     x = by_quarter(pd.DataFrame(scale.trend(values) + scale.sd * months.filled(z), series.index))
     unusable = by_quarter(pd.DataFrame(extreme | np.isnan(values).all(axis=1), series.index))[0] != 0
     y = log_growth(inputs.target).reindex(x.index).mask(unusable).dropna()
+    distance = (y - y.median()).abs()
+    y = y[distance <= _BREAK * distance.quantile(0.8)]
     if len(y) < FEWEST_QUARTERS or y.nunique() < 2:
         raise TooLittleError(
             f"A nowcast needs {FEWEST_QUARTERS} ordinary quarters in which both the target and the series "

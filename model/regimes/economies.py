@@ -168,6 +168,8 @@ def _published(random: Generator, growth: FloatArray) -> FloatArray:
         if random.random() < 0.4:
             for start in np.flatnonzero(random.random(periods) < random.uniform(0, 0.1)):
                 column[start : start + random.choice([1, 1, 1, 2, 2, 3, 4])] = np.nan
+    first_releases = random.random((periods, 1)) < 0.04  # periods of which only a few series are out
+    growth[first_releases & (random.random(growth.shape) < 0.6)] = np.nan
     growth[random.random(periods) < 0.003] = np.nan
     return growth
 

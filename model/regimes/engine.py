@@ -10,13 +10,13 @@ from torch.nn.functional import binary_cross_entropy_with_logits, huber_loss
 
 from ..arrays import Arrays
 from .economies import draw_economy
-from .features import RECENT, TRAITS, estimate_profile, tokens
-from .network import HEADS
+from .features import CONTEXT, NEWS, estimate_profile, tokens
+from .network import HEADS, NEVER_NEGATIVE, OUTPUT_SIGNS
 
 _ECONOMIES, _STRETCH = 48, 72  # in a step, and the periods of each
 _FAMILIES, _STEPS_A_FAMILY = 24, 8
 _WARM_UP = 3  # periods of a stretch that are not scored
-_RATE = 6e-3
+_RATE = 1e-2
 
 
 class TorchNetwork(nn.Module):
@@ -24,25 +24,50 @@ class TorchNetwork(nn.Module):
 
     def __init__(self, width: int = 48, memory: int = 48, hindsight: int = 24) -> None:
         super().__init__()
-        self.embed, self.mix = nn.Linear(RECENT + TRAITS, width), nn.Linear(width, width)
-        self.offer = nn.Linear(width, HEADS + width)
-        self.forward_memory = nn.GRU(width + HEADS, memory, batch_first=True)
-        self.think, self.answer = nn.Linear(memory, memory), nn.Linear(memory, 3)
-        self.backward_memory = nn.GRU(memory, hindsight, batch_first=True)
-        self.rethink, self.correct = nn.Linear(memory + hindsight, memory), nn.Linear(memory, 1)
+        self.embed, self.mix = nn.Linear(CONTEXT, width), nn.Linear(width, width)
+        self.terms = nn.Linear(width, HEADS + NEWS + 2 * width)
+        self.signal, self.evidence = nn.Linear(NEWS, width), nn.Linear(HEADS, 2 * width)
+        self.memory = nn.RNN(width, memory, batch_first=True)
+        self.hidden, self.answer = nn.Linear(memory, memory), nn.Linear(memory, 3)
+        self.smoother = nn.GRU(memory, hindsight, batch_first=True)
+        self.smoother_hidden, self.correction = nn.Linear(memory + hindsight, memory), nn.Linear(memory, 1)
+        with torch.no_grad():
+            # Sparse, or else every unit would start as the same mean of its inputs.
+            for weight in self._rising():
+                sparse = torch.rand_like(weight) ** 6
+                weight.copy_(sparse / sparse.sum(dim=1, keepdim=True))
+            self.signal.bias.uniform_(-1, 1)
+            self.get_parameter("memory.weight_hh_l0").copy_(torch.rand(memory).diag() * 0.8)
 
     def forward(self, features: Tensor, present: Tensor) -> Tensor:
         """(economy, period, series, feature) -> log-odds now and ahead, the gap, and smoothed log-odds."""
-        hidden = self.embed(features).relu()
-        score, value = self.offer(hidden + self.mix(hidden).relu()).tensor_split([HEADS], dim=-1)
+        news, context = features.tensor_split([NEWS], dim=-1)
+        context = self.embed(context).relu()
+        terms = self.terms(context + self.mix(context).relu())
+        score, gain, size, shift = terms.split([HEADS, NEWS, *[self.signal.out_features] * 2], dim=-1)
+        value = _gain(size) * (self.signal(_gain(gain) * news) + shift).tanh()
         weight = (5 * (score / 5).tanh()).exp() * present[..., None]  # (economy, period, series, head)
         total = weight.sum(dim=2) + 0.1
         pooled = (weight[..., None] * value.unflatten(-1, (HEADS, -1))).sum(dim=2) / total[..., None]
-        state = self.forward_memory(torch.cat([pooled.flatten(2), total.log() / 2], dim=-1))[0]
-        answers = self.answer(self.think(state).relu())
-        later = self.backward_memory(state[:, 1:].flip(1))[0].flip(1)
-        correction = self.correct(self.rethink(torch.cat([state[:, :-1], later], dim=-1)).relu())
+        gain, shift = self.evidence(total.log() / 2).chunk(2, dim=-1)
+        state = self.memory(_gain(gain) * pooled.flatten(2) + shift)[0]
+        answers = self.answer(self.hidden(state).tanh()) * torch.tensor(OUTPUT_SIGNS)
+        later = self.smoother(state[:, 1:].flip(1))[0].flip(1)
+        correction = self.correction(self.smoother_hidden(torch.cat([state[:, :-1], later], dim=-1)).relu())
         return torch.cat([answers, answers[..., :1] + nn.functional.pad(correction, (0, 0, 0, 1))], dim=-1)
+
+    @torch.no_grad()
+    def keep_rising(self) -> None:
+        """Set to zero any weight through which better news would raise the probability."""
+        for weight in self._rising():
+            weight.clamp_(min=0)
+
+    def _rising(self) -> list[Tensor]:
+        return [self.get_parameter(name) for name in NEVER_NEGATIVE]
+
+
+def _gain(x: Tensor) -> Tensor:
+    return (1.5 * x.tanh()).exp()
 
 
 def draw_family(random: np.random.Generator) -> list[list[np.ndarray]]:
@@ -95,5 +120,6 @@ def train_network(seed: list[int], steps: int, tell: Callable[[], object]) -> Ar
         loss(network(features, present), targets).backward()
         nn.utils.clip_grad_norm_(network.parameters(), 1)
         optimiser.step()
+        network.keep_rising()
         tell()
     return {name: values.numpy() for name, values in network.state_dict().items()}

@@ -1,6 +1,7 @@
 """What the regime network is told of each series: its recent growth, and what kind of series it is.
 
-Once a `Profile` is fixed, the features of a period depend on no later period.
+Once a `Profile` is fixed, the features of a period depend on no later period. The first `NEWS` features rise
+with each figure of the last `DELAY` periods, and the others do not depend on those figures' values.
 """
 
 from dataclasses import dataclass
@@ -10,8 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import FloatArray
 
-RECENT, TRAITS = 11, 14  # features of each kind
+NEWS, CONTEXT = 10, 24  # features of each kind
+DELAY = 6  # periods before a figure counts in its series' context, such as its trend and volatility
 _TREND_YEARS, _VOLATILITY_YEARS = 10, 3  # half-lives
+_EARLIER = (1, 3, 8, 20)  # half-lives, in periods, of the means that say what came before the news
 _STALE = 6  # periods without a figure, after which a series is left out
 _TAME = 4.0  # robust standard deviations; beyond them a value does not count for more in any statistic
 
@@ -65,6 +68,12 @@ def estimate_profile(growth: FloatArray, months_a_period: int) -> Profile:
     return Profile(months_a_period, centre, scale, np.stack(traits, axis=-1))
 
 
+def standardised(growth: FloatArray, profile: Profile) -> FloatArray:
+    """Return growth less its trend, in units of the profile's scale, and NaN where it is missing."""
+    z = _standardised(growth, profile.centre, profile.scale, profile.months_a_period)[0]
+    return np.where(np.isnan(growth), np.nan, z)
+
+
 def tokens(growth: FloatArray, profile: Profile) -> Tokens:
     return _tokens(growth, profile, with_newest=True)
 
@@ -80,23 +89,32 @@ def _tokens(growth: FloatArray, profile: Profile, with_newest: bool) -> Tokens:
     values, known, steps = (_last_twelve(each) for each in (z, 1.0 * seen, (z + drift) * seen))
     if not with_newest:
         values, known, steps = (each * (np.arange(12) > 0) for each in (values, known, steps))
-    sums, counts = values.cumsum(axis=-1), known.cumsum(axis=-1)
+    limit = np.where(np.arange(12) > 0, _TAME, np.inf)  # so that a collapse does not outweigh its rebound
+    values, steps, counts = values.clip(-limit, limit), steps.clip(-limit, limit), known.cumsum(axis=-1)
     waiting = (counts == 0).sum(axis=-1)
     moves = np.minimum(np.abs(np.diff(z, axis=0, prepend=0)), _TAME)
     volatility = _fading_mean(moves - 1, seen, _VOLATILITY_YEARS * a_year, prior_weight=a_year) + 1
-    recent = [
+
+    def mean(lags: FloatArray, periods: int) -> FloatArray:
+        total, count = lags[..., :periods].sum(axis=-1), np.maximum(counts[..., periods - 1], 1)
+        return np.arcsinh(total / count * periods**0.4)
+
+    news = [
         *(np.arcsinh(values[..., lag]) for lag in range(3)),
-        *(np.arcsinh(sums[..., n - 1] / np.maximum(counts[..., n - 1], 1) * n**0.4) for n in (3, 6, 12)),
+        *(mean(values, n) for n in (3, 6, 12)),
+        *(mean(steps, n) for n in (2, 4, 8)),  # growth itself, with its trend left in
         np.arcsinh(np.minimum(steps.cumsum(axis=-1).min(axis=-1), 0) / 2),  # the fall from its recent peak
+    ]
+    context = [
         np.arcsinh(2 * drift),
         2 * np.log(volatility + 0.05),
-        known[..., 0],
+        *(2 * _fading_mean(z.clip(-_TAME, _TAME), seen, each, prior_weight=1) for each in _EARLIER),
+        *(known[..., lag] for lag in range(3)),
         np.minimum(waiting, _STALE) / 2,
     ]
     traits = np.broadcast_to(profile.traits, (len(z), *profile.traits.shape))
-    return Tokens(
-        np.concatenate([np.stack(recent, axis=-1), traits], axis=-1, dtype=np.float32), waiting < _STALE
-    )
+    features = np.concatenate([np.stack(news + context, axis=-1), traits], axis=-1, dtype=np.float32)
+    return Tokens(features, waiting < _STALE)
 
 
 def _standardised(
@@ -110,10 +128,11 @@ def _standardised(
 
 
 def _fading_mean(values: FloatArray, seen: np.ndarray, half_life: float, prior_weight: float) -> FloatArray:
-    """The mean of earlier periods, weighted toward the recent, and drawn to zero while they are few."""
+    """Return the mean of the periods up to `DELAY` ago. Old ones fade, and few are drawn toward zero."""
     from scipy.signal import lfilter
 
-    total, weight = lfilter([0, 1], [1, -(0.5 ** (1 / half_life))], np.stack([values * seen, seen]), axis=1)
+    delayed, fading = [0] * DELAY + [1], [1, -(0.5 ** (1 / half_life))]
+    total, weight = lfilter(delayed, fading, np.stack([values * seen, seen]), axis=1)
     return total / (weight + prior_weight)
 
 

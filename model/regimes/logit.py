@@ -29,12 +29,16 @@ def labels_on(dates: pd.Index, recessions: pd.Series | None) -> FloatArray:
 
 
 def fit_logit(
-    features: FloatArray, labels: FloatArray, centre: ArrayLike = 0.0, pull: ArrayLike | None = None
+    features: FloatArray,
+    labels: FloatArray,
+    centre: ArrayLike = 0.0,
+    pull: ArrayLike | None = None,
+    sign: int = 0,
 ) -> FloatArray | None:
     """Minimises the log loss + Σ pull (b - centre)² / 2. NaN labels are skipped; None if too few are left.
 
-    By default every coefficient but the first is drawn to zero with a pull of one. One with a positive centre
-    cannot turn negative.
+    By default every coefficient but the first is drawn to zero with a pull of one. A `sign` of 1 or -1 keeps
+    them all, but the first, on that side of zero.
     """
     x, y = features[~np.isnan(labels)], labels[~np.isnan(labels)]
     if min(y.sum(), len(y) - y.sum()) < FEWEST_LABELS:
@@ -48,5 +52,5 @@ def fit_logit(
         value = np.logaddexp(0, x @ b).sum() - y @ x @ b + (penalty * (b - start) ** 2).sum() / 2
         return float(value), x.T @ (logistic(x @ b) - y) + penalty * (b - start)
 
-    bounds = [(0 if each > 0 else None, None) for each in start]
+    bounds = [(None, None)] + [(0 if sign > 0 else None, 0 if sign < 0 else None)] * (len(start) - 1)
     return minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13}).x

@@ -1,11 +1,15 @@
 """The regime network: a few small networks, pre-trained on made-up economies, read here with NumPy.
 
 Each one describes every series by itself, pools the series by attention, so that neither their number nor
-their order matters, and carries the periods in a GRU. A second GRU runs backward for the smoothed reading.
-Arrays lead with the member axis, and the answer is the mean of the members' log-odds.
+their order matters, and carries the periods in a recurrent layer. A GRU runs backward for the smoothed
+reading. Arrays lead with the member axis, and the answer is the mean of the members' log-odds.
+
+Worse news cannot lower the log-odds. The news reaches them only through rising functions and weights that are
+never negative. A series' context sets how much its news counts, and holds no recent figure.
 """
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,10 +18,18 @@ import numpy as np
 import safetensors.numpy
 
 from ..arrays import Arrays, FloatArray
-from .features import Tokens
+from .features import NEWS, Tokens
 
 HEADS = 4
 MONTHS_AHEAD = 6
+NEVER_NEGATIVE = (
+    "signal.weight",
+    "memory.weight_ih_l0",
+    "memory.weight_hh_l0",
+    "hidden.weight",
+    "answer.weight",
+)
+OUTPUT_SIGNS = (-2.0, -2.0, 1.0)  # good news lowers the log-odds now and ahead, and raises the growth gap
 SHIPPED = Path(__file__).with_name("regimes.safetensors")
 
 
@@ -52,13 +64,13 @@ class RegimeNetwork:
         return self.weights["index"][int(months_a_period == 3)]
 
     def read(self, tokens: Tokens, before_release: Tokens | None = None) -> LogOdds:
-        """Without `before_release`, the effects are left at zero."""
+        """Return the log-odds of each period. Without `before_release`, the effects are left at zero."""
         offers = self._offers(tokens)
-        state = self._carry("forward_memory", _pool(offers.sum(axis=2)))
+        state = self._carry("memory", self._pool(offers.sum(axis=2)), _memory_step)
         answers = self._answer(state)
-        later = self._carry("backward_memory", state[:, :0:-1])[:, ::-1]
-        both = np.concatenate([state[:, :-1], later], axis=-1)
-        correction = self._layer("correct", _relu(self._layer("rethink", both))).mean(axis=0)[:, 0]
+        later = self._carry("smoother", state[:, :0:-1], _gru_step)[:, ::-1]
+        both = _relu(self._layer("smoother_hidden", np.concatenate([state[:, :-1], later], axis=-1)))
+        correction = self._layer("correction", both).mean(axis=0)[:, 0]
         effects = np.zeros(tokens.present.shape)
         if before_release is not None:
             effects = self._effects(offers, self._offers(before_release), state)
@@ -67,23 +79,32 @@ class RegimeNetwork:
     def _offers(self, tokens: Tokens) -> FloatArray:
         """What each series brings to the pool, (member, period, series, head, weight | weight × value)."""
         periods, series, size = tokens.features.shape
-        hidden = _relu(self._layer("embed", tokens.features.reshape(-1, size)))
-        offer = self._layer("offer", hidden + _relu(self._layer("mix", hidden)))
-        offer = offer.reshape(len(offer), periods, series, -1)
-        weight = (np.exp(5 * np.tanh(offer[..., :HEADS] / 5)) * tokens.present[..., None])[..., None]
-        value = offer[..., HEADS:].reshape(*weight.shape[:-1], -1)
+        news, context = np.split(tokens.features.reshape(-1, size), [NEWS], axis=-1)
+        context = _relu(self._layer("embed", context))
+        terms = self._layer("terms", context + _relu(self._layer("mix", context)))
+        score, gain, rest = np.split(terms, [HEADS, HEADS + NEWS], axis=-1)
+        size, shift = np.split(rest, 2, axis=-1)
+        value = _gain(size) * np.tanh(self._layer("signal", _gain(gain) * news) + shift)
+        weight = np.exp(5 * np.tanh(score / 5)) * tokens.present.reshape(-1, 1)
+        weight, value = (each.reshape(len(terms), periods, series, HEADS, -1) for each in (weight, value))
         # In double precision, so that the order in which series are summed leaves no trace.
         return np.concatenate([weight, weight * value], axis=-1, dtype=float)
+
+    def _pool(self, total: FloatArray) -> FloatArray:
+        """Return each head's weighted mean, scaled by how much weight there was: more series say more."""
+        weight = total[..., :1] + 0.1
+        means = (total[..., 1:] / weight).reshape(*total.shape[:2], -1)
+        gain, shift = np.split(self._layer("evidence", np.log(weight[..., 0]) / 2), 2, axis=-1)
+        return (_gain(gain) * means + shift).astype(np.float32)
 
     def _effects(self, offers: FloatArray, without: FloatArray, state: FloatArray) -> FloatArray:
         """The mean of what a figure does when it comes out first and when it comes out last."""
         previous = np.pad(state[:, :-1], ((0, 0), (1, 0), (0, 0)))
-        earlier = self._layer("forward_memory", previous, "_hh_l0")
+        carried = self._layer("memory", previous, "_hh_l0")
 
         def now(total: FloatArray) -> FloatArray:
-            return self._answer(
-                _step(self._layer("forward_memory", _pool(total), "_ih_l0"), earlier, previous)
-            )[:, 0]
+            incoming = self._layer("memory", self._pool(total), "_ih_l0")
+            return self._answer(_memory_step(incoming, carried, previous))[:, 0]
 
         nothing, everything = without.sum(axis=2), offers.sum(axis=2)
         swing = now(everything) - now(nothing)
@@ -93,15 +114,16 @@ class RegimeNetwork:
         )
 
     def _answer(self, state: FloatArray) -> FloatArray:
-        return self._layer("answer", _relu(self._layer("think", state))).mean(axis=0, dtype=float)
+        answers = self._layer("answer", np.tanh(self._layer("hidden", state)))
+        return answers.mean(axis=0, dtype=float) * OUTPUT_SIGNS
 
-    def _carry(self, name: str, inputs: FloatArray) -> FloatArray:
-        """A GRU over (member, period, feature)."""
-        incoming = self._layer(name, inputs, "_ih_l0")
-        members, periods, gates = incoming.shape
-        states, state = (np.zeros((members, each, gates // 3), np.float32) for each in (periods, 1))
+    def _carry(self, name: str, inputs: FloatArray, step: Callable[..., FloatArray]) -> FloatArray:
+        """Return the states of a recurrent layer over (member, period, feature)."""
+        incoming, size = self._layer(name, inputs, "_ih_l0"), self.weights[f"{name}.weight_hh_l0"].shape[-1]
+        members, periods, _ = incoming.shape
+        states, state = (np.zeros((members, each, size), np.float32) for each in (periods, 1))
         for period in range(periods):
-            state = _step(incoming[:, period, None], self._layer(name, state, "_hh_l0"), state)
+            state = step(incoming[:, period, None], self._layer(name, state, "_hh_l0"), state)
             states[:, period, None] = state
         return states
 
@@ -114,14 +136,16 @@ def shipped_network() -> RegimeNetwork:
     return RegimeNetwork.from_bytes(SHIPPED.read_bytes())
 
 
-def _pool(total: FloatArray) -> FloatArray:
-    """Each head's weighted mean, and how much weight there was: more series are more evidence."""
-    weight = total[..., :1] + 0.1
-    means = (total[..., 1:] / weight).reshape(*total.shape[:2], -1)
-    return np.concatenate([means, np.log(weight[..., 0]) / 2], axis=-1, dtype=np.float32)
+def _gain(x: FloatArray) -> FloatArray:
+    """Return a positive factor, which is one at zero."""
+    return np.exp(1.5 * np.tanh(x))
 
 
-def _step(incoming: FloatArray, carried: FloatArray, state: FloatArray) -> FloatArray:
+def _memory_step(incoming: FloatArray, carried: FloatArray, _state: FloatArray) -> FloatArray:
+    return np.tanh(incoming + carried)
+
+
+def _gru_step(incoming: FloatArray, carried: FloatArray, state: FloatArray) -> FloatArray:
     """h' = (1 - z) n + z h, with n = tanh(i_n + r c_n) and gates r, z = σ(i + c)."""
     size = state.shape[-1]
     gates = (1 + np.tanh((incoming[..., : 2 * size] + carried[..., : 2 * size]) / 2)) / 2

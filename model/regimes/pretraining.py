@@ -61,4 +61,4 @@ def _index_coefficients(seed: int, economies: int, months_a_period: int) -> Floa
         growth = pd.DataFrame(economy.growth, dates)
         features.append(index_features(estimate_linear(growth, make_settings()).prepare(growth).kalman))
         labels.append(np.column_stack([economy.recession, economy.recession_ahead]).astype(float))
-    return np.array([fit_logit(np.concatenate(features), each) for each in np.concatenate(labels).T])
+    return np.array([fit_logit(np.concatenate(features), each, sign=-1) for each in np.concatenate(labels).T])

@@ -2,7 +2,8 @@
 
 log-odds = c_0 + c_1 network + c_2 index
 
-Each part is itself log-odds, learned on made-up economies. Without dates, c is (0, 1/2, 1/2).
+Each part is itself log-odds, learned on made-up economies. Without dates, c is (0, 1/2, 1/2). Neither part
+falls when a figure of the last `features.DELAY` periods gets worse, and c_1 and c_2 are never negative.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ import pandas as pd
 
 from ..arrays import Arrays, FloatArray
 from ..inputs import months_a_period
-from .features import Profile, estimate_profile, tokens, tokens_before_release
+from .features import Profile, estimate_profile, standardised, tokens, tokens_before_release
+from .index_fit import IndexFit, fit_index
 from .logit import fit_logit, index_features, labels_on, logistic
 from .network import MONTHS_AHEAD, LogOdds, RegimeNetwork
 
@@ -28,23 +30,20 @@ class RegimeModel:
     profile: Profile
     now: FloatArray  # c
     ahead: FloatArray
+    index_fit: IndexFit | None  # None in a run of format 2, which is calibrated anew before it reads anything
 
     @property
     def recalibrated(self) -> bool:
         return tuple(self.now) != EVEN
 
-    def read(
-        self, series: pd.DataFrame, index: FloatArray, index_effects: FloatArray | None = None
-    ) -> Arrays:
-        """Probabilities for the periods of `index`, which are the last of `series`.
-
-        Given what each newest figure added to the index, (period, series), it also returns what each did to
-        the probability's log-odds.
-        """
+    def read(self, series: pd.DataFrame, periods: int, with_effects: bool = False) -> Arrays:
+        """Return the log-odds of the last `periods` of `series`, and if asked what each newest figure did."""
+        assert self.index_fit is not None
         values = series.reindex(columns=list(self.names)).to_numpy(float)
-        before = None if index_effects is None else tokens_before_release(values, self.profile)
-        network = self.network.read(tokens(values, self.profile), before).last(len(index))
-        now, ahead = _parts(self.network, self.profile, network, index)
+        before = tokens_before_release(values, self.profile) if with_effects else None
+        network = self.network.read(tokens(values, self.profile), before).last(periods)
+        index, index_effects = self.index_fit.read(standardised(values, self.profile))
+        now, ahead = _parts(self.network, self.profile, network, index[-periods:])
         centred = pd.Series(now[::-1, 2]).rolling(_CENTRED, min_periods=1).mean().to_numpy()[::-1]
         arrays = {
             "log_odds": now @ self.now,
@@ -52,24 +51,30 @@ class RegimeModel:
             "log_odds_smoothed": np.column_stack([now[:, 0], network.smoothed, centred]) @ self.now,
             "log_odds_network": network.now,
         }
-        if index_effects is not None:
+        if with_effects:
             slope = self.network.index_coefficients(self.profile.months_a_period)[0, 1]
-            effects = self.now[1] * network.effects
-            effects[:, : index_effects.shape[1]] += self.now[2] * slope * index_effects
-            arrays["log_odds_effects"] = np.where(np.isnan(values[-len(index) :]), 0, effects)
+            effects = self.now[1] * network.effects + self.now[2] * slope * index_effects[-periods:]
+            arrays["log_odds_effects"] = np.where(np.isnan(values[-periods:]), 0, effects)
         return arrays
 
 
 def calibrate(
-    network: RegimeNetwork, series: pd.DataFrame, index: FloatArray, recessions: pd.Series | None
+    network: RegimeNetwork,
+    series: pd.DataFrame,
+    own_series: int,
+    index: FloatArray,
+    recessions: pd.Series | None,
 ) -> RegimeModel:
+    """Fit the probability to a panel, whose first `own_series` make the `index` of its last periods."""
     values, step = series.to_numpy(float), months_a_period(series.index)
     profile, labels = estimate_profile(values, step), labels_on(series.index[-len(index) :], recessions)
-    parts = _parts(network, profile, network.read(tokens(values, profile)).last(len(index)), index)
+    z, said = standardised(values, profile), network.read(tokens(values, profile)).last(len(index))
+    index_fit = fit_index(z, own_series, index)
+    parts = _parts(network, profile, said, index_fit.read(z)[0][-len(index) :])
     later = pd.Series(labels).shift(-MONTHS_AHEAD // step).to_numpy()
-    fitted = (fit_logit(x, y, EVEN, _PULL) for x, y in zip(parts, (labels, later), strict=True))
+    fitted = (fit_logit(x, y, EVEN, _PULL, sign=1) for x, y in zip(parts, (labels, later), strict=True))
     now, ahead = (np.array(EVEN) if each is None else each for each in fitted)
-    return RegimeModel(network, tuple(series.columns), profile, now, ahead)
+    return RegimeModel(network, tuple(series.columns), profile, now, ahead, index_fit)
 
 
 def in_points(log_odds: FloatArray, effects: FloatArray) -> tuple[FloatArray, FloatArray]:

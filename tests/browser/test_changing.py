@@ -52,7 +52,6 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     other.press("Retrain").sees("went on from the weights of")
 
 
-@pytest.mark.slow
 def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home, tmp_path):
     rng = np.random.default_rng(0)
     cycle = rng.normal(size=(90, 1)) * [1, 1, -1] + rng.normal(size=(90, 3)) / 3
@@ -117,7 +116,7 @@ def test_a_refresh_that_fails_and_then_succeeds(fred, serve, visit, home):
     tab.sees("FRED_API_KEY", "#outcome")
     assert server.health()["run"] == "first" and fred.key not in tab.page.content()
     fred.recover()
-    tab.press("Update").sees("now runs through 2026-08")
+    tab.press("Update").sees("New figures: Production for August (−0.8%)")
     tab.open().sees("What changed since the previous data")
     rows = [row.split("\t") for row in tab.page.locator("[data-section=news] tbody tr").all_inner_texts()]
     together = [float(row[-1].replace("−", "-")) for row in rows]

@@ -50,7 +50,7 @@ def test_an_economy_that_cannot_be_fetched_is_added_from_its_file(serve, visit, 
 def test_a_what_if_lives_in_the_url_and_the_brief_prints_on_one_page(visit, shared_server):
     tab = visit(shared_server.url).open("nowcast").enter("Payrolls, Aug 2026", "-50,000")
     tab.sees("(thousands of jobs), a change of −50.")
-    assert tab.page.url.endswith("if.PAYEMS=-50%2C000")
+    assert tab.page.url.endswith("if.PAYEMS=-50%2C000&for.PAYEMS=2026-08")
     tab.page.go_back()
     expect(tab.field("Payrolls, Aug 2026")).to_have_value("")
     tab.go("Brief").page.wait_for_selector("#brief-probability .trace")

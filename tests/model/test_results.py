@@ -14,7 +14,6 @@ from cyclescope.model.transformer import attention
 from cyclescope.model.transformer.bands import bands
 
 
-@pytest.mark.slow
 def test_the_default_index_marks_recessions_and_april_2020(us_panel):
     results, months = fit(us_panel.growth, members=5), slice("1968-01", "2026-02")
     ours, linear = (

@@ -10,7 +10,7 @@ from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import FEWEST_QUARTERS
 from ....model.nowcast.quarters import QUARTER, in_target_units, leading
 from ...figures.nowcast import growth_figure, path_figure
-from ...reports.latest import warnings
+from ...reports.latest import cautions
 from ...reports.nowcast import (
     RATES,
     at_rate,
@@ -19,15 +19,18 @@ from ...reports.nowcast import (
     growth,
     nowcast_sentence,
     path_table,
+    published_share,
 )
+from ...reports.series import named_for
 from ...reports.what_if import takes_changes
 from ...reports.wording import all_labels, figure, signed, unit_of
 from ...web import controls
 from ...web.sections import Chart, clipped
 from ...web.view import View
-from ...web.widgets import card, nav_link, table, tile
+from ...web.widgets import card, caution_spans, nav_link, table, tile
 
 _UNITS = {"annual": "Percent, annual rate", "quarter": "Percent, on the quarter before"}
+_SUFFIXES = {"annual": "", "quarter": "not_annualised"}
 _WILD = 2.5  # times the ninth decile of the target's size
 
 
@@ -40,15 +43,20 @@ def headline(view: View) -> html.Section:
     if results.open_nowcasts is None or results.target is None:
         return _how_to_add(view)
     tiles = [
-        tile(f"{QUARTERLY.name(day)} nowcast", growth(row["nowcast"]), f"90% band: {band(row, 90)}", "ours")
+        tile(
+            f"{QUARTERLY.name(day)} nowcast",
+            growth(row["nowcast"]),
+            [
+                f"90% band: {band(row, 90)}",
+                html.Br(),
+                f"{published_share(view.run, day):.0%} of the quarter's figures are out",
+            ],
+            "ours",
+        )
         for day, row in at_rate(leading(results.open_nowcasts), rate).iterrows()
     ]
     last, value = results.target.index[-1], at_rate(float(results.target.iloc[-1]), rate)
-    old = [
-        html.Span(each, className="stale")
-        for each in warnings(view.run)
-        if each.startswith(("The data", "The nowcast"))
-    ]
+    old = caution_spans((each for each in cautions(view.run) if each.of_nowcast), view)
     return html.Section(
         [
             html.P(nowcast_sentence(view.run, rate), className="summary"),
@@ -112,7 +120,8 @@ def path(view: View) -> Chart:
     )
     drawn = path_figure(steps, all_labels(view.panel), _UNITS[rate])
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
-    return Chart(title, how, drawn, steps, view.source(bars=False), 580 if view.scene.narrow else 460)
+    rows = named_for(steps, _SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
+    return Chart(title, how, drawn, rows, view.source(bars=False), 580 if view.scene.narrow else 460)
 
 
 def to_come(view: View) -> html.Section:
@@ -162,4 +171,5 @@ def monthly_growth(view: View) -> Chart:
     drawn = growth_figure(shown["index"], shown["published"].dropna(), spec.label, axis, _UNITS[rate])
     how = "The line is growth over each three months, by the index alone. A bar stands at its quarter's end."
     how += clipped(view, drawn, shown["published"].dropna(), shown.to_numpy(), axis, 16, limit)
-    return Chart(f"The index in the units of {spec.label}", how, drawn, shown, view.source(), zooms=True)
+    rows = named_for(shown, f"as_growth_{_SUFFIXES[rate] or 'annualised'}")
+    return Chart(f"The index in the units of {spec.label}", how, drawn, rows, view.source(), zooms=True)

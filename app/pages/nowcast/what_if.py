@@ -5,11 +5,14 @@ from functools import lru_cache
 import pandas as pd
 from dash import html
 
+from ....data.panel import SeriesSpec
 from ....data.periods import QUARTERLY
 from ....model.nowcast.quarters import leading
+from ....model.regimes.calls import open_call
 from ...errors import AppError
 from ...reports.nowcast import RATES, at_rate, growth
-from ...reports.what_if import Outcome, Supposed, open_series, takes_changes, what_if
+from ...reports.tables import month
+from ...reports.what_if import Outcome, Supposed, next_period, open_series, takes_changes, what_if
 from ...reports.wording import figure, percent, signed, unit_of
 from ...store.run import Run
 from ...web import controls
@@ -17,20 +20,18 @@ from ...web.site import Site
 from ...web.view import View
 from ...web.widgets import card, nav_link, notice, table
 
-PREFIX = "if."
+PREFIX, PERIOD = "if.", "for."  # of the parameters that hold a series' figures, and their first period
 _TITLE = "What would follow"
 
 
 def boxes(view: View) -> html.Section:
     fields, levels = [], view.panel.all_levels
     for place, spec in enumerate(open_series(view.panel)):
-        held = levels[spec.name].dropna()
-        following = view.frequency.name(
-            held.index[-1] + pd.DateOffset(months=view.frequency.months), short=True
-        )
+        held, following = levels[spec.name].dropna(), view.frequency.name(next_period(view.panel, spec), True)
         hint = f"Last: {figure(held.iloc[-1], held)}"
         following += " (the figure, not its change)" * (not takes_changes(held, spec))
-        fields.append(controls.text_box(view, PREFIX + spec.name, f"{spec.label}, {following}", place, hint))
+        label = f"{spec.label}, {following}"
+        fields.append(controls.text_box(view, PREFIX + spec.name, label, place, hint, PERIOD + spec.name))
     how = (
         "Type a series' next figure and press Enter. With a sign it is a change, like −50,000 for payrolls "
         "or +0.3%. Nothing stored changes."
@@ -39,39 +40,54 @@ def boxes(view: View) -> html.Section:
 
 
 def outcome(view: View) -> html.Section:
-    names = [spec.name for spec in open_series(view.panel)]
-    view.shown |= {PREFIX + name: view.text(PREFIX + name) or "" for name in names}
-    typed = tuple((name, text) for name in names if (text := view.shown[PREFIX + name]).strip("; "))
+    specs = {spec.name: spec for spec in open_series(view.panel)}
+    view.shown |= {PREFIX + name: view.text(PREFIX + name) or "" for name in specs}
+    typed = tuple((name, text) for name in specs if (text := view.shown[PREFIX + name]).strip("; "))
     for name in (each for each in view.scene.query if each.startswith(PREFIX) and each not in view.shown):
         view.problems.append(AppError(f'There is no series "{name.removeprefix(PREFIX)[:70]}" to suppose.'))
     if not typed:
         return card(
             _TITLE, html.P("The index, the probability and the nowcast appear here.", className="how")
         )
-    rate, clear = view.choice("rate", RATES), nav_link("Clear", view.link("nowcast"))
+    rate, clear, view.in_focus = view.choice("rate", RATES), nav_link("Clear", view.link("nowcast")), True
     try:
-        found = _outcome(view.site, view.run, typed)
+        periods = tuple(
+            (
+                name,
+                month(
+                    view.pinned(PERIOD + name, view.frequency.code(next_period(view.panel, specs[name]))),
+                    "period",
+                ),
+            )
+            for name, _ in typed
+        )
+        found = _outcome(view.site, view.run, typed, periods)
     except AppError as error:
         return card(_TITLE, notice(str(error), "danger"), html.P(clear))
-    name = view.frequency.name
+    name, overtaken = view.frequency.name, [_overtaken(*each, view) for each in found.overtaken]
+    view.shown |= {PREFIX + spec.name: "" for spec, _ in found.overtaken}  # its box is now for a later period
+    if not found.figures:
+        return card(_TITLE, *overtaken, html.P(clear))
     filled = (
         f"No series of the index has a figure for {name(found.results.dates[-1])}, so they are taken as "
         f"expected. Until one has, an update keeps the index and the probability at {name(view.dates[-1])}."
     )
+    earlier = " Both probabilities are from the corrected model." * view.run.has_earlier_probability
     return card(
         _TITLE,
+        *overtaken,
         table(_TITLE, ["Reading", "Now", "If so"], _rows(view, found, rate)),
         html.Ul([_understood(each, view) for each in found.figures], className="how"),
-        html.P([filled * found.filled, " ", clear], className="how"),
+        html.P([filled * found.filled, earlier, " ", clear], className="how"),
     )
 
 
 @lru_cache(maxsize=16)
-def _outcome(site: Site, run: Run, typed: tuple[tuple[str, str], ...]) -> Outcome:
+def _outcome(site: Site, run: Run, typed: tuple, periods: tuple) -> Outcome:
     if site.access.refusal():
-        with site.what_ifs.turn() as count:
-            count()
-    return what_if(run, dict(typed))
+        with site.what_ifs.turn() as turn:
+            turn.count()
+    return what_if(run, dict(typed), dict(periods))
 
 
 def _rows(view: View, found: Outcome, rate: str) -> list[list]:
@@ -81,18 +97,28 @@ def _rows(view: View, found: Outcome, rate: str) -> list[list]:
             for value, day in zip(values, dates, strict=True)
         ]
 
-    both = view.results, found.results
+    both = view.run.current, found.results
     dates = [view.frequency.name(each.dates[-1], short=True) for each in both]
     rows = [["Index", *cells([signed(each.index.iloc[-1]) for each in both], dates)]]
-    if chances := [percent(each.probability.iloc[-1]) for each in both if each.probability is not None]:
-        rows.append(["Recession probability", *cells(chances, dates)])
+    if chances := [each.probability for each in both if each.probability is not None]:
+        rows.append(["Recession probability", *cells([percent(each.iloc[-1]) for each in chances], dates)])
+        stands, would = (open_call(each) is not None for each in chances)
+        verdict = [["None would start", "One would start"], ["It would end", "It would stand"]][stands][would]
+        rows.append(["Recession call", html.B("One stands" if stands else "None"), html.B(verdict)])
     before, after = (each.open_nowcasts for each in both)
     if before is not None and after is not None:
-        for quarter in leading(after.index):
+        for quarter in after.index[after.index >= leading(before.index)[0]]:
             figures = (at_rate(each["nowcast"], rate).get(quarter) for each in (before, after))
             said = [html.B("–" if each is None else growth(each, 2)) for each in figures]
             rows.append([f"Nowcast of {QUARTERLY.name(quarter)}", *said])
     return rows
+
+
+def _overtaken(spec: SeriesSpec, day: pd.Timestamp, view: View) -> html.Div:
+    held = view.panel.all_levels[spec.name].dropna()
+    came = f" The published figure is {figure(held[day], held)}." if day in held.index else ""
+    words = f"This link supposes {spec.label} in {view.frequency.name(day)}, which is past, so it is unused."
+    return notice(words + came, "warning")
 
 
 def _understood(one: Supposed, view: View) -> html.Li:

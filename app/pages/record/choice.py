@@ -10,40 +10,47 @@ from dash import html
 from ....data.periods import MONTHLY
 from ...figures.parts import Axis
 from ...reports.wording import bars_line, differences_words, joined
+from ...store.nowcast_records import NowcastRecord
 from ...store.records import SHIPPED, Record
 from ...web import controls
 from ...web.view import View
 from ...web.widgets import card, notice
 
+NONE = "none"
 MODELS = {"index": "Transformer", "kalman": "Kalman"}
 
 
-def _options(records: list[Record]) -> dict[str, str]:
-    def label(record: Record) -> str:
-        owner = (
-            "Shipped with Cyclescope"
-            if record.id == SHIPPED
-            else f"Yours, {record.created[:16].replace('T', ' ')}"
-        )
-        return f"{owner}: {'real' if record.real_time else 'pseudo real'} time"
+def label(key: str, record: Record | NowcastRecord) -> str:
+    made = record.created[:16].replace("T", " ")
+    owner = "Shipped with Cyclescope, for the US" if key == SHIPPED else f"Yours, {made}"
+    return f"{owner}: {'real' if record.real_time else 'pseudo real'} time"
 
-    return {record.id: label(record) for record in records}
+
+def _picked(view: View) -> Record | None:
+    """Return the backtest that the URL names, or else the best of this run's data, if it has one."""
+    records = {each.id: each for each in view.scene.records}
+    best = view.scene.record if view.scene.run else view.scene.records[0]
+    return records.get(view.choice("backtest", [NONE, *records], best.id if best else NONE))
 
 
 def chosen(view: View) -> Record:
-    """The one picked; at first the newest backtest of this run's data."""
-    records, run = view.scene.records, view.scene.run
-    own = next((each for each in records if run is None or each.is_of(run)), records[-1])
-    picked = view.stored("backtest", [each.id for each in records], own.id)
-    return next(each for each in records if each.id == picked)
+    """Return the backtest on show, for a section that is wrapped in `with_record`."""
+    record = _picked(view)
+    assert record is not None
+    return record
+
+
+def with_record(build: Callable[[View], Any]) -> Callable[[View], Any]:
+    """Return a section that is left out while no backtest is on show. Another economy's never stands in."""
+    return lambda view: None if _picked(view) is None else build(view)
 
 
 def scored(build: Callable[[Record, pd.Series], Any]) -> Callable[[View], Any]:
     """A section that exists only where there is a probability to score."""
 
     def section(view: View) -> Any:
-        record = chosen(view)
-        return None if record.labels is None else build(record, record.labels)
+        record = _picked(view)
+        return None if record is None or record.labels is None else build(record, record.labels)
 
     return section
 
@@ -61,8 +68,11 @@ def source_of(record: Record, bars: bool = True) -> str:
 
 
 def choices(view: View) -> html.Div:
-    chosen(view)
-    menu = controls.menu(view, "backtest", "Backtest", _options(view.scene.records))
+    _picked(view)
+    none = {} if view.scene.record or not view.scene.run else {NONE: "None of these data yet"}
+    menu = controls.menu(
+        view, "backtest", "Backtest", none | {r.id: label(r.id, r) for r in view.scene.records}
+    )
     return controls.bar(
         menu,
         controls.segments(view, "model", "Readings of", MODELS),
@@ -71,7 +81,14 @@ def choices(view: View) -> html.Div:
 
 
 def about(view: View) -> html.Section:
-    record, run, name = chosen(view), view.scene.run, MONTHLY.name
+    record, run, name = _picked(view), view.scene.run, MONTHLY.name
+    if record is None:
+        words = (
+            "These data have no backtest yet, so nothing is known of how the model did on them in real time. "
+            "Start one at the bottom of the page. The record on US data is in the menu above."
+        )
+        problems = (notice(each, "warning") for each in view.monitor.records.problems())
+        return card("No record yet", html.P(words, className="summary"), *problems)
     vintages = record.readings["vintage"]
     words = (
         f"{len(vintages)} vintages, from {name(vintages.min())} to {name(vintages.max())}. Each reading "
@@ -95,6 +112,8 @@ def about(view: View) -> html.Section:
         )
     if run and (different := differences_words(run.results.settings, record.settings)):
         cautions.append(f"The active run's settings differ from this backtest's: it has {different}.")
+    if run and (own := [each for each in view.scene.records[:1] if each is not record and each.is_of(run)]):
+        cautions.append(f"Your newest backtest, of {len(own[0].readings)} vintages, is in the menu above.")
     if record.labels is None:
         cautions.append("Without official recession dates there is nothing to score the probability against.")
     command = html.P(["Made with ", html.Code(record.command)], className="source")

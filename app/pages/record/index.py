@@ -27,8 +27,10 @@ def readings(view: View) -> Chart:
     gap = (both[model] - both[f"final_{model}"]).abs().mean()
     how = f"Revised data and retraining later moved a first reading by {gap:.2f} on average."
     how += clipped(view, figure, both[model].groupby("date").last(), both.to_numpy(), axis)
+    rows = both.set_axis([f"{model}_first_read", f"{model}_last_vintage"], axis=1)
+    rows["vintage"] = record.readings["vintage"].to_numpy()
     return Chart(
-        f"{MODELS[model]} index: first readings against today's", how, figure, both, source_of(record)
+        f"{MODELS[model]} index: first readings against today's", how, figure, rows, source_of(record)
     )
 
 

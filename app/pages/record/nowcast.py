@@ -3,29 +3,48 @@
 import pandas as pd
 from dash import html
 
+from ....data.catalog import label_of
 from ....data.periods import QUARTERLY
 from ....model.studies.backtest.nowcasts import months_in, nowcast_scores
 from ...figures.nowcast import record_figure
 from ...figures.parts import Axis
-from ...store.nowcast_records import NowcastRecord, best_nowcast_record, shipped_nowcast_record
+from ...store.nowcast_records import NowcastRecord, best_nowcast_record, nowcast_records
+from ...store.records import SHIPPED
+from ...web import controls
 from ...web.sections import Chart, clipped
 from ...web.view import View
 from ...web.widgets import card, notice, table
-from .choice import number
+from .choice import NONE, label, number
 
 _WHEN = {1: "First month", 2: "Second month", 3: "Third month", 4: "The month after"}
 _PANDEMIC = 2020
 _FEWEST = 8  # quarters, for a span of its own
 
 
-def _record(view: View) -> tuple[NowcastRecord, bool]:
-    """And whether it is of the run's own target."""
-    own = view.scene.run and best_nowcast_record(view.monitor.home, view.scene.run)
-    return own or shipped_nowcast_record(), bool(own)
+def _record(view: View) -> tuple[NowcastRecord | None, bool]:
+    """Return the nowcast record on show, if there is one, and whether it is for this run's target.
+
+    By default it is the one that was made with the backtest in the URL, or else the best of this target.
+    """
+    records, run = nowcast_records(view.monitor.home), view.scene.run
+    made_with = view.text("backtest")
+    default = made_with if made_with in records else best_nowcast_record(records, run) if run else SHIPPED
+    record = records.get(view.choice("nowcasts", [NONE, *records], default or NONE))
+    return record, bool(record and run and record.is_of(run))
 
 
-def nowcasts(view: View) -> Chart:
+def choices(view: View) -> html.Div | None:
+    records = nowcast_records(view.monitor.home)
+    if _record(view)[0] is None or len(records) < 2:
+        return None
+    options = {key: label(key, each) for key, each in records.items()}
+    return controls.bar(controls.menu(view, "nowcasts", "Backtest of the nowcast", options))
+
+
+def nowcasts(view: View) -> Chart | None:
     record, own = _record(view)
+    if record is None:
+        return None
     shown = record.table[months_in(record.table) == 3].set_index("date").drop(columns="mean")
     axis = Axis.shaded(shown.index[0], shown.index[-1], view.chronology if own else None, QUARTERLY)
     figure, actual = record_figure(shown, axis), shown["actual"].dropna()
@@ -33,14 +52,16 @@ def nowcasts(view: View) -> Chart:
     figures = shown.drop(columns="vintage").to_numpy()
     how += clipped(view, figure, actual, figures, axis, 12, 3 * float(actual.abs().quantile(0.9)))
     origin = "historical vintages" if record.real_time else "today's data, replayed in pseudo real time"
-    title = "The nowcast" if own else "The nowcast of US GDP"
+    title = "The nowcast" if own else f"The nowcast of {label_of(str(record.target.name))}"
     return Chart(
         f"{title} against first releases", how, figure, shown, f"Source: Cyclescope's backtest on {origin}."
     )
 
 
-def errors(view: View) -> html.Section:
+def errors(view: View) -> html.Section | None:
     record, own = _record(view)
+    if record is None:
+        return None
     known = record.table.dropna(subset="actual")
     years = known["date"].dt.year
     spans = [
@@ -60,7 +81,7 @@ def errors(view: View) -> html.Section:
     how = "In annualised points, against the first release." + f" {_PANDEMIC} is in the chart alone." * bool(
         spans
     )
-    other = "This is the record on US GDP. A backtest of a run with a target, below, gives its own."
+    other = f"This record is of {record.target.name}, which is not what the active run nowcasts."
     return card(
         "Nowcast errors",
         None if own or view.scene.run is None else notice(other, "warning"),

@@ -37,7 +37,7 @@ def replay_years(years: Sequence[Year], settings: Settings, device: str) -> dict
     inputs = years[-1][0][max(years[-1][0])]
     prepared = model.prepare(inputs.growth)
     index = model.ensemble.index(model.windows(prepared), pool)
-    smoothed = logistic(model.regimes.read(inputs.together, index)["log_odds_smoothed"])
+    smoothed = logistic(model.regimes.read(inputs.together, len(index))["log_odds_smoothed"])
     last = {"index": index, "kalman": prepared.kalman[-len(index) :], "smoothed": smoothed}
     return {"readings": readings, "last": {name: values.tolist() for name, values in last.items()}}
 
@@ -65,7 +65,7 @@ def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Poo
     recent, readings = MEMORY + _RECENT_YEARS * 12 // months_a_period(prepared.dates), []
     for (inputs, prepared), path, ahead in zip(every, paths, series, strict=True):
         said = indexes(inputs, prepared, recent)
-        log_odds = regimes.read(inputs.together, said["index"])
+        log_odds = regimes.read(inputs.together, len(said["index"]))
         row: dict[str, Any] = {
             "index": said["index"][-1],
             "kalman": said["kalman"][-1],

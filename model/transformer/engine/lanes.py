@@ -11,14 +11,18 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from functools import cache
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import llvmlite.binding as llvm
 import numpy as np
 from llvmlite import ir
-from torch import Tensor
 
-LANES = 8  # sixteen are no quicker, even where a register holds them
+from ...errors import ModelError
+from .compiler import LANES, SWITCH
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
 _COUNT: Any = ir.IntType(64)
 _FLOATS, _BITS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
 _writer: ContextVar[Any] = ContextVar("writer")  # the IRBuilder of the function that is being traced
@@ -139,22 +143,27 @@ def exp2(x: Lanes) -> Lanes:
     return Lanes(writer.bitcast(writer.add(writer.bitcast(power.code, _BITS), exponent), _FLOATS))
 
 
-def run(kernel: Callable[..., None], *tensors: Tensor, **constants: int) -> None:
+def run(kernel: Callable[..., None], *tensors: "Tensor", **constants: int) -> None:
     """Call a kernel on single-precision CPU tensors, whose last two axes are adjacent blocks of lanes."""
     if not all(map(_in_lanes, tensors)):
         raise ValueError(f"{kernel.__name__} was given a tensor that is not laid out in lanes")
-    with _compiling:
-        function, _ = _compiled(kernel, tuple(each.dim() - 1 for each in tensors), tuple(constants.items()))
+    try:
+        with _compiling:
+            function, _ = compiled(
+                kernel, tuple(each.dim() - 1 for each in tensors), tuple(constants.items())
+            )
+    except RuntimeError as error:
+        raise ModelError(f"LLVM failed on {kernel.__name__}. Set {SWITCH}=off to use plain torch.") from error
     function(*(n for each in tensors for n in (each.data_ptr(), *each.shape[:-1], *each.stride()[:-2])))
 
 
-def _in_lanes(tensor: Tensor) -> bool:
+def _in_lanes(tensor: "Tensor") -> bool:
     adjacent = tensor.stride(-1) == 1 and (tensor.stride(-2) == LANES or tensor.shape[-2] == 1)
     return adjacent and tensor.shape[-1] == LANES and tensor.element_size() == 4 and tensor.numel() > 0
 
 
 @cache
-def _compiled(kernel: Callable[..., None], ranks: tuple[int, ...], constants: tuple) -> tuple[Any, Any]:
+def compiled(kernel: Callable[..., None], ranks: tuple[int, ...], constants: tuple) -> tuple[Any, Any]:
     """The function, and the engine that holds its memory."""
     kinds = [kind for rank in ranks for kind in (ir.FloatType().as_pointer(), *[_COUNT] * (2 * rank - 1))]
     function = ir.Function(ir.Module(), ir.FunctionType(ir.VoidType(), kinds), "kernel")

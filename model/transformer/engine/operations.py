@@ -1,17 +1,20 @@
 """What `network` is made of, in torch, on (member, feature, token * window).
 
-In single precision on a CPU the three nonlinear steps run the compiled `kernels`.
+In single precision on a CPU the three nonlinear steps run the compiled `kernels`, if `compiler` allows.
 """
 
 import math
+from collections.abc import Callable
+from functools import wraps
 from typing import Any, cast
 
 import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from . import kernels
-from .lanes import LANES, run
+from ...errors import ModelError
+from ..numpy_operations import EPSILON
+from .compiler import LANES, SWITCH, kernels_on
 
 _MANY_TOKENS = 72  # from here, sharing the keys among queries saves more than it costs to compile
 
@@ -22,9 +25,7 @@ def standardise(x: Tensor) -> Tensor:
     """(x - mean) / sd over the features."""
     if _compiled(x):
         return cast(Tensor, _Standardise.apply(x))
-    return (x - x.mean(dim=1, keepdim=True)) / (
-        x.var(dim=1, keepdim=True, correction=0) + kernels.EPSILON
-    ).sqrt()
+    return (x - x.mean(dim=1, keepdim=True)) / (x.var(dim=1, keepdim=True, correction=0) + EPSILON).sqrt()
 
 
 def gelu(x: Tensor) -> Tensor:
@@ -57,7 +58,27 @@ def windows_last(values: Tensor) -> Tensor:
 
 
 def _compiled(x: Tensor) -> bool:
-    return x.is_cpu and x.dtype == torch.float32
+    return x.is_cpu and x.dtype == torch.float32 and kernels_on()
+
+
+def _run(kernel: str, *tensors: Tensor, **constants: int) -> None:
+    from . import kernels, lanes  # not at the top, since they need an LLVM that works
+
+    lanes.run(getattr(kernels, kernel), *tensors, **constants)
+
+
+def _first_order(backward: Callable[..., Any]) -> Callable[..., Any]:
+    """Refuse to record a backward pass. torch cannot see into a kernel, and would take it for a constant."""
+
+    @wraps(backward)
+    def checked(*arguments: Any) -> Any:
+        if torch.is_grad_enabled():
+            raise ModelError(
+                f"The compiled kernels have no second derivatives. Set {SWITCH}=off to get them."
+            )
+        return backward(*arguments)
+
+    return checked
 
 
 def _lanes(*tensors: Tensor) -> list[Tensor]:
@@ -65,22 +86,25 @@ def _lanes(*tensors: Tensor) -> list[Tensor]:
 
 
 def _room(kv: Tensor) -> Tensor:
-    return kv.new_empty(len(kernels.NEAR_PARTS), kv.shape[4], kv.shape[3], LANES)
+    from .kernels import NEAR_PARTS
+
+    return kv.new_empty(len(NEAR_PARTS), kv.shape[4], kv.shape[3], LANES)
 
 
 class _Standardise(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, x: Tensor) -> Tensor:
         z, inverse_sd = x.new_empty(x.shape), x.new_empty(len(x), x.shape[2])
-        run(kernels.standardise, *_lanes(x.contiguous(), z, inverse_sd), width=x.shape[1])
+        _run("standardise", *_lanes(x.contiguous(), z, inverse_sd), width=x.shape[1])
         ctx.save_for_backward(z, inverse_sd)
         return z
 
     @staticmethod
+    @_first_order
     def backward(ctx: Any, *gradients: Tensor) -> Tensor:
         dz = gradients[0].contiguous()
         dx = torch.empty_like(dz)
-        run(kernels.standardise_backward, *_lanes(dz, *ctx.saved_tensors, dx), width=dx.shape[1])
+        _run("standardise_backward", *_lanes(dz, *ctx.saved_tensors, dx), width=dx.shape[1])
         return dx
 
 
@@ -88,11 +112,12 @@ class _Gelu(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, x: Tensor) -> Tensor:
         y, *slope = (x.new_empty(x.shape) for _ in range(1 + ctx.needs_input_grad[0]))
-        run(kernels.gelu, *(each.view(-1, LANES) for each in (x.contiguous(), y, *slope)))
+        _run("gelu", *(each.view(-1, LANES) for each in (x.contiguous(), y, *slope)))
         ctx.save_for_backward(*slope)
         return y
 
     @staticmethod
+    @_first_order
     def backward(ctx: Any, *gradients: Tensor) -> Tensor:
         return gradients[0] * ctx.saved_tensors[0]
 
@@ -101,11 +126,12 @@ class _Attend(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, q: Tensor, kv: Tensor) -> Tensor:
         mixed, norms = q.new_empty(q.shape), q.new_empty(*q.shape[:2], 2, *q.shape[3:])
-        run(kernels.attend, *_lanes(q, kv, mixed, norms), _room(kv), size=q.shape[2])
+        _run("attend", *_lanes(q, kv, mixed, norms), _room(kv), size=q.shape[2])
         ctx.save_for_backward(q, kv, mixed, norms)
         return mixed
 
     @staticmethod
+    @_first_order
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, Tensor]:
         q, kv, mixed, norms = ctx.saved_tensors
         dq, d_kv, (size, queries) = q.new_empty(q.shape), kv.new_empty(kv.shape), q.shape[2:4]
@@ -115,8 +141,8 @@ class _Attend(torch.autograd.Function):
         asked, *others = (
             each.unflatten(3, (-1, together)) for each in (q, mixed, norms, gradients[0].contiguous(), dq)
         )
-        run(
-            kernels.attend_backward,
+        _run(
+            "attend_backward",
             *_lanes(asked, kv, *others, d_kv),
             _room(kv),
             size=size,

@@ -9,7 +9,7 @@ from torch import Tensor
 
 from ...errors import ModelError
 from ..network import Network
-from .lanes import LANES
+from .compiler import LANES
 
 _TOKENS_A_CHUNK = 2_400  # for each member
 

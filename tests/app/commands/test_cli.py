@@ -164,7 +164,7 @@ def test_a_port_in_use_gets_a_one_line_remedy():
 
 def test_the_manifest_says_what_made_the_run(home, run):
     manifest = json.loads((home.root / "runs/first/manifest.json").read_text())
-    assert manifest["format"] == 2 and manifest["settings"]["seed"] == 0 and "torch" in manifest["libraries"]
+    assert manifest["format"] == 3 and manifest["settings"]["seed"] == 0 and "torch" in manifest["libraries"]
     assert (
         manifest["data"]["fingerprint"] == run.panel.fingerprint
         and "FRED-MD" in manifest["data"]["source"]["description"]

@@ -42,7 +42,7 @@ def test_each_update_adds_a_reading_that_later_revisions_and_pruning_leave_alone
     ]
     assert drawn["first_read"] == pytest.approx(readings.loc["2026-08-01", "index"]) != drawn["index"]
     entries = ElementTree.fromstring(client.get("/feed.xml").data).findall(".//{*}summary")
-    assert len(entries) == 3 and "for September 2026, moved most by" in entries[0].text
+    assert len(entries) == 3 and "for September 2026, a change of" in entries[0].text
     assert keyless.alerts == []
 
 
@@ -77,7 +77,7 @@ def test_a_call_and_a_crossing_are_each_sent_once_and_the_url_is_never_shown(
         "main: A recession is called",
         "main: The recession probability rose above 50%",
     ]
-    assert "moved most by" in keyless.alerts[0]["message"] and "s3cret" not in caplog.text
+    assert "a change of" in keyless.alerts[0]["message"] and "s3cret" not in caplog.text
     assert not any(b"s3cret" in file.read_bytes() for file in monitors.home.root.rglob("*") if file.is_file())
 
 

@@ -52,7 +52,7 @@ def update(request, home, cyclescope, tmp_path):
     return update
 
 
-@pytest.mark.parametrize("lost", [slice(0, 12), slice(-1, None), slice(30, 37)])
+@pytest.mark.parametrize("lost", [slice(0, 12), slice(-2, None), slice(30, 37)])
 def test_a_file_that_lacks_part_of_one_series_is_refused(home, run, update, lost):
     levels = run.panel.levels.copy()
     levels.iloc[lost, 2] = np.nan

@@ -11,7 +11,8 @@ from flask import Flask
 
 from cyclescope.app.figures.style import themed
 from cyclescope.app.jobs import actions
-from cyclescope.app.pages import PAGES, overview
+from cyclescope.app.pages import PAGES, lab, overview, recessions
+from cyclescope.app.store.experiments import Experiment
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
 from cyclescope.app.web.sections import Chart
@@ -110,14 +111,8 @@ def test_every_page_draws_an_own_panel_with_its_names_as_text_and_no_nber(
 ):
     home = own_home(tmp_path / "own", frequency, count, chronology)
     for query, everything in [*((each, False) for each in QUERIES), ({}, True)]:
-        for name, chart in charts_of(home, query, everything).items():
-            if name not in (
-                "record-probability",
-                "readings",
-                "calibration",
-                "record-nowcasts",
-            ):  # the shipped US backtest
-                assert "<b>x" not in json.dumps(chart.figure) and "NBER" not in chart.source
+        for chart in charts_of(home, query, everything).values():
+            assert "<b>x" not in json.dumps(chart.figure) and "NBER" not in chart.source
     layout = charts_of(home, {"range": "max"})["index"].figure["layout"]
     assert len(layout["shapes"]) == (
         2 if chronology else len(RunStore(home).require().results.turning_points)
@@ -148,3 +143,29 @@ def test_a_long_view_clips_2020_and_labels_it_unless_the_full_range_is_asked_for
     assert -6 < clipped["yaxis"]["range"][0] < -2
     assert f"Apr 2020: −{-run.results.index.min():.1f}" in clipped["annotations"][0]["text"]
     assert "range" not in full["yaxis"] and "range" not in close["yaxis"]
+
+
+def test_a_year_finds_its_recession_and_a_choice_that_is_not_on_offer_is_reported(home):
+    def drawn(query):
+        view = View(Scene.of(Site(home), query))
+        return recessions.factors(view).table.index[12], view.problems
+
+    for typed in ("2008", "2009Q1", "2007-12"):
+        assert drawn({"recession": typed}) == (pd.Timestamp("2007-12"), [])
+    assert 'asks for recession "2015"' in str(drawn({"recession": "2015"})[1][0])
+
+
+def test_the_two_months_attention_shares_its_colour_scales(home):
+    charts = charts_of(home, {})
+    one, other = (
+        [(trace["zmin"], trace["zmax"]) for trace in charts[name].figure["data"]]
+        for name in ("matrices", "matrices-versus")
+    )
+    assert np.allclose(one, other)
+
+
+def test_the_lab_names_the_winner_among_those_that_do_not_know_the_truth():
+    r2 = {"oracle": 0.9, "transformer_max": 0.8, "kalman": 0.71, "transformer": 0.7, "mean": 0.5}
+    scores = [{"estimator": name, "r2": value, "fit": 0, "gain": 0, "corr": 0} for name, value in r2.items()]
+    card = str(lab.scores(Experiment({"process": 1, "scores": scores}), None))
+    assert "The Kalman filter wins this experiment, with an R² of 0.710 against 0.700" in card

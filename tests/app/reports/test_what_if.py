@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,6 +20,11 @@ from cyclescope.app.web.access import Rules
         ("PAYEMS", "−50", lambda last: last - 50),
         ("PAYEMS", " 120k", lambda last: last + 120),
         ("PAYEMS", "159,001", lambda last: 159_001),
+        ("PAYEMS", "150,000", lambda last: last + 150),
+        ("PAYEMS", "160k", lambda last: last + 160),
+        ("PAYEMS", "160,000", lambda last: last + 160),
+        ("PAYEMS", "158,300", lambda last: 158_300),
+        ("HOUST", "900", lambda last: 900),
         ("RRSFS", "–1.5bn", lambda last: last - 1500),
         ("HOUST", "1.3m", lambda last: 1300),
         ("ICSA", "230k", lambda last: 230_000),
@@ -73,3 +80,35 @@ def test_a_read_only_visitor_gets_answers_within_a_limit_and_nothing_is_stored(s
     answers = [page_text(client, "/nowcast", f"if.PAYEMS={each}x", ["what-if"]) for each in range(30)]
     assert "is not a figure" in answers[-2] and "30 what-ifs a minute" in answers[-1]
     assert stored == {file: file.read_bytes() for file in home.root.rglob("*") if file.is_file()}
+
+
+def test_a_space_after_a_semicolon_is_no_plus(short_run):
+    assert [each.level for each in what_if(short_run, {"UNRATE": "4.2; 4.3"}).figures] == [4.2, 4.3]
+
+
+def test_a_link_keeps_its_month_through_an_update(monitors, keyless, cyclescope):
+    client = client_of(monitors.home)
+    assert '"pins": {"for.UNRATE": "2026-08"}' in page_text(client, "/nowcast", "if.UNRATE=4.6;4.9")
+    keyless.publish()
+    cyclescope("refresh")
+    answer = page_text(client, "/nowcast", "if.UNRATE=4.6;4.9&for.UNRATE=2026-08")
+    assert "supposes Unemployment in August 2026, which is past" in answer
+    assert (
+        "Unemployment in September 2026: 4.9" in answer
+        and "October" not in answer.partition("What would follow")[2][:3000]
+    )
+
+
+def test_the_answer_says_whether_a_call_would_start_and_keeps_every_open_quarter(home):
+    client = client_of(home)
+    answer = page_text(client, "/nowcast", "if.UNRATE=14.7&if.PAYEMS=-20.5m&if.ICSA=4m")
+    assert "One would start" in answer and "None would start" in page_text(
+        client, "/nowcast", "if.UNRATE=4.1"
+    )
+    run = RunStore(home).require()
+    waiting = run.panel.with_levels(
+        run.panel.all_levels.assign(GDPC1=run.panel.all_levels["GDPC1"][:"2026-01"])
+    )
+    RunStore(home).publish(replace(run, id="waiting", panel=waiting))
+    answer = page_text(client, "/nowcast", "if.INDPRO=0%25;0%25;0%25")
+    assert all(f"Nowcast of 2026 Q{quarter}" in answer for quarter in (2, 3, 4))

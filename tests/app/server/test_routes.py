@@ -66,7 +66,7 @@ def test_old_data_and_old_weights_are_warned_of(home, run, monkeypatch):
         return client_of(home).get("/api/v1/latest").json["warnings"]
 
     assert warnings_on("2026-09-20") == []
-    assert warnings_on("2026-12-01") == ["The data are old: they end in July 2026, 4 months ago."]
+    assert warnings_on("2026-12-01") == ["The data are old: they end in July 2026, 122 days ago."]
     RunStore(home).publish(replace(run, id="aged", trained_through="2025-06-01"))
     assert warnings_on("2026-09-20") == ["The weights are old: they were trained through June 2025."]
 

@@ -3,9 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from web_client import client_of
+from web_client import client_of, page_text
 
 from cyclescope.app.store.records import KEPT, RecordStore, shipped_record
+from cyclescope.app.store.runs import RunStore
 
 
 @pytest.mark.parametrize(
@@ -53,3 +54,21 @@ def test_other_signs_make_it_another_panel(home, run):
     series = (replace(run.panel.series[0], sign=-1), *run.panel.series[1:])
     assert RecordStore(home).best_for(run) is shipped_record()
     assert RecordStore(home).best_for(replace(run, panel=replace(run.panel, series=series))) is None
+
+
+def test_a_small_backtest_does_not_displace_the_shipped_one_and_other_data_get_neither(home, run):
+    small = replace(
+        shipped_record(),
+        id="small",
+        settings=run.results.settings,
+        readings=shipped_record().readings.tail(30),
+    )
+    RecordStore(home).save(small)
+    client = client_of(home)
+    assert client.get("/chart/readings.json").json["total"] == len(shipped_record().readings)
+    assert client.get("/chart/readings.json?backtest=small").json["total"] == 30
+    series = (replace(run.panel.series[0], sign=-1), *run.panel.series[1:])
+    other = replace(run.panel, series=series, other_series=(), other_levels=run.panel.other_levels[[]])
+    RunStore(home).publish(replace(run, id="other", panel=other))
+    page = page_text(client, "/record")
+    assert "No record yet" in page and "AUROC" not in page and "RMSE" not in page

@@ -4,6 +4,7 @@ import pytest
 
 from cyclescope.data import DataError, ReadOptions, load_panel
 from cyclescope.data.loading import refreshed
+from cyclescope.data.prepare.screening import Rulings
 from cyclescope.data.prepare.suggestions import suggest
 from cyclescope.data.sources.files import Files
 from cyclescope.data.table import Table
@@ -72,8 +73,10 @@ def test_a_break_is_warned_of_and_bridged_on_request(levels, write, factor, tran
     assert [*map(len, warned)] == [0, 1, 0] and "2010-01" in warned[1][0] and "--bridge jobs" in warned[1][0]
     expected = clean.growth["jobs"].mask(clean.growth.index == "2010-01-01")
     np.testing.assert_allclose(bridged.growth["jobs"], expected, rtol=0.03)
-    update = refreshed(clean, Files([("new.csv", levels.to_csv().encode())], ReadOptions()))
-    assert warned[1][0] in update.notes
+    newer = Files([("new.csv", levels.to_csv().encode())], ReadOptions())
+    with pytest.raises(DataError, match=r"jobs jumps .*in January 2010.* --bridge jobs"):
+        refreshed(clean, newer)
+    assert refreshed(clean, newer, Rulings(bridge=["jobs"])).growth.equals(bridged.growth)
 
 
 def test_neither_a_strike_nor_2020_is_a_break(levels, write):

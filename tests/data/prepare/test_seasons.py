@@ -13,7 +13,7 @@ from cyclescope.data.sources.files import Files
 
 def economy(frequency="MS", periods=240, a_working_day=0.0):
     """Three series' growth without seasons, and their levels with them. The last has none."""
-    random, dates = np.random.default_rng(0), pd.date_range("2000", periods=periods + 1, freq=frequency)
+    random, dates = np.random.default_rng(0), pd.date_range(end="2020", periods=periods + 1, freq=frequency)
     cycle = pd.Series(random.normal(size=periods)).ewm(alpha=0.3).mean().to_numpy()
     growth = pd.DataFrame(
         0.2 + 2 * cycle[:, None] + random.normal(size=(periods, 3)) / 2, dates[:-1], [*"abc"]

@@ -80,7 +80,7 @@ def test_rebased_history_leaves_growth_alone(recent, held):
     np.testing.assert_allclose(panel.growth, held.growth, atol=1e-10)
 
 
-@pytest.mark.parametrize("lost", [slice(0, 30), slice(-1, None), slice(40, 60), slice(5, None)])
+@pytest.mark.parametrize("lost", [slice(0, 30), slice(-2, None), slice(40, 60), slice(5, None)])
 def test_a_history_cut_short_is_refused(recent, held, lost):
     series = recent.series["INDPRO"]
     recent.series["INDPRO"] = series.drop(series.index[lost])

@@ -7,6 +7,7 @@ from keyless_stand_in import GDP, JOBLESS, PRODUCTION, RETAIL, made_up_economy, 
 
 from cyclescope.data import DataError
 from cyclescope.data.loading import economy_panel, refreshed
+from cyclescope.data.prepare.screening import Rulings
 from cyclescope.data.sources import http
 from cyclescope.data.sources.fred_md import FredMd
 from cyclescope.data.sources.oecd import Oecd, area_code
@@ -20,6 +21,7 @@ FAILURES = {
     "not_found": "HTTP 404",
     "rate_limit": "rate limit",
     "server_error": "HTTP 503",
+    "bad_key": "HTTP 422.*expecting 7 got 8",
 }
 
 
@@ -96,11 +98,10 @@ def test_a_series_that_is_discontinued_or_partly_rebased_is_refused(
             refreshed(panel, source)
 
 
-def test_new_figures_on_another_base_are_refused_and_a_real_collapse_is_not(keyless, us_panel):
+def test_new_figures_on_another_base_are_held_out_and_a_real_collapse_is_not(keyless, us_panel):
     keyless.publish()
     keyless.us["INDPRO"] = rebased_from("2026-08")(keyless.us["INDPRO"])
-    with pytest.raises(DataError, match="seems rebased"):
-        refreshed(us_panel, FredMd())
+    assert [each.series for each in refreshed(us_panel, FredMd()).held_out] == ["INDPRO"]
     keyless.us.loc["2026-08-01", ["AWHMAN", "W875RX1"]] *= 0.93
     assert refreshed(us_panel, FredMd()).growth["INDPRO"].iloc[-1] < -20
 
@@ -181,14 +182,15 @@ def test_the_oecds_file_reads_alike_after_a_spreadsheet_has_saved_it_and_a_bad_f
         economy_panel(Oecd("DEU", text.replace(",A,", "x1,A,", 1).encode()))
 
 
-def test_a_strike_or_a_tax_rise_is_no_change_of_base(keyless, us_panel, germany):
+def test_a_strike_or_a_tax_rise_is_taken_once_the_user_accepts_it(keyless, us_panel, germany):
     keyless.publish()
     keyless.publish()
     keyless.us.loc["2026-08-01", "INDPRO"] *= 0.8
-    assert refreshed(us_panel, FredMd()).growth["INDPRO"].iloc[-1] > 20
+    assert refreshed(us_panel, FredMd(), Rulings(["INDPRO"])).growth["INDPRO"].iloc[-1] > 20
     retail = keyless.economies["DEU"][RETAIL]
     retail[pd.Timestamp("2026-10")] = 0.84 * retail.iloc[-1]
-    assert refreshed(germany, Oecd("DEU")).growth["retail_sales"].iloc[-1] < -16
+    assert refreshed(germany, Oecd("DEU")).held_out[0].series == "retail_sales"
+    assert refreshed(germany, Oecd("DEU"), Rulings(["retail_sales"])).growth["retail_sales"].iloc[-1] < -16
 
 
 def test_a_long_history_of_growth_beats_a_short_one_of_levels_and_a_gap_in_it_stays_a_gap(germany):
@@ -211,7 +213,9 @@ def test_a_supporting_series_on_another_base_keeps_its_figures_unless_the_index_
     keyless.us["PAYEMS"] = rebased_from("2026-08")(keyless.us["PAYEMS"])
     new = refreshed(us_panel, FredMd())
     assert new.supporting.loc["2026-08-01"].isna().loc[lambda blank: blank].index.tolist() == ["PAYEMS"]
-    assert any(note.startswith("PAYEMS jumps by -22% in August 2026") for note in new.notes)
+    assert any(
+        note.startswith("The move in PAYEMS from 158,858 to 127,341 in August 2026") for note in new.notes
+    )
     keyless.us.loc["2026-08-01", ["INDPRO", "AWHMAN", "W875RX1"]] *= 0.93
     assert refreshed(us_panel, FredMd()).supporting.loc["2026-08-01", "PAYEMS"] < -20
 
@@ -234,3 +238,29 @@ def test_a_real_fall_in_claims_by_half_is_no_change_of_base(keyless, us_panel):
     keyless.publish()
     keyless.us.loc["2026-08-01", "ICSA"] *= 0.5
     assert refreshed(us_panel, FredMd()).supporting.loc["2026-08-01", "ICSA"] > 65
+
+
+@pytest.mark.parametrize("failure", ["trickled_headers", "trickled_error", "trickled_refusal"])
+def test_a_reply_that_trickles_in_times_out(keyless, us_panel, monkeypatch, failure):
+    monkeypatch.setattr(http, "TIMEOUT", 0.2)
+    keyless.failure = failure
+    with pytest.raises(DataError, match=r"did not answer in time|HTTP 503"):
+        refreshed(us_panel, FredMd())
+
+
+def test_the_oecd_gets_longer_than_other_sources(keyless, us_panel, germany, monkeypatch):
+    monkeypatch.setattr(http, "TIMEOUT", 1)
+    keyless.delay = 2.2
+    assert refreshed(germany, Oecd("DEU")).fingerprint == germany.fingerprint
+
+
+@pytest.mark.parametrize("failure", ["server_error", "trickled_headers"])
+def test_fred_mds_usual_names_are_tried_if_its_page_fails_or_hangs(keyless, us_panel, monkeypatch, failure):
+    monkeypatch.setattr(http, "TIMEOUT", 1)
+    keyless.publish()
+    keyless.vintage, keyless.failure, keyless.failing = (
+        f"{pd.Timestamp.today():%Y-%m}",
+        failure,
+        "fred-databases",
+    )
+    assert refreshed(us_panel, FredMd()).dates[-1] == pd.Timestamp("2026-08")

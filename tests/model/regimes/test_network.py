@@ -10,13 +10,19 @@ from cyclescope.model.regimes import engine
 from cyclescope.model.regimes.economies import draw_economy
 from cyclescope.model.regimes.engine import TorchNetwork
 from cyclescope.model.regimes.features import estimate_profile, tokens
-from cyclescope.model.regimes.network import SHIPPED, RegimeNetwork, shipped_network
+from cyclescope.model.regimes.network import NEVER_NEGATIVE, SHIPPED, RegimeNetwork, shipped_network
 
 
 def test_the_shipped_weights_are_small_and_say_what_made_them():
     assert SHIPPED.stat().st_size < 1_000_000
     made_by = shipped_network().made_by
     assert made_by["command"] == "cyclescope pretrain --steps 3000 --seed 0" and made_by["version"]
+
+
+def test_no_weight_on_the_way_of_the_news_is_negative():
+    network = shipped_network()
+    assert all(network.weights[name].min() >= 0 for name in NEVER_NEGATIVE)
+    assert network.weights["index"][..., 1:].max() <= 0
 
 
 def test_numpy_reads_the_weights_as_torch_does():

@@ -1,7 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from cyclescope.app.reports.what_if import what_if
+from cyclescope.app.store.shipped import shipped_run
 from cyclescope.model import fit
 from cyclescope.model.linear.prior import estimate_linear
 from cyclescope.model.regimes.calls import Call, calls, in_call
@@ -23,9 +27,9 @@ def us(us_panel):
     return us_panel.growth.join(us_panel.supporting), linear.prepare(us_panel.growth).kalman
 
 
-def read(series, index, labels=None):
-    model = calibrate(shipped_network(), series, index, labels)
-    return {name: pd.Series(logistic(z), series.index) for name, z in model.read(series, index).items()}
+def read(series, index, labels=None, own=4):
+    model = calibrate(shipped_network(), series, own, index, labels)
+    return {name: pd.Series(logistic(z), series.index) for name, z in model.read(series, len(index)).items()}
 
 
 @pytest.mark.parametrize(("dated", "too_mild"), [(False, {1969, 2001}), (True, set())])
@@ -54,7 +58,7 @@ def test_hindsight_and_supporting_series_and_labels_each_help(us, us_panel):
 
 def test_the_order_of_the_columns_changes_nothing(us):
     series, index = us
-    for name, values in read(series.iloc[:, ::-1], index).items():
+    for name, values in read(series.iloc[:, [3, 1, 0, 2, 9, 8, 7, 6, 5, 4]], index).items():
         np.testing.assert_allclose(values, read(series, index)[name], atol=1e-6)
 
 
@@ -66,7 +70,7 @@ def test_it_beats_a_constant_on_economies_of_any_size_with_gaps_and_late_starts(
         series = pd.DataFrame(
             economy.growth, pd.date_range("1970", periods=600 // months, freq=f"{months}MS")
         )
-        said = read(series, np.zeros(len(series)))["log_odds_network"]
+        said = read(series, np.zeros(len(series)), own=count)["log_odds_network"]
         errors.append((brier(said, economy.recession), economy.recession.var()))
     ours, constant = np.mean(errors, axis=0)
     assert ours < 0.8 * constant
@@ -91,6 +95,47 @@ def test_the_effects_sum_to_the_change_and_lay_a_shock_at_its_own_door(run):
     supporting.loc["2019-06-01", "PAYEMS"] = -0.5
     shocked = results.apply(run.panel.growth["2015":"2019-06"], supporting=supporting).probability_effects
     assert shocked.iloc[-1].drop("baseline").idxmax() == "PAYEMS" and shocked["PAYEMS"].iloc[-1] > 0
+
+
+@pytest.fixture(scope="module")
+def shipped():
+    results = shipped_run().results
+    return results.model.regimes, results.inputs.together
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(data=st.data())
+def test_a_worse_figure_of_the_last_six_months_never_lowers_the_probability(shipped, data):
+    """From any month, with any figures missing or wild already, however much worse the figure gets."""
+    model, series = shipped
+    end = data.draw(
+        st.sampled_from(["1975-01", "2001-02", "2008-04", "2009-07", "2020-04", "2020-06", "2026-07"])
+    )
+    before, sizes = series[:end].tail(60).copy(), series[:"2019"].std().to_numpy()
+    cell = st.tuples(st.integers(-6, -1), st.integers(0, series.shape[1] - 1))
+    for (row, column), move in data.draw(
+        st.lists(st.tuples(cell, st.just(np.nan) | st.floats(-80, 80)), max_size=15)
+    ):
+        before.iloc[row, column] = move * sizes[column]
+    after = before.copy()
+    for (row, column), fall in data.draw(
+        st.lists(st.tuples(cell, st.floats(0, 200)), min_size=1, max_size=3)
+    ):
+        after.iloc[row, column] -= fall * sizes[column]
+    better, worse = (model.read(each, 1) for each in (before, after))
+    for name in ("log_odds", "log_odds_ahead"):
+        assert worse[name][-1] >= better[name][-1] - 1e-4
+
+
+def test_ever_worse_payrolls_raise_the_probability_until_a_recession_is_sure():
+    run = shipped_run()
+    chances = [
+        what_if(run, {"PAYEMS": each}).results.probability.iloc[-1]
+        for each in ("+200k", "-300k", "-1.4m", "-20.5m")
+    ]
+    assert chances == sorted(chances) and chances[0] < 0.05 and chances[-1] > 0.95
+    april = what_if(run, {"UNRATE": "14.7", "PAYEMS": "-20.5m", "ICSA": "4m"})
+    assert april.results.probability.iloc[-1] > 0.99
 
 
 def test_a_logit_recovers_known_odds_and_needs_labels_of_both_kinds():

@@ -3,9 +3,10 @@ import pytest
 import torch
 from plain_network import PlainNetwork
 
+from cyclescope.model import ModelError
 from cyclescope.model.transformer import numpy_operations
 from cyclescope.model.transformer.architecture import Architecture
-from cyclescope.model.transformer.engine import operations
+from cyclescope.model.transformer.engine import compiler, lanes, operations
 from cyclescope.model.transformer.engine.training import initial_parameters, loss
 from cyclescope.model.transformer.network import Network
 
@@ -81,3 +82,33 @@ def test_a_filled_value_is_no_target():
     value.backward()
     assert value.item() == pytest.approx(5 / 3)
     assert prediction.grad[0, 0, 1] == 0
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        operations.gelu,
+        operations.standardise,
+        lambda x: operations.attend(x[:, None, :, None], x[:, None, None, :, None].repeat(1, 2, 1, 1, 1, 1)),
+    ],
+)
+def test_the_kernels_refuse_second_derivatives_and_plain_torch_gives_them(operation, monkeypatch):
+    def slope():
+        return torch.autograd.grad((operation(x) ** 3).sum(), x, create_graph=True)[0]
+
+    x = torch.randn(1, 4, 8, requires_grad=True)
+    with pytest.raises(ModelError, match=r"no second derivatives.*CYCLESCOPE_KERNELS=off"):
+        slope()
+    monkeypatch.setenv("CYCLESCOPE_KERNELS", "off")
+    assert torch.autograd.grad(slope().square().sum(), x)[0].abs().sum() > 0
+
+
+def test_without_a_working_llvm_plain_torch_gives_the_same_index_with_a_note(short_run, monkeypatch):
+    def fail(*_):
+        raise RuntimeError("no target for this processor")
+
+    monkeypatch.setattr(lanes, "compiled", fail)
+    monkeypatch.setattr(compiler, "_failure", compiler._failure.__wrapped__)
+    with pytest.warns(UserWarning, match="no target for this processor.*plain torch is used"):
+        plain = short_run.results.apply(short_run.panel.growth, jobs=1)
+    np.testing.assert_allclose(plain.index, short_run.results.index, atol=1e-4)

@@ -92,7 +92,6 @@ def test_a_member_stops_a_cycle_after_its_best_epoch_keeps_those_weights_and_cos
         np.testing.assert_array_equal(group.state[3, member], seen[member][best])
 
 
-@pytest.mark.slow
 def test_the_same_seed_gives_the_same_run_whatever_the_number_of_processes(short):
     one, two, other = (
         fit(short, members=7, epochs=2, seed=seed, jobs=jobs) for seed, jobs in ((3, 1), (3, 2), (4, 1))
@@ -103,7 +102,6 @@ def test_the_same_seed_gives_the_same_run_whatever_the_number_of_processes(short
     assert not np.allclose(one.index, other.index, atol=0.01)
 
 
-@pytest.mark.slow
 def test_lambda_one_reproduces_the_prior(us_panel):
     converged = {"epochs": 80, "cycle": 80, "learning_rate": 0.005, "dropout": 0, "encoding_scale": 1}
     index, prior = index_of(

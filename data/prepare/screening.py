@@ -1,0 +1,152 @@
+"""Holding wild new figures out of a panel. One rule serves every role, transform and source.
+
+A figure is wild if its move is over `WILD` times the series' usual one. It is held out unless other series
+move far in the same direction at the same time, as they did in April 2020, or the user vouches for it.
+"""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..names import find_name
+from ..panel import OTHER_UNIT, HeldOut, Panel, SeriesSpec, growth_of, on_own_grid
+from ..periods import MONTHLY, QUARTERLY, Frequency
+
+# In standard deviations of a series' moves. Real moves of one series alone, such as those of Japan's retail
+# sales after its tax rises, have come close to WILD.
+WILD, UNUSUAL = 12.0, 6.0
+NEWEST = 3  # figures of each series that are screened even if they are not new
+_LEAST_SUPPORT, _SUPPORT_SHARE = 3.0, 1 / 15  # what others must move: in sd, and as a share of the wild move
+_RECENT = 120  # periods
+
+
+@dataclass(frozen=True)
+class Rulings:
+    """The series whose wild figures the user says are real, and those in which they are a break in level."""
+
+    accept: Collection[str] = ()
+    bridge: Collection[str] = ()
+
+    def among(self, names: Collection[str]) -> "Rulings":
+        """Return the same rulings with each series spelled as it is in `names`."""
+        accept = [find_name(name, names, "--accept") for name in self.accept]
+        return Rulings(accept, [find_name(name, names, "--bridge") for name in self.bridge])
+
+
+class Moves:
+    """Each series' growth less its median, in standard deviations, signed so that bad news is negative."""
+
+    def __init__(self, levels: pd.DataFrame, specs: Collection[SeriesSpec], frequency: Frequency) -> None:
+        self._frequency, self.of, witnesses = frequency, {}, {}
+        for spec in specs:
+            own = on_own_grid(levels[spec.name], spec.role)
+            # A figure after a gap is compared with the last one before it.
+            growth = spec.sign * growth_of(own if _is_growth(spec) else own.ffill(limit_area="inside"), spec)
+            centred = growth - growth.median()
+            sizes = centred.abs().dropna()
+            usual = max(sizes.quantile(0.95) / 1.96, sizes.tail(_RECENT).quantile(0.8) / 1.28, sizes.mean())
+            self.of[spec.name] = centred / usual
+            if spec.role != "target":  # a figure in another unit says nothing of the economy
+                other_unit = np.abs(np.log(own.where(own > 0)).diff()) > np.log(OTHER_UNIT)  # type: ignore[attr-defined]
+                witnesses[spec.name] = self.of[spec.name].mask(other_unit & (not _is_growth(spec)))
+        self._witnesses = pd.DataFrame(witnesses)
+
+    def borne_out(self, spec: SeriesSpec, day: pd.Timestamp, move: float) -> bool:
+        """Return whether a fifth of the other series moved far the same way within a period of that day."""
+        reach = pd.DateOffset(months=max(self._frequency.months, 2 if spec.role == "target" else 1))
+        others = self._witnesses.drop(columns=spec.name, errors="ignore").loc[day - reach : day + reach]
+        farthest = (np.sign(move) * others).max().dropna()
+        support = (farthest >= max(_LEAST_SUPPORT, _SUPPORT_SHARE * abs(move))).sum()
+        return bool(support >= max(1, math.ceil(len(farthest) / 5)))
+
+    def doubtful(self, spec: SeriesSpec, figures: pd.Series, known: pd.Series) -> Iterator[tuple]:
+        """Yield the date and size of each unusual move that nothing bears out.
+
+        The first of `figures` is trusted, and each other is compared with the last that was not wild. A
+        move that is in `known`, the moves of the data already held, has passed before.
+        """
+        moves, sound = self.of[spec.name], figures.index[0]
+        for day in figures.index[1:]:
+            steps = moves[day:day] if _is_growth(spec) else moves[sound:day].iloc[1:]
+            move = steps.sum() / math.sqrt(len(steps))
+            takes_back = not _is_growth(spec) and abs(moves[:sound].tail(2).sum() + move) < abs(move) / 2
+            passed = abs(move - known.get(day, np.nan)) < max(UNUSUAL, abs(move) / 4)
+            doubted = abs(move) > UNUSUAL and not (passed or takes_back or self.borne_out(spec, day, move))
+            if doubted:
+                yield day, abs(move)
+            if not (doubted and abs(move) > WILD):
+                sound = day
+
+
+def screened(panel: Panel, before: Panel | None = None, rulings: Rulings | None = None) -> Panel:
+    """Return the panel with its wild new figures held out, and with a note on each unusual one.
+
+    New are each series' `NEWEST` figures, and all that have come or been held out since the panel `before`.
+    """
+    levels, rulings = panel.all_levels.copy(), (rulings or Rulings()).among(list(panel.all_levels.columns))
+    moves, held_out, notes, bridged = Moves(levels, panel.all_series, panel.frequency), [], [], {}
+    known = Moves(before.all_levels, before.all_series, before.frequency).of if before else {}
+    for spec in (each for each in panel.all_series if each.name not in rulings.accept):
+        figures = levels[spec.name].dropna()
+        figures = figures.iloc[max(0, _first_new(figures, before) - 1) :]
+        for day, size in moves.doubtful(spec, figures, known.get(spec.name, pd.Series())):
+            if size <= WILD:
+                notes.append(f"{_jump(panel, spec, day, figures[day])} is unusual, and is used as it is.")
+            elif spec.name in rulings.bridge:
+                bridged[spec.name] = [MONTHLY.code(day)]
+                notes.append(f"{_jump(panel, spec, day, figures[day])} is bridged as a break in level.")
+                break
+            else:
+                held_out.append(HeldOut(spec.name, f"{day:%Y-%m-%d}", float(figures[day])))
+                levels.loc[day, spec.name] = np.nan
+    if bridged:  # the figures after a break are screened on their new level
+        panel = replace(panel.with_breaks(bridged), notes=(*panel.notes, *notes))
+        return screened(panel, before, Rulings(rulings.accept))
+    panel = replace(panel.with_levels(levels), held_out=tuple(held_out))
+    advice = (
+        "{0} If it is right, use --accept {1}. If the series has a new base or unit, use --bridge {1}."
+    ).format
+    notes += [advice(words, name) for name, words in held_out_words(panel).items()]
+    return replace(panel, notes=(*panel.notes, *notes))
+
+
+def held_out_words(panel: Panel) -> dict[str, str]:
+    """Return a sentence for each series that has figures held out, which names the first with its value."""
+    words = {}
+    for spec in panel.all_series:
+        if own := [each for each in panel.held_out if each.series == spec.name]:
+            later = f", with {len(own) - 1} later figure{'s' * (len(own) > 2)}" * (len(own) > 1)
+            words[spec.name] = (
+                f"{_jump(panel, spec, pd.Timestamp(own[0].date), own[0].value)} is far beyond its usual "
+                f"moves, and no other series bears it out, so it is held out of the reading{later}."
+            )
+    return words
+
+
+def _jump(panel: Panel, spec: SeriesSpec, day: pd.Timestamp, value: float) -> str:
+    earlier = panel.all_levels[spec.name].dropna().loc[lambda own: own.index < day]
+    period = (QUARTERLY if spec.role == "target" else panel.frequency).name(day)
+    return (
+        f"The move in {spec.name} from {plain_figure(earlier.iloc[-1])} to {plain_figure(value)} in {period}"
+    )
+
+
+def plain_figure(value: float) -> str:
+    """Return a figure for a message, such as 9.0, 0.0071 or 1,590,918."""
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{float(f'{value:.6g}'):,}"
+
+
+def _first_new(figures: pd.Series, before: Panel | None) -> int:
+    """Return the position of the first figure that is to be screened."""
+    if before is None or figures.name not in before.all_levels:
+        return len(figures) - NEWEST
+    days = [pd.Timestamp(each.date) for each in before.held_out if each.series == figures.name]
+    first = min([*days, *before.all_levels[figures.name].dropna().index[-NEWEST:]])
+    return min(int(figures.index.searchsorted(first)), len(figures) - NEWEST)
+
+
+def _is_growth(spec: SeriesSpec) -> bool:
+    return spec.transform in ("none", "annualised")

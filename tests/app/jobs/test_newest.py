@@ -1,0 +1,148 @@
+"""A monitor never steps back in time unless it is asked to."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from web_client import client_of, page_text
+
+from cyclescope.app.jobs import actions, updates
+from cyclescope.app.jobs.newest import with_newest
+from cyclescope.app.jobs.publishing import publish
+from cyclescope.app.jobs.queue import JobQueue
+from cyclescope.app.jobs.runner import Runner
+from cyclescope.app.store.inputs import InputStore
+from cyclescope.data import ReadOptions
+from cyclescope.model.compute import Compute
+from cyclescope.model.settings import make_settings
+
+SMALL = {"members": 1, "epochs": 1, "lags": 3}
+FLAGS = "--members", 1, "--epochs", 1, "--set", "lags=3", "--jobs", 1
+SEPTEMBER = pd.Timestamp("2026-09")
+
+
+@pytest.fixture
+def newer(short_run, tmp_path):
+    """A file in which the index's series and payrolls run two months further, with July revised."""
+    levels = short_run.panel.all_levels[[*short_run.results.names, "PAYEMS"]].ffill()
+    levels.loc["2026-07-01", "INDPRO"] *= 1.003
+    for month in ("2026-08-01", "2026-09-01"):
+        levels.loc[pd.Timestamp(month)] = 1.002 * levels.iloc[-1]
+    levels.to_csv(tmp_path / "newer.csv")
+    return tmp_path / "newer.csv"
+
+
+def assert_has_the_update(monitor, newer):
+    panel, sent = monitor.runs.require().panel, pd.read_csv(newer, index_col=0, parse_dates=True)
+    pd.testing.assert_frame_equal(
+        panel.all_levels[sent.columns]["2016":], sent, check_freq=False, check_names=False
+    )
+    assert panel.dates[-1] == SEPTEMBER and panel.source_of("UNRATE").kind == "snapshot"
+
+
+def do(monitors, job):
+    return Runner(monitors.home, JobQueue(monitors.home), job).train()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        (),
+        ("--warm-start", "first"),
+        ("--preset", "broad"),
+        ("--supporting", "PAYEMS", "--supporting", "UNRATE"),
+    ],
+)
+def test_a_retrain_from_the_command_line_keeps_an_update_from_files(monitors, newer, cyclescope, options):
+    cyclescope("refresh", "--data", newer, "--jobs", 1)
+    trained = cyclescope("train", *FLAGS, *options).strip()
+    assert monitors.main.runs.require().id == trained
+    assert_has_the_update(monitors.main, newer)
+
+
+@pytest.mark.parametrize("choice", ["us", "broad", "active"])
+def test_a_retrain_that_was_queued_before_an_update_keeps_it(monitors, newer, cyclescope, short_run, choice):
+    settings = make_settings("broad" if choice == "broad" else "default", **SMALL).model_dump(mode="json")
+    data = {"panel": InputStore(monitors.home).save_panel(short_run.panel)} if choice == "active" else {}
+    job = JobQueue(monitors.home).submit("train", {"settings": settings, "monitor": "main", **data})
+    cyclescope("refresh", "--data", newer, "--jobs", 1)
+    assert "through September 2026 for 5 of 10 series" in do(monitors, job)
+    assert_has_the_update(monitors.main, newer)
+
+
+def test_an_update_that_ends_during_a_training_is_kept(monitors, newer, cyclescope, monkeypatch):
+    def fit_and_then_update(*arguments, **options):
+        run = fitted(*arguments, **options)
+        source = updates.from_files(
+            monitors.main, run.panel, [("newer.csv", newer.read_bytes())], ReadOptions()
+        )
+        updates.refresh(monitors.main, "update", source, lambda _: None, Compute(1))
+        return run
+
+    fitted = actions.fitted_run
+    monkeypatch.setattr(actions, "fitted_run", fit_and_then_update)
+    trained = cyclescope("train", *FLAGS).strip()
+    assert (
+        monitors.main.runs.require().id == trained and "An update came during the training" in cyclescope.told
+    )
+    assert_has_the_update(monitors.main, newer)
+
+
+def test_a_training_that_ends_during_an_update_gets_the_update(
+    monitors, newer, cyclescope, monkeypatch, short_run
+):
+    def read_while_another_trains(*arguments):
+        publish(monitors.main, replace(short_run, id="retrained"))
+        return refreshed(*arguments)
+
+    refreshed = updates.refreshed
+    monkeypatch.setattr(updates, "refreshed", read_while_another_trains)
+    cyclescope("refresh", "--data", newer, "--jobs", 1)
+    assert monitors.main.runs.require().parent == "retrained"
+    assert_has_the_update(monitors.main, newer)
+
+
+def test_a_rollback_stands_and_older_files_are_used_when_named_but_with_a_warning(
+    monitors, newer, cyclescope, short_run, tmp_path
+):
+    update = cyclescope("refresh", "--data", newer, "--jobs", 1).strip()
+    cyclescope("runs", "activate", "first")
+    cyclescope("train", "--warm-start", "first", *FLAGS)
+    assert monitors.main.runs.require().panel.fingerprint == short_run.panel.fingerprint
+    cyclescope("runs", "activate", update)
+    short_run.panel.levels.to_csv(tmp_path / "older.csv")
+    cyclescope("train", "--data", tmp_path / "older.csv", *FLAGS)
+    assert f"these data end before those of the run that was active, {update}" in cyclescope.told
+    assert monitors.main.runs.require().panel.dates[-1] == short_run.panel.dates[-1]
+
+
+def test_another_economy_under_the_same_names_lends_no_figures(us_panel):
+    abroad = us_panel.with_levels(
+        us_panel.all_levels.shift(2, "MS")
+        .shift(36)
+        .bfill()
+        .drop(columns="GDPC1")
+        .join(us_panel.other_levels["GDPC1"] * float("nan"))
+    )
+    assert abroad.dates[-1] == SEPTEMBER and with_newest(us_panel, [abroad]) is us_panel
+
+
+def test_a_held_figure_shows_on_the_pages_outlives_a_retrain_and_can_be_accepted(
+    monitors, cyclescope, short_run, tmp_path
+):
+    levels = short_run.panel.all_levels[["UNRATE"]].copy()
+    levels.loc[pd.Timestamp("2026-08")] = 41.0
+    levels.to_csv(tmp_path / "UNRATE.csv")
+    cyclescope("refresh", "--data", tmp_path / "UNRATE.csv")
+    offered = cyclescope.told + "|" + cyclescope("refresh", "--help")
+    told, flags = (set(re.findall(r"--[a-z-]+", each)) for each in offered.split("|", 1))
+    assert {"--accept", "--bridge"} <= told <= flags and len(monitors.main.readings.all()) == 1
+    cyclescope("train", "--warm-start", "first", *FLAGS)
+    client = client_of(monitors.home)
+    for path in ("/", "/nowcast", "/brief", "/data"):
+        assert "UNRATE from 4.1 to 41.0 in August 2026" in page_text(client, path), path
+    assert client.get("/api/v1/latest").json["nowcast"]["nowcast"] == pytest.approx(short_run.glance.nowcast)
+    cyclescope("refresh", "--accept", "UNRATE", "--jobs", 1)
+    latest = client.get("/api/v1/latest").json
+    assert latest["held_out"] == [] and latest["nowcast"]["nowcast"] < short_run.glance.nowcast - 5
