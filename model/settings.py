@@ -43,57 +43,74 @@ def _number(default: float, low: float, high: float, title: str, description: st
 
 
 class Settings(BaseModel):
-    """The defaults are the `default` preset. Use `make_settings` for any other."""
+    """A run's settings. The defaults are the `default` preset. Use `make_settings` for any other."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     preset: Literal["default", "broad", "paper"] = Field("default", title="Preset")
     prior_weight: float = _number(
-        0.2, 0, 1, "Prior weight λ", "0 trains on forecast errors alone; 1 copies the prior."
+        0.2,
+        0,
+        1,
+        "Prior weight λ",
+        "How hard training pulls toward the Kalman index: 0 is not at all, 1 copies it.",
     )
-    lags: int = _number(9, 2, 36, "Lags", "Periods that the network sees at once.")
-    members: int = _number(20, 1, 200, "Members", "Networks trained from different starts and averaged.")
-    epochs: int = _number(16, 1, 5000, "Epochs", "Most passes over the training data for a member.")
+    lags: int = _number(9, 2, 36, "Lags", "How many recent periods the network sees at once.")
+    members: int = _number(20, 1, 200, "Networks", "How many networks (members) are trained and averaged.")
+    epochs: int = _number(
+        16, 1, 5000, "Epochs", "The most passes that a network makes over the training data."
+    )
     seed: int = _number(0, 0, 2**31 - 1, "Seed", "The same seed gives the same run.")
     covariance: Literal["blend", Covariance] = Field(
         "blend",
         title="Kalman prior",
-        description="The covariance of the series' errors. Blend is 70% one variance and 30% full.",
+        description="How the Kalman model treats errors. Blend is 70% one variance and 30% full covariance.",
     )
     validation: Blocks = Field(
         (),
         title="Validation blocks",
-        description="Like 1996-01..1998-12, 2006-07..2011-10. Empty holds out a fifth, from three eras.",
+        description=(
+            "Periods kept out of training, like 1996-01..1998-12, 2006-07..2011-10. If empty, a fifth of "
+            "the sample is kept out, in three blocks."
+        ),
     )
-    learning_rate: float = _number(6e-3, 1e-6, 1, "Learning rate", "AdamW's step at the top of each cycle.")
+    learning_rate: float = _number(
+        6e-3, 1e-6, 1, "Learning rate", "The largest step that the optimiser takes."
+    )
     cycle: int = _number(
         40,
         1,
         5000,
         "Cycle",
-        "Epochs between restarts of the learning rate; also the early-stopping patience.",
+        "Epochs between restarts of the learning rate. A network stops after this many without improving.",
     )
     warmup: float = _number(0.1, 0, 0.9, "Warm-up", "Share of a cycle over which the learning rate rises.")
-    batch_size: int = _number(32, 4, 512, "Batch size", "Windows in one gradient step.")
+    batch_size: int = _number(32, 4, 512, "Batch size", "Examples used in one training step.")
     dropout: float = _number(0.1, 0, 0.9, "Dropout", "Share of features switched off in training.")
     weight_decay: float = _number(0.01, 0, 1, "Weight decay", "Pulls weights toward zero (L2).")
-    width: int = _number(32, 4, 256, "Embedding size", "Features that represent one token (d_m).")
-    heads: int = _number(4, 1, 16, "Heads", "Attention heads in each encoder.")
+    width: int = _number(32, 4, 256, "Embedding size", "Numbers that represent one figure (d_m).")
+    heads: int = _number(4, 1, 16, "Heads", "Separate sets of attention weights in each encoder.")
     head_size: int = _number(8, 1, 64, "Head size", "Size of a query, key and value (d_k).")
     hidden: int = _number(64, 4, 1024, "Feed-forward size", "Width of the feed-forward layer (d_ff).")
-    layers: int = _number(1, 1, 6, "Encoders in a stack", "State and Measurement Encoders each (H).")
+    layers: int = _number(
+        1, 1, 6, "Encoders in a stack", "Layers that estimate the index, and as many that forecast (H)."
+    )
     encoding_scale: float = _number(
-        0.5, 0.01, 1, "Encoding scale γ", "Weight of the position and variable encodings."
+        0.5, 0.01, 1, "Encoding scale γ", "How strongly each figure is marked with its lag and its series."
     )
     trend_half_life: float = _number(
-        10, 0, 100, "Trend half-life", "Years of memory in each series' trend growth; 0 keeps it constant."
+        10,
+        0,
+        100,
+        "Trend half-life",
+        "Years after which a figure counts half in its series' trend. 0 fixes the trend.",
     )
     spike_limit: float = _number(
         1.5,
         0,
         20,
         "Spike limit",
-        "Most standard deviations between a series and the median one; 0 is no limit.",
+        "Cuts back a series that is this many standard deviations from the median series. 0 is no limit.",
     )
     projection_half_life: float = _number(
         2, 0, 100, "Projection half-life", "Periods in which forecasts fade halfway to trend; 0 is no fading."
@@ -120,17 +137,17 @@ class Settings(BaseModel):
         return sorted(blocks)
 
     def for_warm_start(self) -> "Settings":
-        """The schedule from weights that are nearly right already: one short and gentle cycle."""
+        """Return the settings for a start from trained weights: one short cycle at a low rate."""
         epochs = math.ceil(min(self.epochs, self.cycle) / 8)
         return self.model_copy(update={"epochs": epochs, "learning_rate": self.learning_rate / 8})
 
     def differences(self, other: "Settings") -> dict[str, Any]:
-        """This one's values, where the other's are not the same."""
+        """Return the settings, with this object's values, in which the other differs."""
         return {name: value for name, value in self if value != getattr(other, name)}
 
 
 class SettingsError(ModelError):
-    """`problems` holds one message for each setting that is wrong."""
+    """Raised for invalid settings. `problems` holds a message for each."""
 
     def __init__(self, problems: dict[str, str]) -> None:
         super().__init__(" ".join(f"{name}: {problem}" for name, problem in problems.items()))
@@ -138,7 +155,7 @@ class SettingsError(ModelError):
 
 
 def make_settings(preset: str = "default", **changes: Any) -> Settings:
-    """A preset with some settings changed; None leaves a setting as the preset has it."""
+    """Return a preset with some settings changed. None leaves a setting as the preset has it."""
     if preset not in PRESETS:
         raise SettingsError({"preset": f'"{preset}" is not one of {", ".join(PRESETS)}.'})
     given = {name: value for name, value in changes.items() if value is not None}

@@ -39,7 +39,7 @@ def matrix_figure(matrices: Mapping[str, FloatArray], labels: Sequence[str], nar
             words |= {"texttemplate": f"%{{z:{short}}}", "textfont": {"size": 10 if narrow else 11}}
         traces.append({"type": "heatmap", "yaxis": y_of(place)} | cells | colours | words)
     x = {
-        "title": {"text": "Lag (0 is the newest period)"},
+        "title": {"text": "Lag: periods back (0 is the newest)"},
         "fixedrange": True,
         "showline": False,
         "ticks": "",
@@ -61,7 +61,7 @@ def timeline_figure(
     axis: Axis,
     lines: bool,
 ) -> Figure:
-    """The index, each table of shares, and the abruptness of change, on one time axis."""
+    """Draw the index, each table of shares, and the abruptness of change, on one time axis."""
     traces, count = [line(index, "Index", INDEX, 1.4, showlegend=False)], len(shares) + 2
     panels: list[tuple[str, dict]] = [("Index", {"nticks": 5})]
     # One scale of multiples of an even share. A few wild periods would otherwise take up all of it.
@@ -90,7 +90,7 @@ def timeline_figure(
         "textposition": "top center",
     }
     quiet = {"yaxis": y, "showlegend": False}
-    traces.append(line(abruptness, "Attention moved", INDEX, 1.1, **quiet))
+    traces.append(line(abruptness, "Attention shifted", INDEX, 1.1, **quiet))
     traces.append(
         line(
             marks,
@@ -106,7 +106,10 @@ def timeline_figure(
     )
     top = 1.3 * float(np.nan_to_num(abruptness.max())) or 1
     panels.append(
-        ("Abruptness of change", {"tickformat": ".1~%", "hoverformat": ".1%", "range": [0, top], "nticks": 4})
+        (
+            "Shift in attention since the period before",
+            {"tickformat": ".1~%", "hoverformat": ".1%", "range": [0, top], "nticks": 4},
+        )
     )
     figure = over_time(
         traces, axis, "", showlegend=lines, hovermode="x unified" if lines else "closest", margin={"t": 4}

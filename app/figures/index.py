@@ -15,9 +15,11 @@ UNITS = "Standard deviations"
 def index_figure(
     table: pd.DataFrame, axis: Axis, units: str = UNITS, members: pd.DataFrame | None = None
 ) -> Figure:
-    """`table` has `kalman` and, once there is a run, `index` and `provisional`."""
+    """Draw the indexes. `table` has `kalman` and, once there is a run, `index` and `provisional`."""
     width = 1.3 if len(table) > 300 else 2.2
-    traces = [] if members is None else [threads(members, "Members", faded(INDEX, 0.25), legendrank=4)]
+    traces = (
+        [] if members is None else [threads(members, "Individual networks", faded(INDEX, 0.25), legendrank=4)]
+    )
     traces.append(line(table["kalman"], "Kalman", KALMAN, 0.65 * width, legendrank=2))
     if "index" in table:
         filled = table["provisional"] == 1
@@ -43,7 +45,7 @@ def index_figure(
 
 
 def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Axis) -> Figure:
-    """Stacked bars that add up to the line."""
+    """Draw each series' contribution as stacked bars, and their sum as a line."""
     x, colours = xs(parts.index), [*map(series_colour, range(len(labels))), faded(INDEX, 0.3)]
     bars = [
         {
@@ -53,14 +55,16 @@ def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Ax
             "name": text(label),
             "marker": {"color": colour, "line": {"width": 0}},
         }
-        for (name, label), colour in zip({**labels, "baseline": "Baseline"}.items(), colours, strict=True)
+        for (name, label), colour in zip(
+            {**labels, "baseline": "Not due to any series"}.items(), colours, strict=True
+        )
     ]
     total = line(parts.sum(axis=1), "Index", INDEX, 1.2)
     return over_time([*bars, total], axis, UNITS, barmode="relative", bargap=0.15)
 
 
 def fan_figure(history: pd.Series, ahead: pd.DataFrame, axis: Axis) -> Figure:
-    """The recent index, and the newest projection (indexed by date) inside its bands."""
+    """Draw the recent index, and the newest projection (indexed by date) inside its bands."""
     start = pd.DataFrame(history.iloc[-1], index=history.index[-1:], columns=ahead.columns)
     path = pd.concat([start, ahead])
     traces = [*band_traces(path, 90, 0.13), *band_traces(path, 68, 0.2)]
@@ -70,7 +74,7 @@ def fan_figure(history: pd.Series, ahead: pd.DataFrame, axis: Axis) -> Figure:
 
 
 def tentacles(start: pd.Series, projections: pd.DataFrame, column: str, colour: str, **more: object) -> Trace:
-    """One thin line from `start` at each origin along its projection. Every origin has the same horizons."""
+    """Draw each origin's projection as a thin line from `start`. All origins must have the same horizons."""
     origins = projections["origin"].unique()
     dates = np.array(xs(projections["date"]), dtype=object).reshape(len(origins), -1)
     values = projections[column].to_numpy().reshape(len(origins), -1)
@@ -97,7 +101,7 @@ def series_figure(
     projections: pd.DataFrame | None = None,
     before: pd.DataFrame | None = None,
 ) -> Figure:
-    """A panel a series, with its projections and its course `before` seasonal adjustment, if given."""
+    """Draw each series in a panel, with any projections and its growth `before` seasonal adjustment."""
     traces = []
     if projections is not None:
         axis = replace(axis, last=max(axis.last, projections["date"].max()))
@@ -115,7 +119,7 @@ def series_figure(
 
 
 def aligned_figure(episodes: pd.DataFrame, latest: str, chosen: str | None, period: str) -> Figure:
-    """A column a recession, by periods since its peak; `latest` names the column of the newest periods."""
+    """Draw each recession's column by periods since its peak. Column `latest` holds the newest periods."""
     traces = []
     for place, (name, values) in enumerate(episodes.drop(columns=latest).items()):
         colour = series_colour(place) if name == chosen else faded(series_colour(place), 0.75)

@@ -9,7 +9,7 @@ from .style import INDEX, KALMAN, Figure, faded, series_colour, text
 
 
 def path_figure(steps: pd.DataFrame, labels: Mapping[str, str], units: str) -> Figure:
-    """`steps` as `path_table` gives them: the nowcast above, and below it a bar for each step."""
+    """Draw the `steps` of `path_table`: the nowcast above, and below it a bar for each step."""
     ends, places = steps.groupby("stage", sort=False).last(), {name: n for n, name in enumerate(labels)}
     marks = {"mode": "lines+markers", "marker": {"size": 7}, "legendrank": 1}
     traces = [*band_traces(ends, 68, 0.15), line(ends["nowcast"], "Nowcast", INDEX, 2.4, **marks)]
@@ -17,7 +17,7 @@ def path_figure(steps: pd.DataFrame, labels: Mapping[str, str], units: str) -> F
         kind, name = map(str, key)
         effects, revised = own["effect"].groupby("stage", sort=False).sum(), kind == "revision"
         colour = series_colour(places[name]) if name in places else faded(INDEX, 0.3)
-        label = labels.get(name, name) + ", revised" * revised if name else "New estimates"
+        label = labels.get(name, name) + ", revised" * revised if name else "Model re-estimated"
         bar = {"type": "bar", "x": xs(effects.index), "y": ys(effects), "yaxis": "y2", "name": text(label)}
         marker = {"color": colour, "pattern": {"shape": "/" * revised}}
         listed = not revised or name not in set(steps.loc[steps["kind"] == "release", "series"])
@@ -36,7 +36,7 @@ def path_figure(steps: pd.DataFrame, labels: Mapping[str, str], units: str) -> F
 
 
 def growth_figure(monthly: pd.Series, published: pd.Series, label: str, axis: Axis, units: str) -> Figure:
-    """`published` is dated by each quarter's last period, where the line should meet it."""
+    """Draw monthly growth as a line over `published` quarters, each dated by its last period."""
     bars = {"type": "bar", "x": xs(published.index), "y": ys(published), "name": text(f"{label}, published")}
     traces = [bars | {"marker": {"color": faded(KALMAN, 0.55)}}, line(monthly, "Index", INDEX, 1.8)]
     return over_time(traces, axis, units, bargap=0.25)

@@ -73,7 +73,7 @@ def line(
 
 def first_read(values: pd.Series) -> Trace:
     dots = {"size": 5 if len(values) < 200 else 3, "color": series_colour(4)}
-    return line(values.dropna(), "As first read", series_colour(4), mode="markers", marker=dots)
+    return line(values.dropna(), "First reading", series_colour(4), mode="markers", marker=dots)
 
 
 def band_traces(table: pd.DataFrame, level: int, opacity: float) -> list[Trace]:
@@ -85,7 +85,7 @@ def band_traces(table: pd.DataFrame, level: int, opacity: float) -> list[Trace]:
 
 
 def threads(frame: pd.DataFrame, name: str, colour: str, **more: Any) -> Trace:
-    """Every column as a thin line, in one trace."""
+    """Draw every column as a thin line, in one trace."""
     x = [*xs(frame.index), None] * frame.shape[1]
     y = ys(np.vstack([frame.to_numpy(), np.full(frame.shape[1], np.nan)]).T.ravel())
     style = {"color": colour, "width": 0.8}

@@ -17,7 +17,7 @@ _SHARES = {
 
 
 def probability_figure(probabilities: pd.DataFrame, made: Mapping[str, Sequence[Call]], axis: Axis) -> Figure:
-    """The first column is the main one, and a second is for comparison. Later kinds of call are fainter."""
+    """Draw the first column, any second one for comparison, and a bar for each call that was `made`."""
     main = {"fill": "tozeroy", "fillcolor": faded(INDEX, 0.1), "legendrank": 1}
     styles = ((INDEX, 1.8, main), (KALMAN, 1.2, {}))
     traces = [
@@ -34,7 +34,7 @@ def probability_figure(probabilities: pd.DataFrame, made: Mapping[str, Sequence[
 
 
 def effects_figure(effects: pd.Series, units: str) -> Figure:
-    """A bar a series, in its own colour. The last entry is whatever no series accounts for."""
+    """Draw a bar for each series, in its colour. The last entry is what no series accounts for."""
     colours = [*map(series_colour, range(len(effects) - 1)), faded(INDEX, 0.3)]
     bars = {"type": "bar", "orientation": "h", "x": ys(effects, 6), "y": list(range(len(effects)))}
     style = {"marker": {"color": colours}, "hovertemplate": "%{x:+.2~r}<extra></extra>"}

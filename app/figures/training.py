@@ -22,7 +22,7 @@ def by_epoch(traces: list[Trace], units: str, y: dict | None = None) -> Figure:
 
 
 def loss_figure(train: pd.DataFrame, validation: pd.DataFrame) -> Figure:
-    """Frames of (epoch, member). A dot marks the epoch whose weights a member kept."""
+    """Draw losses given as (epoch, member). A dot marks the epoch whose weights a member kept."""
     traces = []
     for name, losses, colour in (("Training", train, TRAINING), ("Validation", validation, VALIDATION)):
         if losses.shape[1] > 1:
@@ -34,8 +34,8 @@ def loss_figure(train: pd.DataFrame, validation: pd.DataFrame) -> Figure:
 
 
 def rate_figure(rates: pd.Series, kept: pd.Series, stopped: pd.Series) -> Figure:
-    """The schedule, with the rate at each member's kept epoch and at its last."""
-    stops = _dots(stopped.index, stopped, "Member stopped") | {
+    """Draw the schedule, with the rate at each member's kept epoch and at its last."""
+    stops = _dots(stopped.index, stopped, "A network stopped") | {
         "marker": {"symbol": "x", "size": 8, "color": KALMAN}
     }
     traces = [
@@ -77,16 +77,20 @@ def calibration_figure(models: Mapping[str, pd.DataFrame]) -> Figure:
 
 
 def loss_against_fit_figure(points: pd.DataFrame) -> Figure:
-    """Columns member, loss and fit."""
+    """Draw `fit` against `loss`, in a colour for each `member`."""
     traces = [
-        _dots(rows["loss"], rows["fit"], f"Member {member}")
+        _dots(rows["loss"], rows["fit"], f"Network {member}")
         | {"marker": {"size": 6, "color": series_colour(place)}, "hoverinfo": "x+y+name"}
         for place, (member, rows) in enumerate(points.groupby("member"))
     ]
     x = {"title": {"text": "Validation loss"}, "fixedrange": True}
     return {
         "data": traces,
-        "layout": {"xaxis": x, "yaxis": {"title": {"text": "Fit, percent"}}, "showlegend": False},
+        "layout": {
+            "xaxis": x,
+            "yaxis": {"title": {"text": "Fit: percent of Kalman's error removed"}},
+            "showlegend": False,
+        },
     }
 
 

@@ -13,7 +13,7 @@ REACH = 2.5  # standard deviations at the edge of a sparkline, and at the full c
 
 
 def sparkline(values: pd.Series) -> str:
-    """An image's address. All share one scale, with a rule at zero."""
+    """Return a small line chart as a data URL. All have the same scale, and a line at zero."""
     x, y = np.linspace(1, 139, len(values)), 15 - 14 * np.clip(values.to_numpy() / REACH, -1, 1)
     points = " ".join(f"{a:.0f},{b:.1f}" for a, b in zip(x, y, strict=True))
     return "data:image/svg+xml," + quote(

@@ -24,10 +24,12 @@ def form(view: View) -> html.Section:
         field(
             "Vintages",
             dbc.Checklist(view.site.inputs.vintage_names(), value=[], id="vintages"),
-            "Add files below, and tick those to join. With none, today's data are replayed with the usual "
-            "publication lags.",
+            "Files of the data as they stood on past dates. Add them below, and tick those to use. With "
+            "none, today's data are replayed with the usual publication lags.",
         ),
-        field("Members", dbc.Input(id="backtest-members", placeholder="As in the run"), "Fewer are quicker."),
+        field(
+            "Networks", dbc.Input(id="backtest-members", placeholder="As in the run"), "Fewer are quicker."
+        ),
         field("Epochs", dbc.Input(id="backtest-epochs", placeholder="As in the run")),
     ]
     typical = duration(expected_seconds(make_settings(), 520, 4, _MOST_YEARS))
@@ -52,8 +54,10 @@ def form(view: View) -> html.Section:
             className="submit",
         ),
         html.Div(id="backtest-feedback"),
-        how="It uses the active run's series and settings, and retrains every year. If stopped, it "
-        "later resumes.",
+        how=(
+            "It uses the active run's series and settings, and retrains for every year. If you stop it, "
+            "starting it again continues where it left off."
+        ),
     )
 
 

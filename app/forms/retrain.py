@@ -24,14 +24,18 @@ from ..web.widgets import card, change_button, field, select, why_locked
 
 BASIC = ("prior_weight", "lags", "members", "epochs", "seed", "covariance", "validation")
 FIELDS = (*BASIC, *(name for name in Settings.model_fields if name not in (*BASIC, "preset")))
-PRESETS = {"default": "Default", "broad": "Broad: adds payrolls", "paper": "Paper: to the letter, and slow"}
+PRESETS = {
+    "default": "Default",
+    "broad": "Broad: adds payrolls",
+    "paper": "Paper: exactly as published (slow)",
+}
 DATA = {"active": "The active run's data", "us": "US data for the preset"}
-STARTS = {"cold": "Nothing", "warm": "The active run's weights"}
+STARTS = {"cold": "Random weights", "warm": "The active run's weights"}
 _OPTIONS = {
     "covariance": {
         "blend": "Blend",
-        "equal": "One variance",
-        "diagonal": "Diagonal",
+        "equal": "One variance for all series",
+        "diagonal": "A variance for each series",
         "full": "Full covariance",
     },
     "mask_extremes": {"true": "Yes", "false": "No"},
@@ -53,7 +57,7 @@ def form(view: View) -> html.Section:
         field(
             "Start from",
             select("train-start", STARTS),
-            "From trained weights, a few epochs do when the data have grown a little.",
+            "Starting from trained weights is quicker, and is enough when only a few figures are new.",
         ),
         field("Name", dbc.Input(id="run-name", maxlength=LONGEST_NAME), "Optional."),
     ]
@@ -94,7 +98,7 @@ def wire(app: Dash, site: Site) -> None:
             schedule = settings.for_warm_start() if start == "warm" else settings
             words = f"Takes up to about {duration(expected_seconds(schedule, *size))}."
         except SettingsError as error:
-            problems, words = error.problems, _mend(error)
+            problems, words = error.problems, _fields_to_correct(error)
         except (AppError, ModelError) as error:
             words = str(error)
         return [problems.get(name) for name in FIELDS], [name in problems for name in FIELDS], words
@@ -116,7 +120,7 @@ def wire(app: Dash, site: Site) -> None:
         try:
             settings, panel, _ = _checked(monitor, preset, data, start, values)
         except SettingsError as error:
-            raise AppError(_mend(error)) from None
+            raise AppError(_fields_to_correct(error)) from None
         request = {
             "settings": settings.model_dump(mode="json"),
             "name": checked_name(name or ""),
@@ -129,7 +133,7 @@ def wire(app: Dash, site: Site) -> None:
 def _checked(
     monitor: Monitor, preset: str, data: str, start: str, values: list
 ) -> tuple[Settings, Panel | None, tuple[int, int]]:
-    """The settings, the panel to train on (None for the preset's own), and its periods and series."""
+    """Check the form, and return the settings, the panel (None for the preset's own) and its shape."""
     settings = make_settings(
         preset, **{name: "" if value is None else value for name, value in zip(FIELDS, values, strict=True)}
     )
@@ -158,7 +162,7 @@ def _checked(
     return settings, panel, size
 
 
-def _mend(error: SettingsError) -> str:
+def _fields_to_correct(error: SettingsError) -> str:
     titles = [Settings.model_fields[name].title or name for name in error.problems]
     return f"Correct these first: {', '.join(titles)}."
 

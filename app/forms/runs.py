@@ -22,8 +22,11 @@ from ..web.widgets import card, change_button, field, nav_link, table
 
 def runs(view: View) -> Any:
     rows = [_row(listing, view) for listing in view.monitor.runs.listings()]
-    header = ["Name", "Run", "Preset", "Members", "Data through", "Actions"]
-    how = "The pages show the active run. Runs made by an update are pruned to the newest ten, unless named."
+    header = ["Name", "Run", "Preset", "Networks", "Data through", "Actions"]
+    how = (
+        "A run is a trained model with its data, and the pages show the active one. Of the runs that "
+        "updates make, only the newest ten and those that you name are kept."
+    )
     return card("Runs", table("Runs", header, rows, numbers_from=len(header)), how=how) if rows else None
 
 
@@ -53,7 +56,7 @@ def _row(listing: Listing, view: View) -> list:
         else [button("Activate", "activate"), delete]
     )
     link = html.Div(nav_link(listing.id, view.link("", run=listing.id)), className="row-actions")
-    preset = f"{listing.preset}, refreshed" if listing.automatic else listing.preset
+    preset = f"{listing.preset}, from an update" if listing.automatic else listing.preset
     return [name, link, preset, listing.members, listing.last, html.Div(actions, className="row-actions")]
 
 
@@ -65,7 +68,7 @@ def _others(view: View) -> dict[str, str]:
 def choices(view: View) -> html.Div:
     others = _others(view)
     compare = [controls.menu(view, "compare", "Compare this run with", others)] if others else []
-    return controls.bar(*compare, *controls.window(view), controls.toggle(view, "full", "Full range"))
+    return controls.bar(*compare, *controls.window(view), controls.extremes(view))
 
 
 def comparison(view: View) -> Chart | None:

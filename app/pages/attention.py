@@ -10,7 +10,7 @@ from dash import html
 from ..figures.parts import line, over_time, rule
 from ..figures.style import INDEX
 from ..web import controls
-from ..web.sections import Chart, Page, Section, clipped
+from ..web.sections import Chart, Page, Section, clipped, explanation
 from ..web.view import View
 from .charts import STYLES, contributions_chart, snapshot_chart, timeline_chart, whose_suffix
 
@@ -22,7 +22,7 @@ def _numbered(count: int, everything: str, word: str) -> dict[str, str]:
 
 
 def _whose(view: View) -> tuple[int | None, int | None]:
-    """The member and head picked. Heads differ from member to member, so a head needs a member."""
+    """Return the member and head picked. A head alone gets the best member, since members' heads differ."""
     settings = view.results.settings
     member = view.choice("member", _numbered(settings.members, "", ""))
     head = view.choice("head", _numbered(settings.heads, "", ""))
@@ -32,8 +32,17 @@ def _whose(view: View) -> tuple[int | None, int | None]:
 
 
 def _period(view: View, which: str) -> pd.Timestamp:
-    """At first "month" is the newest period, and "versus" the lowest."""
+    """Return the period picked. By default "month" is the newest, and "versus" has the lowest index."""
     return view.period(which, view.dates[-1 if which == "month" else int(view.results.index.argmin())])
+
+
+def about(view: View) -> html.P:
+    words = (
+        "The index is the average of an ensemble of Transformer networks. Each decides, period by period, "
+        "how much weight to give to every recent figure. Those weights are its attention, and it has "
+        "several sets of them, called heads. Pick two dates to compare where it looked."
+    )
+    return explanation(words, view)
 
 
 def choices(view: View) -> html.Div:
@@ -44,16 +53,16 @@ def choices(view: View) -> html.Div:
     first = controls.bar(
         *controls.window(view),
         controls.menu(
-            view, "member", "Member", _numbered(settings.members, "Ensemble", "Member"), clears="head"
+            view, "member", "Network", _numbered(settings.members, "Average of all", "Network"), clears="head"
         ),
-        controls.menu(view, "head", "Head", _numbered(settings.heads, "All heads", "Head")),
-        controls.toggle(view, "full", "Full range"),
+        controls.menu(view, "head", "Attention head", _numbered(settings.heads, "All heads", "Head")),
+        controls.extremes(view),
     )
     second = controls.bar(
         controls.month_box(view, "month", word),
         controls.month_slider(view, "month", f"Slide the {word.lower()}"),
         controls.month_box(view, "versus", "Compare with"),
-        controls.month_slider(view, "versus", "Slide the comparison"),
+        controls.month_slider(view, "versus", "Slide the one to compare"),
     )
     return html.Div([first, second], className="stacked")
 
@@ -65,7 +74,7 @@ def picker(view: View) -> Chart:
     figure = over_time(
         [line(index, "Index", INDEX)], axis, "", shapes=marks, showlegend=False, margin={"t": 4}
     )
-    how = f"Click to pick a {view.frequency.period} (solid line); the dotted line is the comparison."
+    how = f"Click to pick a {view.frequency.period} (solid line); the dotted line marks the one to compare."
     how += clipped(view, figure, index, np.zeros(1), axis)
     return Chart(
         "The index, in standard deviations",
@@ -88,7 +97,8 @@ def matrices(which: str, view: View) -> Chart:
 
 def timeline_choices(view: View) -> html.Div:
     return controls.bar(
-        controls.segments(view, "style", "Over time, as", STYLES), controls.toggle(view, "smooth", "Smoothed")
+        controls.segments(view, "style", "Show attention over time as", STYLES),
+        controls.toggle(view, "smooth", "Smoothed"),
     )
 
 
@@ -113,7 +123,7 @@ def contributions(view: View) -> Chart:
 
 
 def _suffix(member: int | None, head: int | None) -> str:
-    return ("" if member is None else f": member {member + 1}") + (
+    return ("" if member is None else f": network {member + 1}") + (
         "" if head is None else f", head {head + 1}"
     )
 
@@ -123,6 +133,7 @@ PAGE = Page(
     "Attention",
     "What did the model look at, and what moved it?",
     [
+        Section("attention-about", about),
         Section("attention-choices", choices, kind="controls"),
         Section("picker", picker),
         Section("matrices", partial(matrices, "month"), half=True),

@@ -6,14 +6,13 @@ from datetime import date
 from dash import html
 
 from ...data.periods import QUARTERLY
-from ...data.sources.fred import FRED_NOTICE, is_of_fred
+from ...data.sources.fred import FRED_NOTICE
 from ...model.regimes.calls import CALL_RULE
 from ..figures.probability import probability_figure
 from ..reports.changes import latest_change
 from ..reports.latest import latest, unpublished_words
 from ..reports.nowcast import growth
 from ..reports.wording import joined, percent, signed
-from ..store.monitors import MAIN
 from ..web.sections import Page, Section, attributes, graph
 from ..web.view import View
 from ..web.widgets import tile
@@ -41,12 +40,12 @@ def sheet(view: View) -> html.Article:
         figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
         charts.append(_chart("brief-probability", "Recession probability", CALL_RULE, figure, 140, paper))
     series = joined([label[:30] for label in view.labels.values()][:6] + ["others"] * (len(view.labels) > 6))
-    method = f"The index reads {series}, by Cyclescope after Snellman (2026). Run {run.id}."
+    method = f"Cyclescope estimates the index from {series}, following Snellman (2026). Run {run.id}."
     return html.Article(
         [
             html.Div(
                 [
-                    html.H2(f"{_title(view)}: {name(now['date'])}"),
+                    html.H2(f"{view.economy or 'The economy'}: {name(now['date'])}"),
                     html.Span(f"As of {date.today()}", className="source"),
                 ],
                 className="foot",
@@ -66,18 +65,13 @@ def sheet(view: View) -> html.Article:
     )
 
 
-def _title(view: View) -> str:
-    unnamed = "The US economy" if is_of_fred(view.panel) else "The economy"
-    return unnamed if view.monitor.name == MAIN else view.monitor.name
-
-
 def _tiles(now: dict, period: str) -> list[html.Div]:
     tiles = [
-        tile("Index", signed(now["index"]), f"Change: {signed(now['change'])}", "ours"),
+        tile("Activity index", signed(now["index"]), f"Change: {signed(now['change'])}", "ours"),
         tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
     ]
     if call := now["call"]:
-        verdict = "A recession is called" if call["active"] else "No recession called"
+        verdict = f"Our recession call: {'in recession' if call['active'] else 'no recession'}"
         tiles.append(
             tile("Recession probability", percent(now["probability"]), verdict, "alarm" * call["active"])
         )

@@ -31,12 +31,14 @@ def index_chart(
     # Beyond twenty, more members add weight to the page and nothing to the picture.
     figure = index_figure(table, axis, units, None if each is None else each.iloc[:, :20])
     how = {
-        "monthly": f"Zero is trend growth; −1 is one standard deviation of ordinary {period}s below it.",
+        "monthly": "Zero is trend growth. In recessions the index stays near −1 or below.",
         "ma3": f"The mean of the last three {period}s. Zero is trend growth.",
-        "level": "The index summed from its start: it rises when growth is above trend and falls when below.",
+        "level": "The running total of the index: it rises while growth is above trend, and falls below it.",
     }[measure]
+    how += " The Transformer line is our index; the Kalman line is a linear benchmark."
+    how += " Thin lines are the networks of the ensemble, whose average is the index." * members
     if first and not ("first_read" in table and table["first_read"].count()):
-        how += f" First readings show for single {period}s, from this monitor's updates or a backtest."
+        how += f" First readings appear only in the {period}ly view, and need a backtest or earlier updates."
     if measure != "level":
         how += clipped(view, figure, lines.iloc[:, 0], table.drop(columns="provisional").to_numpy(), axis)
     if each is not None:
@@ -52,7 +54,7 @@ def contributions_chart(view: View, axis: Axis, measure: str = "monthly") -> Cha
     parts = series.measured(view.results.contributions, measure).loc[axis.first : axis.last].dropna()
     drawn, grouping = (parts, None) if view.everything else series.coarsened(parts, view.frequency.a_year)
     figure = contribution_figure(drawn, view.labels, axis)
-    how = "Each bar is a series' signed part of the index, and together they make the line."
+    how = "Each colour is one series' contribution. The bars add up to the index, which is the line."
     if grouping:
         how += f" Bars are means by {grouping}; choose a shorter range for single {view.frequency.period}s."
     if measure != "level":
@@ -93,15 +95,16 @@ def snapshot_chart(
         "_".join(filter(None, [name, whose_suffix(member, head)])): each for name, each in weights.items()
     }
     arrays["contribution"] = results.arrays["contributions"]
-    titles = "State Attention", "Measurement Attention", "Contribution to the index"
+    titles = "Attention in estimating the index", "Attention in forecasting", "Contribution to the index"
     compared = {title: each[places] for title, each in zip(titles, arrays.values(), strict=True)}
     figure = matrix_figure(compared, list(view.labels.values()), view.scene.narrow)
     how = (
-        "State: where the index looked (100% in all). Measurement: the lags of the index that each forecast "
-        "used (100% a row). Contribution: what moved the ensemble's index. In both kinds of attention, "
-        "a shade is the same multiple of an even share."
+        "Attention is the weight that the network gives to each input; darker cells get more. Top: the "
+        "weight of each series and lag in estimating the index (State Attention, 100% in all). Middle: the "
+        "weight of each lag of the index in forecasting a series (Measurement Attention, 100% in each "
+        "row). Bottom: how far each figure raised or lowered the index."
     )
-    how += f" The two {view.frequency.period}s share their colour scales." * (beside is not None)
+    how += f" Both {view.frequency.period}s use the same colour scales." * (beside is not None)
     rows = slice(None) if view.everything else places[:1]
     table = series.long_matrices(
         {name: each[rows] for name, each in arrays.items()}, view.dates[rows], results.names
@@ -120,7 +123,7 @@ def timeline_chart(
     source: str,
     whose: str = "",
 ) -> Chart:
-    """Attention over time. The URL chooses heatmaps or lines, and smoothing."""
+    """Return the chart of attention over time. The URL chooses heatmaps or lines, and smoothing."""
     lines, smooth, inside = (
         view.choice("style", STYLES) == "lines",
         view.switch("smooth"),
@@ -135,10 +138,12 @@ def timeline_chart(
     spikes = attention.largest_spikes(moved.to_numpy(), 3 if view.scene.narrow else 5, apart)
     figure = timeline_figure(index.loc[inside], shares, moved, spikes, axis, lines)
     how = (
-        "Shares of attention, which has no sign and is not contribution. Abruptness is the share of State "
-        "Attention that moved since the period before."
+        "The share of the network's attention that went to each series and each lag. State Attention is "
+        "used to estimate the index, and Measurement Attention to forecast the series. A large share does "
+        "not say whether a figure raised or lowered the index. The last panel shows how much State "
+        "Attention shifted from one period to the next."
     )
-    how += " Smoothed both ways, so each value uses later periods too." if smooth else ""
+    how += " The shares are smoothed with both earlier and later periods." if smooth else ""
     how += clipped(view, figure, index.loc[inside], np.zeros(1), axis) if axis.dated else ""
     table = series.named_for(series.side_by_side(shares), "smoothed" * smooth).assign(
         index=index, abruptness=moved

@@ -34,20 +34,20 @@ ESTIMATES = {
     "truth": ("True factor", ALARM, True),
     "transformer": ("Transformer", INDEX, True),
     "kalman": ("Kalman", KALMAN, True),
-    "oracle": ("Oracle filter", series_colour(1), True),
-    "transformer_max": ("Transformer max (peeks)", series_colour(3), False),
-    "kalman_diagonal": ("Kalman, diagonal", series_colour(0), False),
+    "oracle": ("Oracle (knows the true model)", series_colour(1), True),
+    "transformer_max": ("Transformer max (tuned on the test)", series_colour(3), False),
+    "kalman_diagonal": ("Kalman, a variance for each series", series_colour(0), False),
     "kalman_max": ("Kalman max (true parameters)", series_colour(2), False),
     "mean": ("Mean of the data", series_colour(5), False),
 }
 _FAIR = {
     "transformer": "Transformer",
     "kalman": "Kalman filter",
-    "kalman_diagonal": "diagonal Kalman filter",
+    "kalman_diagonal": "Kalman filter with a variance for each series",
     "mean": "mean of the data",
 }
 SPANS = {"100": "100", "300": "300", "1000": "All 1,000"}
-_FIELDS = {"seed": "Seed", "prior_weight": "Prior weight λ", "members": "Members", "epochs": "Epochs"}
+_FIELDS = {"seed": "Seed", "prior_weight": "Prior weight λ", "members": "Networks", "epochs": "Epochs"}
 
 
 def form(view: View) -> html.Section:
@@ -60,7 +60,9 @@ def form(view: View) -> html.Section:
     return card(
         "Run an experiment",
         why_locked(view),
-        html.Div([field("Process", select("lab-process", processes, "6")), *inputs], className="fields"),
+        html.Div(
+            [field("Simulated process", select("lab-process", processes, "6")), *inputs], className="fields"
+        ),
         html.Div(change_button("Run the experiment", "experiment", view), className="submit"),
         html.Div(id="lab-feedback"),
         how="Simulates five series from a known factor, trains on 800 periods, and scores every estimator "
@@ -92,7 +94,7 @@ def _source(experiment: Experiment, bars: bool = True) -> str:
     shading = " Grey: the true downturn regime." if bars and stored["regimes"] else ""
     return (
         f"Simulated: process {stored['process']}, seed {stored['seed']}, λ = {stored['prior_weight']:g}, "
-        f"{stored['members']} members.{shading}"
+        f"{stored['members']} networks.{shading}"
     )
 
 
@@ -132,8 +134,8 @@ def estimates(experiment: Experiment, view: View) -> Chart:
         for key, (name, colour, drawn) in ESTIMATES.items()
     ]
     how = (
-        "Out-of-sample periods, each estimate scaled to the truth on the in-sample ones. Click the legend "
-        "for the others."
+        "These periods were not used in training. Each estimate is scaled to the true factor on the "
+        "training periods. Click a name in the legend to show or hide its line."
     )
     return Chart(
         "The true factor and its estimates",
@@ -161,9 +163,9 @@ def scores(experiment: Experiment, _view: View) -> html.Section:
         for row in experiment.stored["scores"]
     ]
     how = (
-        f"{PROCESSES[number].description} Fit is the percent of Kalman's squared error removed; Gain is "
-        "the percent of the way "
-        f"from Kalman to the oracle. The paper's Transformer averaged an R² of {PAPER[number]['r2']}."
+        f"{PROCESSES[number].description} Fit is the percent of the Kalman filter's squared error that an "
+        "estimator removes. Gain is how much of the gap between the Kalman filter and the oracle it "
+        f"closes, in percent. The paper's Transformer averaged an R² of {PAPER[number]['r2']}."
     )
     return card(
         "Scores",
@@ -190,7 +192,10 @@ def loss_against_fit(experiment: Experiment, _view: View) -> Chart:
     points = pd.concat(
         [pd.DataFrame(curves).assign(member=number) for number, curves in members], ignore_index=True
     )
-    how = "A dot is one member after one epoch. Early stopping works if a lower loss goes with a higher Fit."
+    how = (
+        "Each dot is one network after one epoch. Stopping at the lowest validation loss works if a lower "
+        "loss goes with a higher Fit."
+    )
     return Chart(
         "Validation loss against Fit",
         how,
@@ -209,7 +214,7 @@ def projections(experiment: Experiment, view: View) -> Chart:
         else series.thinned(experiment.projections, axis.first, axis.last, HORIZON)[0]
     )
     figure = projection_figure(
-        pd.Series(experiment.stored["path_start"], index=experiment.periods, name="Best member"),
+        pd.Series(experiment.stored["path_start"], index=experiment.periods, name="Best network"),
         paths,
         axis,
         "Factor",
@@ -217,7 +222,7 @@ def projections(experiment: Experiment, view: View) -> Chart:
     figure["data"].append(
         line(experiment.estimates["truth"].loc[axis.first : axis.last], "True factor", ALARM, 1.2)
     )
-    how = f"Thin lines look {HORIZON} periods ahead, by the member with the lowest validation loss."
+    how = f"Thin lines are projections {HORIZON} periods ahead, from the network that did best in validation."
     rows = paths.rename(columns={"index": "factor_best_member"})
     return Chart("Projections of the factor", how, figure, rows, _source(experiment), 340)
 

@@ -16,12 +16,16 @@ from ..figures.training import block_traces, loss_figure, rate_figure
 from ..forms import retrain, runs
 from ..reports.wording import joined, signed
 from ..store.run import PACKAGE
-from ..web.sections import Chart, Page, Section, clipped, graph
+from ..web.sections import Chart, Page, Section, clipped, explanation, graph
 from ..web.site import Site
 from ..web.view import Scene, View
 from ..web.widgets import card, notice, table
 
-_KINDS = {"equal": "one error variance", "diagonal": "diagonal errors", "full": "full error covariance"}
+_KINDS = {
+    "equal": "one error variance for all series",
+    "diagonal": "an error variance for each series",
+    "full": "correlated errors",
+}
 
 
 def _by_epoch(losses: np.ndarray) -> pd.DataFrame:
@@ -33,9 +37,7 @@ def _by_epoch(losses: np.ndarray) -> pd.DataFrame:
 
 def _about(view: View) -> str:
     settings = view.results.settings
-    return (
-        f"Run {view.run.id}: preset {settings.preset}, ensemble of {settings.members}, seed {settings.seed}."
-    )
+    return f"Run {view.run.id}: preset {settings.preset}, {settings.members} networks, seed {settings.seed}."
 
 
 def origin(view: View) -> Any:
@@ -43,22 +45,24 @@ def origin(view: View) -> Any:
     if run.origin == PACKAGE:
         through = view.frequency.name(pd.Timestamp(run.trained_through))
         return notice(
-            f"This run came with the package: its weights saw the bundled data through {through}. "
-            "Retrain to make your own from nothing."
+            f"This run came with the package, and was trained on the bundled data through {through}. "
+            "Retrain to make your own."
         )
     return run.origin and notice(
-        f"This run went on from the weights of {view.monitor.runs.title(run.origin)}."
+        f"This run was trained starting from the weights of {view.monitor.runs.title(run.origin)}."
     )
 
 
 def collapse(view: View) -> Any:
     members = [str(member + 1) for member in collapsed_members(view.results)]
     words = (
-        f"Collapsed: member{'s' * (len(members) > 1)} {joined(members)} of {view.results.settings.members}, "
-        "flat or unrelated to the rest."
+        f"Training failed for network{'s' * (len(members) > 1)} {joined(members)} of "
+        f"{view.results.settings.members}: the index is flat, or unrelated to the other networks'."
     )
     return (
-        notice(f"{words} Retrain with more epochs, a higher λ or a lower learning rate.", "warning")
+        notice(
+            f"{words} Retrain with more epochs, a higher prior weight or a lower learning rate.", "warning"
+        )
         if members
         else None
     )
@@ -67,23 +71,29 @@ def collapse(view: View) -> Any:
 def losses(view: View) -> Chart:
     history = view.results.model.ensemble.history
     train, validation = _by_epoch(history.train_loss), _by_epoch(history.validation_loss)
-    how = "A thin line a member. Training loss includes the prior; validation loss is forecast error alone."
+    how = (
+        "Each thin line is one network of the ensemble. Training loss mixes forecast error with distance "
+        "from the Kalman index. Validation loss is forecast error alone, on periods kept out of training."
+    )
     both = train.add_prefix("training_").join(validation.add_prefix("validation_"))
-    return Chart("Losses", how, loss_figure(train, validation), both, _about(view))
+    return Chart("Errors during training", how, loss_figure(train, validation), both, _about(view))
 
 
 def rates(view: View) -> Chart:
     history, settings = view.results.model.ensemble.history, view.results.model.schedule
 
     def at(epochs: np.ndarray) -> pd.Series:
-        """The rate in the middle of each epoch."""
+        """Return the rate in the middle of each epoch."""
         return pd.Series(
             learning_rate(epochs - 0.5, settings), index=pd.Index(epochs, name="epoch"), name="learning_rate"
         )
 
     schedule = at(np.arange(1, history.epochs_run.max() + 1))
     figure = rate_figure(schedule, at(history.best_epoch + 1), at(history.epochs_run))
-    how = "All members follow this schedule. One stops after a whole cycle without a better validation loss."
+    how = (
+        "The learning rate is the size of each training step. A network stops early if a whole cycle of "
+        "this schedule brings no lower validation loss, and keeps its best epoch."
+    )
     return Chart("Learning rate and early stops", how, figure, schedule.to_frame(), _about(view))
 
 
@@ -106,7 +116,7 @@ def blocks(view: View) -> Chart:
     rows = pd.DataFrame(
         [(use, *span) for use, each in spans.items() for span in each], columns=["use", "first", "last"]
     )
-    how = "No window, with the period that it predicts, crosses from one block into another."
+    how = "Validation blocks are kept out of training. No example uses periods from two blocks."
     return Chart("Training and validation blocks", how, figure, rows.sort_values("first"), view.source(), 130)
 
 
@@ -115,11 +125,19 @@ def stream(view: View) -> Chart:
     stages = view.results.residual_stream.loc[axis.first : axis.last]
     figure = over_time(series_lines(stages, {stage: stage for stage in STAGES}), axis, UNITS)
     how = (
-        "The index after each step of the last State Encoder, from the mean of the data (Embed) to the "
-        "result (FFN)."
+        "The network refines its estimate in steps, which the paper calls the residual stream. Embed is "
+        "its first guess, the average of the series. Attn follows attention, each Norm follows a "
+        "rescaling, and FFN follows the feed-forward layer and is the final index."
     )
     how += clipped(view, figure, stages["FFN"], stages.to_numpy(), axis)
-    return Chart("Residual stream", how, figure, stages.add_prefix("index_after_"), view.source(), zooms=True)
+    return Chart(
+        "The index at each step inside the network",
+        how,
+        figure,
+        stages.add_prefix("index_after_"),
+        view.source(),
+        zooms=True,
+    )
 
 
 def errors(view: View) -> html.Section:
@@ -129,14 +147,11 @@ def errors(view: View) -> html.Section:
         for name, values in [*found.iterrows(), (html.B("Mean"), found.mean())]
     ]
     how = (
-        "Mean absolute error on the validation blocks, in standard deviations. Those blocks also chose the "
-        "epoch, which flatters the Transformer."
+        "Mean absolute error on the validation blocks, in standard deviations. The same blocks decided "
+        "when training stopped, which flatters the Transformer."
     )
-    return card(
-        "One-step forecast errors",
-        table("One-step forecast errors", ["Series", *found.columns], rows),
-        how=how,
-    )
+    title = "Errors in forecasting one period ahead"
+    return card(title, explanation(how, view), table(title, ["Series", *found.columns], rows))
 
 
 def kalman(view: View) -> html.Section:
@@ -155,7 +170,11 @@ def kalman(view: View) -> html.Section:
             table(heading, ["Series", "Loading", "Intercept", "Error s.d."], rows),
         ]
     own = " This run was trained toward your own prior instead." if view.panel.prior is not None else ""
-    return card("Kalman parameters", *parts, how=f"Maximum likelihood, with a factor of unit variance.{own}")
+    return card(
+        "Kalman parameters",
+        *parts,
+        how=f"The linear factor model, by maximum likelihood. Its factor has unit variance.{own}",
+    )
 
 
 def members(view: View) -> html.Section:
@@ -166,13 +185,15 @@ def members(view: View) -> html.Section:
         [number, int(kept), int(ran), f"{loss:.4f}", f"{r:.3f}"]
         for number, (kept, ran, loss, r) in enumerate(columns, 1)
     ]
-    header = ["Member", "Epoch kept", "Stopped after", "Validation loss", "Correlation with Kalman"]
+    header = ["Network", "Epoch kept", "Epochs trained", "Validation loss", "Correlation with Kalman"]
     how = (
-        f"Member {results.model.ensemble.best_member + 1} has the lowest validation loss. The members' "
-        "spread is not a confidence band."
+        f"The index is the average of this ensemble. Network {results.model.ensemble.best_member + 1} has "
+        "the lowest validation loss. The spread between networks is not a confidence band."
     )
     return card(
-        "Members", html.Details([html.Summary("Show each member"), table("Members", header, rows)]), how=how
+        "The networks",
+        explanation(how, view),
+        html.Details([html.Summary("Show each network"), table("Networks", header, rows)]),
     )
 
 
@@ -190,7 +211,7 @@ def wire(app: Dash, site: Site) -> None:
         return card(
             "Training now",
             graph("live-losses", loss_figure(train, validation), 240, view),
-            how="The mean loss of the members.",
+            how="The networks' average loss so far.",
         )
 
 

@@ -16,17 +16,18 @@ from ..reports.tables import TABLES
 from ..reports.wording import all_labels, percent, signed
 from ..store.records import shipped_record
 from ..web import controls
-from ..web.sections import Chart, Page, Section
+from ..web.sections import Chart, Page, Section, with_terms
 from ..web.view import View
-from ..web.widgets import card, caution_spans, nav_link, table, tile
+from ..web.widgets import card, caution_spans, nav_link, notice, table, tile
 from .charts import contributions_chart, index_chart
 
+OPENS_ON = "3y"
 NO_PROBABILITY = "This run is from an earlier release, which needed recession dates for a probability."
 
 
 def _measures(view: View) -> dict[str, str]:
     period = view.frequency.period
-    return {"monthly": f"{period.capitalize()}ly", "ma3": f"3-{period} mean", "level": "Level"}
+    return {"monthly": f"{period.capitalize()}ly", "ma3": f"3-{period} mean", "level": "Running total"}
 
 
 def headline(view: View) -> Any:
@@ -35,15 +36,12 @@ def headline(view: View) -> Any:
     now = latest(run, view.scene.record)
     revision, call = now["revision_range"], now["call"]
     if revision:
-        likely: Any = f"90% revision range: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
+        likely: Any = f"90% range once revised: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
     else:
-        likely = nav_link("Backtest for a revision range", view.link("record"))
+        likely = nav_link("Run a backtest to see how far it may be revised", view.link("record"))
     if call:
-        verdict = (
-            f"Recession called since {frequency.name(call['since'])}"
-            if call["active"]
-            else "No recession called"
-        )
+        verdict = f"in recession since {frequency.name(call['since'])}" if call["active"] else "no recession"
+        verdict = with_terms(f"Our recession call: {verdict}", view)
         chance = tile(
             "Recession probability", percent(now["probability"]), verdict, "alarm" if call["active"] else ""
         )
@@ -55,12 +53,16 @@ def headline(view: View) -> Any:
             frequency.name(now["date"], short=True),
             f"{run.glance.published} of {run.glance.series} series published",
         ),
-        tile("Index", signed(now["index"]), likely, "ours"),
+        tile("Activity index", signed(now["index"]), likely, "ours"),
         tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
-        tile("Change", signed(now["change"]), f"From {frequency.name(view.dates[-2])}"),
+        tile("Change in the index", signed(now["change"]), f"From {frequency.name(view.dates[-2])}"),
         chance,
     ]
-    nowcast = now["nowcast"] and [now["nowcast"]["summary"], " ", nav_link("See why", view.link("nowcast"))]
+    nowcast = now["nowcast"] and [
+        *with_terms(now["nowcast"]["summary"], view),
+        " ",
+        nav_link("See why", view.link("nowcast")),
+    ]
     remarks: list[Any] = [unpublished_words(run, now["unpublished"]) + " "] if now["unpublished"] else []
     remarks += caution_spans(cautions(run), view)
     return html.Section(
@@ -77,18 +79,26 @@ def headline(view: View) -> Any:
 def choices(view: View) -> html.Div:
     measure = controls.segments(view, "measure", "Show", _measures(view))
     return controls.bar(
-        *controls.window(view),
+        *controls.window(view, OPENS_ON),
         measure,
-        controls.toggle(view, "members", "Members"),
-        controls.toggle(view, "first", "As first read"),
-        controls.toggle(view, "full", "Full range"),
+        controls.chart_options(view, members="Individual networks", first="First readings"),
     )
+
+
+def past_range(view: View) -> html.Div | None:
+    """Return a notice while the charts end before the period that the headline describes."""
+    axis, name, newest = view.window(OPENS_ON), view.frequency.name, view.dates[-1]
+    words = (
+        f"The charts over time show {name(axis.first)} to {name(axis.last)}. The figures above are for "
+        f"{name(newest)}. "
+    )
+    return notice([words, nav_link("Back to the latest", view.link(""))]) if axis.last < newest else None
 
 
 def index(view: View) -> Chart:
     return index_chart(
         view,
-        view.window(),
+        view.window(OPENS_ON),
         view.choice("measure", _measures(view)),
         view.switch("members"),
         view.switch("first"),
@@ -116,7 +126,7 @@ def news(view: View) -> Any:
     if change.before_date != change.after_date:
         rows.append(
             [
-                f"Moving on to {name(change.after_date)}, as expected before any release",
+                f"What the model expected for {name(change.after_date)} before its figures came",
                 signed(change.passage, 3),
                 "",
                 signed(change.passage, 3),
@@ -139,7 +149,7 @@ def news(view: View) -> Any:
 
 
 def contributions(view: View) -> Chart:
-    return contributions_chart(view, view.window(), view.choice("measure", _measures(view)))
+    return contributions_chart(view, view.window(OPENS_ON), view.choice("measure", _measures(view)))
 
 
 def probability(view: View) -> Any:
@@ -147,7 +157,10 @@ def probability(view: View) -> Any:
     if readings is None:
         retrain = nav_link("Retrain", view.link("model"))
         return card("Recession probability", html.P([NO_PROBABILITY, " ", retrain, " to get one."]))
-    axis, (made, words) = view.window(), calls_to_show(view.run, view.scene.first_readings["probability"])
+    axis, (made, words) = (
+        view.window(OPENS_ON),
+        calls_to_show(view.run, view.scene.first_readings["probability"], view.scene.record),
+    )
     shown = readings.loc[axis.first : axis.last].to_frame()
     figure = probability_figure(shown.set_axis(["Probability"], axis=1), made, axis)
     if view.switch("first"):
@@ -164,10 +177,11 @@ def why(view: View) -> Chart | None:
         return None
     name, period, labels = view.frequency.name, view.frequency.period, all_labels(view.panel)
     waiting = view.results.inputs.together.iloc[-1].isna()
-    labels = {key: label + " (not out)" * bool(waiting.get(key)) for key, label in labels.items()}
+    labels = {key: label + " (not out yet)" * bool(waiting.get(key)) for key, label in labels.items()}
     points = 100 * effects.iloc[-1].rename(labels | {"baseline": f"Earlier {period}s"})
     how = (
-        f"What each figure for {name(view.dates[-1])} did. The bars add up to the change since "
+        f"How each figure for {name(view.dates[-1])} moved the recession probability. The bars add up to "
+        "the change since "
         f"{name(view.dates[-2])}: {signed(points.sum())} percentage points."
     )
     figure = effects_figure(points, "Percentage points")
@@ -181,14 +195,14 @@ def ahead(view: View) -> Chart | None:
     readings, record = view.results.probability_ahead, view.scene.record
     if readings is None:
         return None
-    axis = view.window()
+    axis = view.window(OPENS_ON)
     shown = readings.loc[axis.first : axis.last].to_frame()
-    figure = probability_figure(shown.set_axis(["Six months on"], axis=1), {}, axis)
+    figure = probability_figure(shown.set_axis(["In six months"], axis=1), {}, axis)
     own = record is not None and record.first_readings(view.run) is not None
     scores = ahead_record(record if record and own else shipped_record(), own)
-    how = f"Now {percent(readings.iloc[-1])}. {scores}"
+    how = f"The latest forecast is {percent(readings.iloc[-1])}. {scores}"
     return Chart(
-        "Chance of being in recession six months on", how, figure, shown, view.source(), 280, zooms=True
+        "Chance of being in recession in six months", how, figure, shown, view.source(), 280, zooms=True
     )
 
 
@@ -201,8 +215,8 @@ def outlook(view: View) -> Chart:
         history, ahead.set_index("date")[columns], view.axis(history.index[0], history.index[-1])
     )
     how = (
-        "The ensemble's projection. The bands held 68% and 90% of outcomes in the last 240 projections of "
-        "the same length."
+        "The model's projection for the next year. The bands are wide enough to have held 68% and 90% of "
+        "the outcomes of its last 240 projections."
     )
     return Chart(
         "Where the index is heading",
@@ -230,6 +244,7 @@ PAGE = Page(
     "Where is the economy now?",
     [
         Section("headline", headline),
+        Section("past-range", past_range),
         Section("overview-choices", choices, kind="controls"),
         Section("index", index),
         Section("news", news),

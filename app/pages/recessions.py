@@ -23,7 +23,7 @@ from ..web.widgets import card, nav_link, table
 from .charts import index_chart, snapshot_chart
 from .turns import turns_table
 
-SOURCES = {"best": "Best member", "ensemble": "Ensemble"}
+SOURCES = {"best": "Best network", "ensemble": "Average of networks"}
 FREE = "free"
 _KEYS = ("origin", "date", "horizon")
 
@@ -49,7 +49,7 @@ def _meant(given: str, known: dict[str, Recession]) -> str | None:
 
 
 def _chosen(view: View) -> tuple[str | None, Axis]:
-    """The recession picked, or None for a free range, and the window."""
+    """Return the recession picked, or None for dates of the visitor's own, and the axis to show."""
     known, year = _recessions(view), pd.DateOffset(years=1)
     key = _meant(view.text("recession") or "", known) or view.choice("recession", [*reversed(known), FREE])
     view.shown["recession"] = key
@@ -70,12 +70,13 @@ def _projections(view: View) -> tuple[Axis, Source, pd.DataFrame, str]:
     if not view.everything:
         paths, step = series.thinned(paths, axis.first, axis.last, horizon)
     origins = f"every {period}" if step == 1 else f"one {period} in {step}"
-    maker = "the ensemble" if source == "ensemble" else "the member with the lowest validation loss"
+    maker = "the ensemble's average" if source == "ensemble" else "the network that did best in validation"
     return (
         axis,
         source,
         paths,
-        f"Thin lines look {horizon} {period}{'s' * (horizon > 1)} ahead from {origins}, by {maker}.",
+        f"Thin lines are projections {horizon} {period}{'s' * (horizon > 1)} ahead, starting from "
+        f"{origins}. They come from {maker}.",
     )
 
 
@@ -87,15 +88,19 @@ def choices(view: View) -> html.Div:
     _chosen(view)
     view.number("horizon", 6, 1, HORIZON)
     options = {key: _span(view, each) for key, each in reversed(_recessions(view).items())} | {
-        FREE: "Free range"
+        FREE: "Your own dates"
     }
     return controls.bar(
         controls.menu(view, "recession", "Recession", options, clears="from\nto"),
         controls.from_and_to(view),
-        controls.menu(view, "horizon", "Horizon", {str(h): str(h) for h in range(1, HORIZON + 1)}),
+        controls.menu(
+            view,
+            "horizon",
+            f"{view.frequency.period.capitalize()}s ahead",
+            {str(h): str(h) for h in range(1, HORIZON + 1)},
+        ),
         controls.segments(view, "source", "Projections from", SOURCES),
-        controls.toggle(view, "members", "Members"),
-        controls.toggle(view, "full", "Full range"),
+        controls.chart_options(view, members="Individual networks"),
     )
 
 
@@ -108,10 +113,16 @@ def inputs(view: View) -> Chart:
     published = pd.DataFrame(view.results.arrays["published"], index=view.dates, columns=view.results.names)
     shown = published.loc[axis.first : axis.last]
     figure = over_time(series_lines(shown, view.labels), axis, UNITS)
-    how = "Each series' growth against its trend, standardised, as the model read it."
+    how = "Each series' growth less its trend, in standard deviations. These are the model's inputs."
     how += clipped(view, figure, series.farthest(shown), shown.to_numpy(), axis)
     return Chart(
-        "The data", how, figure, series.named_for(shown, "standardised"), view.source(), 340, zooms=True
+        "The series behind the index",
+        how,
+        figure,
+        series.named_for(shown, "standardised"),
+        view.source(),
+        340,
+        zooms=True,
     )
 
 
@@ -154,8 +165,8 @@ def aligned(view: View) -> Any:
         episodes | {latest: series.around(mean, still_open or view.dates[-1], year, 2 * year)}
     )
     figure = aligned_figure(frame, latest, names.get(key or ""), period)
-    how = f"The 3-{period} mean of the index around each peak."
-    how += "" if still_open else f" The latest {period}s are placed as if the newest were a peak."
+    how = f"The 3-{period} mean of the index before and after each business-cycle peak."
+    how += "" if still_open else f" The thick blue line treats the latest {period} as if it were a peak."
     how += clipped(
         view, figure, series.farthest(frame), frame.to_numpy(), Axis(-year, 2 * year, unit=period), shortest=0
     )
@@ -185,10 +196,11 @@ def depths(view: View) -> Any:
         "Lowest index",
         "Lowest in",
         "Mean index",
-        "Total loss",
+        "Sum of the index",
     ]
     how = (
-        f"From the {period} after the peak through the trough. The total loss is the index summed over them."
+        f"Each recession runs from the {period} after the peak through the trough. The sum of the index "
+        "measures the total growth lost against trend."
     )
     return card("Depth and length", table("Depth and length", header, rows), how=how) if rows else None
 
@@ -198,9 +210,10 @@ def smoothed(view: View) -> Chart | None:
     if results.probability_smoothed is None:
         return None
     both = pd.concat([results.probability_smoothed, results.probability], axis=1).loc[axis.first : axis.last]
-    figure = probability_figure(both.set_axis(["Smoothed", "One-sided"], axis=1), {}, axis)
+    figure = probability_figure(both.set_axis(["With hindsight", "Without later data"], axis=1), {}, axis)
     how = (
-        f"The smoothed probability also uses the {view.frequency.period}s that followed. We date turns by it."
+        f"The estimate with hindsight (the smoothed probability) also uses the {view.frequency.period}s "
+        "that followed. We date peaks and troughs from it."
     )
     return Chart("Recession probability, with hindsight", how, figure, both, view.source(), 280, zooms=True)
 
@@ -213,7 +226,9 @@ def turns(view: View) -> Any:
     download = html.P(
         html.A("turning_points.csv", href=view.link("api/v1/turning_points.csv")), className="how"
     )
-    return card(title, listing, download, how=f"Estimates, which later data can move. {DATING_RULE}")
+    return card(
+        title, listing, download, how=f"These are estimates, and later data can move them. {DATING_RULE}"
+    )
 
 
 PAGE = Page(

@@ -20,10 +20,10 @@ def turns_table(
     frequency: Frequency,
     first_dated: Callable[[str, pd.Timestamp], str] | None = None,
 ) -> Any:
-    """`first_dated` says when a peak or trough near a date was first seen, which adds two columns."""
+    """Return the table. `first_dated` adds two columns, on when each peak and trough was first found."""
 
     def name(day: pd.Timestamp | None) -> str:
-        return "Open" if day is None else frequency.name(day, short=True)
+        return "Not ended" if day is None else frequency.name(day, short=True)
 
     def against(day: pd.Timestamp | None, other: pd.Timestamp | None) -> str:
         if day is None or other is None:
@@ -51,6 +51,6 @@ def turns_table(
     return html.Div(
         [
             table(title, header, rows),
-            html.P("In brackets: months after the official date.", className="explain"),
+            html.P("In brackets: months after (+) or before (−) the official date.", className="explain"),
         ]
     )

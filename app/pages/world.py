@@ -1,4 +1,4 @@
-"""Where is each economy? All monitors, from their glances: no other run is opened."""
+"""Where is each economy? The page reads each monitor's stored summary, and opens no other run."""
 
 import pandas as pd
 from dash import html
@@ -14,7 +14,7 @@ from ..reports.wording import percent, signed
 from ..store.glance import Glance
 from ..store.monitors import Monitor
 from ..web import controls
-from ..web.sections import Chart, Page, Section, clipped
+from ..web.sections import Chart, Page, Section, clipped, explanation
 from ..web.view import View
 from ..web.widgets import card, nav_link, table
 
@@ -24,10 +24,24 @@ _MOST_CELLS = 12_000  # beyond which the heatmap shows quarters
 
 
 def glances(view: View) -> html.Section:
-    header = ["Monitor", "Index", "Recession probability", "Nowcast", f"Last {_SPARK_YEARS} years", "Data"]
+    header = [
+        "Economy",
+        "Activity index",
+        "Recession probability",
+        "Nowcast",
+        f"Last {_SPARK_YEARS} years",
+        "Data through",
+    ]
     rows = [_row(monitor, glance, view) for monitor, glance in view.scene.glances]
-    how = "Zero is each economy's own trend growth. Nowcasts are at an annual rate."
-    return card("The newest readings", html.Div(table("Monitors", header, rows), className="world"), how=how)
+    how = (
+        "Each row is one monitor. An index of zero is that economy's own trend growth. Nowcasts are growth "
+        "at an annual rate."
+    )
+    return card(
+        "The newest readings",
+        explanation(how, view),
+        html.Div(table("Monitors", header, rows), className="world"),
+    )
 
 
 def _row(monitor: Monitor, now: Glance | None, view: View) -> list:
@@ -45,7 +59,7 @@ def _row(monitor: Monitor, now: Glance | None, view: View) -> list:
     return [
         name,
         signed(now.indexes[-1]),
-        html.Span(f"Called, {likely}", className="wrong") if now.call else likely,
+        html.Span(f"{likely}, recession called", className="wrong") if now.call else likely,
         "–" if now.nowcast is None else [growth(now.nowcast), html.Small(QUARTERLY.name(now.quarter))],
         html.Img(
             src=sparkline(recent), alt=f"From {signed(recent.iloc[0], 1)} to {signed(recent.iloc[-1], 1)}"
@@ -59,7 +73,7 @@ def _with_runs(view: View) -> dict[str, Glance]:
 
 
 def _cycles(view: View, chosen: dict[str, Glance]) -> tuple[pd.DataFrame, Axis, str]:
-    """By month, a column a monitor; the axis; and the sources."""
+    """Return the monitors' cycles by month, with their axis and their source line."""
     cycles, span = (
         pd.DataFrame({name: each.cycle for name, each in chosen.items()}),
         view.choice("range", _RANGES, "10y"),
@@ -73,9 +87,7 @@ def _cycles(view: View, chosen: dict[str, Glance]) -> tuple[pd.DataFrame, Axis, 
 
 def choices(view: View) -> html.Div:
     view.choice("range", _RANGES, "10y")
-    return controls.bar(
-        controls.segments(view, "range", "Range", _RANGES), controls.toggle(view, "full", "Full range")
-    )
+    return controls.bar(controls.segments(view, "range", "Range", _RANGES), controls.extremes(view))
 
 
 def heatmap(view: View) -> Chart | None:
@@ -86,25 +98,21 @@ def heatmap(view: View) -> Chart | None:
     drawn = cycles.resample("QS").mean() if coarse else cycles
     rows = named_for(drawn, "index_ma3" + "_mean_of_quarter" * coarse)
     rows = rows.set_axis(span_names(rows.index, "quarter")) if coarse else rows
-    how = "The index over three months, in standard deviations. Red is growth below trend, and blue above."
+    how = "The index's 3-month mean, in standard deviations. Red is growth below trend, blue is above."
     how += " Each cell is the mean of a quarter." * coarse
     figure = heatmap_figure(drawn, axis, view.scene.narrow)
-    return Chart("Their cycles over time", how, figure, rows, source, max(130, 50 + 24 * len(chosen)))
+    return Chart("Each economy's cycle over time", how, figure, rows, source, max(130, 50 + 24 * len(chosen)))
 
 
 def _overlaid(view: View) -> list[str]:
-    """At first the monitor in view, and one other."""
+    """Return the monitors to compare: by default the one in view, and one other."""
     names = list(_with_runs(view))
     return view.several("overlay", names, sorted(names, key=lambda name: name != view.monitor.name)[:2])
 
 
 def overlay_choices(view: View) -> html.Div | None:
     every, _ = _with_runs(view), _overlaid(view)
-    return (
-        controls.toggles(view, "overlay", "Monitors to lay over each other", every)
-        if len(every) > 1
-        else None
-    )
+    return controls.toggles(view, "overlay", "Monitors to compare", every) if len(every) > 1 else None
 
 
 def overlay(view: View) -> Chart | html.Section | None:
@@ -112,14 +120,14 @@ def overlay(view: View) -> Chart | html.Section | None:
     if len(every) < 2:
         return None
     if not names:
-        return card("Laid over each other", html.P("Choose two or more monitors above."))
+        return card("Economies compared", html.P("Choose two or more monitors above."))
     cycles, axis, source = _cycles(view, {name: every[name] for name in names})
     figure, how = (
         overlay_figure(cycles, axis),
-        "The index over three months, each on its own economy's scale.",
+        "The index's 3-month mean, in each economy's own standard deviations.",
     )
     how += clipped(view, figure, farthest(cycles).dropna(), cycles.to_numpy(), axis)
-    return Chart("Laid over each other", how, figure, named_for(cycles, "index_ma3"), source, 340)
+    return Chart("Economies compared", how, figure, named_for(cycles, "index_ma3"), source, 340)
 
 
 PAGE = Page(

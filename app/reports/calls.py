@@ -1,4 +1,4 @@
-"""Which calls to show: those made in real time where a record has them, and others labelled as hindsight."""
+"""Which calls to show: those from first readings where there are any, and others labelled as hindsight."""
 
 import pandas as pd
 
@@ -7,11 +7,11 @@ from ...model.studies.backtest.scores import accuracy_ahead
 from ..store.records import Record
 from ..store.run import Run
 
-AS_MADE, IN_HINDSIGHT = "Called at the time", "Call on today's data"
+FIRST_READ, IN_HINDSIGHT = "Call on the data of the time", "Call on today's data"
 
 
-def calls_to_show(run: Run, first: pd.Series) -> tuple[dict[str, list[Call]], str]:
-    """The calls of each kind, and a sentence on which is which. `first` are the first readings."""
+def calls_to_show(run: Run, first: pd.Series, record: Record | None) -> tuple[dict[str, list[Call]], str]:
+    """Return the calls of each kind, and a sentence that tells them apart. `first` are first readings."""
     probability, name = run.results.probability, run.panel.frequency.name
     computed = [] if probability is None else calls(probability)
     if first.count() < 2:
@@ -20,21 +20,24 @@ def calls_to_show(run: Run, first: pd.Series) -> tuple[dict[str, list[Call]], st
     made = [Call(call.start, call.end or end) for call in calls(first)]
     before = [Call(call.start, min(call.end or start, start)) for call in computed if call.start < start]
     after = [Call(max(call.start, end), call.end) for call in computed if call.end is None or call.end > end]
-    words = (
-        f"The line is computed from today's data. Calls from {name(start)} to {name(end)} are those of the "
-        "real-time record."
-    )
-    return {AS_MADE: made, IN_HINDSIGHT: before + after}, words
+    replayed = record and record.first_readings(run)
+    split = None if replayed is None else replayed.index.max()
+    origin = "come from a backtest on the data of the time, and were not made then"
+    if split is None:
+        origin = "are those that this monitor made at its updates"
+    words = f"The line uses today's data. Calls from {name(start)} to {name(split or end)} {origin}."
+    words += " Later calls are this monitor's own." * (split is not None and end > split)
+    return {FIRST_READ: made, IN_HINDSIGHT: before + after}, words
 
 
 def ahead_record(record: Record, own: bool) -> str:
-    """How well the probability six months on has done. `own` says that the record is of the run's series."""
+    """Return a sentence on the six-month forecast's record. `own` says the record is of the run's series."""
     found = (
         None if record.chronology is None else accuracy_ahead(record.readings, record.chronology.indicator)
     )
     if found is None:
         return "It has no record yet."
     return (
-        f"Its record is modest: in real time{'' if own else ' on US data'} its Brier score was "
-        f"{found[0]:.3f}, against {found[1]:.3f} for a constant."
+        f"This forecast has little skill: in a backtest{'' if own else ' on US data'} its Brier score was "
+        f"{found[0]:.3f}, against {found[1]:.3f} for always giving the average probability."
     )

@@ -13,7 +13,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def feed(monitor: Monitor, link: Callable[[str], str]) -> bytes:
-    """`link` gives the full address of one of the monitor's paths."""
+    """Return the monitor's Atom feed. `link` gives the full address of one of the monitor's paths."""
     readings = monitor.readings.all()
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     _texts(

@@ -8,7 +8,7 @@ from ..store.run import Run
 
 
 def first_readings(run: Run, record: Record | None, readings: list[Reading]) -> pd.DataFrame:
-    """`index` and `probability` by date. Readings of other series than the run's do not count."""
+    """Return the first `index` and `probability` for each date, from readings of the run's own series."""
     own, replayed = own_readings(run, readings), record and record.first_readings(run)
     if record is None or replayed is None:
         return own

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...data import Panel
+from ...data.catalog import KNOWN_SERIES
 from ...data.periods import QUARTERLY, Frequency
 from ...data.prepare.screening import NEWEST, held_out_words
 from ...data.prepare.updates import last_periods
@@ -16,7 +18,7 @@ from ..store.readings import COLUMNS
 from ..store.records import Record
 from ..store.run import Run
 from .nowcast import latest_nowcast
-from .wording import age_words, all_labels, chance, joined, labels_of
+from .wording import age_words, all_labels, chance, figure, joined, labels_of, signed, unit_of
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
@@ -27,11 +29,12 @@ EARLIER_PROBABILITY = (
     "This run's recession probability comes from an earlier release, in which worse news could lower it. "
     "The next update or retrain corrects that."
 )
-_FELT = 0.02  # in log-odds
+UNITED_STATES = "United States"
+_NOTABLE_MOVE = 0.01  # the smallest change in the probability that the summary explains
 
 
 def latest(run: Run, record: Record | None) -> dict[str, Any]:
-    """`record` is a backtest of the same series, from which the likely revision is taken."""
+    """Return the newest reading as the API gives it. The revision range comes from the backtest `record`."""
     results, index = run.results, run.results.index
     newest = float(index.iloc[-1])
     effects = results.probability_effects
@@ -62,7 +65,7 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
 
 
 def newest_reading(monitor: Monitor) -> dict[str, Any]:
-    """What its active run says. All but the name are None while it has no run."""
+    """Return the monitor's name and its active run's reading, whose values are None without a run."""
     now = monitor.runs.glance()
     said = (
         (now.created, now.date, now.indexes[-1], now.probability, now.call, now.nowcast)
@@ -72,7 +75,13 @@ def newest_reading(monitor: Monitor) -> dict[str, Any]:
     return {"name": monitor.name, **dict(zip(COLUMNS, said, strict=True))}
 
 
+def is_american(panel: Panel) -> bool:
+    """Return whether every series of the index is a US series that we know."""
+    return all(spec.name in KNOWN_SERIES for spec in panel.series)
+
+
 def summary(run: Run) -> str:
+    """Return the sentences that lead the Overview: growth, the index's move and the chance of recession."""
     index, frequency = run.results.index, run.panel.frequency
     mean, change = index.iloc[-3:].mean(), index.iloc[-1] - index.iloc[-2]
     paces = (
@@ -94,29 +103,51 @@ def summary(run: Run) -> str:
     ) * (2 * len(published) <= len(run.results.names))
     return (
         f"{early}Growth was {pace} its trend over the three {frequency.period}s to "
-        f"{frequency.name(index.index[-1])}, and the index {move} in the latest {frequency.period}{cause}."
-        f"{_why(run)}"
+        f"{frequency.name(index.index[-1])}, and our activity index {move} in the latest "
+        f"{frequency.period}{cause}."
+        f"{_chance_words(run)}"
     )
 
 
-def _why(run: Run) -> str:
-    """The series that did most to raise and to lower the newest probability."""
-    results = run.results
-    if results.probability is None:
+def _chance_words(run: Run) -> str:
+    """Return a sentence on the recession probability. It explains a move of a percentage point or more."""
+    if run.results.probability is None:
         return ""
-    said = f" The recession probability is {chance(results.probability.iloc[-1])}"
-    if results.model.regimes is None:
+    before, now = run.results.probability.iloc[-2:]
+    economy = "the US" if is_american(run.panel) else "the economy"
+    said = f" The chance that {economy} is in recession is {chance(now)}"
+    if abs(now - before) < _NOTABLE_MOVE:
         return f"{said}."
-    effects = pd.Series(results.arrays["log_odds_effects"][-1], list(results.model.regimes.names))
-    labels, moves = all_labels(run.panel), {"raised": effects, "lowered": -effects}
-    causes = [
-        f"{verb} most by {labels[str(own.idxmax())]}" for verb, own in moves.items() if own.max() > _FELT
-    ]
-    return f"{said}{', ' * bool(causes)}{' and '.join(causes)}."
+    return f"{said}, {'up' if now > before else 'down'} from {chance(before)}{_cause(run, now - before)}."
+
+
+def _cause(run: Run, move: float) -> str:
+    """Return the clause that names what did most to move the probability, with that figure's change."""
+    if run.results.probability_effects is None:
+        return ""
+    shares, panel = run.results.probability_effects.iloc[-1] / move, run.panel
+    because = f", {'mostly' if shares.max() > 0.5 else 'partly'} because"
+    spec = next((each for each in panel.all_series if each.name == shares.idxmax()), None)
+    if spec is None:
+        return f"{because} of earlier {panel.frequency.period}s' figures"
+    levels = panel.all_levels[spec.name].loc[: run.results.dates[-1]]
+    before, now = levels.iloc[-2:]
+    if pd.isna(now - before):
+        return f"{because} of {spec.label}"
+    if spec.transform in ("none", "annualised"):
+        change = figure(now, levels)
+    elif "thousand" in unit_of(spec).lower():  # people count jobs and homes in ones
+        change = figure(1000 * (now - before), 1000 * levels, "+")
+    elif spec.transform == "log_diff":
+        change = f"{signed(100 * (now / before - 1), 1)}%"
+    else:
+        change = figure(now - before, levels, "+")
+    verdict = f"{because} the figure for {spec.label} was {'weak' if move > 0 else 'strong'}"
+    return f"{verdict} ({change}{' before seasonal adjustment' * spec.seasonal})"
 
 
 def data_age_days(newest: pd.Timestamp | str, frequency: Frequency) -> int:
-    """Days since the newest period ended."""
+    """Return the number of days since the newest period ended."""
     end = pd.Timestamp(newest) + pd.DateOffset(months=frequency.months)
     return (pd.Timestamp(date.today()) - end).days
 
@@ -155,7 +186,7 @@ def cautions(run: Run) -> list[Caution]:
         words = f"The data are old: they end in {frequency.name(last)}, {age_words(age)} ago."
         found.append(Caution(words, of_nowcast=True))
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
-        words = f"The weights are old: they were trained through {frequency.name(run.trained_through)}."
+        words = f"The model is old: it was trained on data through {frequency.name(run.trained_through)}."
         found.append(Caution(words, retrain))
     if run.has_earlier_probability:
         found.append(Caution(EARLIER_PROBABILITY, retrain))

@@ -31,7 +31,7 @@ def latest_nowcast(run: Run) -> dict[str, Any] | None:
 
 
 def nowcast_sentence(run: Run, rate: str = "annual") -> str:
-    """Empty where there is no nowcast."""
+    """Return the nowcast in words, or an empty string if the run has none."""
     if (table := run.results.open_nowcasts) is None or run.panel.target_spec is None:
         return ""
     (quarter, row), *following = at_rate(leading(table), rate).iterrows()
@@ -67,7 +67,7 @@ def growth(value: float, digits: int = 1) -> str:
 
 
 def path_table(run: Run, quarter: pd.Timestamp, rate: str) -> pd.DataFrame:
-    """A row a step, by stage: its `kind`, `series` and `effect`, and the nowcast and band after it."""
+    """Return the nowcast's steps by stage: `kind`, `series`, `effect`, and the nowcast and band after it."""
     steps = pd.DataFrame([step for step in run.path if pd.Timestamp(step.quarter) == quarter])
     figures, frequency = at_rate(steps[["nowcast", "lower_68", "upper_68"]], rate), run.panel.frequency
     stages = [
@@ -75,11 +75,11 @@ def path_table(run: Run, quarter: pd.Timestamp, rate: str) -> pd.DataFrame:
         for day, replayed in zip(pd.to_datetime(steps["when"]), steps["replayed"], strict=True)
     ]
     table = steps[["kind", "series"]].assign(effect=figures["nowcast"].diff().fillna(0)).join(figures)
-    return table.set_axis(pd.Index(["At the start", *stages[1:]], name="stage"))
+    return table.set_axis(pd.Index(["First estimate", *stages[1:]], name="stage"))
 
 
 def expected_levels(run: Run, quarter: pd.Timestamp) -> pd.DataFrame:
-    """The figures still to come through the quarter, as the nowcast expects them, in each series' units."""
+    """Return what the nowcast expects of the quarter's unpublished figures, in each series' own units."""
     inputs, panel = run.results.inputs, run.panel
     growths, expected = estimate_bridge(inputs).expected(inputs.every, quarter), {}
     for spec in (each for each in panel.all_series if each.name in growths):

@@ -16,12 +16,12 @@ MOST_ORIGINS = 120
 
 
 def all_growth(panel: Panel) -> pd.DataFrame:
-    """The index's series, then the supporting ones."""
+    """Return the growth of the index's series, followed by that of the supporting ones."""
     return panel.growth.join(panel.supporting, how="outer")
 
 
 def before_adjustment(panel: Panel) -> pd.DataFrame:
-    """The growth of the series that we adjust for seasons, as it would be without that."""
+    """Return the unadjusted growth of the series that we adjust for seasons."""
     adjusted = [
         replace(spec, seasonal=False) for spec in panel.all_series if spec.seasonal and spec.role != "target"
     ]
@@ -31,7 +31,7 @@ def before_adjustment(panel: Panel) -> pd.DataFrame:
 
 
 def measured(values: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """Each period as it is, as a trailing mean of three, or summed into a level."""
+    """Return the values as they are, as a trailing mean of three ("ma3"), or as a running sum ("level")."""
     return values.rolling(3).mean() if measure == "ma3" else values.cumsum() if measure == "level" else values
 
 
@@ -52,7 +52,7 @@ def span_names(dates: pd.Index, span: str) -> pd.Index:
 
 
 def coarsened(values: pd.DataFrame, periods_a_year: int) -> tuple[pd.DataFrame, str | None]:
-    """Means by quarter, year or decade if there are too many periods to draw as bars, and which it was."""
+    """Average by quarter, year or decade if there are too many bars to draw. Also return which it was."""
     if len(values) <= MOST_BARS:
         return values, None
     months = len(values) * 12 // periods_a_year
@@ -66,7 +66,7 @@ def coarsened(values: pd.DataFrame, periods_a_year: int) -> tuple[pd.DataFrame, 
 
 
 def thinned(projections: pd.DataFrame, first: object, last: object, horizon: int) -> tuple[pd.DataFrame, int]:
-    """Projections from origins in a window, and the step between origins that keeps them legible."""
+    """Return the projections that start in a window, thinned to stay legible, and the step between them."""
     inside = projections[(projections["origin"] >= first) & (projections["origin"] <= last)]
     origins = inside["origin"].unique()
     step = -(-len(origins) // MOST_ORIGINS)
@@ -74,14 +74,14 @@ def thinned(projections: pd.DataFrame, first: object, last: object, horizon: int
 
 
 def in_sample(recessions: tuple[Recession, ...], dates: pd.DatetimeIndex) -> dict[str, Recession]:
-    """The recessions that begin inside the sample, by the month of their peak."""
+    """Return the recessions that begin inside the sample, by the month of their peak."""
     return {
         each.peak.date().isoformat()[:7]: each for each in recessions if dates[0] <= each.peak < dates[-1]
     }
 
 
 def around(index: pd.Series, peak: pd.Timestamp, before: int, after: int) -> pd.Series:
-    """The index by periods since a peak."""
+    """Return the index by periods since a peak."""
     place = int(index.index.searchsorted(peak, side="right")) - 1
     offsets = pd.RangeIndex(-before, after + 1, name="since_peak")
     return index.reset_index(drop=True).reindex(offsets + place).set_axis(offsets)
@@ -95,7 +95,7 @@ def during(index: pd.Series, recession: Recession) -> pd.Series:
 def attention_shares(
     state: FloatArray, measurement: FloatArray, index: pd.Index, labels: list[str], smooth: bool
 ) -> dict[str, pd.DataFrame]:
-    """The paper's three views of attention over time."""
+    """Return the paper's three views of attention over time."""
     shares = {
         "State Attention by series": (attention.series_shares(state), labels),
         "State Attention by lag": (attention.lag_shares(state), None),
@@ -123,6 +123,6 @@ def long_matrices(matrices: dict[str, FloatArray], dates: pd.Index, names: list[
 
 
 def farthest(values: pd.DataFrame) -> pd.Series:
-    """Each row's value that lies farthest from zero."""
+    """Return each row's value that lies farthest from zero."""
     high, low = values.max(axis=1), values.min(axis=1)
     return high.where(high > -low, low)

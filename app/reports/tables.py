@@ -17,7 +17,7 @@ TABLES = (*RUN_TABLES, "readings")  # the last is a monitor's
 
 
 def index_table(run: Run) -> pd.DataFrame:
-    """Indexed by date. A column that the run does not have is empty."""
+    """Return the `index` table by date. A column that the run does not have is empty."""
     results, labels = run.results, run.panel.recessions
     probability = results.probability
     return pd.DataFrame(
@@ -38,7 +38,7 @@ def index_table(run: Run) -> pd.DataFrame:
 
 
 def table(run: Run, name: str, start: str | None = None, end: str | None = None) -> pd.DataFrame:
-    """`start` and `end` are inclusive; they select projections by origin and turning points by peak."""
+    """Return a table from `start` through `end`, which select projections by origin and turns by peak."""
     if name not in RUN_TABLES:
         raise AppError(f'There is no table "{name[:40]}". Choose from {", ".join(TABLES)}.')
     frame = index_table(run) if name == "index" else getattr(run.results, name)
@@ -62,7 +62,7 @@ def between(frame: pd.DataFrame, dates: pd.Series, start: str | None, end: str |
 
 
 def month(text: str, field: str, last: bool = False) -> pd.Timestamp:
-    """2008, 2008Q3, 2008-09 or 2008-09-15 as a month; `last` takes a year's or quarter's last."""
+    """Parse 2008, 2008Q3, 2008-09 or 2008-09-15 as a month. `last` takes a year's or quarter's last."""
     found = re.fullmatch(
         r"(\d{4})(?:-?Q([1-4])|[-/](0?[1-9]|1[0-2])(?:[-/](?:[0-2]?\d|3[01]))?)?", text.strip(), re.I
     )

@@ -42,7 +42,7 @@ class Outcome:
 
 
 def open_series(panel: Panel) -> list[SeriesSpec]:
-    """Those that can have a next figure."""
+    """Return the series that can have a next figure: those still published, but not the target."""
     recent = panel.all_levels.loc[panel.dates[-1] - _ENDED :]
     return [spec for spec in panel.all_series if spec.role != "target" and recent[spec.name].count()]
 
@@ -90,7 +90,7 @@ def what_if(run: Run, typed: Mapping[str, str], periods: Mapping[str, pd.Timesta
 
 
 def takes_changes(held: pd.Series, spec: SeriesSpec) -> bool:
-    """Where the figures themselves have signs, a sign cannot mean a change."""
+    """Return whether a signed number means a change. It cannot where the figures themselves have signs."""
     return spec.transform != "none" and bool(held.min() > 0)
 
 

@@ -51,8 +51,8 @@ def shell(site: Site, pages: Sequence[Page], leading: int) -> html.Div:
     )
     footer = [
         html.P(
-            "After Snellman, “Nonlinear Dynamic Factor Analysis With a Transformer Network” (arXiv "
-            "2601.12039)."
+            "The index follows Snellman, “Nonlinear Dynamic Factor Analysis With a Transformer Network” "
+            "(arXiv 2601.12039). Words with a dotted underline link to the glossary."
         ),
         html.P([FRED_NOTICE, " ", html.A("FRED's terms of use", href=FRED_TERMS_URL, rel="noreferrer"), "."]),
     ]

@@ -44,8 +44,20 @@ def toggle(view: View, name: str, label: str) -> html.Button:
     )
 
 
+def extremes(view: View) -> html.Button:
+    """Return the switch that stops long charts from cutting off values such as those of 2020."""
+    return toggle(view, "full", "Show extreme values")
+
+
+def chart_options(view: View, **labels: str) -> html.Details:
+    """Return rarely used switches, and `extremes`, folded behind one control. It starts open if one is on."""
+    switches = bar(*(toggle(view, name, label) for name, label in labels.items()), extremes(view))
+    in_use = any(view.switch(name) for name in (*labels, "full"))
+    return html.Details([html.Summary("Chart options"), switches], open=in_use, className="options")
+
+
 def toggles(view: View, name: str, label: str, options: Collection[str]) -> html.Div:
-    """For `View.several`, which must have been asked first."""
+    """Return a switch for each option of a list parameter. Call `View.several` for it first."""
     chosen = view.shown[name].split(",")
     buttons = [
         html.Button(
@@ -76,7 +88,7 @@ def month_box(view: View, name: str, label: str) -> html.Div:
 
 
 def text_box(view: View, name: str, label: str, place: int, hint: str, clears: str) -> html.Div:
-    """For a parameter whose name is no fit id."""
+    """Return a text box. Its id comes from `place`, since the parameter's name may not be a valid id."""
     box = dbc.Input(
         id=f"view-box-{place}", value=view.text(name) or "", placeholder=hint, size="sm", autocomplete="off"
     )
@@ -91,7 +103,7 @@ def slider(view: View, name: str, label: str, low: int, high: int, step: int = 1
 
 
 def month_slider(view: View, name: str, label: str) -> html.Div:
-    """Counts months since the year zero."""
+    """Return a slider over the sample's periods. Its value counts months since the year zero."""
     low, high, value = (
         12 * day.year + day.month - 1
         for day in (view.dates[0], view.dates[-1], pd.Timestamp(view.shown[name]))

@@ -10,11 +10,12 @@ from dash import Dash, dcc, html
 
 from ..figures.parts import WILD, Axis, clip
 from ..figures.style import Figure, themed
+from ..reports.glossary import TERMS, first_mentions
 from .site import Site
 from .view import View
 
 LONG_VIEW = 48  # periods
-CLIPPED = " The labelled values lie beyond the axis."
+CLIPPED = " Values too large for the axis are written on the chart."
 GRAPH_CONFIG: Any = {
     "displayModeBar": False,
     "showSendToCloud": False,
@@ -40,7 +41,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class Section:
-    """`build` returns a Chart, a component, or None for nothing.
+    """One part of a page. `build` returns a Chart, a component, or None for nothing.
 
     Content is redrawn when a parameter that it read changes. Controls are redrawn only when the stored
     runs do, and a form never, so that neither loses what the user is typing.
@@ -63,9 +64,23 @@ class Page:
     needs_run: bool = True
 
 
+def with_terms(words: str, view: View) -> list:
+    """Return the text with the first mention of each glossary term as a link to its meaning."""
+    style = attributes(className="term", data_nav="1")
+    return [
+        html.A(piece, href=view.link("glossary", term=term), title=TERMS[term], **style) if term else piece
+        for piece, term in first_mentions(words)
+    ]
+
+
+def explanation(words: str, view: View) -> html.P:
+    """Return the sentence under a title that says how to read a chart or table."""
+    return html.P(with_terms(words, view), className="how")
+
+
 def chart_card(section_id: str, chart: Chart, view: View) -> html.Section:
-    """The buttons are served by assets/charts.js, from /chart/<id>.csv and .json."""
-    actions = (("shown", "CSV as shown"), ("all", "CSV, all"), ("table", "Table"), ("image", "Image"))
+    """Frame a chart with its title, source and export buttons, which assets/charts.js serves."""
+    actions = (("shown", "CSV as shown"), ("all", "CSV, all dates"), ("table", "Table"), ("image", "Image"))
     buttons = [
         html.Button(
             words, className="link", **attributes(data_export=kind, aria_label=f"{words}: {chart.title}")
@@ -75,8 +90,8 @@ def chart_card(section_id: str, chart: Chart, view: View) -> html.Section:
     marks = attributes(data_chart=section_id, data_zooms=str(int(chart.zooms)), data_picks=chart.picks or "")
     return html.Section(
         [
-            html.H2(chart.title),
-            html.P(chart.how_to_read, className="how"),
+            html.H2([chart.title, view.subject and html.Span(f" · {view.subject}", className="economy")]),
+            explanation(chart.how_to_read, view),
             html.Div(
                 graph({"chart": section_id}, chart.figure, chart.height, view, chart.zooms),
                 role="img",
@@ -101,7 +116,7 @@ def clipped(
     shortest: int = LONG_VIEW,
     limit: float = WILD,
 ) -> str:
-    """Keep a wild period from flattening a long view. Returns the words that say so, if it did."""
+    """Cut extreme values off a long chart's axis, and return the sentence that says so, if any were cut."""
     wanted = not view.switch("full") and len(lead) > shortest
     return CLIPPED if wanted and clip(figure, lead, others, axis, limit, view.scene.narrow) else ""
 
@@ -116,5 +131,5 @@ def graph(graph_id: Any, figure: Figure, height: int, view: View, zooms: bool = 
 
 
 def attributes(**values: str) -> dict[str, Any]:
-    """data_chart="x" as the HTML attribute data-chart."""
+    """Return keywords as HTML attributes, so that data_chart becomes data-chart."""
     return {name.replace("_", "-"): value for name, value in values.items()}

@@ -13,15 +13,16 @@ from ...model import Results
 from ..errors import AppError, NotFoundError
 from ..figures.parts import Axis
 from ..reports.first_readings import first_readings
+from ..reports.latest import UNITED_STATES, is_american
 from ..reports.tables import month
 from ..reports.wording import bars_line, labels_of, source_line
 from ..store.glance import Glance
-from ..store.monitors import Monitor
+from ..store.monitors import MAIN, Monitor
 from ..store.records import Record
 from ..store.run import Run
 from .site import Site, query_of
 
-RANGES = {"1y": "1Y", "5y": "5Y", "10y": "10Y", "max": "Max"}
+RANGES = {"1y": "1Y", "3y": "3Y", "5y": "5Y", "10y": "10Y", "max": "Max"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Scene:
 
     @classmethod
     def of(cls, site: Site, query: Mapping[str, str], theme: str = "light", narrow: bool = False) -> "Scene":
-        """Raises for an unknown monitor, since another economy must never pass for it."""
+        """Return a query's scene. An unknown monitor is an error, so no other economy is shown for it."""
         monitor = site.monitors.get(query.get("monitor"))
         runs = monitor.runs
         try:
@@ -49,7 +50,7 @@ class Scene:
 
     @classmethod
     def at(cls, site: Site, address: dict) -> "Scene":
-        """From what the browser reports: the URL's query, its theme and whether it is narrow."""
+        """Return the scene for what the browser reports: its URL, its theme and whether it is narrow."""
         return cls.of(
             site,
             query_of(address),
@@ -77,7 +78,7 @@ class Scene:
 
 
 class View:
-    """One section's reading of the scene. It notes what it read, so it is redrawn only when that changes."""
+    """A section's access to the scene. It notes the parameters read, so only their change redraws it."""
 
     def __init__(self, scene: Scene, everything: bool = False) -> None:
         self.scene, self.site, self.monitor = scene, scene.site, scene.monitor
@@ -87,6 +88,7 @@ class View:
         self.problems: list[AppError] = []
         self.pins: dict[str, str] = {}  # parameters for the browser to add to the URL
         self.in_focus = False  # the URL is about this section, so a link opens scrolled to it
+        self.subject = ""  # the economy that the section's chart is about, for its title
 
     @property
     def run(self) -> Run:
@@ -118,7 +120,16 @@ class View:
     def dates(self) -> pd.DatetimeIndex:
         return self.results.dates
 
+    @property
+    def economy(self) -> str:
+        """The economy's name, which is the monitor's. An unnamed monitor has one only for US data."""
+        if self.monitor.name != MAIN:
+            return self.monitor.name
+        return UNITED_STATES if self.scene.run and is_american(self.panel) else ""
+
     def source(self, bars: bool = True) -> str:
+        """Return the source line for a chart of the run's data, and name their economy in its title."""
+        self.subject = self.economy
         return source_line(self.panel) + (bars_line(self.chronology.name) if bars and self.chronology else "")
 
     def link(self, path: str, **query: str) -> str:
@@ -150,7 +161,7 @@ class View:
         self.problems.append(NotFoundError(words))
 
     def several(self, name: str, options: Collection[str], default: Sequence[str]) -> list[str]:
-        """Those of the options that the URL lists, with commas between."""
+        """Return the options that the URL lists, separated by commas."""
         given = self.text(name)
         chosen = list(default) if given is None else [each for each in options if each in given.split(",")]
         self.shown[name] = ",".join(chosen)
@@ -166,7 +177,7 @@ class View:
         return value
 
     def period(self, name: str, default: pd.Timestamp, last: bool = False) -> pd.Timestamp:
-        """The period of the sample that holds the month given, or the nearest one."""
+        """Return the period that contains the URL's month, or the nearest one in the sample."""
         wanted = default
         try:
             wanted = month(given, f'"{name}" date', last) if (given := self.text(name)) else default
@@ -184,7 +195,7 @@ class View:
         return Axis.shaded(first, last, self.chronology, self.frequency)
 
     def between(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
-        """The URL's from and to, with these as their defaults."""
+        """Return the axis between the URL's `from` and `to`, which default to `first` and `last`."""
         dates = self.dates
         if self.everything:
             return self.axis(dates[0], dates[-1])

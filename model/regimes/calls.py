@@ -7,8 +7,8 @@ import pandas as pd
 
 SURE, LIKELY, OVER = 0.8, 0.5, 0.2
 CALL_RULE = (
-    f"A call starts with one reading of {SURE:.0%} or more, or two in a row of {LIKELY:.0%} or more. "
-    f"It ends with two in a row below {OVER:.0%}."
+    f"A recession call starts when the probability reaches {SURE:.0%}, or is {LIKELY:.0%} or more twice in "
+    f"a row. It ends when the probability is below {OVER:.0%} twice in a row."
 )
 
 
@@ -35,12 +35,12 @@ def calls(readings: pd.Series) -> list[Call]:
 
 
 def open_call(readings: pd.Series) -> Call | None:
-    """The one that stands after the last reading."""
+    """Return the call that is still in force after the last reading, if there is one."""
     return next((call for call in calls(readings) if call.end is None), None)
 
 
 def in_call(readings: pd.Series) -> pd.Series:
-    """1 from the reading that starts a call until the one that ends it."""
+    """Return 1 from the reading that starts a call until the one that ends it, and 0 elsewhere."""
     inside = pd.Series(0, index=readings.index, name="call")
     for call in calls(readings):
         started = readings.index >= call.start

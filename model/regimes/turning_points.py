@@ -8,14 +8,14 @@ from ..inputs import months_a_period
 SHORTEST_MONTHS = 5  # of a recession, and of the expansion between two
 SURE = 0.95  # a shorter fall counts if it is this certain, as that of 2020 was
 DATING_RULE = (
-    f"A recession is a stretch in which the smoothed probability is 50% or more, for at least "
-    f"{SHORTEST_MONTHS} months or else reaching {SURE:.0%}. Two that are less than "
-    f"{SHORTEST_MONTHS} months apart are one."
+    "We date a recession where the probability, estimated with hindsight, stays at 50% or more for "
+    f"{SHORTEST_MONTHS} months or reaches {SURE:.0%}. Two recessions less than {SHORTEST_MONTHS} months "
+    "apart count as one."
 )
 
 
 def turning_points(smoothed: pd.Series) -> pd.DataFrame:
-    """`peak` is the last month before each recession and `trough` its last, or NaT while it lasts."""
+    """Return each recession's `peak`, the month before it, and `trough`, its last month or NaT."""
     dates, step = pd.DatetimeIndex(smoothed.index), months_a_period(smoothed.index)
     edges = np.flatnonzero(np.diff((smoothed >= 0.5).to_numpy(int), prepend=0, append=0))
     spans: list[list[int]] = []

@@ -20,17 +20,17 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     tab.sees("Coincident index of economic activity")
     shipped = tab.settled().line("index", "Transformer")
     other.open("model").sees("This run came with the package")
-    other.fill({"Epochs": 1000, "Members": 5, "Lags": 3})
+    other.fill({"Epochs": 1000, "Networks": 5, "Lags": 3})
     other.press("Retrain")
     expect(tab.page.locator("#job-progress")).to_be_visible()
     other.press("Cancel").sees("Training cancelled")
 
-    other.fill({"Members": "lots"})
+    other.fill({"Networks": "lots"})
     other.sees("Must be a whole number from 1 to 200")
-    other.press("Retrain").sees("Correct these first: Members", "#retrain-feedback")
-    other.fill({"Members": 200, "Epochs": 5000, "Lags": 9})
+    other.press("Retrain").sees("Correct these first: Networks", "#retrain-feedback")
+    other.fill({"Networks": 200, "Epochs": 5000, "Lags": 9})
     other.press("Retrain").sees("the limit is 24 hours", "#retrain-feedback")
-    other.fill({"Members": 3, "Epochs": 30, "Lags": 3})
+    other.fill({"Networks": 3, "Epochs": 30, "Lags": 3})
     other.press("Retrain").sees("Training now")
     other.page.reload()
     expect(other.page.locator("#job-progress")).to_have_attribute("value", re.compile(r"^[1-9]"))
@@ -48,7 +48,7 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     other.fill({"Lags": 3})
     other.choose("Start from", "The active run's weights").press("Retrain")
     other.sees("the settings that shaped its weights: members=3", "#retrain-feedback")
-    other.fill({"Members": 3})
+    other.fill({"Networks": 3})
     other.press("Retrain").sees("went on from the weights of")
 
 
@@ -141,7 +141,7 @@ def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, r
     assert tab.settled().page.locator(".notice.danger:visible").count() == 0
 
     tab.open("lab").sees("No experiment yet")
-    tab.fill({"Members": 1, "Epochs": 2, "Seed": 3})
+    tab.fill({"Networks": 1, "Epochs": 2, "Seed": 3})
     tab.press("Run the experiment").sees("process 6, seed 3")
     exported = pd.read_csv(tab.settled().export("estimates", "all"), index_col="period")
     assert tab.line("estimates", "Transformer").to_numpy() == pytest.approx(
@@ -179,7 +179,7 @@ def test_behind_nginx_under_a_prefix_with_a_password(serve, visit, held, home, t
     tab.press("Unlock").enter("Password", "guess").sees("not the password")
     tab.enter("Password", "open sesame")
     expect(tab.page.locator("#retrain")).to_be_enabled()
-    tab.fill({"Members": 1, "Epochs": 1})
+    tab.fill({"Networks": 1, "Epochs": 1})
     tab.press("Retrain").sees("Training finished")
 
 

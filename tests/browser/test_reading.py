@@ -21,17 +21,18 @@ def test_the_overview_draws_the_exported_index_and_the_back_button_restores_a_vi
     tab = visit(shared_server.url).open()
     index, parts = tab.api("index"), tab.api("contributions")
     tab.sees(signed(index["index"].iloc[-1]), ".tile.ours")
-    tab.sees("Not yet published, and filled in: Sales")
+    tab.sees("There is no figure yet for Sales in July 2026, so the model estimates it")
     box = tab.page.locator("[data-chart=index] .js-plotly-plot").bounding_box()
     assert box["y"] + box["height"] <= 900
-    assert_drawn(tab.line("index", "Transformer"), index["index"], 120)
+    assert_drawn(tab.line("index", "Transformer"), index["index"], 36)
     assert_drawn(tab.line("index", "Provisional"), index["index"], 1)
-    assert_drawn(tab.line("contributions", "Sales"), parts["CMRMTSPL"], 121)
-    assert_drawn(tab.line("probability", "Probability"), index["probability"], 121)
+    assert_drawn(tab.line("contributions", "Sales"), parts["CMRMTSPL"], 37)
+    assert_drawn(tab.line("probability", "Probability"), index["probability"], 37)
 
-    tab.press("Max").press("3-month mean").press("Members")
+    tab.page.get_by_text("Chart options").click()
+    tab.press("Max").press("3-month mean").press("Individual networks")
     assert_drawn(tab.line("index", "Transformer"), index["index_ma3"], len(index) - 3)
-    assert len(tab.line("index", "Members")) == 3 * (len(index) - 2)
+    assert len(tab.line("index", "Individual networks")) == 3 * (len(index) - 2)
     assert tab.page.locator("[data-chart=index] .shapelayer path").count() == 8
     tab.enter("From", "2007").enter("To", "2009-06")
     assert_drawn(tab.line("index", "Transformer"), index["index_ma3"], 30)
@@ -43,9 +44,9 @@ def test_the_overview_draws_the_exported_index_and_the_back_button_restores_a_vi
 
     for _ in range(5):
         tab.page.go_back()
-    expect(tab.page.get_by_role("button", name="10Y")).to_have_attribute("aria-pressed", "true")
-    expect(tab.field("From")).to_have_value("2016-07")
-    assert_drawn(tab.settled().line("index", "Kalman"), index["kalman"], 121)
+    expect(tab.page.get_by_role("button", name="3Y")).to_have_attribute("aria-pressed", "true")
+    expect(tab.field("From")).to_have_value("2023-07")
+    assert_drawn(tab.settled().line("index", "Kalman"), index["kalman"], 37)
 
 
 def test_a_chart_offers_a_table_and_an_image_zooms_by_dragging_and_explains_a_bad_date(visit, shared_server):
@@ -67,7 +68,7 @@ def test_a_chart_offers_a_table_and_an_image_zooms_by_dragging_and_explains_a_ba
 def test_the_recessions_page_draws_the_exported_projections(visit, shared_server):
     tab = visit(shared_server.url).open("recessions")
     assert tab.field("Recession").locator("option:not([hidden])").count() == 8 + 1
-    tab.choose("Recession", "Jul 1990 – Mar 1991").choose("Horizon", "20").press("Ensemble")
+    tab.choose("Recession", "Jul 1990 – Mar 1991").choose("Months ahead", "20").press("Average of networks")
     tab.sees("Attention in August 1990")
     exported = tab.api("projections", "origin").loc["1989-07-01":"1992-03-01"]
     drawn = np.array(tab.traces("projections")[0]["y"], dtype=float).reshape(33, 22)
@@ -99,12 +100,12 @@ def test_the_attention_page_follows_a_click_and_the_keyboard(visit, shared_serve
     sales = weights.loc["state"].query("series == 'CMRMTSPL'").groupby("date")["weight"].sum()
     assert_drawn(tab.press("Lines").line("timeline", "Sales"), sales, 13)
     assert tab.press("Smoothed").line("timeline", "Sales").std() < sales["2008":"2009"].std()
-    tab.choose("Head", "Head 2").sees(", head 2")
+    tab.choose("Attention head", "Head 2").sees(", head 2")
 
 
 def test_the_record_page_is_full_at_first_and_says_that_the_settings_differ(visit, shared_server):
     tab = visit(shared_server.url).open("record")
-    tab.sees("settings differ from this backtest's: it has Members 3, Epochs 4")
+    tab.sees("settings differ from this backtest's: it has Networks 3, Epochs 4")
     tab.sees("Dec 2008")
     drawn = tab.line("record-probability", "Cyclescope").to_numpy()
     assert drawn == pytest.approx(shipped_record().readings["probability"].to_numpy(), abs=1e-4)

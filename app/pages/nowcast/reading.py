@@ -25,7 +25,7 @@ from ...reports.series import named_for
 from ...reports.what_if import takes_changes
 from ...reports.wording import all_labels, figure, signed, unit_of
 from ...web import controls
-from ...web.sections import Chart, clipped
+from ...web.sections import Chart, clipped, with_terms
 from ...web.view import View
 from ...web.widgets import card, caution_spans, nav_link, table, tile
 
@@ -59,10 +59,10 @@ def headline(view: View) -> html.Section:
     old = caution_spans((each for each in cautions(view.run) if each.of_nowcast), view)
     return html.Section(
         [
-            html.P(nowcast_sentence(view.run, rate), className="summary"),
+            html.P(with_terms(nowcast_sentence(view.run, rate), view), className="summary"),
             html.Div([*tiles, tile(QUARTERLY.name(last), growth(value), "Published")], className="tiles"),
             html.P(
-                [*old, " ", nav_link("How it has done in real time", view.link("record"))], className="how"
+                [*old, " ", nav_link("How accurate past nowcasts were", view.link("record"))], className="how"
             ),
         ],
         className="card-plain",
@@ -71,9 +71,10 @@ def headline(view: View) -> html.Section:
 
 def _how_to_add(view: View) -> html.Section:
     if spec := view.panel.target_spec:
-        words = f"{spec.label} and the series have under {FEWEST_QUARTERS} ordinary quarters in common"
+        words = f"{spec.label} and the series have under {FEWEST_QUARTERS} quarters in common"
         return card(
-            "No nowcast yet", html.P(f"{words}, or the series end long before it. Import more figures.")
+            "No nowcast yet",
+            html.P(f"{words} (extreme ones aside), or the series end long before it. Import more figures."),
         )
     steps = [
         [
@@ -111,11 +112,12 @@ def path(view: View) -> Chart:
     steps = path_table(view.run, quarter, rate)
     first, last = steps["nowcast"].iloc[[0, -1]].round(2)
     how = (
-        f"From {growth(first, 2)} to {growth(last, 2)}. The bars add up to that change, "
-        f"{signed(last - first)} points. A figure moves it by how far it differs from what was expected."
+        f"The nowcast went from {growth(first, 2)} to {growth(last, 2)}, and the bars add up to that change "
+        f"of {signed(last - first)} points. A new figure moves it only if it differs from what the model "
+        "expected."
     )
     how += " Hatched bars are revisions." * bool((steps["kind"] == "revision").any())
-    how += " Stages named by their data are a replay of today's figures." * any(
+    how += " Steps labelled “data” are reconstructed from today's figures." * any(
         "data" in each for each in steps.index
     )
     drawn = path_figure(steps, all_labels(view.panel), _UNITS[rate])
@@ -141,17 +143,20 @@ def to_come(view: View) -> html.Section:
         cells = [
             [figure(own[day], held), html.Small(changes[day] * takes_changes(held, spec))]
             if day in own
-            else html.Span(f"Out: {figure(held[day], held)}" if day in held else "", className="how")
+            else html.Span(f"Published: {figure(held[day], held)}" if day in held else "", className="how")
             for day in periods
         ]
         rows.append([[spec.label, html.Div(unit_of(spec), className="source")], *cells])
     header = ["Series", *(frequency.name(day, short=True) for day in periods)]
-    how = "What the model expects of each, with its change. A figure moves the nowcast if it surprises."
+    how = (
+        "The figure that the model expects for each release, and in small type its change on the period "
+        "before. Only a surprise moves the nowcast."
+    )
     return card(title, table(title, header, rows), how=how)
 
 
 def growth_choices(view: View) -> html.Div:
-    return controls.bar(*controls.window(view), controls.toggle(view, "full", "Full range"))
+    return controls.bar(*controls.window(view), controls.extremes(view))
 
 
 def monthly_growth(view: View) -> Chart:
@@ -169,7 +174,7 @@ def monthly_growth(view: View) -> Chart:
     limit = at_rate(_WILD * float(target.abs().quantile(0.9)), rate)
     shown = at_rate(both.loc[axis.first : axis.last], rate).rename_axis("date")
     drawn = growth_figure(shown["index"], shown["published"].dropna(), spec.label, axis, _UNITS[rate])
-    how = "The line is growth over each three months, by the index alone. A bar stands at its quarter's end."
+    how = "The line is the three-month growth that the index alone implies. Bars are the published quarters."
     how += clipped(view, drawn, shown["published"].dropna(), shown.to_numpy(), axis, 16, limit)
     rows = named_for(shown, f"as_growth_{_SUFFIXES[rate] or 'annualised'}")
     return Chart(f"The index in the units of {spec.label}", how, drawn, rows, view.source(), zooms=True)

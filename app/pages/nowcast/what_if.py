@@ -33,8 +33,8 @@ def boxes(view: View) -> html.Section:
         label = f"{spec.label}, {following}"
         fields.append(controls.text_box(view, PREFIX + spec.name, label, place, hint, PERIOD + spec.name))
     how = (
-        "Type a series' next figure and press Enter. With a sign it is a change, like −50,000 for payrolls "
-        "or +0.3%. Nothing stored changes."
+        "Type a series' next figure and press Enter. Start with a sign to give a change, such as −50,000 "
+        "for payrolls or +0.3%. Your stored data are not changed."
     )
     return card("What if", html.Div(fields, className="fields narrow"), how=how)
 
@@ -44,10 +44,16 @@ def outcome(view: View) -> html.Section:
     view.shown |= {PREFIX + name: view.text(PREFIX + name) or "" for name in specs}
     typed = tuple((name, text) for name in specs if (text := view.shown[PREFIX + name]).strip("; "))
     for name in (each for each in view.scene.query if each.startswith(PREFIX) and each not in view.shown):
-        view.problems.append(AppError(f'There is no series "{name.removeprefix(PREFIX)[:70]}" to suppose.'))
+        view.problems.append(
+            AppError(f'There is no series "{name.removeprefix(PREFIX)[:70]}" for a what-if.')
+        )
     if not typed:
         return card(
-            _TITLE, html.P("The index, the probability and the nowcast appear here.", className="how")
+            _TITLE,
+            html.P(
+                "Type a figure to see the index, recession probability and nowcast that it implies.",
+                className="how",
+            ),
         )
     rate, clear, view.in_focus = view.choice("rate", RATES), nav_link("Clear", view.link("nowcast")), True
     try:
@@ -69,14 +75,15 @@ def outcome(view: View) -> html.Section:
     if not found.figures:
         return card(_TITLE, *overtaken, html.P(clear))
     filled = (
-        f"No series of the index has a figure for {name(found.results.dates[-1])}, so they are taken as "
-        f"expected. Until one has, an update keeps the index and the probability at {name(view.dates[-1])}."
+        f"None of the index's own series has a figure for {name(found.results.dates[-1])}, so the model "
+        "uses its forecasts of them. A real update would keep the index and the probability at "
+        f"{name(view.dates[-1])} until one of them is published."
     )
     earlier = " Both probabilities are from the corrected model." * view.run.has_earlier_probability
     return card(
         _TITLE,
         *overtaken,
-        table(_TITLE, ["Reading", "Now", "If so"], _rows(view, found, rate)),
+        table(_TITLE, ["Estimate", "Now", "With your figures"], _rows(view, found, rate)),
         html.Ul([_understood(each, view) for each in found.figures], className="how"),
         html.P([filled * found.filled, earlier, " ", clear], className="how"),
     )
@@ -103,8 +110,10 @@ def _rows(view: View, found: Outcome, rate: str) -> list[list]:
     if chances := [each.probability for each in both if each.probability is not None]:
         rows.append(["Recession probability", *cells([percent(each.iloc[-1]) for each in chances], dates)])
         stands, would = (open_call(each) is not None for each in chances)
-        verdict = [["None would start", "One would start"], ["It would end", "It would stand"]][stands][would]
-        rows.append(["Recession call", html.B("One stands" if stands else "None"), html.B(verdict)])
+        verdict = [["None would start", "One would start"], ["It would end", "It would continue"]][stands][
+            would
+        ]
+        rows.append(["Recession call", html.B("In force" if stands else "None"), html.B(verdict)])
     before, after = (each.open_nowcasts for each in both)
     if before is not None and after is not None:
         for quarter in after.index[after.index >= leading(before.index)[0]]:
@@ -117,7 +126,9 @@ def _rows(view: View, found: Outcome, rate: str) -> list[list]:
 def _overtaken(spec: SeriesSpec, day: pd.Timestamp, view: View) -> html.Div:
     held = view.panel.all_levels[spec.name].dropna()
     came = f" The published figure is {figure(held[day], held)}." if day in held.index else ""
-    words = f"This link supposes {spec.label} in {view.frequency.name(day)}, which is past, so it is unused."
+    words = (
+        f"This link's figure for {spec.label} in {view.frequency.name(day)} is ignored: that period is past."
+    )
     return notice(words + came, "warning")
 
 

@@ -9,10 +9,12 @@ from dash import html
 
 from ....data.periods import MONTHLY
 from ...figures.parts import Axis
+from ...reports.latest import UNITED_STATES
 from ...reports.wording import bars_line, differences_words, joined
 from ...store.nowcast_records import NowcastRecord
 from ...store.records import SHIPPED, Record
 from ...web import controls
+from ...web.sections import with_terms
 from ...web.view import View
 from ...web.widgets import card, notice
 
@@ -37,6 +39,7 @@ def chosen(view: View) -> Record:
     """Return the backtest on show, for a section that is wrapped in `with_record`."""
     record = _picked(view)
     assert record is not None
+    view.subject = UNITED_STATES if record.id == SHIPPED else view.economy * (record is view.scene.record)
     return record
 
 
@@ -45,12 +48,12 @@ def with_record(build: Callable[[View], Any]) -> Callable[[View], Any]:
     return lambda view: None if _picked(view) is None else build(view)
 
 
-def scored(build: Callable[[Record, pd.Series], Any]) -> Callable[[View], Any]:
-    """A section that exists only where there is a probability to score."""
+def scored(build: Callable[[View, Record, pd.Series], Any]) -> Callable[[View], Any]:
+    """Return a section that is left out unless there are recession dates to score the probability on."""
 
     def section(view: View) -> Any:
         record = _picked(view)
-        return None if record is None or record.labels is None else build(record, record.labels)
+        return None if record is None or record.labels is None else build(view, chosen(view), record.labels)
 
     return section
 
@@ -69,14 +72,14 @@ def source_of(record: Record, bars: bool = True) -> str:
 
 def choices(view: View) -> html.Div:
     _picked(view)
-    none = {} if view.scene.record or not view.scene.run else {NONE: "None of these data yet"}
+    none = {} if view.scene.record or not view.scene.run else {NONE: "None for these data yet"}
     menu = controls.menu(
         view, "backtest", "Backtest", none | {r.id: label(r.id, r) for r in view.scene.records}
     )
     return controls.bar(
         menu,
-        controls.segments(view, "model", "Readings of", MODELS),
-        controls.toggle(view, "full", "Full range"),
+        controls.segments(view, "model", "Show revisions of", MODELS),
+        controls.extremes(view),
     )
 
 
@@ -91,13 +94,16 @@ def about(view: View) -> html.Section:
         return card("No record yet", html.P(words, className="summary"), *problems)
     vintages = record.readings["vintage"]
     words = (
-        f"{len(vintages)} vintages, from {name(vintages.min())} to {name(vintages.max())}. Each reading "
-        "is the newest of its "
-        "vintage, from a model retrained yearly on the data and recession dates published by then."
+        f"This backtest replays {len(vintages)} vintages, from {name(vintages.min())} to "
+        f"{name(vintages.max())}. A vintage is the data as they stood in that month. From each we keep the "
+        "model's estimate for the latest period, its first reading. The model is retrained every year, on "
+        "the data and recession dates published by then."
     )
     if record.panel and (supporting := record.panel.in_role("supporting")):
         also = joined([each.label for each in supporting])
-        words += f" The probability also reads {also}, where a vintage has them."
+        words += f" The probability also uses {also}, where a vintage has them."
+    if record.id == SHIPPED:
+        words += " The method was designed with these years in view, so expect it to do less well in future."
     cautions = view.monitor.records.problems()
     if not record.real_time:
         cautions.append(
@@ -107,7 +113,7 @@ def about(view: View) -> html.Section:
     if run and not record.is_of(run):
         read = f"the US series {joined(record.series)}" if record.id == SHIPPED else joined(record.series)
         cautions.append(
-            f"This backtest read {read}, which are not the active run's data. To test those, run your own "
+            f"This backtest used {read}, which are not the active run's data. To test those, run your own "
             "backtest, at the bottom of the page."
         )
     if run and (different := differences_words(run.results.settings, record.settings)):
@@ -119,7 +125,7 @@ def about(view: View) -> html.Section:
     command = html.P(["Made with ", html.Code(record.command)], className="source")
     return card(
         "The test",
-        html.P(words, className="summary"),
+        html.P(with_terms(words, view), className="summary"),
         *(notice(each, "warning") for each in cautions),
         command,
     )

@@ -9,7 +9,7 @@ from ...figures.index import UNITS
 from ...figures.parts import line, over_time
 from ...figures.style import INDEX, KALMAN, series_colour
 from ...reports.wording import signed
-from ...web.sections import Chart, clipped
+from ...web.sections import Chart, clipped, explanation
 from ...web.view import View
 from ...web.widgets import card, table
 from .choice import MODELS, axis_of, chosen, number, source_of
@@ -25,7 +25,7 @@ def readings(view: View) -> Chart:
     ]
     figure = over_time(traces, axis, UNITS)
     gap = (both[model] - both[f"final_{model}"]).abs().mean()
-    how = f"Revised data and retraining later moved a first reading by {gap:.2f} on average."
+    how = f"Data revisions and retraining later changed a first reading by {gap:.2f} on average."
     how += clipped(view, figure, both[model].groupby("date").last(), both.to_numpy(), axis)
     rows = both.set_axis([f"{model}_first_read", f"{model}_last_vintage"], axis=1)
     rows["vintage"] = record.readings["vintage"].to_numpy()
@@ -40,7 +40,7 @@ def coverage(view: View) -> html.Section:
         [name, *(number(share, ".0%") for share in each)]
         for name, each in [*shares.iterrows(), ("All", shares.mean())]
     ]
-    how = "The share of outcomes, as today's data have them, that fell inside the bands drawn at the time."
+    how = "How often the index, as we estimate it today, fell inside the bands of the backtest's projections."
     return card(
         "Did the bands hold?",
         table("Band coverage", ["Periods ahead", "68% band", "90% band"], rows),
@@ -59,13 +59,14 @@ def forecasts(view: View) -> html.Section:
         for name, each in scores.forecast_comparison(chosen(view).readings).iterrows()
     ]
     how = (
-        "Mean absolute error for the next period, over all series, in units of each one's mean deviation. "
-        "A negative Diebold-Mariano statistic favours the Transformer."
+        "Mean absolute error in forecasting each series one period ahead, divided by that series' mean "
+        "absolute deviation and averaged. The Diebold-Mariano test compares each rival with the "
+        "Transformer; a negative statistic favours the Transformer."
     )
     return card(
         "Forecast errors",
-        table("Forecast errors", ["Forecast", "Error", "Diebold-Mariano", "p-value"], rows),
-        how=how,
+        explanation(how, view),
+        table("Forecast errors", ["Forecast by", "Error", "Diebold-Mariano", "p-value"], rows),
     )
 
 
@@ -74,6 +75,13 @@ def projections(view: View) -> html.Section | None:
     rows = [
         [step, signed(each["bias"]), number(each["against_zero"], ".2f")] for step, each in found.iterrows()
     ]
-    header = ["Periods ahead", "Mean error", "RMSE ÷ that of “back to trend”"]
-    how = "Below 1, a projection beat always saying zero. Outcomes beyond ±5, as in 2020, are left out."
-    return card("Projections", table("Projections", header, rows), how=how) if rows else None
+    header = ["Periods ahead", "Mean error", "Relative RMSE"]
+    how = (
+        "A relative RMSE below 1 means that the projections beat always forecasting trend growth. Outcomes "
+        "beyond ±5, as in 2020, are left out."
+    )
+    return (
+        card("Projection errors", explanation(how, view), table("Projections", header, rows))
+        if rows
+        else None
+    )

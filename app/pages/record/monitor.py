@@ -23,11 +23,11 @@ def readings(view: View) -> html.Section | None:
                 view.frequency.name(each.date, short=True),
                 signed(each.index),
                 "–" if today is None else signed(today),
-                "–" if each.probability is None else "Called, " * bool(each.call) + percent(each.probability),
+                "–" if each.probability is None else percent(each.probability) + ", called" * bool(each.call),
                 "–" if each.nowcast is None else growth(each.nowcast),
             ]
         )
-    header = ["Said on", "For", "Index", "Today's estimate", "Probability", "Nowcast"]
+    header = ["Published on", "For", "Index then", "Index today", "Recession probability", "Nowcast"]
     title, link = (
         "What this monitor said at each update",
         html.A("readings.csv", href=view.link("api/v1/readings.csv")),
@@ -38,5 +38,5 @@ def readings(view: View) -> html.Section | None:
         html.P(
             [f"All {len(said)} are in " if len(said) > _SHOWN else "Download ", link, "."], className="how"
         ),
-        how=f"The readings of {view.monitor.name}, whichever backtest is shown. They are never rewritten.",
+        how="These were recorded at the time and are never rewritten. They are not part of any backtest.",
     )

@@ -11,7 +11,7 @@ from ...figures.parts import Axis
 from ...store.nowcast_records import NowcastRecord, best_nowcast_record, nowcast_records
 from ...store.records import SHIPPED
 from ...web import controls
-from ...web.sections import Chart, clipped
+from ...web.sections import Chart, clipped, explanation
 from ...web.view import View
 from ...web.widgets import card, notice, table
 from .choice import NONE, label, number
@@ -52,6 +52,7 @@ def nowcasts(view: View) -> Chart | None:
     figures = shown.drop(columns="vintage").to_numpy()
     how += clipped(view, figure, actual, figures, axis, 12, 3 * float(actual.abs().quantile(0.9)))
     origin = "historical vintages" if record.real_time else "today's data, replayed in pseudo real time"
+    view.subject = view.economy * own
     title = "The nowcast" if own else f"The nowcast of {label_of(str(record.target.name))}"
     return Chart(
         f"{title} against first releases", how, figure, shown, f"Source: Cyclescope's backtest on {origin}."
@@ -74,20 +75,22 @@ def errors(view: View) -> html.Section | None:
         "Quarters",
         "Made at the end of",
         "RMSE",
-        "Ten-year mean's RMSE",
+        "RMSE of a ten-year average",
         "In the 68% band",
         "In the 90% band",
     ]
-    how = "In annualised points, against the first release." + f" {_PANDEMIC} is in the chart alone." * bool(
-        spans
+    how = (
+        "The RMSE is against the first official figure, in percentage points at an annual rate. The "
+        "benchmark always forecasts the last ten years' average growth."
     )
+    how += f" {_PANDEMIC} is left out here, and shown in the chart." * bool(spans)
     other = f"This record is of {record.target.name}, which is not what the active run nowcasts."
     return card(
         "Nowcast errors",
+        explanation(how, view),
         None if own or view.scene.run is None else notice(other, "warning"),
         table("Nowcast errors", header, rows, numbers_from=2),
         html.P(["Made with ", html.Code(record.command)], className="source"),
-        how=how,
     )
 
 

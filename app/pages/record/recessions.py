@@ -16,7 +16,7 @@ from ...figures.training import calibration_figure
 from ...reports.calls import ahead_record
 from ...reports.wording import signed
 from ...store.records import SHIPPED, Record, shipped_world
-from ...web.sections import Chart
+from ...web.sections import Chart, explanation
 from ...web.view import View
 from ...web.widgets import card, table
 from ..turns import turns_table
@@ -24,7 +24,7 @@ from .choice import axis_of, chosen, number, source_of
 
 
 def _pair(record: Record) -> dict[str, str]:
-    """Ours and its plainest rival on the same series, for the charts."""
+    """Return the two probabilities that the charts show: ours, and the Kalman logit on the same series."""
     models = scores.models_of(record.readings)
     return dict([each for each in models.items() if each[1] == "probability" or "kalman" in each[1]][:2])
 
@@ -41,7 +41,7 @@ def _timeliness(record: Record, column: str) -> tuple[list[dict], list]:
 
 
 def probability(view: View) -> Chart | None:
-    """The monitor's own readings carry on the backtest that they belong with."""
+    """Return the chart of the backtest's probabilities, continued by the monitor's own if they match."""
     if (record := chosen(view)).labels is None:
         return None
     by_date, models, axis = record.readings.set_index("date"), _pair(record), axis_of(record)
@@ -49,13 +49,14 @@ def probability(view: View) -> Chart | None:
     first = view.scene.first_readings["probability"] if record is view.scene.record else said
     if len(since := first[first.index > axis.last]):
         said, axis = pd.concat([said, since]), replace(axis, last=since.index[-1])
-    figure = probability_figure(both, {"Our call": calls(said)}, axis)
-    figure["data"] += [first_read(since) | {"name": "This monitor, since"}] * bool(len(since))
+    figure = probability_figure(both, {"Recession call": calls(said)}, axis)
+    figure["data"] += [first_read(since) | {"name": "This monitor's later readings"}] * bool(len(since))
+    how = f"Each point uses only the data of its time. The Kalman line is a linear benchmark. {CALL_RULE}"
     rows = record.readings.filter(COLUMNS + LATER_COLUMNS)
-    return Chart("Recession probability, as first read", CALL_RULE, figure, rows, source_of(record))
+    return Chart("First readings of the recession probability", how, figure, rows, source_of(record))
 
 
-def timing(record: Record, _labels: pd.Series) -> html.Section:
+def timing(view: View, record: Record, _labels: pd.Series) -> html.Section:
     assert record.chronology is not None
     by_peak, rows = {each.peak: each for each in record.chronology.recessions}, []
     found, false = _timeliness(record, "probability")
@@ -68,21 +69,34 @@ def timing(record: Record, _labels: pd.Series) -> html.Section:
                 "None" if first is None else f"{record.frequency.name(first, True)} data",
                 _month(call and call.start, f"Too early: {_month(early[0].start)}" if early else "Missed"),
                 _month(dated.peak_announced, "–"),
-                _month(call.end, "Open") if call else "",
+                _month(call.end, "Not ended") if call else "",
                 _month(dated.trough_announced, "–"),
             ]
         )
-    header = ["Recession", "First above 50%", "Called", "Peak announced", "Call ended", "Trough announced"]
+    header = [
+        "Recession",
+        "First above 50%",
+        "Call started",
+        "Peak announced",
+        "Call ended",
+        "Trough announced",
+    ]
     spans = [f"{_month(call.start)} to {_month(call.end, 'now')}" for call in false]
     alarms = html.P([html.B("False alarms: "), "; ".join(spans) or "none", "."], className="mb-1")
     how = (
-        "A call is dated by the vintage that made it. It is a false alarm if it starts more than three "
-        f"months before a peak or after a trough. This sample holds only {len(rows)} recessions."
+        "A recession call is dated by the vintage in which the backtest makes it. It is a false alarm if "
+        "it starts more than three months before a peak or after a trough. This sample holds only "
+        f"{len(rows)} recessions."
     )
-    return card("Calls against the official announcements", table("Calls", header, rows), alarms, how=how)
+    return card(
+        "Calls against the official announcements",
+        explanation(how, view),
+        table("Calls", header, rows),
+        alarms,
+    )
 
 
-def accuracy(record: Record, labels: pd.Series) -> html.Section:
+def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section:
     models, rows = scores.models_of(record.readings), []
     for name, each in scores.accuracy(record.readings, labels).iterrows():
         column, counts = models.get(str(name)), ["–", "–"]
@@ -91,18 +105,32 @@ def accuracy(record: Record, labels: pd.Series) -> html.Section:
             counts = [f"{sum(row['call'] is not None for row in found)} of {len(found)}", len(false)]
         excess = "" if column == "probability" else f"{signed(each['low'], 3)} to {signed(each['high'], 3)}"
         rows.append([name, number(each["AUROC"]), number(each["Brier"]), excess, *counts])
-    header = ["Probability from", "AUROC", "Brier score", "Less ours, 90% interval", "Called", "False alarms"]
+    header = [
+        "Probability from",
+        "AUROC",
+        "Brier score",
+        "Difference from Cyclescope",
+        "Recessions called",
+        "False alarms",
+    ]
     how = (
-        "AUROC is 1 when every recession reading outranks every other, and 0.5 by chance. Brier is the "
-        "mean squared error; lower is better. Our lead is significant where the whole interval is above zero."
+        "An AUROC of 1 is perfect, and 0.5 is guessing. A lower Brier score is better. The difference is a "
+        "90% interval for a rival's Brier score minus ours, so our lead is significant only if all of it "
+        "is above zero. The rivals are our regime network by itself, logits on a Kalman or Transformer "
+        "index, and a constant probability."
     )
     ahead = "probability_ahead" in record.readings and html.P(
-        [html.B("Six months on. "), ahead_record(record, own=True)], className="mb-1"
+        [html.B("Recession in six months. "), ahead_record(record, own=True)], className="mb-1"
     )
-    return card("Telling recessions from expansions", table("Accuracy", header, rows), ahead or None, how=how)
+    return card(
+        "Telling recessions from expansions",
+        explanation(how, view),
+        table("Accuracy", header, rows),
+        ahead or None,
+    )
 
 
-def turns(record: Record, _labels: pd.Series) -> html.Section | None:
+def turns(view: View, record: Record, _labels: pd.Series) -> html.Section | None:
     readings, title = record.readings, "Our turning points against the official ones"
     if "final_smoothed" not in readings:
         return None
@@ -120,20 +148,30 @@ def turns(record: Record, _labels: pd.Series) -> html.Section | None:
     listing = turns_table(
         title, turning_points(smoothed), record.chronology, dates, record.frequency, first_dated
     )
-    how = f"From the last vintage, with the vintage that first dated each turn. {DATING_RULE}"
-    return card(title, listing, how=how)
+    how = (
+        "Our dates come from the latest vintage. The last two columns say when the backtest first found "
+        f"each turn, and where it put it then. {DATING_RULE}"
+    )
+    return card(title, explanation(how, view), listing)
 
 
-def calibration(record: Record, labels: pd.Series) -> Chart:
+def calibration(_: View, record: Record, labels: pd.Series) -> Chart:
     models = {
         name: scores.calibration(record.readings[column], labels) for name, column in _pair(record).items()
     }
     rows = pd.concat([bins.assign(model=name) for name, bins in models.items()], ignore_index=True)
     how = (
-        "On the dotted line, a reading of 70% is a recession seven times in ten. The upper points rest on "
-        "few readings."
+        "If the probabilities are right, the points lie on the dotted line: a reading of 70% is a "
+        "recession seven times in ten. The upper points rest on few readings."
     )
-    return Chart("Calibration", how, calibration_figure(models), rows, source_of(record, bars=False), 260)
+    return Chart(
+        "Do the probabilities match what happened?",
+        how,
+        calibration_figure(models),
+        rows,
+        source_of(record, bars=False),
+        260,
+    )
 
 
 def abroad(view: View) -> html.Section | None:
@@ -145,9 +183,9 @@ def abroad(view: View) -> html.Section | None:
         "Months scored",
         "AUROC",
         "Brier score",
-        "Brier of a constant",
-        "Recessions found",
-        "Others dated",
+        "Brier score of a constant",
+        "Official recessions found",
+        "False recessions",
     ]
     rows = [
         [
@@ -160,8 +198,9 @@ def abroad(view: View) -> html.Section | None:
         for name, each in world["economies"].items()
     ]
     how = (
-        "The default settings on each economy's revised data, given no recession dates, and scored against "
-        "its own dating committee. The weights and scale use the whole sample, so this is not real time."
+        "The default model was trained on each economy's revised data without recession dates, then scored "
+        "against the dates of its national committee. Training used the whole sample, so this is not a "
+        "real-time test."
     )
     source = html.P(world["source"], className="source")
     return card("Other economies", table("Other economies", header, rows), source, how=how)

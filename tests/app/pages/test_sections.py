@@ -11,11 +11,11 @@ from flask import Flask
 
 from cyclescope.app.figures.style import themed
 from cyclescope.app.jobs import actions
-from cyclescope.app.pages import PAGES, lab, overview, recessions
+from cyclescope.app.pages import PAGES, glossary, lab, overview, recessions
 from cyclescope.app.store.experiments import Experiment
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
-from cyclescope.app.web.sections import Chart
+from cyclescope.app.web.sections import Chart, chart_card, with_terms
 from cyclescope.app.web.site import Site
 from cyclescope.app.web.view import Scene, View
 from cyclescope.data.panel import Provenance, SeriesSpec
@@ -118,7 +118,9 @@ def test_every_page_draws_an_own_panel_with_its_names_as_text_and_no_nber(
         2 if chronology else len(RunStore(home).require().results.turning_points)
     )
     assert not chronology or "No trough dated yet" in str(layout["annotations"])
-    assert "The recession probability is" in str(overview.headline(View(Scene.of(Site(home), {}))))
+    assert "The chance that the economy is in recession is" in str(
+        overview.headline(View(Scene.of(Site(home), {})))
+    )
 
 
 def test_without_official_dates_the_bars_are_ours_and_are_marked_as_estimates(home, run):
@@ -162,6 +164,24 @@ def test_the_two_months_attention_shares_its_colour_scales(home):
         for name in ("matrices", "matrices-versus")
     )
     assert np.allclose(one, other)
+
+
+def test_the_overview_opens_on_three_years_names_its_economy_and_flags_a_past_range(home):
+    view = View(Scene.of(Site(home), {}))
+    chart = overview.index(view)
+    assert len(chart.table) == 37 and "United States" in str(chart_card("index", chart, view).children[0])
+    assert overview.past_range(view) is None
+    past = overview.past_range(View(Scene.of(Site(home), {"from": "2007", "to": "2009"})))
+    assert "January 2007 to December 2009. The figures above are for July 2026" in str(past)
+
+
+def test_a_terms_first_mention_links_to_its_meaning_and_no_word_is_lost(home):
+    words = "Vintages feed a backtest, one vintage at a time."
+    pieces = with_terms(words, View(Scene.of(Site(home), {})))
+    assert "".join(getattr(each, "children", each) for each in pieces) == words
+    links = [each.href for each in pieces if not isinstance(each, str)]
+    assert links == ["/glossary?term=Vintage", "/glossary?term=Backtest"]
+    assert "before later revisions" in str(glossary.asked(View(Scene.of(Site(home), {"term": "Vintage"}))))
 
 
 def test_the_lab_names_the_winner_among_those_that_do_not_know_the_truth():

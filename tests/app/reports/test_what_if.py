@@ -92,7 +92,7 @@ def test_a_link_keeps_its_month_through_an_update(monitors, keyless, cyclescope)
     keyless.publish()
     cyclescope("refresh")
     answer = page_text(client, "/nowcast", "if.UNRATE=4.6;4.9&for.UNRATE=2026-08")
-    assert "supposes Unemployment in August 2026, which is past" in answer
+    assert "figure for Unemployment in August 2026 is ignored: that period is past" in answer
     assert (
         "Unemployment in September 2026: 4.9" in answer
         and "October" not in answer.partition("What would follow")[2][:3000]
