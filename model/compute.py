@@ -57,7 +57,7 @@ class Compute:
 
     @contextmanager
     def open(self, tasks: int, apart: bool = False) -> Iterator[Pool]:
-        """A pool for that many tasks at a time. With `apart`, even one process is another than this."""
+        """Open a pool for that many tasks at a time. With `apart`, no task runs in this process."""
         if self.jobs is not None and self.jobs < 1:
             raise ModelError(f"jobs must be at least 1, not {self.jobs}.")
         require_torch()
@@ -80,7 +80,7 @@ class Compute:
 
 
 def require_torch() -> None:
-    """pyproject.toml leaves torch out on Intel Macs, where pip would fail on it without giving a reason."""
+    """Raise a clear error if torch is missing, as it is on Intel Macs, for which it has no build."""
     if find_spec("torch") is None:
         raise ModelError(
             "PyTorch is not installed. It has had no build for Intel Macs since version 2.2, which is too "
@@ -90,7 +90,7 @@ def require_torch() -> None:
 
 
 def exit_with(pid: int, leave: Callable[[], None] = lambda: os._exit(1)) -> None:
-    """End this process soon after process `pid` has gone, however that went."""
+    """End this process soon after process `pid` ends, for whatever reason."""
 
     def watch() -> None:
         try:

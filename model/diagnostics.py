@@ -10,7 +10,7 @@ LEAST_AGREEMENT = 0.5
 
 
 def one_step_errors(results: Results) -> pd.DataFrame:
-    """Mean absolute error on the validation blocks, in standard deviations: a row a series."""
+    """Return each series' mean absolute error on the validation blocks, in standard deviations."""
     lags, arrays = results.settings.lags, results.arrays
     origins = windows_within(validation_mask(results.dates, results.model.blocks), lags) + lags - 1
     forecasts = {
@@ -24,7 +24,7 @@ def one_step_errors(results: Results) -> pd.DataFrame:
 
 
 def collapsed_members(results: Results) -> list[int]:
-    """Members that are flat, or have little to do with both the median member and the Kalman index."""
+    """Return the members that are flat, or unrelated to both the median member and the Kalman index."""
     ranks = results.members.rank()  # ranks, so that sharing April 2020 does not pass for agreement
     with np.errstate(invalid="ignore", divide="ignore"):
         agreement = ranks.corrwith(results.kalman.rank())

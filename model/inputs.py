@@ -27,7 +27,7 @@ class Inputs:
 
     @cached_property
     def every(self) -> pd.DataFrame:
-        """The same, and on to the newest figure of any series."""
+        """All series, through the newest figure of any of them."""
         dates, step = self.growth.index, months_a_period(self.growth.index)
         last = max(dates[-1], self.supporting.last_valid_index() or dates[-1])  # type: ignore[type-var]
         first, last = np.array([dates[0], last], "datetime64[M]")
@@ -38,7 +38,7 @@ class Inputs:
         return pd.concat([each.reindex(_first_days(months)) for each in both], axis=1)
 
     def known_by(self, end: pd.Timestamp) -> "Inputs":
-        """Return the inputs through that period. The target of its own quarter is not out by then."""
+        """Return the inputs through that period, without its own quarter's target, which comes later."""
         earlier = self.target is not None and self.target[self.target.index < end.to_period("Q").start_time]
         target = earlier if isinstance(earlier, pd.Series) and len(earlier) else None
         supporting = (
@@ -61,7 +61,7 @@ def months_a_period(dates: pd.Index) -> int:
 def checked_inputs(
     growth: pd.DataFrame, supporting: pd.DataFrame | None, target: pd.Series | None, names: Sequence[str] = ()
 ) -> Inputs:
-    """If `growth` has just the series in `names`, they are put in that order."""
+    """Check the data and return them as `Inputs`, with the series in the order of `names` if they match."""
     check_growth(growth)
     if set(names) == set(growth.columns):
         growth = growth[list(names)]
@@ -75,7 +75,7 @@ def checked_inputs(
 
 
 def fit_for_training(inputs: Inputs) -> Inputs:
-    """Without the supporting series of which too little can be learned."""
+    """Return the inputs without the supporting series that have too little data to learn from."""
     seen = inputs.supporting.reindex(inputs.growth.index)
     weak = [name for name, own in seen.items() if own.count() < FEWEST_PERIODS or own.nunique() < 2]
     for name in weak:
@@ -99,7 +99,7 @@ def check_growth(growth: pd.DataFrame) -> None:
 
 
 def _checked_target(target: pd.Series | pd.DataFrame) -> pd.Series:
-    """Dated by first days, from any day in each quarter, or from periods."""
+    """Check the target, and return it dated by the first day of each quarter."""
     if isinstance(target, pd.DataFrame) and target.shape[1] == 1:
         target = target.iloc[:, 0]
     if not isinstance(target, pd.Series) or not isinstance(target.index, pd.DatetimeIndex | pd.PeriodIndex):

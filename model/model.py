@@ -37,7 +37,7 @@ class Model:
 
     @property
     def schedule(self) -> Settings:
-        """The settings that its own training followed."""
+        """The settings that training followed, which are shortened for a warm start."""
         return self.settings.for_warm_start() if self.warm else self.settings
 
     def prepare(self, growth: pd.DataFrame) -> Prepared:
@@ -49,7 +49,7 @@ class Model:
         return self.linear.prepare(growth)
 
     def dates(self, growth: pd.DataFrame) -> pd.DatetimeIndex:
-        """The periods that end a full window."""
+        """Return the periods that have a full window of lags, and so get an index."""
         return pd.DatetimeIndex(growth.index[self.settings.lags - 1 :], name="date")
 
     def windows(self, prepared: Prepared) -> FloatArray:
@@ -59,7 +59,7 @@ class Model:
         return project(self.ensemble, windows, horizon, self.settings.projection_half_life, pool)
 
     def describe(self, inputs: Inputs, pool: Pool) -> Arrays:
-        """The arrays that `Results` lists. Each stage adds its own."""
+        """Compute the arrays that `Results` holds, stage by stage."""
         prepared = self.prepare(inputs.growth)
         linear = {
             "kalman": prepared.kalman,
@@ -85,7 +85,7 @@ def train_model(
     report: Report = quietly,
     start: Model | None = None,
 ) -> Model:
-    """From nothing, or from the weights and Kalman parameters of `start`."""
+    """Train a model from random weights, or from the weights and Kalman parameters of `start`."""
     growth = inputs.growth
     if start:
         check_warm_start(start, list(growth.columns), settings)
@@ -121,7 +121,7 @@ def check_warm_start(start: Model, names: Sequence[str], settings: Settings) -> 
 
 
 def _own_prior(prior: pd.Series, prepared: Prepared) -> FloatArray:
-    """The user's prior, centred and turned the Kalman factor's way up."""
+    """Return the user's prior, centred and signed to agree with the Kalman factor."""
     values = prior.to_numpy(dtype=float)
     usable = np.isfinite(values) & prepared.ordinary
     if usable.sum() < len(values) / 2 or not values[usable].std():

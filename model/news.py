@@ -23,7 +23,7 @@ class News:
 
 
 def explain_change(model: Model, old: pd.DataFrame, new: pd.DataFrame) -> News:
-    """Swap the series in one at a time. Averaging two opposite orders evens out which comes first."""
+    """Split the index's change by series, swapping each in turn and averaging two opposite orders."""
     revised = new.reindex(old.index).where(old.notna())
     waiting = new.where(old.reindex(new.index).notna())
 

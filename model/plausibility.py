@@ -1,4 +1,4 @@
-"""Whether growth rates are what they are taken for. A model trains on anything, and would not say so."""
+"""Checks that the inputs really are growth rates. A model would train on anything without complaint."""
 
 import warnings
 
@@ -14,7 +14,7 @@ _FEWEST = 12  # figures from which to judge
 
 
 class InputWarning(UserWarning):
-    """A series that can be used, and is probably not what was meant."""
+    """Warns of a series that can be used, but is probably not what the user meant."""
 
 
 def check_kinds(inputs: Inputs) -> None:
@@ -66,7 +66,7 @@ def check_units(new: Inputs, trained: Inputs) -> None:
 
 
 def _is_level(values: pd.Series) -> bool:
-    """It never changes sign, and either hardly moves for its size or hardly forgets."""
+    """Return whether a series looks like a level: one sign, and either nearly constant or very persistent."""
     size, spread = abs(values.mean()), values.std()
     one_sign = values.min() > 0 or values.max() < 0
     return bool(one_sign and (size > 8 * spread or values.diff().std() < 0.3 * spread))

@@ -21,7 +21,7 @@ class History:
 
     @property
     def best_epoch(self) -> np.ndarray:
-        """Counted from zero."""
+        """Each member's epoch with the lowest validation loss, counted from zero."""
         return np.nan_to_num(self.validation_loss, nan=np.inf).argmin(axis=1)
 
     @property
@@ -42,9 +42,9 @@ Report = Callable[[Progress], None]
 
 
 def quietly(progress: Progress) -> None:
-    """The report of a job that nobody watches."""
+    """Discard a progress report."""
 
 
 def first_part(report: Report, share: float) -> Report:
-    """For a step that takes up this share of a job, from its start."""
+    """Return a reporter for a step that makes up the first `share` of a job."""
     return lambda progress: report(replace(progress, fraction=progress.fraction * share))

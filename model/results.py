@@ -62,7 +62,7 @@ class Results:
         target: pd.Series | None = None,
         jobs: int | None = None,
     ) -> "Results":
-        """The same weights, scale and probability model on other data for the same series.
+        """Apply the same weights, scale and probability model to other data for the same series.
 
         Columns are matched by name. Unless they are given, the supporting series and the target are the fit's
         own. If `growth` ends earlier than in the fit, they are cut to what was known by then.
@@ -94,14 +94,14 @@ class Results:
 
     @cached_property
     def nowcast(self) -> pd.DataFrame | None:
-        """By quarter, in annualised percent: published ones as they would have been nowcast, then others."""
+        """Each quarter's nowcast in annualised percent: published quarters in replay, then open ones."""
         if self.open_nowcasts is None:
             return None
         return pd.concat([*past_nowcasts(self.inputs), self.open_nowcasts])
 
     @cached_property
     def open_nowcasts(self) -> pd.DataFrame | None:
-        """None without a target, with too little of it, or if the series end a year before it does."""
+        """The nowcasts of unpublished quarters. None if the target is absent, too short or a year ahead."""
         if self.target is None or self.target.index[-1] >= self.inputs.every.index[-1] + pd.DateOffset(
             years=1
         ):
@@ -123,7 +123,7 @@ class Results:
 
     @cached_property
     def index(self) -> pd.Series:
-        """In standard deviations of ordinary periods; zero is trend growth."""
+        """The coincident index, in standard deviations of non-extreme periods. Zero is trend growth."""
         return self._series(self.arrays["members"].mean(axis=1), "index")
 
     @cached_property
@@ -132,29 +132,29 @@ class Results:
 
     @cached_property
     def provisional(self) -> pd.Series:
-        """True where a series was unpublished and filled in."""
+        """True for periods in which a series was unpublished, so that the model estimated it."""
         return self._series(np.isnan(self.arrays["published"].sum(axis=1)), "provisional")
 
     @cached_property
     def probability(self) -> pd.Series | None:
-        """Of being in recession, from this period and earlier ones. Only a run of format 1 can lack it."""
+        """The recession probability, from data up to each period. Only a format 1 run can lack it."""
         if self.model.coefficients is None:
             return self._probability("")
         return self._series(logistic(index_features(self.index) @ self.model.coefficients), "probability")
 
     @cached_property
     def probability_smoothed(self) -> pd.Series | None:
-        """The same with the later periods known."""
+        """The recession probability with hindsight, which also uses later periods."""
         return self._probability("_smoothed")
 
     @cached_property
     def probability_ahead(self) -> pd.Series | None:
-        """Of being in recession six months on."""
+        """The probability of being in recession six months later."""
         return self._probability("_ahead")
 
     @cached_property
     def probability_effects(self) -> pd.DataFrame | None:
-        """What each series' newest figure did to the probability. With `baseline`, a row is its change."""
+        """Each series' effect on the probability. With `baseline`, a row sums to the period's change."""
         if self.model.regimes is None:
             return None
         parts, rest = in_points(self.arrays["log_odds"], self.arrays["log_odds_effects"])
@@ -196,13 +196,13 @@ class Results:
         return self._projections[source]
 
     def start_of(self, source: Source) -> pd.Series:
-        """The index that projections from this source continue."""
+        """Return the index from which this source's projections start."""
         return self.index if source == "ensemble" else self.members[self.model.ensemble.best_member]
 
     def attention_of(
         self, encoder: Encoder, member: int | None = None, head: int | None = None
     ) -> FloatArray:
-        """(period, lag, series) for the ensemble, a member, or one head of a member."""
+        """Return attention as (period, lag, series), for the ensemble, a member, or one of its heads."""
         if member is None:
             return self.arrays[encoder]
         heads = _heads(self.model, self.inputs, member)[encoder][0]
@@ -240,6 +240,6 @@ class Results:
 
 @lru_cache(maxsize=4)
 def _heads(model: Model, inputs: Inputs, member: int) -> Arrays:
-    """Worked out when asked for: stored for every member, they would be three quarters of a run."""
+    """Compute one member's attention by head. Storing it for all would make a run four times as large."""
     windows = model.windows(model.prepare(inputs.growth))
     return model.ensemble.stack.take(np.array([member])).few_attentions(windows)

@@ -7,7 +7,7 @@ from .results import Results
 
 
 def sketch(results: Results, inputs: Inputs) -> Results:
-    """What `Results.apply` gives for those three. `inputs` must continue the results' own."""
+    """Return those three as `Results.apply` would. `inputs` must extend the results' own data."""
     model = results.model
     prepared, held = model.prepare(inputs.growth), results.arrays["inputs"]
     same = np.isclose(prepared.inputs[model.settings.lags - 1 :][: len(held)], held, atol=1e-9)

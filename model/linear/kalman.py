@@ -65,7 +65,7 @@ def fill_gaps(data: FloatArray, factor: FloatArray, parameters: KalmanParameters
 
 
 def _starts(data: FloatArray) -> Iterator[KalmanParameters]:
-    """The first principal component as a fleeting, a middling and a lasting factor."""
+    """Return starting values: the first principal component with low, middling and high persistence."""
     mean = np.nanmean(data, axis=0)
     covariance = np.cov(np.nan_to_num(data - mean), rowvar=False)
     values, vectors = np.linalg.eigh(covariance)
@@ -93,7 +93,7 @@ def _state_space(data: FloatArray, parameters: KalmanParameters) -> Any:
 
 
 def _patterns(data: FloatArray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Each set of series that is published together, as a mask, with the rows where it is."""
+    """Return each set of series that is published together, as a mask, with the rows that have it."""
     masks, which = np.unique(~np.isnan(data), axis=0, return_inverse=True)
     return [(mask, np.flatnonzero(which == number)) for number, mask in enumerate(masks) if mask.any()]
 

@@ -18,7 +18,7 @@ BLEND: dict[Covariance, float] = {"equal": 0.7, "full": 0.3}
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """A panel as the later stages read it. They never go back to the growth rates."""
+    """A panel after standardising and filtering. Later stages read this, and never the growth rates."""
 
     dates: pd.DatetimeIndex
     trend: FloatArray  # (period, series), in the growth rates' units
@@ -57,7 +57,7 @@ class LinearModel:
 
 
 def estimate_linear(growth: pd.DataFrame, settings: Settings, near: LinearModel | None = None) -> LinearModel:
-    """`near` is an estimate on much the same data, from which the search can start."""
+    """Estimate the scale and the Kalman model. The search starts from `near`, if that is given."""
     check_growth(growth)
     values = growth.to_numpy(dtype=float)
     scale = estimate_scale(values, settings, 12 // months_a_period(growth.index))

@@ -15,7 +15,7 @@ _NORMAL_IQR = 1.349
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """Every array is (series,)."""
+    """The statistics that standardise each series. Every array is (series,)."""
 
     median: FloatArray
     spread: FloatArray  # the interquartile range, in standard deviations of a normal
@@ -26,7 +26,7 @@ class Scale:
     spike_limit: float
 
     def extreme(self, growth: FloatArray) -> np.ndarray:
-        """Periods in which most published series moved beyond all ordinary experience."""
+        """Return which periods are extreme: those in which most published series are far outliers."""
         return _row_median(np.abs(growth - self.median) / self.spread) > EXTREME
 
     def trend(self, growth: FloatArray) -> FloatArray:

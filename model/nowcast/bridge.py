@@ -33,7 +33,7 @@ class TooLittleError(ModelError):
 
 
 class Nowcast(NamedTuple):
-    """In annualised log growth."""
+    """One quarter's nowcast, in annualised log growth."""
 
     mean: float
     sd: float
@@ -63,7 +63,7 @@ class Bridge:
         return Nowcast(self.intercept + float((weights * growth[-len(span) :]).sum()), np.sqrt(variance))
 
     def expected(self, series: pd.DataFrame, quarter: pd.Timestamp) -> pd.DataFrame:
-        """Each series' growth after its last figure, through the quarter's end."""
+        """Return each series' expected growth from its last figure to the quarter's end."""
         dates, z, growth = self._completed(series, quarter)
         to_come = np.isnan(z)[::-1].cumprod(axis=0)[::-1] > 0
         return pd.DataFrame(np.where(to_come, growth, np.nan), dates, list(self.names)).dropna(how="all")
@@ -71,7 +71,7 @@ class Bridge:
     def _completed(
         self, series: pd.DataFrame, quarter: pd.Timestamp
     ) -> tuple[pd.Index, FloatArray, FloatArray]:
-        """The periods through the quarter, with their growth standardised, and cleaned and filled."""
+        """Return the periods through the quarter, their standardised growth, and that with gaps filled."""
         step = months_a_period(series.index)
         first = max(series.index[0], series.index[-1] - _LONGEST)
         dates = pd.date_range(
@@ -83,7 +83,7 @@ class Bridge:
 
 
 def estimate_bridge(inputs: Inputs) -> Bridge:
-    """A series that has ended is left out. So are extreme quarters, which would decide everything."""
+    """Estimate the bridge, leaving out series that have ended and extreme quarters, which would dominate."""
     series = inputs.every.loc[inputs.every.index[-1] - _LONGEST :]
     live = series.loc[series.index[-1] - _STILL_PUBLISHED :].count() > 0
     series = series.loc[:, live & (series.count() >= FEWEST_PERIODS) & (series.nunique() > 1)]
@@ -110,14 +110,14 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
 
 
 def by_quarter(growth: pd.DataFrame) -> pd.DataFrame:
-    """The growth of each whole quarter on the one before, by its first day."""
+    """Return each complete quarter's growth on the one before, dated by its first day."""
     dates, step = pd.DatetimeIndex(growth.index), months_a_period(growth.index)
     ends = (dates.month + step - 1) % 3 == 0
     return over_a_quarter(growth)[ends].set_axis(dates[ends] - pd.DateOffset(months=3 - step))
 
 
 def over_a_quarter(growth: pd.DataFrame) -> pd.DataFrame:
-    """The growth of the three months that end in each period on the three before."""
+    """Return the growth of the three months ending in each period on the three months before."""
     parts = [weight * growth.astype(float).shift(lag) for lag, weight in enumerate(_span(growth.index))]
     return pd.DataFrame(np.sum(parts, axis=0), growth.index, growth.columns)
 
@@ -135,7 +135,7 @@ def _span(dates: pd.Index) -> FloatArray:
 
 
 def _regression(x: FloatArray, y: FloatArray) -> tuple[float, FloatArray, float]:
-    """c, b and the variance of u. Each ridge penalty counts by how well it foretells quarters left out."""
+    """Return c, b and the variance of u, averaging ridge penalties by their errors on quarters left out."""
     from scipy.optimize import nnls
 
     age = np.arange(len(y))[::-1]

@@ -31,7 +31,7 @@ class Autoregression:
     covariance: FloatArray
 
     def filled(self, z: FloatArray) -> FloatArray:
-        """(period, series), with each NaN at what the same and earlier periods lead one to expect."""
+        """Return (period, series) with each NaN replaced by its expectation from data up to that period."""
         out, missing = np.vstack([np.zeros((LAGS, z.shape[1])), np.nan_to_num(z)]), np.isnan(z)
         gaps = np.flatnonzero(missing.any(axis=1))
         kinds, kind_of = np.unique(missing[gaps], axis=0, return_inverse=True)
@@ -42,7 +42,7 @@ class Autoregression:
         return out[LAGS:]
 
     def variance(self, missing: np.ndarray, weights: FloatArray) -> float:
-        """Of the error in Σ weights · filled. Both are (period, series), and their rows end together."""
+        """Return the error variance of Σ weights · filled. Both are (period, series) and end together."""
         reach = np.vstack([np.zeros((LAGS + len(missing) - len(weights), weights.shape[1])), weights])
         total = 0.0
         for t in np.flatnonzero(missing.any(axis=1))[::-1]:
@@ -52,7 +52,7 @@ class Autoregression:
         return float(total)
 
     def _unknown(self, missing: np.ndarray) -> FloatArray:
-        """The matrix that takes a period's surprises to the part of them that its published figures hide."""
+        """Return the matrix that maps a period's surprises to the part its published figures miss."""
         hidden, seen = np.diag(missing.astype(float)), ~missing
         gains = np.linalg.solve(self.covariance[np.ix_(seen, seen)], self.covariance[np.ix_(seen, missing)])
         hidden[np.ix_(missing, seen)] = -gains.T
@@ -60,7 +60,7 @@ class Autoregression:
 
 
 def estimate_autoregression(z: FloatArray, ordinary: np.ndarray) -> Autoregression:
-    """By ridge regression, in which old periods fade, and extreme ones and their wake do not count."""
+    """Fit by ridge regression. Old periods count less, and those in or just after extremes not at all."""
     tame, series = np.nan_to_num(z).clip(-_LASTING, _LASTING), z.shape[1]
     calm = np.convolve(~ordinary, np.ones(4))[: len(z)] == 0
     weights = (calm * 0.5 ** (np.arange(len(z))[::-1] / _HALF_LIFE))[:, None] * ~np.isnan(z)
@@ -80,13 +80,13 @@ def estimate_autoregression(z: FloatArray, ordinary: np.ndarray) -> Autoregressi
 
 
 def turbulence(z: FloatArray) -> float:
-    """How many times the usual variance to expect, from how far the series have lately moved together."""
+    """Return the multiple of the usual variance to expect, given the series' recent common moves."""
     published = z[~np.isnan(z).all(axis=1)][-_RECENT:]
     return float(max(1, np.mean(np.nanmean(published, axis=1) ** 2)))
 
 
 def _factor(z: FloatArray) -> FloatArray:
-    """The weights of the first principal component of three-period sums, in which noise partly cancels."""
+    """Return the weights of the first principal component of three-period sums, which are less noisy."""
     sums = z[2:] + z[1:-1] + z[:-2]
     sizes = sums.std(axis=0) + 1e-9
     weights = np.linalg.eigh((sums / sizes).T @ (sums / sizes))[1][:, -1] / sizes

@@ -27,7 +27,7 @@ class Step:
 
 
 def replayed_path(inputs: Inputs, quarter: pd.Timestamp) -> list[Step]:
-    """Today's figures, period by period, from what is usually known when a quarter begins."""
+    """Reconstruct a quarter's path from today's figures, starting with those usually out when it begins."""
     bridge, series = estimate_bridge(inputs), inputs.every
     period = pd.DateOffset(months=months_a_period(series.index))
     begun = quarter - period
@@ -42,7 +42,7 @@ def replayed_path(inputs: Inputs, quarter: pd.Timestamp) -> list[Step]:
 
 
 def continued_path(path: Sequence[Step], old: Inputs, new: Inputs, day: date) -> list[Step]:
-    """The path of each quarter that is still open, after an update on that day."""
+    """Return the path of each quarter that is still open, extended by an update on that day."""
     before, after, steps = estimate_bridge(old), estimate_bridge(new), []
     dates = old.every.index.union(new.every.index)
     held, fresh = old.every.reindex(dates), new.every.reindex(dates, columns=old.every.columns)

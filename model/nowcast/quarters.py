@@ -22,7 +22,7 @@ def quarter_of(day: pd.Timestamp) -> pd.Timestamp:
 
 
 def open_quarters(inputs: Inputs, today: pd.Timestamp | None = None) -> pd.DatetimeIndex:
-    """Those after the target's last, through today's. By default today follows the newest figure."""
+    """Return the unpublished quarters through today's. By default today follows the newest figure."""
     assert inputs.target is not None
     dates, first = inputs.every.index, inputs.target.index[-1] + QUARTER
     following = max(first, dates[-1] + pd.DateOffset(months=months_a_period(dates)))
@@ -32,19 +32,19 @@ def open_quarters(inputs: Inputs, today: pd.Timestamp | None = None) -> pd.Datet
 
 
 def leading(quarters: Rows) -> Rows:
-    """Of the open quarters, or their rows: the current one, and the one before it until that is published."""
+    """Keep the open quarters that the pages show: the current one, and the last if it is unpublished."""
     return quarters[-2:]
 
 
 def nowcasts(inputs: Inputs, quarters: pd.DatetimeIndex) -> pd.DataFrame:
-    """A row a quarter, in annualised percent."""
+    """Return a row for each quarter's nowcast, in annualised percent."""
     bridge = estimate_bridge(inputs)
     rows = [bridge.read(inputs.every, quarter).in_percent() for quarter in quarters]
     return pd.DataFrame(rows, quarters, COLUMNS, dtype=float)
 
 
 def past_nowcasts(inputs: Inputs) -> list[pd.DataFrame]:
-    """Each published quarter from the months up to its end, and from earlier quarters alone."""
+    """Nowcast each published quarter from the months up to its end, fitting on earlier quarters only."""
     assert inputs.target is not None
     target, rows = inputs.target, []
     for quarter, actual in (
@@ -59,7 +59,7 @@ def past_nowcasts(inputs: Inputs) -> list[pd.DataFrame]:
 
 
 def in_target_units(index: pd.Series, target: pd.Series) -> pd.Series:
-    """The index as annualised growth of the three months to each period: a trend, plus a multiple of it."""
+    """Return the index as annualised three-month growth: the target's trend plus a multiple of the index."""
     x, y = by_quarter(index.to_frame("x"))["x"], log_growth(target)
     both = pd.concat([x, y], axis=1, keys=["x", "y"], sort=True).dropna()
     both = both[both["x"].abs() < _ORDINARY * both["x"].abs().median()]

@@ -2,7 +2,8 @@
 
 Activity grows at a slowly changing trend. In a slowdown it grows less; in a recession it falls, so the
 same blow is a recession more often where the trend is low. Each series sees activity early, on time or late,
-through noise of its own. Every range below is wide on purpose: no country or episode is being copied.
+through noise of its own. The ranges below are wide, but they were chosen with US history and US scores in
+view, and `_collapse` imitates 2020.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ _AFTER = 12  # months drawn past the end, for series that lead and for what lies
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """By month. Activity's growth is trend + gap, in units in which its own noise is about 0.6."""
+    """A simulated business cycle by month. Growth is trend + gap, and its noise is about 0.6."""
 
     trend: FloatArray
     gap: FloatArray
@@ -30,7 +31,7 @@ class Cycle:
 
 @dataclass(frozen=True, eq=False)
 class Economy:
-    """By month or by quarter."""
+    """A simulated economy's series and recessions, by month or by quarter."""
 
     growth: FloatArray  # (period, series), falling in recessions, NaN where unpublished
     recession: np.ndarray
@@ -89,7 +90,7 @@ def draw_cycle(random: Generator, months: int) -> Cycle:
 
 
 def _downturn(random: Generator, gap: FloatArray, start: int, length: int, depth: float) -> None:
-    """Growth fades before it, is worst somewhere inside it, and afterwards bounces back or limps."""
+    """Draw a recession: growth fades before it, is worst inside it, and recovers quickly or slowly."""
     knots = [-random.uniform(1, 12), -1, 0, length * random.uniform(0.1, 0.9), length - 1]
     shares = [
         0,
@@ -104,7 +105,7 @@ def _downturn(random: Generator, gap: FloatArray, start: int, length: int, depth
 
 
 def _collapse(random: Generator, gap: FloatArray, recession: np.ndarray) -> int:
-    """A disaster: a month or three of free fall, most of which is soon made up."""
+    """Draw a collapse like that of 2020: one to three months of free fall, mostly soon made up."""
     length = int(random.integers(1, 4))
     fall = np.exp(random.uniform(2, 4)) * random.dirichlet(np.linspace(2, 5, length))
     gap[:length] -= fall
@@ -146,7 +147,7 @@ def _series(random: Generator, cycle: Cycle, sectors: FloatArray, roughness: flo
 
 
 def _noise(random: Generator, months: int) -> FloatArray:
-    """Errors in the level, which growth reverses a month later, or shocks that linger."""
+    """Draw a series' noise: errors in the level, which reverse a month later, or shocks that linger."""
     shocks = random.standard_t(random.uniform(4, 12), months)
     kind = random.random()
     if kind < 0.45:
@@ -157,7 +158,7 @@ def _noise(random: Generator, months: int) -> FloatArray:
 
 
 def _published(random: Generator, growth: FloatArray) -> FloatArray:
-    """Late starts, early ends and gaps. To a causal reader, each gap is also a ragged edge."""
+    """Blank out late starts, early ends and gaps. A gap also teaches the network about late releases."""
     periods = len(growth)
     for column in growth.T[1:]:
         if random.random() < 0.15:
@@ -175,7 +176,7 @@ def _published(random: Generator, growth: FloatArray) -> FloatArray:
 
 
 def _wander(random: Generator, months: int, sd: float, persistence: float) -> FloatArray:
-    """A stationary AR(1) with this standard deviation."""
+    """Draw a stationary AR(1) with this standard deviation."""
     shocks = random.normal(0, sd * np.sqrt(1 - persistence**2), months)
     shocks[0] = random.normal(0, sd)
     return _filtered(shocks, persistence)

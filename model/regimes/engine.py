@@ -20,7 +20,7 @@ _RATE = 1e-2
 
 
 class TorchNetwork(nn.Module):
-    """`network.RegimeNetwork` describes it."""
+    """The trainable twin of `network.RegimeNetwork`, which describes the layers."""
 
     def __init__(self, width: int = 48, memory: int = 48, hindsight: int = 24) -> None:
         super().__init__()
@@ -71,7 +71,7 @@ def _gain(x: Tensor) -> Tensor:
 
 
 def draw_family(random: np.random.Generator) -> list[list[np.ndarray]]:
-    """Economies of one frequency and size, so that they stack: each as features, presence and targets."""
+    """Draw economies of one frequency and size, so that their features, presence and targets stack."""
     step = 3 if random.random() < 0.15 else 1
     count = int(random.integers(15, 31) if random.random() < 0.03 else 2.4 * 6 ** random.random())
     family = []
@@ -84,7 +84,7 @@ def draw_family(random: np.random.Generator) -> list[list[np.ndarray]]:
 
 
 def batches(random: np.random.Generator) -> Iterator[list[Tensor]]:
-    """A stretch from each economy of a family. Drawing a family costs several steps, so each serves a few."""
+    """Yield batches of a stretch from each economy. A family is slow to draw, so each is reused."""
     families = deque((draw_family(random) for _ in range(_FAMILIES // 2)), maxlen=_FAMILIES)
     while True:
         for _ in range(_STEPS_A_FAMILY):
@@ -97,7 +97,7 @@ def batches(random: np.random.Generator) -> Iterator[list[Tensor]]:
 
 
 def loss(outputs: Tensor, targets: Tensor) -> Tensor:
-    """Learning the gap too tells the network far more in a month than one label does."""
+    """Return the training loss. It includes the growth gap, which says far more than a 0/1 label."""
     outputs, targets = outputs[:, _WARM_UP:], targets[:, _WARM_UP:]
     now, ahead, smoothed = (
         binary_cross_entropy_with_logits(outputs[..., output], targets[..., target])
@@ -107,7 +107,7 @@ def loss(outputs: Tensor, targets: Tensor) -> Tensor:
 
 
 def train_network(seed: list[int], steps: int, tell: Callable[[], object]) -> Arrays:
-    """New economies keep coming, so nothing can be learned by heart."""
+    """Train one network on economies that are drawn afresh, so that it cannot memorise any."""
     random = np.random.default_rng(seed)
     torch.manual_seed(int(random.integers(2**31)))
     network = TorchNetwork()

@@ -79,7 +79,7 @@ def tokens(growth: FloatArray, profile: Profile) -> Tokens:
 
 
 def tokens_before_release(growth: FloatArray, profile: Profile) -> Tokens:
-    """Each period's tokens as they would be if its own figures were not yet out."""
+    """Return each period's tokens as they would be if its own figures were not yet out."""
     return _tokens(growth, profile, with_newest=False)
 
 
@@ -120,7 +120,7 @@ def _tokens(growth: FloatArray, profile: Profile, with_newest: bool) -> Tokens:
 def _standardised(
     growth: FloatArray, centre: FloatArray, scale: FloatArray, months_a_period: int
 ) -> tuple[FloatArray, FloatArray]:
-    """Growth less its trend, zero where missing, and the trend itself; both in units of the scale."""
+    """Return growth less its trend (zero where missing) and the trend, both in units of the scale."""
     seen, a_year = ~np.isnan(growth), 12 // months_a_period
     z = np.where(seen, (growth - centre) / scale, 0)
     trend = _fading_mean(z.clip(-3, 3), seen, _TREND_YEARS * a_year, prior_weight=4 * a_year)
@@ -128,7 +128,7 @@ def _standardised(
 
 
 def _fading_mean(values: FloatArray, seen: np.ndarray, half_life: float, prior_weight: float) -> FloatArray:
-    """Return the mean of the periods up to `DELAY` ago. Old ones fade, and few are drawn toward zero."""
+    """Return a discounted mean of the periods up to `DELAY` ago, shrunk toward zero while they are few."""
     from scipy.signal import lfilter
 
     delayed, fading = [0] * DELAY + [1], [1, -(0.5 ** (1 / half_life))]
@@ -137,7 +137,7 @@ def _fading_mean(values: FloatArray, seen: np.ndarray, half_life: float, prior_w
 
 
 def _last_twelve(values: FloatArray) -> FloatArray:
-    """(period, series, lag), with lag 0 the newest."""
+    """Return the last twelve values at each period, as (period, series, lag) with lag 0 the newest."""
     return sliding_window_view(np.pad(values, ((11, 0), (0, 0))), 12, axis=0)[..., ::-1]
 
 

@@ -49,7 +49,7 @@ class IndexFit:
 
 
 def fit_index(z: FloatArray, own_series: int, index: FloatArray) -> IndexFit:
-    """Estimate the moments over ordinary periods. `index` covers the last periods of `z`."""
+    """Estimate the moments without the extreme periods. `index` covers the last periods of `z`."""
     both = np.column_stack([_recent_figures(z, own_series)[-len(index) :], index])
     both = np.ma.masked_invalid(both[~(np.abs(both) > _ORDINARY).any(axis=1)])
     means = both.mean(axis=0).filled(0)

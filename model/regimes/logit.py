@@ -16,7 +16,7 @@ def logistic(log_odds: ArrayLike) -> FloatArray:
 
 
 def index_features(index: ArrayLike) -> FloatArray:
-    """1, the index, and its earlier values capped: P(recession in t) = logistic(b_0 + Σ b_j index_{t-j})."""
+    """Return 1, the index and its capped lags, for P(recession in t) = logistic(b_0 + Σ b_j index_{t-j})."""
     values = np.asarray(index, dtype=float)
     padded = np.pad(values.clip(-OLDER_LIMIT, OLDER_LIMIT), (MEMORY, 0))
     older = (padded[MEMORY - lag : -lag] for lag in range(1, MEMORY))
@@ -24,7 +24,7 @@ def index_features(index: ArrayLike) -> FloatArray:
 
 
 def labels_on(dates: pd.Index, recessions: pd.Series | None) -> FloatArray:
-    """0 or 1 for each date, and NaN where it is not known."""
+    """Return the recession label for each date: 0, 1, or NaN where it is not known."""
     return np.full(len(dates), np.nan) if recessions is None else recessions.reindex(dates).to_numpy(float)
 
 

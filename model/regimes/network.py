@@ -35,7 +35,7 @@ SHIPPED = Path(__file__).with_name("regimes.safetensors")
 
 @dataclass(frozen=True, eq=False)
 class LogOdds:
-    """Of being in recession, by period."""
+    """The log-odds of being in recession, by period."""
 
     now: FloatArray
     ahead: FloatArray  # six months on
@@ -60,7 +60,7 @@ class RegimeNetwork:
         return safetensors.numpy.save(self.weights, self.made_by)
 
     def index_coefficients(self, months_a_period: int) -> FloatArray:
-        """Of `logit.index_features`, as made-up economies give them: a row for now and one for ahead."""
+        """The slopes on `logit.index_features`, learned on made-up economies, for now and ahead."""
         return self.weights["index"][int(months_a_period == 3)]
 
     def read(self, tokens: Tokens, before_release: Tokens | None = None) -> LogOdds:
@@ -77,7 +77,7 @@ class RegimeNetwork:
         return LogOdds(answers[:, 0], answers[:, 1], answers[:, 0] + np.append(correction, 0), effects)
 
     def _offers(self, tokens: Tokens) -> FloatArray:
-        """What each series brings to the pool, (member, period, series, head, weight | weight × value)."""
+        """Return each series' input to the pool, (member, period, series, head, weight | weight × value)."""
         periods, series, size = tokens.features.shape
         news, context = np.split(tokens.features.reshape(-1, size), [NEWS], axis=-1)
         context = _relu(self._layer("embed", context))
@@ -91,14 +91,14 @@ class RegimeNetwork:
         return np.concatenate([weight, weight * value], axis=-1, dtype=float)
 
     def _pool(self, total: FloatArray) -> FloatArray:
-        """Return each head's weighted mean, scaled by how much weight there was: more series say more."""
+        """Return each head's weighted mean, scaled up with the total weight, since more series say more."""
         weight = total[..., :1] + 0.1
         means = (total[..., 1:] / weight).reshape(*total.shape[:2], -1)
         gain, shift = np.split(self._layer("evidence", np.log(weight[..., 0]) / 2), 2, axis=-1)
         return (_gain(gain) * means + shift).astype(np.float32)
 
     def _effects(self, offers: FloatArray, without: FloatArray, state: FloatArray) -> FloatArray:
-        """The mean of what a figure does when it comes out first and when it comes out last."""
+        """Return each figure's effect: the mean of its effects if released first and if released last."""
         previous = np.pad(state[:, :-1], ((0, 0), (1, 0), (0, 0)))
         carried = self._layer("memory", previous, "_hh_l0")
 

@@ -45,7 +45,7 @@ def pretrain(steps: int, seed: int, report: Report, compute: Compute) -> RegimeN
 
 
 def _member(seed: list[int], steps: int, counter: Path) -> Arrays:
-    """The file grows by a byte a step, which is how the process that waits sees the progress."""
+    """Train one network. It adds a byte to a file at each step, so the parent can follow its progress."""
     from .engine import train_network
 
     with counter.open("wb", buffering=0) as file:
@@ -53,7 +53,7 @@ def _member(seed: list[int], steps: int, counter: Path) -> Arrays:
 
 
 def _index_coefficients(seed: int, economies: int, months_a_period: int) -> FloatArray:
-    """What an index says of a recession now and ahead. The Kalman index stands in for the Transformer's."""
+    """Fit the logit of recession on an index, now and ahead. Kalman's stands in for the Transformer's."""
     random, features, labels = np.random.default_rng([seed, MEMBERS, months_a_period]), [], []
     for _ in range(economies):
         economy = draw_economy(random, 480 // months_a_period, int(random.integers(3, 7)), months_a_period)

@@ -78,7 +78,7 @@ def calibrate(
 
 
 def in_points(log_odds: FloatArray, effects: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Effects on the log-odds as parts of each period's change in probability, and the rest of it."""
+    """Convert effects on the log-odds to parts of each period's change in probability, and a remainder."""
     probability = logistic(log_odds)
     change, step = np.diff(probability, prepend=probability[0]), np.diff(log_odds, prepend=log_odds[0])
     slope = np.divide(change, step, out=probability * (1 - probability), where=np.abs(step) > 1e-6)
@@ -89,7 +89,7 @@ def in_points(log_odds: FloatArray, effects: FloatArray) -> tuple[FloatArray, Fl
 def _parts(
     network: RegimeNetwork, profile: Profile, said: LogOdds, index: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """For now and for six months on: (period, 1 | network | index)."""
+    """Return the regressors (period, 1 | network | index), for now and for six months ahead."""
     now, ahead = network.index_coefficients(profile.months_a_period) @ index_features(index).T
     ones = np.ones(len(index))
     return np.column_stack([ones, said.now, now]), np.column_stack([ones, said.ahead, ahead])

@@ -20,7 +20,7 @@ class Store(Protocol):
 
 
 def task_key(*inputs: str | bytes) -> str:
-    """A name that changes whenever a task's inputs, or our release, do."""
+    """Return a key that changes whenever the task's inputs or our release do."""
     digest = hashlib.sha256(version("cyclescope").encode())
     for part in inputs:
         digest.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
@@ -30,7 +30,7 @@ def task_key(*inputs: str | bytes) -> str:
 def run_tasks(
     tasks: dict[str, Task], store: Store, stage: str, report: Report, compute: Compute
 ) -> list[Any]:
-    """The tasks' results, in order."""
+    """Run the tasks that are not already stored, and return all results in order."""
     done = {key: result for key in tasks if (result := store.get(key)) is not None}
 
     def announce() -> None:

@@ -23,7 +23,7 @@ class Architecture:
 
     @property
     def shapes(self) -> dict[str, tuple[int, int]]:
-        """Each weight as (outputs, inputs), in the order in which a member's vector stores them."""
+        """Each weight's shape (outputs, inputs), in the order of a member's parameter vector."""
         width, inner = self.width, self.heads * self.head_size
         shapes = {
             "embed": (width, 1),

@@ -28,12 +28,12 @@ def smooth_both_ways(values: FloatArray, alpha: float = SMOOTHING) -> FloatArray
 
 
 def abruptness(attention: FloatArray) -> FloatArray:
-    """The share of attention that moved since the period before: half the L1 distance, from 0 to 1."""
+    """Return the share of attention that moved since the period before: half the L1 distance."""
     return np.concatenate([[np.nan], np.abs(np.diff(_shares(attention), axis=0)).sum(axis=(1, 2)) / 2])
 
 
 def largest_spikes(values: FloatArray, count: int = 5, apart: int = 9) -> list[int]:
-    """Positions of the largest values, at least `apart` from each other, since a shock lasts a window."""
+    """Return where the largest values are, at least `apart` from each other, since shocks last a window."""
     chosen: list[int] = []
     for position in np.argsort(-values)[: np.isfinite(values).sum()]:
         if len(chosen) < count and all(abs(position - other) >= apart for other in chosen):

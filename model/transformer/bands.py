@@ -11,7 +11,7 @@ FEWEST = 30
 
 
 def bands(index: FloatArray, paths: FloatArray) -> dict[str, FloatArray]:
-    """Each bound as (origin, horizon), like `paths`. An origin uses the errors seen by then, and no later."""
+    """Return each bound as (origin, horizon), like `paths`, from the errors known at each origin."""
     horizons = range(1, paths.shape[1] + 1)
     # Row t holds the errors of the projections whose target was t.
     errors = pd.DataFrame({h: index - pd.Series(paths[:, h - 1]).shift(h) for h in horizons})

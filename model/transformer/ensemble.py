@@ -31,14 +31,14 @@ class Ensemble:
         return int(self.history.best_loss.argmin())
 
     def identify(self, factors: FloatArray) -> FloatArray:
-        """Raw factors (member, ...) in the units of the index."""
+        """Convert raw factors (member, ...) to the units of the index."""
         return (factors.T * self.gains + self.offsets).T
 
     def index(self, windows: FloatArray, pool: Pool) -> FloatArray:
         return self.identify(self.stack.ask(Stack.factors, windows, pool)["factor"]).mean(axis=0)
 
     def few_indexes(self, windows: FloatArray) -> FloatArray:
-        """As `index`, without torch."""
+        """Return the index as `index` does, but without torch, which is quicker for a few windows."""
         return self.identify(self.stack.few_factors(windows)).mean(axis=0)
 
     def take(self, members: np.ndarray) -> "Ensemble":
@@ -53,7 +53,7 @@ def train_members(
     report: Report = quietly,
     start: FloatArray | None = None,
 ) -> tuple[Stack, History]:
-    """Each member's weights at its best epoch, and the losses."""
+    """Train all members, and return each one's weights at its best epoch, with the losses."""
     members = member_groups(settings.members, pool.processes, settings.lags * examples.inputs.shape[1])
     groups = [new_group(each, settings, start) for each in members]
 

@@ -11,7 +11,7 @@ CONTRIBUTION_TOLERANCE = 0.008  # the most by which contributions may miss the i
 
 
 def explain(ensemble: Ensemble, windows: FloatArray, pool: Pool) -> Arrays:
-    """Those of the arrays that `Results` lists."""
+    """Return the index, attention and contributions, as the arrays that `Results` holds."""
     # The extra window, with every series at trend, gives the contributions' baseline.
     inside = ensemble.stack.ask(Stack.internals, np.concatenate([windows, 0 * windows[:1]]), pool)
     stream = ensemble.identify(inside["stream"])  # (member, window, stage); the last stage is the factor

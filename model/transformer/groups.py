@@ -19,7 +19,7 @@ GROUP_SIZE, _GROUP_TOKENS = 10, 500
 
 
 def member_groups(members: int, processes: int = 1, tokens: int = 1) -> list[np.ndarray]:
-    """As many groups as keep the processes equally busy. A member trains alike in any group."""
+    """Split the members into groups that keep the processes equally busy. Results do not depend on it."""
     size = min(GROUP_SIZE, max(1, _GROUP_TOKENS // tokens))
     rounds = -(-members // (size * processes))
     return np.array_split(np.arange(members), min(rounds * processes, members))
@@ -65,7 +65,7 @@ class Group:
 
 
 def new_group(members: np.ndarray, settings: Settings, start: FloatArray | None = None) -> Group:
-    """`start` holds weights for the whole ensemble. Without it they are drawn at random."""
+    """Return an untrained group, with weights from the ensemble's `start` or else drawn at random."""
     history = History(*np.full((2, len(members), settings.epochs), np.nan))
     state = None if start is None else _state(start[members])
     return Group(members, history, np.ones(len(members), dtype=bool), state=state)

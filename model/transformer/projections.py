@@ -17,7 +17,7 @@ _LEADERS = 5  # members that go on beyond the first step of a fading projection;
 
 
 def project(ensemble: Ensemble, windows: FloatArray, horizon: int, half_life: float, pool: Pool) -> Arrays:
-    """`ensemble_path` and `best_path` of the index, (window, horizon), and `_series`, with one more axis."""
+    """Return `ensemble_path` and `best_path`, (window, horizon), and each one's `_series` projections."""
     kept = 0.5 ** (np.arange(horizon) / half_life) if half_life else np.ones(horizon)
     ranked = np.argsort(ensemble.history.best_loss, kind="stable")
     leaders, others = np.split(ranked, [_LEADERS if half_life else len(ranked)])
@@ -32,7 +32,7 @@ def project(ensemble: Ensemble, windows: FloatArray, horizon: int, half_life: fl
 
 
 def _recursion(ensemble: Ensemble, windows: FloatArray, kept: FloatArray, pool: Pool) -> Arrays:
-    """With every series at trend a member reads near zero, and not zero. That remainder fades too."""
+    """Project recursively. The small reading that a member gives with all series at trend fades too."""
     ahead = ensemble.stack.ask(Stack.projections, windows, pool, kept)
     at_trend = ensemble.identify(ensemble.stack.few_factors(0 * windows[:1]))
     return {

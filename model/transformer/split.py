@@ -41,7 +41,7 @@ def make_examples(prepared: Prepared, prior: FloatArray, held_out: np.ndarray, l
 
 
 def choose_blocks(dates: pd.DatetimeIndex, settings: Settings, inherited: Blocks = ()) -> Blocks:
-    """The settings' own blocks or, failing those, a fifth of the sample in up to three eras.
+    """Return the settings' own blocks or, failing those, a fifth of the sample in up to three eras.
 
     A warm start keeps the `inherited` ones if it can, since its weights have trained on all else.
     """
@@ -68,7 +68,7 @@ def validation_mask(dates: pd.DatetimeIndex, blocks: Blocks) -> np.ndarray:
 
 
 def training_spans(dates: pd.DatetimeIndex, blocks: Blocks) -> tuple[list[Span], list[Span]]:
-    """The first and last date of each training block, and of each validation block."""
+    """Return the first and last date of each training block, and of each validation block."""
     held = validation_mask(dates, blocks)
     runs = np.split(np.arange(len(dates)), np.flatnonzero(np.diff(held)) + 1)
     spans = [(dates[int(rows[0])], dates[int(rows[-1])]) for rows in runs]
@@ -76,7 +76,7 @@ def training_spans(dates: pd.DatetimeIndex, blocks: Blocks) -> tuple[list[Span],
 
 
 def windows_within(allowed: np.ndarray, lags: int) -> np.ndarray:
-    """Numbers of the windows whose periods, and the one that follows them, are all allowed."""
+    """Return the numbers of the windows whose periods, and the one that follows, are all allowed."""
     return np.flatnonzero(sliding_window_view(allowed, lags + 1).all(axis=1))
 
 

@@ -19,7 +19,7 @@ _WINDOWS_A_TASK = 64  # fixed, so that no answer depends on the number of proces
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """`engine.inference` says what each question returns. Every array is (member, window, ...)."""
+    """Trained members, queried through `engine.inference`. Every answer is (member, window, ...)."""
 
     architecture: Architecture
     weights: FloatArray  # (member, parameter)
@@ -37,13 +37,13 @@ class Stack:
         return {key: np.concatenate([part[key] for part in parts], axis=1) for key in parts[0]}
 
     def few_factors(self, windows: FloatArray) -> FloatArray:
-        """As `factors`, here and without torch. For a few windows that is quicker than importing it."""
+        """Return `factors` without torch, which for a few windows is quicker than importing it."""
         network = Network(numpy_operations, self.architecture, self.weights)
         parts = [network.estimate(part, newest_only=True)[0][..., 0] for part in self._parts(windows)]
         return np.concatenate(parts, axis=1)
 
     def few_attentions(self, windows: FloatArray) -> Arrays:
-        """The attention in `internals`, here and without torch, which suits one member."""
+        """Return the attention of `internals` without torch, which is quick enough for one member."""
         network = Network(numpy_operations, self.architecture, self.weights)
         parts = [network.trace_of(part).attention for part in self._parts(windows)]
         return {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[0]}

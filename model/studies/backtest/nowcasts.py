@@ -15,7 +15,7 @@ _MEAN_OF = 40  # quarters, for the rival that says "as in the last ten years"
 
 
 def replay_nowcasts(vintages: Vintages, report: Report) -> pd.DataFrame:
-    """A row for each vintage and open quarter. `actual` is the first release, and the only hindsight."""
+    """Nowcast each vintage's open quarters. Only `actual`, the first release, comes from later data."""
     tables, released = [], {}
     for done, (month, inputs) in enumerate(sorted(vintages.items())):
         report(Progress("Nowcasting each vintage", done / len(vintages)))
@@ -32,13 +32,13 @@ def replay_nowcasts(vintages: Vintages, report: Report) -> pd.DataFrame:
 
 
 def months_in(table: pd.DataFrame) -> pd.Series:
-    """1 to 3 for a vintage in the quarter's own months, and 4 or more after it."""
+    """Return the month of the quarter in which each nowcast was made: 1 to 3, or 4 or more after it."""
     vintage, quarter = table["vintage"].dt, table["date"].dt
     return 12 * (vintage.year - quarter.year) + vintage.month - quarter.month + 1
 
 
 def nowcast_scores(table: pd.DataFrame) -> pd.DataFrame:
-    """By month of the quarter: the RMSE, the ten-year mean's, and how often each band held."""
+    """Return, by month of the quarter, our RMSE, a ten-year mean's, and how often each band held."""
     known = table.dropna(subset="actual")
     actual = known["actual"]
     scores = pd.DataFrame(

@@ -29,7 +29,7 @@ Labels = Callable[[pd.Timestamp], pd.Series | None]  # vintage month -> the rece
 def backtest(
     vintages: Vintages, labels: Labels, settings: Settings, store: Store, report: Report, compute: Compute
 ) -> pd.DataFrame:
-    """A row a vintage: what was read then, and how each reading and forecast compares with the last vintage.
+    """Return a row for each vintage: its readings and forecasts, and how the last vintage judges them.
 
     Those comparisons (`final_*`, `error_*`, `inside_*`, `outcome_*`) use hindsight by design.
     """
@@ -75,7 +75,7 @@ def _hindsight(
 
 
 def _years(vintages: Vintages) -> list[Vintages]:
-    """Runs of vintages that one model reads, each less than twelve months after the run's first.
+    """Group the vintages into years, each of which is read by one trained model.
 
     A series joins with the first run that begins with enough of its history. A run ends early when a series
     of the index is gone, or when one that an era lacked arrives with its past.
@@ -102,7 +102,7 @@ def _years(vintages: Vintages) -> list[Vintages]:
 
 
 def _chains(years: list[Year]) -> list[list[Year]]:
-    """Each is a task: a few years with the same index series. Short, so that tasks can run side by side."""
+    """Group years with the same index series into short tasks, which can run side by side."""
     chains = []
     for _, alike in groupby(years, lambda year: list(year[0][min(year[0])].growth)):
         run = list(alike)

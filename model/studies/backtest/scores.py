@@ -28,20 +28,20 @@ Episode = tuple[pd.Timestamp, pd.Timestamp | None]  # peak, trough
 
 
 def models_of(readings: pd.DataFrame) -> dict[str, str]:
-    """The columns with a probability, by name, ours first."""
+    """Return the columns with a probability, by name, ours first."""
     if "index_probability" not in readings:  # stored by release 911e2e3
         return {"Transformer": "probability", "Kalman": "kalman_probability"}
     return {name: column for name, column in _MODELS.items() if readings[column].notna().any()}
 
 
 def resamples(count: int, block: int = BLOCK) -> np.ndarray:
-    """Row numbers of a circular block bootstrap, (draw, row)."""
+    """Return row numbers of a circular block bootstrap, (draw, row)."""
     starts = np.random.default_rng(0).integers(count, size=(DRAWS, -(-count // block)))
     return ((starts[..., None] + np.arange(block)) % count).reshape(DRAWS, -1)[:, :count]
 
 
 def auroc(score: ArrayLike, label: ArrayLike) -> float:
-    """The chance that a random recession period scores above a random other one."""
+    """Return the chance that a random recession period scores above a random other one."""
     ranks, inside = pd.Series(np.asarray(score)).rank().to_numpy(), np.asarray(label) == 1
     count, others = inside.sum(), (~inside).sum()
     return float((ranks[inside].mean() - (count + 1) / 2) / others) if count and others else math.nan
@@ -52,7 +52,7 @@ def brier(probability: ArrayLike, label: ArrayLike) -> float:
 
 
 def accuracy(readings: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
-    """AUROC and Brier score of each model, and of always giving the sample's share of recession periods.
+    """Return the AUROC and Brier score of each model, and of a constant at the share of recession periods.
 
     `low` and `high` bound, at 90%, by how much its Brier score exceeds the first model's.
     """
@@ -70,7 +70,7 @@ def accuracy(readings: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
 def accuracy_ahead(
     readings: pd.DataFrame, indicator: Callable[[pd.DatetimeIndex], pd.Series]
 ) -> tuple[float, float] | None:
-    """Brier scores of the probability six months on and of a constant, where the outcome is known."""
+    """Return the Brier scores of the six-month forecast and of a constant, where the outcome is known."""
     later = readings["date"] + pd.DateOffset(months=MONTHS_AHEAD)
     known = later <= readings["date"].max()
     if "probability_ahead" not in readings or not known.any():
@@ -82,7 +82,7 @@ def accuracy_ahead(
 def paired_turns(
     ours: pd.DataFrame, official: Sequence[Episode]
 ) -> list[tuple[Episode | None, Episode | None]]:
-    """Our recessions, each with the first official one that it overlaps; one without a partner has None."""
+    """Pair each of our recessions with the first official one that it overlaps, or else with None."""
     found: list[Episode] = [
         (peak, None if pd.isna(end) else end) for peak, end in ours.itertuples(index=False)
     ]
@@ -98,7 +98,7 @@ def paired_turns(
 def first_dated(
     readings: pd.DataFrame, kind: str, day: pd.Timestamp
 ) -> tuple[pd.Timestamp, pd.Timestamp] | None:
-    """The first vintage that put a peak or trough within nine months of this day, and where it put it."""
+    """Return the first vintage to put a peak or trough within nine months of `day`, and where it did."""
     ages = readings[f"months_since_{kind}"].dropna()
     for vintage, date, age in zip(
         readings["vintage"][ages.index], readings["date"][ages.index], ages, strict=True
@@ -109,7 +109,7 @@ def first_dated(
 
 
 def calibration(probability: pd.Series, labels: pd.Series) -> pd.DataFrame:
-    """For each band of readings: their mean, the share that were recessions, and their number."""
+    """Group readings by probability, and return each group's mean, share of recessions and size."""
     pairs = pd.DataFrame({"said": probability.to_numpy(), "happened": labels.to_numpy()}).dropna()
     bins = pairs.groupby(np.searchsorted([0.05, 0.2, 0.5, 0.8], pairs["said"], side="right"))
     return bins.mean().assign(readings=bins.size())
@@ -118,7 +118,7 @@ def calibration(probability: pd.Series, labels: pd.Series) -> pd.DataFrame:
 def timeliness(
     readings: pd.DataFrame, column: str, episodes: Sequence[Episode]
 ) -> tuple[list[dict], list[Call]]:
-    """Each recession's first reading above one half and its call, by vintage; then the false alarms."""
+    """Return each recession's first reading above 50% and its call, and then the false alarms."""
     probability, month_of = readings.set_index("vintage")[column], readings.set_index("vintage")["date"]
     unclaimed, rows = calls(probability), []
     for peak, trough in episodes:
@@ -134,7 +134,7 @@ def timeliness(
 
 
 def coverage(readings: pd.DataFrame) -> pd.DataFrame:
-    """Share of outcomes, as today's data have them, that fell inside each band: a row a horizon."""
+    """Return, by horizon, the share of outcomes in today's data that fell inside each band."""
     horizons = range(1, BAND_HORIZON + 1)
     shares = {level: [readings[f"inside_{level}_{h}"].mean() for h in horizons] for level in (68, 90)}
     return pd.DataFrame(shares, index=pd.Index(horizons, name="horizon"))
@@ -152,7 +152,7 @@ def projection_errors(readings: pd.DataFrame) -> pd.DataFrame:
 
 
 def diebold_mariano(difference: ArrayLike) -> tuple[float, float]:
-    """Statistic and two-sided p-value for a zero mean loss difference, with Newey-West variance."""
+    """Return the statistic and two-sided p-value for equal mean losses, with Newey-West variance."""
     d = np.asarray(difference, dtype=float)
     d = d[np.isfinite(d)]
     if len(d) < 10 or not d.std():
@@ -164,7 +164,7 @@ def diebold_mariano(difference: ArrayLike) -> tuple[float, float]:
 
 
 def forecast_comparison(readings: pd.DataFrame) -> pd.DataFrame:
-    """Mean absolute one-step error, and a test against the Transformer, which a negative value favours."""
+    """Return each forecaster's one-step MAE and its test against the Transformer (negative favours ours)."""
     errors = {name: readings[f"error_{name}"] for name in FORECASTERS}
     rows = {
         name: (each.mean(), *diebold_mariano(errors["transformer"] - each)) for name, each in errors.items()
@@ -173,7 +173,7 @@ def forecast_comparison(readings: pd.DataFrame) -> pd.DataFrame:
 
 
 def revision_range(readings: pd.DataFrame) -> tuple[float, float] | None:
-    """The middle 90% of the changes from a first reading to today's, among readings a year old or more."""
+    """Return the middle 90% of the revisions to first readings that are at least a year old."""
     settled = readings[readings["vintage"] <= readings["vintage"].max() - pd.DateOffset(years=1)]
     revisions = (settled["final_index"] - settled["index"]).dropna()
     if len(revisions) < FEWEST_REVISIONS:

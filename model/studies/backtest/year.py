@@ -28,7 +28,7 @@ Year = tuple[Vintages, pd.Series | None]  # with the recession labels known at i
 
 
 def replay_years(years: Sequence[Year], settings: Settings, device: str) -> dict:
-    """The first year trains from nothing, and each other from the weights of the year before."""
+    """Replay consecutive years. The first trains from random weights, and each later one from the last."""
     pool, model, readings = Pool(device=device), None, []
     for vintages, labels in years:
         model = train_model(vintages[min(vintages)], settings, pool, labels, start=model)
@@ -48,7 +48,7 @@ def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Poo
     wide = estimate_linear(first.together, model.settings.model_copy(update={"covariance": "equal"}))
 
     def indexes(inputs: Inputs, prepared: Prepared, periods: int = 0) -> dict[str, FloatArray]:
-        """The three that a plain logit turns into a rival probability. No `periods` means all."""
+        """Return the three indexes behind the rival logits, for the last `periods` or else for all."""
         index = ensemble.index(model.windows(prepared)[-periods:], pool)
         others = {"kalman": prepared.kalman, "wide_kalman": wide.prepare(inputs.together).kalman}
         return {"index": index} | {name: values[-len(index) :] for name, values in others.items()}
@@ -90,14 +90,14 @@ def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Poo
 
 
 def _margins(model: Model, windows: FloatArray, index: FloatArray, pool: Pool) -> dict[str, FloatArray]:
-    """How far each band lies from a projection made at the end of the training data."""
+    """Return how far each band lies from a projection made at the end of the training data."""
     remembered = slice(-WINDOW - BAND_HORIZON, None)
     paths = model.project(windows[remembered], pool, BAND_HORIZON)["ensemble_path"]
     return {name: (bound - paths)[-1] for name, bound in bands(index[remembered], paths).items()}
 
 
 def _newest_turns(smoothed: FloatArray, dates: pd.DatetimeIndex) -> dict[str, float]:
-    """Months from the newest peak and trough to the newest period, if they are recent."""
+    """Return the months since the newest peak and trough, if they are recent."""
     recent = pd.Series(smoothed, dates[-len(smoothed) :]).iloc[MEMORY if len(smoothed) > 2 * MEMORY else 0 :]
     turns = turning_points(recent)
     newest = {name: days[days >= recent.index[0]].max() for name, days in turns.items()}
@@ -108,7 +108,7 @@ def _newest_turns(smoothed: FloatArray, dates: pd.DatetimeIndex) -> dict[str, fl
 
 
 def _forecasts(model: Model, prepared: Prepared, transformer: FloatArray) -> dict[str, dict[str, float]]:
-    """Next period's growth in each series, by each forecaster, from the same cleaned inputs."""
+    """Return each forecaster's next-period growth for each series, from the same cleaned inputs."""
     linear, spans = model.linear, windows_of(prepared.inputs, AUTOREGRESSION_LAGS + 1)
     spans = spans[windows_of(prepared.ordinary, AUTOREGRESSION_LAGS + 1).all(axis=1)]
     autoregression = []

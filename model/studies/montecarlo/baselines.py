@@ -15,7 +15,7 @@ def standardise(data: FloatArray) -> FloatArray:
 
 
 def estimated_kalman(standardised: FloatArray, covariance: Covariance) -> FloatArray:
-    """The filter at the in-sample maximum of the likelihood."""
+    """Return the Kalman factor, with parameters estimated in sample by maximum likelihood."""
     return kalman.filtered_factor(standardised, kalman.estimate(standardised[:IN_SAMPLE], covariance))
 
 

@@ -19,7 +19,7 @@ DOWNTURN_MULTIPLIER, GROWTH_MULTIPLIER = 1.01, 0.98
 
 @dataclass(frozen=True)
 class Process:
-    """Exponents of one make an equation linear. Where regimes switch, downturns are Gaussian."""
+    """A process's parameters. Exponents of one make it linear, and its downturn regime is Gaussian."""
 
     title: str
     description: str
@@ -40,7 +40,7 @@ class Process:
 
 
 class State(NamedTuple):
-    """Paths are along the last axis."""
+    """The state of simulated paths, which lie along the last axis."""
 
     factor: FloatArray  # (lag, path), newest first
     shock: FloatArray

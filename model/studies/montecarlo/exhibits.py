@@ -14,13 +14,13 @@ from .trial import Trial, error_out_of_sample
 
 
 def attention(trial: Trial, pool: Pool) -> dict[str, FloatArray]:
-    """`state` and `measurement` as (test period, lag, series), averaged over members and heads."""
+    """Return `state` and `measurement` as (test period, lag, series), averaged over members and heads."""
     inside = trial.learned.stack.ask(Stack.internals, _test_windows(trial), pool)
     return {encoder: inside[encoder].mean(axis=(0, 2)) for encoder in ("state", "measurement")}
 
 
 def tentacles(trial: Trial, pool: Pool) -> dict[str, FloatArray]:
-    """`paths` (test period, horizon) and their `path_start`, from the member that validates best."""
+    """Return the best member's projections: `paths` (test period, horizon) and their `path_start`."""
     best = trial.learned.history.best_loss.argmin()
     stack, factor = trial.learned.stack.take(np.array([best])), trial.learned.factors[best]
     ahead = stack.ask(Stack.projections, _test_windows(trial), pool, np.ones(HORIZON))
@@ -32,7 +32,7 @@ def tentacles(trial: Trial, pool: Pool) -> dict[str, FloatArray]:
 
 
 def loss_against_fit(trial: Trial) -> list[dict[str, list[float]]]:
-    """For each member, its validation loss and its own test Fit after every recorded epoch."""
+    """Return each member's validation loss and test Fit after every recorded epoch."""
     truth, by_epoch = trial.simulation.factor, trial.learned.by_epoch
     baseline = error_out_of_sample(trial.raw["kalman"], truth)
     return [

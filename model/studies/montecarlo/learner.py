@@ -19,7 +19,7 @@ from .processes import IN_SAMPLE, OUT_OF_SAMPLE, SERIES
 
 @dataclass(frozen=True, eq=False)
 class Learned:
-    """Factors are raw, with one value for each window in or out of sample."""
+    """The trained members' factors, unscaled, with a value for each window in or out of sample."""
 
     history: History
     stack: Stack  # at the lowest validation loss
@@ -28,7 +28,7 @@ class Learned:
 
 
 def in_sample_examples(data: FloatArray, prior: FloatArray, lags: int) -> Examples:
-    """Training first and validation last, with the prior at unit variance. No test period is in them."""
+    """Return the training windows, then the validation ones, with the prior at unit variance."""
     data, prior = data[:IN_SAMPLE], prior[:IN_SAMPLE]
     held_out = np.arange(IN_SAMPLE) >= round((1 - VALIDATION_SHARE) * IN_SAMPLE)
     train, validation = windows_within(~held_out, lags), windows_within(held_out, lags)
@@ -66,6 +66,6 @@ def learn(
 
 
 def ensemble_mean(factors: FloatArray, prior: FloatArray) -> FloatArray:
-    """The members' average, after each is given the prior's sign and a common variance in sample."""
+    """Return the members' average, after each is given the prior's sign and a common variance in sample."""
     gains, offsets = identification(factors[:, :-OUT_OF_SAMPLE], prior[-factors.shape[1] : -OUT_OF_SAMPLE])
     return (factors.T * gains + offsets).mean(axis=1)

@@ -102,7 +102,7 @@ PROCESSES: dict[int, Process] = {
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """The first `IN_SAMPLE` periods are for estimation, and the rest are the test."""
+    """One simulated data set. The first `IN_SAMPLE` periods are for estimation, the rest for the test."""
 
     process: Process
     error_covariance: FloatArray  # Σ_y
@@ -143,7 +143,7 @@ def error_covariance(process: int) -> FloatArray:
 
 @cache
 def _signal_sd(process: Process) -> FloatArray:
-    """From fixed draws, so that no seed's test periods have a say in its noise."""
+    """Return each signal's standard deviation, from fixed draws so that no test period affects it."""
     factor, downturn = (values[200::10] for values in _paths(process, 700, 500, np.random.default_rng(0)))
     return signal(process, factor.ravel(), downturn.ravel()).std(axis=1)
 
@@ -151,7 +151,7 @@ def _signal_sd(process: Process) -> FloatArray:
 def _paths(
     process: Process, periods: int, paths: int, generator: np.random.Generator
 ) -> tuple[FloatArray, np.ndarray]:
-    """The factor and the regime as (period, path), from x₀ = 0."""
+    """Return the factor and the regime as (period, path), from x₀ = 0."""
     state = State.at_rest(paths)
     factor, downturn = np.empty((periods, paths)), np.empty((periods, paths), dtype=bool)
     for period in range(periods):

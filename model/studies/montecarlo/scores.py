@@ -25,7 +25,7 @@ def mae_line(estimate: FloatArray, truth: FloatArray) -> tuple[float, float]:
 
 
 def in_sample_line(estimate: FloatArray, truth: FloatArray) -> tuple[float, float]:
-    """`mae_line` without the test periods. Both series end together; the estimate may start later."""
+    """Fit `mae_line` without the test periods. Both series end together; the estimate may start later."""
     return mae_line(estimate[:-OUT_OF_SAMPLE], truth[-len(estimate) : -OUT_OF_SAMPLE])
 
 

@@ -38,7 +38,7 @@ PAPER: dict[int, dict[str, float | None]] = {
 def study_settings(
     members: int = 10, prior_weight: float | None = None, epochs: int | None = None
 ) -> Settings:
-    """The one setting for all processes: the paper's network, on a single short cycle."""
+    """Return the settings that all processes use: the paper's network, on a single short cycle."""
     epochs = EPOCHS if epochs is None else epochs
     settings = make_settings(
         "paper",
@@ -66,7 +66,7 @@ def montecarlo(
     epochs: int | None = None,
     report: Report = quietly,
 ) -> pd.DataFrame:
-    """Test scores, with a row for each process, seed and estimator. Gain is NaN where it is undefined."""
+    """Return test scores for each process, seed and estimator. Gain is NaN where it is undefined."""
     settings = study_settings(members, prior_weight, epochs)
     if not len(processes) or not len(seeds):
         raise ModelError("The Monte Carlo needs at least one process and one seed.")
@@ -84,7 +84,7 @@ def montecarlo(
 
 
 def score_draw(process: int, seed: int, settings: Settings, device: str) -> list[dict[str, Any]]:
-    """One task of the study."""
+    """Simulate one process with one seed, and return every estimator's scores."""
     with Compute(1, device).open(1) as pool:  # one thread on a cluster's worker too, so that results repeat
         trial = run_trial(simulate(process, seed), _seeded(settings, seed), pool)
         return score_rows(trial, process, seed)
@@ -100,7 +100,7 @@ def experiment(
     report: Report = quietly,
     jobs: int | None = None,
 ) -> dict[str, Any]:
-    """One task of the study with all that there is to see in its test periods, as plain JSON types."""
+    """Run one process and seed, and return all that the Lab page shows, as plain JSON types."""
     settings, simulation = study_settings(members, prior_weight, epochs), simulate(process, seed)
     with Compute(jobs).open(settings.members) as pool:
         training = first_part(report, _TRAINING_SHARE)
@@ -127,7 +127,7 @@ def experiment(
 
 
 def _seeded(settings: Settings, seed: int) -> Settings:
-    """Each data set gets its own starting weights, so that the mean over seeds averages over those too."""
+    """Return settings with a seed for this data set, so that means also average over starting weights."""
     return settings.model_copy(update={"seed": int(seed)})
 
 

@@ -31,7 +31,7 @@ class Trial:
 
     @property
     def estimates(self) -> dict[str, FloatArray]:
-        """The test periods, in the truth's units."""
+        """Each estimate over the test periods, scaled to the true factor."""
         return {name: scores.scaled_test(self.raw[name], self.simulation.factor) for name in ESTIMATORS}
 
 
@@ -42,7 +42,7 @@ def run_trial(
     report: Report = quietly,
     every_epoch: bool = False,
 ) -> Trial:
-    """`every_epoch` records the members' factors after each epoch, and changes no estimate."""
+    """Run all estimators on one data set. `every_epoch` also records the factors after each epoch."""
     report(Progress("Running the Kalman and particle filters", 0))
     data = standardise(simulation.data)
     raw = {
@@ -63,18 +63,18 @@ def run_trial(
 
 
 def error_out_of_sample(estimate: FloatArray, factor: FloatArray) -> float:
-    """The test MSE of a raw estimate, once it is scaled in sample."""
+    """Return the test MSE of a raw estimate, once it is scaled in sample."""
     return scores.mse(scores.scaled_test(estimate, factor), factor[-OUT_OF_SAMPLE:])
 
 
 def peek(candidates: list[FloatArray], factor: FloatArray) -> FloatArray:
-    """Each member at the candidate epoch with its lowest test error, which no real user could know."""
+    """Return each member's factor at its epoch of lowest test error, which no real user could know."""
     versions = np.stack(candidates, axis=1)  # (member, candidate, window)
     return np.array([min(each, key=lambda one: error_out_of_sample(one, factor)) for each in versions])
 
 
 def score_rows(trial: Trial, process: int, seed: int) -> list[dict[str, Any]]:
-    """A row for each estimator. On process 1 the gap that Gain divides by is only estimation noise."""
+    """Return each estimator's scores. On process 1, the gap that Gain divides by is only noise."""
     estimates, truth = trial.estimates, trial.truth
     errors = {name: scores.mse(estimate, truth) for name, estimate in estimates.items()}
     linear = _is_linear(trial.simulation)

@@ -15,7 +15,7 @@ _MEMBERS_AT_ONCE = 5
 
 
 def factors(architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str) -> Arrays:
-    """`factor`: the newest period's estimate, (member, window)."""
+    """Return `factor`, the estimate for each window's newest period, as (member, window)."""
 
     def read(network: Network, part: Tensor) -> dict[str, Tensor]:
         return {"factor": network.estimate(part, newest_only=True)[0][..., 0]}
@@ -56,7 +56,7 @@ def projections(
 
 
 def gradients(architecture: Architecture, weights: FloatArray, windows: FloatArray, device: str) -> Arrays:
-    """`gradient` of the newest factor with respect to its window, (member, window, period, series)."""
+    """Return the `gradient` of the newest factor by its inputs, as (member, window, period, series)."""
 
     def read(network: Network, part: Tensor) -> dict[str, Tensor]:
         with torch.enable_grad():

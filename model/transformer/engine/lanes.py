@@ -51,7 +51,7 @@ class Lanes:
 
 
 class Variable:
-    """Lanes that a loop can change."""
+    """A `Lanes` value that a loop can change."""
 
     def __init__(self, start: Lanes | float = 0.0) -> None:
         writer = _writer.get()
@@ -91,7 +91,7 @@ class Array:
 
 
 def each(count: Any) -> Iterator[Any]:
-    """A loop from zero to one of an array's sizes, which is at least one."""
+    """Emit a loop over one of an array's axes, whose size must be at least one."""
     writer = _writer.get()
     before, body = writer.block, writer.append_basic_block()
     writer.branch(body)
@@ -164,7 +164,7 @@ def _in_lanes(tensor: "Tensor") -> bool:
 
 @cache
 def compiled(kernel: Callable[..., None], ranks: tuple[int, ...], constants: tuple) -> tuple[Any, Any]:
-    """The function, and the engine that holds its memory."""
+    """Compile a kernel, and return it with the engine that holds its memory."""
     kinds = [kind for rank in ranks for kind in (ir.FloatType().as_pointer(), *[_COUNT] * (2 * rank - 1))]
     function = ir.Function(ir.Module(), ir.FunctionType(ir.VoidType(), kinds), "kernel")
     writer, arguments = ir.IRBuilder(function.append_basic_block()), iter(function.args)

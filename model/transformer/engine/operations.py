@@ -68,7 +68,7 @@ def _run(kernel: str, *tensors: Tensor, **constants: int) -> None:
 
 
 def _first_order(backward: Callable[..., Any]) -> Callable[..., Any]:
-    """Refuse to record a backward pass. torch cannot see into a kernel, and would take it for a constant."""
+    """Refuse a second derivative, which torch would get wrong because it cannot see into a kernel."""
 
     @wraps(backward)
     def checked(*arguments: Any) -> Any:

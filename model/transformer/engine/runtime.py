@@ -23,7 +23,7 @@ def check_device(device: str) -> None:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """So that results repeat, and busy cores do not stall each other. Restores the caller's count."""
+    """Run torch on one thread inside the block, so that results repeat and busy cores do not stall."""
     threads = torch.get_num_threads()
     torch.set_num_threads(1)
     try:
@@ -37,6 +37,6 @@ def tensor(values: np.ndarray, device: str) -> Tensor:
 
 
 def chunks(windows: Tensor, network: Network) -> Iterator[Tensor]:
-    """(window, period, series) in parts, each repeated for every member."""
+    """Yield the windows (window, period, series) in parts, each repeated for every member."""
     size = LANES * max(1, _TOKENS_A_CHUNK // (LANES * windows[0].numel()))
     return (part.expand(network.members, *part.shape) for part in windows.split(size))

@@ -18,7 +18,7 @@ from .runtime import check_device, chunks, one_thread, tensor
 
 
 def initial_parameters(architecture: Architecture, seed: int) -> Tensor:
-    """One member's starting point: Glorot matrices, unit gains, zero biases."""
+    """Draw one member's starting parameters: Glorot matrices, unit gains, zero biases."""
     generator = torch.Generator().manual_seed(seed)
     pieces = []
     for name, shape in architecture.shapes.items():
@@ -48,14 +48,14 @@ class Trainer:
         return torch.stack([initial_parameters(self.architecture, int(seed)) for seed in seeds]).numpy()
 
     def epoch(self, state: FloatArray, members: np.ndarray, epoch: int) -> tuple[FloatArray, ...]:
-        """The weights and Adam's two moments after one more epoch, and its training and validation loss."""
+        """Train one epoch. Return the weights, Adam's moments, and the training and validation loss."""
         with one_thread():
             moving = tensor(state, self.device)
             losses = self._descend(moving, members, epoch), self._validate(moving[0])
         return moving.cpu().numpy(), *losses
 
     def _descend(self, state: Tensor, members: np.ndarray, epoch: int) -> FloatArray:
-        """One pass in each member's own order. Updates `state` in place and returns the mean losses."""
+        """Make one pass over the data in each member's order, update `state`, and return mean losses."""
         settings, train = self.settings, self.examples.train
         generators = [np.random.default_rng([settings.seed, member, epoch]) for member in members]
         order = torch.as_tensor(
@@ -85,7 +85,7 @@ class Trainer:
 
     @torch.no_grad()
     def _validate(self, weights: Tensor) -> FloatArray:
-        """Prediction error alone; at λ = 1, where nothing trains the predictions, distance from the prior."""
+        """Return the forecast error, or at λ = 1, where forecasts are untrained, the error to the prior."""
         network, rows = Network(operations, self.architecture, weights), self.examples.validation
         outputs = [network(part) for part in chunks(self.windows[rows], network)]
         factor, prediction = (torch.cat(parts, dim=1) for parts in zip(*outputs, strict=True))
