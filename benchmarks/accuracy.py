@@ -2,8 +2,9 @@
 
     python benchmarks/accuracy.py PEERS [--run ID]... [--newest]
 
-PEERS is a folder with chauvet_piger_realtime.csv, CFNAI.csv, SAHMREALTIME.csv and GDPC1.csv. Each run named
-(default: the active one) is scored on revised data. --newest takes your newest backtest for the shipped one.
+PEERS is a folder with chauvet_piger_realtime.csv, CFNAI.csv, ADS_monthly_mean.csv, SAHMREALTIME.csv and
+GDPC1.csv. Each run named (default: the shipped one) is scored on revised data. --newest scores your newest
+backtest in place of the shipped one.
 """
 
 import argparse
@@ -16,6 +17,7 @@ import pandas as pd
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.records import RecordStore
 from cyclescope.app.store.runs import RunStore
+from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data.recessions import NBER
 from cyclescope.model import Results
 from cyclescope.model.studies.backtest import scores
@@ -24,7 +26,7 @@ Statistic = Callable[[np.ndarray], float]
 
 
 def interval(statistic: Statistic, count: int, block: int = scores.BLOCK) -> str:
-    """The statistic of all rows, with a 90% interval from a circular block bootstrap."""
+    """Return the statistic of all rows, with a 90% interval from a circular block bootstrap."""
     draws = scores.resamples(count, block)
     low, high = np.nanpercentile([statistic(rows) for rows in draws], [5, 95])
     return f"{statistic(np.arange(count)):.4f} ({low:.3f} to {high:.3f})"
@@ -45,18 +47,20 @@ def series(path: Path) -> pd.Series:
 
 
 def compare(title: str, probabilities: pd.DataFrame) -> None:
-    """The first column is ours."""
+    """Print each column's scores, and how far its Brier score is above that of the first, which is ours."""
     print(f"{title}: {len(probabilities)} months")
     for name, values in probabilities.items():
         excess = against_nber(scores.brier, values, probabilities.iloc[:, 0])
         both = (against_nber(measure, values) for measure in (scores.auroc, scores.brier))
-        print("  {}: AUROC {}, Brier {}, less ours {}".format(name, *both, excess))
+        print("  {}: AUROC {}, Brier {}, difference from ours {}".format(name, *both, excess))
 
 
 def real_time(readings: pd.DataFrame, peers: Path) -> None:
     models, recent = scores.models_of(readings), (readings["vintage"] >= "1999-08").to_numpy()
     ours = readings.set_index("date")[list(models.values())].set_axis(list(models), axis=1)
     compare("All vintages", ours.dropna())
+    indexes = ours.dropna()[["Transformer logit, index series", "Kalman logit, index series"]]
+    compare("The Transformer index against its Kalman prior", indexes)
     compare("Vintages from 1999-08", ours[recent])
     calm = ours[(ours.index.year > 2009) & (ours.index.year != 2020)].iloc[:, 0]
     print(f"Highest reading in 2010-2019 and from 2021: {calm.max():.3f}, for {calm.idxmax():%Y-%m}")
@@ -68,6 +72,11 @@ def real_time(readings: pd.DataFrame, peers: Path) -> None:
     shared = first.assign(**{"Chauvet-Piger": piger}).dropna()
     compare("Shared with Chauvet-Piger", shared)
     compare("The same without 2020", shared[shared.index.year != 2020])
+    crises = shared.index.year.isin([2008, 2020])
+    compare("The same without 2008 and 2020", shared[~crises])
+    errors = shared.sub(NBER.indicator(pd.DatetimeIndex(shared.index)), axis=0) ** 2
+    lead = errors["Chauvet-Piger"] - errors.iloc[:, 0]
+    print(f"Share of the lead over Chauvet-Piger from 2008 and 2020: {lead[crises].sum() / lead.sum():.1%}")
 
     sahm = first[first.index >= "1999-07"].assign(Sahm=series(peers / "SAHMREALTIME.csv")).dropna()
     print(f"Months shared with the Sahm indicator: {len(sahm)}")
@@ -93,8 +102,12 @@ def real_time(readings: pd.DataFrame, peers: Path) -> None:
     print("Revisions:", scores.revision_range(readings))
 
 
+def smoothed(index: pd.Series) -> pd.Series:
+    return index.rolling(3).mean()["1968-01":"2026-02"]
+
+
 def revised(name: str, index: pd.Series, gdp: pd.Series) -> None:
-    mean = index.rolling(3).mean()["1968-01":"2026-02"]
+    mean = smoothed(index)
     quarters = pd.concat([mean[:"2019"].resample("QS").mean(), gdp], axis=1, join="inner").to_numpy()
     correlation = interval(lambda rows: np.corrcoef(quarters[rows].T)[0, 1], len(quarters), scores.BLOCK // 3)
     print(f"  {name}: AUROC {against_nber(scores.auroc, -mean)}, correlation with GDP growth {correlation}")
@@ -120,10 +133,16 @@ def main() -> None:
     real_time(record.readings, arguments.peers)
     gdp = np.log(series(arguments.peers / "GDPC1.csv")).diff()
     print("Revised data, 3-month means, 1968-01 to 2026-02")
-    revised("CFNAI", series(arguments.peers / "CFNAI.csv"), gdp)
+    peers = {name: series(arguments.peers / f"{name}.csv") for name in ("CFNAI", "ADS_monthly_mean")}
+    for name, index in peers.items():
+        revised(name, index, gdp)
+        print(f"    Single months: AUROC {against_nber(scores.auroc, -index['1968-01':'2026-02'])}")
     for run_id in arguments.run or [None]:
-        results = RunStore(Home.from_environment()).require(run_id).results
+        results = (RunStore(Home.from_environment()).require(run_id) if run_id else shipped_run()).results
         revised(results.settings.preset, results.index, gdp)
+        for name, other in (peers | {"Kalman": results.kalman}).items():
+            lead = against_nber(scores.auroc, -smoothed(results.index), -smoothed(other))
+            print(f"    Lead in AUROC over {name}: {lead}")
         drift(results)
         revised(f"{results.settings.preset}, Kalman", results.kalman, gdp)
 

@@ -42,7 +42,7 @@ class Outcome:
 
 
 def small_panel(seed: int) -> Panel:
-    """Each seed has other figures."""
+    """Return a small panel whose figures differ with the seed."""
     whole = load_panel()
     return build_panel(whole.levels["2016":] + seed / 1000, whole.series, whole.source, whole.chronology)
 

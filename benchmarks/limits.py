@@ -44,7 +44,7 @@ def zipped(files: Mapping[str, bytes]) -> Uploads:
 
 
 def packed(megabytes: int) -> bytes:
-    """A sound table, padded to a size."""
+    """Return a valid table, padded to that many megabytes and compressed."""
     return gzip.compress(b"date,a\n2020-01,1\n2020-02,2\n" + (b" " * 1023 + b"\n") * 1024 * megabytes)
 
 
@@ -145,7 +145,7 @@ VINTAGES: dict[str, tuple[Callable[[], Uploads], str]] = {
 
 
 def refusal(case: str) -> tuple[str, float]:
-    """The message, and the processor time until it came."""
+    """Return the message, and the processor time until it came."""
     uploads = (TABLES | VINTAGES)[case][0]()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, uploads[0][0])

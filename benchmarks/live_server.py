@@ -29,7 +29,7 @@ _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def launch_chromium(playwright: Any) -> Any:
-    """The system's Chromium if there is one, else the one that `playwright install` fetched."""
+    """Launch the system's Chromium if there is one, or else the one that `playwright install` fetched."""
     found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     return playwright.chromium.launch(executable_path=found, args=CHROMIUM_FLAGS)
 
@@ -64,7 +64,7 @@ def alive(processes: list[psutil.Process]) -> list[psutil.Process]:
 
 
 class LiveServer:
-    """Has no FRED key, password or source to reach unless `environment` gives one."""
+    """A running server. It has no FRED key, password or source unless `environment` gives one."""
 
     def __init__(self, home: Path, *options: str, environment: dict[str, str] | None = None) -> None:
         self.home, self.port, self.options = home, free_port(), options
@@ -105,7 +105,7 @@ class LiveServer:
         return []
 
     def child(self, module: str) -> psutil.Process:
-        """The running process of "jobs.worker", "jobs.runner" or "server.process"."""
+        """Return the running process of "jobs.worker", "jobs.runner" or "server.process"."""
 
         def find() -> psutil.Process | None:
             return next(

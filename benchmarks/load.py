@@ -34,7 +34,7 @@ MIX = (*PAGES, *PLAIN)
 
 
 def page_request(path: str, search: str = "") -> bytes:
-    """What the browser sends to open a page, which draws it down to its first chart."""
+    """Return the request with which a browser opens a page, down to its first chart."""
     address = {"path": path, "search": search, "theme": "light", "narrow": False}
     outputs = [
         {"id": "page", "property": "children"},
@@ -58,7 +58,7 @@ def page_request(path: str, search: str = "") -> bytes:
 def read(
     port: int, seconds: float, start: int, mix: Sequence[str], distinct: bool, pause: float = 0
 ) -> list[tuple[float, bool]]:
-    """One reader's requests, each as its seconds and whether it was answered properly."""
+    """Make one reader's requests, and return each one's seconds and whether its answer was right."""
     deadline, timings = time.monotonic() + seconds, []
     while time.monotonic() < deadline:
         place, search = (start + len(timings)) % len(mix), f"?visit={secrets.token_hex(8)}" * distinct

@@ -27,6 +27,7 @@ from cyclescope.model.nowcast.quarters import quarter_of
 from cyclescope.model.progress import quietly
 from cyclescope.model.studies.backtest.nowcasts import months_in, nowcast_scores, replay_nowcasts
 
+NYFED_LIVE_FROM = "2016"  # the New York Fed reconstructed its earlier nowcasts afterwards
 SPANS = {
     "2002-2019": lambda quarters: (quarters >= "2002") & (quarters < "2020"),
     "2014Q3-2025 without 2020": lambda q: (q >= "2014-07") & (q < "2026") & (q.dt.year != 2020),
@@ -34,7 +35,7 @@ SPANS = {
 
 
 def us_vintages(data: Path) -> dict[pd.Timestamp, Inputs]:
-    """Those of each quarter's second and third month, from 2002."""
+    """Return the vintages of each quarter's second and third month, from 2002."""
     panel = shipped_run().panel
     levels = load_vintages([data / "vintages-wide.csv.gz", data / "gdp_vintages.csv.gz"], panel)
     wanted = [month for month in levels if month.year >= 2002 and month.month % 3 != 1]
@@ -56,7 +57,7 @@ def without_2020(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def factor_model(vintages: dict[pd.Timestamp, Inputs]) -> pd.Series:
-    """One factor of order two, with AR(1) errors. It is estimated each year, from 1985 and without 2020."""
+    """Return the nowcasts of an AR(2) factor with AR(1) errors, estimated yearly from 1985 without 2020."""
     fitted, found = {}, {}
     for month, inputs in vintages.items():
         monthly, gdp = inputs.every.dropna(axis=1, how="all"), log_growth(inputs.target).to_frame("gdp")
@@ -74,7 +75,7 @@ def factor_model(vintages: dict[pd.Timestamp, Inputs]) -> pd.Series:
 
 
 def autoregression(inputs: Inputs, quarter: pd.Timestamp) -> float:
-    """Of order two, from 1985 and without 2020."""
+    """Return the forecast of an AR(2), estimated from 1985 and without 2020."""
     y = without_2020(log_growth(inputs.target).to_frame("y"))["y"]
     known = pd.concat([y, y.shift(1), y.shift(2)], axis=1).dropna().to_numpy()
     slopes = np.linalg.lstsq(np.column_stack([np.ones(len(known)), known[:, 1:]]), known[:, 0])[0]
@@ -85,7 +86,7 @@ def autoregression(inputs: Inputs, quarter: pd.Timestamp) -> float:
 
 
 def compare(table: pd.DataFrame, rivals: list[str]) -> None:
-    """The interval is 90%, for our RMSE less theirs, from a bootstrap of blocks of four quarters."""
+    """Print our RMSE and each rival's, with a 90% interval for the difference from a block bootstrap."""
     for span, inside in SPANS.items():
         print(span)
         for rival in rivals:
@@ -112,12 +113,15 @@ def peers(data: Path) -> None:
         table.loc[month, "autoregression"] = autoregression(vintages[month], quarter)
     for span, inside in SPANS.items():
         print(span, nowcast_scores(table[inside(table["date"])]).round(2), sep="\n", flush=True)
+    quarters = table[SPANS["2002-2019"](table["date"])].dropna(subset="nyfed")["date"].drop_duplicates()
+    print(f"New York Fed: {(quarters < NYFED_LIVE_FROM).sum()} of {len(quarters)} quarters are reconstructed")
+    table["nyfed_live"] = table["nyfed"].where(table["date"] >= NYFED_LIVE_FROM)
     table["DynamicFactorMQ"] = factor_model(vintages)
-    compare(table, ["nyfed", "gdpnow", "spf", "DynamicFactorMQ", "autoregression"])
+    compare(table, ["nyfed", "nyfed_live", "gdpnow", "spf", "DynamicFactorMQ", "autoregression"])
 
 
 def transformer(data: Path) -> None:
-    """The index and its projections as one more series. Its weights saw all the data, which flatters it."""
+    """Score a nowcast that also reads the index. Its weights saw all the data, which flatters it."""
     vintages, model, more = us_vintages(data), shipped_run().results.model, {}
     model = replace(model, ensemble=model.ensemble.take(np.arange(4)))
     with Compute(1).open(1) as pool:

@@ -94,7 +94,7 @@ def bare_page() -> Any:
 
 
 def opened(browser: Any, url: str) -> Any:
-    """A tab with an empty cache, once its charts have settled."""
+    """Open a tab with an empty cache, and return it once its charts have settled."""
     page = browser.new_context(viewport={"width": 1440, "height": 900}, bypass_csp=True).new_page()
     page.add_init_script(WATCH)
     page.goto(url)

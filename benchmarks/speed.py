@@ -55,7 +55,7 @@ def default_examples() -> Examples:
 
 
 def train_plain(examples: Examples, settings: Settings, seed: int) -> tuple[float, int]:
-    """One member with the same loss, schedule and early stopping: its best validation MAE, and its epochs."""
+    """Train one plain member by the same recipe, and return its best validation MAE and its epochs."""
     torch.manual_seed(seed)
     windows, priors = (
         torch.tensor(windows_of(each, settings.lags)).float() for each in (examples.inputs, examples.prior)
@@ -215,7 +215,7 @@ def first_start(_: int) -> None:
 
 
 def warm_start(_: int) -> None:
-    """From a run that is a year old."""
+    """Time a warm start from a run that is a year old."""
     growth = load_panel().growth
     old, found = fit(growth.iloc[:-12]), []
     for start in (None, old):

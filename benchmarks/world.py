@@ -20,7 +20,7 @@ NAMES = {"ca": "Canada", "de": "Germany", "jp": "Japan", "br": "Brazil"}
 SOURCE = (
     "Data: OECD, World Bank, Statistics Canada and Japan's Cabinet Office. Dates: C.D. Howe Business Cycle "
     "Council, German Council of Economic Experts, ESRI and CODACE; Japan's before 1985 and Brazil's 2020 "
-    "trough were recalled by a model."
+    "trough were supplied from memory by a language model, and not checked against the source."
 )
 
 

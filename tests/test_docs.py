@@ -1,13 +1,21 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and the README's figures are the shipped records'."""
 
 import re
 from pathlib import Path
 
+import numpy as np
+
 from cyclescope.app.figures import index, parts, style
+from cyclescope.app.store.nowcast_records import shipped_nowcast_record
+from cyclescope.app.store.records import shipped_record, shipped_world
+from cyclescope.app.store.shipped import shipped_run
 from cyclescope.app.web import sections
 from cyclescope.app.web.site import Site
 from cyclescope.app.web.view import Scene, View
+from cyclescope.data.recessions import NBER
 from cyclescope.model.settings import Settings
+from cyclescope.model.studies.backtest import scores
+from cyclescope.model.studies.backtest.nowcasts import nowcast_scores
 
 ROOT = Path(__file__).parents[1]
 
@@ -29,6 +37,48 @@ def test_the_example_page_draws(home):
     names = vars(index) | vars(parts) | vars(style) | vars(sections)
     exec(example("architecture.md"), names)
     assert len(names["PAGE"].sections[0].build(View(Scene.of(Site(home), {}))).table) == 121
+
+
+def missing_from_readme(*claims):
+    return [claim for claim in claims if claim not in (ROOT / "README.md").read_text("utf-8")]
+
+
+def test_the_readme_gives_the_shipped_backtests_scores():
+    readings = shipped_record().readings
+    table = scores.accuracy(readings, shipped_record().labels)
+    ours, rival = table.loc["Cyclescope"], table.loc["Kalman logit, all series"]
+    found, false = scores.timeliness(readings, "probability", [(r.peak, r.trough) for r in NBER.recessions])
+    lags = [round((each["call"].start - each["peak"]).days / 30.44) for each in found if each["call"]]
+    assert not missing_from_readme(
+        f"On {len(readings)} monthly vintages since {readings['vintage'].min().year}",
+        f"AUROC {ours['AUROC']:.3f}, Brier score {ours['Brier']:.3f}",
+        f"It calls {len(lags)} of {len(found)} recessions, with {len(false) or 'no'} false alarm",
+        f"{min(lags)} to {max(lags)} months after the peak",
+        f"scores {rival['Brier']:.3f}, which is {'not ' * int(rival['low'] <= 0)}significantly worse",
+        f"its Brier score is {table.loc['Transformer logit, index series', 'Brier']:.3f}",
+        f"The Kalman index scores {table.loc['Kalman logit, index series', 'Brier']:.3f}",
+    )
+
+
+def test_the_readme_gives_the_shipped_index_nowcast_and_world_scores():
+    results, table, world = (
+        shipped_run().results,
+        shipped_nowcast_record().table,
+        shipped_world()["economies"],
+    )
+    means = [each.rolling(3).mean()["1968-01":"2026-02"] for each in (results.index, results.kalman)]
+    ours, kalman = (scores.auroc(-each, NBER.indicator(each.index)) for each in means)
+    spans = "'2002' <= date < '2020'", "'2014-07' <= date < '2026' and date.dt.year != 2020"
+    early, late = (nowcast_scores(table.query(span)).loc[3, "rmse"] for span in spans)
+    counts = [each["found"].split(" of ") for each in world.values() if each["found"]]
+    dated, official = np.array(counts, dtype=int).sum(axis=0)
+    assert not missing_from_readme(
+        f"an AUROC of {ours:.3f}, against {kalman:.3f} for the Kalman index",
+        f"RMSE {early:.2f} for 2002–2019",
+        f"our RMSE is {late:.2f}",
+        f"Mean AUROC {world['Mean']['auroc']:.2f}",
+        f"only {dated} of their {official} recessions",
+    )
 
 
 def test_every_setting_is_in_the_manual():
