@@ -1,10 +1,50 @@
 """The errors that the data layer raises for anything a user can put right."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Option(NamedTuple):
+    """An option that a message advises. The pages show their own control for `name` in place of `typed`."""
+
+    name: str
+    typed: str  # on the command line
+
+
+def option(name: str, value: str = "") -> Option:
+    return Option(name, f"--{name} {value}".strip())
+
+
+class Message(str):
+    """An error's or a note's text, worded for the command line, that keeps its options as data in `parts`."""
+
+    parts: tuple[str | Option, ...]
+
+    def __new__(cls, *parts: str | Option) -> "Message":
+        flat = tuple(each for part in parts for each in (part.parts if isinstance(part, Message) else [part]))
+        message = super().__new__(cls, "".join(p.typed if isinstance(p, Option) else p for p in flat))
+        message.parts = flat
+        return message
+
+    def __str__(self) -> str:
+        return self
+
+    @property
+    def options(self) -> list[Option]:
+        return [part for part in self.parts if isinstance(part, Option)]
+
+
+def sentences(messages: Iterable[str]) -> Message:
+    """Return the messages as one, with their options."""
+    return Message(*[part for message in messages if message for part in (" ", message)][1:])
 
 
 class DataError(ValueError):
     """Input that cannot be used. The message says what is wrong, where, and what to do."""
+
+    def __init__(self, *parts: str | Option) -> None:
+        self.message = Message(*parts)
+        super().__init__(self.message)
 
 
 class NoTableError(DataError):

@@ -3,7 +3,7 @@
 MEGABYTE = 1024 * 1024
 
 MAX_FILE_BYTES = 20 * MEGABYTE  # packed and unpacked alike
-REAL_TIME_FACTOR = 5  # by which a workbook with a column a vintage may be larger, unpacked
+BULK_FACTOR = 5  # a workbook's formatted blanks, and its columns of vintages, count for this much less
 MAX_TOTAL_BYTES = 50 * MEGABYTE  # of all the files that are read together, unpacked
 MAX_COLUMNS = 2_000  # and series, in a file; a panel picks MAX_SERIES of them
 MAX_ROWS = 250_000  # room for the largest panel in long form
@@ -12,6 +12,7 @@ MAX_DATES = 50_000  # in a sheet; room for a century of daily figures
 MAX_ARCHIVE_FILES = 200
 MAX_FILES = 1_000  # read together, in and out of archives
 MAX_SHEETS = 500
+MAX_RECIPE_BYTES = 200_000
 
 MIN_SERIES = 2
 MAX_SERIES = 20  # in the index, and as many again supporting it

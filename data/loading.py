@@ -205,7 +205,7 @@ def _target_file(target: PathLike | None, options: ReadOptions) -> Table | None:
     """The file's one series, or of several the one that is GDP. None if `target` names a column."""
     if target is None or (isinstance(target, str) and not os.path.isfile(target)):  # noqa: PTH113
         return None
-    table = read_tables([read_path(target)], replace(options, sheet=None))
+    table = read_tables([read_path(target)], replace(options.for_other_files(), sheet=None))
     names = list(table.levels.columns)
     if not (found := names if len(names) == 1 else likeliest_target(table, table.quarterly)):
         raise DataError(

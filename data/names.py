@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from .catalog import catalog_name
-from .errors import DataError, listed, quoted
+from .errors import DataError, Option, listed, quoted
 
 OUTPUT_COLUMNS = frozenset(
     {"date", "origin", "horizon", "index", "baseline", "lower_68", "upper_68", "lower_90", "upper_90"}
@@ -31,5 +31,6 @@ def find_name(wanted: str, names: Collection[str], option: str) -> str:
     words = wanted.casefold().split()
     likeliest_first = sorted(names, key=lambda name: -sum(word in name.casefold() for word in words))
     raise DataError(
-        f"{option}: there is no series {quoted(wanted)}. Choose from {listed(likeliest_first, 20)}."
+        Option(option.lstrip("-"), option),
+        f": there is no series {quoted(wanted)}. Choose from {listed(likeliest_first, 20)}.",
     )

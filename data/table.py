@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .catalog import KNOWN_SERIES, RECESSION_ID, catalog_name
-from .errors import DataError, listed
+from .errors import DataError, listed, option
 from .limits import MAX_CELLS, MAX_SERIES
 from .names import free_name
 from .periods import MONTHLY, QUARTERLY, Frequency, month_numbers
@@ -143,7 +143,8 @@ def merge(frames: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
                 raise DataError(
                     f"{name} is in both {origins[name]} and {place}, with different values (first in "
                     f"{MONTHLY.code(dates[row])}). Leave one of them out, or rename the column if they are "
-                    f"different series.{' --sheet picks one sheet.' * (', sheet ' in place)}"
+                    "different series.",
+                    *(" To read one sheet, use ", option("sheet"), ".") * (", sheet " in place),
                 )
             columns[name] = np.where(np.isnan(held), values, held)
     return pd.DataFrame(columns, index=dates)

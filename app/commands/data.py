@@ -51,15 +51,17 @@ def train(
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
     sheet: shared.Sheet = None,
+    recipe: shared.Recipe = None,
     monitor: Annotated[str | None, Option(metavar="NAME", help="The economy; a new name makes it.")] = None,
 ) -> None:
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
+    from ...data.readers.files import read_path
     from ...data.sources.fred import is_of_fred
     from ...model.compute import Compute
     from ...model.diagnostics import collapsed_members
     from ...model.settings import make_settings
-    from ..jobs import actions
+    from ..jobs import actions, corrections
     from ..jobs.newest import with_newest
     from ..reports.latest import summary
     from ..reports.nowcast import nowcast_sentence
@@ -74,7 +76,12 @@ def train(
     start = own.runs.open(warm_start) if own and warm_start else None
     base = start.next_settings.model_dump() if start and preset == "default" else {"preset": preset}
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs, seed=seed))
-    name, options = checked_name(name), shared.read_options(date_order, decimal, encoding, sheet)
+    name, options = (
+        checked_name(name),
+        shared.read_options(date_order, decimal, encoding, sheet, recipe=recipe),
+    )
+    uploads = [*map(read_path, data or [])]
+    options, about_reading = corrections.with_kept(own, uploads, options)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
     shaped = any(
         [fred, series, supporting, target, transform, sign, seasonal, bridge, accept, recessions, prior]
@@ -85,7 +92,7 @@ def train(
         raise AppError(f"These options need the data too, since {into.name} is not of US series. Add --data.")
     kept = start or (held if keeps_its_own else None)
     if own and kept and not shaped:
-        panel, given = _grown(own, kept.panel, data or [], options)
+        panel, given = _grown(own, kept.panel, uploads, options)
     else:
         panel = load_panel(
             *data or [],
@@ -103,7 +110,9 @@ def train(
             prior=prior,
             options=options,
         )
-        given = list(panel.all_levels if data else panel.other_sources)  # a target may have a file of its own
+        given = list(
+            panel.all_levels.columns if data else panel.other_sources
+        )  # a target may have a file of its own
         if own and not data:
             panel = with_newest(panel, own.runs.panels(), given, fresh=panel.source.kind == "fred")
     understood = (
@@ -112,11 +121,12 @@ def train(
         + f", {spec.role}" * (spec.role != "index")
         for spec in panel.all_series
     )
-    tell([source_line(panel), *understood, *panel.notes])
+    tell([source_line(panel), *understood, *about_reading, *panel.notes])
     with progress_bar() as report:
         run = actions.train(
             monitors.home, new_id(), panel, settings, report, Compute(jobs, device), name, start, into, given
         )
+    corrections.keep(own or monitors.get(run.id), corrections.made_in(uploads, options))
     tell(note for note in run.panel.notes if note not in panel.notes)
     if held and not monitor and not set(held.results.names) & set(run.results.names):
         tell(["These other series are now what the pages show. To follow both, train with --monitor NAME."])
@@ -127,20 +137,19 @@ def train(
 
 
 def _grown(
-    monitor: "Monitor", panel: "Panel", files: list[Path], options: "ReadOptions"
+    monitor: "Monitor", panel: "Panel", files: list[tuple[str, bytes]], options: "ReadOptions"
 ) -> tuple["Panel", list[str]]:
     """Return a run's panel with its newest figures, and the names of the series that the files gave."""
     from ...data.loading import refreshed
-    from ...data.readers.files import read_path
     from ...data.sources.fred import Fred
     from ...data.sources.fred_client import api_key
     from ..jobs.newest import with_newest
     from ..jobs.updates import from_files
 
     if files:
-        source = from_files(monitor, panel, [*map(read_path, files)], options)
+        source = from_files(monitor, panel, files, options)
         panel = refreshed(panel, source)
-        given = [name for name in panel.all_levels if panel.source_of(name) == source.provenance]
+        given = [name for name in panel.all_levels.columns if panel.source_of(name) == source.provenance]
         return with_newest(panel, monitor.runs.panels(), given), given
     panel = with_newest(panel, monitor.runs.panels())
     return refreshed(panel, Fred()) if api_key() and panel.source.kind not in ("file", "oecd") else panel, []
@@ -151,17 +160,28 @@ def inspect(
     listing: Annotated[
         bool, Option("--list", help="Print a row a series: name, title, unit and span.")
     ] = False,
+    explain: Annotated[
+        bool, Option("--explain", help="Print the recipe by which the files are read, as TOML.")
+    ] = False,
     date_order: shared.DateOrder = None,
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
     sheet: shared.Sheet = None,
+    recipe: shared.Recipe = None,
 ) -> None:
     """Print files as they were understood: date, then a column a series."""
     from ...data.prepare.choosing import candidates
+    from ...data.readers import explaining
     from ...data.readers.files import read_path
     from ...data.readers.tables import read_tables
 
-    options = shared.read_options(date_order, decimal, encoding, sheet)
+    options = shared.read_options(date_order, decimal, encoding, sheet, recipe=recipe)
+    if explain:
+        found = explaining.explain([*map(read_path, files)], options)
+        print(found.toml * bool(found.tables), end="")  # also for a refused file, as far as it was worked out
+        if found.error:
+            raise found.error
+        return
     table = read_tables([*map(read_path, files)], options, strict=False)
     table.check_readable()
     tell(table.notes)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -33,6 +34,9 @@ DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="How to read a 
 Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="A text file's encoding, such as cp1252.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+Recipe = Annotated[
+    Path | None, Option(metavar="FILE", help="How to read the files, as inspect --explain prints it.")
+]
 
 
 def pairs(items: list[str] | None, option: str) -> dict[str, str]:
@@ -43,10 +47,13 @@ def pairs(items: list[str] | None, option: str) -> dict[str, str]:
     return {name.strip(): value.strip() for name, _, value in (item.rpartition("=") for item in items or [])}
 
 
-def read_options(*values: Any) -> "ReadOptions":
+def read_options(*values: Any, recipe: Path | None) -> "ReadOptions":
     from ...data import ReadOptions
+    from ...data.readers.files import read_path
+    from ...data.readers.formats.decoding import decode
 
-    return ReadOptions(*values)
+    text = decode(*read_path(recipe), None).text if recipe else None
+    return replace(ReadOptions(*values), recipe=text)
 
 
 def settings(changes: list[str] | None, **flags: int | None) -> dict[str, Any]:

@@ -27,13 +27,14 @@ def refresh(
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
     sheet: shared.Sheet = None,
+    recipe: shared.Recipe = None,
 ) -> None:
     """Apply the active run's weights to the newest data, or to newer files, and print the run's id."""
     from ...data.prepare.screening import Rulings
     from ...data.readers.files import read_path
     from ...data.sources.files import Imported
     from ...model.compute import Compute
-    from ..jobs import updates
+    from ..jobs import corrections, updates
     from ..jobs.publishing import start_with_shipped_run
     from ..store.monitors import MAIN
     from ..store.run import new_id
@@ -46,21 +47,27 @@ def refresh(
         raise AppError("--accept and --bridge are about one monitor's series, so they cannot go with --all.")
     if every:
         return _refresh_all(source, jobs)
-    own, options = open_monitor(monitor), shared.read_options(date_order, decimal, encoding, sheet)
+    own, options = (
+        open_monitor(monitor),
+        shared.read_options(date_order, decimal, encoding, sheet, recipe=recipe),
+    )
     if own.id == MAIN and not (data or own.runs.ids()):
         start_with_shipped_run(own)
     panel = active_run(own).panel
     rulings = Rulings(accept or (), bridge or ()).among(list(panel.all_levels.columns))
     ruled_on = {*rulings.accept, *rulings.bridge}
+    uploads = [*map(read_path, data or [])]
+    options, about_reading = corrections.with_kept(own, uploads, options)
     if data:
-        chosen = updates.from_files(own, panel, [*map(read_path, data)], options)
+        chosen = updates.from_files(own, panel, uploads, options)
     elif ruled_on and ruled_on <= {each.series for each in panel.held_out} and not source:
         chosen = Imported(panel)  # the figures in question are stored with the run
     else:
         chosen = updates.source_of(own, panel, source)
     with progress_bar() as report:
         done = updates.refresh(own, new_id(), chosen, report, Compute(jobs), rulings)
-    tell(_said(done))
+    corrections.keep(own, corrections.made_in(uploads, options))
+    tell([*about_reading, *_said(done)])
     return print(done.run.id)
 
 

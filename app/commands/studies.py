@@ -29,6 +29,7 @@ def backtest(
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
     sheet: shared.Sheet = None,
+    recipe: shared.Recipe = None,
     monitor: shared.Monitor = None,
 ) -> None:
     """Replay history with only what was known at the time. Without vintages, in pseudo real time."""
@@ -44,7 +45,10 @@ def backtest(
     check_output(output)
     if table not in ("index", "nowcast"):
         raise AppError(f'--table takes index or nowcast, not "{table}".')
-    own, options = open_monitor(monitor), shared.read_options(date_order, decimal, encoding, sheet)
+    own, options = (
+        open_monitor(monitor),
+        shared.read_options(date_order, decimal, encoding, sheet, recipe=recipe),
+    )
     home, stored = own.home, own.runs.open(run) if run else active_run(own) if own.query else None
     base: dict[str, Any] = stored.results.settings.model_dump() if stored else {"preset": preset}
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs))

@@ -9,6 +9,7 @@ from ...data import Panel, ReadOptions
 from ...data.prepare.building import build_panel
 from ...data.prepare.suggestions import Draft
 from ...data.readers.chronologies import read_chronology
+from ...data.readers.explaining import Explanation, explain
 from ...data.readers.tables import read_prior
 from ...data.recessions import NBER, Chronology
 from ...data.sources.files import Files
@@ -36,6 +37,10 @@ class Import:
     @property
     def table(self) -> Table:
         return self.source.fetch([])
+
+    @property
+    def explanation(self) -> Explanation:
+        return _explanation(self)
 
     def panel(self, draft: Draft, dates: tuple[str, str | None], prior: tuple[str, str | None]) -> Panel:
         """`dates` and `prior` each hold a choice and the token of a file."""
@@ -70,3 +75,8 @@ def fetch_from_fred(inputs: InputStore, ids: str) -> str:
 def _source(held: Import) -> Files:
     uploads = [upload for token in (held.files, held.fred) if token for upload in held.inputs.uploads(token)]
     return Files(uploads, held.options)
+
+
+@lru_cache(maxsize=1)
+def _explanation(held: Import) -> Explanation:
+    return explain(held.source.uploads, held.options)

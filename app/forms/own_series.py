@@ -1,15 +1,19 @@
 """Bring your own series: choose files or FRED ids, see what was understood, and train."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
-from ...data import Panel
+from ...data import DataError, Panel, ReadOptions
 from ...data.limits import MAX_SERIES, MIN_SERIES
 from ...data.prepare.suggestions import Draft, suggest
+from ...data.readers.recipe import recipes_of
 from ...model.settings import make_settings
+from ..jobs import corrections
 from ..jobs.limits import check_workload
 from ..store.inputs import Uploads
 from ..store.monitors import LONGEST_MONITOR_NAME, fits_a_name
@@ -19,7 +23,7 @@ from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
 from ..web.view import Scene, View
 from ..web.widgets import card, change_button, field, notice, select, why_locked
-from . import reading
+from . import reading, sheet_view
 from .importing import COLUMN, KALMAN, OWN_FILE, Import, fetch_from_fred
 from .preview import as_update, shown
 from .series_settings import MENUS, draft_of, edits_of, picker, settings_table
@@ -48,6 +52,7 @@ def form(view: View) -> html.Section:
         html.Div([ids, change_button("Fetch", "fetch", view, primary=False)], className="controls my-2"),
         html.Div(id="fred-feedback"),
         reading.fields("read"),
+        sheet_view.frame(),
         html.Div(id="draft"),
         *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", "dates", "prior")),
         dcc.Store(id="kept"),
@@ -119,6 +124,14 @@ def _names_of(uploads: Uploads) -> html.P:
     return html.P(f"Chosen: {', '.join(file for file, _ in uploads)}", className="how")
 
 
+def _is_for(recipe: str | None, uploads: Uploads) -> bool:
+    """Return whether the recipe in the form is about any of these files, or is still being typed."""
+    try:
+        return any(recipes_of(name, ReadOptions(recipe=recipe).recipes) for name, _ in uploads)
+    except DataError:
+        return True
+
+
 def _destination(source: Import, draft: Draft, view: View, kept: dict[str, Any]) -> html.Div:
     """Other series are taken for another economy, unless the user says that they are not."""
     active, name = view.monitor.runs.active()[0], view.monitor.name
@@ -155,14 +168,27 @@ def wire(app: Dash, site: Site) -> None:
         source = source_of(files, fred, options)
         return source.panel(draft_of(source.table, chosen, edits_of(values, ids)), own[:2], own[2:])
 
-    def keep(name: str, sent: dict) -> Any:
-        uploads = decode_uploads(sent)
+    def keep(name: str, sent: dict, address: dict, recipe: str | None) -> Any:
+        uploads, notes = decode_uploads(sent), []
+        if name == "series" and not _is_for(recipe, uploads):
+            with suppress(DataError):  # the form then shows why the files are refused
+                options, notes = corrections.with_kept(site.monitor_at(address), uploads, ReadOptions())
+                if (options.recipe or "") != (recipe or ""):
+                    set_props(sheet_view.RECIPE, {"value": options.recipe or ""})
         set_props(f"{name}-token", {"data": site.inputs.save_uploads(uploads)})
-        return _names_of(uploads)
+        return [_names_of(uploads), *(html.P(note, className="how") for note in notes)]
 
+    sheet_view.wire(app, site, _SOURCE, source_of)
     for name in ("series", "dates", "prior"):
         wire_drop_zone(app, name)
-        on_change(app, site, f"{name}-feedback", Input(f"{name}-files", "data"))(partial(keep, name))
+        on_change(
+            app,
+            site,
+            f"{name}-feedback",
+            Input(f"{name}-files", "data"),
+            ADDRESS,
+            State(sheet_view.RECIPE, "value"),
+        )(partial(keep, name))
     for name in ("dates", "prior"):
         app.callback(Output(f"{name}-own", "hidden"), Input(name, "value"))(lambda choice: choice != OWN_FILE)
     app.callback(Output("own-monitor-field", "hidden"), Input("destination", "value"))(lambda to: to != _NEW)
@@ -195,7 +221,7 @@ def wire(app: Dash, site: Site) -> None:
     @explained
     def draft(read: tuple, address: dict, kept: dict | None, now: dict, tokens: dict, edits: list) -> Any:
         """New files start afresh. A reading option keeps what the user set, even through one that fails."""
-        if isinstance(ctx.triggered_id, str):
+        if any(isinstance(trigger, str) for trigger in ctx.triggered_prop_ids.values()):
             kept = {}
             for name in tokens:
                 set_props(name, {"data": None})
@@ -255,9 +281,17 @@ def wire(app: Dash, site: Site) -> None:
         _train: int, _update: int, name: str | None, to: str, new: str | None, address: dict, *values: Any
     ) -> Any:
         panel, here = panel_of(*values), {"monitor": site.monitor_at(address).id}
+        source = source_of(*values[: len(_SOURCE)])
+        # No recipe counts as an empty one, so that corrections which the user has cleared are forgotten.
+        options = replace(source.options, recipe=source.options.recipe or "")
+        made = {
+            "corrections": [
+                each.model_dump() for each in corrections.made_in([*source.source.uploads], options)
+            ]
+        }
         if ctx.triggered_id == "update-own":
-            return start_job(site, "refresh", here | {"panel": site.inputs.save_panel(panel)})
+            return start_job(site, "refresh", here | made | {"panel": site.inputs.save_panel(panel)})
         check_workload(make_settings(), *panel.growth.shape)
         into = {"new": {"name": site.monitors.free_name(new or "")}} if to == _NEW else here
         request = {"settings": {}, "name": checked_name(name or ""), "panel": site.inputs.save_panel(panel)}
-        return start_job(site, "train", request | into | {"imported": True})
+        return start_job(site, "train", request | into | made | {"imported": True})

@@ -9,7 +9,7 @@ from ...data.sources.files import Imported
 from ..figures.index import series_figure
 from ..figures.parts import Axis
 from ..reports.series import all_growth, before_adjustment
-from ..reports.wording import growth_titles, without_flags
+from ..reports.wording import for_pages, growth_titles
 from ..store.run import Run
 from ..web.sections import graph
 from ..web.view import View
@@ -29,7 +29,7 @@ def shown(panel: Panel, view: View) -> list:
             f"gap{'s' * (gaps != 1)}."
             + "".join(f" {spec.name} will be nowcast." for spec in panel.in_role("target"))
         ),
-        html.Ul([html.Li(without_flags(note)) for note in panel.notes], className="how"),
+        html.Ul([html.Li(for_pages(note)) for note in panel.notes], className="how"),
         html.P(
             "The pale lines are the series before seasonal adjustment." * (not before.empty), className="how"
         ),
@@ -44,6 +44,6 @@ def as_update(active: Run | None, panel: Panel) -> tuple[bool, str]:
     try:
         notes = refreshed(active.panel, Imported(panel)).notes
     except DataError as error:
-        return False, f"This cannot update the active run. {without_flags(str(error))}"
+        return False, f"This cannot update the active run. {for_pages(error.message)}"
     kept = "An update takes only the figures: the run keeps its series, their settings, its dates and prior."
-    return True, " ".join([kept, *map(without_flags, notes)])
+    return True, " ".join([kept, *map(for_pages, notes)])

@@ -18,7 +18,12 @@ def fields(form: str) -> html.Details:
         field("Encoding", dbc.Input(id={form: "encoding"}, placeholder="Automatic", debounce=True)),
         field("Sheet", dbc.Input(id={form: "sheet"}, placeholder="Automatic", debounce=True)),
     ]
-    return html.Details([html.Summary("Reading options"), html.Div(each, className="fields")])
+    recipe = field(
+        "Recipe",
+        dbc.Textarea(id={form: "recipe"}, debounce=True, rows=4, className="font-monospace"),
+        "Your corrections to how the files are read, in the form that cyclescope inspect --explain prints.",
+    )
+    return html.Details([html.Summary("Reading options"), html.Div(each, className="fields"), recipe])
 
 
 def options(values: list) -> ReadOptions:

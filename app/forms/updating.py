@@ -10,7 +10,6 @@ from ...data.sources.download import Download
 from ...data.sources.fred import FRED_NOTICE
 from ..errors import AppError
 from ..jobs import updates
-from ..reports.wording import without_flags
 from ..web.changes import ADDRESS, decode_uploads, on_change, start_job
 from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
@@ -35,8 +34,7 @@ def form(view: View) -> html.Section:
     ]
     return card(
         "Update",
-        facts.failure
-        and notice(["The last update failed. ", *with_links(without_flags(facts.failure))], "warning"),
+        facts.failure and notice(["The last update failed. ", *with_links(facts.failure)], "warning"),
         *(_held_out(name, words, view) for name, words in held_out_words(panel).items()),
         html.Div(
             [*buttons, html.Span(view.site.access.refusal() or words, className="how")], className="submit"

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ...data import Panel, ReadOptions, load_panel
-from ...data.errors import listed
+from ...data.errors import Message, listed, sentences
 from ...data.prepare.screening import Rulings
 from ...data.sources.files import Imported
 from ...data.sources.oecd import Oecd
@@ -23,12 +23,12 @@ from ...model.studies.montecarlo.study import experiment
 from ...model.transformer.engine.compiler import compiler_problem
 from ..errors import UNFORESEEN, AppError, plain_message
 from ..reports.latest import held_out_warnings
-from ..reports.wording import coverage_words
+from ..reports.wording import coverage_words, for_pages
 from ..store.experiments import save_experiment
 from ..store.home import Home
 from ..store.inputs import InputStore
-from ..store.monitors import Facts, Monitor, Monitors
-from . import actions, updates
+from ..store.monitors import Correction, Facts, Monitor, Monitors
+from . import actions, corrections, updates
 from .newest import with_newest
 from .processes import configure_logging, on_stop
 from .queue import Job, JobQueue
@@ -68,10 +68,11 @@ class Runner:
         run = actions.train(
             self.home, self.job.id, panel, settings, self.report, Compute(), name, start, into, given
         )
+        self._keep_corrections(self.monitors.get(run.id) if isinstance(into, Facts) else into)
         made = f"is the first of the monitor {into.name}" if isinstance(into, Facts) else "is the active one"
         later = [note for note in run.panel.notes if note not in panel.notes]
         said = f"The new run {made}. Its data run {coverage_words(run.panel)}."
-        return " ".join(dict.fromkeys([said, *later, *held_out_warnings(run)]))
+        return sentences(dict.fromkeys([said, *later, *held_out_warnings(run)]))
 
     def economy(self) -> str:
         request, into = self.job.request, self._into
@@ -82,7 +83,7 @@ class Runner:
             self.home, self.job.id, source, into, make_settings(), self.report, Compute()
         )
         chosen = [note for note in run.panel.notes if not any(each in note for each in _DETAILS)]
-        return " ".join([f"Its data run {coverage_words(run.panel)}.", *chosen])
+        return sentences([f"Its data run {coverage_words(run.panel)}.", *chosen])
 
     def refresh(self) -> str:
         request = self.job.request
@@ -90,32 +91,36 @@ class Runner:
             return self._refresh_all()
         if request.get("daily") and not updates.is_daily(self.monitor):
             return "Daily updates no longer apply, so nothing was changed."
-        panel = self.monitor.runs.require().panel
+        panel, about_reading = self.monitor.runs.require().panel, []
         if "uploads" in request:
-            source = updates.from_files(
-                self.monitor, panel, self.inputs.uploads(request["uploads"]), ReadOptions()
-            )
+            uploads = self.inputs.uploads(request["uploads"])
+            options, about_reading = corrections.with_kept(self.monitor, uploads, ReadOptions())
+            source = updates.from_files(self.monitor, panel, uploads, options)
         elif "panel" in request:
             source = Imported(self.inputs.panel(request["panel"]))
         else:
             source = Imported(panel) if "rulings" in request else updates.source_of(self.monitor, panel)
         rulings = Rulings(**request.get("rulings", {}))
         done = updates.refresh(self.monitor, self.job.id, source, self.report, Compute(), rulings)
-        return " ".join([done.said, *done.notes])
+        self._keep_corrections(self.monitor)
+        return sentences([done.said, *about_reading, *done.notes])
+
+    def _keep_corrections(self, monitor: Monitor) -> None:
+        corrections.keep(monitor, [Correction(**each) for each in self.job.request.get("corrections", ())])
 
     def _refresh_all(self) -> str:
         said: dict[str, list[str]] = {"Updated": [], "Unchanged": []}
         failures = []
         for monitor, outcome in updates.refresh_all(self.monitors, self.report, Compute()):
             if isinstance(outcome, str):
-                failures.append(f"{monitor.name}: {outcome}")
+                failures.append(Message(f"{monitor.name}: ", outcome))
             else:
                 held = " (with a figure held out)" * bool(outcome.run.panel.held_out)
                 said["Updated" if outcome.changed else "Unchanged"].append(monitor.name + held)
         words = [f"{state}: {listed(names)}." for state, names in said.items() if names]
         if failures:
             more = [f"{len(failures) - 1} more failed: see the World page."] * (len(failures) > 1)
-            raise AppError(" ".join([failures[0], *more, *words]))
+            raise AppError(sentences([failures[0], *more, *words]))
         return " ".join(words) or "No monitor has a source to ask."
 
     def backtest(self) -> str:
@@ -179,13 +184,13 @@ def main(parent: int, job_id: str) -> None:
     if job := queue.get(job_id):
         try:
             message = getattr(Runner(home, queue, job), job.kind)()
-            queue.finish(job_id, "done", " ".join(filter(None, [message, compiler_problem()])))
+            queue.finish(job_id, "done", for_pages(sentences([message, compiler_problem() or ""])))
         except Exception as error:
             message = plain_message(error)
             if message is None:
                 log.exception("%s %s failed", job.kind, job_id)
             try:
-                queue.finish(job_id, "failed", message or UNFORESEEN)
+                queue.finish(job_id, "failed", for_pages(message or UNFORESEEN))
             except AppError:
                 log.error("%s %s failed: %s", job.kind, job_id, message)
 

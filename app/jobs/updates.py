@@ -24,7 +24,7 @@ from ...model.news import explain_change
 from ...model.nowcast.path import continued_path
 from ...model.progress import Progress, Report, quietly
 from ..errors import UNFORESEEN, AppError, plain_message
-from ..reports.wording import coverage_words
+from ..reports.wording import coverage_words, for_pages
 from ..store.home import seconds_since
 from ..store.inputs import Uploads
 from ..store.monitors import Monitor, Monitors
@@ -172,7 +172,9 @@ def _noting(monitor: Monitor, source: Source) -> Iterator[None]:
                 facts = monitor.now().facts
                 since = min(facts.failing_since or time.time(), time.time())
                 tried = facts.tried if isinstance(error, RateLimitError) else time.time()  # keeps its turn
-                monitor.change(tried=tried, failing_since=since, failure=plain_message(error) or UNFORESEEN)
+                monitor.change(
+                    tried=tried, failing_since=since, failure=for_pages(plain_message(error) or UNFORESEEN)
+                )
                 alerts.deliver(monitor)
         raise
     if asked:

@@ -9,7 +9,7 @@ from ..figures.index import series_figure
 from ..forms import own_series, updating
 from ..reports.latest import cautions
 from ..reports.series import named_for
-from ..reports.wording import ROLES, description, growth_titles, source_line, treatment, without_flags
+from ..reports.wording import ROLES, description, for_pages, growth_titles, source_line, treatment
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.site import Site
@@ -42,7 +42,7 @@ def sources(view: View) -> html.Section:
     breaks = [note for spec in panel.all_series for note in break_notes(panel.all_levels[spec.name], spec)]
     held = held_out_words(panel).values()  # the Update card has these, with what can be done about them
     warnings = [each.words for each in cautions(view.run) if each.words not in held]
-    stale = [notice(without_flags(warning), "warning") for warning in (*warnings, *breaks)]
+    stale = [notice(for_pages(warning), "warning") for warning in (*warnings, *breaks)]
     return card(
         "The series",
         *stale,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...data import Panel
 from ...data.catalog import US_SERIES
-from ...data.errors import listed
+from ...data.errors import Message, listed
 from ...data.panel import Provenance, SeriesSpec
 from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
@@ -22,24 +22,28 @@ TRANSFORMS = {
     "annualised": "None: an annual rate",
 }
 ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target"}
-_FIELDS = {
-    r"If it is right, use --accept .+? If the series has a new base or unit, use --bridge .+?\.(?= |$)": (
-        "You can accept it on the Data page."
-    ),
-    r"give it with --data FILE": "drop it on the Data page",
-    r"give it to monitors add with --data FILE": "drop it under Add an economy, on the World page",
-    r"anew with `cyclescope monitors add .+? --again`": "anew, on the Data page",
-    r"--date-order dmy or --date-order mdy|--date-order": "Date order, under Reading options",
-    r"--decimal": "Decimal mark, under Reading options,",
-    r"--(encoding|sheet)": r"the \1 field under Reading options",
-    r"--transform .+?=(log_diff|diff|none|annualised)( or .+?=none)?": "another transform",
-    "use --seasonal NAME=no": "choose Leave under Seasons",
-    r"(?<=bridge it )with --bridge .+(?=\.$)": "under Break in the import form",
-    r"--recessions (nber|none)": r"choose \1 there",
-    r"--recessions": "the Recession dates field",
-    r"--(supporting|target)( none)?": "the Role field",
-    r"--series": "the Series field",
-    r"--prior": "the Prior field",
+# What a page offers in place of each command-line option that a message can advise.
+_CONTROLS = {
+    "recipe": "“How the file is read”, on the Data page once you drop the file under “Bring your own series”",
+    "date-order": "the Date order field under Reading options",
+    "decimal": "the Decimal mark field under Reading options",
+    "encoding": "the Encoding field under Reading options",
+    "sheet": "the Sheet field under Reading options",
+    "series": "the Series field",
+    "supporting": "the Role field",
+    "target": "the Role field",
+    "transform": "the Transform field",
+    "seasonal": "the Seasons field",
+    "bridge": "the Break field of the import form",
+    "recessions": "the Recession dates field",
+    "prior": "the Prior field",
+    "accept": "“Accept the figure” on the Data page",
+    "rebase": "“Treat it as a new base or unit” there",
+    "refresh-bridge": "the Break field of the import form, and train anew",
+    "refresh-accept": "that form as it stands",
+    "again": "“Choose the series anew” on the Data page",
+    "data": "Update, on the Data page",
+    "add-economy": "Add an economy, on the World page",
 }
 
 
@@ -166,8 +170,7 @@ def differences_words(settings: Settings, base: Settings) -> str:
     return ", ".join(f"{Settings.model_fields[name].title} {value}" for name, value in changed.items())
 
 
-def without_flags(message: str) -> str:
-    """A message that names command-line options, naming the import form's fields instead."""
-    for flag, words in _FIELDS.items():
-        message = re.sub(flag, words, message)
-    return message
+def for_pages(message: str) -> str:
+    """Return a message with the pages' own controls in place of the command-line options that it advises."""
+    parts = message.parts if isinstance(message, Message) else [message]
+    return "".join(part if isinstance(part, str) else _CONTROLS.get(part.name, part.typed) for part in parts)

@@ -7,7 +7,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 
 from ..errors import AppError
 from ..jobs.queue import HEARTBEAT_PATIENCE, Job
-from ..reports.wording import duration, without_flags
+from ..reports.wording import duration
 from ..store.home import seconds_since
 from ..web.changes import on_change
 from ..web.sections import attributes
@@ -171,7 +171,7 @@ def _outcome(jobs: list[Job], site: Site) -> list[list[str]]:
         return []
     if any(other.open and other.submitted > (job.ended or 0) for other in jobs):
         return []
-    title, message = _title(job, site), without_flags(job.message)
+    title, message = _title(job, site), job.message
     words = {
         "done": f"{title} finished. {message}",
         "cancelled": f"{title} cancelled.",

@@ -32,6 +32,13 @@ _JOINERS = "\u200c\u200d"  # part of the spelling in Persian and Indian scripts
 Moment = Annotated[float, Field(ge=0, le=2**37)]
 
 
+class Correction(BaseModel):
+    """How the user said to read one file, and the series that it then gave."""
+
+    recipe: str  # TOML
+    series: list[str]
+
+
 class Facts(BaseModel):
     """What monitor.json holds. Times are seconds since 1970."""
 
@@ -46,6 +53,7 @@ class Facts(BaseModel):
     tried: Moment = 0
     failing_since: Moment | None = None
     failure: str | None = None
+    corrections: list[Correction] = []
 
 
 @dataclass(frozen=True)

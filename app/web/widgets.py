@@ -13,7 +13,7 @@ from ...data.sources.fred_md import FRED_MD
 from ...data.sources.oecd import OECD
 from ..errors import UNFORESEEN, plain_message
 from ..reports.latest import Caution
-from ..reports.wording import without_flags
+from ..reports.wording import for_pages
 from .sections import attributes
 from .view import View
 
@@ -50,7 +50,7 @@ def failure(error: Exception) -> html.Div:
     """What to show for an error. The text of one that we did not foresee is for the log alone."""
     if (message := plain_message(error)) is None:
         logging.getLogger("web").error("A part of a page failed", exc_info=error)
-    return notice(without_flags(message or UNFORESEEN), "danger")
+    return notice(for_pages(message or UNFORESEEN), "danger")
 
 
 def table(

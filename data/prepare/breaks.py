@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..errors import listed
+from ..errors import Message, listed, option
 from ..panel import OTHER_UNIT, SeriesSpec, growth_of, on_own_grid
 from ..periods import MONTHLY, Frequency
 
@@ -51,5 +51,11 @@ def break_notes(levels: pd.Series, spec: SeriesSpec) -> list[str]:
         for day in map(pd.Timestamp, find_breaks(levels, spec))
         if MONTHLY.code(day) not in spec.breaks
     ]
-    advice = f"If that is a change of base, unit or definition, bridge it with --bridge {spec.name}."
-    return [f"{spec.name} may have a break in level: it jumps {listed(jumps, 3)}. {advice}"] if jumps else []
+    advice = (
+        "If that is a change of base, unit or definition, bridge it with ",
+        option("bridge", spec.name),
+        ".",
+    )
+    return [Message(f"{spec.name} may have a break in level: it jumps {listed(jumps, 3)}. ", *advice)] * bool(
+        jumps
+    )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..catalog import FIRST_MONTH, KNOWN_SERIES
-from ..errors import DataError, listed, quoted
+from ..errors import DataError, Message, Option, listed, option, quoted
 from ..limits import (
     MAX_SERIES,
     MIN_COMMON_PERIODS,
@@ -24,6 +24,7 @@ from .breaks import break_notes
 from .persistence import is_trending
 from .screening import Rulings, screened
 
+_SERIES, _PRIOR = option("series"), option("prior")
 _LARGEST_VALUE = 1e30  # beyond it, squares overflow in single precision
 
 
@@ -94,7 +95,7 @@ def _check_target(spec: SeriesSpec, levels: pd.Series) -> None:
     if (month_numbers(values.index) % 3).any():
         raise DataError(f"{name} is monthly, and a target is quarterly. It can be a supporting series.")
     quarters = on_own_grid(levels, "target")
-    _check_series(spec, quarters, QUARTERLY, MIN_TARGET_QUARTERS, "leave it out with --target none")
+    _check_series(spec, quarters, QUARTERLY, MIN_TARGET_QUARTERS, option("target", "none"))
     in_percent = spec.transform != "log_diff" and values.min() > -100 and 0.06 < values.abs().median() < 50
     in_percent = in_percent and values.std() > 0.1  # or else these are fractions, or ratios such as 1.007
     if spec.transform == "diff" or not (in_percent or spec.transform == "log_diff"):
@@ -110,11 +111,18 @@ def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
     if len(targets := [spec.name for spec in specs if spec.role == "target"]) > 1:
         raise DataError(f"A panel has one target, not {listed(targets)}. Choose one.")
     if not MIN_SERIES <= len(names) <= MAX_SERIES:
-        remedy = "Choose with --series." if len(names) > MAX_SERIES else "Add another column or file."
-        remedy += "".join(f" {name} is quarterly, and as the target does not count." for name in targets)
+        remedy = (
+            Message("Choose with ", _SERIES, ".")
+            if len(names) > MAX_SERIES
+            else "Add another column or file."
+        )
+        remedy = Message(
+            remedy, *(f" {name} is quarterly, and as the target does not count." for name in targets)
+        )
         raise DataError(
             f"A panel takes {MIN_SERIES} to {MAX_SERIES} series, and this one has {len(names)}"
-            f"{f' ({listed(names)})' if names else ''}. {remedy}"
+            f"{f' ({listed(names)})' if names else ''}. ",
+            remedy,
         )
     for spec in specs:
         if spec.name not in levels.columns:
@@ -131,7 +139,9 @@ def _on_complete_grid(levels: pd.DataFrame) -> pd.DataFrame:
         raise DataError("The levels need one row a month or quarter, dated by its first day.")
     levels = without_blank_ends(levels.sort_index())
     if levels.empty:
-        raise DataError(f"There are no figures for {listed(levels.columns)}. Choose others with --series.")
+        raise DataError(
+            f"There are no figures for {listed(levels.columns)}. Choose others with ", _SERIES, "."
+        )
     months = month_numbers(levels.index)
     return levels.reindex(Frequency.of(levels.index).grid(months[0], months[-1], "The panel"))
 
@@ -141,7 +151,7 @@ def _check_series(
     levels: pd.Series,
     frequency: Frequency,
     fewest: int = MIN_PERIODS,
-    leave_out: str = "leave it out with --series",
+    leave_out: Option = _SERIES,
 ) -> None:
     name, values = spec.name, levels.dropna()
     if values.empty:
@@ -155,16 +165,20 @@ def _check_series(
         kind = {3: "is quarterly", 12: "is annual"}.get(int(gaps.min()), "skips periods")
         raise DataError(
             f"Mixed frequencies: {name} {kind} from {frequency.code(values.index[0])}, and the panel is "
-            f"{frequency}. Use one frequency for all series, or {leave_out}."
-            + " A quarterly series can be the nowcast's --target."
-            * bool(gaps.min() == 3)
+            f"{frequency}. Use one frequency for all series, or leave it out with ",
+            leave_out,
+            ".",
+            *(" To nowcast a quarterly series, choose it with ", option("target"), ".")
+            * bool(gaps.min() == 3),
         )
     if len(huge := values[values.abs() > _LARGEST_VALUE]):
         raise DataError(f"{first(huge)}, which is too large to be a figure. Correct it, or leave it empty.")
     if spec.transform == "log_diff" and len(low := values[values <= 0]):
         raise DataError(
             f"{first(low)}, and a log difference needs values above zero. Leave the cell empty if the value "
-            f"is missing, or use --transform {name}=diff or {name}=none."
+            "is missing, or use ",
+            option("transform", f"{name}=diff or {name}=none"),
+            ".",
         )
     growth = transformed(levels, spec.transform).dropna()
     if len(growth) < fewest:
@@ -182,7 +196,9 @@ def _check_series(
         better = "log_diff" if (values > 0).all() else "diff"
         raise DataError(
             f"{name} is a trending level, from {values.iloc[0]:g} to {values.iloc[-1]:g}. "
-            f"Left untransformed, its trend would hide the cycle. Use --transform {name}={better}."
+            "Left untransformed, its trend would hide the cycle. Use ",
+            option("transform", f"{name}={better}"),
+            ".",
         )
 
 
@@ -203,7 +219,9 @@ def _check_overlap(growth: pd.DataFrame, frequency: Frequency) -> None:
         f"The series overlap too little: {found} periods, where {needed} are needed. "
         f"{ends_first.name} covers {_span(ends_first, frequency)} and "
         f"{starts_last.name} covers {_span(starts_last, frequency)}. "
-        "Add history, or leave one out with --series."
+        "Add history, or leave one out with ",
+        _SERIES,
+        ".",
     )
 
 
@@ -211,22 +229,28 @@ def _aligned_prior(prior: pd.Series, panel: Panel, frequency: Frequency) -> pd.S
     own = Frequency.of(prior.dropna().index)
     if own != frequency:
         raise DataError(
-            f"The prior is {own} and the panel is {frequency}. "
-            "Give --prior a series of the panel's frequency."
+            f"The prior is {own} and the panel is {frequency}. Give ",
+            _PRIOR,
+            " a series of the panel's frequency.",
         )
     aligned = prior.reindex(panel.dates).astype(float).rename("prior")
     values = aligned.reindex(panel.growth.index).dropna()
     if len(values) < MIN_PERIODS:
         raise DataError(
             f"The prior covers {len(values)} of the panel's periods, and at least "
-            f"{MIN_PERIODS} are needed. Give --prior a series that spans the panel's dates."
+            f"{MIN_PERIODS} are needed. Give ",
+            _PRIOR,
+            " a series that spans the panel's dates.",
         )
     if values.nunique() == 1 or values.abs().max() > _LARGEST_VALUE:
-        raise DataError("The prior is constant or holds absurd values. Give --prior a series with a cycle.")
+        raise DataError(
+            "The prior is constant or holds absurd values. Give ", _PRIOR, " a series with a cycle."
+        )
     if is_trending(values):
         raise DataError(
-            "The prior is a trending level, and the index it guides is a growth rate. "
-            "Give --prior the growth rate of that series."
+            "The prior is a trending level, and the index it guides is a growth rate. Give ",
+            _PRIOR,
+            " the growth rate of that series.",
         )
     return aligned
 

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from ..catalog import ALFRED_COLUMN, KNOWN_SERIES, RECESSION_ID, STAND_INS, US_IDS, US_TARGET, preset_series
-from ..errors import DataError, listed
+from ..errors import DataError, Message, listed, option
 from ..limits import MAX_SERIES
 from ..table import Table
 
@@ -39,7 +39,9 @@ def likeliest_target(table: Table, quarterly: list[str]) -> list[str]:
 def notes_on_choice(columns: list[str], names: list[str], preset: str) -> list[str]:
     notes = []
     if left_out := [name for name in columns if name not in names]:
-        notes.append(f"Not used as series: {listed(left_out)}. Choose others with --series.")
+        notes.append(
+            Message(f"Not used as series: {listed(left_out)}. Choose others with ", option("series"), ".")
+        )
     missing = [name for name in preset_series(preset) if name not in columns]
     if missing and all(name in KNOWN_SERIES for name in names):
         notes.append(f"The {preset} preset also uses {listed(missing)}, which the data lack.")

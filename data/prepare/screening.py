@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ..errors import Message, Option, option
 from ..names import find_name
 from ..panel import OTHER_UNIT, HeldOut, Panel, SeriesSpec, growth_of, on_own_grid
 from ..periods import MONTHLY, QUARTERLY, Frequency
@@ -106,10 +107,12 @@ def screened(panel: Panel, before: Panel | None = None, rulings: Rulings | None 
         panel = replace(panel.with_breaks(bridged), notes=(*panel.notes, *notes))
         return screened(panel, before, Rulings(rulings.accept))
     panel = replace(panel.with_levels(levels), held_out=tuple(held_out))
-    advice = (
-        "{0} If it is right, use --accept {1}. If the series has a new base or unit, use --bridge {1}."
-    ).format
-    notes += [advice(words, name) for name, words in held_out_words(panel).items()]
+    for name, words in held_out_words(panel).items():
+        right = Message(" If it is right, use ", option("accept", name), ".")
+        rebased = Message(
+            " If the series has a new base or unit, use ", Option("rebase", f"--bridge {name}"), "."
+        )
+        notes.append(Message(words, right, rebased))
     return replace(panel, notes=(*panel.notes, *notes))
 
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import pandas as pd
 
 from ..catalog import KNOWN_SERIES, US_SERIES, US_SUPPORTING, US_TARGET, label_of, preset_series
-from ..errors import DataError, listed, quoted
+from ..errors import DataError, Message, listed, option, quoted
 from ..limits import MAX_SERIES
 from ..names import find_name
 from ..panel import Role, SeriesSpec, Transform, growth_of, on_own_grid, transformed
@@ -60,7 +60,11 @@ def suggest(
         notes.append(
             f"{targets[0]} is quarterly, so it is the target of the nowcast, and stays out of the index."
             if targets
-            else f"Quarterly, and not used: {listed(quarterly)}. To nowcast one, choose it with --target."
+            else Message(
+                f"Quarterly, and not used: {listed(quarterly)}. To nowcast one, choose it with ",
+                option("target"),
+                ".",
+            )
         )
     free = [name for name in columns if name not in (*helpers, *targets, *quarterly)]
     names = names or choose(free, preset_series(preset), codes)
@@ -80,8 +84,12 @@ def suggest(
         notes.append(f"Taken for levels, so that log differences are used: {listed(plain, MAX_SERIES)}.")
     if adjusted := [spec.name for spec in specs if spec.seasonal]:
         notes.append(
-            "Seasonally adjusted from their own past, which uses up the first year: "
-            f"{listed(adjusted, MAX_SERIES)}. To leave one as it is, use --seasonal NAME=no."
+            Message(
+                "Seasonally adjusted from their own past, which uses up the first year: "
+                f"{listed(adjusted, MAX_SERIES)}. To leave one as it is, use ",
+                option("seasonal", "NAME=no"),
+                ".",
+            )
         )
     growth = pd.DataFrame({s.name: growth_of(table.levels[s.name], s) for s in specs}, table.levels.index)
     signs = suggest_signs(growth[names], growth[helpers], table.titles) | dict.fromkeys(targets, 1)
@@ -135,8 +143,12 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
         )
     elif transform == "none" and persistence(levels) > 0.9:
         notes.append(
-            f"{name} moves slowly, like a level, and is left untransformed. "
-            f"--transform {name}=diff may suit it better."
+            Message(
+                f"{name} moves slowly, like a level, and is left untransformed. "
+                "Differences may suit it better: use ",
+                option("transform", f"{name}=diff"),
+                ".",
+            )
         )
 
     seasonal = chosen.get("seasonal", "auto")

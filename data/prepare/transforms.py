@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..catalog import US_SERIES
+from ..errors import Message, option
 from ..panel import Transform
 from ..periods import Frequency, month_numbers
 from ..readers.vocabulary import folded
@@ -81,7 +82,11 @@ def guess_target_transform(levels: pd.Series, about: str = "") -> Guess:
         return guess
     annual = _ANNUALISED.search(folded(f"{name} {about}").replace("_", " ")) or levels.abs().median() > 1.5
     taken, other = ("at an annual rate", "none") if annual else ("not annualised", "annualised")
-    note = f"{name} is taken for quarterly percent growth, {taken}. If not, use --transform {name}={other}."
+    note = Message(
+        f"{name} is taken for quarterly percent growth, {taken}. If not, use ",
+        option("transform", f"{name}={other}"),
+        ".",
+    )
     return Guess("annualised" if annual else "none", note)
 
 

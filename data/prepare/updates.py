@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, listed
+from ..errors import DataError, Message, Option, listed
 from ..names import find_name
 from ..panel import Panel, Provenance, SeriesSpec, growth_of
 from ..periods import QUARTERLY, Frequency
@@ -57,7 +57,7 @@ def updated(
                 new = extended(new.to_frame(), had.to_frame()).iloc[:, 0]
             withdrawn = _withdrawn(had, new, _frequency(old, spec), remedy)
             if fault := why_unusable(spec, new[old.dates[0] :], old.frequency):
-                raise DataError(f"{fault} Give it as it was given before, or {remedy}.")
+                raise DataError(f"{fault} Give it as it was given before, or ", remedy, ".")
             if spec.name not in rulings.accept:
                 _check_splice(old, new, spec, moves)
             _check_unit(old, new, spec, remedy)
@@ -65,7 +65,7 @@ def updated(
         except DataError as error:
             if spec.role == "index":
                 raise
-            notes.append(f"{spec.name} keeps the figures already held. {error}")
+            notes.append(Message(f"{spec.name} keeps the figures already held. ", error.message))
     sources = {name: source_of(name) for name in taken}
     panel = with_series(replace(old, chronology=chronology), held, taken, sources, old, rulings)
     for spec in panel.all_series:
@@ -199,21 +199,24 @@ def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency, remedy: str
         raise DataError(
             f"The new history of {old.name} is cut short: it lacks {len(lost)} of the periods already held, "
             f"between {frequency.code(lost[0])} and {frequency.code(lost[-1])}. An update needs at least the "
-            f"same periods, so get the whole series again. If it was shortened for good, {remedy}."
+            f"same periods, so get the whole series again. If it was shortened for good, ",
+            remedy,
+            ".",
         )
     return [f"{old.name} no longer has a figure for {listed(map(frequency.code, lost))}."]
 
 
 def _check_unit(old: Panel, new: pd.Series, spec: SeriesSpec, remedy: str) -> None:
     """Raise if the new figures move on another scale than those held for the same periods."""
-    had, advice = old.all_levels[spec.name], f"Give it as it was given before, or {remedy}."
+    had, advice = old.all_levels[spec.name], Message("Give it as it was given before, or ", remedy, ".")
     both = pd.concat([growth_of(had, spec), growth_of(new[old.dates[0] :], spec)], axis=1, sort=True).dropna()
     then, now = both.abs().quantile(0.9)
     if max(then, now) > _OTHER_SIZE * min(then, now):
         day = both.index[-1]
         raise DataError(
             f"{spec.name} seems to come in another unit or form: it is {plain_figure(new[day])} for "
-            f"{_frequency(old, spec).name(day)}, where the data held have {plain_figure(had[day])}. {advice}"
+            f"{_frequency(old, spec).name(day)}, where the data held have {plain_figure(had[day])}. ",
+            advice,
         )
 
 
@@ -229,6 +232,9 @@ def _check_splice(old: Panel, new: pd.Series, spec: SeriesSpec, moves: Moves) ->
             raise DataError(
                 f"{spec.name} jumps{size} in {_frequency(old, spec).name(day)}, from {plain_figure(start)} "
                 f"to {plain_figure(end)}, which it did not before, so it seems rebased from there on. Wait "
-                f"for its whole history, or run cyclescope refresh with --bridge {spec.name}. If the jump is "
-                f"real, use --accept {spec.name}."
+                "for its whole history, or use ",
+                Option("refresh-bridge", f"cyclescope refresh with --bridge {spec.name}"),
+                ". If the jump is real, use ",
+                Option("refresh-accept", f"--accept {spec.name}"),
+                ".",
             )

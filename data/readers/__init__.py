@@ -1,11 +1,13 @@
-"""From the bytes of a file to a table of series. `tables.py` is the front door, and runs these steps:
+"""From the bytes of a file to a table of series, by way of a recipe that says how to read each sheet.
 
+recipe.py     the recipe, and its TOML
 formats/      bytes -> sheets of cells
-layouts/      a sheet -> header rows above rows of data, with the dates in one column
+proposals/    the detectors, which propose what a recipe leaves open and change nothing
+layouts/      a sheet and its recipe -> header rows above rows of data, with the dates in one column
 series/       those columns -> named series of figures
-newest.py     several vintages of a series -> its newest
 frequency.py  the series -> one monthly or quarterly grid
+tables.py     `read_by`, which applies a recipe to a sheet, and `read_tables`, the front door
 
 What a single cell means is settled in `dates.py`, `years.py`, `numbers.py` and `vocabulary.py`.
-`vintages.py` is the front door for all the vintages, and `chronologies.py` for recession dates.
+`vintages.py` reads all the vintages of a file, and `chronologies.py` reads recession dates.
 """

@@ -5,16 +5,17 @@ from itertools import pairwise
 
 import pandas as pd
 
-from ..errors import DataError, NoTableError, listed
+from ..errors import DataError, NoTableError, listed, option
 from ..periods import MONTHLY
 from ..recessions import USER_NAME, Chronology, Recession, from_indicator
 from .allowance import Allowance
 from .dates import Day, is_date, read_dates
-from .files import open_sheets, read_one_sheet
+from .files import open_sheets
 from .formats.archives import unpack_one
 from .layouts.captions import is_comment
 from .numbers import is_missing
 from .options import ReadOptions
+from .proposals.sheets import read_one_sheet
 from .sheet import Cell, Row, Sheet, text_of
 from .tables import read_table
 
@@ -23,11 +24,11 @@ _OPEN = {"open", "ongoing", "present", "nat"}
 
 
 def read_chronology(name: str, content: bytes, options: ReadOptions | None = None) -> Chronology:
-    settled = options or ReadOptions()
+    settled = (options or ReadOptions()).for_other_files()
     sheets = open_sheets(unpack_one(name, content), settled, Allowance())
     recessions = read_one_sheet(sheets, settled.sheet, lambda sheet: _read(sheet, settled), must_exist=False)
     if not recessions:
-        raise DataError(f"{name} holds no recession. Add one, or use --recessions none.")
+        raise DataError(f"{name} holds no recession. Add one, or use ", option("recessions", "none"), ".")
     return Chronology(USER_NAME, recessions)
 
 

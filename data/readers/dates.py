@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..errors import DataError, quoted
+from ..errors import DataError, Message, option, quoted
 from .numbers import is_figure
 from .sheet import EXCEL_EPOCH, Cell, text_of
 
@@ -80,6 +80,8 @@ _CODE_REPEATED = r"\s\[\w*\d{4}\w*\]"  # 2024M03 [2024M03]
 _MARKS = re.compile(rf"^[pr]\s+(?=\d{{4}})|(?:{_MARK}|{_CODE_REPEATED})+$", re.I)
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")  # a short cut for the commonest case
 _ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
+_TO = r"月? ?[~〜-] ?"
+_MONTHS_OF_A_QUARTER = rf"(?:1{_TO}3|4{_TO}6|7{_TO}9|10{_TO}12)(?:\.|月期?)?"
 
 
 def without_marks(text: str) -> str:
@@ -155,15 +157,29 @@ def _written(text: str) -> Readings:
 
 
 def _western(text: str) -> str:
-    """Japanese era years and quarters, as the other rules expect them."""
-    if text.isascii():
+    """Return a period with Japan's era years, and its ranges of months for quarters, in Western form."""
+    if text.isascii() and "-" not in text:
         return text
     text = unicodedata.normalize("NFKC", text)
-    if era := re.match(rf"({'|'.join(_ERAS)}) ?(\d+|元)", text):
-        text = f"{_ERAS[era[1]] + int(era[2].replace('元', '1'))}{text[era.end() :]}"
+    text = with_western_year(text)
+    if span := re.fullmatch(rf"(\d{{4}})(?: ?[/年] ?|\.? +)({_MONTHS_OF_A_QUARTER})", text):
+        return f"{span[1]} q{quarter_of(span[2])}"
     if span := re.search(r"(1|4|7|10)[~〜-](3|6|9|12)月期?$", text):
         text = f"{text[: span.start()]}q{int(span[2]) // 3}" if int(span[2]) == int(span[1]) + 2 else ""
     return text
+
+
+def with_western_year(text: str) -> str:
+    """Return a text that begins with a Japanese era year, such as 平成29年, with 2017 in its place."""
+    if era := re.match(rf"({'|'.join(_ERAS)}) ?(\d+|元) ?", text):
+        return f"{_ERAS[era[1]] + int(era[2].replace('元', '1'))}{text[era.end() :]}"
+    return text
+
+
+def quarter_of(text: str) -> int | None:
+    """Return the quarter that a range of months names, such as "4- 6." or 4~6月期."""
+    is_range = re.fullmatch(_MONTHS_OF_A_QUARTER, text)
+    return int(re.findall(r"\d+", text)[-1]) // 3 if is_range else None
 
 
 def _as_week(year: int, week: int) -> Readings:
@@ -243,11 +259,15 @@ def _read_distinct(
         nearest = min(fits.values(), key=lambda days: days.count(None))
         position = nearest.index(None)
         advice = (
-            "Its order of day and month does not fit --date-order, or differs from that of other rows."
+            Message(
+                "Its order of day and month differs from that of other rows, or from ",
+                option("date-order"),
+                ".",
+            )
             if column[position]
             else "Write dates like 2020-03-01, 2020-03 or 2020Q1."
         )
-        raise DataError(f"{where(position)}: {quoted(text_of(cells[position]))} is not a date. {advice}")
+        raise DataError(f"{where(position)}: {quoted(text_of(cells[position]))} is not a date. ", advice)
     best = max(map(_regularity, complete.values()))
     first, *rivals = (days for days in complete.values() if _regularity(days) == best)
     for rival in rivals:
@@ -255,7 +275,9 @@ def _read_distinct(
             if one != other:
                 raise DataError(
                     f"{where(position)}: {quoted(text_of(cells[position]))} can be read with the day or the "
-                    "month first. Say which with --date-order dmy or --date-order mdy."
+                    "month first. Say which with ",
+                    option("date-order", "dmy or --date-order mdy"),
+                    ".",
                 )
     return first
 

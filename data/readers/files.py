@@ -2,14 +2,10 @@
 
 import io
 import os
-import re
 import zipfile
-from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
 
-from ..errors import DataError, NoTableError, listed, quoted
+from ..errors import DataError, NoTableError
 from ..limits import MAX_FILE_BYTES
 from .allowance import Allowance, check_size
 from .formats.archives import ZIP, File, is_download, unpacking
@@ -20,9 +16,6 @@ from .formats.workbooks import read_workbook
 from .options import ReadOptions
 from .sheet import Sheet
 
-T = TypeVar("T")
-
-_FREQUENCY = re.compile(r"(Daily|Weekly|Biweekly|Monthly|Quarterly)(,.*)?")
 _NOT_READ = {
     b"%PDF-": "a PDF document",
     (b"$FL2", b"$FL3"): "an SPSS file",
@@ -75,73 +68,3 @@ def _open_zipped(name: str, content: bytes, allowance: Allowance) -> list[Sheet]
     if "xl/workbook.bin" in parts:
         raise DataError(f"{name} is a binary workbook (.xlsb). Save it as .xlsx or CSV.")
     return (read_opendocument if "content.xml" in parts else read_workbook)(name, content, allowance)
-
-
-def read_sheets(
-    sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
-) -> list[T]:
-    """As `read_one_sheet`, but all the sheets over which a publisher has spread one table."""
-    parts = _parts(sheets)
-    if wanted is None and len(parts) > 1:
-        found = []
-        for sheet in parts:
-            with suppress(NoTableError):
-                found.append(read(sheet))
-        if found:
-            return found
-    return [read_one_sheet(sheets, wanted, read, must_exist=must_exist)]
-
-
-def _parts(sheets: list[Sheet]) -> list[Sheet]:
-    """Sheets that are named by frequency, or that are numbered alike after a sheet of contents."""
-    if by_frequency := [sheet for sheet in sheets if _FREQUENCY.fullmatch(sheet.title or "")]:
-        return by_frequency
-    stems = [re.sub(r"\d[\d -]*$", "#", sheet.title or "") for sheet in sheets]
-    numbered = {stem for stem in stems if stem.endswith("#")}
-    if len(numbered) != 1 or stems[0] in numbered:
-        return []
-    return [sheet for sheet, stem in zip(sheets, stems, strict=True) if stem in numbered]
-
-
-def read_one_sheet(
-    sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
-) -> T:
-    """Reads the wanted sheet, or the only one that holds a table.
-
-    Without `must_exist`, a workbook may lack the wanted sheet: the option then was meant for another file.
-    """
-    titles = [sheet.title for sheet in sheets if sheet.title is not None]
-    if wanted is not None and titles:
-        named = [sheet for sheet in sheets if str(sheet.title).casefold() == wanted.strip().casefold()]
-        if not named and must_exist:
-            raise DataError(
-                f"{sheets[0].file} has no sheet {quoted(wanted)}. Give --sheet one of: {listed(titles)}."
-            )
-        sheets = named or sheets
-    if len(sheets) == 1:
-        try:
-            return read(sheets[0])
-        except DataError as error:
-            # Month names in an unknown code page, say, would otherwise be reported as a lack of dates.
-            if sheets[0].doubt and (isinstance(error, NoTableError) or "\ufffd" in str(error)):
-                raise DataError(sheets[0].doubt) from None
-            raise
-    outcomes: dict[str | None, T | DataError] = {}
-    reasons = []
-    for sheet in sheets:
-        try:
-            outcomes[sheet.title] = read(sheet)
-        except NoTableError as error:
-            reasons.append((len(sheet.rows), str(error)))
-        except DataError as error:
-            outcomes[sheet.title] = error
-    file = sheets[0].file if sheets else "The workbook"
-    if not outcomes:
-        # The longest sheet is the one that was meant to be read.
-        raise NoTableError(max(reasons)[1] if reasons else f"{file} has no sheets. Save it again.")
-    if len(outcomes) > 1:
-        raise DataError(f"{file} has tables on several sheets: {listed(outcomes)}. Choose one with --sheet.")
-    (outcome,) = outcomes.values()
-    if isinstance(outcome, DataError):
-        raise outcome
-    return outcome

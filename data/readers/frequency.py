@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, listed
+from ..errors import DataError, listed, option
 from ..periods import Frequency, month_dates
 from ..table import are_quarters, check_grid
 from .averages import monthly_means
@@ -139,7 +139,9 @@ def _monthly(name: str, calendar: Calendar, series: Observed, where: Where) -> _
     if not len(whole):
         raise DataError(
             f"{where(int(rows[1]))}: {name} has several dates in {_name(months[1])}, as daily or weekly data "
-            "do, but covers no whole month. If it is monthly, check --date-order."
+            "do, but covers no whole month. If it is monthly, check ",
+            option("date-order"),
+            ".",
         )
     kept = whole.astype(np.int64) + _EPOCH
     changes += (_AVERAGED, _UNFINISHED) if unfinished else (_AVERAGED,)

@@ -18,7 +18,7 @@ from .layouts.captions import SUMMARY, is_comment
 from .layouts.date_column import TOP_ROWS
 from .numbers import is_missing, is_number, read_numbers
 from .options import ReadOptions
-from .series.keys import rows_by_code
+from .series.columns import rows_by_code
 from .series.real_time import positions_of
 from .sheet import Cell, Row, Sheet, text_of
 

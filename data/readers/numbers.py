@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import DataError, quoted
+from ..errors import DataError, Message, option, quoted
 from .sheet import Cell, text_of
 
 _MISSING = {"", ".", "..", "...", "....", "…", "・・・", "-", "--", "---", "–", "—", "—-", "_", ":", "/"}
@@ -111,7 +111,7 @@ class Figures(NamedTuple):
         for row in rows.tolist() if self.problems else ():
             if problem := self.problems.get(self.cells[row]):
                 raise DataError(
-                    f"{where(row)}: {quoted(text_of(self.cells[row]))} in column {name} {problem}"
+                    f"{where(row)}: {quoted(text_of(self.cells[row]))} in column {name} ", problem
                 )
         return self.values[rows]
 
@@ -193,11 +193,13 @@ def _problem(meanings: dict[str, float], mark: str | None) -> str:
     if not meanings:
         return "is not a number. Leave the cell empty if the value is missing."
     if mark is None:
-        return (
-            f"can mean {meanings['.']:.10g} or {meanings[',']:.10g}. "
-            'Name the decimal mark with --decimal "." or --decimal ",".'
+        return Message(
+            f"can mean {meanings['.']:.10g} or {meanings[',']:.10g}. Name the decimal mark with ",
+            option("decimal", '"." or --decimal ","'),
+            ".",
         )
-    return (
-        f'is not a number with "{mark}" as its decimal mark. '
-        "Write all of the column in one way, or check --decimal."
+    return Message(
+        f'is not a number with "{mark}" as its decimal mark. Write all of the column in one way, or check ',
+        option("decimal"),
+        ".",
     )

@@ -1,21 +1,37 @@
 """The options that settle what a file leaves open."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
-from ..errors import DataError, quoted
+from ..errors import DataError, option, quoted
+from .recipe import Recipe, from_toml, to_toml
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None means: work it out from the file, and stop with a message if the file does not tell."""
+    """How to read files. What is None is worked out from the file, which is refused if it does not tell.
+
+    `recipe` is the text of a recipe, as `cyclescope inspect --explain` prints it.
+    """
 
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    recipe: str | None = None
+
+    @cached_property
+    def recipes(self) -> tuple[Recipe, ...]:
+        return from_toml(self.recipe)[0] if self.recipe else ()
+
+    def for_other_files(self) -> "ReadOptions":
+        """Return the options for a prior, a target or recession dates, whose recipe must name its file."""
+        return replace(self, recipe=to_toml([recipe for recipe in self.recipes if recipe.file], {}))
 
     def __post_init__(self) -> None:
+        for name, value in from_toml(self.recipe)[1].items() if self.recipe else ():
+            object.__setattr__(self, name, getattr(self, name) or value)
         if self.date_order not in (None, "dmy", "mdy"):
             raise DataError(f"--date-order is dmy or mdy, not {quoted(self.date_order)}.")
         if self.decimal not in (None, ".", ","):
@@ -25,6 +41,7 @@ class ReadOptions:
                 "a".encode(self.encoding)
             except (LookupError, ValueError):
                 raise DataError(
-                    f"--encoding {quoted(self.encoding)} is not a known encoding. "
-                    "Use a name such as utf-8, cp1252, cp1251 or shift_jis."
+                    f"{quoted(self.encoding)} is not a known encoding. Give ",
+                    option("encoding"),
+                    " a name such as utf-8, cp1252, cp1251 or shift_jis.",
                 ) from None

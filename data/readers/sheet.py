@@ -1,6 +1,6 @@
 """A sheet: the cells of a text file or of one worksheet, before anything is made of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -37,15 +37,33 @@ class Sheet:
     doubt: str | None = None  # see decoding.Decoded
     row_word: str = "row"  # "column" once the sheet has been turned on its side
     preamble: tuple[Row, ...] = ()  # of a turned sheet, the lines that stood above the table
-    rearranged: bool = False  # so far that no single row can be taken for the names
+    origins: tuple[int, ...] = ()  # once columns have moved: the place of each in the user's sheet
     labels: dict[str, str] = field(default_factory=dict)  # the titles that a format keeps beside its columns
 
     @property
     def place(self) -> str:
         return self.file if self.title is None else f"{self.file}, sheet {self.title}"
 
+    @property
+    def width(self) -> int:
+        return max((len(row.cells) for row in self.rows), default=0)
+
+    def origin(self, column: int) -> int:
+        """Return the place, counted from 1, that a column had in the user's sheet. A recipe names it so."""
+        return column if column < 0 else self.origins[column] if self.origins else column + 1
+
+    def cut(self, places: Sequence[int]) -> "Sheet":
+        """Return the part of the sheet from the first of these columns to the last."""
+        start, end, rows = max(min(places), 1), max(places), []
+        for row in self.rows:
+            cells = row.cells[start - 1 : end]
+            while cells and cells[-1] == "":
+                cells.pop()
+            rows += [Row(row.number, cells)] * bool(cells)
+        return replace(self, rows=rows, origins=tuple(range(start, end + 1)))
+
     def respelt(self, column: int, spellings: Mapping[str, str]) -> "Sheet":
-        """The sheet with these spellings in place of the column's own."""
+        """Return the sheet with these spellings in place of the column's own."""
         rows = [
             row.with_cell(column, spellings[text]) if (text := text_of(row.at(column))) in spellings else row
             for row in self.rows

@@ -1,81 +1,167 @@
-"""The front door of the readers: from files to one table of series."""
+"""Reading by a recipe: one table of a sheet, and all the tables of some files."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 import pandas as pd
 
 from ..catalog import catalog_name
-from ..errors import DataError, NoTableError, listed
+from ..errors import DataError, Message, NoTableError, Option, listed, option
 from ..table import Table, combine, merge
 from .allowance import Allowance
-from .files import open_sheets, read_sheets
+from .files import open_sheets
 from .formats.archives import File, unpack_all
-from .frequency import place_series
-from .layouts.layout import find_layout
+from .frequency import Calendar, place_series
+from .layouts.captions import footnote_mark
+from .layouts.layout import Layout, laid_out
 from .layouts.legends import with_legends
-from .layouts.side_by_side import split_at_dates
+from .layouts.periods import dated
 from .newest import Dated, newest_columns, newest_tables
 from .options import ReadOptions
-from .series.collecting import collect
+from .proposals.columns import propose_columns
+from .proposals.periods import propose_periods
+from .proposals.rows import propose_headers, propose_start
+from .proposals.sheets import named_sheets, read_sheets
+from .proposals.side_by_side import propose_tables
+from .recipe import Recipe, recipes_of
+from .series.collecting import Series, calendar_of, collect
+from .series.columns import columns_of
 from .series.namesakes import told_apart
 from .series.plain_names import file_stem
 from .sheet import Sheet
 
 _COMPANION = re.compile(r"read ?me|.*meta[ _-]?d(ata|onn[eé]es|aten).*", re.I)
+_RECIPE = Option("recipe", "--recipe; cyclescope inspect --explain prints one to start from")
+
+Uploads = Sequence[tuple[str, bytes]]  # the names and contents of files
+
+
+class Attempt(NamedTuple):
+    """A sheet that was tried, with its recipe as far as that was worked out, and any refusal."""
+
+    sheet: Sheet
+    recipe: Recipe
+    error: DataError | None
+
+
+class Reading(NamedTuple):
+    recipe: Recipe  # with every field that applies
+    layout: Layout
+    calendar: Calendar
+    series: list[Series]
+    notes: list[str]
+
+
+def read_by(
+    sheet: Sheet,
+    recipe: Recipe,
+    options: ReadOptions,
+    only: Collection[str] | None = None,
+    faults: dict[str, str] | None = None,
+    attempts: list[Attempt] | None = None,
+) -> Reading:
+    """Apply a recipe to a sheet. Before each step, a detector proposes what the recipe leaves open."""
+    whole, refusal = sheet, None
+    try:
+        sheet = sheet.cut(recipe.columns) if recipe.columns else sheet
+        recipe = propose_periods(sheet, recipe)
+        down = dated(sheet, recipe)
+        recipe = propose_start(down, recipe)
+        layout = laid_out(down, recipe, {mark for row in sheet.rows[-200:] if (mark := footnote_mark(row))})
+        (calendar, date_notes), columns = calendar_of(layout, options), columns_of(layout)
+        recipe = propose_headers(layout, propose_columns(columns, calendar, layout.date_column, recipe))
+        series, notes = collect(layout, columns, calendar, recipe, options, only, faults)
+    except DataError as error:
+        refusal = error
+        raise
+    finally:
+        if attempts is not None:
+            attempts.append(Attempt(whole, recipe, refusal))
+    return Reading(
+        recipe, layout, calendar, series, [*layout.sheet.notes, *layout.notes, *date_notes, *notes]
+    )
+
+
+def recipes_for(sheet: Sheet, options: ReadOptions) -> list[Recipe]:
+    """Return a recipe for each table of a sheet: what the user gave for it, or an empty one."""
+    given = recipes_of(sheet.file, options.recipes)
+    given = [own for own in given if not own.sheets or sheet.title in (None, *own.sheets)] or [Recipe()]
+    return [recipe for own in given for recipe in propose_tables(sheet, own)]
 
 
 def read_tables(
-    uploads: Sequence[tuple[str, bytes]], options: ReadOptions | None = None, *, strict: bool = True
+    uploads: Uploads,
+    options: ReadOptions | None = None,
+    *,
+    strict: bool = True,
+    attempts: list[Attempt] | None = None,
 ) -> Table:
-    """Every series in the files, given as names and contents, on one grid.
+    """Return every series in the files on one grid.
 
     Without `strict`, a series that cannot be read is left to the table's `faults`, for the caller to check.
+    `attempts` receives each table's recipe, also when the files are refused.
     """
     if not uploads:
         raise DataError("No file was given. Choose at least one.")
-    table = combine(told_apart(_read_files(uploads, options or ReadOptions(), strict=strict)))
+    options, attempts = options or ReadOptions(), [] if attempts is None else attempts
+    try:
+        tables = _read_files(uploads, options, strict=strict, attempts=attempts)
+    except DataError as error:
+        if (
+            error.message.options
+            or "the limit of" in str(error)
+            or all(error is not a.error for a in attempts)
+        ):
+            raise
+        raise type(error)(
+            error.message, " If the file is misread, correct that with ", _RECIPE, "."
+        ) from None
+    table = combine(told_apart(tables, by_sheet=any(recipe.sheets for recipe in options.recipes)))
+    table = replace(table, notes=list(dict.fromkeys(table.notes)))
     if not table.faults:
         return table
     if table.levels.columns.empty:
         table.check_readable()
-    note = f"Left out as unreadable: {listed(table.faults, 4)}. {next(iter(table.faults.values()))}"
+    note = Message(f"Left out as unreadable: {listed(table.faults, 4)}. ", next(iter(table.faults.values())))
     return replace(table, notes=[*table.notes, note])
 
 
 def read_prior(name: str, content: bytes, options: ReadOptions | None = None) -> pd.Series:
-    tables = _read_files([(name, content)], options or ReadOptions(), sheet_must_exist=False)
+    tables = _read_files(
+        [(name, content)], (options or ReadOptions()).for_other_files(), sheet_must_exist=False
+    )
     levels = merge([(table.place, table.levels) for table in tables])
     if len(levels.columns) > 1:
         raise DataError(
             f"{name} holds {len(levels.columns)} series ({listed(levels.columns)}), and a prior is one. "
-            "Give --prior a file with dates and one column, or the name of a column in the data."
+            "Give ",
+            option("prior"),
+            " a file with dates and one column, or the name of a column in the data.",
         )
     return levels.iloc[:, 0].rename("prior")
 
 
 def read_table(sheet: Sheet, options: ReadOptions, only: Collection[str] | None = None) -> Table:
-    """The series of one sheet. With `only`, the others are not looked at."""
-    tables = newest_tables([_read_part(part, options, only, None) for part in split_at_dates(sheet)])
+    """Return the series of one sheet. With `only`, the others are not looked at."""
+    readings = [read_by(sheet, recipe, options, only) for recipe in recipes_for(sheet, options)]
+    tables = newest_tables([_on_grid(reading, None) for reading in readings])
     return tables[0] if len(tables) == 1 else combine(tables)
 
 
-def _read_part(
-    sheet: Sheet, options: ReadOptions, only: Collection[str] | None, faults: dict[str, str] | None
-) -> Dated:
-    layout = find_layout(sheet)
-    found = collect(layout, options, only, faults)
-    series, vintages = newest_columns(sheet.place, found.series, faults or {}, file_stem(layout))
+def _on_grid(reading: Reading, faults: dict[str, str] | None) -> Dated:
+    layout, place = reading.layout, reading.layout.sheet.place
+    series, vintages = newest_columns(place, reading.series, faults or {}, file_stem(layout))
     observed = {each.name: each.observed for each in series}
-    levels, grid_notes = place_series(found.calendar, observed, sheet.place, layout.where, faults)
+    levels, grid_notes = place_series(reading.calendar, observed, place, layout.where, faults)
     series = [each for each in series if each.name in levels.columns]
     table = Table(
-        sheet.place,
+        place,
         levels,
         {each.name: each.transform_code for each in series if each.transform_code},
-        [*layout.sheet.notes, *layout.notes, *found.notes, *grid_notes],
+        [*reading.notes, *grid_notes],
         {each.name: each.title for each in series if catalog_name(each.title) not in ("", each.name)},
         {each.name: each.unit for each in series if each.unit not in ("", each.name)},
         faults or {},
@@ -84,41 +170,58 @@ def _read_part(
 
 
 def _read_files(
-    uploads: Sequence[tuple[str, bytes]],
+    uploads: Uploads,
     options: ReadOptions,
     *,
     strict: bool = True,
     sheet_must_exist: bool = True,
+    attempts: list[Attempt] | None = None,
 ) -> list[Table]:
-    """The tables in each file, and in each file of a ZIP download."""
+    """Return the tables in each file, and in each file of a ZIP download."""
     cells, figures = Allowance(), Allowance()
+    found, notes, used = list[Dated](), list[str](), set[Recipe]()
 
-    def read(sheet: Sheet) -> list[Dated]:
-        parts = []
-        for part in split_at_dates(sheet):
-            parts.append(_read_part(part, options, None, None if strict else {}))
-            figures.spend(sheet.place, parts[-1].table.levels.size)
-        return parts
+    def read(sheet: Sheet, recipes: Sequence[Recipe]) -> Iterator[Dated]:
+        for recipe in recipes:
+            faults = None if strict else {}
+            part = _on_grid(read_by(sheet, recipe, options, None, faults, attempts), faults)
+            figures.spend(sheet.place, part.table.levels.size)
+            yield part
 
-    found: list[Dated] = []
-    skipped = []
+    def read_file(file: File) -> list[Dated]:
+        sheets, given = (
+            with_legends(open_sheets(file, options, cells)),
+            recipes_of(file.name, options.recipes),
+        )
+        used.update(given)
+        if not options.sheet and any(s.title for s in sheets) and (named := named_sheets(sheets, given)):
+            if left := [s.title for s in sheets if s.rows and all(s is not own for own, _ in named)]:
+                notes.append(f"{file.name}: the recipe does not read the sheets {listed(left)}.")
+            return [part for sheet, own in named for part in read(sheet, propose_tables(sheet, own))]
+        by_sheet = read_sheets(
+            sheets, options.sheet, lambda s: [*read(s, recipes_for(s, options))], must_exist=sheet_must_exist
+        )
+        return [part for parts in by_sheet for part in parts]
+
     for (name, _), files in zip(uploads, unpack_all(uploads), strict=True):
         before = len(found)
         for file in [file for file in files if not _is_companion(file)] or files:
             try:
-                sheets = with_legends(open_sheets(file, options, cells))
-                for parts in read_sheets(sheets, options.sheet, read, must_exist=sheet_must_exist):
-                    found += parts
+                found += read_file(file)
             except NoTableError:
                 if len(files) == 1:
                     raise
-                skipped.append(f"{file.name} was left out, because it has no monthly or quarterly figures.")
+                notes.append(f"{file.name} was left out, because it has no monthly or quarterly figures.")
         if len(found) == before:
             raise NoTableError(f"{name} holds no file with dates beside figures. Check the download.")
+    if unused := dict.fromkeys(
+        recipe.file for recipe in options.recipes if recipe.file and recipe not in used
+    ):
+        notes.append(f"The recipe for {listed(unused)} was not used, because no file has such a name.")
     first, *others = newest_tables(found)
-    return [replace(first, notes=first.notes + skipped), *others]
+    return [replace(first, notes=first.notes + notes), *others]
 
 
 def _is_companion(file: File) -> bool:
-    """A file that describes the data beside it, with dates and numbers that are not series."""
+    """Return whether a file describes the data beside it, with dates and numbers that are not series."""
     return bool(_COMPANION.fullmatch(PurePosixPath(file.name).stem))

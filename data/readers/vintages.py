@@ -11,11 +11,13 @@ from ..limits import MAX_VINTAGE_FILE_BYTES
 from ..periods import MONTHLY
 from ..table import Vintages, merge
 from .allowance import Allowance, check_vintage_count
-from .files import open_sheets, read_one_sheet, read_path, read_sheets
+from .files import open_sheets, read_path
 from .folders import files_in
 from .formats.archives import is_download, unpack_one, unpacking
 from .long_vintages import find_long_header, read_long_vintages, read_plain_long_vintages
 from .options import ReadOptions
+from .proposals.sheets import parts_of_one_table, read_one_sheet, read_sheets, several_sheets
+from .recipe import recipes_of
 from .sheet import Sheet
 from .tables import read_table
 from .wide_vintages import has_vintage_columns, read_vintage_columns
@@ -51,10 +53,25 @@ def _pieces(sheets: list[Sheet], names: list[str], options: ReadOptions) -> list
 
     # A workbook that has run out of columns goes on in its next sheet.
     pieces: dict[str, Vintages] = {}
-    for found in read_sheets(sheets, options.sheet, read):
-        for key, vintages in found.items():
+    chosen = _chosen(sheets, options)
+    found = read_sheets(chosen, options.sheet, lambda sheet: (sheet.title, read(sheet)))
+    if len(found) > 1 and chosen is sheets and not parts_of_one_table(sheets):
+        raise several_sheets(sheets[0].file, [title for title, _ in found])
+    for _, own in found:
+        for key, vintages in own.items():
             pieces[key] = pieces.get(key, {}) | vintages
     return [(sheets[0].file, vintages) for vintages in pieces.values()]
+
+
+def _chosen(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
+    """Return the sheets that the recipe names, or all of them."""
+    named = {
+        name
+        for each in sheets[:1]
+        for own in recipes_of(each.file, options.recipes)
+        for name in own.sheets or ()
+    }
+    return [sheet for sheet in sheets if sheet.title in named] or sheets
 
 
 def _vintage_of(name: str) -> pd.Timestamp | None:
@@ -91,7 +108,9 @@ def _read_monthly_files(source: Path, names: list[str], options: ReadOptions) ->
         sheets = open_sheets(file, options, Allowance())
         if any(has_vintage_columns(sheet, at_least=2) for sheet in sheets):
             continue  # the month in its name is that of the download
-        levels = read_one_sheet(sheets, options.sheet, lambda sheet: read_table(sheet, options, names)).levels
+        levels = read_one_sheet(
+            _chosen(sheets, options), options.sheet, lambda sheet: read_table(sheet, options, names)
+        ).levels
         levels = levels[[name for name in names if name in levels.columns]]
         figures.spend(file.name, levels.size)
         month, revised = _vintage_of(file.name), "rev" in PurePosixPath(file.name).name.lower()

@@ -10,12 +10,11 @@ from ..table import Vintages
 from .dates import is_date
 from .frequency import place_series
 from .layouts.date_column import TOP_ROWS
-from .layouts.layout import find_layout
 from .options import ReadOptions
-from .series.collecting import collect
 from .series.plain_names import file_stem
 from .series.real_time import check_whole_vintages, positions_of, vintage_columns
 from .sheet import Sheet, text_of
+from .tables import read_by, recipes_for
 
 
 def has_vintage_columns(sheet: Sheet, at_least: int = 1) -> bool:
@@ -27,8 +26,8 @@ def has_vintage_columns(sheet: Sheet, at_least: int = 1) -> bool:
 
 def read_vintage_columns(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> dict[str, Vintages]:
     """For each series that is named, its vintages. Of several in one month, the last counts."""
-    layout = find_layout(sheet)
-    found = collect(layout, options)
+    found = read_by(sheet, recipes_for(sheet, options)[0], options)
+    layout = found.layout
     columns = vintage_columns([series.name for series in found.series], file_stem(layout))
     wanted = positions_of(names, list(columns))
     if not wanted:

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from .dates import is_date, readings, without_marks
+from .dates import is_date, quarter_of, readings, with_western_year, without_marks
 from .sheet import Cell, text_of
 from .vocabulary import folded
 
@@ -25,7 +25,7 @@ def _plain(cell: Cell) -> str:
 
 @lru_cache(maxsize=4_096)
 def year_of(cell: Cell) -> str | None:
-    found = re.fullmatch(rf"({_YEAR})([.,]0|年)?", _plain(cell))
+    found = re.fullmatch(rf"({_YEAR})([.,]0|年)?", with_western_year(_plain(cell)))
     return found[1] if found else None
 
 
@@ -37,6 +37,8 @@ def part_of_year(cell: Cell) -> str | None:
     text = _plain(cell)
     if _LONGER_PART.fullmatch(text):
         return WHOLE_YEAR
+    if quarter := quarter_of(text):
+        return f"Q{quarter}"
     if not re.search(r"[^\W\d]", text) or is_date(cell):
         return None
     text = re.sub(r"^(monat|month|mes|mois) ?(?=\d)", "m", re.sub(r"^quart(?=\d)", "q", text))
@@ -53,7 +55,7 @@ def is_month_or_quarter(cell: Cell) -> bool:
 
 def is_longer_period(cell: Cell) -> bool:
     """A year or a half-year, such as 2024, 2024M13, Annual 2024 or 2024-S1."""
-    return bool(_LONGER_PERIOD.fullmatch(_plain(cell)))
+    return bool(_LONGER_PERIOD.fullmatch(with_western_year(_plain(cell))))
 
 
 def period_label(year: str, part: str) -> str:

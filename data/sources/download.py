@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, SourceError, quoted
+from ..errors import DataError, Option, SourceError, option, quoted
 from ..panel import Panel
 from ..prepare.updates import last_periods
 from ..table import Table
@@ -18,6 +18,8 @@ from .source import Source
 
 _ENDED = pd.DateOffset(months=12)  # behind the newest series
 _WITHDRAWN = pd.DateOffset(months=3)  # by which a series may fall short and still be published
+
+_DATA = option("data", "FILE")
 
 
 class Download(Source):
@@ -50,15 +52,18 @@ class Download(Source):
         return replace(old if same else new, notes=(*new.notes, *_rebased_as_a_whole(old, new)))
 
     @contextmanager
-    def advising(self, how: str = "with --data FILE") -> Iterator[None]:
+    def advising(self, taker: Option = _DATA) -> Iterator[None]:
         try:
             yield
         except DataError as error:
             if self.fetched_by_hand:
                 raise
             raise (type(error) if isinstance(error, SourceError) else SourceError)(
-                f"{error} Nothing was changed. You can download the file by hand from {self.by_hand} and "
-                f"give it {how}."
+                error.message,
+                f" Nothing was changed. You can download the file by hand from {self.by_hand} and "
+                "give it to ",
+                taker,
+                ".",
             ) from None
 
     def _check(self, old: Panel) -> None:
@@ -77,8 +82,9 @@ class Download(Source):
             if each not in ends or ends[each] < held[each] - _WITHDRAWN or trails:
                 state = f"ends in {name(ends[each])}" if each in ends else "is missing"
                 raise DataError(
-                    f"{each} {state} in {self.name}'s file, and seems discontinued. If that lasts, "
-                    f"{self.start_again}."
+                    f"{each} {state} in {self.name}'s file, and seems discontinued. If that lasts, ",
+                    self.start_again,
+                    ".",
                 )
 
 

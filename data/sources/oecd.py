@@ -7,7 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from ..errors import DataError, listed, quoted
+from ..errors import DataError, Message, Option, listed, quoted
 from ..limits import MIN_OTHER_PERIODS, MIN_PERIODS, MIN_SERIES, MIN_TARGET_QUARTERS
 from ..panel import Panel, Provenance, Role
 from ..table import Table
@@ -75,7 +75,10 @@ class Oecd(Download):
 
     @property
     def start_again(self) -> str:
-        return f"choose the series anew with `cyclescope monitors add NAME --oecd {self.area} --again`"
+        return Message(
+            "choose the series anew with ",
+            Option("again", f"`cyclescope monitors add NAME --oecd {self.area} --again`"),
+        )
 
     @property
     def provenance(self) -> Provenance:
@@ -88,7 +91,7 @@ class Oecd(Download):
 
     def choice(self) -> tuple[Table, dict[Role, list[str]], list[str]]:
         """The table, the series of each role, and words for that. Months, unless quarters offer more."""
-        with self.advising("to monitors add with --data FILE"):
+        with self.advising(Option("add-economy", "monitors add, with --data FILE")):
             options = [_roles(indicator_table(self._rows, each)[0].until_today()) for each in (False, True)]
         table, roles, unused = max(options, key=lambda each: _merit(each[1]["index"]))
         unused += left_out(self._rows, table)
@@ -115,7 +118,9 @@ class Oecd(Download):
             ):
                 raise DataError(
                     f"{name} is rebased from {old.frequency.name(day)} on alone in the OECD's file. Wait for "
-                    f"its whole history, or {self.start_again}."
+                    "its whole history, or ",
+                    self.start_again,
+                    ".",
                 )
         super()._check(old)
 

@@ -12,12 +12,13 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from ...errors import DataError
-from ...limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES, REAL_TIME_FACTOR
+from ...limits import BULK_FACTOR, MAX_ARCHIVE_FILES, MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES
 from ..allowance import check_size
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dta", ".parquet", ".gz")
 GZIP = b"\x1f\x8b"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_BLANKS = re.compile(rb"(?:<c [^<>/]{1,80}(?:/>|></c>))++(</row>)?")
 _VINTAGE_LABEL = re.compile(rb">(\w{1,40}(?:\d\d[MQ]\d\d?|_\d{8}))</t>")
 
 
@@ -63,18 +64,37 @@ def unpack_one(name: str, content: bytes, limit: int = MAX_FILE_BYTES) -> File:
     if size <= limit and content.startswith(ZIP):
         with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
             size = max(size, _workbook_size(archive))
+            if limit < size <= BULK_FACTOR * limit and not is_download(archive):
+                content, size = _without_blanks(archive)
     check_size(f"{name}, unpacked,", size, limit)
     return File(name, content, size)
 
 
 def _workbook_size(archive: zipfile.ZipFile) -> int:
-    """A real-time workbook is far larger than the one series that it gives, so its sheets count for less."""
+    """Return a workbook's unpacked size. Sheets of vintages count for less: they give only one series."""
     members = archive.infolist()
     size = sum(member.file_size for member in members)
     sheets = sum(m.file_size for m in members if m.filename.startswith("xl/worksheets/"))
     if size > MAX_FILE_BYTES > size - sheets and _names_vintages(archive):
-        return size - sheets + sheets // REAL_TIME_FACTOR
+        return size - sheets + sheets // BULK_FACTOR
     return size
+
+
+def _without_blanks(archive: zipfile.ZipFile) -> tuple[bytes, int]:
+    """Return a workbook without the empty cells that only carry a format, and the size that it counts for."""
+
+    def needed(run: re.Match[bytes]) -> bytes:
+        # Amid a row, a cell that does not state its place holds the place of those after it.
+        return run[1] or (b"" if run[0].startswith(b'<c r="') else run[0])
+
+    packed, size = io.BytesIO(), 0
+    with zipfile.ZipFile(packed, "w") as lighter:
+        for member in {member.filename: member for member in archive.infolist()}.values():
+            content = member_content(archive, member)
+            kept = _BLANKS.sub(needed, content) if member.filename.startswith("xl/worksheets/") else content
+            lighter.writestr(member.filename, kept)
+            size += len(kept) + (len(content) - len(kept)) // BULK_FACTOR
+    return packed.getvalue(), size
 
 
 def _names_vintages(archive: zipfile.ZipFile) -> bool:

@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import NamedTuple
 
-from ...errors import DataError, quoted
+from ...errors import DataError, Message, option, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -15,6 +15,7 @@ _MARKS = (
 )
 _WESTERN_ALPHABETS = ("äöüßé", "àâçéèêëîïôùûœ", "áéíóúüñ", "áàâãçéêíóôõú", "àèéìòù", "åäöé", "åæøé")
 _WESTERN_SIGNS = set("\xa0€£°©®§²–—‘’“”«»…")
+_ENCODING = option("encoding")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -33,7 +34,9 @@ def decode(name: str, content: bytes, encoding: str | None) -> Decoded:
             text = content.decode(stated)
         except UnicodeError:
             raise DataError(
-                f"{name} is not valid {stated} text. Save it as CSV UTF-8, or give the right --encoding."
+                f"{name} is not valid {stated} text. Save it as CSV UTF-8, or name the right one with ",
+                _ENCODING,
+                ".",
             ) from None
     else:
         try:
@@ -71,7 +74,7 @@ def _decode_legacy(name: str, content: bytes) -> Decoded:
     letters = {c.lower() for c in set(text) - _WESTERN_SIGNS if not c.isascii()}
     one_language = any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS)
     if one_language and not re.search(r"[À-ÿ]{3}|[a-z][–—‘“…][a-z]*[–—‘“…]", text):
-        note = f"{name} was read as Western European text. If names look wrong, set --encoding."
+        note = Message(f"{name} was read as Western European text. If names look wrong, set ", _ENCODING, ".")
         return Decoded(text, (note,))
 
     from charset_normalizer import from_bytes
@@ -80,9 +83,10 @@ def _decode_legacy(name: str, content: bytes) -> Decoded:
     guess = from_bytes(b"\n".join(line[:500] for _, line in lines[:50])).best()
     hint = f" (it may be {guess.encoding})" if guess else ""
     number, line = lines[0]
-    doubt = (
+    doubt = Message(
         f"{name}, row {number}: {quoted(line.decode('ascii', errors='replace'))} is not UTF-8, and the file "
-        f"does not say which code page it uses{hint}. Name it with --encoding, such as cp1252, cp1250, "
-        "cp1251 or shift_jis, or save the file as CSV UTF-8."
+        f"does not say which code page it uses{hint}. Name it with ",
+        _ENCODING,
+        ", such as cp1252, cp1250, cp1251 or shift_jis, or save the file as CSV UTF-8.",
     )
     return Decoded(content.decode("ascii", errors="replace"), doubt=doubt)

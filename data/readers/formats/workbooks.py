@@ -23,11 +23,16 @@ def read_workbook(name: str, content: bytes, allowance: Allowance) -> list[Sheet
 
 def _read_xlsx(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     from openpyxl.reader.excel import ExcelReader
+    from openpyxl.styles.stylesheet import apply_stylesheet
 
     reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    # Properties are skipped: openpyxl refuses a whole file for a time like the Philadelphia Fed's "T 9:58".
-    reader.valid_files = [part for part in reader.valid_files if not part.startswith("docProps/")]
-    reader.read()
+    # Only these parts are read, because openpyxl refuses a whole file for a fault in any other: a time like
+    # the Philadelphia Fed's "T 9:58" among its properties, or the Census Bureau's print titles of #N/A.
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    apply_stylesheet(reader.archive, reader.wb)
+    reader.read_worksheets()
     book = reader.wb
     check_sheet_count(name, len(book.worksheets))
     epoch = _MAC_EPOCH if book.epoch.year == 1904 else EXCEL_EPOCH

@@ -1,1 +1,1 @@
-"""From a sheet in any arrangement to header rows above dated rows. `layout.py` runs the steps."""
+"""From a sheet, arranged as its recipe says, to header rows above rows of data that each have a date."""

@@ -8,47 +8,27 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from ...errors import NoTableError
 from ..allowance import check_series_count
 from ..dates import is_date, without_marks
 from ..numbers import is_figure, is_flag, is_missing
+from ..recipe import Recipe
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import Role, role_of_label, role_of_text
-from ..years import is_longer_period, is_month_or_quarter, part_of_year, year_of
+from ..years import part_of_year
 from .date_column import TOP_ROWS
 
 _NUMBERED_MONTH = re.compile(r"(19|20)\d\d\.?(0[1-9]|1[0-2])")
 
 
-class TimeRows(NamedTuple):
-    positions: list[int]  # of the row of dates, or of the years and then the months
-    first: int  # the column in which they begin
-    periods: int  # how many distinct ones
-
-
 class _Series(NamedTuple):
+    number: int
     section: str  # the heading that its row stands under
     unit: str
     cells: list[Cell]
 
 
-def find_time_rows(rows: list[Row]) -> TimeRows | None:
-    for position, row in enumerate(rows[:TOP_ROWS]):
-        dates = [column for column, cell in enumerate(row.cells) if _is_period(cell)]
-        parts = [c for c, cell in enumerate(row.cells) if is_month_or_quarter(cell)]
-        years = [column for column, cell in enumerate(row.cells) if year_of(cell)]
-        if len(parts) > 2:
-            for other in (position - 1, position + 1):
-                if 0 <= other < len(rows) and (first := _first_year(rows[other], parts[0])) is not None:
-                    return TimeRows([other, position], first, len(parts))
-        timed = sorted({*dates, *parts, *years})
-        count = len({row.cells[column] for column in dates}) + len(parts)
-        if count > 2 and (dates or years) and 2 * len(timed) > _filled(row.cells[timed[0] :]):
-            first = next(c for c, cell in enumerate(row.cells) if c == timed[0] or is_longer_period(cell))
-            return TimeRows([position], first, count)
-    return None
-
-
-def _is_period(cell: Cell) -> bool:
+def is_period(cell: Cell) -> bool:
     return is_date(cell) or bool(_NUMBERED_MONTH.fullmatch(without_marks(text_of(cell))))
 
 
@@ -56,20 +36,14 @@ def _filled(cells: list[Cell]) -> int:
     return len(cells) - cells.count("")
 
 
-def _first_year(row: Row, first_part: int) -> int | None:
-    years = [column for column, cell in enumerate(row.cells) if year_of(cell)]
-    only_years = years and len(years) > 0.8 * _filled(row.cells[years[0] :])
-    return min(years[0], first_part) if only_years else None
-
-
 def with_dates_split_off(sheet: Sheet) -> Sheet:
-    """A header of cells such as "Output 2024M03", as a row of names above a row of dates."""
+    """Return the sheet with header cells like "Output 2024M03" split into a row of names and one of dates."""
     for position, row in enumerate(sheet.rows[:TOP_ROWS]):
         if len(row.cells) > 3 and _name_and_date(row.cells[-1])[0] and _name_and_date(row.cells[-2])[0]:
             names, dates = zip(*map(_name_and_date, row.cells), strict=True)
             split = [Row(row.number, [*names]), Row(row.number, [*dates])]
             rows = [*sheet.rows[:position], *split, *sheet.rows[position + 1 :]]
-            return replace(sheet, rows=rows, rearranged=True)
+            return replace(sheet, rows=rows)
     return sheet
 
 
@@ -82,13 +56,20 @@ def _name_and_date(cell: Cell) -> tuple[str, Cell]:
     return "", cell
 
 
-def turned(sheet: Sheet, time: TimeRows) -> Sheet:
-    first, top, bottom = time.first, min(time.positions), max(time.positions)
+def turned(sheet: Sheet, recipe: Recipe) -> Sheet:
+    """Return the sheet on its side, with the recipe's rows of periods as its first columns."""
+    sheet = with_dates_split_off(sheet) if recipe.written == "name and date" else sheet
+    by_number = {row.number: position for position, row in enumerate(sheet.rows)}
+    if not recipe.periods or not by_number.keys() >= set(recipe.periods):
+        raise NoTableError(f"{sheet.place} has nothing in a row where the recipe expects the periods.")
+    positions, shift = [by_number[number] for number in recipe.periods], sheet.origin(0) - 1
+    top, bottom = min(positions), max(positions)
     width = max(len(row.cells) for row in sheet.rows[top:])
-    series, bands = _below(sheet.rows[bottom + 1 :], first, width)
+    first = min(max((recipe.start or 1) - shift - 1, 0), width - 1)
+    series, bands = rows_below(sheet.rows[bottom + 1 :], first, width)
     check_series_count(sheet.place, len(series))
     above = [row for row in sheet.rows[:top] if _is_band(row, first)]
-    times = [_padded(sheet.rows[position], width) for position in time.positions]
+    times = [_padded(sheet.rows[position], width) for position in positions]
     on_the_right = set() if bands else _names_on_the_right(times[-1], series)
     flagged = set() if bands else _flag_columns(times, series, first) - on_the_right
     if bands:
@@ -99,17 +80,21 @@ def turned(sheet: Sheet, time: TimeRows) -> Sheet:
     blank: list[Cell] = [""] * (2 + first)
     columns = [["section", "unit", *times[0]], *(["", "", *cells] for cells in times[1:])]
     columns += [blank + _spanned(_padded(row, width), first)[first:] for row in (*above, *bands)]
-    for section, unit, cells in series:
+    origins = [*recipe.periods, *(row.number for row in (*above, *bands))]
+    for number, section, unit, cells in series:
         columns.append([section, unit, *cells])
+        origins.append(number)
         if any(cells[column] != "" for column in flagged):
             columns.append([*blank, *cells[first + 1 :], ""])
+            origins.append(-1 - len(origins))  # flags, which have no row of their own
     rows = [Row(column + 1, list(cells)) for column, cells in enumerate(zip(*columns, strict=True), -2)]
     rows = [r for r in rows if r.number - 1 not in flagged and (r.number > first or any(r.cells[1:]))]
+    rows.sort(key=lambda row: row.number > 0 and row.number - 1 not in on_the_right)
     return replace(
         sheet,
-        rows=sorted(rows, key=lambda row: row.number > 0 and row.number - 1 not in on_the_right),
+        rows=[Row(number + shift * (number > 0), cells) for number, cells in rows],
         row_word="column",
-        rearranged=sheet.rearranged or len(times) > 1 or bool(bands),
+        origins=tuple(origins),
         preamble=tuple(row for row in sheet.rows[:top] if row not in above),
     )
 
@@ -134,8 +119,8 @@ def _spanned(cells: list[Cell], first: int) -> list[Cell]:
     return cells
 
 
-def _below(rows: list[Row], first: int, width: int) -> tuple[list[_Series], list[Row]]:
-    """The rows of figures, and the header rows between the dates and them."""
+def rows_below(rows: list[Row], first: int, width: int) -> tuple[list[_Series], list[Row]]:
+    """Return the rows of figures, and the header rows between the dates and them."""
     series, bands, section, unit = [], [], "", ""
     for row in rows:
         body = [cell for cell in row.cells[first:] if cell != ""]
@@ -144,7 +129,7 @@ def _below(rows: list[Row], first: int, width: int) -> tuple[list[_Series], list
             text = text_of(row.cells[-1])
             section = text.rstrip(":") if role_of_label(text) is Role.SUBJECT else section
         elif any(map(is_figure, body)) or all(is_missing(text) or is_flag(text) for text in texts):
-            series.append(_Series(section, unit, _padded(row, width)))
+            series.append(_Series(row.number, section, unit, _padded(row, width)))
         elif len(texts) == 1 and not _filled(row.cells[:first]):
             (text,) = texts
             section, unit = (section, text) if role_of_text(text) is Role.UNIT else (text, unit)
@@ -165,13 +150,13 @@ def _names_on_the_right(time: list[Cell], series: list[_Series]) -> set[int]:
     def is_word(cell: Cell) -> bool:
         return not (is_figure(cell) or is_missing(cell) or is_flag(text_of(cell)))
 
-    last = max(column for column, cell in enumerate(time) if _is_period(cell) or part_of_year(cell))
+    last = max((c for c, cell in enumerate(time) if is_period(cell) or part_of_year(cell)), default=len(time))
     beyond = range(last + 1, len(time))
     return {c for c in beyond if sum(is_word(each.cells[c]) for each in series) > len(series) / 2}
 
 
 def _fill_outer_names(series: list[_Series], first: int) -> None:
     """An outer name is given only in the first of its rows."""
-    for (_, _, upper), (_, _, cells) in pairwise(series):
+    for (*_, upper), (*_, cells) in pairwise(series):
         inner = next((column for column in range(first) if cells[column] != ""), 0)
         cells[:inner] = upper[:inner]

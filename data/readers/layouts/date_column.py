@@ -1,4 +1,4 @@
-"""Which column of a sheet holds the dates, and which of its cells are dates."""
+"""Which cells of a sheet's column of periods are dates."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,60 +10,20 @@ from ..allowance import check_series_count
 from ..dates import is_date, readings, without_marks
 from ..numbers import is_number
 from ..sheet import Cell, Row, Sheet, text_of
-from ..vocabulary import Role, names_dates, role_of_label
+from ..vocabulary import names_dates
 from ..years import is_longer_period
 
 TOP_ROWS = 60  # within which a header is looked for
 FEWEST_REPEATS = 6  # fewer repeated dates than this are duplicates, not another series
-_RUN = 200
-_NEAR_COLUMNS = 64
+RUN = 200
 
 
 def sample(rows: Sequence[Row]) -> list[Row]:
     """The first rows, and some of all the rest: a long table may stay on one date for a while."""
-    return [*rows[:_RUN], *rows[_RUN :: len(rows) // _RUN + 1]]
+    return [*rows[:RUN], *rows[RUN :: len(rows) // RUN + 1]]
 
 
-def find_date_column(sheet: Sheet) -> int | None:
-    rows = sample(sheet.rows)
-    candidates = []
-    for column in range(max((len(row.cells) for row in rows), default=0)):
-        if column >= _NEAR_COLUMNS and not _may_be_dates(
-            [row.at(column) for row in rows[:: len(rows) // 8 + 1]]
-        ):
-            continue
-        cells = [row.at(column) for row in rows]
-        distinct = set(cells)
-        written = sum(map(is_date, distinct))
-        figures = sum(is_number(cell) and not is_longer_period(cell) for cell in distinct) if written else 0
-        if not (written > figures or _runs_like_dates(cells[:_RUN], sheet)):
-            continue
-        named = any(names_dates(text_of(cell)) for cell in cells[:_RUN] if isinstance(cell, str))
-        if named and written != 1:
-            return column
-        if named or not _holds_release_dates(rows, column):
-            count = written or len(cells)
-            candidates.append((count > 2, named, count, -column))
-    if not candidates:
-        return None
-    enough, named, _, column = max(candidates)
-    # A README may mention a date or two.
-    return -column if enough or named or len(rows) <= 3 else None
-
-
-def _holds_release_dates(rows: list[Row], column: int) -> bool:
-    """As in a list of contents, whose header has "Series start" or "Last update" and no dates of its own."""
-    first = next((position for position, row in enumerate(rows) if is_date(row.at(column))), 0)
-    header = rows[first - 1]
-    is_release = role_of_label(text_of(header.at(column))) is Role.RELEASE
-    return first > 0 and column > 0 and is_release and not any(map(is_date, header.cells))
-
-
-def _may_be_dates(cells: list[Cell]) -> bool:
-    return sum(bool(readings(cell)) for cell in cells) > len(cells) / 2
-
-
-def _runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
+def runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
     """Whether numbers such as 43891 or 202003 step through months or quarters, as no series would."""
     figures = [cell for cell in cells if is_number(cell) and not _is_thirteenth_month(cell)]
     if (
@@ -94,8 +54,8 @@ def dates_in(sheet: Sheet, column: int) -> set[Cell]:
     cells = [row.at(column) for row in sheet.rows]
     counts = Counter(cells)
     _check_counts(sheet, counts)
-    serials = _runs_like_dates(cells[:_RUN], sheet) and not any(
-        len(text_of(cell)) in (6, 8) for cell in cells[:_RUN] if is_number(cell)
+    serials = runs_like_dates(cells[:RUN], sheet) and not any(
+        len(text_of(cell)) in (6, 8) for cell in cells[:RUN] if is_number(cell)
     )
 
     def dated(cell: Cell) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...errors import DataError, quoted
+from ...errors import DataError, NoTableError, quoted
 from ...limits import MAX_COLUMNS
 from ..allowance import Allowance
 from ..numbers import is_figure
@@ -23,18 +23,22 @@ class _Block(NamedTuple):
     rows: list[Row]
 
 
-def unrolled(sheet: Sheet) -> Sheet | None:
-    blocks = _blocks(sheet.rows, sheet) or _blocks(_years_down(sheet.rows), replace(sheet, row_word="column"))
-    if not blocks:
-        return None
+def grids_in(sheet: Sheet, years_across: bool) -> list[_Block]:
+    if years_across:
+        return _blocks(_years_down(sheet.rows), replace(sheet, row_word="column"))
+    return _blocks(sheet.rows, sheet)
+
+
+def unrolled(sheet: Sheet, years_across: bool) -> Sheet:
+    if not (blocks := grids_in(sheet, years_across)):
+        raise NoTableError(f"{sheet.place} has no grid of years by months or quarters. Check the recipe.")
     entries = [entry for block in blocks for entry in _entries(block)]
     labels = list(dict.fromkeys(label for _, cells in entries for label in cells))
     labels.sort(key=lambda label: role_of_label(label) is Role.FLAG)
     Allowance().check(sheet.place, len(entries), len(labels))
     rows = [Row(number, [cells.get(label, "") for label in labels]) for number, cells in entries]
     header = Row(blocks[0].header.number, [*labels])
-    turned = not any(row is blocks[0].header for row in sheet.rows)
-    return replace(sheet, rows=[header, *rows], rearranged=True, row_word="column" if turned else "row")
+    return replace(sheet, rows=[header, *rows], origins=(), row_word="column" if years_across else "row")
 
 
 def _periods(row: Row) -> dict[int, str]:

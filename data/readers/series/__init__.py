@@ -1,1 +1,1 @@
-"""From header rows and dated rows to named series. `collecting.py` runs the steps."""
+"""From header rows and dated rows to named series, as the recipe says. `collecting.py` runs the steps."""

@@ -2,27 +2,26 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...catalog import catalog_name
 from ...errors import DataError, NoTableError, listed
 from ..allowance import check_series_count
-from ..dates import Day, are_english, read_dates
+from ..dates import are_english, read_dates
 from ..faults import setting_aside
 from ..frequency import Calendar, Observed
 from ..layouts.layout import Layout
 from ..numbers import is_missing, read_numbers
 from ..options import ReadOptions
+from ..recipe import Recipe
 from ..sheet import LONGEST_TITLE, Row, clean, text_of
 from ..vocabulary import Role
 from . import naming, plain_names
-from .columns import Column, columns_of
-from .dashes import zero_dashes
+from .columns import Column, groups_by, is_fixed_by, rows_by_code
 from .facets import Facet, caption_facets, header_facets, unpacked
 from .flags import flag_columns, flag_notes
-from .keys import figure_columns, find_groups, is_fixed_by, rows_by_code
 from .real_time import newest_rows, without_vintage
 
 
@@ -35,26 +34,38 @@ class Series:
     transform_code: int | None = None
 
 
-@dataclass(frozen=True)
-class Collected:
-    calendar: Calendar
-    series: list[Series]
-    notes: list[str] = field(default_factory=list)
+def calendar_of(layout: Layout, options: ReadOptions) -> tuple[Calendar, list[str]]:
+    """Return the date of each row of data, and a note if its century had to be guessed."""
+    sheet, cells = layout.sheet, [row.at(layout.date_column) for row in layout.data]
+    sheet.check_decoded([*layout.data, *filter(None, [layout.header])])
+    days = read_dates(cells, layout.where, options.date_order, sheet.epoch)
+    note = (
+        f"{sheet.place} does not spell its years out. They were read as {min(days).year} to {max(days).year}."
+    )
+    return Calendar.of(days), [] if all(str(days[i].year) in text_of(cells[i]) for i in (0, -1)) else [note]
 
 
 def collect(
     layout: Layout,
+    columns: Sequence[Column],
+    calendar: Calendar,
+    recipe: Recipe,
     options: ReadOptions,
     only: Collection[str] | None = None,
     faults: dict[str, str] | None = None,
-) -> Collected:
-    """With `only`, the figures of other series are not looked at."""
-    sheet = layout.sheet
-    sheet.check_decoded([*layout.data, *filter(None, [layout.header])])
-    days, notes = _days(layout, options)
-    calendar, columns = Calendar.of(days), columns_of(layout)
-    groups = find_groups(columns, calendar)
-    figures = figure_columns(columns, groups, calendar.codes, layout.date_column)
+) -> tuple[list[Series], list[str]]:
+    """Apply the recipe's keys, figures, ignored and naming, and return the series with notes on them.
+
+    With `only`, the figures of other series are not looked at.
+    """
+    sheet, ignored = layout.sheet, [column for column in columns if column.place in (recipe.ignored or ())]
+    for place in {*(recipe.figures or ()), *(recipe.keys or ())} - {c.place for c in columns}:
+        raise DataError(
+            f"{sheet.place}: the recipe expects figures or keys in {_line(recipe, place)}, which has none."
+        )
+    columns = [column for column in columns if column not in ignored]
+    groups = groups_by([c for c in columns if c.place in (recipe.keys or ())], len(layout.data))
+    figures = [column for column in columns if column.place in (recipe.figures or ())]
     if not figures:
         raise NoTableError(f"{sheet.place} has no figures for {listed(c.label for c in columns)}. Check it.")
     check_series_count(sheet.place, (int(groups.max()) + 1) * len(figures))
@@ -64,17 +75,22 @@ def collect(
     others = [column for column in columns if column not in spoken_for]
     keys = [column for column in others if is_fixed_by(column, groups)]
     keys += [column for column in flags if groups.any() and is_fixed_by(column, groups)]
-    kept = np.ones(len(days), dtype=bool)
+    kept, notes = np.ones(len(layout.data), dtype=bool), []
     if newest := newest_rows(layout, others, groups, calendar.codes, options):
         kept = newest[0]
         notes.append(newest[1])
+    # Numbers that stay the same within each series are its codes or attributes, unless nothing says so.
+    attributes = [c for c in keys if c.role is not Role.SUBJECT or c.place in (recipe.keys or ())]
+    if dropped := [c for c in (*ignored, *others) if c.numeric and c not in attributes]:
+        labels = listed((column.label or _line(recipe, column.place) for column in dropped), 20)
+        notes.append(f"{sheet.place}: left out for not being series: {labels}.")
     if groups.any():  # a column that spells the date another way
         others = [column for column in others if not is_fixed_by(column, calendar.codes)]
     notes += _unused_notes(sheet.place, others, keys, long=bool(groups.any()))
 
     rows = rows_by_code(groups)
     places = [(own, column) for own in rows for column in figures]
-    names, titles, units = _described(layout, columns, figures, keys, [int(own[0]) for own in rows])
+    names, titles, units = _described(layout, recipe, columns, figures, keys, [int(own[0]) for own in rows])
     wanted = [i for i, name in enumerate(names) if only is None or without_vintage(name) in only]
     if not wanted:
         raise NoTableError(f"{sheet.place} has no figures for {listed(only or ())}. Check the file.")
@@ -92,7 +108,7 @@ def collect(
             if names[i] in clashes:
                 raise DataError(clashes[names[i]])
             checked = values[column].checked(label, layout.where, own)
-            zeros = zero_dashes(column, own, checked)
+            zeros = _zero_dashes(column, own, checked)
             dashed += [names[i]] if zeros.any() else []
             observed = Observed(own, np.where(zeros, 0.0, checked))
             series.append(Series(names[i], observed, titles[i], units[i], _transform_code(layout, column)))
@@ -103,61 +119,68 @@ def collect(
         return f"{names[groups[row] * len(figures) + figures.index(column)]} in {calendar.name(row)}"
 
     notes += flag_notes(sheet.place, {f: c for f, c in flags.items() if c in values}, used, figure_at)
-    return Collected(calendar, series, notes)
+    return series, notes
 
 
-def _days(layout: Layout, options: ReadOptions) -> tuple[list[Day], list[str]]:
-    sheet, cells = layout.sheet, [row.at(layout.date_column) for row in layout.data]
-    days = read_dates(cells, layout.where, options.date_order, sheet.epoch)
-    if all(str(days[i].year) in text_of(cells[i]) for i in (0, -1)):
-        return days, []
-    first, last = min(days).year, max(days).year
-    return days, [f"{sheet.place} does not spell its years out. They were read as {first} to {last}."]
+def _line(recipe: Recipe, place: int) -> str:
+    return f"{'row' if recipe.is_across else 'column'} {recipe.place_name('figures', place)}"
 
 
 def _unused_notes(place: str, others: Sequence[Column], keys: Sequence[Column], long: bool) -> list[str]:
-    fixed = set(keys)
+    """Return notes on the columns of text, and the empty ones, that were not used."""
     varying = [
-        c for c in others if c not in fixed and c.role not in (Role.RELEASE, Role.ASIDE, Role.FREQUENCY)
+        c for c in others if c not in keys and c.role not in (Role.RELEASE, Role.ASIDE, Role.FREQUENCY)
     ]
     long = long or any(column.role is Role.UNIT for column in varying)
     empty = [c for c in others if c.role is Role.SUBJECT and not long and all(map(is_missing, c.distinct))]
     texts = [c.label for c in dict.fromkeys([*varying, *empty]) if not is_missing(c.label) and not c.numeric]
-    numbers = [column.label or f"column {column.position + 1}" for column in varying if column.numeric]
-    notes = [f"{place}: left out for not being series: {listed(numbers)}."] if numbers else []
     if texts and long:
-        notes.append(f"{place}: {listed(texts)} changes within a series, which was read as one all the same.")
-    elif texts:
-        notes.append(f"{place}: left out for having no figures: {listed(texts)}.")
-    return notes
+        return [f"{place}: {listed(texts)} changes within a series, which was read as one all the same."]
+    return [f"{place}: left out for having no figures: {listed(texts)}."] if texts else []
+
+
+def _zero_dashes(column: Column, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return which rows have a dash that means no change: one among signed figures, none of which is zero."""
+    zeros = np.zeros(len(rows), dtype=bool)
+    if "-" not in column.distinct or (values == 0).any():
+        return zeros
+    texts = [text_of(column.cells[row]) for row in rows]
+    rises = np.flatnonzero(values > 0)
+    if len(rises) and all(texts[rank].startswith("+") for rank in rises):
+        first, last = np.flatnonzero(~np.isnan(values))[[0, -1]]
+        zeros[first:last] = [text == "-" for text in texts[first:last]]
+    return zeros
 
 
 def _described(
     layout: Layout,
+    recipe: Recipe,
     columns: Sequence[Column],
     figures: Sequence[Column],
     keys: Sequence[Column],
     first_rows: list[int],
 ) -> tuple[list[str], list[str], list[str]]:
-    """Names, titles and units: of each group's series in turn."""
+    """Return the names, titles and units of each group's series in turn."""
     count = len(first_rows) * len(figures)
     by_group = [
         Facet(key.label, [clean(key.cells[row], LONGEST_TITLE) for row in first_rows]) for key in keys
     ]
-    by_column = header_facets(layout, [column.position for column in figures])
+    by_column = header_facets(layout, [column.position for column in figures], recipe)
     facets = [facet.picked([i // len(figures) for i in range(count)]) for facet in by_group]
     facets += [facet.picked([i % len(figures) for i in range(count)]) for facet in by_column]
-    facets += caption_facets(layout, by_column, count)
+    facets += caption_facets(layout, recipe, count)
     facets = [naming.without_footnote_marks(f, layout.footnotes) for each in facets for f in unpacked(each)]
 
     if len(first_rows) > 1:
         names = len(figures) == 1 and plain_names.from_key(columns, by_group)
         names = names or naming.short_names(facets, count)
     else:
-        names = plain_names.from_header(layout, figures, by_column) or naming.short_names(facets, count)
+        names = plain_names.from_header(layout, figures, by_column, recipe.naming) or naming.short_names(
+            facets, count
+        )
         names = plain_names.with_stand_ins(layout, figures, names, facets)
     names = [catalog_name(name or plain_names.file_stem(layout)) for name in names]
-    if layout.sheet.row_word == "column":
+    if recipe.is_across:
         names = naming.numbered(names)
     layout.sheet.check_decoded([Row(0, [*names])])
     stated = layout.sheet.labels
@@ -169,7 +192,7 @@ def _described(
 
 
 def _clashes(layout: Layout, names: list[str], figures: Sequence[Column]) -> dict[str, str]:
-    """A message for each name that several series have."""
+    """Return a message for each name that several series have."""
     seen: dict[str, int] = {}
     clashes: dict[str, str] = {}
     for position, name in enumerate(names):

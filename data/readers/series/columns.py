@@ -15,15 +15,15 @@ from ...errors import DataError
 from ..dates import is_full_date
 from ..layouts.layout import Layout
 from ..numbers import is_figure, is_flag, is_missing, is_number
+from ..recipe import SECTIONS
 from ..sheet import Cell, clean, text_of
 from ..vocabulary import Role, role_of_label
-
-_ROW_NUMBERS = re.compile(r"|Unnamed: 0|#|No\.?|Nr\.?|row|_?id|index", re.I)
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
     position: int
+    place: int  # in the user's sheet, by which a recipe names it
     label: str
     cells: Sequence[Cell]
 
@@ -63,18 +63,18 @@ class Column:
 
 
 def columns_of(layout: Layout) -> list[Column]:
-    """All but the dates, the row numbers, and those with neither a label nor cells."""
+    """Return the columns of the data, except that of the dates and any with neither a label nor cells."""
     _check_row_lengths(layout)
     header = layout.header.cells if layout.header else []
     columns = [
-        Column(position, clean(cells[0]), _in_usual_spelling(cells[1:]))
+        Column(position, layout.sheet.origin(position), clean(cells[0]), _in_usual_spelling(cells[1:]))
         for position, cells in enumerate(
             zip_longest(header, *(row.cells for row in layout.data), fillvalue="")
         )
         if position != layout.date_column
     ]
-    sections = [Column(-1, "section", layout.sections)] if layout.sections else []
-    return [*sections, *(column for column in columns if not _is_filler(column, layout.date_column))]
+    sections = [Column(-1, SECTIONS, "section", layout.sections)] if layout.sections else []
+    return [*sections, *(column for column in columns if column.label or column.distinct != {""})]
 
 
 def _in_usual_spelling(cells: Sequence[Cell]) -> Sequence[Cell]:
@@ -114,14 +114,31 @@ def _check_row_lengths(layout: Layout) -> None:
             )
 
 
-def _is_filler(column: Column, date_column: int) -> bool:
-    """An unnamed column that is empty, or the row numbers that pandas and R write."""
-    if not _ROW_NUMBERS.fullmatch(column.label):
-        return False
-    if not column.label and column.distinct == {""}:
-        return True
-    if column.position > date_column or len(column.distinct) < len(column.cells):
-        return False
-    counts = sorted(int(text) for text in map(text_of, column.cells) if re.fullmatch(r"[0-9]{1,7}", text))
-    # The rows of annual figures, which were left out, had numbers too.
-    return len(counts) == len(column.cells) and counts[-1] - counts[0] < 1.5 * len(counts) and counts[0] < 100
+def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return a code for each distinct pair of codes, numbered in order of appearance."""
+    return pd.factorize(first * (second.max() + 1) + second)[0]
+
+
+def rows_by_code(codes: np.ndarray) -> list[np.ndarray]:
+    """Return the rows that have each code, lowest code first."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+
+
+def repeats(groups: np.ndarray, dates: np.ndarray) -> int:
+    """Return how many rows have a date that their group already had."""
+    return len(dates) - 1 - int(paired(groups, dates).max())
+
+
+def is_fixed_by(column: Column, groups: np.ndarray) -> bool:
+    """Return whether the column has one value within each group."""
+    count = groups.max() + 1
+    return len(column.distinct) <= count and paired(groups, column.codes).max() + 1 == count
+
+
+def groups_by(keys: Sequence[Column], rows: int) -> np.ndarray:
+    """Return a number for each row, equal for the rows that agree in all these columns."""
+    groups = np.zeros(rows, dtype=np.int64)
+    for key in keys:
+        groups = paired(groups, key.codes)
+    return groups

@@ -9,6 +9,7 @@ from ..dates import is_full_date
 from ..layouts.captions import captions
 from ..layouts.layout import Layout
 from ..numbers import is_number
+from ..recipe import Recipe
 from ..sheet import LONGEST_TITLE, Row, clean
 from ..vocabulary import (
     Role,
@@ -19,6 +20,8 @@ from ..vocabulary import (
     role_of_text,
     says_nothing,
 )
+
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class Facet:
         for kind in (Role.UNIT, Role.TREATMENT, Role.FREQUENCY):
             if roles.count(kind) > len(roles) / 2:
                 return kind
-        if all(re.fullmatch(r"\(.*\)|\[.*\]", text) for text in texts):
+        if all(map(_BRACKETED.fullmatch, texts)):
             return Role.UNIT
         return Role.CODE if all(map(is_number, texts)) else role
 
@@ -54,21 +57,24 @@ class Facet:
         return replace(self, texts=[self.texts[position] for position in positions])
 
 
-def header_facets(layout: Layout, columns: Sequence[int]) -> list[Facet]:
-    """The header rows, with a text for each of the given columns."""
-    sheet, width, facets = layout.sheet, max(columns) + 1, []
+def header_facets(layout: Layout, columns: Sequence[int], recipe: Recipe) -> list[Facet]:
+    """Return the recipe's header rows, each with a text for each of the given columns."""
+    width, facets = max(columns) + 1, []
+    rows = [r for r in layout.above if recipe.time != "down" or r.number in (recipe.headers or ())]
+    if recipe.naming == "wrapped":
+        words = [" ".join(clean(row.at(column)) for row in rows) for column in columns]
+        return [Facet("", [clean(text) for text in words], layout.header)]
     starts: set[int] = set()  # where a merged cell of a higher row begins
-    for row in layout.above:
+    for row in rows:
         label, texts = (
             clean(row.at(layout.date_column)),
             [clean(row.at(c), LONGEST_TITLE) for c in range(width)],
         )
         texts[layout.date_column : layout.date_column + 1] = [""]
-        if not _is_header_row(layout, row, columns):
-            continue
-        merged = sheet.row_word == "row" and role_of_label(label) in (Role.SUBJECT, Role.PLACE)
+        merged = not recipe.is_across and role_of_label(label) in (Role.SUBJECT, Role.PLACE)
         if merged and row is not layout.above[-1]:
-            own = {column for column, text in enumerate(texts) if text}
+            # A unit in brackets heads no group of columns, so it does not end a lower row's either.
+            own = {column for column, text in enumerate(texts) if text and not _BRACKETED.fullmatch(text)}
             for column in range(max(layout.date_column, min(columns) - 1) + 1, width):
                 if not texts[column] and column not in starts:
                     texts[column] = texts[column - 1]
@@ -77,33 +83,10 @@ def header_facets(layout: Layout, columns: Sequence[int]) -> list[Facet]:
     return facets
 
 
-def _is_header_row(layout: Layout, row: Row, columns: Sequence[int]) -> bool:
-    if row is layout.header or layout.sheet.row_word == "column":
-        return True
-    is_caption = layout.sheet.delimiter == " " or (
-        _is_above_header(layout, row) and _is_caption(row, columns)
-    )
-    return not is_caption and any(row.at(column) != "" for column in range(min(columns), len(row.cells)))
-
-
-def _is_above_header(layout: Layout, row: Row) -> bool:
-    return layout.header is None or row.number < layout.header.number
-
-
-def _is_caption(row: Row, columns: Sequence[int]) -> bool:
-    """A line of text that begins at the margin, and which a separator may have cut in two."""
-    label = clean(row.at(0))
-    known = names_dates(label) or role_of_label(label) is not Role.SUBJECT
-    filled = sum(row.at(column) != "" for column in columns)
-    if known:
-        return filled <= 1 < len(columns) and not names_dates(label)
-    return label != "" and filled < max(2, len(columns) / 2) and (len(label.split()) > 1 or len(columns) > 1)
-
-
-def caption_facets(layout: Layout, header: Sequence[Facet], count: int) -> list[Facet]:
-    """What the lines above the table say of all its series."""
-    used = {id(facet.row) for facet in header}
-    rows = [row for row in layout.above if id(row) not in used and _is_above_header(layout, row)]
+def caption_facets(layout: Layout, recipe: Recipe, count: int) -> list[Facet]:
+    """Return what the lines above the table say of all its series."""
+    rows = [r for r in layout.above if r.number not in (recipe.headers or ()) and layout.is_above_header(r)]
+    rows = rows if recipe.time == "down" else []
     lines = [line for line in captions([*layout.sheet.preamble, *rows]) if _describes(*line)]
     cells = {row.at(0) for row in (*layout.sheet.preamble, *rows)}
 

@@ -8,8 +8,11 @@ from ..sheet import clean
 from .naming import TITLE_JOINT
 
 
-def told_apart(tables: Sequence[Table]) -> list[Table]:
-    """Adds to such names what differs in their titles and units. Pieces of one series stay as they are."""
+def told_apart(tables: Sequence[Table], by_sheet: bool = False) -> list[Table]:
+    """Add to such names what differs in their titles and units, or with `by_sheet` the name of their sheet.
+
+    Pieces of one series, which agree where they overlap, keep their name and so are joined.
+    """
     holders: dict[str, list[int]] = {}
     for position, table in enumerate(tables):
         for name in table.levels.columns:
@@ -21,6 +24,9 @@ def told_apart(tables: Sequence[Table]) -> list[Table]:
         parts = [_parts(tables[position], name) for position in positions]
         shared = set.intersection(*map(set, parts))
         extras = [[part for part in own if part not in shared and part not in name] for own in parts]
+        sheets = [tables[position].place.partition(", sheet ")[2] for position in positions]
+        if by_sheet and not all(extras) and all(sheets) and len(set(sheets)) == len(sheets):
+            extras = [[sheet] for sheet in sheets]
         if all(extras) and _conflict([tables[position] for position in positions], name):
             for position, extra in zip(positions, extras, strict=True):
                 renamed[position][name] = clean(f"{name}, {', '.join(extra)}")

@@ -16,16 +16,20 @@ from .naming import short_names
 _NAMING = (Role.SUBJECT, Role.ID, Role.TITLE, Role.PLACE, Role.CODE)
 
 
-def from_header(layout: Layout, figures: Sequence[Column], header: Sequence[Facet]) -> list[str] | None:
-    """The header's own cells, unless more is needed to make sense of them."""
-    labels, rearranged = [column.label for column in figures], layout.sheet.rearranged
+def from_header(
+    layout: Layout, figures: Sequence[Column], header: Sequence[Facet], naming: str | None
+) -> list[str] | None:
+    """Return the main header's own cells as the names, or None if more is needed to make sense of them."""
+    if naming == "wrapped":
+        return header[0].texts
+    labels, combined = [column.label for column in figures], naming == "combined"
     own = next((facet for facet in header if facet.row is layout.header), None)
     others = [f for f in header if f is not own and any(f.texts) and f.role in (*_NAMING, Role.TREATMENT)]
     if own is None:
         return None if others else labels
     if not others:
-        return None if rearranged and (len(labels) == 1 or layout.footnotes) else labels
-    if rearranged or not all(labels) or len(set(labels)) < len(labels):
+        return None if combined and (len(labels) == 1 or layout.footnotes) else labels
+    if combined or not all(labels) or len(set(labels)) < len(labels):
         return None
     if own.role is Role.TREATMENT:
         one_subject = all(len(set(facet.texts)) == 1 for facet in others if facet.role in _NAMING)

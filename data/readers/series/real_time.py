@@ -11,8 +11,7 @@ from ..dates import Day, full_year, is_date, read_dates, readings
 from ..layouts.layout import Layout
 from ..options import ReadOptions
 from ..vocabulary import Role
-from .columns import Column
-from .keys import paired, repeats
+from .columns import Column, paired, repeats
 
 _BY_DAY = re.compile(r"(\w+)_((?:19|20)\d\d)([01]\d)([0-3]\d)")  # INDPRO_20240315
 _BY_PERIOD = re.compile(r"([A-Za-z]\w*?)_?((?:19|20)?\d\d)(?:M(0?[1-9]|1[0-2])|Q([1-4]))", re.I)  # EMPLOY99M8

@@ -1,30 +1,31 @@
-"""Tables that stand side by side in one sheet, each with a column of dates of its own."""
+"""Proposing the tables that stand side by side in one sheet, each with a column of dates of its own."""
 
 import re
-from dataclasses import replace
+from itertools import pairwise
 
 from ..allowance import check_sheet_count
 from ..dates import is_date
+from ..layouts.date_column import TOP_ROWS
 from ..numbers import is_figure
+from ..recipe import Recipe
 from ..sheet import Row, Sheet, text_of
 from ..vocabulary import Role, names_dates, role_of_label
-from .date_column import TOP_ROWS
 
 
-def split_at_dates(sheet: Sheet) -> list[Sheet]:
-    """Read as one table, they would all get the dates of the first."""
-    for side in (1, -1):
+def propose_tables(sheet: Sheet, given: Recipe) -> list[Recipe]:
+    """Return a recipe for each table of the sheet. Read as one, they would all get the dates of the first."""
+    for side in () if given.columns or given.periods or given.first_period else (1, -1):
         columns = _date_columns(sheet.rows, side)
         if len(columns) > 1 and not all(_agree(row, columns) for row in sheet.rows):
             check_sheet_count(sheet.place, len(columns))
             cuts = columns[1:] if side == 1 else [column + 1 for column in columns[:-1]]
-            first, *others = (_cut(sheet, *span) for span in zip([0, *cuts], [*cuts, None], strict=True))
-            return [first, *(replace(part, notes=()) for part in others)]
-    return [sheet]
+            spans = pairwise([0, *cuts, sheet.width])
+            return [given.filled(columns=tuple(range(start + 1, end + 1))) for start, end in spans]
+    return [given]
 
 
 def _date_columns(rows: list[Row], side: int) -> list[int]:
-    """Those that are headed like the first, and have figures on their right (1) or on their left (-1)."""
+    """Return the date columns that are headed alike and have figures on their right (1) or left (-1)."""
     start = next((i for i, row in enumerate(rows[:TOP_ROWS]) if _dated(row, side)), None)
     if start is None:
         return []
@@ -57,14 +58,3 @@ def _heads_dates(label: str, first: str, names_its_neighbour: bool) -> bool:
 def _agree(row: Row, columns: list[int]) -> bool:
     first, *others = (row.at(column) for column in columns)
     return not any(cell != first and is_date(cell) for cell in others)
-
-
-def _cut(sheet: Sheet, start: int, end: int | None) -> Sheet:
-    rows = []
-    for row in sheet.rows:
-        cells = row.cells[start:end]
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            rows.append(Row(row.number, cells))
-    return replace(sheet, rows=rows)

@@ -1,0 +1,201 @@
+"""Putting each period of a sheet into one cell of one column, in the way that its recipe says."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+from ...errors import DataError, NoTableError, quoted
+from ..dates import is_date, readings
+from ..numbers import is_figure
+from ..recipe import Recipe
+from ..sheet import Cell, Row, Sheet, text_of
+from ..vocabulary import folded
+from ..years import is_longer_period, is_month_or_quarter, part_of_year, period_label, year_of
+from .across import turned
+from .captions import SUMMARY, footnote_mark, is_comment
+from .date_column import TOP_ROWS, dates_in
+from .given_once import filled_down
+from .grids import unrolled
+from .spellings import decimal_years, last_month, with_months_spelt
+
+_PART_LABELS = {
+    "year": re.compile(r"year|yr|jahr|annee|ano|anno|jaar|ar|年"),
+    "month": re.compile(r"month|mo|period[eo]?|monat|mois|mes|mese|maand|manad|maned|月"),
+    "quarter": re.compile(r"quarter|qtr|quartal|trimestre|kwartaal|kvartal"),
+    "day": re.compile("day"),
+}
+
+
+class DatedSheet(NamedTuple):
+    sheet: Sheet  # with time running down
+    column: int  # of the periods
+    dates: set[Cell]  # the cells of that column that are months, quarters or days
+
+
+def dated(sheet: Sheet, recipe: Recipe) -> DatedSheet:
+    """Apply the recipe's time, periods, written and first_period."""
+    sheet, column = with_whole_periods(*with_time_down(sheet, recipe), recipe)
+    sheet = filled_down(sheet, column)
+    return DatedSheet(sheet, column, dates_in(sheet, column))
+
+
+def with_time_down(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, list[int]]:
+    """Return the sheet, turned or unrolled so that time runs down it, and its columns of periods."""
+    if recipe.written == "rolling":
+        rows = [Row(row.number, [last_month(cell) or cell for cell in row.cells]) for row in sheet.rows]
+        note = f"{sheet.place}: each period of three months was dated by its last month."
+        sheet = replace(sheet, rows=rows, notes=(*sheet.notes, note))
+    sheet, periods = with_months_spelt(sheet), recipe.periods or ()
+    if recipe.is_grid:
+        sheet = unrolled(sheet, recipe.is_across)
+        return sheet, [sheet.rows[0].cells.index("date")]
+    if recipe.is_across:
+        return with_months_spelt(turned(sheet, recipe)), list(range(len(periods)))
+    places = [sheet.origin(column) for column in range(sheet.width)]
+    for place in set(periods) - set(places):
+        name = recipe.place_name("periods", place)
+        raise NoTableError(f"{sheet.place} has no column {name}, where the recipe expects the periods.")
+    return sheet, [places.index(place) for place in periods]
+
+
+def with_whole_periods(sheet: Sheet, columns: list[int], recipe: Recipe) -> tuple[Sheet, int]:
+    """Return the sheet with one column of whole periods in place of these columns, and its position."""
+    if recipe.first_period:
+        sheet = _counted(sheet, columns, recipe)
+    elif recipe.written == "decimal years":
+        sheet = sheet.respelt(columns[0], decimal_years(sheet, columns[0]))
+    elif recipe.written == "year once":
+        sheet = _with_years_carried(sheet, columns[0])
+    elif "," in (recipe.written or ""):
+        sheet = _joined(sheet, columns, (recipe.written or "").split(", "))
+    else:
+        return sheet, columns[0]
+    return sheet, min(columns, default=0)
+
+
+def labelled_parts(row: Row) -> dict[str, int]:
+    """Return the first columns that this row heads as year, month, quarter and day."""
+    labels = [folded(text_of(cell)) for cell in row.cells[:40]]
+    found = (
+        (part, c)
+        for c, label in enumerate(labels)
+        for part, own in _PART_LABELS.items()
+        if own.fullmatch(label)
+    )
+    return dict(reversed([*found]))
+
+
+def _joined(sheet: Sheet, columns: list[int], parts: list[str]) -> Sheet:
+    """Join a column of years, which may be given only where they change, to one of months or quarters."""
+    year_column, part_column = columns[:2]
+    expected = {"year": year_column, parts[1]: part_column}.items()
+    starts = [i + 1 for i, row in enumerate(sheet.rows[:TOP_ROWS]) if expected <= labelled_parts(row).items()]
+    begun = (
+        i
+        for i, r in enumerate(sheet.rows)
+        if year_of(r.at(year_column)) or is_month_or_quarter(r.at(part_column))
+    )
+    start = starts[0] if starts else next(begun, 0)
+    labels, year = [], ""
+    for position, row in enumerate(sheet.rows):
+        own, within = text_of(row.at(year_column)), text_of(row.at(part_column))
+        if position < start:
+            labels.append("date" if _PART_LABELS["year"].fullmatch(folded(own)) else own or within)
+            continue
+        year, part = year_of(own) or own or year, _part(within, parts[1]) or within
+        day = text_of(row.at(columns[2])) if "day" in parts and part[:1] == "M" else ""
+        labels.append(f"{period_label(year, part)} {day}".strip() if within else own)
+    return _relabelled(sheet, columns, labels)
+
+
+def _part(text: str, kind: str = "month") -> str | None:
+    """Return a month or quarter as a code like M03 or Q1. `kind` says which of them a bare number is."""
+    if re.fullmatch(r"[0-9]{1,2}(\.0)?", text):
+        return f"M{int(float(text)):02}" if kind == "month" else f"Q{int(float(text))}"
+    return part_of_year(text)
+
+
+def _with_years_carried(sheet: Sheet, column: int) -> Sheet:
+    """Complete periods like 2024 Jan, Feb, Mar, or months under a row that holds only their year."""
+    rows, year, kind = [], None, "month"
+    for row in sheet.rows:
+        cell = row.at(column)
+        if stated := year_of(cell):
+            year = stated
+        elif is_date(cell) and (day := readings(cell).get("any")):
+            year, kind = f"{day.year:02}", "quarter" if day.quarter else "month"
+        elif year and len(row.cells) > 1 and (part := _part(text_of(cell), kind)):
+            row = row.with_cell(column, period_label(year, part))
+        rows.append(row)
+    return replace(sheet, rows=rows)
+
+
+def counted_rows(sheet: Sheet, columns: Sequence[int], recipe: Recipe) -> list[Row]:
+    """Return the rows that are one period each, oldest first: from the start to the last with figures."""
+
+    def has_figures(row: Row) -> bool:
+        return any(is_figure(cell) for column, cell in enumerate(row.cells) if column not in columns)
+
+    def is_aside(row: Row) -> bool:
+        label = label_of(row, columns)
+        is_total = SUMMARY.fullmatch(label) or (is_longer_period(label) and not year_of(label))
+        return bool(is_total or is_comment(row) or footnote_mark(row))
+
+    rows = [row for row in sheet.rows if row.number >= (recipe.start or 0) and not is_aside(row)]
+    while rows and not has_figures(rows[-1]):
+        rows.pop()
+    if not rows:
+        raise NoTableError(f"{sheet.place} has no figures for the recipe to date. Check its start.")
+    return rows[:: -1 if recipe.order == "newest first" else 1]
+
+
+def label_of(row: Row, columns: Sequence[int]) -> str:
+    return " ".join(text_of(row.at(column)) for column in columns).strip()
+
+
+def _counted(sheet: Sheet, columns: list[int], recipe: Recipe) -> Sheet:
+    """Date the rows by counting on from the recipe's first period, anew for each value of its keys."""
+    rows, first = counted_rows(sheet, columns, recipe), recipe.first_day
+    assert first is not None
+    if recipe.first_label not in (None, label_of(rows[0], columns)):
+        raise DataError(
+            f"{sheet.where(rows[0])}: the data begin with {quoted(label_of(rows[0], columns))}, but the "
+            f"recipe's first period, {recipe.first_period}, is that of {quoted(recipe.first_label)}. "
+            "Give the first period of this file."
+        )
+    keys = [c for c in range(sheet.width) if sheet.origin(c) in (recipe.keys or ())]
+    step, seen, periods = 1 if recipe.frequency == "monthly" else 3, Counter[str](), {}
+    for row in rows:
+        # Without a column of periods, only a blank line can stand for a period that has no figures.
+        passed = seen[label_of(row, keys)] if columns or keys else abs(row.number - rows[0].number)
+        seen[label_of(row, keys)] += 1
+        year, month = divmod(first.month_number + step * passed, 12)
+        periods[row.number] = f"{year}-{month + 1:02}" if step == 1 else f"{year}Q{month // 3 + 1}"
+        if year > date.today().year + 1:
+            raise DataError(
+                f"{sheet.where(row)} would be {periods[row.number]}, counting from {recipe.first_period}. "
+                "Check the recipe's first period and frequency. A long table also needs its keys."
+            )
+    ends = [
+        f"{sheet.row_word} {row.number}{f' ({quoted(label)})' * bool(label)} is {periods[row.number]}"
+        for row, label in ((row, label_of(row, columns)) for row in (rows[0], rows[-1]))
+    ]
+    note = f"{sheet.place} was dated by counting: {ends[0]}, and {ends[1]}. Check that the second is right."
+    labels = [periods.get(row.number) or label_of(row, columns) for row in sheet.rows]
+    return _relabelled(replace(sheet, notes=(*sheet.notes, note)), columns, labels)
+
+
+def _relabelled(sheet: Sheet, columns: list[int], labels: list[str]) -> Sheet:
+    """Return the sheet with one column of these labels in place of the given columns."""
+    first = min(columns, default=0)
+
+    def swapped(cells: list, label: object) -> list:
+        kept = [cell for column, cell in enumerate(cells) if column not in columns]
+        return [*kept[:first], label, *kept[first:]] if len(cells) > first else kept
+
+    origins = swapped([sheet.origin(column) for column in range(sheet.width)], 0)
+    rows = [Row(row.number, swapped(row.cells, label)) for row, label in zip(sheet.rows, labels, strict=True)]
+    return replace(sheet, rows=rows, origins=tuple(origins))

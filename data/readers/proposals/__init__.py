@@ -1,0 +1,1 @@
+"""The detectors. Each takes a sheet and a recipe, and returns the recipe with some open fields filled."""

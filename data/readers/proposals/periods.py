@@ -1,0 +1,254 @@
+"""Proposing which way time runs in a sheet, where its periods are and how they are written."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...errors import NoTableError
+from ..dates import is_date
+from ..layouts.across import is_period, rows_below, with_dates_split_off
+from ..layouts.date_column import TOP_ROWS, sample
+from ..layouts.grids import grids_in
+from ..layouts.periods import counted_rows, label_of, labelled_parts, with_time_down, with_whole_periods
+from ..layouts.spellings import DECIMAL_YEAR, decimal_years, last_month
+from ..numbers import is_figure, is_missing
+from ..recipe import Recipe
+from ..sheet import Cell, Row, Sheet, text_of
+from ..vocabulary import names_dates
+from ..years import WHOLE_YEAR, is_longer_period, is_month_or_quarter, part_of_year, year_of
+from .date_column import find_date_column, why_no_dates
+
+_NEAR_COLUMNS = 40
+
+
+class _Spelling(NamedTuple):
+    columns: list[int]
+    written: str
+    naming: str | None = None
+
+
+def propose_periods(sheet: Sheet, given: Recipe) -> Recipe:
+    """Fill the recipe's time, periods and written, and its start where that does not depend on a header."""
+    if given.first_period:
+        return _to_count(sheet, given)
+    if given.is_grid:
+        return given.filled(naming="combined")
+    cells = {cell for row in sample(sheet.rows) for cell in row.cells[:_NEAR_COLUMNS]}
+    if len({month[-2:] for month in map(last_month, cells) if month}) > 4:  # else they are quarters
+        given = given.filled(written="rolling")
+    plain = with_time_down(sheet, Recipe(written=given.written))[0]
+    if given.periods:
+        return _as_written(
+            sheet, given.filled(start=_first_figure(plain, given)) if given.is_across else given
+        )
+    down, count = (None, 0) if given.is_across else _down(plain, given)
+    length = len(sheet.rows)
+    if down and (given.time or (length > 3 and (not count or count >= min(12, length / 2)))):
+        return down
+    for time in ("grid", "grid across") if not (down or given.time) else ():
+        if grids_in(plain, time == "grid across"):
+            return given.filled(time=time, naming="combined")
+    across, periods = (None, 0) if given.time == "down" else _across(plain, given)
+    if not (down or across or given.time == "down"):
+        split = given.filled(written="name and date", naming="combined")
+        across, periods = _across(with_dates_split_off(plain), split)
+    if across and (periods > count or length <= 3):
+        return _as_written(sheet, across)
+    if down is None:
+        raise why_no_dates(plain)
+    return down
+
+
+def _down(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
+    """Return the recipe for time running down the sheet, if it can, and how many dates that would show."""
+    spelling, whole, joined = _spelling(sheet), sheet, None
+    if spelling:
+        whole, joined = with_whole_periods(sheet, spelling.columns, Recipe(written=spelling.written))
+    if (column := find_date_column(whole)) is None:
+        return None, 0
+    places = tuple(map(sheet.origin, spelling.columns if spelling else ()))
+    if spelling and column == joined:
+        proposed = given.filled(periods=places, written=spelling.written)
+    else:  # such as a column of whole dates, beside which those of years and months say nothing new
+        proposed = given.filled(periods=(whole.origin(column),), written="dates")
+        proposed = proposed.filled(ignored=places) if len(places) > 1 else proposed
+    count = sum(map(is_date, {row.at(column) for row in sample(whole.rows)}))
+    return proposed.filled(time="down", naming=spelling and spelling.naming), count
+
+
+def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
+    """Return the recipe for time running across the sheet, if it can, and how many periods it shows."""
+    rows = sheet.rows
+
+    def proposed(positions: list[int], first: int) -> Recipe:
+        bands = rows_below(rows[max(positions) + 1 :], first, 0)[1]
+        return given.filled(
+            time="across",
+            periods=tuple(rows[position].number for position in positions),
+            start=sheet.origin(first),
+            naming="combined" if bands or len(positions) > 1 else None,
+        )
+
+    for position, row in enumerate(rows[:TOP_ROWS]):
+        dates, parts, years = (_where(test, row) for test in (is_period, is_month_or_quarter, year_of))
+        for other in (position - 1, position + 1) if len(parts) > 2 else ():
+            own = _where(year_of, rows[other]) if 0 <= other < len(rows) else []
+            if own and len(own) > 0.8 * _filled(rows[other].cells[own[0] :]):
+                return proposed([other, position], min(own[0], parts[0])), len(parts)
+        timed = sorted({*dates, *parts, *years})
+        count = len({row.cells[column] for column in dates}) + len(parts)
+        if count > 2 and (dates or years) and 2 * len(timed) > _filled(row.cells[timed[0] :]):
+            return proposed([position], min([timed[0], *_where(is_longer_period, row)])), count
+    return None, 0
+
+
+def _where(test: Callable[[Cell], object], row: Row) -> list[int]:
+    return [column for column, cell in enumerate(row.cells) if test(cell)]
+
+
+def _filled(cells: list[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _as_written(sheet: Sheet, recipe: Recipe) -> Recipe:
+    """Fill in how the periods are written, for a recipe that says where they are."""
+    if recipe.written:
+        return recipe
+    sheet, columns = with_time_down(sheet, recipe)
+    found = _spelling(sheet)
+    if found and set(found.columns[:2]) == set(columns[:2]):
+        periods = tuple(sheet.origin(column) for column in dict.fromkeys([*found.columns[:2], *columns]))
+        if len(periods) >= len(found.written.split(",")):
+            return replace(recipe, periods=periods).filled(written=found.written, naming=found.naming)
+    if len(columns) == 1:
+        return recipe.filled(written="dates")
+    numbers = {text_of(row.at(columns[1])) for row in sheet.rows if is_figure(row.at(columns[1]))}
+    return recipe.filled(written="year, quarter" if numbers == set("1234") else "year, month")
+
+
+def _spelling(sheet: Sheet) -> _Spelling | None:
+    """Return where and how a sheet whose time runs down writes periods that are not whole dates."""
+    top = sheet.rows[:TOP_ROWS]
+    for column in range(_NEAR_COLUMNS // 2):
+        labels = [text_of(row.at(column)) for row in top]
+        decimals = sum(bool((match := DECIMAL_YEAR.fullmatch(text)) and match[2]) for text in labels)
+        if decimals > 3 and (not column or any(map(names_dates, labels))) and decimal_years(sheet, column):
+            return _Spelling([column], "decimal years")
+    for position, found in enumerate(map(labelled_parts, top), 1):
+        parts = ["year", "month" if "month" in found else "quarter"]
+        if not found.keys() >= set(parts):
+            continue
+        below = sheet.rows[position : position + TOP_ROWS]
+        has_years = any(text_of(row.at(found["year"]))[:2].isdigit() for row in below)
+        if has_years and not any(is_date(row.at(found[parts[1]])) for row in below[:5]):
+            parts += ["day"] * ({"month", "day"} <= found.keys())
+            return _Spelling([found[part] for part in dict.fromkeys([*parts, *found])], ", ".join(parts))
+    return _by_contents(sheet)
+
+
+def _by_contents(sheet: Sheet) -> _Spelling | None:
+    rows = [row for row in sample(sheet.rows) if any(map(is_figure, row.cells))]
+    width = min(max((len(row.cells) for row in rows), default=0), _NEAR_COLUMNS)
+    columns = [[row.at(column) for row in rows if row.at(column) != ""] for column in range(width)]
+    named = [column for column, cells in enumerate(columns) if _are_parts(cells)]
+    months = set(map(str, range(2, 13)))
+    for period in named[:1] or range(width):
+        cells = columns[period]
+        numbers = {text_of(cell).lstrip("0") for cell in cells[-24:] if not is_date(cell)}
+        if not named and numbers - {"1"} != months:
+            continue
+        years = [
+            c for c in (range(width) if named else range(period)[-1:]) if _are_years(columns[c], len(cells))
+        ]
+        dates = find_date_column(sheet)
+        if years and dates is None:
+            year = min(years, key=lambda column: (column > period, abs(column - period)))
+            return _Spelling([*dict.fromkeys([year, period, *named])], "year, month", "combined")
+        labels = (row.at(period) for row in (sheet.rows if named else rows))
+        if dates in (None, period) and any(is_date(cell) or (named and year_of(cell)) for cell in labels):
+            return _Spelling([period], "year once", "combined")
+    return None
+
+
+def _mostly(test: Callable[[Cell], object], cells: list[Cell]) -> bool:
+    return sum(bool(test(cell)) for cell in cells) > 0.6 * len(cells)
+
+
+def _are_parts(cells: list[Cell]) -> bool:
+    """Return whether the cells name months or quarters without their years."""
+    words = {cell for cell in cells if isinstance(cell, str) and not is_figure(cell)}
+    parts = set(map(part_of_year, words)) - {None, WHOLE_YEAR}
+    return len(parts) > 2 and _mostly(lambda c: part_of_year(c) or year_of(c) or is_date(c), cells)
+
+
+def _are_years(cells: list[Cell], periods: int) -> bool:
+    # A series whose level is near 2,000 has far more distinct values.
+    return _mostly(year_of, cells) and len(set(filter(year_of, cells))) <= periods / 2
+
+
+def _to_count(sheet: Sheet, given: Recipe) -> Recipe:
+    """Fill in a recipe that gives the first period, for a sheet whose own periods cannot be read."""
+    recipe = given.filled(time="across" if sheet.width > 2 * len(sheet.rows) else "down")
+    counts = [len(_where(is_figure, row)) for row in sample(sheet.rows)]
+    if not any(counts):
+        raise NoTableError(f"{sheet.place} has no figures. Check the file, and the recipe's sheets.")
+    if recipe.is_across:
+        rows = [row for row in sheet.rows[:TOP_ROWS] if _filled(row.cells) > sheet.width / 2] or sheet.rows
+        recipe = recipe.filled(periods=(rows[0].number,))
+        recipe = recipe.filled(start=_first_figure(sheet, recipe))
+    else:
+        rows = [row for row, count in zip(sample(sheet.rows), counts, strict=True) if count]
+        labels = next((c for c in range(sheet.width) if not _are_labels([r.at(c) for r in rows])), 0)
+        recipe = recipe.filled(periods=tuple(map(sheet.origin, range(labels))))
+        recipe = replace(
+            recipe, periods=tuple(p for p in recipe.periods or () if p not in (recipe.keys or ()))
+        )
+        recipe = recipe.filled(start=_first_row(sheet, recipe, rows))
+    down, columns = with_time_down(sheet, recipe)
+    return recipe.filled(first_label=label_of(counted_rows(down, columns, recipe)[0], columns) or None)
+
+
+def _are_labels(cells: list[Cell]) -> bool:
+    """Return whether a column holds words, or numbers that mostly step alike or not at all, as periods do."""
+    cells = [cell for cell in cells if cell != ""]
+    if not _mostly(is_figure, cells):
+        return True
+    numbers = [
+        float(text) for text in map(text_of, cells) if text.isascii() and text.replace(".", "", 1).isdigit()
+    ]
+    steps = Counter(round(abs(later - earlier), 6) for earlier, later in pairwise(numbers))
+    return max(steps[0], steps[1], steps[0.1], steps[0.01], steps[0.25], steps[100]) > 0.7 * len(cells)
+
+
+def _first_row(sheet: Sheet, recipe: Recipe, rows: list[Row]) -> int:
+    """Return the first row below any header that has figures, and no words, in the columns of figures."""
+    labels = {*(recipe.periods or ()), *(recipe.keys or ())}
+    columns = [c for c in range(sheet.width) if sheet.origin(c) not in labels]
+    columns = [c for c in columns if _mostly(is_figure, [row.at(c) for row in rows if row.at(c) != ""])]
+    below = [row for row in sheet.rows if row.number > max(recipe.headers or [-1])]
+    for position, row in enumerate(below):
+        cells = [cell for c in columns if not is_missing(cell := row.at(c))]
+        if cells and _mostly(is_figure, cells):
+            # Periods whose figures are all missing are periods too, and show it by a sign or by their digits.
+            while position and _is_empty_period(below[position - 1], below[position], columns):
+                position -= 1
+            return below[position].number
+    return rows[0].number
+
+
+def _is_empty_period(row: Row, following: Row, columns: list[int]) -> bool:
+    marks = [row.at(column) for column in columns]
+    label, other = text_of(row.at(0)), text_of(following.at(0))
+    is_alike = abs(len(label) - len(other)) < 4 and any(map(str.isdigit, label))
+    return all(map(is_missing, marks)) and (any(marks) or is_alike)
+
+
+def _first_figure(sheet: Sheet, recipe: Recipe) -> int:
+    """Return the column from which the rows under the recipe's periods hold figures, past any codes."""
+    below = [row for row in sheet.rows if row.number > max(recipe.periods or [0])][:TOP_ROWS]
+    below = [row for row in below if len(_where(is_figure, row)) > 1]
+    left = range(min(sheet.width // 2, _NEAR_COLUMNS))
+    words = [c for c in left if any(not (is_figure(r.at(c)) or is_missing(r.at(c))) for r in below)]
+    return sheet.origin(max(words, default=-1) + 1)

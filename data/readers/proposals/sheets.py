@@ -1,0 +1,102 @@
+"""Choosing the sheets of a workbook that are read."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+from ...errors import DataError, NoTableError, listed, option, quoted
+from ..recipe import Recipe
+from ..sheet import Sheet
+from ..years import year_of
+
+T = TypeVar("T")
+
+_FREQUENCY = re.compile(r"(Daily|Weekly|Biweekly|Monthly|Quarterly)(,.*)?")
+
+
+def named_sheets(sheets: list[Sheet], recipes: Sequence[Recipe]) -> list[tuple[Sheet, Recipe]]:
+    """Return each sheet that a recipe names, with that recipe.
+
+    If they name several years, a sheet for a later year is read like the last, so that January is not missed.
+    """
+    pairs = [(sheet_named(sheets, name), recipe) for recipe in recipes for name in recipe.sheets or ()]
+    years = {year: recipe for sheet, recipe in pairs if (year := year_of(sheet.title or ""))}
+    later = [sheet for sheet in sheets if len(years) > 1 and (year_of(sheet.title or "") or "") > max(years)]
+    return [(sheet, years[max(years)]) for sheet in later] + pairs
+
+
+def sheet_named(sheets: list[Sheet], name: str) -> Sheet:
+    for sheet in sheets:
+        if str(sheet.title).strip().casefold() == name.strip().casefold():
+            return sheet
+    titles = listed(sheet.title for sheet in sheets)
+    raise DataError(
+        f"{sheets[0].file} has no sheet {quoted(name)}. Give ", option("sheet"), f" one of: {titles}."
+    )
+
+
+def read_sheets(
+    sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
+) -> list[T]:
+    """Return what `read` makes of the wanted sheet, or else of every sheet that holds a table.
+
+    Without `must_exist`, a workbook may lack the wanted sheet: the option then was meant for another file.
+    """
+    if wanted is not None and any(sheet.title is not None for sheet in sheets):
+        with suppress(*() if must_exist else (DataError,)):
+            sheets = [sheet_named(sheets, wanted)]
+    found: list[T] = []
+    for sheet in parts_of_one_table(sheets):
+        with suppress(NoTableError):
+            found.append(read(sheet))
+    if found:
+        return found
+    outcomes: dict[str | None, T | DataError] = {}
+    reasons = []
+    for sheet in sheets:
+        try:
+            outcomes[sheet.title] = read(sheet)
+        except DataError as error:
+            # Month names in an unknown code page, say, would otherwise be reported as a lack of dates.
+            if sheet.doubt and (isinstance(error, NoTableError) or "\ufffd" in str(error)):
+                raise DataError(sheet.doubt) from None
+            if isinstance(error, NoTableError):
+                reasons.append((len(sheet.rows), error))
+            else:
+                outcomes[sheet.title] = error
+    if not outcomes:
+        if not reasons:
+            raise NoTableError("The workbook has no sheets. Save it again.")
+        raise max(reasons, key=lambda each: each[0])[1]  # the longest sheet is the one meant to be read
+    for outcome in outcomes.values():
+        if isinstance(outcome, DataError):
+            raise outcome if len(outcomes) == 1 else several_sheets(sheets[0].file, list(outcomes))
+        found.append(outcome)
+    return found
+
+
+def read_one_sheet(
+    sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
+) -> T:
+    """Return what `read` makes of the wanted sheet, or else of the only sheet that holds a table."""
+    found = read_sheets(sheets, wanted, lambda sheet: (sheet.title, read(sheet)), must_exist=must_exist)
+    if len(found) > 1:
+        raise several_sheets(sheets[0].file, [title for title, _ in found])
+    return found[0][1]
+
+
+def several_sheets(file: str, titles: Sequence[str | None]) -> DataError:
+    return DataError(
+        f"{file} has tables on several sheets: {listed(titles)}. Choose one with ", option("sheet"), "."
+    )
+
+
+def parts_of_one_table(sheets: list[Sheet]) -> list[Sheet]:
+    """Return the sheets that are named by frequency, or that are numbered alike after a sheet of contents."""
+    parts = [sheet for sheet in sheets if _FREQUENCY.fullmatch(sheet.title or "")]
+    stems = [re.sub(r"\d[\d -]*$", "#", sheet.title or "") for sheet in sheets]
+    numbered = {stem for stem in stems if stem.endswith("#")}
+    if not parts and len(numbered) == 1 and stems[0] not in numbered:
+        parts = [sheet for sheet, stem in zip(sheets, stems, strict=True) if stem in numbered]
+    return parts if len(parts) > 1 else []
