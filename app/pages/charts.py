@@ -99,10 +99,10 @@ def snapshot_chart(
     compared = {title: each[places] for title, each in zip(titles, arrays.values(), strict=True)}
     figure = matrix_figure(compared, list(view.labels.values()), view.scene.narrow)
     how = (
-        "Attention is the weight that the network gives to each input; darker cells get more. Top: the "
-        "weight of each series and lag in estimating the index (State Attention, 100% in all). Middle: the "
-        "weight of each lag of the index in forecasting a series (Measurement Attention, 100% in each "
-        "row). Bottom: how far each figure raised or lowered the index."
+        "Attention is the weight that the network gives to each input, shaded relative to an even share. "
+        "Top: the weight of each series and lag in estimating the index (State Attention, 100% in all). "
+        "Middle: the weight of each lag of the index in forecasting a series (Measurement Attention, 100% "
+        "in each row). Bottom: how far each figure raised or lowered the ensemble's index."
     )
     how += f" Both {view.frequency.period}s use the same colour scales." * (beside is not None)
     rows = slice(None) if view.everything else places[:1]

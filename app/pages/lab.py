@@ -94,7 +94,7 @@ def _source(experiment: Experiment, bars: bool = True) -> str:
     shading = " Grey: the true downturn regime." if bars and stored["regimes"] else ""
     return (
         f"Simulated: process {stored['process']}, seed {stored['seed']}, λ = {stored['prior_weight']:g}, "
-        f"{stored['members']} networks.{shading}"
+        f"ensemble of {stored['members']}.{shading}"
     )
 
 

@@ -28,7 +28,7 @@ TERMS = {
     "First reading": "The first estimate for a period, made before later data and revisions came in.",
     "Index": (
         "The growth that the series have in common, in standard deviations. Zero is trend growth, and "
-        "recessions read about −1 or lower. The scale leaves out extreme periods, such as spring 2020."
+        "in recessions it stays near −1 or below. The scale leaves out extreme periods, such as spring 2020."
     ),
     "Kalman": (
         "The index from a standard linear factor model, estimated with the Kalman filter. It is our "

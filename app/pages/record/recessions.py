@@ -104,6 +104,7 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section:
             found, false = _timeliness(record, column)
             counts = [f"{sum(row['call'] is not None for row in found)} of {len(found)}", len(false)]
         excess = "" if column == "probability" else f"{signed(each['low'], 3)} to {signed(each['high'], 3)}"
+        excess += " (not significant)" if excess and each["low"] <= 0 <= each["high"] else ""
         rows.append([name, number(each["AUROC"]), number(each["Brier"]), excess, *counts])
     header = [
         "Probability from",
