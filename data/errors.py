@@ -60,7 +60,7 @@ class RateLimitError(SourceError):
 
 
 def quoted(value: object, most: int = 60) -> str:
-    """A user's text as a message shows it: in quotes, on one line, and short."""
+    """Return a user's text as a message shows it: in quotes, on one line, and short."""
     text = " ".join("".join(c if c.isprintable() else " " for c in str(value)[: most + 140]).split())
     return f'"{text[: most - 3]}..."' if len(text) > most else f'"{text}"'
 

@@ -67,7 +67,7 @@ def load_panel(
     target: PathLike | None = None,
     accept: Sequence[str] | None = None,
 ) -> Panel:
-    """A panel from files, from FRED ids, or from both.
+    """Return a panel from files, from FRED ids, or from both.
 
     With neither, it is the preset's: from FRED if FRED_API_KEY is set, else from the bundled snapshot.
     `series` names the series to keep, in order; `transforms` and `signs` override the suggested ones.
@@ -126,13 +126,13 @@ def load_panel(
 
 
 def snapshot_panel(ids: Sequence[str]) -> Panel:
-    """The bundled data, whether or not there is a key."""
+    """Return the bundled data, whether or not there is a key."""
     table = _fetch_named(Snapshot(), list(ids), None, None)
     return build_panel(table.levels, suggest(table, series=ids).specs, Snapshot().provenance, NBER)
 
 
 def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> Panel:
-    """The same panel with the source's figures. NBER dates gain any new turning point; others stay."""
+    """Return the same panel with the source's figures. NBER dates gain any new turning point; others stay."""
     if reason := source.why_not_for(panel):
         raise DataError(reason)
     panel = as_published(panel)
@@ -147,7 +147,7 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
 
 
 def economy_panel(source: Oecd) -> Panel:
-    """What is usable of the OECD's indicators for one economy. The notes say what was chosen."""
+    """Return a panel of the OECD's usable indicators for one economy. Its notes say what was chosen."""
     table, roles, notes = source.choice()
     transforms = {name: "diff" if is_rate(name) else "log_diff" for names in roles.values() for name in names}
     signs = {name: -1 if name.startswith("unemployment") else 1 for name in transforms}
@@ -187,7 +187,7 @@ def _fetch_named(
     targets: list[str] | None,
     by_default: bool = True,
 ) -> Table:
-    """From a source that is asked by id. Only the series that the user did not name may fail."""
+    """Fetch series by id. A failure is an error, except for default series that the user did not name."""
     named, usual = [], []
     for option, own, default in (
         ("--supporting", supporting, US_SUPPORTING),
@@ -202,7 +202,7 @@ def _fetch_named(
 
 
 def _target_file(target: PathLike | None, options: ReadOptions) -> Table | None:
-    """The file's one series, or of several the one that is GDP. None if `target` names a column."""
+    """Return the file's one series, or of several the one that is GDP. None if `target` names a column."""
     if target is None or (isinstance(target, str) and not os.path.isfile(target)):  # noqa: PTH113
         return None
     table = read_tables([read_path(target)], replace(options.for_other_files(), sheet=None))
@@ -250,7 +250,7 @@ def _draft(
 def _find_prior(
     prior: PathLike | None, levels: pd.DataFrame, options: ReadOptions
 ) -> tuple[pd.Series | None, str | None]:
-    """The prior, and its name if it is a column of the data."""
+    """Return the prior, and its name if it is a column of the data."""
     if prior is None:
         return None, None
     if isinstance(prior, str) and (prior in levels.columns or not os.path.exists(prior)):  # noqa: PTH110

@@ -12,7 +12,7 @@ _SUFFIX = "_series"
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
-    """The name itself, unless an output table has a column of that name."""
+    """Return the name itself, unless an output table has a column of that name."""
     if name not in OUTPUT_COLUMNS:
         return name
     while name in OUTPUT_COLUMNS or name in taken:
@@ -21,7 +21,7 @@ def free_name(name: str, taken: Collection[str]) -> str:
 
 
 def find_name(wanted: str, names: Collection[str], option: str) -> str:
-    """The name that `wanted` stands for: exactly, or in another letter case or spelling."""
+    """Return the name that `wanted` stands for: exactly, or in another letter case or spelling."""
     if wanted in names:
         return wanted
     for spelling in (catalog_name(wanted.strip()), wanted.strip() + _SUFFIX):

@@ -126,7 +126,7 @@ class Panel:
 
     @property
     def supporting(self) -> pd.DataFrame:
-        """The same for the supporting series. It has no columns if there are none."""
+        """The supporting series, transformed like `growth`. It has no columns if there are none."""
         return without_blank_ends(_growth(self.all_levels, self.in_role("supporting")))
 
     @property
@@ -144,7 +144,7 @@ class Panel:
         return pd.Series(percent, name=spec.name) if len(percent) else None
 
     def with_levels(self, levels: pd.DataFrame) -> "Panel":
-        """The same settings on other figures, unchecked. A series that they lack is blank."""
+        """Return a panel with these figures and the same settings, unchecked. A missing series is blank."""
         own, others = (
             levels.reindex(columns=[spec.name for spec in specs])
             for specs in (self.series, self.other_series)
@@ -166,7 +166,7 @@ class Panel:
         return None if self.chronology is None else self.chronology.indicator(self.dates)
 
     def recessions_known_on(self, day: pd.Timestamp) -> pd.Series | None:
-        """The labels that had been announced by that day, and no later ones."""
+        """Return the labels that had been announced by that day, and no later ones."""
         if self.chronology is None:
             return None
         known, trusted_through = self.chronology.announced_by(day)
@@ -174,7 +174,7 @@ class Panel:
 
     @property
     def fingerprint(self) -> str:
-        """Equal for two panels that give the model the same input, wherever they came from."""
+        """A hash that is equal for two panels that give the model the same input, whatever their source."""
         content = {key: value for key, value in self.to_dict().items() if key not in _BESIDE_THE_FIGURES}
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
@@ -228,12 +228,12 @@ def transformed(levels: pd.Series, transform: Transform) -> pd.Series:
 
 
 def on_own_grid(levels: pd.Series, role: Role) -> pd.Series:
-    """A target has a row a quarter."""
+    """Return a series at its own frequency, which for a target is one row a quarter."""
     return levels[month_numbers(levels.index) % 3 == 0] if role == "target" else levels
 
 
 def growth_of(levels: pd.Series, spec: SeriesSpec) -> pd.Series:
-    """Transformed, bridged and adjusted, but not signed. No period's value depends on a later one."""
+    """Return a series transformed, bridged and adjusted, but not signed. No value depends on a later one."""
     levels = on_own_grid(levels, spec.role)
     growth = transformed(levels, spec.transform).copy()
     for day in levels.index.intersection(pd.DatetimeIndex(spec.breaks)):
@@ -259,7 +259,7 @@ def _without_blank_end(levels: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stored(levels: pd.DataFrame, specs: Sequence[SeriesSpec]) -> dict:
-    """Fields at their defaults are left out, but for the first four, so a fingerprint outlives new fields."""
+    """Return series as JSON. Optional fields at their defaults are left out, to keep fingerprints stable."""
 
     def column(spec: SeriesSpec) -> dict:
         usual = dict(list(asdict(SeriesSpec("", "")).items())[4:])

@@ -47,12 +47,12 @@ class Frequency:
         return 12 // self.months
 
     def code(self, day: object) -> str:
-        """2020-03 or 2020Q1."""
+        """Return a period's short code, such as 2020-03 or 2020Q1."""
         stamp = pd.Timestamp(str(day))
         return f"{stamp.year}Q{stamp.quarter}" if self.quarterly else f"{stamp.year}-{stamp.month:02}"
 
     def name(self, day: object, short: bool = False) -> str:
-        """March 2020, Mar 2020 or 2020 Q1."""
+        """Return a period's name, such as March 2020, Mar 2020 or 2020 Q1."""
         stamp = pd.Timestamp(str(day))
         if self.quarterly:
             return f"{stamp.year} Q{stamp.quarter}"

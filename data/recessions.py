@@ -42,7 +42,7 @@ class Chronology:
         )
 
     def indicator(self, dates: pd.DatetimeIndex) -> pd.Series:
-        """USREC's convention: 1 from the period after the peak through the trough."""
+        """Return 1 from the period after each peak through its trough, as FRED's USREC does, and else 0."""
         inside = np.zeros(len(dates), np.int64)
         for recession in self.recessions:
             after_peak = dates > recession.peak
@@ -50,7 +50,7 @@ class Chronology:
         return pd.Series(inside, dates, name="recession")
 
     def announced_by(self, day: pd.Timestamp) -> tuple["Chronology", pd.Timestamp]:
-        """The recessions as known on a day, and the last month whose label could be trusted then."""
+        """Return the recessions as known on a day, and the last month whose label could be trusted then."""
 
         def is_known(turn: pd.Timestamp | None, announced: pd.Timestamp | None) -> bool:
             return turn is not None and (announced or turn + _ASSUMED_WAIT) <= day
@@ -130,7 +130,7 @@ def reaching_back(chronology: Chronology, first: pd.Timestamp) -> Chronology:
 
 
 def from_indicator(indicator: pd.Series, place: str) -> tuple[Recession, ...]:
-    """The inverse of `Chronology.indicator`. A quarter turns in its last month; a final 1 is left open."""
+    """Return the recessions in a 0/1 series. A quarter turns in its last month; a final 1 is left open."""
     frequency = Frequency.of(indicator.index)
     flags = without_blank_ends(indicator.to_frame()).iloc[:, 0]
     wrong = flags[~flags.isin((0, 1))]

@@ -88,7 +88,7 @@ def _filters(step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _calendar(months: np.ndarray, step: int) -> np.ndarray:
-    """How many more of each weekday, and of Easter's holidays, a period has than the one before.
+    """Return how many more of each weekday, and of Easter's holidays, a period has than the one before.
 
     What is usual for the season is taken out, since that belongs to the season.
     """

@@ -91,7 +91,7 @@ class Table:
 
 
 def are_quarters(months: np.ndarray) -> bool:
-    """Whether ascending month numbers step by quarters, and are too many to do so by chance."""
+    """Return whether ascending month numbers step by quarters, and are too many to do so by chance."""
     gaps = np.diff(months)
     return bool(len(gaps) > 2 and gaps.min() == 3 and not (gaps % 3).any())
 
@@ -151,7 +151,7 @@ def merge(frames: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
 
 
 def check_grid(place: str, periods: int, series: int) -> None:
-    """A few far-flung dates in many series would otherwise fill the memory with gaps."""
+    """Raise if periods times series pass the limit, as a few stray dates in many series can make them."""
     if periods * series > MAX_CELLS:
         raise DataError(
             f"{place}: {series:,} series over {periods:,} periods pass the limit of {MAX_CELLS:,} cells. "

@@ -41,6 +41,7 @@ class Inputs:
         """Return the inputs through that period, without its own quarter's target, which comes later."""
         earlier = self.target is not None and self.target[self.target.index < end.to_period("Q").start_time]
         target = earlier if isinstance(earlier, pd.Series) and len(earlier) else None
+        end = end.to_period("M").end_time  # whichever day of the month dates the figures
         supporting = (
             self.supporting[self.supporting.index <= end] if len(self.supporting) else self.supporting
         )

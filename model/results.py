@@ -69,7 +69,11 @@ class Results:
         """
         check_growth(growth)
         end = growth.dropna(how="all").index[-1]
-        kept = self.inputs.known_by(end) if end < self.inputs.growth.index[-1] else self.inputs
+        kept = (
+            self.inputs.known_by(end)
+            if end.to_period("M") < self.inputs.growth.index[-1].to_period("M")
+            else self.inputs
+        )
         supporting = kept.supporting if supporting is None else supporting
         inputs = checked_inputs(growth, supporting, kept.target if target is None else target, self.names)
         self.model.prepare(inputs.growth)  # any refusal comes before processes are started

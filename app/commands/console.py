@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def progress_bar() -> Iterator["Report"]:
-    """A bar on a terminal, and a line for each stage in a log."""
+    """Yield a reporter that draws a bar on a terminal, or writes a line for each stage to a log."""
     from rich import progress as rich
     from rich.console import Console
 
@@ -45,7 +45,7 @@ def tell(lines: Iterable[str]) -> None:
 
 
 def check_output(path: Path | None) -> None:
-    """Before the work, so that an hour's result has somewhere to go."""
+    """Raise if the output file cannot be written, so that this is known before an hour's work."""
     if path is not None and (path.is_dir() or not path.parent.is_dir()):
         raise AppError(
             f"Cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}."

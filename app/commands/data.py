@@ -56,6 +56,7 @@ def train(
 ) -> None:
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
+    from ...data.prepare.screening import Rulings
     from ...data.readers.files import read_path
     from ...data.sources.fred import is_of_fred
     from ...model.compute import Compute
@@ -114,7 +115,8 @@ def train(
             panel.all_levels.columns if data else panel.other_sources
         )  # a target may have a file of its own
         if own and not data:
-            panel = with_newest(panel, own.runs.panels(), given, fresh=panel.source.kind == "fred")
+            rulings = Rulings(accept or (), bridge or ())
+            panel = with_newest(panel, own.runs.panels(), given, panel.source.kind == "fred", rulings)
     understood = (
         f"  {spec.name}: {spec.transform}, sign {spec.sign:+}"
         + ", seasonally adjusted" * spec.seasonal

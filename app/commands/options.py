@@ -40,7 +40,7 @@ Recipe = Annotated[
 
 
 def pairs(items: list[str] | None, option: str) -> dict[str, str]:
-    """NAME=VALUE items. A name may itself hold an equals sign."""
+    """Return NAME=VALUE items as a mapping. A name may itself hold an equals sign."""
     for item in items or []:
         if "=" not in item:
             raise AppError(f'{option} takes NAME=VALUE, not "{item}".')
@@ -57,5 +57,5 @@ def read_options(*values: Any, recipe: Path | None) -> "ReadOptions":
 
 
 def settings(changes: list[str] | None, **flags: int | None) -> dict[str, Any]:
-    """What `--set` and the flags for single settings ask for."""
+    """Return what `--set` and the flags for single settings ask for."""
     return {name: value for name, value in flags.items() if value is not None} | pairs(changes, "--set")

@@ -39,7 +39,7 @@ def export(
 
 
 def _runs(context: typer.Context, monitor: str | None) -> "RunStore":
-    """--monitor may stand before the action or after it."""
+    """Return the runs of the monitor that --monitor names, before the action or after it."""
     return open_monitor(monitor or context.obj).runs
 
 

@@ -43,7 +43,7 @@ class Import:
         return _explanation(self)
 
     def panel(self, draft: Draft, dates: tuple[str, str | None], prior: tuple[str, str | None]) -> Panel:
-        """`dates` and `prior` each hold a choice and the token of a file."""
+        """Return the panel. `dates` and `prior` each hold the form's choice and the token of a file."""
         provenance = (self.source if self.files else Fred()).provenance
         chronology = self._chronology(*dates)
         panel = build_panel(self.table.levels, draft.specs, provenance, chronology, self._prior(*prior))

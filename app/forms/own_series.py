@@ -52,8 +52,7 @@ def form(view: View) -> html.Section:
         html.Div([ids, change_button("Fetch", "fetch", view, primary=False)], className="controls my-2"),
         html.Div(id="fred-feedback"),
         reading.fields("read"),
-        sheet_view.frame(),
-        html.Div(id="draft"),
+        html.Div([sheet_view.frame(), html.Div(id="draft")], className="understood"),
         *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", "dates", "prior")),
         dcc.Store(id="kept"),
         how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. Most downloads "
@@ -133,7 +132,7 @@ def _is_for(recipe: str | None, uploads: Uploads) -> bool:
 
 
 def _destination(source: Import, draft: Draft, view: View, kept: dict[str, Any]) -> html.Div:
-    """Other series are taken for another economy, unless the user says that they are not."""
+    """Return the choice of monitor. It suggests a new one if the series are not the active run's."""
     active, name = view.monitor.runs.active()[0], view.monitor.name
     other = active is not None and not set(active.results.names) <= {spec.name for spec in draft.specs}
     options = {_NEW: "Yes: follow them too", "same": f"No: show them as {name}"}
@@ -220,7 +219,7 @@ def wire(app: Dash, site: Site) -> None:
     )
     @explained
     def draft(read: tuple, address: dict, kept: dict | None, now: dict, tokens: dict, edits: list) -> Any:
-        """New files start afresh. A reading option keeps what the user set, even through one that fails."""
+        """Draw the form afresh for new files. For a new reading option, keep what the user has set."""
         if any(isinstance(trigger, str) for trigger in ctx.triggered_prop_ids.values()):
             kept = {}
             for name in tokens:

@@ -38,7 +38,7 @@ def shown(panel: Panel, view: View) -> list:
 
 
 def as_update(active: Run | None, panel: Panel) -> tuple[bool, str]:
-    """Whether the panel can update the active run, and what to know about that."""
+    """Return whether the panel can update the active run, and what to know about that."""
     if active is None or set(active.results.names) - set(panel.all_levels.columns):
         return False, ""
     try:

@@ -8,7 +8,7 @@ from ..web.widgets import field, select
 
 
 def fields(form: str) -> html.Details:
-    """Their ids are {form: option}, in the order that `options` takes their values."""
+    """Return the reading fields. Their ids are {form: option}, in the order that `options` takes them."""
     each = [
         field(
             "Date order",

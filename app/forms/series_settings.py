@@ -25,7 +25,7 @@ _MENUS = {
 
 
 def picker(data: Table, draft: Draft, kept: dict[str, Any]) -> dcc.Dropdown:
-    """Searches names, titles and units. Where there are too many to take all, it begins empty."""
+    """Return the searchable list of series. It begins empty if there are too many to take all."""
     options = {
         name: f"{name}: {data.about(name)}" if data.about(name) else name for name in data.levels.columns
     }
@@ -48,7 +48,7 @@ def edits_of(values: list[str], ids: list[dict]) -> Edits:
 
 
 def draft_of(data: Table, chosen: list[str], edits: Edits) -> Draft:
-    """The chosen series, with what the menus say, and suggestions for the rest."""
+    """Return the chosen series, with what the menus say, and suggestions for the rest."""
     apart = [] if Frequency.of(data.levels.index).quarterly else data.quarterly
     roles = {spec.name: spec.role for spec in suggest(data).specs}
     roles = {
@@ -66,7 +66,7 @@ def draft_of(data: Table, chosen: list[str], edits: Edits) -> Draft:
 
 
 def settings_table(data: Table, specs: tuple[SeriesSpec, ...], edits: Edits) -> Any:
-    """Only a series that seems to have a break gets a menu for it."""
+    """Return a row of menus for each series. Only one that seems to have a break gets that menu."""
     broken = [spec.name for spec in specs if find_breaks(data.levels[spec.name], spec)]
     kinds, rows = [kind for kind in _MENUS if kind != "bridge" or broken], []
     for spec in specs:

@@ -1,6 +1,6 @@
 """How the file is read: the top of its sheet with the dates, names and figures marked, to be corrected."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from ...data.errors import DataError
 from ...data.readers.explaining import Explanation
 from ...data.readers.numbers import is_figure
 from ...data.readers.recipe import READING_OPTIONS, Recipe, column_letters, parsed, to_toml
-from ...data.readers.sheet import Cell, Sheet, clean
+from ...data.readers.sheet import Cell, clean
 from ...data.readers.tables import Attempt
 from ...data.readers.years import is_month_or_quarter, year_of
 from ..errors import AppError
@@ -26,23 +26,23 @@ _MENUS = {
     "time": {
         "down": "Down the rows",
         "across": "Across the columns",
-        "grid": "In a grid: a row a year",
-        "grid across": "In a grid: a column a year",
+        "grid": "Grid, a row a year",
+        "grid across": "Grid, a column a year",
     },
     "written": {
         "dates": "Whole dates",
         "year, month": "Year, then month",
-        "year, month, day": "Year, month, then day",
+        "year, month, day": "Year, month, day",
         "year, quarter": "Year, then quarter",
-        "year once": "With the year given once",
+        "year once": "Year given once",
         "decimal years": "Like 2020.03",
-        "rolling": "Like Dec-Feb 2020",
-        "name and date": "Like Output 2020M03",
+        "rolling": "Three-month spans",
+        "name and date": "Name and date",
     },
     "naming": {
-        "plain": "Taken from one header",
-        "combined": "Combined from all headers",
-        "wrapped": "Wrapped over the headers",
+        "plain": "From one header",
+        "combined": "From all headers",
+        "wrapped": "Wrapped over rows",
     },
     "frequency": {"monthly": "Monthly", "quarterly": "Quarterly"},
     "order": {"oldest first": "Oldest first", "newest first": "Newest first"},
@@ -57,17 +57,17 @@ _LAYOUT = {
     "figures": "Figures are in {along}s",
     "keys": "Series are told apart by {along}s",
     "ignored": "Ignore {along}s",
-    "sheets": "Sheets, parted by /",
+    "sheets": "Sheets, separated by /",
 }
 _COUNTING = {"first_period": "Earliest period, like 2010-01", "frequency": "Frequency", "order": "Order"}
 _SHOWN = 8  # rows and columns of data
 
 
-def frame() -> html.Details:
+def frame() -> html.Div:
     which = field("Table", dbc.Select(id="sheet-choice"))
-    return html.Details(
+    return html.Div(
         [
-            html.Summary("How the file is read"),
+            html.H3("How the file is read"),
             html.Div(which, id="sheet-choice-field", className="fields", hidden=True),
             html.Div(id="sheet-top"),
             html.Div(id="sheet-feedback"),
@@ -77,8 +77,11 @@ def frame() -> html.Details:
     )
 
 
-def _role(recipe: Recipe, row: int, column: int, cell: Cell) -> str:
-    """Return what the recipe makes of a cell: dates, names, figures, ignored, or nothing."""
+def _role(recipe: Recipe, used: Container[int] | None, row: int, column: int, cell: Cell) -> str:
+    """Return what the recipe makes of a cell: dates, names, figures, ignored, or nothing.
+
+    `used` has the rows that were read as periods, if the reading got so far. Totals are not among them.
+    """
     if recipe.is_grid:
         return "dates" if year_of(cell) or is_month_or_quarter(cell) else "figures" * is_figure(cell)
     along, against = (row, column) if recipe.is_across else (column, row)
@@ -88,20 +91,26 @@ def _role(recipe: Recipe, row: int, column: int, cell: Cell) -> str:
         is_named = against in (recipe.headers or ()) and along in (recipe.figures or ())
         return "names" * is_named
     roles = {"dates": recipe.periods, "names": recipe.keys, "figures": recipe.figures}
-    return next((role for role, places in roles.items() if along in (places or ())), "")
+    role = next((role for role, places in roles.items() if along in (places or ())), "")
+    return "ignored" if role and used is not None and against not in used else role
 
 
-def _marked(sheet: Sheet, recipe: Recipe) -> html.Div:
+def _marked(attempt: Attempt) -> html.Div:
     """Return the top of the sheet. Each row and column says in a word what its colour means."""
+    sheet, recipe, _, layout = attempt
+    used = layout and {row.number for row in layout.data}
     top = min(recipe.figures or [0]) if recipe.is_across else recipe.start or 0
     before = [row for row in sheet.rows if row.number < top][-2 * _SHOWN :]
     rows = [*before, *[row for row in sheet.rows if row.number >= top][: _SHOWN * (1 + (not before))]]
     places = range(min(recipe.columns or [1]), min(max(recipe.columns or [sheet.width]), sheet.width) + 1)
     columns = places[: 3 * _SHOWN]
-    roles = [[_role(recipe, row.number, column, row.at(column - 1)) for column in columns] for row in rows]
+    roles = [
+        [_role(recipe, used, row.number, column, row.at(column - 1)) for column in columns] for row in rows
+    ]
 
     def heading(name: object, own: Any, is_along: bool, scope: str) -> html.Th:
         words = [role for role in own if role and (is_along or role == "names")]
+        words = [role for role in words if role != "ignored"] or words
         is_header = bool(words) and not {"dates", "figures"} & set(own)
         word = words[-1] if words and not recipe.is_grid and (is_along or is_header) else ""
         return html.Th([str(name), html.Small(word)], scope=scope)
@@ -135,7 +144,7 @@ def _fields(labels: dict[str, str], used: Recipe, given: Recipe) -> html.Div:
     for name, label in labels.items():
         if name in _MENUS:
             automatic = (
-                f"{_MENUS[name][guess[name]]} (guessed)" if name in guess.keys() - own else "Automatic"
+                f"Guess: {_MENUS[name][guess[name]].lower()}" if name in guess.keys() - own else "Automatic"
             )
             control = select({"recipe": name}, {"auto": automatic} | _MENUS[name], own.get(name))
         else:
@@ -148,21 +157,22 @@ def _fields(labels: dict[str, str], used: Recipe, given: Recipe) -> html.Div:
 def _form(found: Explanation, table: Attempt) -> list:
     key = [html.Span(role, className=role) for role in ("dates", "names", "figures", "ignored")]
     given = found.given_for(table)
-    return [
-        html.P([f"The top of {table.sheet.place}. Its cells are read as: ", *key], className="how file-top"),
-        _marked(table.sheet, table.recipe),
-        html.P(
-            "Grey text is Cyclescope's guess. Type over what is wrong, with letters for columns and numbers "
-            "for rows, like B:F, H or 4:6. The monitor keeps your corrections for the next download.",
-            className="how mt-2",
-        ),
+    how = (
+        "Grey text is Cyclescope's guess. Type over what is wrong, with letters for columns and numbers for "
+        "rows, like B:F, H or 4:6. The monitor keeps your corrections for the next download."
+    )
+    form = [
+        html.Summary("Correct this"),
+        html.P(how, className="how"),
         _fields(_LAYOUT, table.recipe, given),
         html.P("If the dates cannot be read at all, they can be counted from the earliest:", className="how"),
         _fields(_COUNTING, table.recipe, given),
-        html.Div(
-            html.Button("Read it this way", id="sheet-correct", className="btn btn-sm btn-quiet"),
-            className="my-2",
-        ),
+        html.Button("Read it this way", id="sheet-correct", className="btn btn-sm btn-quiet"),
+    ]
+    return [
+        html.P([f"The top of {table.sheet.place}. Its cells are read as: ", *key], className="how file-top"),
+        _marked(table),
+        html.Details(form, open=bool(found.error) or given != Recipe()),
     ]
 
 
@@ -203,10 +213,7 @@ def wire(app: Dash, site: Site, source: tuple[Input, ...], source_of: Callable[.
             found = source_of(files, fred, options).explanation if files else None
         except (AppError, DataError):  # the form beside this says why
             found = None
-        set_props(
-            "sheet-view",
-            {"hidden": not (found and found.tables)} | ({"open": True} if found and found.error else {}),
-        )
+        set_props("sheet-view", {"hidden": not (found and found.tables)})
         if not (found and found.tables):
             return None
         position = _chosen(found, None if "series-token" in ctx.triggered_prop_ids.values() else choice)

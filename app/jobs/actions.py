@@ -66,13 +66,28 @@ def train(
                 notes.append(
                     "An update came during the training, so the new weights were applied to its data."
                 )
-        if held and set(held.results.names) <= set(run.results.names) and _is_older(run.panel, held.panel):
-            notes.append(
-                f"Warning: these data end before those of the run that was active, {held.id}, which run "
-                f"{coverage_words(held.panel)}. Activate that run to go back to them."
-            )
+        notes += _warning_if_behind(into, run, held)
         publish(into, run, name)
     return replace(run, panel=replace(run.panel, notes=(*run.panel.notes, *notes, *alerts.deliver(into))))
+
+
+def _warning_if_behind(monitor: Monitor, run: Run, held: Run | None) -> list[str]:
+    """Return a warning if the active run, or else the last reading, has later data for the same economy."""
+
+    def is_alike(names: Collection[str]) -> bool:
+        return 2 * len({*names} & {*run.results.names}) >= min(len(names), len(run.results.names))
+
+    if held and is_alike(held.results.names) and _is_older(run.panel, held.panel):
+        which = f"the run that was active, {held.id}, which run {coverage_words(held.panel)}"
+        return [f"Warning: these data end before those of {which}. Activate that run to go back to them."]
+    last = next((each for each in reversed(monitor.readings.all()) if not each.is_premature), None)
+    if last and is_alike(last.series) and run.glance.date < last.date:
+        period = run.panel.frequency.name(last.date)
+        return [
+            f"Warning: these data end before the last reading, of {period}. "
+            f"Update, or activate run {last.run}."
+        ]
+    return []
 
 
 def _is_older(one: Panel, other: Panel) -> bool:

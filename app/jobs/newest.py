@@ -19,7 +19,11 @@ from ..store.records import move_together
 
 
 def with_newest(
-    panel: Panel, stored: Iterable[Panel], given: Collection[str] = (), fresh: bool = False
+    panel: Panel,
+    stored: Iterable[Panel],
+    given: Collection[str] = (),
+    fresh: bool = False,
+    rulings: Rulings | None = None,
 ) -> Panel:
     """Return the panel with each series' newest figures: its own, or those of the first stored panel with it.
 
@@ -45,8 +49,9 @@ def with_newest(
     joined = replace(panel.with_breaks(breaks), chronology=chronology)
     # The panel's own figures have been screened, or else the user has vouched for them.
     vouched = set(own.columns) - set(taken) - {each.series for each in panel.held_out}
-    newest = with_series(joined, own, taken, sources, first, Rulings(vouched))
-    notes = [note for note in panel.notes if "held out" not in note]
+    accept, bridge = (rulings.accept, rulings.bridge) if rulings else ((), ())
+    newest = with_series(joined, own, taken, sources, first, Rulings({*vouched, *accept}, bridge))
+    notes = [note for note in panel.notes if "held out" not in note and "are in use" not in note]
     return replace(newest, notes=tuple(dict.fromkeys([*notes, *newest.notes])))
 
 

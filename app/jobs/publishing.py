@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...data.prepare.screening import unusual_words
 from ..reports.changes import events, what_changed
 from ..reports.latest import held_out_warnings, summary
 from ..reports.nowcast import nowcast_sentence
@@ -66,7 +67,9 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
         quarter=said.quarter,
         series=run.results.names,
         fingerprint=run.panel.fingerprint,
-        summary=" ".join([summary(run), nowcast_sentence(run), *held_out_warnings(run)]).strip(),
+        summary=" ".join(
+            [summary(run), nowcast_sentence(run), *held_out_warnings(run), unusual_words(run.panel)]
+        ).strip(),
         moved=changed,
         alerts=events(told, said) if told and alerts.wanted() else [],
     )

@@ -111,7 +111,9 @@ def refresh(
         notes = panel.notes
         with monitor.deciding():
             if (active := monitor.runs.require()).id not in known:  # trained or updated meanwhile
-                old, panel = active, with_newest(active.panel, [panel])
+                had, has = old.panel.received_levels, panel.received_levels
+                same = [name for name in has.columns if has[name].dropna().equals(had[name].dropna())]
+                old, panel = active, with_newest(active.panel, [panel], given=same, rulings=rulings)
             if (panel.fingerprint, panel.held_out) == (old.panel.fingerprint, old.panel.held_out):
                 run, said = old, UNCHANGED
             else:

@@ -68,7 +68,10 @@ def _figures(before: Run, run: Run) -> list[str]:
     said += [f"Revised: {listed(revised, _MOST_SERIES)}."] * bool(revised)
     said += [f"Withdrawn or held out: figures of {listed(gone, _MOST_SERIES)}."] * bool(gone)
     said += ["The recession dates have changed."] * (old.chronology != new.chronology)
-    return said or ["No figure is new or revised."]
+    same = old.all_levels.equals(new.all_levels)
+    return said or [
+        "No figure is new or revised." if same else "No figure is new, and no growth rate is revised."
+    ]
 
 
 def _release(panel: Panel, spec: SeriesSpec, days: pd.Index) -> str:
@@ -77,7 +80,9 @@ def _release(panel: Panel, spec: SeriesSpec, days: pd.Index) -> str:
 
     def one(day: pd.Timestamp) -> str:
         change, period = levels.diff()[day], panel.frequency.name(day)
-        if spec.transform != "log_diff" or np.isnan(change):
+        if f"{day:%Y-%m}" in spec.breaks:
+            value = "on a new base or unit, so its change is not used"
+        elif spec.transform != "log_diff" or np.isnan(change):
             value = figure(levels[day], levels) + "%" * (unit_of(spec) == "percent")
         elif unit_of(spec) == "thousands of jobs":
             value = figure(1000 * change, levels, "+")
@@ -106,6 +111,10 @@ def _index(run: Run, before: Run) -> str:
     start, end = ((each.glance.indexes[-1], each.glance.date) for each in (before, run))
     if news is None or run.parent != before.id:
         return f"{_went(run, start, end, {})} The model was also retrained."
+    if end[1] < start[1]:
+        return (
+            f"{_went(run, start, end, {})} No series of the index has a figure for {name(start[1])} any more."
+        )
     parts = {labels[key]: effect for key, effect in news.releases.items()}
     parts["revisions"] = sum(news.revisions.values())
     parts[f"what the model already expected for {name(end[1])}"] = news.passage

@@ -10,7 +10,7 @@ import pandas as pd
 from ...data import Panel
 from ...data.catalog import KNOWN_SERIES
 from ...data.periods import QUARTERLY, Frequency
-from ...data.prepare.screening import NEWEST, held_out_words
+from ...data.prepare.screening import NEWEST, held_out_words, unusual_words
 from ...data.prepare.updates import last_periods
 from ...model.regimes.calls import CALL_RULE, open_call
 from ..store.monitors import Monitor
@@ -177,6 +177,7 @@ def cautions(run: Run) -> list[Caution]:
     """Return all that a reader should know before quoting the run's newest reading, the gravest first."""
     frequency, last, retrain = run.panel.frequency, run.results.dates[-1], ("Retrain", "model")
     found = [Caution(words, ("Review the figure", "data"), True) for words in held_out_warnings(run)]
+    found += [Caution(words, ("See the data", "data"), True) for words in [unusual_words(run.panel)] if words]
     if (newest := run.panel.all_levels.index[-1]) > pd.Timestamp(date.today()):
         words = (
             f"The data run to {frequency.name(newest)}, which lies in the future. An update leaves that out."

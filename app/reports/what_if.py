@@ -18,7 +18,7 @@ from .wording import figure, unit_of
 
 MOST_AHEAD = 3  # figures for one series
 _ENDED = pd.DateOffset(months=12)
-_ORDINARY, _WILD = 4, 12  # times a series' median move
+_TINY, _ORDINARY, _WILD = 0.2, 4, 12  # times a series' median move
 _MULTIPLES = {"": 1, "%": 1, "k": 1e3, "m": 1e6, "bn": 1e9}
 _COUNTED_IN = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _FIGURE = re.compile(r"([+-]?)(?:([1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?)|(\d*[.,]?\d+))(%|k|m|bn|)", re.ASCII)
@@ -120,11 +120,14 @@ def _level(text: str, held: pd.Series, spec: SeriesSpec) -> float:
         return number * _MULTIPLES[suffix] / (unit if in_ones else 1)
 
     level, changed = amount(100 * abs(last)), last + amount(1000)
-    # Job counts are quoted in whole thousands, so 160,000 is one even if the level is near that in thousands.
     as_level, as_change = _moves(level, held, spec), _moves(changed, held, spec)
-    is_change = as_change < min(_ORDINARY, as_level) and (
-        as_level > _WILD or (unit == 1000 and not number % 1000)
-    )
+    if "jobs" in unit_of(spec):
+        # Jobs are quoted as a change, in whole thousands: 160,000 is one though the level is near that.
+        is_change = as_change < as_level and (
+            as_level > _WILD or (as_change < _ORDINARY and not number % 1000)
+        )
+    else:  # a number far too small for a change is more likely the level in another unit
+        is_change = _TINY < as_change < _ORDINARY and as_level > _WILD
     if suffix == "%" and spec.transform == "log_diff":
         level = last * (1 + number / 100)
     elif takes_changes(held, spec) and (sign or (number and is_change)):

@@ -24,7 +24,7 @@ TRANSFORMS = {
 ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target"}
 # What a page offers in place of each command-line option that a message can advise.
 _CONTROLS = {
-    "recipe": "“How the file is read”, on the Data page once you drop the file under “Bring your own series”",
+    "recipe": "“How the file is read”, which appears when you drop it under “Bring your own series”",
     "date-order": "the Date order field under Reading options",
     "decimal": "the Decimal mark field under Reading options",
     "encoding": "the Encoding field under Reading options",
@@ -52,7 +52,7 @@ def signed(value: float, digits: int = 2) -> str:
 
 
 def figure(value: float, like: pd.Series, sign: str = "") -> str:
-    """To the digits that the series' newest figures have, and at most five that count in a small one."""
+    """Return a value to as many decimals as the series' newest figures have, and five digits at most."""
     recent = like.dropna().tail(12)
     most = max(0, 4 - math.floor(math.log10(recent.abs().max() or 1)))
     digits = next((n for n in range(most) if np.allclose(recent, recent.round(n), 1e-9, 0)), most)
@@ -60,12 +60,12 @@ def figure(value: float, like: pd.Series, sign: str = "") -> str:
 
 
 def percent(share: float) -> str:
-    """Never 0% or 100%, which no model can know."""
+    """Return a probability as a percentage. It is never 0% or 100%, which no model can know."""
     return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
 
 
 def chance(share: float) -> str:
-    """`percent`, for a sentence."""
+    """Return a probability for use in a sentence, such as "12%" or "under 1%"."""
     return percent(share).replace("<", "under ").replace(">", "over ")
 
 
@@ -163,7 +163,7 @@ def growth_titles(panel: Panel) -> dict[str, str]:
 
 
 def differences_words(settings: Settings, base: Settings) -> str:
-    """How `settings` departs from `base`, as in "Members 5, Seed 3"."""
+    """Return how `settings` departs from `base`, as in "Members 5, Seed 3"."""
     changed = settings.differences(base)
     if "validation" in changed:
         changed["validation"] = "of its own"

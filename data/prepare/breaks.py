@@ -16,7 +16,7 @@ _YEARS_AROUND = 3  # on each side, from which the usual size of a change is take
 
 
 def find_breaks(levels: pd.Series, spec: SeriesSpec) -> tuple[str, ...]:
-    """The months of jumps far beyond the usual, between calm periods, that are not taken back.
+    """Return the months of jumps far beyond the usual, between calm periods, that are not taken back.
 
     A real collapse has violent neighbours, and a strike or a misprint is reversed.
     """
@@ -43,7 +43,7 @@ def find_breaks(levels: pd.Series, spec: SeriesSpec) -> tuple[str, ...]:
 
 
 def break_notes(levels: pd.Series, spec: SeriesSpec) -> list[str]:
-    """A warning for the breaks that the spec does not bridge."""
+    """Return a warning for the breaks that the spec does not bridge."""
     levels = on_own_grid(levels, spec.role)
     frequency = Frequency.of(levels.index)
     jumps = [

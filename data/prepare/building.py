@@ -37,7 +37,7 @@ def build_panel(
     before: Panel | None = None,
     rulings: Rulings | None = None,
 ) -> Panel:
-    """A checked panel of the columns that `specs` names. One of known US series alone starts in 1967.
+    """Return a checked panel of the columns that `specs` names. One of known US series alone starts in 1967.
 
     A fault in a series of the index is an error. Any other series is left out, with a note. Wild
     figures are held out, among the newest and those that are new since the panel `before`.

@@ -30,7 +30,7 @@ def choose(columns: list[str], wanted: tuple[str, ...], codes: dict[str, int]) -
 
 
 def likeliest_target(table: Table, quarterly: list[str]) -> list[str]:
-    """US GDP, or the only one, or the only one that is called GDP; else none."""
+    """Return the series to nowcast: US GDP, the only quarterly series, or the only one called GDP."""
     like_gdp = [name for name in quarterly if _GDP.search(f"{name} {table.about(name)}")]
     guesses = [US_TARGET] * (US_TARGET in quarterly), quarterly, like_gdp
     return next((each for each in guesses if len(each) == 1), [])
@@ -56,7 +56,7 @@ def is_american(names: list[str], columns: list[str], codes: dict[str, int]) -> 
 
 
 def candidates(table: Table) -> pd.DataFrame:
-    """A row a series: its name, title and unit, its first and last period, and how many figures it has."""
+    """Return a row for each series: its name, title, unit, first and last period, and count of figures."""
     levels = table.levels
     return pd.DataFrame(
         [

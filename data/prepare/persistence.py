@@ -5,13 +5,13 @@ import pandas as pd
 
 
 def persistence(series: pd.Series) -> float:
-    """The correlation of each value with the one before: near 1 for levels, well below for growth."""
+    """Return the correlation of each value with the one before: near 1 for levels, well below for growth."""
     values = series.dropna().to_numpy()
     return _correlation(values[1:], values[:-1])
 
 
 def is_trending(series: pd.Series) -> bool:
-    """Whether a series wanders or climbs so steadily that the cycle in it would be lost."""
+    """Return whether a series wanders or climbs so steadily that the cycle in it would be lost."""
     values = series.dropna().to_numpy()
     memory = persistence(series)
     return memory > 0.99 or (memory > 0.8 and abs(_correlation(values, np.arange(len(values)))) > 0.8)

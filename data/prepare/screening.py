@@ -7,6 +7,7 @@ move far in the same direction at the same time, as they did in April 2020, or t
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -107,6 +108,7 @@ def screened(panel: Panel, before: Panel | None = None, rulings: Rulings | None 
         panel = replace(panel.with_breaks(bridged), notes=(*panel.notes, *notes))
         return screened(panel, before, Rulings(rulings.accept))
     panel = replace(panel.with_levels(levels), held_out=tuple(held_out))
+    notes += filter(None, [unusual_words(panel, WILD)])
     for name, words in held_out_words(panel).items():
         right = Message(" If it is right, use ", option("accept", name), ".")
         rebased = Message(
@@ -127,6 +129,34 @@ def held_out_words(panel: Panel) -> dict[str, str]:
                 f"moves, and no other series bears it out, so it is held out of the reading{later}."
             )
     return words
+
+
+@lru_cache(maxsize=8)
+def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
+    """Return a sentence on the newest figures that are in use although they moved far more than usual.
+
+    It holds whatever let them in: other series, the user's word, or a release that screened nothing.
+    """
+    levels, found = panel.all_levels, []
+    moves = Moves(levels, panel.all_series, panel.frequency).of
+    for spec in panel.all_series:
+        newest = moves[spec.name].dropna().tail(1 if spec.role == "target" else NEWEST).abs()
+        if (
+            newest.max() > beyond
+            and (day := pd.Timestamp(newest.idxmax())) > levels[spec.name].dropna().index[0]
+        ):
+            is_later = spec.role == "supporting" and day > panel.dates[-1]
+            found.append(
+                (_jump(panel, spec, day, levels[spec.name][day]).removeprefix("The move in "), is_later)
+            )
+    if not found:
+        return ""
+    waiting = (
+        f" The index and the recession probability are for {panel.frequency.name(panel.dates[-1])}, and do "
+        "not reflect later figures until one of the index's own series is out."
+    ) * any(is_later for _, is_later in found)
+    figures = "; ".join(words for words, _ in found)
+    return f"Check these figures, which moved far more than usual and are in use: {figures}.{waiting}"
 
 
 def _jump(panel: Panel, spec: SeriesSpec, day: pd.Timestamp, value: float) -> str:

@@ -11,7 +11,7 @@ _CHANCE = 0.001
 
 
 def seasonal_share(growth: pd.Series) -> float:
-    """The share of its variation that the time of year explains, or zero if that is small or may be chance.
+    """Return the share of variation that the time of year explains, or zero if small or not significant.
 
     It is an analysis of variance on ranks, so that neither outliers nor the cycle decide.
     """

@@ -18,7 +18,7 @@ _SPAN = 6  # periods that a supporting series is averaged over, since it may lea
 
 
 def suggest_signs(index: pd.DataFrame, supporting: pd.DataFrame, titles: Mapping[str, str]) -> dict[str, int]:
-    """From growth rates. The supporting series follow the index's, and have no say in theirs."""
+    """Return each series' sign, from growth rates. Supporting series do not affect the index's signs."""
     words = {name: f"{name} {titles.get(name, '')}" for name in (*index.columns, *supporting.columns)}
     signs = _sides(index, words)
 
@@ -43,7 +43,7 @@ def _by_name(names: list[str], words: dict[str, str]) -> dict[str, int]:
 
 
 def _sides(growth: pd.DataFrame, words: dict[str, str]) -> dict[str, int]:
-    """Each series' side of the first principal component. Names say which side is up; else the heavier."""
+    """Return each series' sign on the first principal component, oriented by names or else by loadings."""
     names = list(growth.columns)
     named = _by_name(names, words)
     if not 1 < len(names) <= MAX_SERIES:

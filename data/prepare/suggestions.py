@@ -47,7 +47,7 @@ def suggest(
     choices: Choices | None = None,
     target: Sequence[str] | None = None,
 ) -> Draft:
-    """What is not named or chosen is guessed. An empty `supporting` or `target` means none."""
+    """Return each series' settings, guessing those not given. Empty `supporting` or `target` means none."""
     columns, codes, notes = list(table.levels.columns), table.transform_codes, list(table.notes)
     helpers, names = (
         _named(supporting or (), columns, "--supporting"),
@@ -107,7 +107,7 @@ def _named(wanted: Sequence[str], columns: list[str], option: str) -> list[str]:
 
 
 def _checked(choices: Choices, names: list[str]) -> dict[str, dict[str, Any]]:
-    """The same by series, and then by setting."""
+    """Return the user's choices, validated and grouped by series and then by setting."""
     chosen: dict[str, dict[str, Any]] = {name: {} for name in names}
     for setting, values in choices.items():
         for wanted, value in values.items():
@@ -123,7 +123,7 @@ def _checked(choices: Choices, names: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: list[str]) -> SeriesSpec:
-    """All but the sign, which depends on the other series. Adds to the notes."""
+    """Return one series' settings, except its sign, which depends on the others. Append to `notes`."""
     levels, about, code = (
         on_own_grid(table.levels[name], role),
         table.about(name),

@@ -56,7 +56,7 @@ class Guess(NamedTuple):
 
 
 def guess_transform(levels: pd.Series, code: int | None = None, about: str = "") -> Guess:
-    """`code` is FRED-MD's, and `about` holds the title and unit."""
+    """Return the likely transform, given FRED-MD's `code` and the title and unit in `about`."""
     name, positive = str(levels.name), bool((levels.dropna() > 0).all())
     if name in US_SERIES:
         return _beside_code(name, "diff" if US_SERIES[name].unit == "percent" else "log_diff", code)
@@ -70,7 +70,7 @@ def guess_transform(levels: pd.Series, code: int | None = None, about: str = "")
 
 
 def guess_target_transform(levels: pd.Series, about: str = "") -> Guess:
-    """Growth rates are annualised if their words say so, or else if their usual size does."""
+    """Return a target's likely transform. Growth is annualised if its name or its usual size says so."""
     name, guess = str(levels.name), guess_transform(levels, about=about)
     if guess.year_on_year:
         return Guess(
@@ -98,7 +98,7 @@ def _beside_code(name: str, transform: Transform, code: int | None) -> Guess:
 
 
 def _by_words(levels: pd.Series, words: str) -> Guess | None:
-    """The figures must bear the words out: a level may be titled "growth companies"."""
+    """Return the transform that a series' title suggests, if its figures agree with that."""
 
     def guess(transform: Transform, kind: str) -> Guess:
         return Guess(

@@ -39,7 +39,13 @@ def updated(
     table, rulings = table.until_today(), (rulings or Rulings()).among(list(old.all_levels.columns))
     offered, taken = _offered(old, table), {}
     old, dropped = _without_suspect_ends(old, offered)
-    _check_not_older(old, offered)
+    # FRED-MD trails FRED by some weeks, so what it lacks has not been withdrawn.
+    trailing = [
+        name
+        for name in offered.columns
+        if source_of(name).kind == "fred-md" and old.source_of(name).kind in ("fred", "file")
+    ]
+    _check_not_older(old, offered, trailing)
     held = old.received_levels
     old, bridged = _with_breaks(old, offered, rulings.bridge)
     notes, moves = [*table.notes, *dropped, *bridged], _moves(old, held, offered)
@@ -47,9 +53,7 @@ def updated(
         notes.append(f"Not in the new data, and so left as they were: {listed(lacking, 20)}.")
     for spec in _in(old, offered):
         had, new = old.all_levels[spec.name], offered[spec.name]
-        # FRED-MD trails FRED by some weeks, so what it lacks has not been withdrawn.
-        trails = source_of(spec.name).kind == "fred-md" and old.source_of(spec.name).kind in ("fred", "file")
-        if trails and new.dropna().index[-1] < had.dropna().index[-1]:
+        if spec.name in trailing and new.dropna().index[-1] < had.dropna().index[-1]:
             notes.append(f"{spec.name} keeps the figures already held, which are newer than FRED-MD's.")
             continue
         try:
@@ -69,6 +73,12 @@ def updated(
     sources = {name: source_of(name) for name in taken}
     panel = with_series(replace(old, chronology=chronology), held, taken, sources, old, rulings)
     for spec in panel.all_series:
+        last = moves.of[spec.name].dropna().tail(1)
+        if any(
+            abs(move) > UNUSUAL and moves.borne_out(spec, day, move)
+            for day, move in zip(last.index, last, strict=True)
+        ):
+            continue  # a fall that others share is no break in level
         known = break_notes(old.all_levels[spec.name], spec)
         notes += [note for note in break_notes(panel.all_levels[spec.name], spec) if note not in known]
     overran = {*old.overran} - {*taken} | {*table.overran} & {*taken}
@@ -97,21 +107,22 @@ def with_series(
 
 
 def as_published(panel: Panel) -> Panel:
-    """Return the panel without rows dated after the day on which it was read, or after today.
+    """Return the panel without figures dated after the day on which they were read, or after today.
 
     They come from a wrong clock or an earlier release, and would make any correct data look cut short.
     """
-    day = pd.Timestamp(min(panel.source.retrieved or "9999", date.today().isoformat()))
-    levels = panel.all_levels
-    if (
-        not panel.dates[0]
-        < day
-        < max([levels.index[-1], *(pd.Timestamp(each.date) for each in panel.held_out)])
-    ):
+    levels, today = panel.received_levels, date.today().isoformat()
+    read = {
+        name: pd.Timestamp(min(panel.source_of(name).retrieved or today, today)) for name in levels.columns
+    }
+    late = pd.DataFrame(
+        {name: (levels.index > day) & (day > panel.dates[0]) for name, day in read.items()}, levels.index
+    )
+    if not (overran := {*levels.columns[levels[late].notna().any()]}):
         return panel
-    held_out = tuple(each for each in panel.held_out if pd.Timestamp(each.date) <= day)
-    overran = {*panel.overran, *levels[levels.index > day].dropna(axis=1, how="all").columns}
-    return replace(panel.with_levels(levels[:day]), held_out=held_out, overran=tuple(sorted(overran)))
+    held_out = tuple(each for each in panel.held_out if pd.Timestamp(each.date) <= read[each.series])
+    cut = panel.with_levels(panel.all_levels.mask(late))
+    return replace(cut, held_out=held_out, overran=tuple(sorted({*panel.overran, *overran})))
 
 
 def _offered(old: Panel, table: Table) -> pd.DataFrame:
@@ -137,7 +148,11 @@ def _offered(old: Panel, table: Table) -> pd.DataFrame:
 def _without_suspect_ends(old: Panel, offered: pd.DataFrame) -> tuple[Panel, list[str]]:
     """Return the panel with each series that overran cut to where its new figures end, and a note on that."""
     levels, ends = old.all_levels.copy(), last_periods(offered.filter(old.overran))
-    names = [name for name, end in ends.items() if levels.loc[levels.index > end, name].count()]
+    names = [
+        name
+        for name, end in zip(ends.index, ends, strict=True)
+        if levels.loc[levels.index > end, name].count()
+    ]
     for name in names:
         levels.loc[levels.index > ends[name], name] = float("nan")
     note = (
@@ -146,10 +161,13 @@ def _without_suspect_ends(old: Panel, offered: pd.DataFrame) -> tuple[Panel, lis
     return (old.with_levels(levels), [note]) if names else (old, [])
 
 
-def _check_not_older(old: Panel, offered: pd.DataFrame) -> None:
+def _check_not_older(old: Panel, offered: pd.DataFrame, trailing: Collection[str]) -> None:
+    """Raise if nothing is newer and series end earlier, or if several of the index's have stepped back."""
     own = offered.filter(list(old.levels))
     ends, had = (last_periods(each.filter(list(offered))) for each in (offered, old.all_levels))
-    if not (ends > had).any() and (ends < had).filter(list(own) or list(offered)).sum() > (len(ends) > 1):
+    shorter, longer = (ends < had).filter(list(own) or list(offered)), ends > had
+    stepped_back = shorter.filter(set(own) - set(trailing)).sum() > 1 and not longer.filter(list(own)).any()
+    if stepped_back or (not longer.any() and shorter.sum() > (len(ends) > 1)):
         name = str((had - ends).idxmax())
         raise DataError(
             f"What came is older than the data held: {name} ends in {old.frequency.name(ends[name])}, and is "

@@ -100,7 +100,7 @@ def _turning_points(
 
 
 def _is_entry(row: Row, columns: tuple[int, int]) -> bool:
-    """False for a remark. A row that looks like a mistyped date counts, so that it gets a message."""
+    """Return whether a row is a recession and not a remark. A mistyped date counts, to get a message."""
     if is_comment(row):
         return False
     cells = [_date_cell(row.at(column)) for column in columns]

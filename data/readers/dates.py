@@ -85,7 +85,7 @@ _MONTHS_OF_A_QUARTER = rf"(?:1{_TO}3|4{_TO}6|7{_TO}9|10{_TO}12)(?:\.|月期?)?"
 
 
 def without_marks(text: str) -> str:
-    """A period without the flag or footnote mark after it, as in "2024 Mar (p)"."""
+    """Return a period without the flag or footnote mark after it, as in "2024 Mar (p)"."""
     return _MARKS.sub("", text) if len(text) <= 48 else text
 
 
@@ -95,18 +95,18 @@ def is_date(cell: Cell) -> bool:
 
 
 def is_full_date(cell: Cell) -> bool:
-    """One with its whole year or a time of day, unlike a code such as 10-12."""
+    """Return whether a cell is a date with a four-digit year or a time, unlike a code such as 10-12."""
     return is_date(cell) and bool(re.search(r"\d{4}|:", text_of(cell)))
 
 
 def are_english(cells: Sequence[Cell]) -> bool:
-    """Whether the dates name their months as only English does."""
+    """Return whether the dates name their months as only English does."""
     words = {word for cell in cells for word in re.findall("[a-z]+", text_of(cell).lower())}
     return {"may", "october"} <= words or {"may", "oct", "dec"} <= words
 
 
 def readings(cell: Cell, epoch: date = EXCEL_EPOCH) -> Readings:
-    """What a cell may mean, given that it stands in a column of dates."""
+    """Return what a cell may mean, given that it stands in a column of dates."""
     if isinstance(cell, date):
         return {"any": Day(cell.year, cell.month, cell.day)}
     text = without_marks(text_of(cell))
@@ -183,7 +183,7 @@ def quarter_of(text: str) -> int | None:
 
 
 def _as_week(year: int, week: int) -> Readings:
-    """A week belongs to the month of its Thursday."""
+    """Return a week's Thursday, which decides the month that the week belongs to."""
     try:
         day = date.fromisocalendar(year, week, 4)
     except ValueError:
@@ -239,7 +239,7 @@ def _valid(**candidates: tuple[str, str, str]) -> Readings:
 def read_dates(
     cells: Sequence[Cell], where: Callable[[int], str], order: str | None, epoch: date = EXCEL_EPOCH
 ) -> list[Day]:
-    """A column of dates. `where` names the place of the cell at a position."""
+    """Return the dates in a column of cells. `where` names the place of the cell at a position."""
     distinct = list(dict.fromkeys(cells))
     days = _read_distinct(distinct, lambda position: where(cells.index(distinct[position])), order, epoch)
     column = list(map(dict(zip(distinct, days, strict=True)).__getitem__, cells))
@@ -283,7 +283,7 @@ def _read_distinct(
 
 
 def _regularity(days: list[Day]) -> tuple[bool, int]:
-    """Read in the wrong order, the firsts of twelve months become twelve days of January."""
+    """Score a reading of dates. In the wrong order, twelve monthly dates become twelve days of January."""
     distinct = set(days)
     if len(distinct) < 3:
         return False, 0
@@ -293,13 +293,13 @@ def _regularity(days: list[Day]) -> tuple[bool, int]:
 
 
 def full_year(year: int) -> int:
-    """A two-digit year is the latest that is not past next year."""
+    """Return a two-digit year as the latest such year that is not past next year."""
     ceiling = date.today().year + 1
     return year if year >= 100 else ceiling - (ceiling - year) % 100
 
 
 def _with_centuries(days: list[Day]) -> list[Day]:
-    """Rows in order may run over a century."""
+    """Return the days with four-digit years. Rows that are in order may span more than a century."""
     years = [full_year(day.year) for day in days]
     steps = {(later - earlier) % 100 for earlier, later in pairwise(years)}
     if steps <= {0, 1} or steps <= {0, 99}:

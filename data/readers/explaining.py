@@ -54,9 +54,10 @@ def explain(uploads: Uploads, options: ReadOptions) -> Explanation:
     longest = sorted(attempts, key=lambda each: len(each.sheet.rows))[::-1]
     tried += [each for each in longest if error and each.sheet.file not in {t.sheet.file for t in tried}][:1]
     tables: dict[Recipe, Attempt] = {}
-    for sheet, recipe, refusal in tried:
-        key = replace(recipe, file=sheet.file if several else None, sheets=None)
-        first = tables.get(key, Attempt(sheet, key, refusal))
+    for each in tried:
+        sheet = each.sheet
+        key = replace(each.recipe, file=sheet.file if several else None, sheets=None)
+        first = tables.get(key, each._replace(recipe=key))
         sheets = None if sheet.title is None else (*(first.recipe.sheets or ()), sheet.title)
         tables[key] = first._replace(recipe=replace(key, sheets=sheets))
     return Explanation(options, list(tables.values()), names, error)

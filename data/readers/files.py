@@ -28,7 +28,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_path(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
-    """A file's name and content, as an upload gives them."""
+    """Return a file's name and content, as an upload gives them."""
     file = Path(path)
     if os.path.isdir(file):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
         raise DataError(f"{file} is a folder. Name the files in it.")

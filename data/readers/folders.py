@@ -27,7 +27,7 @@ class _Entry(NamedTuple):
 
 
 def files_in(source: Path, wanted: Callable[[str], bool], limit: int = MAX_FILE_BYTES) -> Iterator[File]:
-    """The files whose names are wanted. All are measured, cheapest measure first, before one is given."""
+    """Yield the files whose names are wanted. All are checked against the limits before one is given."""
 
     def entries() -> Iterator[_Entry]:
         return (entry for entry in _entries(source, limit) if wanted(entry.name))
@@ -47,7 +47,7 @@ def files_in(source: Path, wanted: Callable[[str], bool], limit: int = MAX_FILE_
 
 
 def _declared_size(entry: _Entry) -> int:
-    """A gzip file ends in its size, which spares unpacking it unless it lies."""
+    """Return a file's unpacked size, taking a gzip file's own word for it."""
     content = entry.read()
     return int.from_bytes(content[-4:], "little") if content.startswith(GZIP) else len(content)
 

@@ -1,4 +1,4 @@
-"""Placing dated figures on a monthly or quarterly grid, or saying why they do not fit one."""
+"""Placing dated figures on a monthly or quarterly grid, with daily and weekly ones averaged by month."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
@@ -9,7 +9,6 @@ import pandas as pd
 from ..errors import DataError, listed, option
 from ..periods import Frequency, month_dates
 from ..table import are_quarters, check_grid
-from .averages import monthly_means
 from .dates import Day
 from .faults import check_any_left, setting_aside
 
@@ -23,6 +22,8 @@ _AVERAGED = "daily or weekly figures were averaged over whole months"
 _UNFINISHED = "months that the daily or weekly figures do not cover in full were left out"
 _STACKED = "the quarterly figures among the monthly ones were left out"
 _MOVED = "quarterly figures were placed in the first month of their quarter"
+_HOLIDAYS = 11  # the longest gap, in days, that a run of public holidays leaves in daily figures
+_MONTH, _DAY = np.dtype("datetime64[M]"), np.dtype("datetime64[D]")
 
 
 class Calendar(NamedTuple):
@@ -61,7 +62,7 @@ class _Monthly(NamedTuple):
 
 
 def on_grid(days: Sequence[Day], columns: Mapping[str, np.ndarray], place: str, where: Where) -> pd.DataFrame:
-    """Columns that share their dates, for a caller that has no use for the notes of `place_series`."""
+    """Return columns that share their dates on one grid, without the notes of `place_series`."""
     rows = np.arange(len(days))
     series = {name: Observed(rows, np.asarray(values, dtype=float)) for name, values in columns.items()}
     return place_series(Calendar.of(days), series, place, where)[0].reindex(columns=list(columns))
@@ -74,7 +75,7 @@ def place_series(
     where: Where,
     faults: dict[str, str] | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The series that have figures, on one grid, and notes of what that took."""
+    """Return the series that have figures, on one grid, and notes of what that took."""
     monthly: dict[str, _Monthly] = {}
     for name, observed in series.items():
         with setting_aside(name, faults):
@@ -149,7 +150,7 @@ def _monthly(name: str, calendar: Calendar, series: Observed, where: Where) -> _
 
 
 def _check_calendar_years(calendar: Calendar, rows: np.ndarray, where: Where) -> None:
-    """Months that run on past December under one year would be sorted a year out of place."""
+    """Raise if months are listed under fiscal years, which would sort some a year out of place."""
     months = calendar.months[rows]
     steps = np.diff(months)
     for step in (1, -1):
@@ -163,7 +164,7 @@ def _check_calendar_years(calendar: Calendar, rows: np.ndarray, where: Where) ->
 
 
 def _check_quarters_repeat_months(name: str, calendar: Calendar, rows: np.ndarray, where: Where) -> None:
-    """Quarters may be left out only where they sum up months; else the series changes its frequency."""
+    """Raise unless a series' quarterly figures only repeat periods that it also has by month."""
     quarters, numbers = calendar.quarters[rows], calendar.months[rows] // 3
     if not np.isin(numbers[quarters], numbers[~quarters]).any() or quarters.sum() > 20 * (~quarters).sum():
         odd = rows[np.argmax(quarters == (quarters.mean() < 0.5))]
@@ -196,7 +197,7 @@ def _step(series: Sequence[_Monthly], where: Where) -> int:
 
 
 def _check_one_frequency(name: str, series: _Monthly, dated: np.ndarray, where: Where) -> None:
-    """Empty cells are gaps, but rows that are a quarter apart for years are another frequency."""
+    """Raise if a monthly series has a run of rows a quarter apart. Empty cells are only gaps."""
     if (np.diff(series.months) == 3).sum() < _QUARTERS_IN_A_RUN or are_quarters(series.months):
         return
     dated = np.unique(dated[(dated >= series.months[0]) & (dated <= series.months[-1])])
@@ -207,3 +208,25 @@ def _check_one_frequency(name: str, series: _Monthly, dated: np.ndarray, where: 
             f"{where(int(row))}: mixed frequencies. The rows of {name} from {_name(int(dated[start]))} are a "
             "quarter apart, and others are not. Keep one frequency."
         )
+
+
+def monthly_means(days: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+    """Return the whole months that ascending days cover, their means, and the count of partial months."""
+    months, inverse = np.unique(days.astype(_MONTH), return_inverse=True)
+    means = np.bincount(inverse, values) / np.bincount(inverse)
+    gaps = np.diff(days).astype(int)
+    step = int(np.median(gaps))
+    before, after = _neighbours(days, step)
+    whole = (months != before[0].astype(_MONTH)) & (months != after[-1].astype(_MONTH))
+    for hole in np.flatnonzero(gaps > max(_HOLIDAYS, 1.5 * step)):
+        whole[inverse[hole]] &= after[hole].astype(_MONTH) != months[inverse[hole]]
+        whole[inverse[hole + 1]] &= before[hole + 1].astype(_MONTH) != months[inverse[hole + 1]]
+    return months[whole], means[whole], int((~whole).sum())
+
+
+def _neighbours(days: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each day, those on which the figures before and after it would be due."""
+    if step > 1 or not np.is_busday(days).all():
+        return days - np.timedelta64(step, "D"), days + np.timedelta64(step, "D")
+    new_years = np.unique(days.astype("datetime64[Y]")).astype(_DAY)
+    return np.busday_offset(days, -1, "forward", holidays=new_years), np.busday_offset(days, 1)

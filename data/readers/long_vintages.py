@@ -96,7 +96,7 @@ def read_long_vintages(sheet: Sheet, names: Sequence[str], options: ReadOptions)
 
 
 def read_plain_long_vintages(file: File, names: Sequence[str], options: ReadOptions) -> Vintages | None:
-    """A short cut for a long file as programs write it. Anything unusual is left to `read_long_vintages`."""
+    """Read a plain long CSV quickly. Return None for anything unusual, which `read_long_vintages` takes."""
     import pyarrow
     import pyarrow.csv
 

@@ -22,7 +22,7 @@ class Dated(NamedTuple):
 def newest_columns(
     place: str, series: list[Series], faults: dict[str, str], unnamed: str
 ) -> tuple[list[Series], dict[str, list[Day]]]:
-    """Of the columns that are vintages of one series, the newest, under the series' name.
+    """Return the series with only the newest vintage of each, under its own name; and the vintages seen.
 
     ALFRED's older ones stay under their own names, which users' commands and stored runs may hold.
     """

@@ -55,7 +55,7 @@ def is_flag(text: str) -> bool:
 
 
 def is_figure(cell: Cell) -> bool:
-    """A number, with or without a flag."""
+    """Return whether a cell is a number, with or without a flag."""
     return is_number(cell) or (isinstance(cell, str) and bool(_meanings(_split_flag(cell)[0])))
 
 
@@ -106,7 +106,7 @@ class Figures(NamedTuple):
     problems: dict[Cell, str]
 
     def checked(self, name: str, where: Callable[[int], str], rows: np.ndarray | None = None) -> np.ndarray:
-        """The values in some rows, or in all, if none of these has a problem."""
+        """Return the values in some rows, or in all, if none of these has a problem."""
         rows = np.arange(len(self.cells)) if rows is None else rows
         for row in rows.tolist() if self.problems else ():
             if problem := self.problems.get(self.cells[row]):
@@ -119,7 +119,7 @@ class Figures(NamedTuple):
 def read_numbers(
     columns: Sequence[Sequence[Cell]], decimal: str | None, delimiter: str | None, *, english: bool = False
 ) -> list[Figures]:
-    """Where 1,234 could be either, the column decides, then `decimal`, then the file.
+    """Return each column's figures. Whether 1,234 has decimals is up to the column, `decimal`, the file.
 
     `english` says that the file spells its months in English, which goes with a decimal point.
     """
@@ -152,13 +152,13 @@ def _plain_column(cells: Sequence[Cell]) -> tuple[np.ndarray, str | None] | None
 
 
 def _texts(cells: Sequence[Cell]) -> dict[str, dict[str, float]]:
-    """The meanings of each text that does not stand for a missing figure."""
+    """Return the meanings of each text that does not stand for a missing figure."""
     figures = {cell: _split_flag(cell)[0] for cell in set(cells) if isinstance(cell, str)}
     return {cell: _meanings(figure) for cell, figure in figures.items() if not is_missing(figure)}
 
 
 def _evident_mark(meanings: dict[str, dict[str, float]]) -> str | None:
-    """The decimal mark of those cells in a column that allow only one."""
+    """Return the decimal mark of those cells in a column that allow only one."""
     votes = {mark: [text for text, found in meanings.items() if list(found) == [mark]] for mark in ".,"}
     mark, other = sorted(votes, key=lambda mark: -len(votes[mark]))
     # One mistyped 100,3 among figures like 100.285 must not turn them all into thousands.

@@ -213,7 +213,11 @@ def _places(field: str, text: str) -> Places:
 
     places: list[int] = []
     for part in filter(None, map(str.strip, text.upper().split(","))):
-        ends = [SECTIONS] if part == "SECTIONS" else [place(end.strip()) for end in re.split("[:-]", part)]
+        ends = (
+            [SECTIONS]
+            if (field, part) == ("keys", "SECTIONS")
+            else [place(end.strip()) for end in re.split("[:-]", part)]
+        )
         if max(ends) > MAX_ROWS or len(places) + max(ends) - min(ends) > 2 * MAX_COLUMNS:
             raise DataError(f"The recipe's {field}: {quoted(part)} goes past the limits of a sheet.")
         places += range(min(ends), max(ends) + 1)

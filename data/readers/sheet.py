@@ -85,7 +85,7 @@ def text_of(cell: Cell) -> str:
 
 
 def clean(cell: Cell, longest: int = 200) -> str:
-    """A cell as a name: printable, on one line, and not too long."""
+    """Return a cell as a name: printable, on one line, and not too long."""
     text = text_of(cell)[:longest]
     return " ".join(
         (text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).split()
@@ -93,7 +93,7 @@ def clean(cell: Cell, longest: int = 200) -> str:
 
 
 def filled_rows(rows: Iterable[Row], place: str, allowance: Allowance) -> list[Row]:
-    """The rows that hold something, without their empty ends."""
+    """Return the rows that hold something, without their empty ends."""
     kept, width = [], 0
     for row in rows:
         while row.cells and row.cells[-1] == "":

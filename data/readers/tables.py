@@ -15,22 +15,20 @@ from .allowance import Allowance
 from .files import open_sheets
 from .formats.archives import File, unpack_all
 from .frequency import Calendar, place_series
-from .layouts.captions import footnote_mark
+from .layouts.captions import footnote_mark, with_legends
 from .layouts.layout import Layout, laid_out
-from .layouts.legends import with_legends
 from .layouts.periods import dated
 from .newest import Dated, newest_columns, newest_tables
 from .options import ReadOptions
 from .proposals.columns import propose_columns
 from .proposals.periods import propose_periods
 from .proposals.rows import propose_headers, propose_start
-from .proposals.sheets import named_sheets, read_sheets
-from .proposals.side_by_side import propose_tables
+from .proposals.sheets import named_sheets, parts_of_one_table, propose_tables, read_sheets, several_sheets
 from .recipe import Recipe, recipes_of
 from .series.collecting import Series, calendar_of, collect
 from .series.columns import columns_of
 from .series.namesakes import told_apart
-from .series.plain_names import file_stem
+from .series.naming import file_stem
 from .sheet import Sheet
 
 _COMPANION = re.compile(r"read ?me|.*meta[ _-]?d(ata|onn[eé]es|aten).*", re.I)
@@ -45,6 +43,7 @@ class Attempt(NamedTuple):
     sheet: Sheet
     recipe: Recipe
     error: DataError | None
+    layout: Layout | None
 
 
 class Reading(NamedTuple):
@@ -64,7 +63,7 @@ def read_by(
     attempts: list[Attempt] | None = None,
 ) -> Reading:
     """Apply a recipe to a sheet. Before each step, a detector proposes what the recipe leaves open."""
-    whole, refusal = sheet, None
+    whole, refusal, layout = sheet, None, None
     try:
         sheet = sheet.cut(recipe.columns) if recipe.columns else sheet
         recipe = propose_periods(sheet, recipe)
@@ -79,7 +78,7 @@ def read_by(
         raise
     finally:
         if attempts is not None:
-            attempts.append(Attempt(whole, recipe, refusal))
+            attempts.append(Attempt(whole, recipe, refusal, layout))
     return Reading(
         recipe, layout, calendar, series, [*layout.sheet.notes, *layout.notes, *date_notes, *notes]
     )
@@ -201,6 +200,9 @@ def _read_files(
         by_sheet = read_sheets(
             sheets, options.sheet, lambda s: [*read(s, recipes_for(s, options))], must_exist=sheet_must_exist
         )
+        shapes = [(*own[0].table.levels.columns, *own[0].table.levels.index) for own in by_sheet]
+        if len(set(shapes)) < len(shapes) and not parts_of_one_table(sheets):  # versions of one table
+            raise several_sheets(file.name, [own[0].table.place.partition(", sheet ")[2] for own in by_sheet])
         return [part for parts in by_sheet for part in parts]
 
     for (name, _), files in zip(uploads, unpack_all(uploads), strict=True):

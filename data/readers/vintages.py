@@ -2,25 +2,30 @@
 
 import re
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 import pandas as pd
 
-from ..errors import DataError, NoTableError
+from ..errors import DataError, NoTableError, listed
 from ..limits import MAX_VINTAGE_FILE_BYTES
-from ..periods import MONTHLY
+from ..periods import MONTHLY, without_blank_ends
 from ..table import Vintages, merge
 from .allowance import Allowance, check_vintage_count
+from .dates import is_date
 from .files import open_sheets, read_path
 from .folders import files_in
 from .formats.archives import is_download, unpack_one, unpacking
+from .frequency import place_series
+from .layouts.date_column import TOP_ROWS
 from .long_vintages import find_long_header, read_long_vintages, read_plain_long_vintages
 from .options import ReadOptions
 from .proposals.sheets import parts_of_one_table, read_one_sheet, read_sheets, several_sheets
 from .recipe import recipes_of
-from .sheet import Sheet
-from .tables import read_table
-from .wide_vintages import has_vintage_columns, read_vintage_columns
+from .series.naming import file_stem
+from .series.real_time import check_whole_vintages, positions_of, vintage_columns
+from .sheet import Sheet, text_of
+from .tables import read_by, read_table, recipes_for
 
 _FILE_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_m](?:rev[-_])?(0[1-9]|1[0-2]|[1-9])(?!\d)", re.I)
 
@@ -28,7 +33,7 @@ _Piece = tuple[str, Vintages]  # some of the series, and where they came from
 
 
 def read_vintages(source: Path, names: list[str], options: ReadOptions) -> Vintages:
-    """Those of the named series that each vintage has."""
+    """Return each vintage with those of the named series that it has."""
     if source.is_dir() or _is_archive(source):
         return _read_folder(source, names, options)
     file = unpack_one(*read_path(source, MAX_VINTAGE_FILE_BYTES), MAX_VINTAGE_FILE_BYTES)
@@ -80,7 +85,7 @@ def _vintage_of(name: str) -> pd.Timestamp | None:
 
 
 def _read_folder(source: Path, names: list[str], options: ReadOptions) -> Vintages:
-    """Files that are named by month, one vintage each; failing those, files with many vintages each."""
+    """Read files that are named by month as one vintage each, or else files with many vintages each."""
     if vintages := _read_monthly_files(source, names, options):
         return vintages
     pieces, reasons, cells = [], [], Allowance.for_vintages()
@@ -125,7 +130,7 @@ def _read_monthly_files(source: Path, names: list[str], options: ReadOptions) ->
 
 
 def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
-    """In a month without a vintage of its own, a series stands as it did in its last one."""
+    """Return the pieces as one. In a month without its own vintage, a series stays as in its last."""
     if len(pieces) == 1:
         return pieces[0][1]
     months = sorted({month for _, vintages in pieces for month in vintages})
@@ -142,3 +147,32 @@ def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
         joined[month] = levels[[name for name in names if name in levels.columns]]
         figures.spend(place, levels.size)
     return joined
+
+
+def has_vintage_columns(sheet: Sheet, at_least: int = 1) -> bool:
+    """Whether a row near the top begins with a label, and goes on with so many vintages of one series."""
+    rows = (row for row in sheet.rows[:TOP_ROWS] if not is_date(row.cells[0]))
+    headers = (vintage_columns([text_of(cell) for cell in row.cells[1:]]) for row in rows)
+    return any(len(columns) >= at_least for found in headers for columns in found.values())
+
+
+def read_vintage_columns(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> dict[str, Vintages]:
+    """For each series that is named, its vintages. Of several in one month, the last counts."""
+    found = read_by(sheet, recipes_for(sheet, options)[0], options)
+    layout = found.layout
+    columns = vintage_columns([series.name for series in found.series], file_stem(layout))
+    wanted = positions_of(names, list(columns))
+    if not wanted:
+        raise NoTableError(
+            f"{sheet.place} has vintages of {listed(columns) or 'no series'}, and none of {listed(names)}. "
+            "Give the vintages of the run's series, under the same names."
+        )
+    observed = {series.name: series.observed for series in found.series}
+    levels, _ = place_series(found.calendar, observed, sheet.place, layout.where)
+    vintages = {}
+    for name, position in wanted.items():
+        labels = {day: found.series[i].name for day, i in list(columns.values())[position]}
+        own = {day: levels[label].to_frame(name) for day, label in labels.items() if label in levels}
+        check_whole_vintages(sheet.place, name, {day: int(frame[name].count()) for day, frame in own.items()})
+        vintages[name] = {pd.Timestamp(d.year, d.month, 1): without_blank_ends(own[d]) for d in own}
+    return vintages

@@ -82,7 +82,7 @@ _NOTHING = re.compile(r"not applicable|sans objet|sin unidad|null|_z|-+|n/?a|non
 
 @lru_cache(maxsize=4_096)
 def folded(text: str) -> str:
-    """In lower case and without accents, so that one spelling stands for many."""
+    """Return the text in lower case and without accents, so that one spelling stands for many."""
     letters = unicodedata.normalize("NFKD", text[:200].lower())
     plain = "".join(c for c in letters if not "\u0300" <= c <= "\u036f")
     return " ".join(unicodedata.normalize("NFC", plain).split())
@@ -102,7 +102,7 @@ def role_of_label(label: str) -> Role:
 
 @lru_cache(maxsize=4_096)
 def role_of_text(text: str) -> Role:
-    """For a cell of a header row that has no telling label."""
+    """Return what a header cell's own text is, such as a unit, where its row has no telling label."""
     text = folded(text)
     if _UNIT.fullmatch(text) or _INDEX_BASE.fullmatch(text):
         return Role.UNIT
@@ -120,7 +120,7 @@ def announces_subject(label: str) -> bool:
 
 
 def is_no_name(label: str) -> bool:
-    """True for the label of a column of figures that could be those of any series."""
+    """Return whether a column's label, such as "value", could be that of any series."""
     return label.lower() in ("", "total") or role_of_label(label) is Role.VALUE
 
 

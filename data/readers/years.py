@@ -31,7 +31,7 @@ def year_of(cell: Cell) -> str | None:
 
 @lru_cache(maxsize=4_096)
 def part_of_year(cell: Cell) -> str | None:
-    """M03 for March, M03 or 3月; Q1 for Q01, I or 1. Quartal; WHOLE_YEAR for M13 or Annual."""
+    """Return a code for a period without its year: M03 for March, Q1 for I, WHOLE_YEAR for Annual."""
     if not isinstance(cell, str) or len(cell) > 30:
         return None
     text = _plain(cell)
@@ -49,12 +49,12 @@ def part_of_year(cell: Cell) -> str | None:
 
 
 def is_month_or_quarter(cell: Cell) -> bool:
-    """Without its year."""
+    """Return whether a cell names a month or a quarter without its year."""
     return part_of_year(cell) not in (None, WHOLE_YEAR)
 
 
 def is_longer_period(cell: Cell) -> bool:
-    """A year or a half-year, such as 2024, 2024M13, Annual 2024 or 2024-S1."""
+    """Return whether a cell names a year or a half-year, such as 2024, 2024M13 or 2024-S1."""
     return bool(_LONGER_PERIOD.fullmatch(with_western_year(_plain(cell))))
 
 

@@ -43,7 +43,7 @@ class Download(Source):
             return self.table
 
     def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
-        """A new base alone is no news, so it leaves the panel as it is."""
+        """Return the updated panel, or the old one if only a series' base has changed."""
         with self.advising():
             self._check(old)
             new = apply(self.table)
@@ -71,7 +71,9 @@ class Download(Source):
         self.table.check_readable(names)
         ends = last_periods(self.table.levels.filter(names))
         held = last_periods(old.levels)[ends.index].mask(ends.index.isin(old.overran), ends)
-        if (ends < held).sum() > 1 and not (ends > held).any():
+        every = last_periods(self.table.levels.filter(list(old.all_levels)))
+        is_newer = (ends > held).any() or (every > last_periods(old.all_levels)[every.index]).any()
+        if (ends < held).sum() > 1 and not is_newer:
             raise DataError(
                 f"The file from {self.name} is older than the data held, which run to {name(old.dates[-1])}. "
                 "Wait for a newer one."

@@ -36,7 +36,7 @@ class Files(Source):
         return replace(table, levels=with_stand_ins(table.levels)) if american else table
 
     def fetch(self, names: Sequence[str]) -> Table:
-        """A fault in a series that is not asked for only leaves that series out."""
+        """Return all the files' series. One that is unreadable is an error only if it was asked for."""
         self.table.check_readable(names or None)
         return self.table
 

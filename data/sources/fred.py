@@ -30,7 +30,7 @@ class Fred(Source):
         return Provenance("fred", "FRED, Federal Reserve Bank of St. Louis", date.today().isoformat())
 
     def fetch(self, names: Sequence[str]) -> Table:
-        """Each series under its id in capitals."""
+        """Return the series from FRED, each under its id in capitals."""
         wanted = list(dict.fromkeys(map(fred_id, names)))
         if not 0 < len([name for name in wanted if name != RECESSION_ID] or wanted) <= MAX_SERIES:
             raise DataError(f"Give 1 to {MAX_SERIES} FRED ids, not {len(wanted)}.")
@@ -50,7 +50,7 @@ class Fred(Source):
         return None if is_of_fred(panel) else foreign(panel, "FRED")
 
     def nber(self, known: Chronology) -> Chronology:
-        """A turning point that USREC has gained counts as announced today."""
+        """Return the NBER's dates. A turning point that USREC has gained counts as announced today."""
         indicator = _fetch_on_grid(RECESSION_ID)[RECESSION_ID]
         turns = [turn for r in known.recessions for turn in (r.peak, r.trough) if turn is not None]
         if turns and indicator.index[-1] <= max(turns):
@@ -66,7 +66,7 @@ class Fred(Source):
 
 
 def is_of_fred(panel: Panel) -> bool:
-    """Whether its series go by FRED's ids."""
+    """Return whether a panel's series are named by FRED's ids."""
     known = all(spec.name in KNOWN_SERIES for spec in panel.series) and not panel.quarterly
     return known or panel.source.is_freds
 

@@ -73,7 +73,7 @@ class FredMd(Download):
         return replace(table, levels=merge(frames), notes=notes)
 
     def _quarterly(self, monthly: str) -> bytes:
-        """The one that the page links, or else the monthly file's twin."""
+        """Fetch the FRED-QD file that the page links, or else the one named like the monthly file."""
         folder, _, name = monthly.partition("?")[0].rpartition("/")
         name = name.replace("-md.", "-qd.").replace("-MD.", "-QD.")
         twins = [f"{folder.removesuffix('monthly')}quarterly/{name}"] * folder.endswith("/monthly")
@@ -84,7 +84,7 @@ class FredMd(Download):
 
     @cached_property
     def _links(self) -> dict[str, list[str]]:
-        """A mirror may be a plain folder of the files."""
+        """Return the newest links on the St. Louis Fed's page, or in a mirror's plain folder of files."""
         try:
             links = _newest_links(FRED_MD.url(_PAGE))
             return links if links["monthly"] or not _mirrored() else _newest_links(FRED_MD.url("/"))
@@ -99,7 +99,7 @@ class FredMd(Download):
 
     @cached_property
     def _file(self) -> tuple[str, bytes]:
-        """The one that the page links. Failing that, the usual names are tried, and last `current.csv`."""
+        """Fetch the FRED-MD file that the page links, or else try the usual names and last `current.csv`."""
         if self.fetched_by_hand:
             return self._given[False]
         months = pd.period_range(end=date.today(), periods=_GUESSED_MONTHS, freq="M")[::-1]
@@ -116,7 +116,7 @@ class FredMd(Download):
 
 
 def are_its_files(files: Sequence[tuple[str, bytes]]) -> bool:
-    """One FRED-MD file as it is published, with or without one of FRED-QD."""
+    """Return whether the files are one FRED-MD file as published, with or without one of FRED-QD."""
     ours = all(content.lstrip(b"\xef\xbb\xbf").startswith(b"sasdate,") for _, content in files)
     return ours and sorted(_is_quarterly(content) for _, content in files) in ([False], [False, True])
 
@@ -126,7 +126,7 @@ def _is_quarterly(content: bytes) -> bool:
 
 
 def _unless_absent(status: int, body: bytes) -> bytes | str | Failure:
-    """Words, where another name may yet do."""
+    """Read a reply. If the file is absent, return the reason as text, so that another name can be tried."""
     found = csv_or_failure(FRED_MD.name, status, body)
     return found.message if isinstance(found, Failure) and not found.passing else found
 
@@ -136,7 +136,7 @@ def _mirrored() -> bool:
 
 
 def _newest_links(page: str) -> dict[str, list[str]]:
-    """None or one, `monthly` and `quarterly`. They are fetched from our root, wherever the page points."""
+    """Return the page's newest monthly and quarterly link, if any. Both are fetched from our own root."""
     text = FRED_MD.get(page, "its page", lambda status, body: body.decode(errors="replace") * (status == 200))
     found: dict[str, dict[tuple, str]] = {"monthly": {}, "quarterly": {}}
     for link in re.findall(r"""href=["']([^"'\s\[\]]+)""", text):

@@ -67,7 +67,7 @@ class Service:
     def _attempt(
         self, url: str, what: str, read: Callable[[int, bytes], T | Failure]
     ) -> tuple[T | Failure, tuple[float, ...]]:
-        """Returns its failures, because the errors of urllib, and the frames they pass, hold the key."""
+        """Make one request. A failure is returned, not raised, because urllib's tracebacks hold the key."""
         self._wait_for_a_turn()
         try:
             status, body = within(self._longest_reply, lambda: self._request(url))
@@ -126,7 +126,7 @@ class Service:
         return "its address" if "[" in self.url() else urlsplit(self.url()).netloc
 
     def _wait_for_a_turn(self) -> None:
-        """Each job and command is a process of its own, so they book their turns in one file."""
+        """Wait until the rate limit allows a request. All processes book their turns in one file."""
         from filelock import FileLock
 
         now = turn = time.time()

@@ -43,7 +43,7 @@ _ELSEWHERE = "Import files from the country's own office instead."
 
 
 def area_code(text: str) -> str:
-    """From a code or a name, in any letter case."""
+    """Return the OECD's code for an area, given its code or its name in any letter case."""
     codes = {name.casefold(): code for code, name in AREAS.items()} | OTHER_NAMES
     code = codes.get(text.strip().casefold(), text.strip().upper())
     if not re.fullmatch(r"[A-Z][A-Z0-9_]{1,11}", code):
@@ -90,7 +90,7 @@ class Oecd(Download):
         return None if ours else foreign(panel, "the OECD")
 
     def choice(self) -> tuple[Table, dict[Role, list[str]], list[str]]:
-        """The table, the series of each role, and words for that. Months, unless quarters offer more."""
+        """Return the table, the series of each role, and notes. It is monthly unless quarters offer more."""
         with self.advising(Option("add-economy", "monitors add, with --data FILE")):
             options = [_roles(indicator_table(self._rows, each)[0].until_today()) for each in (False, True)]
         table, roles, unused = max(options, key=lambda each: _merit(each[1]["index"]))
@@ -140,13 +140,13 @@ class Oecd(Download):
 
 
 def _merit(index: list[str]) -> tuple[bool, bool]:
-    """Whether it can be an index at all, and whether that rests on the core series."""
+    """Return whether the series can make an index at all, and whether it would rest on the core series."""
     core = [name for name in index if not name.startswith(_SPARE)]
     return len(index) >= MIN_SERIES, len(core) >= MIN_SERIES
 
 
 def _roles(table: Table) -> tuple[Table, dict[Role, list[str]], list[str]]:
-    """Hard figures of broad activity make the index, and surveys and the rest support it."""
+    """Return the series by role: hard figures of broad activity make the index, and the rest support it."""
     usable, unused, levels = {}, [], table.levels
     # The newest period of which two hard series tell. One that runs on alone cannot make an index.
     hard = levels.filter(regex=f"^({'|'.join((*_CORE, *_SPARE))})").dropna(thresh=MIN_SERIES)

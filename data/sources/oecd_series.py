@@ -43,7 +43,7 @@ class Indicator:
 
     @property
     def transformations(self) -> list[str]:
-        """Those from which we can get its level."""
+        """The OECD's transformations from which the indicator's level can be recovered."""
         return ["_Z"] if self.rate else ["_Z", "G1"]
 
     def among(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -77,7 +77,7 @@ def is_rate(name: str) -> bool:
 
 
 def indicator_sheet(content: bytes) -> Sheet | None:
-    """From its header row on, however the file was saved. None if it is no such file."""
+    """Return the OECD's indicator file from its header row on, or None if this is no such file."""
     for sheet in open_sheets(unpack_one(_PLACE, content), ReadOptions(), Allowance()):
         for place, row in enumerate(sheet.rows[:50]):
             if set(_NEEDED) <= {text_of(cell).upper() for cell in row.cells}:
@@ -86,7 +86,7 @@ def indicator_sheet(content: bytes) -> Sheet | None:
 
 
 def read_rows(content: bytes, area: str) -> pd.DataFrame:
-    """The area's figures, with their `month`, `value`, `base` and whether they are `quarterly`."""
+    """Return the area's figures, with their `month`, `value`, `base` and whether they are `quarterly`."""
     if (sheet := indicator_sheet(content)) is None:
         raise DataError(
             f"{_PLACE} is not the table that it should be, with the columns {listed(_NEEDED, 9)}."
@@ -153,7 +153,7 @@ def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[st
 
 
 def left_out(rows: pd.DataFrame, table: Table) -> list[str]:
-    """Why indicators that came are not in the table."""
+    """Return why indicators that came are not in the table."""
     found = []
     for key, indicator in INDICATORS.items():
         own = indicator.among(rows)
@@ -166,7 +166,7 @@ def left_out(rows: pd.DataFrame, table: Table) -> list[str]:
 
 
 def _best(variants: list[pd.DataFrame]) -> pd.DataFrame:
-    """Of those still published: the total, one of the longer, a level, and not in a foreign currency."""
+    """Return the best variant still published: a total, long, a level, and in the home currency."""
     newest = max(each["month"].max() for each in variants)
     live = [each for each in variants if each["month"].max() > newest - 6]
 
@@ -179,6 +179,6 @@ def _best(variants: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _chained(percent: pd.Series, months: int) -> pd.Series:
-    """An index from growth rates. It is blank where one is missing, so that no growth is made up."""
+    """Return an index from growth rates. It is blank where one is missing, so that no growth is made up."""
     start = month_dates(month_numbers(percent.index[:1]) - months)
     return pd.concat([pd.Series(100.0, start), 100 * (1 + percent / 100).cumprod()])

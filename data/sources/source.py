@@ -33,21 +33,21 @@ class Source(ABC):
         return self.fetch([*names, *optional])
 
     def why_not_for(self, panel: Panel) -> str | None:
-        """None if this source can update the panel."""
+        """Return why this source cannot update the panel, or None if it can."""
         return None
 
     def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
-        """The panel that `apply` makes of this source's figures for the old one's series."""
+        """Return the panel that `apply` makes of this source's figures for the old one's series."""
         others = [spec.name for spec in old.other_series if not spec.by_hand]
         return apply(self.fetch_all([spec.name for spec in old.series], others))
 
     def nber(self, known: Chronology) -> Chronology:
-        """The NBER's dates as known, with any later turning point that this source shows."""
+        """Return the NBER's dates as known, with any later turning point that this source shows."""
         return known
 
 
 def foreign(panel: Panel, source: str) -> str:
-    """Why a source cannot update a panel that came from elsewhere."""
+    """Return why a source cannot update a panel that came from elsewhere."""
     origin, remedy = (
         ("files", "Import newer files instead")
         if panel.source.kind == "file"

@@ -193,3 +193,29 @@ def test_a_private_server_asks_for_the_password_first_and_again_after_lock(serve
     tab.sees("This Cyclescope is private")
     tab.page.close()
     tab.problems[:] = [each for each in tab.problems if "401" not in each and "Callback error" not in each]
+
+
+def test_a_refused_file_is_corrected_on_the_page_and_the_next_is_read_alike(serve, visit, home, tmp_path):
+    rng = np.random.default_rng(0)
+    growth = rng.normal(size=(91, 1)) + rng.normal(size=(91, 3)) / 3 + 0.3
+    levels = pd.DataFrame(100 * np.exp(growth.cumsum(axis=0) / 100), columns=["Mills", "<b>Shops", "Spare"])
+    levels = levels.round(2).set_axis(pd.Index([f"jakso {n}" for n in range(91)], name="Kausi"))
+    levels[:-1].to_csv(tmp_path / "may.csv")
+    levels.to_csv(tmp_path / "june.csv")
+
+    tab = visit(serve(home.root).url).open("data")
+    drop = tab.page.locator("#series-drop input")
+    drop.set_input_files(tmp_path / "may.csv")
+    tab.sees("correct that with “How the file is read”").sees("jakso 3", "#sheet-top")
+    tab.fill({"Earliest period, like 2010-01": "2015-01", "Ignore columns": "D"})
+    tab.press("Read it this way").sees("needs a frequency", "#sheet-feedback")
+    tab.choose("Frequency", "Monthly").press("Read it this way").sees("2 monthly series, 89 periods")
+    expect(tab.page.locator("#sheet-top td.names")).to_have_text(["Mills", "<b>Shops"])
+    expect(tab.page.locator("#sheet-top td.dates").first).to_have_text("jakso 0")
+    tab.press("Train on this panel").sees("Training finished", "body")
+
+    tab.open("data?monitor=may")
+    drop.set_input_files(tmp_path / "june.csv")
+    tab.sees("june.csv was read with the corrections").sees("2 monthly series, 90 periods")
+    tab.page.locator("#newer-drop input").set_input_files(tmp_path / "june.csv")
+    tab.sees("through July 2022")

@@ -109,7 +109,7 @@ def _names_vintages(archive: zipfile.ZipFile) -> bool:
 
 
 def is_download(archive: zipfile.ZipFile) -> bool:
-    """False for a workbook, which is a ZIP too."""
+    """Return whether a ZIP is an archive of files, and not a workbook."""
     return not {"[Content_Types].xml", "content.xml"} & set(archive.namelist())
 
 
@@ -119,7 +119,7 @@ def table_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
 
 
 def may_hold_a_table(path: str) -> bool:
-    """False also for the hidden files that macOS and Excel add."""
+    """Return whether a file's name is that of a table, and not a hidden file of macOS or Excel."""
     return path.lower().endswith(TABLE_SUFFIXES) and not PurePosixPath(path).name.startswith((".", "~$"))
 
 

@@ -69,7 +69,7 @@ def _check_is_text(name: str, text: str) -> None:
 
 
 def _decode_legacy(name: str, content: bytes) -> Decoded:
-    """Windows-1252, if the accented letters then belong to one Western language."""
+    """Decode as Windows-1252, if the accented letters then belong to one Western language."""
     text = content.decode("cp1252", errors="replace")
     letters = {c.lower() for c in set(text) - _WESTERN_SIGNS if not c.isascii()}
     one_language = any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS)

@@ -16,7 +16,7 @@ _LONGEST_TEXT = 1_000
 
 @contextmanager
 def through_library(name: str, kind: str) -> Iterator[None]:
-    """On a damaged file these libraries raise errors of every kind, and one in Rust raises a panic."""
+    """Turn whatever a library raises on a damaged file, even a Rust panic, into a message."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and the like, which do not concern us
             yield

@@ -44,7 +44,7 @@ def read_text(name: str, content: bytes, encoding: str | None, allowance: Allowa
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The separator that leaves a date beside other cells in the most lines."""
+    """Return the separator that leaves a date beside other cells in the most lines."""
     sample = [line[:_SAMPLE_WIDTH] for line in islice(filter(str.strip, lines), _SAMPLE_LINES)]
     dated = {}
     for separator in (*_DELIMITERS, *_GAPS):

@@ -104,7 +104,7 @@ def _padded(row: Row, width: int) -> list[Cell]:
 
 
 def _is_band(row: Row, first: int) -> bool:
-    """A header row that describes the columns of figures."""
+    """Return whether a row above the dates is a header that describes the columns of figures."""
     is_caption = _filled(row.cells[:first]) and _filled(row.cells[first:]) == 1
     return (
         not is_caption and row.at(first) != "" and not is_date(row.at(first)) and not is_figure(row.at(first))
@@ -112,7 +112,7 @@ def _is_band(row: Row, first: int) -> bool:
 
 
 def _spanned(cells: list[Cell], first: int) -> list[Cell]:
-    """A merged cell has its text in its first column only."""
+    """Return the cells with each merged cell's text, stored in its first column, repeated in the rest."""
     for column in range(first + 1, len(cells)):
         if cells[column] == "":
             cells[column] = cells[column - 1]
@@ -156,7 +156,7 @@ def _names_on_the_right(time: list[Cell], series: list[_Series]) -> set[int]:
 
 
 def _fill_outer_names(series: list[_Series], first: int) -> None:
-    """An outer name is given only in the first of its rows."""
+    """Repeat each group's name, which is given only in its first row, in the group's other rows."""
     for (*_, upper), (*_, cells) in pairwise(series):
         inner = next((column for column in range(first) if cells[column] != ""), 0)
         cells[:inner] = upper[:inner]

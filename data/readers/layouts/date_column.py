@@ -19,12 +19,12 @@ RUN = 200
 
 
 def sample(rows: Sequence[Row]) -> list[Row]:
-    """The first rows, and some of all the rest: a long table may stay on one date for a while."""
+    """Return the first rows and a spread of the rest, since a long table may stay on one date a while."""
     return [*rows[:RUN], *rows[RUN :: len(rows) // RUN + 1]]
 
 
 def runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
-    """Whether numbers such as 43891 or 202003 step through months or quarters, as no series would."""
+    """Return whether numbers such as 43891 or 202003 step through months or quarters, as no series would."""
     figures = [cell for cell in cells if is_number(cell) and not _is_thirteenth_month(cell)]
     if (
         len(figures) < 2

@@ -16,7 +16,7 @@ _LABEL_COLUMNS = 12
 
 
 def filled_down(sheet: Sheet, date_column: int) -> Sheet:
-    """The sheet with such a label, or such a date, in each of the rows that it stands for."""
+    """Return the sheet with each label or date that is given once repeated in all of its rows."""
     start = next((i for i, row in enumerate(sheet.rows[:TOP_ROWS]) if is_date(row.at(date_column))), None)
     if start is None or date_column >= _LABEL_COLUMNS:
         return sheet

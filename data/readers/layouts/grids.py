@@ -62,7 +62,7 @@ def _year_column(row: Row, periods: dict[int, str]) -> int | None:
 
 
 def _blocks(rows: list[Row], sheet: Sheet) -> list[_Block]:
-    """A file may hold several grids, one under another."""
+    """Return the grids of years by months in these rows. A file may hold several, one under another."""
     if not any(map(_periods, rows[:TOP_ROWS])):
         return []
     blocks: list[_Block] = []
@@ -91,7 +91,7 @@ def _blocks(rows: list[Row], sheet: Sheet) -> list[_Block]:
 
 
 def _years_down(rows: list[Row]) -> list[Row]:
-    """A grid with years across and months down, turned the usual way."""
+    """Return a grid with years across and months down, turned the usual way."""
     for position, row in enumerate(rows[:TOP_ROWS]):
         below = [r for r in rows[position + 1 : position + _WIDEST] if part_of_year(r.cells[0])]
         if len(below) >= 4 and len(row.cells) > 2 and all(map(year_of, row.cells[1:])):

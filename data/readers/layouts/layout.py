@@ -10,10 +10,9 @@ from ..recipe import Recipe
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import names_dates
 from ..years import is_longer_period, part_of_year
-from .captions import SUMMARY, footnote_mark, is_comment
+from .captions import SUMMARY, footnote_mark, is_comment, split_off_legend
 from .date_column import TOP_ROWS
 from .given_once import sections_of
-from .legends import split_off_legend
 from .periods import DatedSheet
 
 TRANSFORM_ROW = re.compile(r"(transform|tcode)s?:?", re.I)

@@ -69,8 +69,12 @@ def with_whole_periods(sheet: Sheet, columns: list[int], recipe: Recipe) -> tupl
         sheet = sheet.respelt(columns[0], decimal_years(sheet, columns[0]))
     elif recipe.written == "year once":
         sheet = _with_years_carried(sheet, columns[0])
-    elif "," in (recipe.written or ""):
-        sheet = _joined(sheet, columns, (recipe.written or "").split(", "))
+    elif len(parts := (recipe.written or "").split(", ")) > len(columns):
+        raise DataError(
+            f"{sheet.place}: the recipe must say where the {' and the '.join(parts)} are, in periods."
+        )
+    elif len(parts) > 1:
+        sheet = _joined(sheet, columns, parts)
     else:
         return sheet, columns[0]
     return sheet, min(columns, default=0)

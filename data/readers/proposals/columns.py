@@ -54,7 +54,7 @@ def _counts_rows(column: Column, date_column: int, columns: Sequence[Column]) ->
         return True
     has_others = any(other.numeric and other is not column for other in columns)
     in_steps = len(counts) >= 24 and is_dense and (np.abs(np.diff(counts)) == 1).mean() > 0.7
-    return bool(in_steps and has_others and (is_left or counts.min() <= 1))
+    return bool(in_steps and has_others and (is_left or counts.min() == 1 or not column.label))
 
 
 def _find_keys(columns: Sequence[Column], calendar: Calendar, figures: Sequence[int]) -> list[Column]:

@@ -41,7 +41,7 @@ def find_date_column(sheet: Sheet) -> int | None:
 
 
 def _holds_release_dates(rows: list[Row], column: int) -> bool:
-    """As in a list of contents, whose header has "Series start" or "Last update" and no dates of its own."""
+    """Return whether a column's dates are headed like "Last update", as in a list of contents."""
     first = next((position for position, row in enumerate(rows) if is_date(row.at(column))), 0)
     header = rows[first - 1]
     is_release = role_of_label(text_of(header.at(column))) is Role.RELEASE

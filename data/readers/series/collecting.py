@@ -18,7 +18,7 @@ from ..options import ReadOptions
 from ..recipe import Recipe
 from ..sheet import LONGEST_TITLE, Row, clean, text_of
 from ..vocabulary import Role
-from . import naming, plain_names
+from . import naming
 from .columns import Column, groups_by, is_fixed_by, rows_by_code
 from .facets import Facet, caption_facets, header_facets, unpacked
 from .flags import flag_columns, flag_notes
@@ -172,14 +172,14 @@ def _described(
     facets = [naming.without_footnote_marks(f, layout.footnotes) for each in facets for f in unpacked(each)]
 
     if len(first_rows) > 1:
-        names = len(figures) == 1 and plain_names.from_key(columns, by_group)
+        names = len(figures) == 1 and naming.from_key(columns, by_group)
         names = names or naming.short_names(facets, count)
     else:
-        names = plain_names.from_header(layout, figures, by_column, recipe.naming) or naming.short_names(
+        names = naming.from_header(layout, figures, by_column, recipe.naming) or naming.short_names(
             facets, count
         )
-        names = plain_names.with_stand_ins(layout, figures, names, facets)
-    names = [catalog_name(name or plain_names.file_stem(layout)) for name in names]
+        names = naming.with_stand_ins(layout, figures, names, facets)
+    names = [catalog_name(name or naming.file_stem(layout)) for name in names]
     if recipe.is_across:
         names = naming.numbered(names)
     layout.sheet.check_decoded([Row(0, [*names])])

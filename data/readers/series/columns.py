@@ -38,7 +38,7 @@ class Column:
 
     @cached_property
     def numeric(self) -> bool:
-        """One number is enough, so that a mistyped cell in a series gets a message."""
+        """Whether the column holds figures. One number is enough, so that a mistyped cell gets a message."""
         if any(map(is_number, self.distinct)):
             return True
         filled = [cell for cell in self.distinct if not is_missing(cell)]
@@ -78,7 +78,7 @@ def columns_of(layout: Layout) -> list[Column]:
 
 
 def _in_usual_spelling(cells: Sequence[Cell]) -> Sequence[Cell]:
-    """A key that is typed otherwise in a few rows, such as "canada.", would split its series in two."""
+    """Return a key column with rare spellings, such as "canada.", corrected so that no series is split."""
     if not isinstance(cells[0], str) or is_figure(cells[0]) or len(distinct := set(cells)) > len(cells) / 10:
         return cells
     bare = {
@@ -94,7 +94,7 @@ def _in_usual_spelling(cells: Sequence[Cell]) -> Sequence[Cell]:
 
 
 def _check_row_lengths(layout: Layout) -> None:
-    """A cell too many or too few would move figures under the wrong name."""
+    """Raise if a row has a cell too many or too few, which would move figures under the wrong name."""
     sheet, header = layout.sheet, layout.header
     if header is None or sheet.delimiter is None or sheet.row_word != "row":
         return

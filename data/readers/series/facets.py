@@ -91,7 +91,7 @@ def caption_facets(layout: Layout, recipe: Recipe, count: int) -> list[Facet]:
     cells = {row.at(0) for row in (*layout.sheet.preamble, *rows)}
 
     def in_full(label: str, text: str) -> str:
-        """In "Orders: Germany, months", what stands before the colon is the subject, and no label."""
+        """Return a caption's text, with its label if that is the subject, as in "Orders: Germany"."""
         is_subject = role_of_label(label) is Role.SUBJECT and not announces_subject(label)
         return f"{label}: {text}" if is_subject and f"{label}: {text}" in cells else text
 
@@ -104,7 +104,7 @@ def caption_facets(layout: Layout, recipe: Recipe, count: int) -> list[Facet]:
 
 
 def _describes(label: str, text: str) -> bool:
-    """False for a link, a table's number or span, and a label with nothing beside it."""
+    """Return whether a caption describes the series, unlike a link, a table's number or a bare label."""
     is_number_of_table = re.fullmatch(r"[\d -]{6,}", text) and role_of_label(label) is Role.SUBJECT
     is_span = names_dates(label)
     return not (
@@ -113,7 +113,7 @@ def _describes(label: str, text: str) -> bool:
 
 
 def unpacked(facet: Facet) -> list[Facet]:
-    """A label such as "unit,geo\\time" heads several keys in one cell."""
+    """Return a facet for each key, where one cell holds several under a label like "unit,geo"."""
     labels = facet.label.partition("\\")[0].split(",")
     cells = [text.split(",") for text in facet.texts]
     if "\\" not in facet.label or any(len(parts) != len(labels) for parts in cells):

@@ -16,7 +16,7 @@ _MOST = 6
 
 
 def flag_columns(columns: Sequence[Column], figures: Sequence[Column]) -> dict[Column, Column]:
-    """Each column of flags, and the column of figures that it speaks of: the nearest on its left."""
+    """Return each column of flags, and the column of figures that it speaks of: the nearest on its left."""
     owners, owner, own = {}, figures[0], set(figures)
     for column in columns:
         if column in own:
@@ -27,7 +27,7 @@ def flag_columns(columns: Sequence[Column], figures: Sequence[Column]) -> dict[C
 
 
 def _flagged(column: Column, beside: bool) -> Iterator[tuple[str, np.ndarray]]:
-    """Each flag in a column, with its rows."""
+    """Return each flag in a column, with its rows."""
     if beside and len(column.distinct) == 1:  # such as F for final, which sets no figure apart
         return iter(())
     found: dict[str, list[int]] = {}
@@ -47,7 +47,7 @@ def flag_notes(
     figures: Sequence[Column],
     figure_at: Callable[[Column, int], str],
 ) -> list[str]:
-    """`figure_at` names the series and period of a row of a column of figures."""
+    """Return a note on the flags. `figure_at` names the series and period of a row of a column."""
     first: dict[str, str] = {}
     counts: Counter[str] = Counter()
     for column, owner in (*((column, column) for column in figures), *owners.items()):

@@ -1,14 +1,26 @@
-"""From the facets of the series to a short name, a full title and a unit for each."""
+"""A name, a title and a unit for each series. Stored runs rely on the names, so they must not change."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import PurePosixPath
 
-from ..numbers import is_number
+from ...catalog import KNOWN_SERIES, catalog_name
+from ..layouts.layout import Layout
+from ..numbers import is_missing, is_number
 from ..sheet import clean
-from ..vocabulary import Role, role_of_label, role_of_text, says_nothing
+from ..vocabulary import (
+    Role,
+    announces_subject,
+    is_no_name,
+    names_dates,
+    role_of_label,
+    role_of_text,
+    says_nothing,
+)
+from .columns import Column
 from .facets import Facet
 
 # The order in which facets are called on to tell series apart.
@@ -23,10 +35,11 @@ _IN_TITLES = (Role.SUBJECT, Role.TITLE, Role.PLACE, Role.TREATMENT)
 _FOOTNOTE_MARK = re.compile(r"(?:(?<=[a-z]{3})|(?<=\))| )[(\[\\]?(\d{1,2})[)\]\\/]?,?( \([^()]*\))?$")
 _SHORT = 60
 TITLE_JOINT = "; "
+_NAMING = (Role.SUBJECT, Role.ID, Role.TITLE, Role.PLACE, Role.CODE)
 
 
 def short_names(facets: Sequence[Facet], count: int) -> list[str]:
-    """The fewest facets, in the file's order, that tell the series apart. Empty where the file has none."""
+    """Return names made of the fewest facets that tell the series apart, or empty ones if there are none."""
     if count == 1:
         return [_lone_name(facets)]
     chosen: list[Facet] = []
@@ -48,7 +61,7 @@ def short_names(facets: Sequence[Facet], count: int) -> list[str]:
 
 
 def _lone_name(facets: Sequence[Facet]) -> str:
-    """With nothing to tell apart, an id or a title; else what is measured, how and where."""
+    """Return the name of a file's only series: its id or title, or else what it measures and where."""
     facets = [facet for facet in facets if not says_nothing(facet.texts[0])]
     for role in (Role.ID, Role.TITLE):
         if stated := [facet for facet in facets if facet.role is role]:
@@ -79,7 +92,7 @@ def _shortened(names: list[str]) -> list[str]:
 
 
 def numbered(names: Sequence[str]) -> list[str]:
-    """A table of items and their parts repeats names such as "Other", which only indenting tells apart."""
+    """Return the names with repeats numbered, as where only indenting tells two "Other" rows apart."""
     seen: Counter[str] = Counter()
     distinct = []
     for name in names:
@@ -89,7 +102,7 @@ def numbered(names: Sequence[str]) -> list[str]:
 
 
 def without_footnote_marks(facet: Facet, footnotes: Collection[str]) -> Facet:
-    """ "Outlays 3" is "Outlays" if the sheet has a footnote 3, unless the number is what tells it apart."""
+    """Return the facet with "Outlays 3" as "Outlays" if there is a footnote 3 and no other "Outlays"."""
 
     def bare(text: str) -> str:
         text = text.rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹⁾ ") if text[-3:].strip().isalpha() or " " in text else text
@@ -122,7 +135,7 @@ def units(facets: Sequence[Facet], count: int) -> list[str]:
 
 
 def _spelt(facet: Facet, position: int) -> str:
-    """A code such as GY means something only under its label."""
+    """Return a facet's text for a title. A code such as GY gets its label, without which it is unclear."""
     text = facet.texts[position].rstrip(" ;")
     if role_of_label(text) is Role.VALUE:
         return ""
@@ -147,7 +160,7 @@ def _listed(parts: Sequence[str], joint: str) -> str:
 
 
 def _without_twins(facets: Sequence[Facet], keep_codes: bool = False) -> list[Facet]:
-    """SDMX follows a column of codes (MEASURE) with one of words (Measure). One of each pair is enough."""
+    """Return the facets with only one of each SDMX pair of codes (MEASURE) and words (Measure)."""
     dropped = set()
     for code, words in pairwise(facets):
         is_pair = code.label.isupper() and not words.label.isupper() and code.row is words.row is None
@@ -156,3 +169,72 @@ def _without_twins(facets: Sequence[Facet], keep_codes: bool = False) -> list[Fa
             if alike and len(set(code.texts)) == len(set(words.texts)):
                 dropped.add(words if keep_codes else code)
     return [facet for facet in facets if facet not in dropped]
+
+
+def from_header(
+    layout: Layout, figures: Sequence[Column], header: Sequence[Facet], naming: str | None
+) -> list[str] | None:
+    """Return the main header's own cells as the names, or None if more is needed to make sense of them."""
+    if naming == "wrapped":
+        return header[0].texts
+    labels, combined = [column.label for column in figures], naming == "combined"
+    own = next((facet for facet in header if facet.row is layout.header), None)
+    others = [f for f in header if f is not own and any(f.texts) and f.role in (*_NAMING, Role.TREATMENT)]
+    if own is None:
+        return None if others else labels
+    if not others:
+        return None if combined and (len(labels) == 1 or layout.footnotes) else labels
+    if combined or not all(labels) or len(set(labels)) < len(labels):
+        return None
+    if own.role is Role.TREATMENT:
+        one_subject = all(len(set(facet.texts)) == 1 for facet in others if facet.role in _NAMING)
+        return labels if one_subject and len(labels) > 1 else None
+    # Beside "Date", a word such as Hours is a name, but 2021=100 is still a unit.
+    is_word = names_dates(own.label) and not re.search(r"[\d%]", "".join(labels))
+    return labels if own.role in _NAMING or is_word else None
+
+
+def from_key(columns: Sequence[Column], keys: Sequence[Facet]) -> list[str] | None:
+    """In a long table with one column of numbers, the first column that names every series by itself."""
+    if sum(column.numeric for column in columns) > 1:
+        return None
+    for key in keys:
+        if (
+            key.role in _NAMING
+            and len(set(key.texts)) == len(key.texts)
+            and not any(map(is_missing, key.texts))
+        ):
+            return [clean(text) for text in key.texts]
+    return None
+
+
+def with_stand_ins(
+    layout: Layout, figures: Sequence[Column], names: list[str], facets: Sequence[Facet]
+) -> list[str]:
+    """Return the names, with whatever else the file calls a series in place of a blank or "value"."""
+    own = _stated_name(layout, facets) if len(names) == 1 and is_no_name(names[0]) else ""
+    shared = _stated_name(layout, [f for f in facets if not f.row]) if len(names) > 1 else ""
+
+    def stand_in(name: str, column: Column) -> str:
+        if name and not re.fullmatch(r"values?|obs_value", name, re.I):
+            return own or name
+        stem = own or shared or file_stem(layout)
+        return stem if name or len(names) == 1 else f"{stem} {column.position + 1}"
+
+    return [stand_in(name, column) for name, column in zip(names, figures, strict=True)]
+
+
+def _stated_name(layout: Layout, facets: Sequence[Facet]) -> str:
+    if catalog_name(file_stem(layout)) in KNOWN_SERIES and not any(f.role is Role.ID for f in facets):
+        return ""
+    # A heading such as "Key figures" is no better than the name that the user gave the file.
+    telling = [
+        f for f in facets if not f.is_caption or f.role in (Role.ID, Role.TITLE) or announces_subject(f.label)
+    ]
+    return short_names(telling, 1)[0]
+
+
+def file_stem(layout: Layout) -> str:
+    """Return the file's name without its suffix, to name a series of which the file says nothing."""
+    file = PurePosixPath(layout.sheet.file.replace("\\", "/").removesuffix(".gz"))
+    return clean(re.sub(r" ?\(\d+\)$", "", file.stem)) or "series"

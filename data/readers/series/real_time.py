@@ -21,7 +21,7 @@ VintageColumns = dict[str, list[tuple[Day, int]]]
 
 
 def vintage_columns(labels: Sequence[str], unnamed: str = "series") -> VintageColumns:
-    """The labels that are a series and a vintage. One alone counts only if it spells out the day."""
+    """Return the labels that name a series and a vintage. A lone one counts only if it gives the day."""
     found: VintageColumns = {}
     for position, label in enumerate(labels):
         if vintage := _vintage(label, unnamed):
@@ -58,7 +58,7 @@ def _vintage(label: str, unnamed: str) -> tuple[str, Day] | None:
 
 
 def check_whole_vintages(place: str, name: str, counts: Mapping[Day, int]) -> None:
-    """`counts` has the number of figures in each vintage, oldest first."""
+    """Raise if later vintages hold only changes. `counts` has each one's number of figures, oldest first."""
     first, *later = counts.values() or [0]
     if len(later) > 2 and np.median(later) < first / 4:
         raise DataError(

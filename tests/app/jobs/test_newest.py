@@ -12,6 +12,7 @@ from cyclescope.app.jobs.newest import with_newest
 from cyclescope.app.jobs.publishing import publish
 from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.jobs.runner import Runner
+from cyclescope.app.reports.latest import warnings
 from cyclescope.app.store.inputs import InputStore
 from cyclescope.data import ReadOptions
 from cyclescope.model.compute import Compute
@@ -146,3 +147,49 @@ def test_a_held_figure_shows_on_the_pages_outlives_a_retrain_and_can_be_accepted
     cyclescope("refresh", "--accept", "UNRATE", "--jobs", 1)
     latest = client.get("/api/v1/latest").json
     assert latest["held_out"] == [] and latest["nowcast"]["nowcast"] < short_run.glance.nowcast - 5
+
+
+def with_later(panel, name, *factors):
+    """Return a file of one series, with a further month for each factor on its last figure."""
+    levels = panel.all_levels[name].dropna()
+    for factor in factors:
+        levels[levels.index[-1] + pd.DateOffset(months=1)] = factor * levels.iloc[-1]
+    return f"{name}.csv", levels.rename_axis("date").to_csv().encode()
+
+
+def update(monitor, run_id, *uploads, report=lambda _: None):
+    source = updates.from_files(monitor, monitor.runs.require().panel, [*uploads], ReadOptions())
+    return updates.refresh(monitor, run_id, source, report, Compute(1))
+
+
+def test_two_updates_at_once_keep_each_others_figures(monitors, short_run, monkeypatch):
+    refreshed = updates.refreshed
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(updates, "refreshed", refreshed)
+        update(monitors.main, "claims", with_later(short_run.panel, "ICSA", 1.01))
+        return refreshed(*arguments)
+
+    monkeypatch.setattr(updates, "refreshed", overtaken)
+    done = update(monitors.main, "jobless", with_later(short_run.panel, "UNRATE", 1.02))
+    assert done.run.panel.all_levels.loc["2026-08-01", ["ICSA", "UNRATE"]].notna().all()
+    assert "Withdrawn" not in done.said
+
+
+def test_a_series_read_after_the_index_keeps_its_later_figures(monitors, short_run):
+    panel = update(monitors.main, "jobs", with_later(short_run.panel, "PAYEMS", 1.001, 1.001)).run.panel
+    panel = replace(panel, source=replace(panel.source, retrieved="2026-08-20"))
+    assert with_newest(short_run.panel, [panel]).all_levels["PAYEMS"].last_valid_index() == SEPTEMBER
+
+
+def test_wild_figures_that_bear_each_other_out_are_named_wherever_the_reading_is(monitors, short_run):
+    shock = [with_later(short_run.panel, *each) for each in (("PAYEMS", 0.87), ("UNRATE", 3.4), ("ICSA", 4))]
+    done = update(monitors.main, "shock", *shock)
+    assert not done.run.panel.held_out and not any("break in level" in note for note in done.notes)
+    for said in (
+        " ".join(warnings(done.run)),
+        monitors.main.readings.all()[-1].summary,
+        " ".join(done.notes),
+    ):
+        assert "PAYEMS from" in said and "are for July 2026, and do not reflect later figures" in said
+    assert not any("far more than usual" in words for words in warnings(short_run))

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cyclescope.data import DataError
+from cyclescope.data import DataError, ReadOptions
+from cyclescope.data.readers.explaining import explain
 from cyclescope.data.readers.files import read_path
 from cyclescope.data.readers.tables import read_tables
 
@@ -46,7 +47,8 @@ def assert_same(found, expected, words):
     assert found.shape == expected.shape, list(found)
     for word, name in zip(words, expected, strict=True):
         own = [each for each in found if np.array_equal(found[each], expected[name], equal_nan=True)]
-        assert len(own) == 1 and word in own[0] and len(own[0]) < 60, (word, own, list(found))
+        assert len(own) == 1 and len(own[0]) < 60, (word, own, list(found))
+        assert any(spelling in own[0] for spelling in word.split("|")), (word, own)
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -55,6 +57,17 @@ def assert_same(found, expected, words):
 def test_a_random_table_reads_back(name, data):
     table = data.draw(tables(2 if name in NAMED_OTHERWISE_IF_ALONE else 1))
     assert_same(read_tables([("download", LAYOUTS[name](table))]).levels, table, table.columns)
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@settings(seeded, max_examples=2)
+@given(tables(2))
+def test_reading_by_the_printed_recipe_changes_nothing(name, table):
+    uploads = [("download", LAYOUTS[name](table))]
+    printed = explain(uploads, ReadOptions()).toml
+    guessed, told = read_tables(uploads), read_tables(uploads, ReadOptions(recipe=printed))
+    pd.testing.assert_frame_equal(told.levels, guessed.levels)
+    assert (told.titles, told.units) == (guessed.titles, guessed.units) and "time = " in printed
 
 
 @settings(seeded, max_examples=150)

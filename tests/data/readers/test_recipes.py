@@ -1,0 +1,266 @@
+"""A recipe overrules the detectors, and the kinds of file that need none are read without one."""
+
+import contextlib
+import io
+import re
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cyclescope.data import DataError, ReadOptions
+from cyclescope.data.readers.explaining import explain
+from cyclescope.data.readers.formats import archives
+from cyclescope.data.readers.recipe import CHOICES
+from cyclescope.data.readers.tables import read_tables
+
+from .test_layouts import seeded, settings, tables
+from .writers import LAYOUTS
+from .writers.parts import xlsx
+
+MONTHS = pd.date_range("2020-01", periods=30, freq="MS")
+OUTPUT = [100 + 7 * n % 13 + n / 8 for n in range(30)]
+SALES = [50 + 5 * n % 11 + n / 4 for n in range(30)]
+COUNTED = 'first_period = "2020-01"\nfrequency = "monthly"\n'
+
+
+def read(content, recipe=None, name="f.csv"):
+    content = content.encode() if isinstance(content, str) else content
+    return read_tables([(name, content)], ReadOptions(recipe=recipe))
+
+
+def lines(header, row):
+    """Thirty rows, in which {d} is the date, {n} counts from 1, and {a} and {b} are output and sales."""
+    rows = zip(MONTHS, range(1, 31), OUTPUT, SALES, strict=True)
+    return "\n".join([header, *(row.format(d=d, n=n, a=a, b=b) for d, n, a, b in rows)]).lstrip() + "\n"
+
+
+def assert_read(table, names=("Output", "Sales")):
+    assert list(table.levels.index) == list(MONTHS)
+    assert table.levels.to_dict("list") == dict(zip(names, (OUTPUT, SALES), strict=True))
+
+
+def rewritten(workbook, part, change):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook)) as old, zipfile.ZipFile(packed, "w", 8) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name == part else old.read(name))
+    return packed.getvalue()
+
+
+ROWS = [
+    ["date", "Output", "Sales"],
+    *([f"{d:%Y-%m}", a, b] for d, a, b in zip(MONTHS, OUTPUT, SALES, strict=True)),
+]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lines("Kausi,Output,Sales", "jakso {n},{a},{b}"),
+        lines("t,Output,Sales", "{n},{a},{b}"),
+        lines("Output,Sales", "{a},{b}"),
+        lines("A table\n\nKausi;Output;Sales", "jakso {n};{a};{b}") + "Total;1;2\nSource: made up\n",
+        "\n".join(
+            ",".join(map(str, row))
+            for row in (["", *(f"jakso {n}" for n in range(30))], ["Output", *OUTPUT], ["Sales", *SALES])
+        ),
+    ],
+    ids=["words", "numbers", "none", "among other lines", "across"],
+)
+def test_a_first_period_and_a_frequency_date_a_table_whose_own_dates_are_unreadable(content):
+    with pytest.raises(DataError, match="inspect --explain"):
+        read(content)
+    table = read(content, COUNTED)
+    assert_read(table)
+    assert any("is 2022-06. Check" in note for note in table.notes)
+
+
+def test_counting_passes_over_no_period_that_lacks_figures():
+    content = "Kausi,Output,Sales\njakso 1,..,..\njakso 2,1.5,2.5\njakso 3,,\njakso 4,3.5,7.5\n"
+    output = read(content, 'first_period = "2019Q4"').levels["Output"].dropna()
+    assert output.to_dict() == {pd.Timestamp("2020-01"): 1.5, pd.Timestamp("2020-07"): 3.5}
+
+
+def test_counting_can_run_upward_and_anew_for_each_key():
+    header, *rows = lines("Kausi,Output,Sales", "jakso {n},{a},{b}").splitlines()
+    assert_read(read("\n".join([header, *rows[::-1]]), COUNTED + 'order = "newest first"'))
+    long = lines("Kausi,item,value", "jakso {n},Output,{a}\njakso {n},Sales,{b}")
+    assert_read(read(long, COUNTED + 'keys = "B"'))
+
+
+def test_a_printed_recipe_does_not_date_a_file_that_begins_later():
+    content = lines("Kausi,Output,Sales", "jakso {n},{a},{b}")
+    printed = explain([("f.csv", content.encode())], ReadOptions(recipe=COUNTED)).toml
+    with pytest.raises(DataError, match='begin with "jakso 2"'):
+        read(re.sub("jakso 1,.*\n", "", content), printed)
+
+
+def test_a_corrected_recipe_changes_what_is_read():
+    content = lines("date,released,Output,Sales,Other", "{d:%Y-%m},2024-{d:%m}-09,{a},{b},{n}.5")
+    printed = explain([("f.csv", content.encode())], ReadOptions()).toml
+    assert tomllib.loads(printed)["table"][0]["figures"] == "C:E"
+    table = read(content, printed.replace('"C:E"', '"C, D"'))
+    assert_read(table)
+    assert table.notes == ["f.csv: left out for not being series: Other."]
+    assert_read(
+        read(lines("Jaar nr,Mnd nr,Output,Sales", "{d:%Y},{d.month},{a},{b}"), 'periods = ["A", "B"]')
+    )
+    assert_read(read(lines("x,A1,A2\nx,Output,Sales", "{d:%Y-%m},{a},{b}"), "headers = 1"), ["A1", "A2"])
+    late = read(lines("date,Output,Sales", "{d:%Y-%m},{a},{b}"), "start = 5")
+    assert late.levels.index[0] == MONTHS[3] and "row 4 and those before it are left out" in late.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("recipe", "words"),
+    [
+        ("periods = A", "not valid TOML"),
+        ('colour = "red"', 'unknown field, "colour"'),
+        ('time = "up"', '"down", "across"'),
+        ('figures = "Output"', "neither a column's letter"),
+        ('figures = "B:F"', "expects figures or keys in column"),
+        ('periods = "F"', "no column F"),
+        ('periods = "B"', "is not a date"),
+        ('figures = "B"\nignored = "B"', "ignored has B"),
+        ('first_period = "soon"', "is not a period"),
+        ('first_period = "2020-01"', "needs a frequency"),
+        ('first_period = "2026-01"\nfrequency = "quarterly"', "would be 20"),
+        ('headers = "1:999999"', "past the limits"),
+        ("#" * 200_001, "limit of 200,000"),
+    ],
+    ids=range(13),
+)
+def test_a_faulty_recipe_is_refused_with_its_cause(recipe, words):
+    with pytest.raises(DataError, match=words):
+        read(lines("date,Output,Sales", "{d:%Y-%m},{a},{b}"), recipe)
+
+
+PLACES = st.sampled_from(["", "A", "B", "A, B", "B:D", "ZZ", "0", "1", "2", "1:3", "5, 4", "900", "sections"])
+FIELDS = {
+    name: st.sampled_from(choices) for name, choices in CHOICES.items() if name not in ("frequency", "order")
+}
+FIELDS |= dict.fromkeys(["columns", "periods", "start", "headers", "keys", "figures", "ignored"], PLACES)
+FIELDS |= {"first_period": st.just("1990Q1")}
+
+
+@settings(seeded, max_examples=400)
+@given(
+    st.sampled_from(sorted(LAYOUTS)),
+    tables(),
+    st.sets(st.sampled_from(sorted(FIELDS)), max_size=4),
+    st.data(),
+)
+def test_any_recipe_reads_a_file_or_is_refused_with_a_message(name, table, fields, data):
+    recipe = "\n".join(f'{field} = "{data.draw(FIELDS[field])}"' for field in sorted(fields))
+    with contextlib.suppress(DataError):
+        found = explain([("download", LAYOUTS[name](table))], ReadOptions(recipe=recipe))
+        assert (found.error or found.names) and tomllib.loads(found.toml) is not None
+
+
+def test_the_recipes_in_the_manual_are_sound():
+    manual = (Path(__file__).parents[3] / "docs" / "recipes.md").read_text()
+    examples = re.findall(r"```toml\n(.*?)```", manual, re.S)
+    assert len(examples) > 3 and all(ReadOptions(recipe=text).recipes for text in examples)
+
+
+def test_figures_under_a_heading_that_sounds_like_a_label_are_read():
+    table = read(lines("state,date,Collections,Revised pay", "TX,{d:%Y-%m},{a},{b}\nCA,{d:%Y-%m},{b},{a}"))
+    assert table.levels["TX, Collections"].tolist() == table.levels["CA, Revised pay"].tolist() == OUTPUT
+
+
+@pytest.mark.parametrize("label", ["Source weight", "Last update index", "Nation"])
+def test_a_column_of_figures_that_is_not_read_is_named(label):
+    table = read(lines(f"item,date,value,{label}", "Output,{d:%Y-%m},{a},{n}.5\nSales,{d:%Y-%m},{b},{n}.5"))
+    assert_read(table)
+    assert table.notes == [f"f.csv: left out for not being series: {label}."]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("Obs,date,Output,Sales", "{n},{d:%Y-%m},{a},{b}"), ("date,Output,Sales,Obs", "{d:%Y-%m},{a},{b},{n}")],
+)
+def test_a_column_that_counts_the_rows_is_no_series_unless_the_recipe_says_so(header, row):
+    table = read(lines(header, row))
+    assert_read(table)
+    assert "Obs" in table.notes[0] and "Obs" in read(lines(header, row), 'ignored = ""').levels
+
+
+def test_headings_wrapped_down_their_columns_are_joined():
+    content = lines(",,Real\n,Factory,Retail\nDate,Output,Sales", "{d:%Y-%m},{a},{b}").replace(",,", " ,,", 1)
+    assert_read(read(content), ["Factory Output", "Real Retail Sales"])
+
+
+def test_a_table_may_have_a_sheet_a_year_and_a_recipe_follows_it_into_the_next():
+    years = {
+        year: [ROWS[0], *(row for row in ROWS if row[0][:4] == year)] for year in ("2022", "2021", "2020")
+    }
+    assert_read(read(xlsx(**years)))
+    printed = explain([("f.xlsx", xlsx(**{y: years[y] for y in ("2021", "2020")}))], ReadOptions()).toml
+    assert printed.count("[[table]]") == 1
+    assert_read(read(xlsx(**years), printed))
+
+
+def test_series_on_two_sheets_are_read_together_and_namesakes_need_a_recipe():
+    output, sales = [row[:2] for row in ROWS], [row[::2] for row in ROWS]
+    assert_read(read(xlsx(About=[["Made up"]], Industry=output, Trade=sales)))
+    twins = xlsx(Raw=output, Adjusted=[output[0], *sales[1:]])
+    with pytest.raises(DataError, match="--sheet"):
+        read(twins)
+    assert_read(read(twins, 'sheets = ["Raw", "Adjusted"]'), ["Output, Raw", "Output, Adjusted"])
+    assert "does not read the sheets Adjusted" in read(twins, 'sheets = "Raw"').notes[0]
+
+
+def test_print_titles_that_point_nowhere_do_not_damage_a_workbook():
+    name = b'<definedName name="_xlnm.Print_Titles" localSheetId="0">#N/A</definedName>'
+    titles = b"<definedNames>" + name + b"</definedNames>"
+    book = rewritten(
+        xlsx(Data=ROWS), "xl/workbook.xml", lambda xml: re.sub(rb"<definedNames ?/>", titles, xml)
+    )
+    assert b"Print_Titles" in zipfile.ZipFile(io.BytesIO(book)).read("xl/workbook.xml")
+    assert_read(read(book))
+
+
+def test_formatted_blanks_count_for_a_fifth_of_their_size():
+    def with_blanks(megabytes):
+        blanks = b"<row>" + b'<c s="0" t="n"></c>' * 1000 + b"</row>"
+        end = blanks * (megabytes * 2**20 // len(blanks)) + b"</sheetData>"
+        return rewritten(
+            xlsx(Data=ROWS), "xl/worksheets/sheet1.xml", lambda x: x.replace(b"</sheetData>", end)
+        )
+
+    assert_read(read(with_blanks(22)))
+    with pytest.raises(DataError, match="limit of 1 MB"):
+        archives.unpack_one("f.xlsx", with_blanks(6), 2**20)
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        ["2019/ 1- 3.", "4- 6.", "7- 9.", "10-12.", "2020/ 1- 3.", "4- 6."],
+        ["平成31年1～3月", "４～６月", "７～９月", "１０～１２月", "令和２年１～３月", "４～６月"],
+        ["平成31年,1-3月期", "令和元年,4-6月期", ",7-9月期", ",10-12月期", "令和2年,1-3月期", ",4-6月期"],
+    ],
+)
+def test_quarters_as_japans_agencies_write_them(periods):
+    header = "," * (1 + periods[0].count(",")) + "A"
+    levels = read("\n".join([header, *(f"{period},{n}.5" for n, period in enumerate(periods))])).levels
+    assert list(levels.index) == list(pd.date_range("2019-01", periods=6, freq="QS"))
+    assert levels["A"].tolist() == [n + 0.5 for n in range(6)]
+
+
+def test_months_whose_year_is_given_once_as_an_era_year_or_before_a_bare_number():
+    era = {1: "令和{era}年", 2: "{year}"}
+    rows = [[era.get(d.month, "").format(era=d.year - 2018, year=d.year), f"{d.month}月"] for d in MONTHS]
+    assert_read(
+        read(
+            xlsx(
+                Data=[["", "", "Output", "Sales"], *(r + x[1:] for r, x in zip(rows, ROWS[1:], strict=True))]
+            )
+        )
+    )
+    bare = re.sub(r"\n\d{4}/(?!1,)", "\n", lines(",Output,Sales", "{d.year}/{d.month},{a},{b}"))
+    assert_read(read(bare))
