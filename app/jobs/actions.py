@@ -156,7 +156,7 @@ def backtest_nowcast(
     report: Report,
     options: ReadOptions | None = None,
 ) -> NowcastRecord:
-    """Vintages that lack the target get today's figures for it, each from the day that it is usually out."""
+    """Backtest the nowcast. A vintage without the target gets today's figures, at their usual lag."""
     if (spec := panel.target_spec) is None or (today := panel.target) is None:
         raise AppError("These data have no target to nowcast. Train with --target, and backtest that run.")
     report(Progress("Reading the vintages", 0))

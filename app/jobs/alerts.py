@@ -29,7 +29,7 @@ def wanted() -> bool:
 
 
 def problem() -> str | None:
-    """Why alerts that are wanted cannot go. It never shows a URL, since those hold secrets."""
+    """Return why configured alerts cannot be sent. It never shows a URL, since URLs hold secrets."""
     if not wanted():
         return None
     if find_spec("apprise") is None:
@@ -69,7 +69,7 @@ def _due(monitor: Monitor) -> dict[str, tuple[str, str]]:
 
 
 def _services() -> tuple[dict[str, Any], bool]:
-    """By URL, and whether all were understood."""
+    """Return the alert services by URL, and whether every URL was understood."""
     import apprise
 
     with _silence():
@@ -79,7 +79,7 @@ def _services() -> tuple[dict[str, Any], bool]:
 
 
 def _send(service: Any, title: str, body: str) -> str | None:
-    """A warning, unless the service took it."""
+    """Send one message, and return a warning if the service did not accept it."""
     import apprise
 
     if service.socket_read_timeout == apprise.URLBase.socket_read_timeout:  # the URL sets none
@@ -94,7 +94,7 @@ def _send(service: Any, title: str, body: str) -> str | None:
 
 @contextmanager
 def _silence() -> Iterator[None]:
-    """Apprise, and the libraries under it, log their URLs."""
+    """Turn off the logging of Apprise and its libraries, which would reveal their URLs."""
     logging.disable()
     try:
         yield

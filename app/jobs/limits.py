@@ -54,6 +54,6 @@ def check_workload(settings: Settings, periods: int, series: int, trainings: int
 
 
 def expected_seconds(settings: Settings, periods: int, series: int, trainings: int = 1) -> float:
-    """A rough figure for this machine, if no member stops early."""
+    """Return a rough training time for this machine, if no member stops early."""
     processes = min(cpu_count(), trainings if trainings > 1 else settings.members)
     return _START_SECONDS + trainings * core_seconds(settings, periods, series) / processes

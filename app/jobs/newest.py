@@ -69,7 +69,7 @@ def _holders(
 
 
 def _is_in(spec: SeriesSpec, panel: Panel, held: Panel) -> bool:
-    """A name alone does not tell, since every economy has its "production"."""
+    """Return whether the panel holds this same series. Names are not enough: all have "production"."""
     if spec.name not in held.all_levels or held.frequency != panel.frequency:
         return False
     one, other = (growth_of(each.all_levels[spec.name], spec) for each in (panel, held))

@@ -16,7 +16,7 @@ import psutil
 def start_module(
     module: str, environment: dict[str, str], *arguments: str, inherited: Collection[int] = ()
 ) -> subprocess.Popen:
-    """A fresh interpreter on one of the app's modules. It is told our pid, so that it can end with us."""
+    """Start one of the app's modules in a new interpreter, which is told our pid so it can end with us."""
     # -P keeps the user's own files in the current folder from shadowing libraries.
     command = [sys.executable, "-P", "-m", f"cyclescope.app.{module}", str(os.getpid()), *arguments]
     flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # on Windows, what Ctrl-Break is sent to
@@ -37,7 +37,7 @@ def on_stop(handler: Any, terminal_only: bool = False) -> None:
 
 
 def stop(processes: Collection[subprocess.Popen], patience: float = 5) -> None:
-    """Ask them to end, then kill what is left. On Windows SIGTERM would be a kill already."""
+    """Ask the processes to end, then kill those that remain. On Windows SIGTERM is already a kill."""
     for process in processes:
         with suppress(OSError):  # there is no console to send Ctrl-Break through
             process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))

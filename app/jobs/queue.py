@@ -48,7 +48,7 @@ class Job:
 
 
 class _NeverPickle(diskcache.JSONDisk):
-    """JSONDisk alone would still unpickle a row marked as pickled (CVE-2025-69872)."""
+    """Storage that refuses pickles. JSONDisk would unpickle a row marked as one (CVE-2025-69872)."""
 
     def get(self, key: Any, raw: Any) -> Any:
         if not raw:
@@ -71,7 +71,7 @@ class JobQueue:
         self._opened: str | None = None
 
     def jobs(self) -> list[Job]:
-        """Oldest first."""
+        """Return the jobs, oldest first."""
         return [Job(**stored) for stored in self.note("jobs") or []]
 
     def get(self, job_id: str) -> Job | None:
@@ -159,7 +159,7 @@ class JobQueue:
         return self._use(transact)
 
     def _use(self, operation: Callable[[Any], T]) -> T:
-        """Jobs are only intentions, so a damaged database is replaced by an empty one, with a notice."""
+        """Use the database. A damaged one is replaced by an empty one, with a notice: it holds no results."""
         generation = self._generation()
         try:
             try:

@@ -49,7 +49,7 @@ class Update:
 
 
 def source_of(monitor: Monitor, panel: Panel, name: str | None = None) -> Source:
-    """The one named, or else the monitor's own. It raises if that cannot update the panel."""
+    """Return the source named, or else the monitor's own. Raise if it cannot update the panel."""
     name = name or ("oecd" if panel.source.kind == "oecd" else "fred" if api_key() else "fred-md")
     if name == "fred" and not api_key():
         raise AppError("FRED_API_KEY is not set. Set it, or use --source fred-md, which needs no key.")
@@ -65,7 +65,7 @@ def source_of(monitor: Monitor, panel: Panel, name: str | None = None) -> Source
 
 
 def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOptions) -> Source:
-    """A keyless source's own file, fetched by hand, keeps the monitor on that source."""
+    """Return the source for uploaded files. FRED-MD's or the OECD's own file counts as that source."""
     if panel.source.is_freds and are_its_files(uploads):
         return FredMd(uploads)
     area, first = monitor.facts.oecd, uploads[0][1]
@@ -75,7 +75,7 @@ def from_files(monitor: Monitor, panel: Panel, uploads: Uploads, options: ReadOp
 
 
 def is_daily(monitor: Monitor) -> bool:
-    """Unless the user has said, only US data are, and only with a key."""
+    """Return whether the monitor updates daily. By default only US data do, and only with a FRED key."""
     if (glance := monitor.runs.glance()) is None or monitor.facts.daily is False:
         return False
     return monitor.facts.daily or (bool(api_key()) and glance.source not in ("file", "oecd"))
@@ -145,7 +145,7 @@ def refresh_all(
 
 
 def _has_source(monitor: Monitor, name: str | None) -> bool:
-    """Figures from files are replaced only if the user has asked for that."""
+    """Return whether to update it from a source. Data from files count only with daily updates on."""
     if (glance := monitor.runs.glance()) is None or (name and (name == "oecd") != (glance.source == "oecd")):
         return False
     return glance.source != "file" or bool(monitor.facts.daily)

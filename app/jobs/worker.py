@@ -26,7 +26,7 @@ class Worker:
         self._last_beat = self._last_look = 0.0
 
     def serve(self) -> None:
-        """A second server on the same home folder stands by until the first has gone."""
+        """Do jobs until stopped. A second worker on the same home folder waits until the first has gone."""
         told = None
         while not self.stopping.is_set():
             try:
@@ -83,7 +83,7 @@ class Worker:
             self.queue.set_note("heartbeat", self._last_beat)
 
     def _schedule_refresh(self) -> None:
-        """One monitor at a time, so that the queue stays free for the user."""
+        """Queue one monitor's daily update at a time, so that the queue stays free for the user."""
         if seconds_since(self._last_look) < 30:
             return
         self._last_look = time.time()

@@ -85,5 +85,5 @@ def wire_gate(server: Flask, site: Site) -> None:
 
 
 def body_limit(site: Site) -> int:
-    """Only whoever may make changes has anything to upload."""
+    """Return the largest body allowed for this request. Only those who may make changes can upload."""
     return VISITOR_BYTES if site.access.refusal() else UPLOAD_BYTES

@@ -79,7 +79,7 @@ def serve(address: Address, rules: Rules, workers: int | None = None) -> None:
 
 
 def _await_web_server(process: subprocess.Popen, ready: Path, stopping: threading.Event) -> None:
-    """Wait for its own word that it serves, since whatever answers on the port may be another program."""
+    """Wait until the web server reports that it serves. Another program might answer on the port."""
     ready.parent.mkdir(mode=0o700, exist_ok=True)
     ready.unlink(missing_ok=True)
     while not (stopping.wait(0.05) or ready.exists()):

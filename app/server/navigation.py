@@ -121,7 +121,7 @@ def _stale(section: Section, note: dict | None, scene: Scene, look: list) -> boo
 
 
 def _draw_top(sections: list[Section], scene: Scene, look: list) -> tuple[dict[str, Any], dict[str, dict]]:
-    """A new page down to its first chart, and its forms; what lies below gets a placeholder."""
+    """Draw a new page down to its first chart, and its forms. The rest gets placeholders."""
     contents, notes = {}, {}
     for section in sections:
         if section.kind == "content" and any(note["chart"] for note in notes.values()):

@@ -23,7 +23,7 @@ from .whole_requests import MOST_CONNECTIONS, THREADS, WholeRequests
 
 
 def serve_with_gunicorn(site: Site, workers: int, descriptors: list[int]) -> None:
-    """The app is made before the workers are forked, so all of them sign logins with the same key."""
+    """Serve with gunicorn. The app is made before the fork, so all workers sign logins with one key."""
     from gunicorn.app.base import BaseApplication
 
     application = WholeRequests(create_app(site).server, site)  # pyright: ignore[reportArgumentType]
@@ -58,7 +58,7 @@ def serve_with_gunicorn(site: Site, workers: int, descriptors: list[int]) -> Non
 
 
 def serve_with_waitress(site: Site) -> None:
-    """Waitress reads each request whole before it takes a thread, so slow visitors hold none."""
+    """Serve with waitress, which reads a whole request first, so slow visitors hold no thread."""
     from waitress.server import create_server
 
     logging.getLogger("waitress").setLevel(logging.WARNING)
@@ -82,7 +82,7 @@ def serve_with_waitress(site: Site) -> None:
 
 
 def _allow_many_connections() -> None:
-    """macOS allows 256 open files unless it is asked for more, and Linux 1,024."""
+    """Raise the limit on open files, which is 256 on macOS and 1,024 on Linux by default."""
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)

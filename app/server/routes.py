@@ -28,7 +28,7 @@ def requested_monitor(site: Site) -> Monitor:
 
 
 def health(site: Site) -> Response:
-    """Always 200 while pages are served: a stored run is useful even with the worker down."""
+    """Report the server's health, always with 200: a stored run is useful even with the worker down."""
     allowed = site.access.may_read()
     runs = (requested_monitor(site) if allowed else site.monitors.main).runs
     run, problem = runs.active()

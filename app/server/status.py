@@ -122,7 +122,7 @@ def wire_status(app: Dash, site: Site) -> None:
 
 
 def _title(job: Job, site: Site) -> str:
-    """With the monitor's name, unless that is the default one."""
+    """Return the job's title, with the monitor's name unless that is the default monitor."""
     monitor = site.monitors.find(job.request.get("monitor"))
     name = job.request.get("new", {}).get("name") or (monitor and monitor.query.get("monitor"))
     return TITLES[job.kind] + f" ({name})" * bool(name)
@@ -144,7 +144,7 @@ def _job_facts(job: Job | None, waiting: int, site: Site) -> dict[str, Any]:
 
 
 def _trouble(site: Site, patient: bool) -> list[list[str]]:
-    """Each notice as its id (empty if it cannot be dismissed), its words and its tone."""
+    """Return each notice as its id (empty if it cannot be dismissed), its words and its tone."""
     notices = []
     if cause := site.home.why_unwritable():
         notices.append(["", cause, "danger"])

@@ -46,7 +46,7 @@ class Experiment:
 
 
 def save_experiment(home: Home, experiment_id: str, result: dict[str, Any]) -> None:
-    """The name carries the settings, so that a list of experiments reads no file."""
+    """Store an experiment. Its name holds the settings, so listing experiments reads no file."""
     documents = home.documents("experiments")
     name = f"{experiment_id}-{result['process']}-{result['seed']}-{round(100 * result['prior_weight'])}"
     documents[name] = {"format": FORMAT_VERSION, **result}
@@ -54,7 +54,7 @@ def save_experiment(home: Home, experiment_id: str, result: dict[str, Any]) -> N
 
 
 def experiment_titles(home: Home) -> dict[str, str]:
-    """Newest first."""
+    """Return each stored experiment's title by its id, newest first."""
     parts = {name: name.split("-") for name in home.documents("experiments").newest_first()}
     return {
         name: f"Process {p[3]}, seed {p[4]}, λ = {int(p[5]) / 100:g}"

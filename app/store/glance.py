@@ -1,4 +1,4 @@
-"""The little of a run that lists of monitors show. It is stored with the run, so they need not open it."""
+"""A run's summary for lists of monitors. It is stored with the run, so a list need not open the run."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -53,7 +53,7 @@ class Glance:
 
     @cached_property
     def cycle(self) -> pd.Series:
-        """The index over three months, by month."""
+        """The index's mean over three months, by month."""
         values = (
             np.convolve(self.indexes, [1 / 3] * 3, "valid")
             if self.months == 1

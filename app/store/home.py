@@ -25,7 +25,7 @@ _NAME = re.compile(r"[0-9A-Za-z-]{1,100}")
 
 @dataclass(frozen=True)
 class Home:
-    """Every write asks `guard` first, which is how the web server keeps visitors from changing anything."""
+    """The home folder. Every write calls `guard` first, so the web server can refuse a visitor's change."""
 
     root: Path
     guard: Callable[[], None] = field(default=lambda: None, compare=False)
@@ -100,7 +100,7 @@ def seconds_since(moment: float) -> float:
 
 
 def patiently(action: Callable[[], T]) -> T:
-    """Windows refuses to replace, move or open a file for as long as another process has it open."""
+    """Retry a file operation, which Windows refuses while another process has the file open."""
     for wait in _WAITS:
         with suppress(PermissionError):
             return action()
@@ -109,7 +109,7 @@ def patiently(action: Callable[[], T]) -> T:
 
 
 def replace_file(path: Path, content: bytes) -> None:
-    """A reader sees the old content or the new."""
+    """Replace a file atomically, so that a reader sees either the old content or the new."""
     aside = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         write_durably(aside, content)
@@ -119,7 +119,7 @@ def replace_file(path: Path, content: bytes) -> None:
 
 
 def write_durably(path: Path, content: bytes) -> None:
-    """On disk before returning, so that a rename which follows never publishes an empty file."""
+    """Write a file and flush it to disk, so that a later rename never publishes an empty file."""
     with path.open("wb") as file:
         file.write(content)
         file.flush()

@@ -16,7 +16,7 @@ Uploads = list[tuple[str, bytes]]
 
 
 class InputStore:
-    """Uploads and panels are named by their content, so a user's file name never becomes a path."""
+    """Stores uploads and panels under a hash of their content, so no user's file name becomes a path."""
 
     def __init__(self, home: Home) -> None:
         self._home = home

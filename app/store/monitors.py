@@ -58,7 +58,7 @@ class Facts(BaseModel):
 
 @dataclass(frozen=True)
 class Monitor:
-    """As it was when it was looked up. Its id, the name of its folder, outlives a change of name."""
+    """A snapshot of one monitor. Its id, which names its folder, stays the same if it is renamed."""
 
     id: str
     home: Home
@@ -78,7 +78,7 @@ class Monitor:
 
     @property
     def query(self) -> dict[str, str]:
-        """What a URL needs to mean this monitor."""
+        """The URL parameters that select this monitor."""
         return {} if self.id == MAIN else {"monitor": self.name}
 
     @cached_property
@@ -110,7 +110,7 @@ class Monitor:
         return FileLock(self.home.folder("runs") / "deciding.lock")
 
     def removal_prompt(self) -> str:
-        """The question to ask before it is removed."""
+        """Return the question to ask before the monitor is removed."""
         studies = sum(len(self.home.documents(kind).newest_first()) for kind in _STUDIES)
         readings = len(list(self.home.root.glob("readings/*.json")))
         counts = {"run": len(self.runs.ids()), "reading": readings, "backtest": studies}
@@ -118,7 +118,7 @@ class Monitor:
         return f"Remove {self.name} for good, with its {runs}, {readings} and {studies}?"
 
     def signature(self) -> list:
-        """Changes whenever anything of it that a page shows does, and is quick to work out."""
+        """Return a cheap value that changes whenever anything that pages show of this monitor does."""
         found: list = [self.id]
         for name in (_FILE, "runs/state.json"):
             with suppress(OSError):
@@ -139,7 +139,7 @@ class Monitors:
         return Monitor(MAIN, self.home)
 
     def all(self) -> list[Monitor]:
-        """`main`, then the others by name."""
+        """Return `main`, then the other monitors by name."""
         return [self.main, *sorted(self._others(), key=lambda each: each.name.casefold())]
 
     def signature(self) -> list:
@@ -164,7 +164,7 @@ class Monitors:
         return found
 
     def free_name(self, name: str, of: Monitor | None = None) -> str:
-        """The name as it would be stored, if a new monitor, or the one given, may have it."""
+        """Return the name as it would be stored. Raise if it is invalid, or another monitor has it."""
         name = _tidy(name)
         if len(name) > LONGEST_MONITOR_NAME or not (name[:1].isalnum() and all(map(fits_a_name, name))):
             raise AppError(
@@ -180,7 +180,7 @@ class Monitors:
 
     @contextmanager
     def founding(self, monitor_id: str, facts: Facts) -> Iterator[Monitor]:
-        """A new monitor to put a run in. It appears whole when the block ends, or never."""
+        """Yield a new monitor to put a run in. It appears only if the block ends without an error."""
         with self._changing():
             if done := self.find(monitor_id):  # by this same job, before it was interrupted
                 yield done

@@ -62,7 +62,7 @@ class Readings:
         self._pending = self._folder / ".pending"
 
     def all(self) -> list[Reading]:
-        """Oldest first. One that is damaged is passed over, and left as it is."""
+        """Return the readings, oldest first. A damaged one is skipped, and left on disk."""
         known, names = _read_so_far(self._folder), []
         with suppress(FileNotFoundError):
             names = [name for name in os.listdir(self._folder) if name.endswith(".json")]  # noqa: PTH208
@@ -81,7 +81,7 @@ class Readings:
 
     @contextmanager
     def publishing(self) -> Iterator[None]:
-        """A reading that is proposed in here counts if, and as soon as, its run is stored."""
+        """Open a block in which a proposed reading becomes final as soon as its run is stored."""
         self._home.guard()
         with FileLock(self._home.folder("readings") / "lock"):
             self._settle()

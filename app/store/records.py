@@ -54,14 +54,14 @@ class Record:
         return revision_range(self.readings)
 
     def is_of(self, run: Run) -> bool:
-        """Whether it tested this run's data. Names alone do not tell: any country has its "production"."""
+        """Return whether it tested this run's data. Names are not enough: every country has "production"."""
         if run not in self._tested:
             self._tested[run] = self._has_the_data_of(run)
         return self._tested[run]
 
     @cached_property
     def _tested(self) -> WeakKeyDictionary[Run, bool]:
-        """Every page asks, and the answer takes longer than the page."""
+        """A cache of `is_of` by run, since every page asks and the answer is slow to compute."""
         return WeakKeyDictionary()
 
     def _has_the_data_of(self, run: Run) -> bool:
@@ -74,7 +74,7 @@ class Record:
         return same_settings and all(move_together(ours[name], theirs[name]) for name in self.series)
 
     def first_readings(self, run: Run) -> pd.Series | None:
-        """The probabilities read at the time, if this is a real-time test of the run's series and method."""
+        """Return the backtest's probabilities, if it is a real-time test of the run's series and method."""
         regimes, readings = run.results.model.regimes, self.by_date
         if not (self.real_time and self.settings.preset == run.results.settings.preset and self.is_of(run)):
             return None
@@ -111,7 +111,7 @@ class RecordStore:
         self._documents = home.documents("backtests")
 
     def save(self, record: Record) -> None:
-        """Beyond the newest twenty, only those go that a newer one of the same data and kind replaces."""
+        """Store a record. One beyond the newest twenty goes only if a newer one has its data and kind."""
         self._documents[record.id] = record.to_dict()
         seen = set()
         for place, each in enumerate(self.all()[:-1]):
@@ -121,11 +121,11 @@ class RecordStore:
             seen.add(kind)
 
     def all(self) -> list[Record]:
-        """The user's, newest first, then ours."""
+        """Return the user's records, newest first, and then the shipped one."""
         return [*(each for each in self._stored() if isinstance(each, Record)), shipped_record()]
 
     def problems(self) -> list[str]:
-        """Why each of the others cannot be read. They are left as they are."""
+        """Return why each unreadable record cannot be read. Such records are left on disk."""
         return [each for each in self._stored() if isinstance(each, str)]
 
     def best_for(self, run: Run) -> Record | None:
@@ -159,7 +159,7 @@ def shipped_record() -> Record:
 
 @cache
 def shipped_world() -> dict:
-    """Scores on other economies, as benchmarks/world.py writes them."""
+    """Return the scores on other economies, as benchmarks/world.py writes them."""
     return json.loads(Path(__file__).with_name("shipped_world.json").read_bytes())
 
 
@@ -205,6 +205,6 @@ def from_columns(stored: dict) -> pd.DataFrame:
 
 
 def move_together(one: pd.Series, other: pd.Series) -> bool:
-    """As two vintages of a series do, and two countries do not. By ranks, since all share April 2020."""
+    """Return whether two series look like vintages of one. It uses ranks, as all share April 2020."""
     both = pd.concat([one, other], axis=1, join="inner").dropna()
     return len(both) > 0 and (len(both) < 12 or both.rank().corr().to_numpy()[0, 1] > 0.6)

@@ -54,7 +54,7 @@ class Run:
 
     @cached_property
     def current(self) -> Results:
-        """The results to go on from: the stored ones, with today's regime network for an earlier one."""
+        """The results that updates build on: the stored ones, with an outdated regime network replaced."""
         if not self.has_earlier_probability:
             return self.results
         old, end = self.results, pd.Timestamp(self.trained_through)
@@ -70,7 +70,7 @@ class Run:
 
     @cached_property
     def path(self) -> tuple[Step, ...]:
-        """How the nowcasts of the newest two quarters came about."""
+        """The steps by which the nowcasts of the newest two quarters reached their values."""
         table = self.results.open_nowcasts
         quarters = [] if table is None else leading(table).index
         return self.steps or tuple(
@@ -86,7 +86,7 @@ class Run:
 
 
 def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: Any) -> Run:
-    """Train on the panel, from nothing or from the weights of `start`. The options are those of `fit`."""
+    """Train on the panel, from random weights or those of `start`. The options are those of `fit`."""
     results = fit(
         panel.growth,
         recessions=panel.recessions_known_on(pd.Timestamp(date.today())),
@@ -100,7 +100,7 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
 
 
 def applied(results: Results, panel: Panel, compute: Compute) -> Results:
-    """Return what the same weights make of another panel of the same series."""
+    """Return the results of the same weights on another panel of the same series."""
     return results.apply(panel.growth, supporting=panel.supporting, target=panel.target, jobs=compute.jobs)
 
 

@@ -125,7 +125,7 @@ def read_glance(folder: Path) -> Glance:
 
 
 def read_settings(stored: dict, owner: str) -> Settings:
-    """A setting that we do not know is no damage: a later release added it."""
+    """Read a run's settings. An unknown setting means a later release wrote them, and is not damage."""
     if unknown := [name for name in stored if name not in Settings.model_fields]:
         raise AppError(
             f"{owner} was stored by a newer Cyclescope: this one has no setting {quoted(unknown[0])}. "

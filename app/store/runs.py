@@ -41,14 +41,14 @@ class Listing:
 
 
 class RunStore:
-    """Run folders never change. Names and the choice of active run live beside them, in state.json."""
+    """A monitor's runs. Their folders never change; state.json holds their names and the active one."""
 
     def __init__(self, home: Home) -> None:
         self.folder, self._guard = home.folder("runs"), home.guard
         self.state = StateFile(home.documents("runs"))
 
     def ids(self) -> list[str]:
-        """Newest first."""
+        """Return the ids of the stored runs, newest first."""
         found = (path.name for path in self.folder.glob("*/") if _ID.fullmatch(path.name))
         return sorted(found, reverse=True)
 
@@ -62,7 +62,7 @@ class RunStore:
             return _read(path, signature)
 
     def active(self) -> tuple[Run | None, str | None]:
-        """The run to serve, and what is wrong with the chosen one if this is a stand-in for it."""
+        """Return the run to serve and, if it replaces an unreadable active run, what is wrong with that."""
         problem = None
         for run_id in self._by_preference():
             try:
@@ -74,7 +74,7 @@ class RunStore:
         return None, problem
 
     def glance(self) -> Glance | None:
-        """Of the active run."""
+        """Return the active run's summary."""
         for run_id in self._by_preference():
             with suppress(AppError, FileNotFoundError):
                 return _glance(self.folder / run_id, (self.folder / run_id).stat().st_mtime_ns)
@@ -87,7 +87,7 @@ class RunStore:
                 yield read_panel(self.folder / run_id)
 
     def require(self, run_id: str | None = None) -> Run:
-        """The run with this id, or the active one."""
+        """Return the run with this id, or else the active one. Raise if there is none."""
         run, problem = (self.open(run_id), None) if run_id else self.active()
         if run is None:
             raise AppError(problem or "There is no run yet. Make one with: cyclescope train")

@@ -15,7 +15,7 @@ FOLDER = Path(__file__).with_name("shipped_run")
 
 
 def shipped_run() -> Run:
-    """As a new run, ready to be published."""
+    """Return the shipped run as a new one, ready to be published."""
     return replace(read_run(FOLDER), id=new_id(), created=now())
 
 

@@ -23,7 +23,7 @@ class State(BaseModel):
 
 
 class StateFile:
-    """A copy is kept beside it. A damaged file is moved aside, where it stays until the user removes it."""
+    """state.json and its backup copy. A damaged file is moved aside until the user removes it."""
 
     def __init__(self, folder: JsonFolder) -> None:
         self._folder = folder
@@ -32,7 +32,7 @@ class StateFile:
         return self._sound("state") or self._recovered()
 
     def write(self, state: State) -> None:
-        """For whoever holds the runs' lock."""
+        """Write the state. The caller must hold the runs' lock."""
         if self._is_damaged():
             replace_file(self._folder.file(f"state-damaged-{new_id()}"), self._content())
         for name in ("state-copy", "state"):  # so that a failure leaves the one that counts as it was
@@ -40,7 +40,7 @@ class StateFile:
                 self._folder[name] = state.model_dump()
 
     def problem(self) -> str | None:
-        """While there is one, a run may have lost its name, so none is pruned."""
+        """Return a warning if the file was damaged. No run is then pruned, as one may have lost its name."""
         aside = sorted(file.name for file in self._folder.path.glob("state-damaged-*.json"))
         if not (aside or self._is_damaged()):
             return None
@@ -70,7 +70,7 @@ class StateFile:
             return b""
 
     def _recovered(self) -> State:
-        """The copy, and whatever the damaged file still shows."""
+        """Return the state from the backup copy, plus whatever can still be read in the damaged file."""
         state = self._sound("state-copy") or State(activated=[], names={})
         text = self._content().decode(errors="replace")
         order = re.search(r'"activated":\s*\[([^\]]*)', text)
