@@ -7,7 +7,7 @@ from dash import html
 
 from ...data.periods import QUARTERLY
 from ...data.sources.fred import FRED_NOTICE
-from ...model.regimes.calls import CALL_RULE
+from ...model.regimes.calls import CALL_IN_WORDS
 from ..figures.probability import probability_figure
 from ..reports.changes import latest_change
 from ..reports.latest import latest, unpublished_words
@@ -38,7 +38,7 @@ def sheet(view: View) -> html.Article:
     if (chances := run.results.probability) is not None:
         figure = probability_figure(chances[axis.first :].to_frame("Probability"), {}, axis)
         figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
-        charts.append(_chart("brief-probability", "Recession probability", CALL_RULE, figure, 140, paper))
+        charts.append(_chart("brief-probability", "Recession probability", CALL_IN_WORDS, figure, 140, paper))
     series = joined([label[:30] for label in view.labels.values()][:6] + ["others"] * (len(view.labels) > 6))
     method = f"Cyclescope estimates the index from {series}, following Snellman (2026). Run {run.id}."
     return html.Article(

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from ...model.regimes.calls import CALL_RULE
+from ...model.regimes.calls import CALL_IN_WORDS
 from ..figures.index import fan_figure
 from ..figures.parts import first_read
 from ..figures.probability import effects_figure, probability_figure
@@ -167,7 +167,7 @@ def probability(view: View) -> Any:
         shown["first_read"] = view.scene.first_readings["probability"]
         figure["data"].append(first_read(shown["first_read"]))
     return Chart(
-        "Recession probability", f"{CALL_RULE} {words}", figure, shown, view.source(), 280, zooms=True
+        "Recession probability", f"{CALL_IN_WORDS} {words}", figure, shown, view.source(), 280, zooms=True
     )
 
 

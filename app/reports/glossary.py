@@ -2,7 +2,7 @@
 
 import re
 
-from ...model.regimes.calls import CALL_RULE
+from ...model.regimes.calls import CALL_IN_WORDS
 
 TERMS = {
     "Attention": (
@@ -37,7 +37,7 @@ TERMS = {
     "Monitor": "One economy or set of series that you follow, with its own data, runs and updates.",
     "Nowcast": "An estimate of a quarter's growth, usually of GDP, made before the official figure is out.",
     "Provisional": "A period for which some series are not out yet, so the model estimates them.",
-    "Recession call": f"Cyclescope's yes-or-no verdict that a recession is under way. {CALL_RULE}",
+    "Recession call": f"Cyclescope's yes-or-no verdict that a recession is under way. {CALL_IN_WORDS}",
     "Regime network": (
         "A second neural network, trained on simulated economies. Together with the index it gives the "
         "recession probability. It reads the index's series and any supporting series, which are those "

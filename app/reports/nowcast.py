@@ -12,6 +12,7 @@ from ...model.nowcast.quarters import QUARTER, leading
 from ..store.run import Run
 
 T = TypeVar("T", float, pd.Series, pd.DataFrame)
+START = "At the start"  # the first stage, as the released CSV names it
 RATES = {"annual": "Annualised", "quarter": "Not annualised"}
 
 
@@ -75,7 +76,7 @@ def path_table(run: Run, quarter: pd.Timestamp, rate: str) -> pd.DataFrame:
         for day, replayed in zip(pd.to_datetime(steps["when"]), steps["replayed"], strict=True)
     ]
     table = steps[["kind", "series"]].assign(effect=figures["nowcast"].diff().fillna(0)).join(figures)
-    return table.set_axis(pd.Index(["First estimate", *stages[1:]], name="stage"))
+    return table.set_axis(pd.Index([START, *stages[1:]], name="stage"))
 
 
 def expected_levels(run: Run, quarter: pd.Timestamp) -> pd.DataFrame:

@@ -6,7 +6,11 @@ import numpy as np
 import pandas as pd
 
 SURE, LIKELY, OVER = 0.8, 0.5, 0.2
-CALL_RULE = (
+CALL_RULE = (  # the API has released this text
+    f"A call starts with one reading of {SURE:.0%} or more, or two in a row of {LIKELY:.0%} or more. "
+    f"It ends with two in a row below {OVER:.0%}."
+)
+CALL_IN_WORDS = (  # the same rule, as the pages explain it
     f"A recession call starts when the probability reaches {SURE:.0%}, or is {LIKELY:.0%} or more twice in "
     f"a row. It ends when the probability is below {OVER:.0%} twice in a row."
 )

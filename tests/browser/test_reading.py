@@ -37,7 +37,9 @@ def test_the_overview_draws_the_exported_index_and_the_back_button_restores_a_vi
     tab.enter("From", "2007").enter("To", "2009-06")
     assert_drawn(tab.line("index", "Transformer"), index["index_ma3"], 30)
     assert_drawn(
-        tab.line("index", "Kalman"), pd.read_csv(tab.export("index", "shown"), index_col="date")["kalman"], 30
+        tab.line("index", "Kalman"),
+        pd.read_csv(tab.export("index", "shown"), index_col="date")["kalman_ma3"],
+        30,
     )
     assert len(pd.read_csv(tab.export("index", "all"))) == len(index)
     assert len(visit(shared_server.url).open(tab.page.url.split("/")[-1]).line("index", "Kalman")) == 30

@@ -13,6 +13,7 @@ from ...figures.nowcast import growth_figure, path_figure
 from ...reports.latest import cautions
 from ...reports.nowcast import (
     RATES,
+    START,
     at_rate,
     band,
     expected_levels,
@@ -120,7 +121,7 @@ def path(view: View) -> Chart:
     how += " Steps labelled “data” are reconstructed from today's figures." * any(
         "data" in each for each in steps.index
     )
-    drawn = path_figure(steps, all_labels(view.panel), _UNITS[rate])
+    drawn = path_figure(steps.rename(index={START: "First estimate"}), all_labels(view.panel), _UNITS[rate])
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
     rows = named_for(steps, _SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
     return Chart(title, how, drawn, rows, view.source(bars=False), 580 if view.scene.narrow else 460)

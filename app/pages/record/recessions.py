@@ -6,7 +6,7 @@ import pandas as pd
 from dash import html
 
 from ....data.periods import MONTHLY
-from ....model.regimes.calls import CALL_RULE, calls
+from ....model.regimes.calls import CALL_IN_WORDS, calls
 from ....model.regimes.turning_points import DATING_RULE, turning_points
 from ....model.studies.backtest import scores
 from ....model.studies.backtest.replay import COLUMNS, LATER_COLUMNS
@@ -51,7 +51,7 @@ def probability(view: View) -> Chart | None:
         said, axis = pd.concat([said, since]), replace(axis, last=since.index[-1])
     figure = probability_figure(both, {"Recession call": calls(said)}, axis)
     figure["data"] += [first_read(since) | {"name": "This monitor's later readings"}] * bool(len(since))
-    how = f"Each point uses only the data of its time. The Kalman line is a linear benchmark. {CALL_RULE}"
+    how = f"Each point uses only the data of its time. The Kalman line is a linear benchmark. {CALL_IN_WORDS}"
     rows = record.readings.filter(COLUMNS + LATER_COLUMNS)
     return Chart("First readings of the recession probability", how, figure, rows, source_of(record))
 

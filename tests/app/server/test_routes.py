@@ -68,7 +68,7 @@ def test_old_data_and_old_weights_are_warned_of(home, run, monkeypatch):
     assert warnings_on("2026-09-20") == []
     assert warnings_on("2026-12-01") == ["The data are old: they end in July 2026, 122 days ago."]
     RunStore(home).publish(replace(run, id="aged", trained_through="2025-06-01"))
-    assert warnings_on("2026-09-20") == ["The weights are old: they were trained through June 2025."]
+    assert warnings_on("2026-09-20") == ["The model is old: it was trained on data through June 2025."]
 
 
 def test_an_empty_home_is_reported(tmp_path):
