@@ -49,7 +49,7 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     other.choose("Start from", "The active run's weights").press("Retrain")
     other.sees("the settings that shaped its weights: members=3", "#retrain-feedback")
     other.fill({"Networks": 3})
-    other.press("Retrain").sees("went on from the weights of")
+    other.press("Retrain").sees("was trained starting from the weights of")
 
 
 def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home, tmp_path):
@@ -148,7 +148,7 @@ def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, r
         exported["transformer"].to_numpy()[:100]
     )
     r2 = 1 - ((exported["oracle"] - exported["truth"]) ** 2).mean() / exported["truth"].var(ddof=0)
-    tab.sees(f"Oracle filter{r2:.2f}"[:-1])
+    tab.sees(f"Oracle (knows the true model){r2:.2f}"[:-1])
     tab.press("All 1,000")
     assert tab.page.locator("[data-chart=lab-attention] .shapelayer path").count() > 0
 
