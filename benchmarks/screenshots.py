@@ -28,6 +28,7 @@ if __name__ == "__main__":
         for name, (path, theme, height) in SHOTS.items():
             page = browser.new_page(viewport={"width": 1280, "height": height}, color_scheme=theme)
             page.goto(f"{server.url}/{path}")
-            page.wait_for_selector("html:not(.busy) .main-svg")
+            page.wait_for_selector("html:not(.busy) .main-svg", timeout=180_000)
             page.wait_for_timeout(4000)
             page.screenshot(path=IMAGES / f"{name}.png")
+            page.close()

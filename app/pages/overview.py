@@ -36,7 +36,7 @@ def headline(view: View) -> Any:
     now = latest(run, view.scene.record)
     revision, call = now["revision_range"], now["call"]
     if revision:
-        likely: Any = f"90% range once revised: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
+        likely: Any = f"90% revision range: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
     else:
         likely = nav_link("Run a backtest to see how far it may be revised", view.link("record"))
     if call:
