@@ -183,6 +183,7 @@ def corrected(found: Explanation, table: Attempt, entered: dict[str, str | None]
     }
     if "sheets" in own:
         own["sheets"] = own["sheets"].split("/")
+    own |= {key: value for key, value in found.given_for(table).as_text().items() if key in READING_OPTIONS}
     file = table.sheet.file
     others = [recipe for recipe in found.options.recipes if recipe.file not in (None, file)]
     siblings = [each for each in found.tables if each.sheet.file == file]
@@ -192,9 +193,7 @@ def corrected(found: Explanation, table: Attempt, entered: dict[str, str | None]
             recipe = recipe.filled(sheets=each.recipe.sheets, columns=each.recipe.columns)
         if recipe != Recipe() and recipe not in others:
             others.append(replace(recipe, file=each.sheet.file))
-    settled = {key: getattr(found.options, key) for key in READING_OPTIONS}
-    in_text = {key: value for key, value in settled.items() if f"{key} =" in (found.options.recipe or "")}
-    return to_toml(others, in_text, remarks=False)
+    return to_toml(others, remarks=False)
 
 
 def _chosen(found: Explanation, choice: str | None) -> int:

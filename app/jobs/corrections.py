@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ...data import DataError, ReadOptions
 from ...data.readers.explaining import explain
-from ...data.readers.recipe import READING_OPTIONS, Recipe, to_toml
+from ...data.readers.recipe import Recipe, to_toml
 from ..store.inputs import Uploads
 from ..store.monitors import Correction, Monitor
 
@@ -25,8 +25,7 @@ def made_in(uploads: Uploads, options: ReadOptions) -> list[Correction]:
         recipes = [
             own if in_zip and own.file != name else replace(own, file=None) for own in read.corrections()
         ]
-        settled = {key: getattr(options, key) for key in READING_OPTIONS}
-        found.append(Correction(recipe=to_toml(recipes, settled, remarks=False), series=read.names))
+        found.append(Correction(recipe=to_toml(recipes, remarks=False), series=read.names))
     return found
 
 
@@ -45,7 +44,7 @@ def with_kept(monitor: Monitor | None, uploads: Uploads, given: ReadOptions) -> 
     """
     if monitor is None or given.recipe is not None or not (kept := monitor.facts.corrections):
         return given, []
-    recipes, settled, notes = list[Recipe](), dict[str, str | None](), []
+    recipes, notes = list[Recipe](), []
     for name, content in uploads:
         reasons = []
         for each in kept:
@@ -53,7 +52,6 @@ def with_kept(monitor: Monitor | None, uploads: Uploads, given: ReadOptions) -> 
             read = explain([(name, content)], options)
             if 2 * len({*read.names} & {*each.series}) >= min(len(read.names), len(each.series)) > 0:
                 recipes += [recipe.filled(file=name) for recipe in options.recipes]
-                settled |= {key: value for key in READING_OPTIONS if (value := getattr(options, key))}
                 notes.append(f"{name} was read with the corrections that this monitor keeps.")
                 break
             reasons += [read.error.message] if read.error else []
@@ -65,4 +63,4 @@ def with_kept(monitor: Monitor | None, uploads: Uploads, given: ReadOptions) -> 
                 notes.append(
                     f"The corrections that this monitor keeps do not fit {name}, so it was read without."
                 )
-    return replace(given, recipe=to_toml(recipes, settled, remarks=False) or None), notes
+    return replace(given, recipe=to_toml(recipes, remarks=False) or None), notes

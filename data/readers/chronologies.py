@@ -24,7 +24,7 @@ _OPEN = {"open", "ongoing", "present", "nat"}
 
 
 def read_chronology(name: str, content: bytes, options: ReadOptions | None = None) -> Chronology:
-    settled = (options or ReadOptions()).for_other_files()
+    settled = (options or ReadOptions()).for_other_files().for_file(name)
     sheets = open_sheets(unpack_one(name, content), settled, Allowance())
     recessions = read_one_sheet(sheets, settled.sheet, lambda sheet: _read(sheet, settled), must_exist=False)
     if not recessions:

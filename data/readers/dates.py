@@ -79,7 +79,7 @@ _MARK = (
 _CODE_REPEATED = r"\s\[\w*\d{4}\w*\]"  # 2024M03 [2024M03]
 _MARKS = re.compile(rf"^[pr]\s+(?=\d{{4}})|(?:{_MARK}|{_CODE_REPEATED})+$", re.I)
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")  # a short cut for the commonest case
-_ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
+ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
 _TO = r"月? ?[~〜-] ?"
 _MONTHS_OF_A_QUARTER = rf"(?:1{_TO}3|4{_TO}6|7{_TO}9|10{_TO}12)(?:\.|月期?)?"
 
@@ -162,7 +162,7 @@ def _western(text: str) -> str:
         return text
     text = unicodedata.normalize("NFKC", text)
     text = with_western_year(text)
-    if span := re.fullmatch(rf"(\d{{4}})(?: ?[/年] ?|\.? +)({_MONTHS_OF_A_QUARTER})", text):
+    if span := re.fullmatch(rf"(\d{{4}})(?: ?[/年] ?|\.? +(?=.*\D$))({_MONTHS_OF_A_QUARTER})", text):
         return f"{span[1]} q{quarter_of(span[2])}"
     if span := re.search(r"(1|4|7|10)[~〜-](3|6|9|12)月期?$", text):
         text = f"{text[: span.start()]}q{int(span[2]) // 3}" if int(span[2]) == int(span[1]) + 2 else ""
@@ -171,8 +171,8 @@ def _western(text: str) -> str:
 
 def with_western_year(text: str) -> str:
     """Return a text that begins with a Japanese era year, such as 平成29年, with 2017 in its place."""
-    if era := re.match(rf"({'|'.join(_ERAS)}) ?(\d+|元) ?", text):
-        return f"{_ERAS[era[1]] + int(era[2].replace('元', '1'))}{text[era.end() :]}"
+    if era := re.match(rf"({'|'.join(ERAS)}) ?(\d+|元) ?", text):
+        return f"{ERAS[era[1]] + int(era[2].replace('元', '1'))}{text[era.end() :]}"
     return text
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ..errors import DataError, NoTableError
 from .options import ReadOptions
-from .recipe import READING_OPTIONS, Recipe, recipes_of, to_toml
+from .recipe import Recipe, recipes_of, to_toml
 from .tables import Attempt, Uploads, read_tables
 
 
@@ -19,8 +19,7 @@ class Explanation:
 
     @property
     def toml(self) -> str:
-        options = {name: getattr(self.options, name) for name in READING_OPTIONS}
-        return to_toml([each.recipe for each in self.tables], options)
+        return to_toml([each.recipe for each in self.tables])
 
     def given_for(self, table: Attempt) -> Recipe:
         """Return what the user's own recipe says of this table."""
@@ -36,7 +35,10 @@ class Explanation:
         """Return the user's recipes for these tables. Each first period is tied to its label in the file."""
         given = {self.given_for(each): each.recipe for each in self.tables}
         sheets = {"sheets": self.tables[0].recipe.sheets} if self.options.sheet and self.tables else {}
-        own = [replace(own.filled(first_label=whole.first_label), **sheets) for own, whole in given.items()]
+        own = [
+            replace(own.filled(first_label=whole.first_label), **sheets | self.options.settled)
+            for own, whole in given.items()
+        ]
         return [recipe for recipe in own if recipe != Recipe()]
 
 

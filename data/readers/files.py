@@ -57,7 +57,7 @@ def open_sheets(file: File, options: ReadOptions, allowance: Allowance) -> list[
         return [read_stata(name, content, allowance)]
     if is_parquet(content):
         return [read_parquet(name, content, allowance)]
-    return [read_text(name, content, options.encoding, allowance)]
+    return [read_text(name, content, options.for_file(name).encoding, allowance)]
 
 
 def _open_zipped(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:

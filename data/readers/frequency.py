@@ -153,13 +153,17 @@ def _check_calendar_years(calendar: Calendar, rows: np.ndarray, where: Where) ->
     """Raise if months are listed under fiscal years, which would sort some a year out of place."""
     months = calendar.months[rows]
     steps = np.diff(months)
-    for step in (1, -1):
-        in_a_run = (steps[:-2] == step) & (steps[2:] == step) & ((steps == step).sum() > len(steps) / 2)
-        turns = (steps == -11 * step) & (np.diff(months // 12) == 0)
+    for step in (1, -1, 3, -3):
+        in_a_run = (
+            (steps[:-2] == step)
+            & ((steps[2:] - step) % 12 == 0)
+            & ((steps == step).sum() > len(steps) / (1 + abs(step)))
+        )
+        turns = (steps == step - 12 * np.sign(step)) & (np.diff(months // 12) == 0)
         for rank in map(int, np.flatnonzero(in_a_run & turns[1:-1])[:1] + 1):
             raise DataError(
                 f"{where(int(rows[rank + 1]))}: {_name(months[rank + 1])} follows {_name(months[rank])}, as "
-                "if the year were a fiscal one. Give each month its calendar year."
+                "if the year were a fiscal one. Give each period its calendar year."
             )
 
 

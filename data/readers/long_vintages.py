@@ -57,7 +57,7 @@ def read_long_vintages(sheet: Sheet, names: Sequence[str], options: ReadOptions)
             f"{sheet.place} has no columns headed vintage and date, and none named like EMPLOY24M3 or "
             "INDPRO_20240315. Give such a file, or a folder or ZIP of FRED-MD vintage files."
         )
-    header, vintage_column, date_column, end_column = found
+    (header, vintage_column, date_column, end_column), options = found, options.for_file(sheet.file)
     wanted = positions_of(names, [text_of(cell) for cell in header.cells])
     if not wanted:
         raise NoTableError(

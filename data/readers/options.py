@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from ..errors import DataError, option, quoted
-from .recipe import Recipe, from_toml, to_toml
+from .recipe import READING_OPTIONS, Recipe, from_toml, recipes_of, to_toml
 
 
 @dataclass(frozen=True)
@@ -23,15 +23,25 @@ class ReadOptions:
 
     @cached_property
     def recipes(self) -> tuple[Recipe, ...]:
-        return from_toml(self.recipe)[0] if self.recipe else ()
+        return from_toml(self.recipe) if self.recipe else ()
+
+    @property
+    def settled(self) -> dict[str, str]:
+        """The date order, decimal mark and encoding, as far as they are given."""
+        return {name: value for name in READING_OPTIONS if (value := getattr(self, name))}
+
+    def for_file(self, name: str) -> "ReadOptions":
+        """Return the options with any date order, decimal mark and encoding that this file's recipe adds."""
+        own = recipes_of(name, self.recipes)
+        added = {key: value for recipe in own for key in READING_OPTIONS if (value := getattr(recipe, key))}
+        return replace(self, **added | self.settled) if added else self
 
     def for_other_files(self) -> "ReadOptions":
         """Return the options for a prior, a target or recession dates, whose recipe must name its file."""
-        return replace(self, recipe=to_toml([recipe for recipe in self.recipes if recipe.file], {}))
+        return replace(self, recipe=to_toml([recipe for recipe in self.recipes if recipe.file]))
 
     def __post_init__(self) -> None:
-        for name, value in from_toml(self.recipe)[1].items() if self.recipe else ():
-            object.__setattr__(self, name, getattr(self, name) or value)
+        _ = self.recipes  # a faulty recipe is refused at once
         if self.date_order not in (None, "dmy", "mdy"):
             raise DataError(f"--date-order is dmy or mdy, not {quoted(self.date_order)}.")
         if self.decimal not in (None, ".", ","):

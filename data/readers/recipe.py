@@ -31,8 +31,10 @@ CHOICES = {
     "frequency": ("monthly", "quarterly"),
     "order": ("oldest first", "newest first"),
     "naming": ("plain", "combined", "wrapped"),
+    "date_order": ("dmy", "mdy"),
+    "decimal": (".", ","),
 }
-READING_OPTIONS = ("date_order", "decimal", "encoding")  # which a recipe file may give above its tables
+READING_OPTIONS = ("date_order", "decimal", "encoding")  # the fields that `ReadOptions` has too
 # Where time runs down the sheet, the first are columns and the second rows. Across it, they swap.
 _ALONG_TIME, _AGAINST_TIME = ("periods", "keys", "figures", "ignored"), ("start", "headers")
 _REMARKS = {
@@ -70,6 +72,9 @@ class Recipe:
     keys: Places | None = None
     figures: Places | None = None
     ignored: Places | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
 
     @property
     def is_across(self) -> bool:
@@ -133,13 +138,13 @@ def recipes_of(file: str, recipes: Sequence[Recipe]) -> list[Recipe]:
     )
 
 
-def to_toml(recipes: Iterable[Recipe], options: Mapping[str, str | None], remarks: bool = True) -> str:
-    """Return the text of a recipe file: the reading options that are set, then a section for each table."""
+def to_toml(recipes: Iterable[Recipe], remarks: bool = True) -> str:
+    """Return the text of a recipe file, which has a section for each table."""
 
     def line(name: str, value: Any) -> str:
         return f"{name} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", "\\u007f")
 
-    lines = [_HEAD] * remarks + [line(name, value) for name, value in options.items() if value]
+    lines = [_HEAD] * remarks
     for recipe in recipes:
         along, against = ("row", "column") if recipe.is_across else ("column", "row")
         lines.append("[[table]]")
@@ -150,8 +155,8 @@ def to_toml(recipes: Iterable[Recipe], options: Mapping[str, str | None], remark
     return "\n".join(lines)
 
 
-def from_toml(text: str) -> tuple[tuple[Recipe, ...], dict[str, str]]:
-    """Return the recipes in the text of a recipe file, and its reading options."""
+def from_toml(text: str) -> tuple[Recipe, ...]:
+    """Return the recipes in the text of a recipe file. Fields above the tables are for all of them."""
     if len(text) > MAX_RECIPE_BYTES:
         raise DataError(
             f"The recipe is longer than the limit of {MAX_RECIPE_BYTES:,} characters. Shorten it."
@@ -166,8 +171,7 @@ def from_toml(text: str) -> tuple[tuple[Recipe, ...], dict[str, str]]:
     tables = tables if isinstance(tables, list) else [tables]
     if not all(isinstance(table, dict) for table in tables):
         raise DataError("The recipe: begin each table with the line [[table]].")
-    options = {key: str(own.pop(key)) for own in (top, *tables) for key in READING_OPTIONS if key in own}
-    return tuple(parsed(top | table) for table in tables if top or table), options
+    return tuple(parsed(top | table) for table in tables if top or table)
 
 
 def parsed(given: Mapping[str, Any]) -> Recipe:

@@ -23,13 +23,20 @@ from .options import ReadOptions
 from .proposals.columns import propose_columns
 from .proposals.periods import propose_periods
 from .proposals.rows import propose_headers, propose_start
-from .proposals.sheets import named_sheets, parts_of_one_table, propose_tables, read_sheets, several_sheets
+from .proposals.sheets import (
+    check_no_versions,
+    named_sheets,
+    parts_of_one_table,
+    propose_tables,
+    read_sheets,
+)
 from .recipe import Recipe, recipes_of
 from .series.collecting import Series, calendar_of, collect
 from .series.columns import columns_of
 from .series.namesakes import told_apart
 from .series.naming import file_stem
 from .sheet import Sheet
+from .years import year_of
 
 _COMPANION = re.compile(r"read ?me|.*meta[ _-]?d(ata|onn[eé]es|aten).*", re.I)
 _RECIPE = Option("recipe", "--recipe; cyclescope inspect --explain prints one to start from")
@@ -63,7 +70,8 @@ def read_by(
     attempts: list[Attempt] | None = None,
 ) -> Reading:
     """Apply a recipe to a sheet. Before each step, a detector proposes what the recipe leaves open."""
-    whole, refusal, layout = sheet, None, None
+    whole, refusal, layout, options = sheet, None, None, options.for_file(sheet.file)
+    recipe = replace(recipe, **options.settled)
     try:
         sheet = sheet.cut(recipe.columns) if recipe.columns else sheet
         recipe = propose_periods(sheet, recipe)
@@ -194,15 +202,21 @@ def _read_files(
         )
         used.update(given)
         if not options.sheet and any(s.title for s in sheets) and (named := named_sheets(sheets, given)):
-            if left := [s.title for s in sheets if s.rows and all(s is not own for own, _ in named)]:
-                notes.append(f"{file.name}: the recipe does not read the sheets {listed(left)}.")
-            return [part for sheet, own in named for part in read(sheet, propose_tables(sheet, own))]
-        by_sheet = read_sheets(
-            sheets, options.sheet, lambda s: [*read(s, recipes_for(s, options))], must_exist=sheet_must_exist
-        )
-        shapes = [(*own[0].table.levels.columns, *own[0].table.levels.index) for own in by_sheet]
-        if len(set(shapes)) < len(shapes) and not parts_of_one_table(sheets):  # versions of one table
-            raise several_sheets(file.name, [own[0].table.place.partition(", sheet ")[2] for own in by_sheet])
+            by_sheet = [[*read(sheet, propose_tables(sheet, own))] for sheet, own in named]
+            notes.extend(
+                _sheet_notes(file.name, [s for s in sheets if s.rows], by_sheet, "the recipe does not read")
+            )
+        else:
+            by_sheet = read_sheets(
+                sheets,
+                options.sheet,
+                lambda s: [*read(s, recipes_for(s, options))],
+                must_exist=sheet_must_exist,
+            )
+            if not parts_of_one_table(sheets):
+                check_no_versions(file.name, [own[0].table for own in by_sheet])
+            years = [sheet for sheet in sheets if year_of(sheet.title or "") and not options.sheet]
+            notes.extend(_sheet_notes(file.name, years, by_sheet, "no table was found on"))
         return [part for parts in by_sheet for part in parts]
 
     for (name, _), files in zip(uploads, unpack_all(uploads), strict=True):
@@ -222,6 +236,13 @@ def _read_files(
         notes.append(f"The recipe for {listed(unused)} was not used, because no file has such a name.")
     first, *others = newest_tables(found)
     return [replace(first, notes=first.notes + notes), *others]
+
+
+def _sheet_notes(file: str, expected: list[Sheet], by_sheet: list[list[Dated]], reason: str) -> list[str]:
+    """Return a note on those of the expected sheets that gave no table."""
+    read = {own[0].table.place for own in by_sheet}
+    left = [sheet.title for sheet in expected if sheet.place not in read]
+    return [f"{file}: {reason} the sheets {listed(left)}."] * bool(left)
 
 
 def _is_companion(file: File) -> bool:

@@ -1,7 +1,6 @@
 """Putting each period of a sheet into one cell of one column, in the way that its recipe says."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -19,7 +18,7 @@ from .captions import SUMMARY, footnote_mark, is_comment
 from .date_column import TOP_ROWS, dates_in
 from .given_once import filled_down
 from .grids import unrolled
-from .spellings import decimal_years, last_month, with_months_spelt
+from .spellings import decimal_years, last_month, with_eras_carried, with_months_spelt
 
 _PART_LABELS = {
     "year": re.compile(r"year|yr|jahr|annee|ano|anno|jaar|ar|年"),
@@ -64,8 +63,9 @@ def with_time_down(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, list[int]]:
 def with_whole_periods(sheet: Sheet, columns: list[int], recipe: Recipe) -> tuple[Sheet, int]:
     """Return the sheet with one column of whole periods in place of these columns, and its position."""
     if recipe.first_period:
-        sheet = _counted(sheet, columns, recipe)
-    elif recipe.written == "decimal years":
+        return _counted(sheet, columns, recipe), min(columns, default=0)
+    sheet = with_eras_carried(sheet, columns[0])
+    if recipe.written == "decimal years":
         sheet = sheet.respelt(columns[0], decimal_years(sheet, columns[0]))
     elif recipe.written == "year once":
         sheet = _with_years_carried(sheet, columns[0])
@@ -109,7 +109,7 @@ def _joined(sheet: Sheet, columns: list[int], parts: list[str]) -> Sheet:
         if position < start:
             labels.append("date" if _PART_LABELS["year"].fullmatch(folded(own)) else own or within)
             continue
-        year, part = year_of(own) or own or year, _part(within, parts[1]) or within
+        year, part = year_of(own.strip("()（）")) or own or year, _part(within, parts[1]) or within
         day = text_of(row.at(columns[2])) if "day" in parts and part[:1] == "M" else ""
         labels.append(f"{period_label(year, part)} {day}".strip() if within else own)
     return _relabelled(sheet, columns, labels)
@@ -124,7 +124,7 @@ def _part(text: str, kind: str = "month") -> str | None:
 
 def _with_years_carried(sheet: Sheet, column: int) -> Sheet:
     """Complete periods like 2024 Jan, Feb, Mar, or months under a row that holds only their year."""
-    rows, year, kind = [], None, "month"
+    rows, year, kind = [], year_of(sheet.title or ""), "month"
     for row in sheet.rows:
         cell = row.at(column)
         if stated := year_of(cell):
@@ -137,23 +137,25 @@ def _with_years_carried(sheet: Sheet, column: int) -> Sheet:
     return replace(sheet, rows=rows)
 
 
-def counted_rows(sheet: Sheet, columns: Sequence[int], recipe: Recipe) -> list[Row]:
-    """Return the rows that are one period each, oldest first: from the start to the last with figures."""
-
-    def has_figures(row: Row) -> bool:
-        return any(is_figure(cell) for column, cell in enumerate(row.cells) if column not in columns)
+def counted_rows(sheet: Sheet, columns: Sequence[int], recipe: Recipe) -> list[list[Row]]:
+    """Return the rows that are one period each, oldest first, for each value of the keys, longest first."""
+    rows = [row for row in sheet.rows if row.number >= (recipe.start or 0)]
+    years_are_labels = sum(is_longer_period(label_of(row, columns)) for row in rows) > len(rows) / 2
 
     def is_aside(row: Row) -> bool:
         label = label_of(row, columns)
-        is_total = SUMMARY.fullmatch(label) or (is_longer_period(label) and not year_of(label))
+        is_total = SUMMARY.fullmatch(label) or (is_longer_period(label) and not years_are_labels)
         return bool(is_total or is_comment(row) or footnote_mark(row))
 
-    rows = [row for row in sheet.rows if row.number >= (recipe.start or 0) and not is_aside(row)]
-    while rows and not has_figures(rows[-1]):
+    rows = [row for row in rows if not is_aside(row)]
+    while rows and not any(is_figure(cell) for c, cell in enumerate(rows[-1].cells) if c not in columns):
         rows.pop()
     if not rows:
         raise NoTableError(f"{sheet.place} has no figures for the recipe to date. Check its start.")
-    return rows[:: -1 if recipe.order == "newest first" else 1]
+    keys, groups = [c for c in range(sheet.width) if sheet.origin(c) in (recipe.keys or ())], {}
+    for row in rows[:: -1 if recipe.order == "newest first" else 1]:
+        groups.setdefault(label_of(row, keys), []).append(row)
+    return sorted(groups.values(), key=len, reverse=True)
 
 
 def label_of(row: Row, columns: Sequence[int]) -> str:
@@ -161,8 +163,8 @@ def label_of(row: Row, columns: Sequence[int]) -> str:
 
 
 def _counted(sheet: Sheet, columns: list[int], recipe: Recipe) -> Sheet:
-    """Date the rows by counting on from the recipe's first period, anew for each value of its keys."""
-    rows, first = counted_rows(sheet, columns, recipe), recipe.first_day
+    """Date the rows by counting on from the recipe's first period. Equal labels get equal periods."""
+    (rows, *others), first = counted_rows(sheet, columns, recipe), recipe.first_day
     assert first is not None
     if recipe.first_label not in (None, label_of(rows[0], columns)):
         raise DataError(
@@ -170,18 +172,37 @@ def _counted(sheet: Sheet, columns: list[int], recipe: Recipe) -> Sheet:
             f"recipe's first period, {recipe.first_period}, is that of {quoted(recipe.first_label)}. "
             "Give the first period of this file."
         )
-    keys = [c for c in range(sheet.width) if sheet.origin(c) in (recipe.keys or ())]
-    step, seen, periods = 1 if recipe.frequency == "monthly" else 3, Counter[str](), {}
-    for row in rows:
+    step, periods, written = (
+        1 if recipe.frequency == "monthly" else 3,
+        {},
+        [label_of(r, columns) for r in rows],
+    )
+    for passed, row in enumerate(rows):
         # Without a column of periods, only a blank line can stand for a period that has no figures.
-        passed = seen[label_of(row, keys)] if columns or keys else abs(row.number - rows[0].number)
-        seen[label_of(row, keys)] += 1
+        passed = passed if columns or others else abs(row.number - rows[0].number)
         year, month = divmod(first.month_number + step * passed, 12)
         periods[row.number] = f"{year}-{month + 1:02}" if step == 1 else f"{year}Q{month // 3 + 1}"
         if year > date.today().year + 1:
             raise DataError(
                 f"{sheet.where(row)} would be {periods[row.number]}, counting from {recipe.first_period}. "
                 "Check the recipe's first period and frequency. A long table also needs its keys."
+            )
+    by_label = dict(zip(written, periods.values(), strict=True))
+    for group in others:
+        own = [label_of(row, columns) for row in group]
+        if own != written and (len(by_label) < len(written) or not by_label.keys() >= set(own)):
+            raise DataError(
+                f"{sheet.where(group[0])}: this series has other periods than the longest one, so they "
+                "cannot be counted. Give it a file of its own."
+            )
+        counted = [periods[row.number] for row in rows] if own == written else map(by_label.get, own)
+        periods |= zip((row.number for row in group), counted, strict=True)
+    for column in set(range(min(sheet.width, TOP_ROWS))) - set(columns):
+        cells = [text_of(row.at(column)) for row in rows]
+        if cells != written and sum(cell in by_label and not is_figure(cell) for cell in cells if cell) > 11:
+            raise DataError(
+                f"{sheet.place} has a second table with periods of its own. Give each a [[table]] in the "
+                "recipe, with its columns and its first period."
             )
     ends = [
         f"{sheet.row_word} {row.number}{f' ({quoted(label)})' * bool(label)} is {periods[row.number]}"

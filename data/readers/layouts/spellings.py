@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from ..dates import without_marks
+from ..dates import ERAS, without_marks
 from ..sheet import Cell, Row, Sheet, text_of
 from ..years import part_of_year, period_label, year_of
 from .date_column import TOP_ROWS, sample
@@ -46,6 +46,18 @@ def decimal_years(sheet: Sheet, column: int) -> dict[str, str]:
                 break
             return {t: f"{y} {mark}{numbers[s]:02}" if numbers[s] else y for t, (y, s) in found.items()}
     return {}
+
+
+def with_eras_carried(sheet: Sheet, column: int) -> Sheet:
+    """Return the sheet with a Japanese era's name, which is given only once, before each of its years."""
+    if not any(text_of(row.at(column))[:2] in ERAS for row in sheet.rows[:TOP_ROWS]):
+        return sheet
+    rows, era = [], ""
+    for row in sheet.rows:
+        text = text_of(row.at(column))
+        era = text[:2] if text[:2] in ERAS else era
+        rows.append(row.with_cell(column, era + text) if re.match(r"\d\d? ?年", text) else row)
+    return replace(sheet, rows=rows)
 
 
 def with_months_spelt(sheet: Sheet) -> Sheet:

@@ -12,6 +12,7 @@ import pandas as pd
 from ..dates import readings
 from ..frequency import Calendar
 from ..layouts.date_column import FEWEST_REPEATS
+from ..layouts.spellings import DECIMAL_YEAR
 from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
 from ..series.columns import Column, groups_by, is_fixed_by, paired, repeats
@@ -22,16 +23,17 @@ _LAST_RESORT = (Role.FLAG, Role.ASIDE, Role.FREQUENCY)
 _ALWAYS = (Role.ID, Role.PLACE)  # these part two series even if their periods do not overlap
 _SERIES_LABEL = re.compile(r"series?|variable|indicator|name", re.I)
 _NEVER_FIGURES = (Role.CODE, Role.ASIDE, Role.ID, Role.UNIT, Role.RELEASE, Role.FREQUENCY)
+_COUNTER = re.compile(r"[nt]|obs\w*|count(er)?|trend|time|line|seq\w*", re.I)
+_OF_A_RECORD = re.compile(r"(\b|_)(date|day|time|stamp|id|code|number|no|line|years?|vintage)(\b|_)", re.I)
 _ROW_NUMBERS = re.compile(r"|Unnamed: 0|#|No\.?|Nr\.?|row|_?id|index", re.I)
 
 
 def propose_columns(columns: Sequence[Column], calendar: Calendar, date_column: int, given: Recipe) -> Recipe:
     """Fill the recipe's ignored, keys and figures."""
     spoken_for = {*(given.keys or ()), *(given.figures or ())}
-    counters = [
-        c.place for c in columns if c.place not in spoken_for and _counts_rows(c, date_column, columns)
-    ]
-    recipe = given.filled(ignored=tuple(counters))
+    free = [column for column in columns if column.place not in spoken_for]
+    idle = [c.place for c in free if _counts_rows(c, date_column, columns) or _spells_dates(c, calendar)]
+    recipe = given.filled(ignored=tuple(idle))
     columns = [column for column in columns if column.place not in (recipe.ignored or ())]
     if recipe.keys is None:
         found = _find_keys(columns, calendar, given.figures or ())
@@ -53,8 +55,22 @@ def _counts_rows(column: Column, date_column: int, columns: Sequence[Column]) ->
     if _ROW_NUMBERS.fullmatch(column.label) and is_left and is_dense and counts.min() < 100:
         return True
     has_others = any(other.numeric and other is not column for other in columns)
-    in_steps = len(counts) >= 24 and is_dense and (np.abs(np.diff(counts)) == 1).mean() > 0.7
-    return bool(in_steps and has_others and (is_left or counts.min() == 1 or not column.label))
+    steps = np.abs(np.diff(counts)) == 1
+    is_named_so = is_left or bool(_ROW_NUMBERS.fullmatch(column.label) or _COUNTER.fullmatch(column.label))
+    from_the_start = counts.min() == 1 or (counts.min() == 0 and is_named_so)
+    in_steps = len(counts) >= 24 and is_dense and steps.mean() > 0.7
+    return bool(in_steps and has_others and (from_the_start or (is_left and steps.all())))
+
+
+def _spells_dates(column: Column, calendar: Calendar) -> bool:
+    """Return whether a column gives the rows' dates once more, as years with a fraction."""
+    ends = [
+        (text_of(column.cells[row]), calendar.months[row] / 12) for row in (0, len(column.cells) // 2, -1)
+    ]
+    return len(column.distinct) >= 24 and all(
+        DECIMAL_YEAR.fullmatch(text) and 0 <= float(text.replace(",", ".")) - year + 0.005 < 0.26
+        for text, year in ends
+    )
 
 
 def _find_keys(columns: Sequence[Column], calendar: Calendar, figures: Sequence[int]) -> list[Column]:
@@ -159,6 +175,8 @@ def _figure_columns(
 
 def _moves(column: Column) -> bool:
     """Return whether a column holds measurements, even though its label is like "Revised" or "Source"."""
+    if column.role in (Role.ID, Role.CODE) or _OF_A_RECORD.search(column.label):
+        return False
     cells = [cell for cell in column.distinct if not is_missing(cell)]
     are_days = all(len(text_of(cell)) == 8 and readings(cell) for cell in cells)
     return len(cells) > max(11, len(column.cells) / 20) and all(map(is_figure, cells)) and not are_days

@@ -1,13 +1,14 @@
 """Proposing which way time runs in a sheet, where its periods are and how they are written."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import NoTableError
-from ..dates import is_date
+from ..dates import is_date, without_marks
 from ..layouts.across import is_period, rows_below, with_dates_split_off
 from ..layouts.date_column import TOP_ROWS, sample
 from ..layouts.grids import grids_in
@@ -16,7 +17,7 @@ from ..layouts.spellings import DECIMAL_YEAR, decimal_years, last_month
 from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
 from ..sheet import Cell, Row, Sheet, text_of
-from ..vocabulary import names_dates
+from ..vocabulary import Role, names_dates, role_of_label
 from ..years import WHOLE_YEAR, is_longer_period, is_month_or_quarter, part_of_year, year_of
 from .date_column import find_date_column, why_no_dates
 
@@ -80,7 +81,7 @@ def _down(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
 
 def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
     """Return the recipe for time running across the sheet, if it can, and how many periods it shows."""
-    rows = sheet.rows
+    rows, year = sheet.rows, year_of(sheet.title or "")
 
     def proposed(positions: list[int], first: int) -> Recipe:
         bands = rows_below(rows[max(positions) + 1 :], first, 0)[1]
@@ -99,8 +100,13 @@ def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
                 return proposed([other, position], min(own[0], parts[0])), len(parts)
         timed = sorted({*dates, *parts, *years})
         count = len({row.cells[column] for column in dates}) + len(parts)
-        if count > 2 and (dates or years) and 2 * len(timed) > _filled(row.cells[timed[0] :]):
+        if count > 2 and (dates or years or year) and 2 * len(timed) > _filled(row.cells[timed[0] :]):
             return proposed([position], min([timed[0], *_where(is_longer_period, row)])), count
+    # Of a workbook with a sheet a year, the newest sheet may have only January.
+    for position, row in enumerate(rows[: min(TOP_ROWS, len(rows) - 1)] if year else ()):
+        dates = [column for column in _where(is_date, row) if column and f"{year}" in text_of(row.at(column))]
+        if dates and any(is_figure(below.at(dates[0])) for below in rows[position + 1 : position + 6]):
+            return proposed([position], dates[0]), len(dates)
     return None, 0
 
 
@@ -153,6 +159,8 @@ def _by_contents(sheet: Sheet) -> _Spelling | None:
     width = min(max((len(row.cells) for row in rows), default=0), _NEAR_COLUMNS)
     columns = [[row.at(column) for row in rows if row.at(column) != ""] for column in range(width)]
     named = [column for column, cells in enumerate(columns) if _are_parts(cells)]
+    # Bare ranges such as 1-3 are quarters only if no column names its periods in words.
+    named = [c for c in named if re.search(r"[^\W\d]", "".join(map(text_of, columns[c])))] or named
     months = set(map(str, range(2, 13)))
     for period in named[:1] or range(width):
         cells = columns[period]
@@ -166,7 +174,7 @@ def _by_contents(sheet: Sheet) -> _Spelling | None:
         if years and dates is None:
             year = min(years, key=lambda column: (column > period, abs(column - period)))
             return _Spelling([*dict.fromkeys([year, period, *named])], "year, month", "combined")
-        labels = (row.at(period) for row in (sheet.rows if named else rows))
+        labels = (sheet.title or "", *(row.at(period) for row in (sheet.rows if named else rows)))
         if dates in (None, period) and any(is_date(cell) or (named and year_of(cell)) for cell in labels):
             return _Spelling([period], "year once", "combined")
     return None
@@ -185,6 +193,7 @@ def _are_parts(cells: list[Cell]) -> bool:
 
 def _are_years(cells: list[Cell], periods: int) -> bool:
     # A series whose level is near 2,000 has far more distinct values.
+    cells = [text_of(cell).strip("()（）") for cell in cells]
     return _mostly(year_of, cells) and len(set(filter(year_of, cells))) <= periods / 2
 
 
@@ -200,26 +209,24 @@ def _to_count(sheet: Sheet, given: Recipe) -> Recipe:
         recipe = recipe.filled(start=_first_figure(sheet, recipe))
     else:
         rows = [row for row, count in zip(sample(sheet.rows), counts, strict=True) if count]
-        labels = next((c for c in range(sheet.width) if not _are_labels([r.at(c) for r in rows])), 0)
-        recipe = recipe.filled(periods=tuple(map(sheet.origin, range(labels))))
-        recipe = replace(
-            recipe, periods=tuple(p for p in recipe.periods or () if p not in (recipe.keys or ()))
-        )
+        columns = ([row.at(c) for row in rows if row.at(c) != ""] for c in range(sheet.width - 1))
+        steps = [*takewhile(lambda step: step is not None, map(_usual_step, columns))]
+        while steps and steps[-1] == 0:  # a year stands still only beside its months, so this is a series
+            steps.pop()
+        labels = (place for place in map(sheet.origin, range(len(steps))) if place not in (recipe.keys or ()))
+        recipe = recipe.filled(periods=tuple(labels))
         recipe = recipe.filled(start=_first_row(sheet, recipe, rows))
     down, columns = with_time_down(sheet, recipe)
-    return recipe.filled(first_label=label_of(counted_rows(down, columns, recipe)[0], columns) or None)
+    return recipe.filled(first_label=label_of(counted_rows(down, columns, recipe)[0][0], columns) or None)
 
 
-def _are_labels(cells: list[Cell]) -> bool:
-    """Return whether a column holds words, or numbers that mostly step alike or not at all, as periods do."""
-    cells = [cell for cell in cells if cell != ""]
+def _usual_step(cells: list[Cell]) -> float | None:
+    """Return the step by which a column's numbers mostly move, if it is a period's. Words count as 1."""
     if not _mostly(is_figure, cells):
-        return True
-    numbers = [
-        float(text) for text in map(text_of, cells) if text.isascii() and text.replace(".", "", 1).isdigit()
-    ]
+        return 1
+    numbers = [float(t) for t in map(text_of, cells) if t.isascii() and t.replace(".", "", 1).isdigit()]
     steps = Counter(round(abs(later - earlier), 6) for earlier, later in pairwise(numbers))
-    return max(steps[0], steps[1], steps[0.1], steps[0.01], steps[0.25], steps[100]) > 0.7 * len(cells)
+    return next((step for step in (0, 1, 0.1, 0.01, 0.25, 100) if steps[step] > 0.7 * len(cells)), None)
 
 
 def _first_row(sheet: Sheet, recipe: Recipe, rows: list[Row]) -> int:
@@ -231,18 +238,25 @@ def _first_row(sheet: Sheet, recipe: Recipe, rows: list[Row]) -> int:
     for position, row in enumerate(below):
         cells = [cell for c in columns if not is_missing(cell := row.at(c))]
         if cells and _mostly(is_figure, cells):
-            # Periods whose figures are all missing are periods too, and show it by a sign or by their digits.
-            while position and _is_empty_period(below[position - 1], below[position], columns):
+            while position and _is_period_too(below[position - 1], below[position], columns):
                 position -= 1
             return below[position].number
     return rows[0].number
 
 
-def _is_empty_period(row: Row, following: Row, columns: list[int]) -> bool:
-    marks = [row.at(column) for column in columns]
-    label, other = text_of(row.at(0)), text_of(following.at(0))
-    is_alike = abs(len(label) - len(other)) < 4 and any(map(str.isdigit, label))
-    return all(map(is_missing, marks)) and (any(marks) or is_alike)
+def _is_period_too(row: Row, following: Row, columns: list[int]) -> bool:
+    """Return whether the row above the first good figures is a period with missing or mistyped ones."""
+    cells = [row.at(column) for column in columns]
+    label, other = (label_of(each, range(min(columns))) for each in (row, following))
+    if any(map(str.isdigit, other)):
+        return bool(re.search(r"\d", label)) and _outline(label) == _outline(other)
+    is_about_units = role_of_label(label) is not Role.SUBJECT or (other and is_missing(label))
+    return not is_about_units and (any(map(is_figure, cells)) or (any(cells) and all(map(is_missing, cells))))
+
+
+def _outline(label: str) -> str:
+    """Return the order of a label's words, numbers and signs, which the labels of periods share."""
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", without_marks(label)))
 
 
 def _first_figure(sheet: Sheet, recipe: Recipe) -> int:

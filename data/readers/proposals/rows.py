@@ -63,10 +63,15 @@ def _is_wrapped(rows: list[Row], columns: Sequence[int]) -> bool:
     stacks = [[clean(row.at(column)) for row in rows] for column in columns]
     heights = [len(stack) - stack.count("") for stack in stacks]
     standing = sum(all(stack[len(stack) - height :]) for stack, height in zip(stacks, heights, strict=True))
+    repeats = len({"".join(stack[-1:]) for stack in stacks}) < len(stacks)
     return (
         len(rows) > 2
         and standing >= 0.8 * len(columns)
         and 0 < heights[0] < max(heights) > 2
+        # A title or a unit above two header rows makes them uneven as well, but only in one place.
+        and (len(set(heights)) > 2 or repeats)
+        and (heights.count(max(heights)) > 1 or (len(set(heights)) > 2 and repeats))
+        and all(role_of_text(text) is Role.SUBJECT for stack in stacks for text in stack[:-1] if " " in text)
         and sum(height > 1 for height in heights) > 0.7 * len(columns)
         and all(len(text.split()) <= 3 for stack in stacks for text in stack)
         and sum(role_of_text(stack[-1]) is Role.SUBJECT for stack in stacks) > len(stacks) / 2

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from ...errors import DataError, NoTableError, listed, option, quoted
+from ...table import Table
 from ..allowance import check_sheet_count
 from ..dates import is_date
 from ..layouts.date_column import TOP_ROWS
@@ -90,6 +91,18 @@ def read_one_sheet(
     if len(found) > 1:
         raise several_sheets(sheets[0].file, [title for title, _ in found])
     return found[0][1]
+
+
+def check_no_versions(file: str, tables: Sequence[Table]) -> None:
+    """Raise if two sheets have the same series, unless their titles have numbers and their periods differ.
+
+    Such sheets may be versions of one table, or regions, and must not be joined unasked.
+    """
+    titles = [table.place.partition(", sheet ")[2] for table in tables]
+    are_spans = all(re.search(r"\d", title) for title in titles)
+    shapes = {(*table.levels.columns, *(table.levels.index if are_spans else ())) for table in tables}
+    if len(shapes) < len(tables):
+        raise several_sheets(file, titles)
 
 
 def several_sheets(file: str, titles: Sequence[str | None]) -> DataError:

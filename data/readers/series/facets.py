@@ -73,8 +73,9 @@ def header_facets(layout: Layout, columns: Sequence[int], recipe: Recipe) -> lis
         texts[layout.date_column : layout.date_column + 1] = [""]
         merged = not recipe.is_across and role_of_label(label) in (Role.SUBJECT, Role.PLACE)
         if merged and row is not layout.above[-1]:
-            # A unit in brackets heads no group of columns, so it does not end a lower row's either.
-            own = {column for column, text in enumerate(texts) if text and not _BRACKETED.fullmatch(text)}
+            own = {column for column, text in enumerate(texts) if text}
+            if not own >= set(columns):  # a remark in brackets heads no group of columns
+                own = {column for column in own if not _BRACKETED.fullmatch(texts[column])}
             for column in range(max(layout.date_column, min(columns) - 1) + 1, width):
                 if not texts[column] and column not in starts:
                     texts[column] = texts[column - 1]

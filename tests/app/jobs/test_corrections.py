@@ -63,6 +63,9 @@ def test_each_file_keeps_its_own_corrections(monitors):
     uploads = [upload("one.csv", "A"), upload("two.csv", "B")]
     options, _ = corrections.with_kept(monitors.main, uploads, ReadOptions())
     assert read_tables(uploads, options).levels.iloc[0].to_dict() == {"A": 1234, "xB": 1.5}
+    uploads.append(("us.csv", b"date,rate\n2020-01,5.125\n2020-02,5.375\n"))
+    options, _ = corrections.with_kept(monitors.main, uploads, ReadOptions())
+    assert read_tables(uploads, options).levels["rate"].tolist() == [5.125, 5.375]
 
 
 def test_an_error_carries_its_option_and_a_page_changes_nothing_else():

@@ -86,6 +86,12 @@ def test_counting_passes_over_no_period_that_lacks_figures():
     assert output.to_dict() == {pd.Timestamp("2020-01"): 1.5, pd.Timestamp("2020-07"): 3.5}
 
 
+def test_counting_starts_below_a_row_of_units_and_at_a_mistyped_first_figure():
+    assert_read(read(lines("Kausi,Output,Sales\n,-,-", "jakso {n},{a},{b}"), COUNTED))
+    with pytest.raises(DataError, match='row 2: "about 100'):
+        read(lines("Kausi,Output,Sales", "jakso {n},{a},{b}").replace("100.0", "about 100.0", 1), COUNTED)
+
+
 def test_counting_can_run_upward_and_anew_for_each_key():
     header, *rows = lines("Kausi,Output,Sales", "jakso {n},{a},{b}").splitlines()
     assert_read(read("\n".join([header, *rows[::-1]]), COUNTED + 'order = "newest first"'))
@@ -189,9 +195,57 @@ def test_a_column_that_counts_the_rows_is_no_series_unless_the_recipe_says_so(he
     assert "Obs" in table.notes[0] and "Obs" in read(lines(header, row), 'ignored = ""').levels
 
 
-def test_headings_wrapped_down_their_columns_are_joined():
-    content = lines(",,Real\n,Factory,Retail\nDate,Output,Sales", "{d:%Y-%m},{a},{b}").replace(",,", " ,,", 1)
-    assert_read(read(content), ["Factory Output", "Real Retail Sales"])
+def test_headings_wrapped_down_their_columns_are_joined_and_a_title_is_not():
+    wrapped = lines('"",,Real,Real\n,Factory,Retail,Share\nDate,Output,Price,Price', "{d:%Y-%m},{a},{b},{a}")
+    assert list(read(wrapped).levels) == ["Factory Output", "Real Retail Price", "Real Share Price"]
+    assert_read(read(lines('"",,Monthly data\n,Mills,Shops\nDate,Output,Sales', "{d:%Y-%m},{a},{b}")))
+
+
+def test_a_record_id_and_a_year_with_a_fraction_are_no_series():
+    assert_read(read(lines("id,date,item,x", "7{n}0,{d:%Y-%m},Output,{a}\n8{n}0,{d:%Y-%m},Sales,{b}")))
+    frame = pd.DataFrame(
+        {"Output": OUTPUT, "Fraction": MONTHS.year + (MONTHS.month - 0.5) / 12, "Sales": SALES}, MONTHS
+    )
+    assert_read(read(frame.round(3).to_csv()))
+
+
+def test_a_newest_sheet_with_january_alone_is_read_and_an_empty_one_is_named():
+    def across(first, last):
+        dates = [f"{day:%b. %Y}" for day in MONTHS[first:last]]
+        return [
+            ["Sales"],
+            ["", *dates, "TOTAL"],
+            *([name, *own[first:last], 1] for name, own in (("Output", OUTPUT), ("Sales", SALES))),
+        ]
+
+    table = read(xlsx(**{"2023": [["To come"]], "2022": across(24, 25), "2021": across(12, 24)}))
+    assert table.levels["Output"].tolist() == OUTPUT[12:25]
+    assert "f.csv: no table was found on the sheets 2023." in table.notes
+
+
+def test_sheets_of_two_regions_are_not_spliced_and_fiscal_quarters_are_not_misdated():
+    with pytest.raises(DataError, match="several sheets: Ohio, Utah"):
+        read(xlsx(Ohio=ROWS[:16], Utah=[ROWS[0], *ROWS[16:]]))
+    rows = [
+        f"{f'{year}年' * (m == 4)},{m}～{m + 2}月,{m}.5" for year in range(2010, 2016) for m in (4, 7, 10, 1)
+    ]
+    with pytest.raises(DataError, match="fiscal"):
+        read("\n".join(["年,期,A", *rows]))
+
+
+def test_counting_follows_the_labels_of_a_series_that_starts_late_and_skips_annual_rows():
+    long = lines("Kausi,item,value", "jakso {n},Output,{a}\njakso {n},Sales,{b}")
+    late = read(re.sub(r"jakso [12],Sales.*\n", "", long), COUNTED + 'keys = "B"').levels
+    assert late["Sales"].dropna().to_dict() == dict(zip(MONTHS[2:], SALES[2:], strict=True))
+    assert_read(
+        read(
+            lines("Kausi,Output,Sales", "jakso {n},{a},{b}").replace("jakso 13", "2020,1,2\njakso 13"),
+            COUNTED,
+        )
+    )
+    assert list(
+        read(lines("Kausi,Rate,Sales", "jakso {n},2.5,{b}").replace("2.5,", "3,", 1), COUNTED).levels
+    ) == ["Rate", "Sales"]
 
 
 def test_a_table_may_have_a_sheet_a_year_and_a_recipe_follows_it_into_the_next():
@@ -264,3 +318,10 @@ def test_months_whose_year_is_given_once_as_an_era_year_or_before_a_bare_number(
     )
     bare = re.sub(r"\n\d{4}/(?!1,)", "\n", lines(",Output,Sales", "{d.year}/{d.month},{a},{b}"))
     assert_read(read(bare))
+    named_once = (
+        lines("年,月,Output,Sales", "令和{d:%y}年,{d.month}月,{a},{b}")
+        .replace("令和20", "令和2")
+        .replace("令和21", "3")
+        .replace("令和22", "4")
+    )
+    assert_read(read(named_once))
