@@ -137,7 +137,9 @@ def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, r
     tab = visit(server.url).open("record")
     tab.page.set_input_files("#vintages-drop input", tmp_path / "mine.csv")
     tab.sees("mine.csv", "#vintages")
-    tab.press("Start the backtest").sees("2 vintages, from December 2008 to January 2009")
+    tab.press("Start the backtest").sees("Your newest backtest, of 2 vintages, is in the menu above")
+    tab.field("Backtest").select_option(index=0)
+    tab.sees("2 vintages, from December 2008 to January 2009")
     assert tab.settled().page.locator(".notice.danger:visible").count() == 0
 
     tab.open("lab").sees("No experiment yet")
@@ -206,7 +208,8 @@ def test_a_refused_file_is_corrected_on_the_page_and_the_next_is_read_alike(serv
     tab = visit(serve(home.root).url).open("data")
     drop = tab.page.locator("#series-drop input")
     drop.set_input_files(tmp_path / "may.csv")
-    tab.sees("correct that with “How the file is read”").sees("jakso 3", "#sheet-top")
+    tab.sees("correct that with “How the file is read”")
+    tab.sees("jakso 3", "#sheet-top")
     tab.fill({"Earliest period, like 2010-01": "2015-01", "Ignore columns": "D"})
     tab.press("Read it this way").sees("needs a frequency", "#sheet-feedback")
     tab.choose("Frequency", "Monthly").press("Read it this way").sees("2 monthly series, 89 periods")
@@ -216,6 +219,7 @@ def test_a_refused_file_is_corrected_on_the_page_and_the_next_is_read_alike(serv
 
     tab.open("data?monitor=may")
     drop.set_input_files(tmp_path / "june.csv")
-    tab.sees("june.csv was read with the corrections").sees("2 monthly series, 90 periods")
+    tab.sees("june.csv was read with the corrections")
+    tab.sees("2 monthly series, 90 periods")
     tab.page.locator("#newer-drop input").set_input_files(tmp_path / "june.csv")
     tab.sees("through July 2022")

@@ -37,7 +37,8 @@ def runs_like_dates(cells: list[Cell], sheet: Sheet) -> bool:
         and (later.day == earlier.day or min(later.day, earlier.day) >= 28)
         for earlier, later in pairwise(days)
     ]
-    if steps and sum(steps) > 0.7 * len(steps) and len(days) > len(figures) / 25:
+    is_chance = len(steps) == 1 and days[0].year <= 1910  # two small figures, such as 2 and 92
+    if steps and not is_chance and sum(steps) > 0.7 * len(steps) and len(days) > len(figures) / 25:
         return True
     named = any(names_dates(text_of(cell)) for cell in cells)
     # Earlier serials are years or a row count.
