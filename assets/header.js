@@ -23,10 +23,10 @@ window.cyclescope = window.cyclescope || {};
 
   cyclescope.showHeader = ({ monitor, monitors, title }) => {
     const switcher = document.getElementById("switcher");
-    if (monitors.join() !== [...switcher.options].map((option) => option.value).join())
-      switcher.replaceChildren(...monitors.map((name) => new Option(name, name)));
+    if (monitors.join() !== [...switcher.options].map((option) => [option.value, option.text]).join())
+      switcher.replaceChildren(...monitors.map(([name, label]) => new Option(label, name)));
     switcher.value = monitor;
-    const named = monitor === monitors[0] ? {} : { monitor };
+    const named = monitor === monitors[0][0] ? {} : { monitor };
     const run = new URLSearchParams(location.search).get("run");
     document.title = [title, named.monitor, "Cyclescope"].filter(Boolean).join(" · ");
     document.querySelector("a.brand").search = new URLSearchParams(named);

@@ -38,7 +38,10 @@ def sources(view: View) -> html.Section:
     header = ["Series", "Description", "Role", "Transform", "Sign", "First", "Last", "Gaps"]
     retrieved = f" Read on {panel.source.retrieved}." if panel.source.retrieved else ""
     dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none given'}."
-    filled = f" Periods with a series filled in: {view.results.provisional.sum()} of {len(view.dates)}."
+    filled = (
+        f" In {view.results.provisional.sum()} of {len(view.dates)} periods, a series of the index has no "
+        "figure, so the model estimates it."
+    )
     breaks = [note for spec in panel.all_series for note in break_notes(panel.all_levels[spec.name], spec)]
     held = held_out_words(panel).values()  # the Update card has these, with what can be done about them
     warnings = [each.words for each in cautions(view.run) if each.words not in held]
@@ -56,9 +59,7 @@ def growth(view: View) -> Chart:
     shown = view.results.inputs.every.loc[axis.first : None if axis.last == view.dates[-1] else axis.last]
     axis = view.axis(axis.first, shown.index[-1])
     figure = series_figure(shown, growth_titles(view.panel), axis)
-    how = (
-        "Each series after its transform, before it is standardised. A break in a line is a gap in the data."
-    )
+    how = "Each series as the model gets it, usually a growth rate. A break in a line is a gap in the data."
     return Chart(
         "What went in",
         how,

@@ -163,7 +163,7 @@ def growth_titles(panel: Panel) -> dict[str, str]:
 
 
 def differences_words(settings: Settings, base: Settings) -> str:
-    """Return how `settings` departs from `base`, as in "Members 5, Seed 3"."""
+    """Return how `settings` departs from `base`, as in "Networks 5, Seed 3"."""
     changed = settings.differences(base)
     if "validation" in changed:
         changed["validation"] = "of its own"

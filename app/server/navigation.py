@@ -16,7 +16,7 @@ from plotly.io.json import to_json_plotly
 from ..errors import NotFoundError
 from ..web.sections import Chart, Page, Section, attributes, chart_card
 from ..web.site import Site
-from ..web.view import Scene, View
+from ..web.view import Scene, View, economy_name
 from ..web.widgets import card, failure, nav_link, notice
 
 _KEPT_FOR = 60  # seconds, since a few sentences depend on today's date
@@ -88,7 +88,7 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
             "monitor": scene.monitor.name,
             "monitors": drawn["monitors"]
             if drawn and drawn["stamp"] == stamp
-            else [each.name for each in site.monitors.all()],
+            else [[each.name, economy_name(each)] for each in site.monitors.all()],
             "sections": notes,
             "shown": {name: value for note in current for name, value in note["shown"].items()},
             "search": address["search"],
@@ -158,7 +158,7 @@ def _draw(section: Section, scene: Scene, look: list) -> tuple[Any, dict]:
     }
     if not reusable or view.in_focus:  # a what-if may have been refused to this visitor alone
         return content, note
-    kept.append(to_json_plotly([content, note]))
+    kept.append(str(to_json_plotly([content, note])))
     return tuple(json.loads(kept[0]))
 
 

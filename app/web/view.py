@@ -212,3 +212,9 @@ class View:
         if self.text("from") or self.text("to"):
             self.shown["range"] = ""
         return self.between(dates[max(0, len(dates) - periods)], dates[-1])
+
+
+def economy_name(monitor: Monitor) -> str:
+    """Return a monitor's name for display. `main` is the United States while it has US data."""
+    run = monitor.runs.active()[0] if monitor.name == MAIN else None
+    return UNITED_STATES if run and is_american(run.panel) else monitor.name

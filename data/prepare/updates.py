@@ -166,7 +166,9 @@ def _check_not_older(old: Panel, offered: pd.DataFrame, trailing: Collection[str
     own = offered.filter(list(old.levels))
     ends, had = (last_periods(each.filter(list(offered))) for each in (offered, old.all_levels))
     shorter, longer = (ends < had).filter(list(own) or list(offered)), ends > had
-    stepped_back = shorter.filter(set(own) - set(trailing)).sum() > 1 and not longer.filter(list(own)).any()
+    stepped_back = (
+        shorter.filter(own.columns.difference([*trailing])).sum() > 1 and not longer.filter(list(own)).any()
+    )
     if stepped_back or (not longer.any() and shorter.sum() > (len(ends) > 1)):
         name = str((had - ends).idxmax())
         raise DataError(

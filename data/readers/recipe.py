@@ -234,7 +234,7 @@ def _checked(recipe: Recipe) -> Recipe:
     if recipe.first_period and (day is None or day.year < 1000):
         problem = f'first_period {quoted(recipe.first_period)} is not a period. Write "2010-01" or "2010Q1"'
     elif day and not (recipe.frequency or day.quarter):
-        problem = 'first_period needs a frequency. Add frequency = "monthly" or "quarterly"'
+        problem = 'first_period needs a frequency: "monthly" or "quarterly"'
     elif day and day.quarter and recipe.frequency == "monthly":
         problem = "first_period is a quarter, but its frequency is monthly. Change one of them"
     elif not day and (recipe.frequency or recipe.order or recipe.first_label):

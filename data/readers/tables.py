@@ -81,15 +81,15 @@ def read_by(
         (calendar, date_notes), columns = calendar_of(layout, options), columns_of(layout)
         recipe = propose_headers(layout, propose_columns(columns, calendar, layout.date_column, recipe))
         series, notes = collect(layout, columns, calendar, recipe, options, only, faults)
+        return Reading(
+            recipe, layout, calendar, series, [*layout.sheet.notes, *layout.notes, *date_notes, *notes]
+        )
     except DataError as error:
         refusal = error
         raise
     finally:
         if attempts is not None:
             attempts.append(Attempt(whole, recipe, refusal, layout))
-    return Reading(
-        recipe, layout, calendar, series, [*layout.sheet.notes, *layout.notes, *date_notes, *notes]
-    )
 
 
 def recipes_for(sheet: Sheet, options: ReadOptions) -> list[Recipe]:

@@ -138,7 +138,7 @@ def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, r
     tab.page.set_input_files("#vintages-drop input", tmp_path / "mine.csv")
     tab.sees("mine.csv", "#vintages")
     tab.press("Start the backtest").sees("Your newest backtest, of 2 vintages, is in the menu above")
-    tab.field("Backtest").select_option(index=0)
+    tab.field("Backtest").select_option(index=1)
     tab.sees("2 vintages, from December 2008 to January 2009")
     assert tab.settled().page.locator(".notice.danger:visible").count() == 0
 
@@ -215,7 +215,7 @@ def test_a_refused_file_is_corrected_on_the_page_and_the_next_is_read_alike(serv
     tab.choose("Frequency", "Monthly").press("Read it this way").sees("2 monthly series, 89 periods")
     expect(tab.page.locator("#sheet-top td.names")).to_have_text(["Mills", "<b>Shops"])
     expect(tab.page.locator("#sheet-top td.dates").first).to_have_text("jakso 0")
-    tab.press("Train on this panel").sees("Training finished", "body")
+    tab.press("Train on this panel").sees("Training (may) finished")
 
     tab.open("data?monitor=may")
     drop.set_input_files(tmp_path / "june.csv")

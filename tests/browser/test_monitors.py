@@ -32,7 +32,7 @@ def test_monitors_are_overlaid_switched_renamed_and_removed(serve, visit, home, 
     questions = []
     tab.page.once("dialog", lambda dialog: (questions.append(dialog.message), dialog.accept()))
     tab.press("Remove").sees("Manage main")
-    expect(tab.page.locator("#switcher option")).to_have_text(["main", "Canada"])
+    expect(tab.page.locator("#switcher option")).to_have_text(["United States", "Canada"])
     assert "Nippon for good, with its 1 run, 1 reading" in questions[0]
 
 
@@ -41,7 +41,7 @@ def test_an_economy_that_cannot_be_fetched_is_added_from_its_file(serve, visit, 
     keyless.failure = "blocked"
     (file := tmp_path / "oecd.csv").write_bytes(oecd_csv("JPN", made_up_economy()))
     tab = visit(serve(home.root, environment=keyless.environment).url).open("world")
-    tab.choose("Country", "Japan").press("Add it").sees("drop it under Add an economy")
+    tab.choose("Country", "Japan").press("Add it").sees("give it to Add an economy")
     tab.page.locator("#economy-drop input").set_input_files(file)
     tab.sees("In the index: production, retail_sales, unemployment.")
     assert Monitors(home).get("Japan").runs.glance().source == "oecd" and len(keyless.requests) == 1
