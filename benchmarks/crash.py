@@ -48,7 +48,7 @@ def small_panel(seed: int) -> Panel:
 
 
 def submit_small_job(home: Home, seed: int, kind: str = "train", members: int = 1) -> str:
-    request = {"panel": InputStore(home).save_panel(small_panel(seed))}
+    request = {"panel": InputStore(home).save_panel(small_panel(seed)), "imported": True}
     request |= {"settings": {"members": members, "epochs": 8, "lags": 3, "seed": seed}}
     request |= {"new": {"name": f"monitor {seed}"}} if kind == "found" else {}
     return JobQueue(home).submit("refresh" if kind == "update" else "train", request).id

@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import NoTableError
-from ..dates import is_date, without_marks
+from ..dates import ERAS, is_date, without_marks
 from ..layouts.across import is_period, rows_below, with_dates_split_off
 from ..layouts.date_column import TOP_ROWS, sample
 from ..layouts.grids import grids_in
@@ -147,7 +147,8 @@ def _spelling(sheet: Sheet) -> _Spelling | None:
         if not found.keys() >= set(parts):
             continue
         below = sheet.rows[position : position + TOP_ROWS]
-        has_years = any(text_of(row.at(found["year"]))[:2].isdigit() for row in below)
+        years = [row.at(found["year"]) for row in below]
+        has_years = any(text_of(cell)[:2].isdigit() or year_of(cell) for cell in years)
         if has_years and not any(is_date(row.at(found[parts[1]])) for row in below[:5]):
             parts += ["day"] * ({"month", "day"} <= found.keys())
             return _Spelling([found[part] for part in dict.fromkeys([*parts, *found])], ", ".join(parts))
@@ -193,7 +194,8 @@ def _are_parts(cells: list[Cell]) -> bool:
 
 def _are_years(cells: list[Cell], periods: int) -> bool:
     # A series whose level is near 2,000 has far more distinct values.
-    cells = [text_of(cell).strip("()（）") for cell in cells]
+    era = next((text[:2] for text in map(text_of, cells) if text[:2] in ERAS), "")
+    cells = [re.sub(r"^(?=\d\d? ?年)", era, text_of(cell).strip("()（）")) for cell in cells]
     return _mostly(year_of, cells) and len(set(filter(year_of, cells))) <= periods / 2
 
 

@@ -14,7 +14,7 @@ from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.jobs.runner import Runner
 from cyclescope.app.reports.latest import warnings
 from cyclescope.app.store.inputs import InputStore
-from cyclescope.data import ReadOptions
+from cyclescope.data import DataError, ReadOptions
 from cyclescope.model.compute import Compute
 from cyclescope.model.settings import make_settings
 
@@ -157,9 +157,9 @@ def with_later(panel, name, *factors):
     return f"{name}.csv", levels.rename_axis("date").to_csv().encode()
 
 
-def update(monitor, run_id, *uploads, report=lambda _: None):
+def update(monitor, run_id, *uploads):
     source = updates.from_files(monitor, monitor.runs.require().panel, [*uploads], ReadOptions())
-    return updates.refresh(monitor, run_id, source, report, Compute(1))
+    return updates.refresh(monitor, run_id, source, lambda _: None, Compute(1))
 
 
 def test_two_updates_at_once_keep_each_others_figures(monitors, short_run, monkeypatch):
@@ -193,3 +193,29 @@ def test_wild_figures_that_bear_each_other_out_are_named_wherever_the_reading_is
     ):
         assert "PAYEMS from" in said and "are for July 2026, and do not reflect later figures" in said
     assert not any("far more than usual" in words for words in warnings(short_run))
+
+
+def test_a_retrain_can_accept_a_figure_that_an_update_held_out(monitors, short_run, cyclescope):
+    assert update(monitors.main, "wild", with_later(short_run.panel, "UNRATE", 2.4)).run.panel.held_out
+    cyclescope("train", *FLAGS, "--accept", "UNRATE")
+    panel = monitors.main.runs.require().panel
+    assert not panel.held_out and panel.all_levels.loc["2026-08-01", "UNRATE"] > 9
+
+
+def test_stale_files_do_not_step_the_index_back_because_another_series_is_new(monitors, short_run):
+    stale = short_run.panel.levels.apply(lambda own: own.dropna().iloc[:-1]).rename_axis("date")
+    with pytest.raises(DataError, match="older than the data held"):
+        update(
+            monitors.main,
+            "stale",
+            ("old.csv", stale.to_csv().encode()),
+            with_later(short_run.panel, "UNRATE", 1.02),
+        )
+
+
+def test_fred_md_brings_newer_supporting_series_while_it_trails_in_the_index(monitors, newer, keyless):
+    update(monitors.main, "files", ("newer.csv", newer.read_bytes()))
+    keyless.publish()
+    source = updates.source_of(monitors.main, monitors.main.runs.require().panel, "fred-md")
+    panel = updates.refresh(monitors.main, "keyless", source, lambda _: None, Compute(1)).run.panel
+    assert panel.dates[-1] == SEPTEMBER and panel.all_levels["UNRATE"].last_valid_index().month == 8

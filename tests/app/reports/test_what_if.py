@@ -23,6 +23,7 @@ from cyclescope.app.web.access import Rules
         ("PAYEMS", "150,000", lambda last: last + 150),
         ("PAYEMS", "160k", lambda last: last + 160),
         ("PAYEMS", "160,000", lambda last: last + 160),
+        ("PAYEMS", "1,200,000", lambda last: last + 1200),
         ("PAYEMS", "158,300", lambda last: 158_300),
         ("HOUST", "900", lambda last: 900),
         ("RRSFS", "–1.5bn", lambda last: last - 1500),
@@ -43,6 +44,12 @@ def test_a_figure_is_read_as_people_write_it(short_run, name, typed, level):
 def test_what_is_no_figure_is_refused_by_name(short_run, typed):
     with pytest.raises(AppError, match="Production"):
         what_if(short_run, {"INDPRO": typed})
+
+
+@pytest.mark.parametrize(("name", "typed"), [("ICSA", "225"), ("HOUST", "1.35"), ("RRSFS", "0.5")])
+def test_a_level_in_another_unit_is_not_taken_for_a_tiny_change(short_run, name, typed):
+    with pytest.raises(AppError, match="Write a change with its sign"):
+        what_if(short_run, {name: typed})
 
 
 @pytest.mark.parametrize("names", [["INDPRO", "CMRMTSPL", "PAYEMS", "UNRATE"], ["CMRMTSPL"]])
