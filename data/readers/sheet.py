@@ -84,6 +84,10 @@ def text_of(cell: Cell) -> str:
     return str(cell)
 
 
+def count_filled(cells: list[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
 def clean(cell: Cell, longest: int = 200) -> str:
     """Return a cell as a name: printable, on one line, and not too long."""
     text = text_of(cell)[:longest]

@@ -13,7 +13,7 @@ from ..allowance import check_series_count
 from ..dates import is_date, without_marks
 from ..numbers import is_figure, is_flag, is_missing
 from ..recipe import Recipe
-from ..sheet import Cell, Row, Sheet, text_of
+from ..sheet import Cell, Row, Sheet, count_filled, text_of
 from ..vocabulary import Role, role_of_label, role_of_text
 from ..years import part_of_year
 from .date_column import TOP_ROWS
@@ -30,10 +30,6 @@ class _Series(NamedTuple):
 
 def is_period(cell: Cell) -> bool:
     return is_date(cell) or bool(_NUMBERED_MONTH.fullmatch(without_marks(text_of(cell))))
-
-
-def _filled(cells: list[Cell]) -> int:
-    return len(cells) - cells.count("")
 
 
 def with_dates_split_off(sheet: Sheet) -> Sheet:
@@ -105,7 +101,7 @@ def _padded(row: Row, width: int) -> list[Cell]:
 
 def _is_band(row: Row, first: int) -> bool:
     """Return whether a row above the dates is a header that describes the columns of figures."""
-    is_caption = _filled(row.cells[:first]) and _filled(row.cells[first:]) == 1
+    is_caption = count_filled(row.cells[:first]) and count_filled(row.cells[first:]) == 1
     return (
         not is_caption and row.at(first) != "" and not is_date(row.at(first)) and not is_figure(row.at(first))
     )
@@ -130,7 +126,7 @@ def rows_below(rows: list[Row], first: int, width: int) -> tuple[list[_Series], 
             section = text.rstrip(":") if role_of_label(text) is Role.SUBJECT else section
         elif any(map(is_figure, body)) or all(is_missing(text) or is_flag(text) for text in texts):
             series.append(_Series(row.number, section, unit, _padded(row, width)))
-        elif len(texts) == 1 and not _filled(row.cells[:first]):
+        elif len(texts) == 1 and not count_filled(row.cells[:first]):
             (text,) = texts
             section, unit = (section, text) if role_of_text(text) is Role.UNIT else (text, unit)
         elif not series:

@@ -16,7 +16,7 @@ from ..layouts.periods import counted_rows, label_of, labelled_parts, with_time_
 from ..layouts.spellings import DECIMAL_YEAR, decimal_years, last_month
 from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
-from ..sheet import Cell, Row, Sheet, text_of
+from ..sheet import Cell, Row, Sheet, count_filled, text_of
 from ..vocabulary import Role, names_dates, role_of_label
 from ..years import WHOLE_YEAR, is_longer_period, is_month_or_quarter, part_of_year, year_of
 from .date_column import find_date_column, why_no_dates
@@ -96,11 +96,11 @@ def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
         dates, parts, years = (_where(test, row) for test in (is_period, is_month_or_quarter, year_of))
         for other in (position - 1, position + 1) if len(parts) > 2 else ():
             own = _where(year_of, rows[other]) if 0 <= other < len(rows) else []
-            if own and len(own) > 0.8 * _filled(rows[other].cells[own[0] :]):
+            if own and len(own) > 0.8 * count_filled(rows[other].cells[own[0] :]):
                 return proposed([other, position], min(own[0], parts[0])), len(parts)
         timed = sorted({*dates, *parts, *years})
         count = len({row.cells[column] for column in dates}) + len(parts)
-        if count > 2 and (dates or years or year) and 2 * len(timed) > _filled(row.cells[timed[0] :]):
+        if count > 2 and (dates or years or year) and 2 * len(timed) > count_filled(row.cells[timed[0] :]):
             return proposed([position], min([timed[0], *_where(is_longer_period, row)])), count
     # Of a workbook with a sheet a year, the newest sheet may have only January.
     for position, row in enumerate(rows[: min(TOP_ROWS, len(rows) - 1)] if year else ()):
@@ -112,10 +112,6 @@ def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
 
 def _where(test: Callable[[Cell], object], row: Row) -> list[int]:
     return [column for column, cell in enumerate(row.cells) if test(cell)]
-
-
-def _filled(cells: list[Cell]) -> int:
-    return len(cells) - cells.count("")
 
 
 def _as_written(sheet: Sheet, recipe: Recipe) -> Recipe:
@@ -206,7 +202,9 @@ def _to_count(sheet: Sheet, given: Recipe) -> Recipe:
     if not any(counts):
         raise NoTableError(f"{sheet.place} has no figures. Check the file, and the recipe's sheets.")
     if recipe.is_across:
-        rows = [row for row in sheet.rows[:TOP_ROWS] if _filled(row.cells) > sheet.width / 2] or sheet.rows
+        rows = [
+            row for row in sheet.rows[:TOP_ROWS] if count_filled(row.cells) > sheet.width / 2
+        ] or sheet.rows
         recipe = recipe.filled(periods=(rows[0].number,))
         recipe = recipe.filled(start=_first_figure(sheet, recipe))
     else:
