@@ -36,15 +36,36 @@ window.cyclescope = window.cyclescope || {};
     clearTimeout(patience);
     patience = setTimeout(announce, 1500);
   }
+  // A redraw replaces the buttons, and a press that Dash has not sent yet would be lost with them.
+  // So a redraw waits from the start of a press until it has been sent, or has come to nothing.
+  let pressedUntil = 0;
+  document.addEventListener("pointerdown", ({ target }) => {
+    if (target.closest?.(".changes:enabled")) pressedUntil = performance.now() + 20000;
+  }, true);
+  for (const end of ["pointerup", "pointercancel"])
+    document.addEventListener(end, () => { pressedUntil = Math.min(pressedUntil, performance.now() + 2000); }, true);
+  document.addEventListener("keydown", ({ target, key }) => {
+    if (target.matches?.(key === " " ? ".changes" : key === "Enter" ? ".changes, .row-actions input" : ":not(*)"))
+      pressedUntil = performance.now() + 2000;
+  }, true);
+  async function afterAnyPress(answer) {
+    while (performance.now() < pressedUntil) await new Promise((done) => setTimeout(done, 20));
+    return answer;
+  }
+
   const plainFetch = window.fetch;
   window.fetch = async (address, options) => {
-    if (!String(options?.body).startsWith('{"output":"..page.children')) return plainFetch(address, options);
+    const body = String(options?.body);
+    if (/"property":"n_(clicks|submit)","value":[1-9]/.test(body)) pressedUntil = 0;
+    if (!body.startsWith('{"output":"..page.children')) return plainFetch(address, options);
     clearTimeout(patience);
     patience = setTimeout(unanswered, 30000);
     try {
       const reply = await plainFetch(address, options);
       await reply.clone().arrayBuffer();
       if (reply.status >= 500) unanswered();
+      const parse = reply.json.bind(reply);
+      reply.json = () => parse().then(afterAnyPress);
       return reply;
     } catch (error) {
       unanswered();

@@ -102,7 +102,7 @@ def change_button(
     """A button that changes something. The server checks again when it is pressed."""
     disabled = more.pop("disabled", False) or view.site.access.refusal() is not None
     style = "btn btn-primary" if primary else "btn btn-sm btn-quiet"
-    return html.Button(label, id=component_id, className=style, disabled=disabled, **more)
+    return html.Button(label, id=component_id, className=f"{style} changes", disabled=disabled, **more)
 
 
 def why_locked(view: View) -> html.Div | None:

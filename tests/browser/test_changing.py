@@ -1,6 +1,7 @@
 """The flows that change something, each against its own server."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -97,11 +98,37 @@ def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home,
     assert tab.line("comparison", "first").to_numpy() == pytest.approx(
         RunStore(home).open("first").results.index[own.results.dates].to_numpy(), abs=1e-4
     )
-    tab.enter("Name of run first", "US").press("Activate").sees("This run: US")
+    tab.enter("Name of run first", "US").sees("US", "[data-chart=comparison]")
+    tab.press("Activate").sees("This run: US")
     tab.page.once("dialog", lambda dialog: dialog.accept())
     tab.press("Delete")
     expect(tab.page.locator("[data-chart=comparison]")).to_have_count(0)
     assert RunStore(home).ids() == ["first"]
+
+
+PRESS_AS_A_REDRAW_ARRIVES = """
+const parse = Response.prototype.json;
+Response.prototype.json = async function () {
+  const answer = await parse.call(this);
+  if (window.armed && JSON.stringify(answer).includes("Older")) {
+    window.armed = false;
+    const button = [...document.querySelectorAll("button")].find((each) => each.textContent === "Activate");
+    for (const kind of ["pointerdown", "pointerup"]) button.dispatchEvent(new Event(kind));
+    setTimeout(() => button.click());
+  }
+  return answer;
+};
+"""
+
+
+def test_a_press_is_not_lost_to_a_redraw_that_arrives_during_it(serve, visit, home):
+    runs = RunStore(home)
+    runs.publish(replace(runs.require(), id="second"))
+    tab = visit(serve(home.root).url)
+    tab.page.add_init_script(PRESS_AS_A_REDRAW_ARRIVES)
+    tab.open("model").page.evaluate("window.armed = true")
+    runs.rename("first", "Older")
+    tab.sees("This run: Older")
 
 
 @pytest.mark.slow
