@@ -1,4 +1,4 @@
-// What every chart offers: its data as CSV or a table, an image, zoom by dragging, and a click to pick a month.
+// What every chart offers: its data as CSV or a table, an image, zoom by dragging, and a click to pick a month or row.
 (function () {
   const plotOf = (card) => card.querySelector(".js-plotly-plot");
   const escaped = (words) => words.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
@@ -75,9 +75,22 @@
       if (card.dataset.zooms === "1" && from && to) window.cyclescope.setParameters({ from: month(from), to: month(to) });
     });
     plot.on("plotly_click", ({ points }) => {
-      if (card.dataset.picks) window.cyclescope.setParameters({ [card.dataset.picks]: month(points[0].x) });
+      if (plot.layout.meta) pickRow(card, points[0].y);
+      else if (card.dataset.picks) window.cyclescope.setParameters({ [card.dataset.picks]: month(points[0].x) });
     });
   }
+
+  // A chart whose rows can be picked lists them in layout.meta. The section of the parameter's name shows one.
+  function pickRow(card, row) {
+    const picked = plotOf(card).layout.meta?.[row];
+    if (!picked) return;
+    document.querySelector(`[data-section="${card.dataset.picks}"]`).scrollIntoView({ block: "center" });
+    window.cyclescope.setParameters({ [card.dataset.picks]: decodeURIComponent(picked) });
+  }
+  document.addEventListener("click", ({ target }) => {
+    const label = target.closest("[data-picks=series] .ytick");
+    if (label) pickRow(label.closest("[data-chart]"), [...label.parentElement.querySelectorAll(".ytick")].indexOf(label));
+  });
   document.addEventListener("pointermove", listen, true);
   document.addEventListener("pointerdown", listen, true);
 })();

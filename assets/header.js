@@ -13,6 +13,21 @@ window.cyclescope = window.cyclescope || {};
   document.addEventListener("focusin", (event) => { if (outside(event)) more().open = false; });
   document.addEventListener("keydown", (event) => { if (event.key === "Escape") closeMenu(); });
 
+  // The bar holds the links that fit on one line, and the others move into the menu.
+  const folded = [];
+  let fittedTo;
+  function fitBar() {
+    const menu = more();
+    if (!menu.lastChild || fittedTo === innerWidth) return;
+    fittedTo = innerWidth;
+    menu.before(...folded.splice(0));
+    while (menu.offsetTop > menu.parentElement.firstChild.offsetTop + 10) {
+      folded.unshift(menu.previousElementSibling);
+      menu.lastChild.prepend(folded[0]);
+    }
+  }
+  addEventListener("resize", fitBar);
+
   // Another monitor has other runs, series and dates, so only the range goes along.
   document.addEventListener("change", ({ target }) => {
     if (target.id !== "switcher") return;
@@ -26,6 +41,7 @@ window.cyclescope = window.cyclescope || {};
     if (monitors.join() !== [...switcher.options].map((option) => [option.value, option.text]).join())
       switcher.replaceChildren(...monitors.map(([name, label]) => new Option(label, name)));
     switcher.value = monitor;
+    fitBar();
     const named = monitor === monitors[0][0] ? {} : { monitor };
     const run = new URLSearchParams(location.search).get("run");
     document.title = [title, named.monitor, "Cyclescope"].filter(Boolean).join(" · ");

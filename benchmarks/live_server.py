@@ -1,11 +1,13 @@
 """A real `cyclescope serve` and a real Chromium on loopback, for the benchmarks and the tests."""
 
+import io
 import json
 import os
 import shutil
 import socket
 import subprocess
 import sys
+import tarfile
 import time
 import urllib.request
 from collections.abc import Callable
@@ -32,6 +34,14 @@ def launch_chromium(playwright: Any) -> Any:
     """Launch the system's Chromium if there is one, or else the one that `playwright install` fetched."""
     found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     return playwright.chromium.launch(executable_path=found, args=CHROMIUM_FLAGS)
+
+
+def release_environment(folder: Path, commit: str = "e29a354") -> dict[str, str]:
+    """Unpack a commit into the folder, and return the variables with which a server runs it."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "release" / "cyclescope", filter="data")
+    return {"PYTHONPATH": str(folder / "release")}
 
 
 def free_port() -> int:

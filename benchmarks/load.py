@@ -8,12 +8,9 @@ the same views, and then each time for a view that nobody has asked for, which n
 
 import argparse
 import gzip
-import io
 import json
 import secrets
-import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Sequence
@@ -23,7 +20,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 
 import numpy as np
-from live_server import LiveServer, wait_for
+from live_server import LiveServer, release_environment, wait_for
 
 from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.store.home import Home
@@ -81,14 +78,6 @@ def read(
     return timings
 
 
-def release_path(commit: str, folder: Path) -> Path:
-    """Return a folder for PYTHONPATH that holds the package as it was at that commit."""
-    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "release" / "cyclescope", filter="data")
-    return folder / "release"
-
-
 def measure(server: LiveServer, readers: int, seconds: float) -> tuple[list[float], int]:
     """Print one server's figures. Return its requests a second for each kind of view, and its errors."""
     queue, rates, errors = JobQueue(Home(server.home)), [], 0
@@ -128,7 +117,7 @@ def main() -> None:
     parser.add_argument("--workers")
     arguments, found = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as scratch:
-        earlier = {"PYTHONPATH": str(release_path(arguments.release, Path(scratch)))}
+        earlier = release_environment(Path(scratch), arguments.release)
         options = ["--workers", arguments.workers] if arguments.workers else []
         for name, server in (
             (f"Release {arguments.release}", LiveServer(Path(scratch, "then"), environment=earlier)),

@@ -1,7 +1,11 @@
 """What we know about the US series, and which of them each preset uses."""
 
+import csv
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -18,6 +22,27 @@ class KnownSeries:
     unit: str
     # Months by which the series usually trails the newest month, at the end of the following month.
     publication_lag: int = 0
+
+
+@dataclass(frozen=True)
+class SectorSeries:
+    """A row of us_sectors.csv, which sorts FRED-MD's series of real activity into sectors."""
+
+    group: str
+    label: str
+    unit: str
+    transform: Any
+    sign: int
+    publication_lag: int
+    on_fred: tuple[str, ...]  # the id, or two ids of which the first is divided by the second
+
+
+def _us_sectors() -> dict[str, SectorSeries]:
+    rows = list(csv.reader(Path(__file__).with_name("us_sectors.csv").read_text().splitlines()))[1:]
+    return {
+        name: SectorSeries(group, label, unit, transform, int(sign), int(lag), (*(ids or name).split("/"),))
+        for name, group, label, unit, transform, sign, lag, ids in rows
+    }
 
 
 # The coincident series, of which the presets make their index.
@@ -44,12 +69,26 @@ US_SERIES = {
     **US_SUPPORTING,
     US_TARGET: KnownSeries("GDP", "Real gross domestic product", "BEA", "billions of dollars a year"),
 }
+US_SECTORS = _us_sectors()
 WEEKLY_ON_FRED = frozenset({"ICSA"})
 # What FRED-MD or the Philadelphia Fed has for a FRED series: a twin, or a nominal series and its prices.
-STAND_INS = {"ICSA": ("CLAIMSx",), "RRSFS": ("RETAILx", "CPIAUCSL"), US_TARGET: ("ROUTPUT",)}
+_PRICES = "CPIAUCSL"
+STAND_INS = {
+    "ICSA": ("CLAIMSx",),
+    "RRSFS": ("RETAILx", _PRICES),
+    US_TARGET: ("ROUTPUT",),
+    "ACOGNO_REAL": ("ACOGNO", _PRICES),
+    **{f"{name}_REAL": (f"{name}x", _PRICES) for name in ("AMDMNO", "ANDENO", "AMDMUO")},
+}
 
 _STOCK_WATSON = ("INDPRO", "CMRMTSPL", "W875RX1", "AWHMAN")
-PRESET_SERIES = {"default": _STOCK_WATSON, "broad": (*_STOCK_WATSON, "PAYEMS"), "paper": _STOCK_WATSON}
+WIDE = "wide"  # the preset whose index is made of sectors
+PRESET_SERIES = {
+    "default": _STOCK_WATSON,
+    "broad": (*_STOCK_WATSON, "PAYEMS"),
+    "paper": _STOCK_WATSON,
+    WIDE: tuple(US_SECTORS),
+}
 
 RECESSION_ID = "USREC"
 
@@ -79,8 +118,23 @@ def preset_series(preset: str) -> tuple[str, ...]:
 def with_stand_ins(levels: pd.DataFrame) -> pd.DataFrame:
     """Adds each FRED series that the levels lack, if they hold what stands in for it."""
     made = {
-        name: levels[parts[0]] if len(parts) == 1 else 100 * levels[parts[0]] / levels[parts[1]]
+        name: made_of(levels, parts)
         for name, parts in STAND_INS.items()
         if name not in levels.columns and set(parts) <= set(levels.columns)
     }
     return pd.concat([levels, pd.DataFrame(made)], axis=1) if made else levels
+
+
+def made_of(levels: pd.DataFrame, parts: Sequence[str]) -> pd.Series:
+    """Return the one series named, or the first divided by the second. Prices count as 100 in their base."""
+    first, *divisor = parts
+    return (
+        levels[first] / levels[divisor[0]] * (100 if divisor == [_PRICES] else 1)
+        if divisor
+        else levels[first]
+    )
+
+
+def is_us_database(names: Collection[str]) -> bool:
+    """Return whether the names are those of FRED-MD, of which even an early vintage has this many."""
+    return 2 * len(US_SECTORS.keys() & set(names)) > len(US_SECTORS)

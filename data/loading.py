@@ -11,24 +11,28 @@ from .catalog import (
     KNOWN_SERIES,
     RECESSION_ID,
     STAND_INS,
+    US_SECTORS,
     US_SERIES,
     US_SUPPORTING,
     US_TARGET,
+    WIDE,
     catalog_name,
     preset_series,
     with_stand_ins,
 )
 from .errors import DataError, listed, quoted
+from .limits import MIN_OTHER_PERIODS
 from .names import find_name
-from .panel import Panel, Provenance
+from .panel import Panel, Provenance, are_known
 from .prepare.building import build_panel
 from .prepare.choosing import likeliest_target, too_many
 from .prepare.screening import Rulings
-from .prepare.suggestions import Choices, Draft, suggest
+from .prepare.suggestions import Choices, Draft, sector_spec, suggest
 from .prepare.updates import as_published, updated
 from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
 from .readers.files import read_path
+from .readers.groups import read_groups
 from .readers.options import ReadOptions
 from .readers.tables import read_prior, read_tables
 from .readers.vintages import read_vintages
@@ -66,6 +70,7 @@ def load_panel(
     bridge: Sequence[str] | None = None,
     target: PathLike | None = None,
     accept: Sequence[str] | None = None,
+    groups: PathLike | Mapping[str, str] | pd.Series | None = None,
 ) -> Panel:
     """Return a panel from files, from FRED ids, or from both.
 
@@ -77,6 +82,7 @@ def load_panel(
     unless it is given, and [] means none.
     `target` is a file or a column with a quarterly series to nowcast, or "none"; US data have GDP.
     `recessions` is "nber", "none" or a file; by default only known US series get the NBER's dates.
+    `groups` is a file with the columns series and group, or such a mapping: the sectors of the wide index.
     `prior` is a one-series file or the name of a column. The panel's `notes` say what was assumed.
     """
     options = options or ReadOptions()
@@ -84,15 +90,18 @@ def load_panel(
     supporting = None if supporting is None else [name for name in _as_list(supporting) if name != "none"]
     target_file = _target_file(target, options)
     targets = None if target is None else [] if target_file or target == "none" else [str(target)]
+    if isinstance(groups, str | os.PathLike):
+        groups = read_groups(*read_path(groups), options)
+    sectors = {} if groups is None else {str(name): str(group) for name, group in dict(groups).items()}
     if files:
         source = Files([read_path(path) for path in files], options, ids)
         table = source.fetch([*series, *(supporting or ()), *(targets or ())] if series else [])
     else:
         source = Fred() if ids or api_key() else Snapshot()
-        table = _fetch_named(
-            source, ids or _us_index(series, preset), supporting, targets, by_default=not ids
-        )
-        series = series or ([] if ids else _us_index(series, preset))
+        needed = ids or (list(preset_series("default")) if preset == WIDE else _us_index(series, preset))
+        pooled = not ids and (preset == WIDE or supporting is None or bool(sectors))
+        table = _fetch_named(source, needed, supporting, targets, by_default=not ids, pooled=pooled)
+        series = series or ([] if ids or preset == WIDE else needed)
     if target_file:
         targets = list(target_file.levels.columns)
         table = combine(
@@ -108,12 +117,14 @@ def load_panel(
         "seasonal": {name: _YES_OR_NO.get(value, value) for name, value in (seasonal or {}).items()},
         "bridge": dict.fromkeys(_as_list(bridge), "yes"),
     }
-    draft = _draft(table, preset, series, supporting, targets, ids, choices)
+    draft = _draft(table, preset, series, supporting, targets, ids, choices, sectors)
     chronology = _chronology(recessions, draft, source, options)
     by_hand = bool(target_file) and targets != [US_TARGET]
     specs = [replace(spec, by_hand=by_hand and spec.role == "target") for spec in draft.specs]
     rulings = Rulings(_as_list(accept), _as_list(bridge))
-    panel = build_panel(table.levels, specs, source.provenance, chronology, own_prior, rulings=rulings)
+    panel = build_panel(
+        table.levels, specs, source.provenance, chronology, own_prior, None, rulings, draft.groups
+    )
     panel = replace(panel, overran=table.overran)
     if target_file:
         panel = replace(panel, other_sources={specs[-1].name: Provenance("file", Path(str(target)).name)})
@@ -128,7 +139,32 @@ def load_panel(
 def snapshot_panel(ids: Sequence[str]) -> Panel:
     """Return the bundled data, whether or not there is a key."""
     table = _fetch_named(Snapshot(), list(ids), None, None)
-    return build_panel(table.levels, suggest(table, series=ids).specs, Snapshot().provenance, NBER)
+    draft = suggest(table, "default" if set(ids) <= set(KNOWN_SERIES) else WIDE, ids)
+    return build_panel(table.levels, draft.specs, Snapshot().provenance, NBER, groups=draft.groups)
+
+
+def can_gain_sectors(panel: Panel) -> bool:
+    """Return whether the panel is a monthly US one that `with_us_sectors` would add to."""
+    return are_known(panel.series) and not (panel.quarterly or panel.is_wide or panel.groups)
+
+
+def with_us_sectors(panel: Panel) -> Panel:
+    """Return a US panel that has no sectors with the snapshot's, through its own last month."""
+    if not can_gain_sectors(panel):
+        return panel
+    names = [name for name in US_SECTORS if name not in panel.all_levels]
+    added = Snapshot().fetch(names).levels[panel.dates[0] : panel.dates[-1]]
+    specs = [sector_spec(name) for name in names if added[name].count() > MIN_OTHER_PERIODS]
+    if not specs:
+        return panel
+    held = {*panel.all_levels.columns, *(spec.name for spec in specs)}
+    return replace(
+        panel,
+        other_series=(*panel.other_series, *specs),
+        groups={name: each.group for name, each in US_SECTORS.items() if name in held},
+        other_sources={**panel.other_sources, **{spec.name: Snapshot().provenance for spec in specs}},
+        notes=(*panel.notes, f"{len(specs)} series for the sectors were added from the bundled snapshot."),
+    ).with_levels(panel.all_levels.join(added))
 
 
 def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> Panel:
@@ -172,7 +208,7 @@ def load_vintages(paths: Sequence[PathLike], panel: Panel, options: ReadOptions 
 
     files = [(path.name, read_vintages(path, wanted, options or ReadOptions())) for path in map(Path, paths)]
     files = [(place, {month: own(levels) for month, levels in raw.items()}) for place, raw in files]
-    return joined_vintages(files, [spec.name for spec in panel.series])
+    return joined_vintages(files, [spec.name for spec in panel.series], all_needed=not panel.is_wide)
 
 
 def _us_index(series: list[str], preset: str) -> list[str]:
@@ -186,6 +222,7 @@ def _fetch_named(
     supporting: list[str] | None,
     targets: list[str] | None,
     by_default: bool = True,
+    pooled: bool = True,
 ) -> Table:
     """Fetch series by id. A failure is an error, except for default series that the user did not name."""
     named, usual = [], []
@@ -198,6 +235,7 @@ def _fetch_named(
         ]
         usual += default if own is None and by_default else ()
     needed = list(dict.fromkeys([*names, *map(fred_id, named)]))
+    usual = dict.fromkeys([*usual, *US_SECTORS] if pooled else usual)
     return source.fetch_all(needed, [name for name in usual if name not in needed])
 
 
@@ -227,8 +265,9 @@ def _draft(
     targets: list[str] | None,
     ids: list[str],
     choices: Choices,
+    groups: Mapping[str, str],
 ) -> Draft:
-    if ids and not series:  # what was fetched by name joins whatever the files give
+    if ids and not series and preset != WIDE:  # what was fetched by name joins whatever the files give
         roles = {
             spec.name: spec.role for spec in suggest(table, preset, None, supporting, None, targets).specs
         }
@@ -241,9 +280,9 @@ def _draft(
         )
         asked_for = [name for name in ids if name in table.levels.columns and name not in placed]
         series = chosen + asked_for if asked_for else []
-    draft = suggest(table, preset, series, supporting, choices, targets)
+    draft = suggest(table, preset, series, supporting, choices, targets, groups)
     if draft.too_many:
-        raise too_many(table)
+        raise too_many(table, preset == WIDE)
     return draft
 
 

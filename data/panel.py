@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -10,18 +11,20 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from .catalog import KNOWN_SERIES, US_SECTORS
 from .periods import Frequency, month_numbers, without_blank_ends
 from .recessions import Chronology
 from .seasons import adjusted
 
 OTHER_UNIT = 5  # a level that jumps by more than this factor has changed its unit
-_BESIDE_THE_FIGURES = ("source", "other_sources", "held_out", "overran")
+_BESIDE_THE_FIGURES = ("source", "other_sources", "held_out", "overran", "groups")
 
 Transform = Literal[
     "log_diff", "diff", "none", "annualised"
 ]  # the last is "none" for a target at an annual rate
-# Of a series: it makes the index, informs the probability and the nowcast, or is what is nowcast.
-Role = Literal["index", "supporting", "target"]
+# Of a series: it makes the index, informs the probability and the nowcast, is what is nowcast, or is only
+# pooled into its sector. In a wide panel no series has the first role, and the sectors make the index.
+Role = Literal["index", "supporting", "target", "sector"]
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,12 @@ class Panel:
     other_sources: Mapping[str, Provenance] = field(default_factory=dict)  # of series not from `source`
     # Series that came with figures for the future. Their last ones are suspect, so an update may drop them.
     overran: tuple[str, ...] = ()
+    groups: Mapping[str, str] = field(default_factory=dict)  # each series' sector, where that is known
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether the index is made of sectors, as the `wide` preset makes it."""
+        return self.series[0].role == "sector"
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -113,6 +122,9 @@ class Panel:
         months = month_numbers(levels.index)
         return levels.reindex(self.frequency.grid(months.min(), months.max(), "The panel"))
 
+    def levels_of(self, spec: SeriesSpec) -> pd.Series:
+        return (self.levels if spec.name in self.levels else self.other_levels)[spec.name]
+
     def source_of(self, name: str) -> Provenance:
         return self.other_sources.get(name, self.source)
 
@@ -128,6 +140,18 @@ class Panel:
     def supporting(self) -> pd.DataFrame:
         """The supporting series, transformed like `growth`. It has no columns if there are none."""
         return without_blank_ends(_growth(self.all_levels, self.in_role("supporting")))
+
+    @property
+    def sector_series(self) -> list[SeriesSpec]:
+        """The series that are pooled into sectors, in the order of `groups`."""
+        order = {name: place for place, name in enumerate(self.groups)}
+        pooled = [spec for spec in self.all_series if spec.role == "sector" or spec.name in order]
+        return sorted(pooled, key=lambda spec: order.get(spec.name, len(order)))
+
+    @property
+    def grouped(self) -> pd.DataFrame:
+        """The series of a wide index that is carried beside the panel's own, transformed like `growth`."""
+        return without_blank_ends(_growth(self.all_levels, [] if self.is_wide else self.sector_series))
 
     @property
     def target_spec(self) -> SeriesSpec | None:
@@ -172,7 +196,7 @@ class Panel:
         known, trusted_through = self.chronology.announced_by(day)
         return known.indicator(self.dates[self.dates <= trusted_through])
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         """A hash that is equal for two panels that give the model the same input, whatever their source."""
         content = {key: value for key, value in self.to_dict().items() if key not in _BESIDE_THE_FIGURES}
@@ -184,6 +208,7 @@ class Panel:
             "others": self.other_series and _stored(self.other_levels, self.other_series),
             "held_out": [*map(asdict, self.held_out)],
             "overran": list(self.overran),
+            "groups": dict(self.groups),
             "other_sources": {name: asdict(source) for name, source in self.other_sources.items()},
         }
         return {
@@ -206,9 +231,15 @@ class Panel:
             (),
             *_restored(stored.get("others", {"dates": [], "series": []})),
             overran=tuple(stored.get("overran", ())),
+            groups=stored.get("groups", {}),
             held_out=tuple(HeldOut(**each) for each in stored.get("held_out", ())),
             other_sources={name: Provenance(**own) for name, own in stored.get("other_sources", {}).items()},
         )
+
+
+def are_known(specs: Sequence[SeriesSpec]) -> bool:
+    """Return whether an index's series are all US ones from our catalogue."""
+    return all(spec.name in (US_SECTORS if spec.role == "sector" else KNOWN_SERIES) for spec in specs)
 
 
 def coverage(panel: Panel) -> pd.DataFrame:
@@ -222,9 +253,14 @@ def coverage(panel: Panel) -> pd.DataFrame:
 
 
 def transformed(levels: pd.Series, transform: Transform) -> pd.Series:
+    if transform not in ("log_diff", "diff"):
+        return levels
+    values = levels.to_numpy(float)
     if transform == "log_diff":
-        return 100 * pd.Series(np.log(levels.where(levels > 0))).diff()
-    return levels.diff() if transform == "diff" else levels
+        changes = 100 * np.diff(np.log(np.where(values > 0, values, np.nan)), prepend=np.nan)
+    else:
+        changes = np.diff(values, prepend=np.nan)
+    return pd.Series(changes, levels.index, name=levels.name)
 
 
 def on_own_grid(levels: pd.Series, role: Role) -> pd.Series:
@@ -236,7 +272,7 @@ def growth_of(levels: pd.Series, spec: SeriesSpec) -> pd.Series:
     """Return a series transformed, bridged and adjusted, but not signed. No value depends on a later one."""
     levels = on_own_grid(levels, spec.role)
     growth = transformed(levels, spec.transform).copy()
-    for day in levels.index.intersection(pd.DatetimeIndex(spec.breaks)):
+    for day in levels.index.intersection(pd.DatetimeIndex(spec.breaks)) if spec.breaks else ():
         before, after = levels.shift()[day], levels[day]
         if (
             spec.transform == "diff"
@@ -249,7 +285,7 @@ def growth_of(levels: pd.Series, spec: SeriesSpec) -> pd.Series:
 
 
 def _growth(levels: pd.DataFrame, specs: Sequence[SeriesSpec]) -> pd.DataFrame:
-    columns = {spec.name: spec.sign * growth_of(levels[spec.name], spec) for spec in specs}
+    columns = {spec.name: spec.sign * growth_of(levels[spec.name], spec).to_numpy() for spec in specs}
     return pd.DataFrame(columns, index=levels.index)
 
 
@@ -283,4 +319,4 @@ def _spec(column: dict) -> SeriesSpec:
 
 
 def _plain(values: pd.Series) -> list[float | None]:
-    return [None if np.isnan(value) else float(value) for value in values]
+    return [None if math.isnan(value) else value for value in values.astype(float).tolist()]

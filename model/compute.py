@@ -1,13 +1,15 @@
 """One interface for independent tasks: this process, a local pool, or a Dask cluster."""
 
+import gc
 import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -46,6 +48,20 @@ class Pool:
     device: str = "cpu"
     processes: int = 1
 
+    def side_by_side(self, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+        """Return what the jobs return. They run in threads, so that one's tasks fill another's pauses."""
+        if self.processes == 1:
+            return [job() for job in jobs]
+        threads = ThreadPoolExecutor(len(jobs))
+        try:
+            others = [threads.submit(job) for job in jobs[1:]]
+            return [jobs[0](), *(each.result() for each in others)]
+        finally:
+            threads.shutdown(wait=False)  # after an error, the others end as the pool is shut down
+
+
+_opened: ContextVar[Pool | None] = ContextVar("opened", default=None)
+
 
 @dataclass(frozen=True)
 class Compute:
@@ -57,7 +73,10 @@ class Compute:
 
     @contextmanager
     def open(self, tasks: int, apart: bool = False) -> Iterator[Pool]:
-        """Open a pool for that many tasks at a time. With `apart`, no task runs in this process."""
+        """Open a pool for that many tasks at a time. With `apart`, no task runs in this process.
+
+        Inside another local pool it gives that one, so a job can start its processes before reading data.
+        """
         if self.jobs is not None and self.jobs < 1:
             raise ModelError(f"jobs must be at least 1, not {self.jobs}.")
         require_torch()
@@ -66,16 +85,20 @@ class Compute:
             if self.scheduler:
                 with _dask_client(self.scheduler) as client:
                     yield Pool(client.get_executor(pure=False), self.device)
+            elif outer := _opened.get():
+                yield replace(outer, device=self.device)
             elif processes <= 1 and not apart:
                 yield Pool(device=self.device)
             else:
                 executor = ProcessPoolExecutor(
                     processes, env=COMPUTE_ENVIRONMENT, initializer=_start_process, initargs=(os.getpid(),)
                 )
+                token = _opened.set(pool := Pool(executor, self.device, processes))
                 try:
                     executor.submit(int)  # starts the processes, which import torch while the caller prepares
-                    yield Pool(executor, self.device, processes)
+                    yield pool
                 finally:
+                    _opened.reset(token)
                     executor.shutdown(kill_workers=True)
 
 
@@ -107,7 +130,11 @@ def exit_with(pid: int, leave: Callable[[], None] = lambda: os._exit(1)) -> None
 def _start_process(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     exit_with(parent)
+    gc.disable()  # torch makes a million objects that last, which the collector would keep going through
     import torch  # noqa: F401
+
+    gc.freeze()
+    gc.enable()
 
 
 def _dask_client(scheduler: str) -> Any:

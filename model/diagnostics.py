@@ -19,7 +19,7 @@ def one_step_errors(results: Results) -> pd.DataFrame:
         "Trend": 0.0,
         "No change": arrays["inputs"][origins],
     }
-    actual = pd.DataFrame(arrays["published"][origins + 1], columns=results.names)
+    actual = pd.DataFrame(arrays["published"][origins + 1], columns=results.model.columns)
     return pd.DataFrame({name: (actual - forecast).abs().mean() for name, forecast in forecasts.items()})
 
 

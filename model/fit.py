@@ -1,12 +1,14 @@
 """The whole job: train, then work out everything that the results hold."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from .compute import Compute
-from .inputs import checked_inputs, fit_for_training
+from .errors import ModelError
+from .inputs import Inputs, checked_inputs, fit_for_training
 from .model import train_model
 from .plausibility import check_kinds
 from .progress import Progress, Report, first_part, quietly
@@ -15,6 +17,7 @@ from .settings import make_settings
 from .transformer.engine.compiler import compiler_problem
 
 _TRAINING_SHARE = 0.75  # of the progress bar
+_MOST_SERIES = 20  # that the network reads well one by one
 
 
 def fit(
@@ -25,6 +28,8 @@ def fit(
     prior: pd.Series | None = None,
     supporting: pd.DataFrame | None = None,
     target: pd.Series | None = None,
+    groups: Mapping[str, str] | pd.Series | pd.DataFrame | None = None,
+    grouped: pd.DataFrame | None = None,
     warm_start: Results | None = None,
     jobs: int | None = None,
     device: str = "cpu",
@@ -36,12 +41,19 @@ def fit(
     `supporting` holds more growth rates, which inform the probability, and `recessions` (0 or 1 by date)
     recalibrates it. `target` is the quarterly growth to nowcast, in annualised percent. None of the three
     touches the index. `prior` takes the Kalman factor's place in the loss.
+    The `wide` preset pools the series into sectors: those of `groups`, or else ones that it finds. With any
+    other preset, `grouped` holds the growth rates for a wide index beside the index.
     `warm_start` is an earlier fit of the same series, whose weights are trained a little further. Other
     keywords change the preset: `members=5`.
     """
     chosen, report = make_settings(preset, **settings), progress or quietly
     start = warm_start and warm_start.model
-    inputs = checked_inputs(growth, supporting, target, start.names if start else ())
+    given: Any = growth, supporting, target, grouped, {} if groups is None else groups
+    inputs = checked_inputs(Inputs(*given), chosen.is_wide, start.names if start else ())
+    if inputs.groups and not chosen.is_wide and inputs.grouped.empty:
+        raise ModelError('groups needs preset="wide", or the series to pool, as in grouped=panel.grouped.')
+    if not chosen.is_wide and (count := growth.shape[1]) > _MOST_SERIES:
+        warnings.warn(f'{count} series train slowly. preset="wide" pools them into sectors.', stacklevel=2)
     check_kinds(inputs)
     inputs = fit_for_training(inputs)
     if problem := compiler_problem():

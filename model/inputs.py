@@ -1,8 +1,8 @@
 """What the model takes: growth rates on a complete grid of months or quarters."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,8 @@ import pandas as pd
 
 from .errors import ModelError
 
-FEWEST_PERIODS = 24  # of growth, for a supporting series to take part
+FEWEST_PERIODS = 24  # of growth, for a supporting or pooled series to take part
+MOST_POOLED = 200  # series of a wide index
 _SMALLEST_PERCENT = 0.3  # no economy's annualised growth stays below this nine quarters in ten
 
 
@@ -19,6 +20,8 @@ class Inputs:
     growth: pd.DataFrame  # the index's series
     supporting: pd.DataFrame = field(default_factory=pd.DataFrame)
     target: pd.Series | None = None  # annualised percent, by the first day of each published quarter
+    grouped: pd.DataFrame = field(default_factory=pd.DataFrame)  # for a wide index beside the index
+    groups: Mapping[str, str] = field(default_factory=dict)  # the sectors of series that are pooled
 
     @property
     def together(self) -> pd.DataFrame:
@@ -42,10 +45,15 @@ class Inputs:
         earlier = self.target is not None and self.target[self.target.index < end.to_period("Q").start_time]
         target = earlier if isinstance(earlier, pd.Series) and len(earlier) else None
         end = end.to_period("M").end_time  # whichever day of the month dates the figures
-        supporting = (
-            self.supporting[self.supporting.index <= end] if len(self.supporting) else self.supporting
+        supporting, grouped = (
+            each[each.index <= end] if len(each) else each for each in (self.supporting, self.grouped)
         )
-        return Inputs(self.growth[:end], supporting, target)
+        return Inputs(self.growth[:end], supporting, target, grouped, self.groups)
+
+    @property
+    def for_wide_index(self) -> "Inputs":
+        """The inputs of the wide index that is carried beside the index, over the index's periods."""
+        return Inputs(self.grouped.reindex(self.growth.index), groups=self.groups)
 
 
 def _first_days(dates: pd.Index | np.ndarray) -> pd.DatetimeIndex:
@@ -59,40 +67,63 @@ def months_a_period(dates: pd.Index) -> int:
     return int(steps.pop())
 
 
-def checked_inputs(
-    growth: pd.DataFrame, supporting: pd.DataFrame | None, target: pd.Series | None, names: Sequence[str] = ()
-) -> Inputs:
-    """Check the data and return them as `Inputs`, with the series in the order of `names` if they match."""
-    check_growth(growth)
+def checked_inputs(given: Inputs, wide: bool, names: Sequence[str] = ()) -> Inputs:
+    """Check the data and return them with the index's series in the order of `names` if they match."""
+    check_growth(given.growth, wide)
+    growth, (supporting, grouped) = given.growth, map(_frame_or_empty, (given.supporting, given.grouped))
+    for role, frame in (("supporting", supporting), ("grouped", grouped)):
+        if not isinstance(frame, pd.DataFrame) or len(frame):
+            _check_frame(frame, role, f"panel.{role}")
     if set(names) == set(growth.columns):
         growth = growth[list(names)]
-    target = None if target is None else _checked_target(target)
-    if supporting is None or (isinstance(supporting, pd.DataFrame) and supporting.empty):
-        return Inputs(growth, target=target)
-    _check_frame(supporting, "supporting", "panel.supporting")
     if twice := [name for name in supporting.columns if name in growth.columns]:
         raise ModelError(f"{twice[0]} is both in the index and supporting. Give each series one role.")
-    return Inputs(growth, supporting, target)
+    if (count := (growth if wide else grouped).shape[1]) > MOST_POOLED:
+        raise ModelError(f"A wide index takes up to {MOST_POOLED} series, not {count}. Choose fewer.")
+    target = None if given.target is None else _checked_target(given.target)
+    return Inputs(growth, supporting, target, grouped, _checked_groups(given.groups))
+
+
+def _frame_or_empty(frame: pd.DataFrame | None) -> pd.DataFrame:
+    return pd.DataFrame() if frame is None or (isinstance(frame, pd.DataFrame) and frame.empty) else frame
+
+
+def _checked_groups(groups: object) -> dict:
+    if isinstance(groups, pd.DataFrame) and {"series", "group"} <= set(groups.columns):
+        groups = groups.set_index("series")["group"]
+    pairs = groups.dropna().to_dict() if isinstance(groups, pd.Series) else groups
+    if not isinstance(pairs, Mapping) or not all(map(np.isscalar, pairs.values())):
+        raise ModelError(
+            "groups takes a mapping from each series to its group, such as panel.groups, or a DataFrame "
+            "with the columns series and group."
+        )
+    return {name: str(group) for name, group in pairs.items()}
 
 
 def fit_for_training(inputs: Inputs) -> Inputs:
     """Return the inputs without the supporting series that have too little data to learn from."""
-    seen = inputs.supporting.reindex(inputs.growth.index)
-    weak = [name for name, own in seen.items() if own.count() < FEWEST_PERIODS or own.nunique() < 2]
+    usable = with_enough_figures(inputs.supporting.reindex(inputs.growth.index), "supporting series")
+    return replace(inputs, supporting=inputs.supporting[usable.columns])
+
+
+def with_enough_figures(growth: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """Return the series that have enough data to learn from, and warn of each other one."""
+    weak = [name for name, own in growth.items() if own.count() < FEWEST_PERIODS or own.nunique() < 2]
     for name in weak:
         reason = (
             f"it needs {FEWEST_PERIODS} figures on the dates of the index, which must not all be the same"
         )
-        warnings.warn(f"The supporting series {name} is left out: {reason}.", stacklevel=3)
-    return Inputs(inputs.growth, inputs.supporting.drop(columns=weak), inputs.target)
+        warnings.warn(f"The {kind} {name} is left out: {reason}.", stacklevel=4)
+    return growth.drop(columns=weak)
 
 
-def check_growth(growth: pd.DataFrame) -> None:
+def check_growth(growth: pd.DataFrame, wide: bool = False) -> None:
+    """Raise unless these are growth rates of several series. A `wide` index can do without some of them."""
     _check_frame(growth, "The model", "panel.growth")
     months_a_period(growth.index)
-    if growth.shape[1] < 2:
+    if (growth.count().gt(0).sum() if wide else growth.shape[1]) < 2:
         raise ModelError("The model needs two or more series.")
-    for name, column in growth.items():
+    for name, column in () if wide else growth.items():
         if not column.count():
             raise ModelError(f"{name} has no figures. If it is quarterly among monthly series, leave it out.")
         if column.nunique() < 2:

@@ -17,22 +17,24 @@ class News:
     after_date: str
     before: float
     after: float
-    revisions: dict[str, float]  # by series: changes to figures that were already out
+    revisions: dict[str, float]  # by series or sector: changes to figures that were already out
     passage: float  # moving on to the new period, with nothing yet published for it
-    releases: dict[str, float]  # by series: figures that are new
+    releases: dict[str, float]  # the same: figures that are new
 
 
 def explain_change(model: Model, old: pd.DataFrame, new: pd.DataFrame) -> News:
-    """Split the index's change by series, swapping each in turn and averaging two opposite orders."""
+    """Split the index's change by series or sector, swapping each in turn, in two opposite orders."""
     revised = new.reindex(old.index).where(old.notna())
     waiting = new.where(old.reindex(new.index).notna())
 
+    owners = old.columns.map(model.pooling.groups) if model.pooling else old.columns
+
     def steps(start: pd.DataFrame, end: pd.DataFrame) -> tuple[float, float, dict[str, float]]:
-        names, count = list(start.columns), start.shape[1]
+        names, count = model.columns, len(model.columns)
         forward = [names[:done] for done in range(count + 1)]
         backward = [names[count - done :] for done in range(count + 1)]
         mixed = [
-            start.mask(np.broadcast_to(start.columns.isin(swapped), start.shape), end)
+            start.mask(np.broadcast_to(owners.isin(swapped), start.shape), end)
             for swapped in forward + backward
         ]
         there, back = _newest_readings(model, mixed).reshape(2, -1)

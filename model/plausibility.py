@@ -20,7 +20,7 @@ class InputWarning(UserWarning):
 def check_kinds(inputs: Inputs) -> None:
     """Refuses a quarterly series among monthly ones, and warns of levels."""
     monthly = months_a_period(inputs.growth.index) == 1
-    for name, column in inputs.together.items():
+    for name, column in (dict(inputs.grouped.items()) | dict(inputs.together.items())).items():
         values = column.dropna()
         if len(values) < _FEWEST or values.nunique() < 2:
             continue
@@ -39,9 +39,8 @@ def check_kinds(inputs: Inputs) -> None:
 
 def check_units(new: Inputs, trained: Inputs) -> None:
     """Refuses a series on another scale than in training. Without periods in common, it can only warn."""
-    pairs = {
-        name: (own, trained.together[name]) for name, own in new.together.items() if name in trained.together
-    }
+    frames = (new.grouped, trained.grouped), (new.together, trained.together)
+    pairs = {name: (own, then[name]) for now, then in frames for name, own in now.items() if name in then}
     if new.target is not None and trained.target is not None:
         pairs["The target"] = new.target, trained.target
     for name, pair in pairs.items():

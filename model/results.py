@@ -2,7 +2,7 @@
 
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
@@ -12,7 +12,7 @@ import pandas as pd
 from .arrays import Arrays, FloatArray
 from .compute import Compute
 from .inputs import Inputs, check_growth, checked_inputs, months_a_period
-from .model import Model
+from .model import WIDE, Model
 from .nowcast.bridge import TooLittleError
 from .nowcast.quarters import nowcasts, open_quarters, past_nowcasts
 from .plausibility import check_kinds, check_units
@@ -44,6 +44,10 @@ class Results:
     ensemble_series, best_series       (period, horizon, series), standardised
     log_odds, and the same with _smoothed, _ahead and _network     (period,)
     log_odds_effects                   (period, series), the supporting ones too
+    series_contributions               (period, pooled series)
+
+    In a wide index, sectors take the place of series. One that is carried beside the index has its own
+    arrays, but for the paths and the log-odds, under names that begin with `WIDE`.
     """
 
     model: Model
@@ -52,7 +56,9 @@ class Results:
 
     def __repr__(self) -> str:
         span = f"{self.dates[0]:%Y-%m} to {self.dates[-1]:%Y-%m}"
-        return f"<Results: {self.settings.members} members on {', '.join(map(str, self.names))}, {span}>"
+        return (
+            f"<Results: {self.settings.members} members on {', '.join(map(str, self.model.columns))}, {span}>"
+        )
 
     def apply(
         self,
@@ -60,22 +66,24 @@ class Results:
         *,
         supporting: pd.DataFrame | None = None,
         target: pd.Series | None = None,
+        grouped: pd.DataFrame | None = None,
         jobs: int | None = None,
     ) -> "Results":
         """Apply the same weights, scale and probability model to other data for the same series.
 
-        Columns are matched by name. Unless they are given, the supporting series and the target are the fit's
+        Columns are matched by name. Unless they are given, the other series and the target are the fit's
         own. If `growth` ends earlier than in the fit, they are cut to what was known by then.
         """
-        check_growth(growth)
+        check_growth(growth, self.settings.is_wide)
         end = growth.dropna(how="all").index[-1]
         kept = (
             self.inputs.known_by(end)
             if end.to_period("M") < self.inputs.growth.index[-1].to_period("M")
             else self.inputs
         )
-        supporting = kept.supporting if supporting is None else supporting
-        inputs = checked_inputs(growth, supporting, kept.target if target is None else target, self.names)
+        given = {"growth": growth, "supporting": supporting, "target": target, "grouped": grouped}
+        inputs = replace(kept, **{name: each for name, each in given.items() if each is not None})
+        inputs = checked_inputs(inputs, self.settings.is_wide, self.names)
         self.model.prepare(inputs.growth)  # any refusal comes before processes are started
         check_units(inputs, self.inputs)
         check_kinds(inputs)
@@ -137,7 +145,53 @@ class Results:
     @cached_property
     def provisional(self) -> pd.Series:
         """True for periods in which a series was unpublished, so that the model estimated it."""
-        return self._series(np.isnan(self.arrays["published"].sum(axis=1)), "provisional")
+        if not self.model.pooling:
+            return self._series(np.isnan(self.arrays["published"].sum(axis=1)), "provisional")
+        growth = self.inputs.growth  # of so many series, some have always not begun, or ended
+        awaited = growth.isna() & growth.ffill(limit=3).notna()
+        return awaited.any(axis=1)[self.dates].rename("provisional")
+
+    @cached_property
+    def by_sector(self) -> "Results | None":
+        """The results of the wide index: these, or those that are carried beside them. None without one."""
+        if self.model.wide is None:
+            return self if self.model.pooling else None
+        arrays = {
+            name.removeprefix(WIDE): each for name, each in self.arrays.items() if name.startswith(WIDE)
+        }
+        return Results(self.model.wide, self.model.for_wide_index(self.inputs), arrays)
+
+    @cached_property
+    def wide(self) -> pd.Series | None:
+        """The wide index, in the units of `index`. It is NaN where none of its series is published."""
+        return self._of_wide_index("index", "wide")
+
+    @cached_property
+    def wide_kalman(self) -> pd.Series | None:
+        return self._of_wide_index("kalman", "wide_kalman")
+
+    @property
+    def groups(self) -> dict[str, str] | None:
+        """The sector of each series in the wide index."""
+        return self.by_sector and self.by_sector.model.pooling and dict(self.by_sector.model.pooling.groups)
+
+    @cached_property
+    def sectors(self) -> pd.DataFrame | None:
+        """Each sector's growth against trend, in standard deviations, and the share of series `falling`."""
+        if (own := self.by_sector) is None or (pooling := own.model.pooling) is None:
+            return None
+        growth = own.inputs.growth
+        return pooling.sectors(growth).assign(falling=pooling.falling(growth)).reindex(self.dates)
+
+    @cached_property
+    def wide_contributions(self) -> pd.DataFrame | None:
+        """Each series' part of the wide index. `sector_contributions` sums them by sector."""
+        return self.by_sector and self.by_sector.contributions
+
+    @cached_property
+    def sector_contributions(self) -> pd.DataFrame | None:
+        """Each sector's part of the wide index. With `baseline`, a row sums to it."""
+        return self.by_sector and self.by_sector.input_contributions
 
     @cached_property
     def probability(self) -> pd.Series | None:
@@ -173,7 +227,15 @@ class Results:
     @cached_property
     def contributions(self) -> pd.DataFrame:
         """Each series' signed part of the index, over all its lags. With `baseline`, a row sums to it."""
-        parts = pd.DataFrame(self.arrays["contributions"].sum(axis=1), index=self.dates, columns=self.names)
+        if (pooling := self.model.pooling) is None:
+            return self.input_contributions
+        parts = pd.DataFrame(self.arrays["series_contributions"], self.dates, list(pooling.groups))
+        return parts.reindex(columns=self.names, fill_value=0.0).assign(baseline=self.arrays["baseline"])
+
+    @cached_property
+    def input_contributions(self) -> pd.DataFrame:
+        """The contributions of what the network reads: the series, or for a wide index the sectors."""
+        parts = pd.DataFrame(self.arrays["contributions"].sum(axis=1), self.dates, self.model.columns)
         return parts.assign(baseline=self.arrays["baseline"])
 
     @cached_property
@@ -185,7 +247,7 @@ class Results:
     def attention(self) -> pd.DataFrame:
         """Long form: date, encoder, series, lag, weight."""
         weights = np.stack([self.arrays["state"], self.arrays["measurement"]], axis=1).swapaxes(2, 3)
-        levels = [self.dates, ["state", "measurement"], self.names, range(self.settings.lags)]
+        levels = [self.dates, ["state", "measurement"], self.model.columns, range(self.settings.lags)]
         keys = pd.MultiIndex.from_product(levels, names=["date", "encoder", "series", "lag"])
         return pd.DataFrame({"weight": weights.ravel()}, index=keys).reset_index()
 
@@ -230,9 +292,14 @@ class Results:
                 "horizon": np.tile(horizons, len(months)),
                 "index": paths.ravel(),
                 **{name: bound.ravel() for name, bound in limits.items()},
-                **{name: growth[..., column].ravel() for column, name in enumerate(self.names)},
+                **{name: growth[..., column].ravel() for column, name in enumerate(self.model.columns)},
             }
         )
+
+    def _of_wide_index(self, member: str, name: str) -> pd.Series | None:
+        if (own := self.by_sector) is None:
+            return None
+        return getattr(own, member).mask(np.isnan(own.arrays["published"]).all(axis=1)).rename(name)
 
     def _probability(self, kind: str) -> pd.Series | None:
         log_odds = self.arrays.get(f"log_odds{kind}")

@@ -1,4 +1,4 @@
-"""Every choice that shapes a run, with its range and its explanation, and the three presets."""
+"""Every choice that shapes a run, with its range and its explanation, and the presets."""
 
 import math
 import re
@@ -18,6 +18,7 @@ PAPER_BLOCKS: Blocks = (("1978-01", "1981-06"), ("1996-01", "1998-12"), ("2006-0
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
     "broad": {"covariance": "equal"},
+    "wide": {},
     "paper": {
         "covariance": "equal",
         "epochs": 1000,
@@ -34,6 +35,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 # What runs did before each of these settings existed.
 EARLIER = {"projection_half_life": 0}
 
+_MEMBERS_BESIDE = 4  # of a wide index that is not the index itself
 _LONGEST_BLOCKS = 3_000  # room for over a hundred
 _MONTH = r"\d{4}-(?:0[1-9]|1[0-2])"
 
@@ -47,7 +49,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    preset: Literal["default", "broad", "paper"] = Field("default", title="Preset")
+    preset: Literal["default", "broad", "paper", "wide"] = Field("default", title="Preset")
     prior_weight: float = _number(
         0.2,
         0,
@@ -135,6 +137,16 @@ class Settings(BaseModel):
                 raise ValueError(f'"{part.strip()}" is not a range of months like 2006-07..2011-10')
             blocks.append(found.groups())
         return sorted(blocks)
+
+    @property
+    def is_wide(self) -> bool:
+        return self.preset == "wide"
+
+    def for_wide_index(self) -> "Settings":
+        """Return the settings of the wide index that is carried beside an index with these."""
+        epochs = min(self.epochs, make_settings("wide").epochs)
+        members = min(self.members, _MEMBERS_BESIDE)
+        return make_settings("wide", members=members, epochs=epochs, lags=self.lags, seed=self.seed)
 
     def for_warm_start(self) -> "Settings":
         """Return the settings for a start from trained weights: one short cycle at a low rate."""

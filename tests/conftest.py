@@ -1,5 +1,6 @@
 import shutil
 import sys
+from dataclasses import replace
 
 import pytest
 from fred_stand_in import FredStandIn
@@ -11,7 +12,7 @@ from cyclescope.app.jobs import actions
 from cyclescope.app.store.home import Home
 from cyclescope.data.catalog import PRESET_SERIES
 from cyclescope.data.loading import snapshot_panel
-from cyclescope.data.sources import http
+from cyclescope.data.sources import fred_client, http
 from cyclescope.model.compute import Compute
 from cyclescope.model.settings import make_settings
 
@@ -76,6 +77,8 @@ def _standing_in(stand_in, monkeypatch):
 
 @pytest.fixture
 def fred(monkeypatch):
+    # An update asks for some sixty series, so the second in a test would wait for FRED's rate limit.
+    monkeypatch.setattr(fred_client, "FRED", replace(fred_client.FRED, requests=10_000))
     yield from _standing_in(FredStandIn(), monkeypatch)
 
 

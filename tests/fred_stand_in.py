@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 from stand_in import Handler, StandIn
 
-from cyclescope.data.catalog import US_SERIES
+from cyclescope.data.catalog import US_SECTORS, US_SERIES
 from cyclescope.data.recessions import NBER
 from cyclescope.data.sources.snapshot import Snapshot
 
@@ -59,7 +59,10 @@ class FredStandIn(StandIn):
     def __init__(self):
         super().__init__(_Handler)
         self.key = "0123456789abcdefghijklmnopqrstuv"
-        levels = Snapshot().fetch(list(US_SERIES)).levels
+        levels = Snapshot().fetch(list(US_SERIES | US_SECTORS)).levels
+        ids = {name: each.on_fred[0] for name, each in US_SECTORS.items() if name != "HWIURATIO"}
+        levels = levels.assign(CPIAUCSL=100.0, UNEMPLOY=levels["HWI"] / levels["HWIURATIO"])
+        levels = levels.drop(columns="HWIURATIO").rename(columns=ids)
         self.series = {name: levels[name].dropna() for name in levels.columns}
         self.series["USREC"] = NBER.indicator(pd.date_range("1959-01", levels.index[-1], freq="MS"))
         self.requests = []  # the series id of each request, in order

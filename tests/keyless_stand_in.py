@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from stand_in import Handler, StandIn
 
-from cyclescope.data.catalog import US_SERIES
+from cyclescope.data.catalog import STAND_INS, US_SECTORS, US_SERIES
 from cyclescope.data.sources.snapshot import Snapshot
 
 FOLDER = "/-/media/project/frbstl/stlouisfed/research/fred-md"
@@ -80,7 +80,7 @@ class KeylessStandIn(StandIn):
 
     def __init__(self):
         super().__init__(_Handler)
-        self.us, self.vintage = Snapshot().fetch(list(US_SERIES)).levels.copy(), "2026-08"
+        self.us, self.vintage = Snapshot().fetch(list(US_SERIES | US_SECTORS)).levels.copy(), "2026-08"
         self.quarterly_link, self.quarterly_file = "2099-01.csv", None
         self.economies, self.new_base = {"DEU": made_up_economy()}, None
         self.delay = 0  # seconds before each reply
@@ -101,7 +101,7 @@ class KeylessStandIn(StandIn):
         self.vintage = str(pd.Period(self.vintage) + 1)
 
     def fred_md(self):
-        names = {"CMRMTSPL": "CMRMTSPLx", "ICSA": "CLAIMSx", "RRSFS": "RETAILx"}
+        names = {"CMRMTSPL": "CMRMTSPLx"} | {name: parts[0] for name, parts in STAND_INS.items()}
         return _database(
             self.us.drop(columns="GDPC1").rename(columns=names).assign(CPIAUCSL=100), ["Transform:"]
         )

@@ -38,6 +38,9 @@ def train(
         str | None,
         Option(metavar="FILE|NAME", help="A quarterly series to nowcast, such as GDP; none for none."),
     ] = None,
+    groups: Annotated[
+        Path | None, Option(metavar="FILE", help="Each series' sector, in columns headed series and group.")
+    ] = None,
     transform: Annotated[list[str] | None, Option(metavar="NAME=HOW", help="log_diff, diff or none.")] = None,
     sign: Annotated[list[str] | None, Option(metavar="NAME=-1", help="-1 if it rises in recessions.")] = None,
     seasonal: Annotated[
@@ -56,6 +59,7 @@ def train(
 ) -> None:
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
+    from ...data.catalog import US_SECTORS
     from ...data.prepare.screening import Rulings
     from ...data.readers.files import read_path
     from ...data.sources.fred import is_of_fred
@@ -66,6 +70,7 @@ def train(
     from ..jobs.newest import with_newest
     from ..reports.latest import summary
     from ..reports.nowcast import nowcast_sentence
+    from ..reports.sectors import groups_words, sectors_sentence
     from ..reports.wording import source_line
     from ..store.monitors import Facts
     from ..store.run import new_id
@@ -75,6 +80,13 @@ def train(
     own = open_monitor(monitor) if warm_start or monitors.find(monitor) else None
     into, held = own or Facts(name=monitors.free_name(monitor or "")), own and own.runs.active()[0]
     start = own.runs.open(warm_start) if own and warm_start else None
+    # With no data named, a preset's US series are meant, unless another monitor than main follows others.
+    keeps_its_own = own and own.query and held and not (data or fred or is_of_fred(held.panel))
+    preset = (
+        "wide"
+        if keeps_its_own and held and held.panel.is_wide and not start and preset == "default"
+        else preset
+    )
     base = start.next_settings.model_dump() if start and preset == "default" else {"preset": preset}
     settings = make_settings(**base | shared.settings(changes, members=members, epochs=epochs, seed=seed))
     name, options = (
@@ -85,10 +97,21 @@ def train(
     options, about_reading = corrections.with_kept(own, uploads, options)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
     shaped = any(
-        [fred, series, supporting, target, transform, sign, seasonal, bridge, accept, recessions, prior]
+        [
+            fred,
+            series,
+            supporting,
+            target,
+            transform,
+            sign,
+            seasonal,
+            bridge,
+            accept,
+            recessions,
+            prior,
+            groups,
+        ]
     )
-    # With no data named, a preset's US series are meant, unless another monitor than main follows others.
-    keeps_its_own = own and own.query and held and not (data or fred or is_of_fred(held.panel))
     if keeps_its_own and shaped:
         raise AppError(f"These options need the data too, since {into.name} is not of US series. Add --data.")
     kept = start or (held if keeps_its_own else None)
@@ -109,6 +132,7 @@ def train(
             target=target,
             recessions=recessions,
             prior=prior,
+            groups=groups,
             options=options,
         )
         given = list(
@@ -122,6 +146,7 @@ def train(
         + ", seasonally adjusted" * spec.seasonal
         + f", {spec.role}" * (spec.role != "index")
         for spec in panel.all_series
+        if spec.role != "sector" or spec.name not in US_SECTORS
     )
     tell([source_line(panel), *understood, *about_reading, *panel.notes])
     with progress_bar() as report:
@@ -130,11 +155,12 @@ def train(
         )
     corrections.keep(own or monitors.get(run.id), corrections.made_in(uploads, options))
     tell(note for note in run.panel.notes if note not in panel.notes)
+    tell(groups_words(run))
     if held and not monitor and not set(held.results.names) & set(run.results.names):
         tell(["These other series are now what the pages show. To follow both, train with --monitor NAME."])
     if collapsed := collapsed_members(run.results):
         tell([f"Warning: {len(collapsed)} of {settings.members} members collapsed. See the Model page."])
-    tell(filter(None, [summary(run), nowcast_sentence(run)]))
+    tell(filter(None, [summary(run), sectors_sentence(run), nowcast_sentence(run)]))
     print(run.id)
 
 
@@ -142,7 +168,7 @@ def _grown(
     monitor: "Monitor", panel: "Panel", files: list[tuple[str, bytes]], options: "ReadOptions"
 ) -> tuple["Panel", list[str]]:
     """Return a run's panel with its newest figures, and the names of the series that the files gave."""
-    from ...data.loading import refreshed
+    from ...data.loading import refreshed, with_us_sectors
     from ...data.sources.fred import Fred
     from ...data.sources.fred_client import api_key
     from ..jobs.newest import with_newest
@@ -152,8 +178,8 @@ def _grown(
         source = from_files(monitor, panel, files, options)
         panel = refreshed(panel, source)
         given = [name for name in panel.all_levels.columns if panel.source_of(name) == source.provenance]
-        return with_newest(panel, monitor.runs.panels(), given), given
-    panel = with_newest(panel, monitor.runs.panels())
+        return with_newest(with_us_sectors(panel), monitor.runs.panels(), given), given
+    panel = with_newest(with_us_sectors(panel), monitor.runs.panels())
     return refreshed(panel, Fred()) if api_key() and panel.source.kind not in ("file", "oecd") else panel, []
 
 

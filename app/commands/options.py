@@ -11,7 +11,7 @@ from ..errors import AppError
 if TYPE_CHECKING:
     from ...data import ReadOptions
 
-Preset = Annotated[str, Option(metavar="P", help="default, broad or paper.")]
+Preset = Annotated[str, Option(metavar="P", help="default, broad, paper, or wide for up to 200 series.")]
 Members = Annotated[int | None, Option(metavar="N", help="Networks in the ensemble.")]
 Epochs = Annotated[int | None, Option(metavar="N", help="Most epochs for a member.")]
 Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Any other setting.")]

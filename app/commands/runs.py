@@ -19,7 +19,11 @@ RunId = Annotated[str, Argument(metavar="ID")]
 def export(
     run: Annotated[str | None, Option(metavar="ID", help="Default: the active run.")] = None,
     table: Annotated[
-        str, Option(help="index, projections, attention, contributions, turning_points, nowcast or readings.")
+        str,
+        Option(
+            help="index, projections, attention, contributions, turning_points, nowcast, sectors, groups "
+            "or readings."
+        ),
     ] = "index",
     start: Annotated[str | None, Option(metavar="YYYY-MM")] = None,
     end: Annotated[str | None, Option(metavar="YYYY-MM")] = None,

@@ -44,7 +44,9 @@ def index_figure(
     return over_time(traces, axis, units)
 
 
-def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Axis) -> Figure:
+def contribution_figure(
+    parts: pd.DataFrame, labels: Mapping[str, str], axis: Axis, total: str = "Index"
+) -> Figure:
     """Draw each series' contribution as stacked bars, and their sum as a line."""
     x, colours = xs(parts.index), [*map(series_colour, range(len(labels))), faded(INDEX, 0.3)]
     bars = [
@@ -58,9 +60,11 @@ def contribution_figure(parts: pd.DataFrame, labels: Mapping[str, str], axis: Ax
         for (name, label), colour in zip(
             {**labels, "baseline": "Not due to any series"}.items(), colours, strict=True
         )
+        if name in parts
     ]
-    total = line(parts.sum(axis=1), "Index", INDEX, 1.2)
-    return over_time([*bars, total], axis, UNITS, barmode="relative", bargap=0.15)
+    return over_time(
+        [*bars, line(parts.sum(axis=1), total, INDEX, 1.2)], axis, UNITS, barmode="relative", bargap=0.15
+    )
 
 
 def fan_figure(history: pd.Series, ahead: pd.DataFrame, axis: Axis) -> Figure:

@@ -1,5 +1,6 @@
 """Several economies' cycles: as sparklines, as a heatmap, and laid over each other."""
 
+from collections.abc import Sequence
 from urllib.parse import quote
 
 import numpy as np
@@ -24,7 +25,8 @@ def sparkline(values: pd.Series) -> str:
     )
 
 
-def heatmap_figure(cycles: pd.DataFrame, axis: Axis, narrow: bool) -> Figure:
+def heatmap_figure(cycles: pd.DataFrame, axis: Axis, narrow: bool, names: Sequence[str] = ()) -> Figure:
+    """Draw a row for each column. `names`, already escaped, take the place of the columns' own."""
     rows = list(range(cycles.shape[1]))
     trace = {
         "type": "heatmap",
@@ -39,7 +41,7 @@ def heatmap_figure(cycles: pd.DataFrame, axis: Axis, narrow: bool) -> Figure:
         "hoverongaps": False,
         "hovertemplate": "%{y}, %{x}: %{z:.2f}<extra></extra>",
     }
-    names = [text(name[: 11 if narrow else None]) for name in cycles.columns]
+    names = list(names) or [text(name[: 11 if narrow else None]) for name in cycles.columns]
     y = {"tickvals": rows, "ticktext": names, "autorange": "reversed", "showgrid": False, "zeroline": False}
     return over_time([trace], axis, "", y, hovermode="closest", showlegend=False, margin={"t": 8})
 

@@ -87,7 +87,7 @@ def wire(app: Dash, site: Site) -> None:
         run = monitor.runs.require()
         changes = {name: value for name, value in (("members", members), ("epochs", epochs)) if value}
         settings = make_settings(**run.results.settings.model_dump() | changes)
-        check_workload(settings, *run.panel.growth.shape, trainings=_MOST_YEARS)
+        check_workload(settings, len(run.panel.dates), len(run.results.model.columns), trainings=_MOST_YEARS)
         chosen = [site.inputs.vintages_path(name).name for name in vintages or ()]
         request = {"settings": settings.model_dump(mode="json"), "vintages": chosen, "monitor": monitor.id}
         request |= {"panel": site.inputs.save_panel(run.panel), "reading": asdict(reading.options(options))}

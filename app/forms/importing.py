@@ -10,6 +10,7 @@ from ...data.prepare.building import build_panel
 from ...data.prepare.suggestions import Draft
 from ...data.readers.chronologies import read_chronology
 from ...data.readers.explaining import Explanation, explain
+from ...data.readers.groups import read_groups
 from ...data.readers.tables import read_prior
 from ...data.recessions import NBER, Chronology
 from ...data.sources.files import Files
@@ -46,8 +47,13 @@ class Import:
         """Return the panel. `dates` and `prior` each hold the form's choice and the token of a file."""
         provenance = (self.source if self.files else Fred()).provenance
         chronology = self._chronology(*dates)
-        panel = build_panel(self.table.levels, draft.specs, provenance, chronology, self._prior(*prior))
+        panel = build_panel(
+            self.table.levels, draft.specs, provenance, chronology, self._prior(*prior), groups=draft.groups
+        )
         return replace(panel, notes=(*draft.notes, *panel.notes), overran=self.table.overran)
+
+    def groups(self, token: str | None) -> tuple[tuple[str, str], ...]:
+        return tuple(read_groups(*self.inputs.uploads(token)[0], self.options).items()) if token else ()
 
     def _chronology(self, choice: str, token: str | None) -> Chronology | None:
         if choice == OWN_FILE:

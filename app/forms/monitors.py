@@ -14,7 +14,7 @@ from ..web.changes import ADDRESS, decode_uploads, on_change, start_job
 from ..web.sections import attributes
 from ..web.site import Site
 from ..web.uploads import drop_zone, wire_drop_zone
-from ..web.view import View
+from ..web.view import View, economy_name
 from ..web.widgets import card, change_button, field, nav_link, select, why_locked
 
 
@@ -51,7 +51,7 @@ def managing(view: View) -> html.Section:
     )
     question = attributes(data_confirm=monitor.removal_prompt())
     return card(
-        f"Manage {monitor.name}",
+        f"Manage {economy_name(monitor)}",
         controls.bar(
             field("Its name", name),
             change_button("Rename", "monitor-rename", view, False),

@@ -9,8 +9,9 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from ...data import DataError, Panel, ReadOptions
-from ...data.limits import MAX_SERIES, MIN_SERIES
-from ...data.prepare.suggestions import Draft, suggest
+from ...data.catalog import WIDE
+from ...data.limits import MAX_SERIES, MAX_WIDE_SERIES, MIN_SERIES
+from ...data.prepare.suggestions import Draft
 from ...data.readers.recipe import recipes_of
 from ...model.settings import make_settings
 from ..jobs import corrections
@@ -25,12 +26,17 @@ from ..web.view import Scene, View
 from ..web.widgets import card, change_button, field, notice, select, why_locked
 from . import reading, sheet_view
 from .importing import COLUMN, KALMAN, OWN_FILE, Import, fetch_from_fred
-from .preview import as_update, shown
-from .series_settings import MENUS, draft_of, edits_of, picker, settings_table
+from .preview import as_update, is_for, shown
+from .series_settings import MENUS, draft_of, edits_of, first_choice, first_draft, picker, settings_table
 
 DATES = {"none": "None", "nber": "NBER (United States)", OWN_FILE: "My own file"}
-_NEW = "new"
-_KEPT = ("chosen", "dates", "prior", "own-name", "destination", "own-monitor")  # through a new reading option
+KINDS = {
+    "default": f"Of the series themselves (up to {MAX_SERIES})",
+    WIDE: f"Wide: of sectors (up to {MAX_WIDE_SERIES} series)",
+}
+_NEW, _FILES = "new", ("dates", "prior", "groups")
+# What the form keeps through a new reading option.
+_KEPT = ("kind", "chosen", "adjusted", "dates", "prior", "own-name", "destination", "own-monitor")
 _SOURCE = (Input("series-token", "data"), Input("fred-token", "data"), Input({"read": ALL}, "value"))
 
 
@@ -53,16 +59,30 @@ def form(view: View) -> html.Section:
         html.Div(id="fred-feedback"),
         reading.fields("read"),
         html.Div([sheet_view.frame(), html.Div(id="draft")], className="understood"),
-        *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", "dates", "prior")),
+        *(dcc.Store(id=f"{name}-token") for name in ("series", "fred", *_FILES)),
         dcc.Store(id="kept"),
-        how="2 to 20 monthly or quarterly series, for any country, at up to 20 MB a file. Most downloads "
+        how="2 to 200 monthly or quarterly series, for any country, at up to 20 MB a file. Most downloads "
         "from statistical agencies need no editing.",
     )
 
 
 def _draft(source: Import, view: View, kept: dict[str, Any]) -> list:
     """Return the form for these files. `kept` holds what the user set before a reading option changed."""
-    draft, columns = suggest(source.table), list(source.table.levels.columns)
+    table, columns = source.table, list(source.table.levels.columns)
+    kind = kept.get("kind") or (WIDE if first_draft(table, False).too_many else "default")
+    draft = first_draft(table, kind == WIDE)
+    chosen = [name for name in kept.get("chosen", ()) if name in columns] or first_choice(draft)
+    sectors = field(
+        "Sectors",
+        drop_zone("groups", "Choose a file with columns series and group", view),
+        "Optional. Without it, series that move together are grouped, and you can rename the groups later.",
+        html.Div(_chosen(source, kept.get("groups-token")), id="groups-feedback"),
+    )
+    adjusted = field(
+        "Series to adjust",
+        picker("adjusted", table, kept.get("adjusted", [])),
+        "Pick any whose settings you want to see or change.",
+    )
     priors = {KALMAN: "Kalman factor", OWN_FILE: "My own file"} | {
         COLUMN + name: f"Column {name}" for name in columns
     }
@@ -71,7 +91,8 @@ def _draft(source: Import, view: View, kept: dict[str, Any]) -> list:
         drop_zone("prior", "Choose a one-series file", view),
     )
     fields = [
-        field("Series", picker(source.table, draft, kept), "Type to search by name, title or unit."),
+        field("Kind of index", select("kind", KINDS, kind)),
+        field("Series", picker("chosen", table, chosen), "Type to search by name, title or unit."),
         field(
             "Recession dates",
             select("dates", DATES, kept.get("dates") or ("nber" if draft.american else "none")),
@@ -99,6 +120,7 @@ def _draft(source: Import, view: View, kept: dict[str, Any]) -> list:
     return [
         html.H3("What was understood"),
         html.Div(fields, className="fields"),
+        html.Div(html.Div([sectors, adjusted], className="fields"), id="wide-fields", hidden=kind != WIDE),
         html.Div(id="specs"),
         html.Div(id="preview"),
         _destination(source, draft, view, kept),
@@ -134,7 +156,7 @@ def _is_for(recipe: str | None, uploads: Uploads) -> bool:
 def _destination(source: Import, draft: Draft, view: View, kept: dict[str, Any]) -> html.Div:
     """Return the choice of monitor. It suggests a new one if the series are not the active run's."""
     active, name = view.monitor.runs.active()[0], view.monitor.name
-    other = active is not None and not set(active.results.names) <= {spec.name for spec in draft.specs}
+    other = active is not None and not is_for(active, [spec.name for spec in draft.specs])
     options = {_NEW: "Yes: follow them too", "same": f"No: show them as {name}"}
     stem = source.source.uploads[0][0].rpartition(".")[0]
     words = "".join(each if fits_a_name(each) and each not in "_.'&()-" else " " for each in stem).split()
@@ -165,7 +187,11 @@ def wire(app: Dash, site: Site) -> None:
         files: str | None, fred: str | None, options: list, chosen: list, values: list, ids: list, *own: Any
     ) -> Panel:
         source = source_of(files, fred, options)
-        return source.panel(draft_of(source.table, chosen, edits_of(values, ids)), own[:2], own[2:])
+        draft = draft_of(source.table, chosen, edits_of(values, ids), *pooling(source, *own[4:]))
+        return source.panel(draft, own[:2], own[2:4])
+
+    def pooling(source: Import, kind: str, groups: str | None) -> tuple:
+        return (True, source.groups(groups)) if kind == WIDE else (False, ())
 
     def keep(name: str, sent: dict, address: dict, recipe: str | None) -> Any:
         uploads, notes = decode_uploads(sent), []
@@ -178,7 +204,7 @@ def wire(app: Dash, site: Site) -> None:
         return [_names_of(uploads), *(html.P(note, className="how") for note in notes)]
 
     sheet_view.wire(app, site, _SOURCE, source_of)
-    for name in ("series", "dates", "prior"):
+    for name in ("series", *_FILES):
         wire_drop_zone(app, name)
         on_change(
             app,
@@ -212,7 +238,7 @@ def wire(app: Dash, site: Site) -> None:
             "address": ADDRESS,
             "kept": State("kept", "data"),
             "now": {name: State(name, "value", allow_optional=True) for name in _KEPT},
-            "tokens": {name: State(name, "data") for name in ("dates-token", "prior-token")},
+            "tokens": {name: State(name, "data") for name in (f"{each}-token" for each in _FILES)},
             "edits": _as_state(*menus),
         },
         prevent_initial_call=True,
@@ -231,24 +257,44 @@ def wire(app: Dash, site: Site) -> None:
             return None
         return _draft(source_of(*read), View(Scene.at(site, address)), kept or {})
 
+    kind = Input("kind", "value"), Input("groups-token", "data")
+
+    @app.callback(
+        Output("chosen", "value"),
+        Output("wide-fields", "hidden"),
+        *kind,
+        *_as_state(*_SOURCE),
+        prevent_initial_call=True,
+    )
+    def choose_anew(kind: str, groups: str | None, *read: Any) -> tuple:
+        source = source_of(*read)
+        try:
+            return first_choice(first_draft(source.table, *pooling(source, kind, groups))), kind != WIDE
+        except DataError:  # the preview shows what is wrong with the groups
+            return first_choice(first_draft(source.table, kind == WIDE)), kind != WIDE
+
     own = (
         Input("dates", "value"),
         Input("dates-token", "data"),
         Input("prior", "value"),
         Input("prior-token", "data"),
+        *_as_state(*kind),
     )
-    everything = *_as_state(*_SOURCE), State("chosen", "value"), *menus, *own
+    everything = *_as_state(*_SOURCE), Input("chosen", "value"), *menus, *own
 
-    table_inputs = Input("chosen", "value"), State("kept", "data"), *_as_state(*_SOURCE, *menus)
+    table_inputs = Input("chosen", "value"), Input("adjusted", "value"), State("kept", "data")
 
-    @app.callback(Output("specs", "children"), *table_inputs)
+    @app.callback(Output("specs", "children"), *table_inputs, *_as_state(*kind, *_SOURCE, *menus))
     @explained
     def specs(
-        chosen: list, kept: dict | None, files: str | None, fred: str | None, options: list, *now: list
+        chosen: list, adjusted: list, kept: dict | None, kind: str, groups: str | None, *more: Any
     ) -> Any:
-        data = source_of(files, fred, options).table
-        edited = edits_of(*(kept or {}).get("edits", ([], []))) | edits_of(*now)
-        return settings_table(data, draft_of(data, chosen, edited).specs, edited)
+        source = source_of(*more[: len(_SOURCE)])
+        edited = edits_of(*(kept or {}).get("edits", ([], []))) | edits_of(*more[len(_SOURCE) :])
+        found = draft_of(source.table, chosen, edited, *pooling(source, kind, groups)).specs
+        # Menus for each of 200 series would make the page slow.
+        listed = [spec for spec in found if spec.role != "sector" or (kind == WIDE and spec.name in adjusted)]
+        return settings_table(source.table, tuple(listed), edited) if listed else None
 
     @app.callback(
         output=Output("preview", "children"),
@@ -259,7 +305,9 @@ def wire(app: Dash, site: Site) -> None:
         set_props("train-own", {"disabled": True})
         set_props("update-own", {"hidden": True})
         if not values[len(_SOURCE)]:
-            return notice(f"Choose {MIN_SERIES} to {MAX_SERIES} series.")
+            return notice(
+                f"Choose {MIN_SERIES} to {MAX_WIDE_SERIES if WIDE in values[-2:] else MAX_SERIES} series."
+            )
         panel, active = panel_of(*values), site.monitor_at(address).runs.active()[0]
         set_props("train-own", {"disabled": False})
         possible, words = as_update(active, panel)
@@ -290,7 +338,12 @@ def wire(app: Dash, site: Site) -> None:
         }
         if ctx.triggered_id == "update-own":
             return start_job(site, "refresh", here | made | {"panel": site.inputs.save_panel(panel)})
-        check_workload(make_settings(), *panel.growth.shape)
+        settings = {"preset": WIDE} if panel.is_wide else {}
+        check_workload(make_settings(), len(panel.dates), min(len(panel.series), MAX_SERIES))
         into = {"new": {"name": site.monitors.free_name(new or "")}} if to == _NEW else here
-        request = {"settings": {}, "name": checked_name(name or ""), "panel": site.inputs.save_panel(panel)}
+        request = {
+            "settings": settings,
+            "name": checked_name(name or ""),
+            "panel": site.inputs.save_panel(panel),
+        }
         return start_job(site, "train", request | into | made | {"imported": True})

@@ -1,5 +1,7 @@
 """What the import form shows of a panel before anything is trained on it."""
 
+from collections.abc import Collection
+
 from dash import html
 
 from ...data import DataError, Panel
@@ -15,12 +17,15 @@ from ..web.sections import graph
 from ..web.view import View
 from ..web.widgets import notice
 
+_MOST_DRAWN = 6  # of a wide panel's series
+
 
 def shown(panel: Panel, view: View) -> list:
     growth, before, frequency = all_growth(panel), before_adjustment(panel), panel.frequency
     first, last = growth.index.union(before.index)[[0, -1]]
     axis = Axis.shaded(first, last, panel.chronology, frequency)
-    figure = series_figure(growth, growth_titles(panel), axis, before=before)
+    drawn = growth.iloc[:, :_MOST_DRAWN] if panel.is_wide else growth
+    figure = series_figure(drawn, growth_titles(panel), axis, before=before)
     span = f"from {frequency.name(growth.index[0])} to {frequency.name(growth.index[-1])}"
     gaps = int(coverage(panel)["gaps"].sum())
     return [
@@ -28,18 +33,26 @@ def shown(panel: Panel, view: View) -> list:
             f"{growth.shape[1]} {frequency} series, {len(growth):,} periods {span}, with {gaps} "
             f"gap{'s' * (gaps != 1)}."
             + "".join(f" {spec.name} will be nowcast." for spec in panel.in_role("target"))
+            + f" The first {drawn.shape[1]} are drawn." * (drawn.shape[1] < growth.shape[1])
+            + f" {len(panel.grouped.columns)} series make a wide index beside it." * (not panel.grouped.empty)
         ),
         html.Ul([html.Li(for_pages(note)) for note in panel.notes], className="how"),
         html.P(
             "The pale lines are the series before seasonal adjustment." * (not before.empty), className="how"
         ),
-        graph("preview-graph", figure, 40 + 90 * growth.shape[1], view),
+        graph("preview-graph", figure, 40 + 90 * drawn.shape[1], view),
     ]
+
+
+def is_for(run: Run, names: Collection[str]) -> bool:
+    """Return whether these are the run's series: all of its index's, or half of a wide index's."""
+    lacking = len(set(run.results.names) - set(names))
+    return 2 * lacking <= len(run.results.names) if run.panel.is_wide else not lacking
 
 
 def as_update(active: Run | None, panel: Panel) -> tuple[bool, str]:
     """Return whether the panel can update the active run, and what to know about that."""
-    if active is None or set(active.results.names) - set(panel.all_levels.columns):
+    if active is None or not is_for(active, panel.all_levels.columns):
         return False, ""
     try:
         notes = refreshed(active.panel, Imported(panel)).notes

@@ -13,7 +13,7 @@ from ...model.model import check_warm_start
 from ...model.settings import Settings, SettingsError, blocks_text, make_settings
 from ...model.transformer.split import choose_blocks
 from ..errors import AppError, plain_message
-from ..jobs.limits import check_workload, expected_seconds
+from ..jobs.limits import check_preset, check_workload, expected_seconds
 from ..reports.wording import duration
 from ..store.monitors import Monitor
 from ..store.runs import LONGEST_NAME, checked_name
@@ -28,6 +28,7 @@ PRESETS = {
     "default": "Default",
     "broad": "Broad: adds payrolls",
     "paper": "Paper: exactly as published (slow)",
+    "wide": "Wide: many series, pooled into sectors",
 }
 DATA = {"active": "The active run's data", "us": "US data for the preset"}
 STARTS = {"cold": "Random weights", "warm": "The active run's weights"}
@@ -40,7 +41,7 @@ _OPTIONS = {
     },
     "mask_extremes": {"true": "Yes", "false": "No"},
 }
-_US_PERIODS = 720  # near enough for an estimate of the work
+_US_PERIODS, _SECTORS = 720, 5  # near enough for an estimate of the work
 
 
 def form(view: View) -> html.Section:
@@ -148,11 +149,14 @@ def _checked(
     if run and run.results.model.regimes is None and tuple(run.results.names) == wanted:
         keyless = run.panel.source.kind in ("snapshot", "fred-md")
         panel = None if keyless else panel  # the preset's own now has supporting series
+    columns = [spec.name for spec in panel.series] if panel else wanted
+    if settings.is_wide:  # the network reads sectors, which are known only for a run that has them
+        columns = run.results.model.columns if run and run.results.model.pooling else columns[:_SECTORS]
+    if panel:
+        check_preset(panel, settings)
     if start == "warm":
-        check_warm_start(
-            monitor.runs.require().results.model, list(panel.growth.columns) if panel else wanted, settings
-        )
-    size = panel.growth.shape if panel else (_US_PERIODS, len(wanted))
+        check_warm_start(monitor.runs.require().results.model, columns, settings)
+    size = len(panel.dates) if panel else _US_PERIODS, len(columns)
     try:
         if panel:
             choose_blocks(panel.dates, settings)

@@ -1,9 +1,12 @@
 """The import form's table of series: a row for each one chosen, with a menu for each of its settings."""
 
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from dash import ALL, dcc, html
 
+from ...data.catalog import KNOWN_SERIES, WIDE
 from ...data.panel import SeriesSpec
 from ...data.periods import Frequency
 from ...data.prepare.breaks import find_breaks
@@ -14,9 +17,10 @@ from ..web.widgets import field, select, table
 
 MENUS = {"setting-of": ALL, "kind": ALL}
 Edits = dict[tuple[str, str], str]  # (series, kind of setting) -> what its menu says
+Groups = tuple[tuple[str, str], ...]  # each series with its sector, from the user's file
 
 _MENUS = {
-    "role": ("Role", ROLES),
+    "role": ("Role", {role: ROLES[role] for role in ("index", "supporting", "target")}),
     "transform": ("Transform", TRANSFORMS),
     "sign": ("Sign", {"1": "+1: falls in recessions", "-1": "−1: rises in recessions"}),
     "seasonal": ("Seasons", {"auto": "Adjust if found", "yes": "Adjust", "no": "Leave"}),
@@ -24,22 +28,35 @@ _MENUS = {
 }
 
 
-def picker(data: Table, draft: Draft, kept: dict[str, Any]) -> dcc.Dropdown:
-    """Return the searchable list of series. It begins empty if there are too many to take all."""
+@lru_cache(maxsize=4)
+def first_draft(data: Table, wide: bool, groups: Groups = ()) -> Draft:
+    """Return what is suggested before the user has chosen any series or setting."""
+    return suggest(data, WIDE if wide else "default", groups=dict(groups))
+
+
+def first_choice(draft: Draft) -> list[str]:
+    """Return the series that the list begins with: none if there are too many to take all."""
+    beside = any(spec.role == "index" for spec in draft.specs)  # a wide index beside it needs no choosing
+    return (
+        []
+        if draft.too_many
+        else [spec.name for spec in draft.specs if not (beside and spec.role == "sector")]
+    )
+
+
+def picker(name: str, data: Table, chosen: list[str]) -> dcc.Dropdown:
+    """Return a searchable list of the series."""
     options = {
         name: f"{name}: {data.about(name)}" if data.about(name) else name for name in data.levels.columns
     }
-    chosen = [] if draft.too_many else [spec.name for spec in draft.specs]
-    chosen = [name for name in kept.get("chosen", ()) if name in options] or chosen
-    hint = f"Search the {len(options):,} series"
     return dcc.Dropdown(
         [{"value": name, "label": label} for name, label in options.items()],
-        chosen,
+        [name for name in chosen if name in options],
         maxHeight=320,
-        id="chosen",
+        id=name,
         multi=True,
         clearable=False,
-        placeholder=hint,
+        placeholder=f"Search the {len(options):,} series",
     )
 
 
@@ -47,22 +64,32 @@ def edits_of(values: list[str], ids: list[dict]) -> Edits:
     return {(key["setting-of"], key["kind"]): value for key, value in zip(ids, values, strict=True)}
 
 
-def draft_of(data: Table, chosen: list[str], edits: Edits) -> Draft:
+def draft_of(data: Table, chosen: list[str], edits: Edits, wide: bool = False, groups: Groups = ()) -> Draft:
     """Return the chosen series, with what the menus say, and suggestions for the rest."""
-    apart = [] if Frequency.of(data.levels.index).quarterly else data.quarterly
-    roles = {spec.name: spec.role for spec in suggest(data).specs}
+    apart, first = (
+        [] if Frequency.of(data.levels.index).quarterly else data.quarterly,
+        first_draft(data, wide, groups),
+    )
+    roles = {spec.name: spec.role for spec in first.specs if spec.role != "sector"}
     roles = {
         name: edits.get((name, "role"), roles.get(name, "target" if name in apart else "index"))
         for name in chosen
     }
-    index, supporting, target = ([name for name in chosen if roles[name] == role] for role in ROLES)
+    index, supporting, target = (
+        [name for name in chosen if roles[name] == role] for role in _MENUS["role"][1]
+    )
     if not index:
         return Draft((), False, ())
     choices: dict[str, dict[str, Any]] = {kind: {} for kind in OPTIONS}
     for (name, kind), value in edits.items():
         if name in chosen and kind in choices:
             choices[kind][name] = int(value) if kind == "sign" else value
-    return suggest(data, series=index, supporting=supporting, choices=choices, target=target)
+    pooled = first.groups if wide or set(index) <= set(KNOWN_SERIES) else {}
+    draft = suggest(data, WIDE if wide else "default", index, supporting, choices, target, pooled)
+    left_out = [
+        note for note in first.notes if wide and chosen == first_choice(first) and note not in draft.notes
+    ]
+    return replace(draft, notes=(*left_out, *draft.notes))
 
 
 def settings_table(data: Table, specs: tuple[SeriesSpec, ...], edits: Edits) -> Any:
@@ -83,7 +110,11 @@ def settings_table(data: Table, specs: tuple[SeriesSpec, ...], edits: Edits) -> 
 
 
 def _menu(spec: SeriesSpec, kind: str, edits: Edits) -> html.Div:
-    suggested = {"role": spec.role, "transform": spec.transform, "sign": str(spec.sign)}
+    suggested = {
+        "role": spec.role.replace("sector", "index"),
+        "transform": spec.transform,
+        "sign": str(spec.sign),
+    }
     (title, options), value = _MENUS[kind], edits.get((spec.name, kind), suggested.get(kind))
     options = {
         key: words

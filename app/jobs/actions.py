@@ -25,6 +25,7 @@ from ..store.nowcast_records import NowcastRecord, save_nowcast_record
 from ..store.records import Record, RecordStore
 from ..store.run import Run, applied, fitted_run, inputs_of, now
 from . import alerts
+from .limits import check_preset
 from .newest import with_newest
 from .publishing import publish
 
@@ -48,6 +49,7 @@ def train(
     `given` names the series whose figures the user chose, by default all. If an update brings newer figures
     of the others during the training, the new weights are applied to those. The panel's notes say so.
     """
+    check_preset(panel, settings)
     monitors, where = Monitors(home), {"jobs": compute.jobs, "device": compute.device, "progress": report}
     into = into or monitors.main
     began_with = None if isinstance(into, Facts) else into.runs.active()[0]

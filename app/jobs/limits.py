@@ -2,6 +2,7 @@
 
 from joblib import cpu_count
 
+from ...data import Panel
 from ...model.settings import Settings
 from ...model.transformer.architecture import Architecture
 from ...model.transformer.groups import GROUP_SIZE
@@ -36,6 +37,13 @@ def gigabytes(settings: Settings, periods: int, series: int) -> float:
     state = 4 * 12 * settings.members * size.parameter_count
     results = settings.members * periods * (24 * size.heads * tokens + 12 * HORIZON * (series + 1))
     return (training + state + results) / 1e9
+
+
+def check_preset(panel: Panel, settings: Settings) -> None:
+    if panel.is_wide and not settings.is_wide:
+        raise AppError(
+            f"These {len(panel.series)} series are pooled into sectors, so they need the preset wide."
+        )
 
 
 def check_workload(settings: Settings, periods: int, series: int, trainings: int = 1) -> None:

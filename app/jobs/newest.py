@@ -6,6 +6,7 @@ last active run that had it.
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 
 from ...data import Panel
 from ...data.panel import SeriesSpec, growth_of
@@ -32,8 +33,9 @@ def with_newest(
     """
     panel, taken, sources, breaks = as_published(panel), {}, {}, {}
     own, first, chronology = panel.received_levels, None, panel.chronology
+    received = cache(lambda held: held.received_levels)
     for spec, held in _holders(panel, stored, given):
-        first, theirs = first or held, held.received_levels[spec.name]
+        first, theirs = first or held, received(held)[spec.name]
         breaks[spec.name] = next(each.breaks for each in held.all_series if each.name == spec.name)
         ahead = own[spec.name].dropna().index > theirs.dropna().index[-1]
         withdrawn = ahead.sum() == 1 and held.dates[-1] >= panel.dates[-1]
@@ -70,7 +72,7 @@ def _holders(
 
 def _is_in(spec: SeriesSpec, panel: Panel, held: Panel) -> bool:
     """Return whether the panel holds this same series. Names are not enough: all have "production"."""
-    if spec.name not in held.all_levels or held.frequency != panel.frequency:
+    if spec.name not in [each.name for each in held.all_series] or held.frequency != panel.frequency:
         return False
-    one, other = (growth_of(each.all_levels[spec.name], spec) for each in (panel, held))
-    return move_together(one, other)
+    one, other = (growth_of(each.levels_of(spec), spec) for each in (panel, held))
+    return one.equals(other) or move_together(one, other)

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from ...data.prepare.screening import unusual_words
+from ..errors import AppError
 from ..reports.changes import events, what_changed
 from ..reports.latest import held_out_warnings, summary
 from ..reports.nowcast import nowcast_sentence
 from ..store.monitors import Monitor
 from ..store.readings import Reading
 from ..store.records import move_together
-from ..store.run import Run, now
+from ..store.run import Run, inputs_of, new_id, now
 from ..store.shipped import shipped_run
 from . import alerts
 
@@ -32,6 +33,28 @@ def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) 
     if held and run.panel.source.kind == "file" and held.results.names != run.results.names:
         monitor.change(daily=None, failing_since=None, failure=None)  # they were about other series
     return changed if before else ""
+
+
+def rename_sectors(monitor: Monitor, names: list[str]) -> None:
+    """Store the active run again with other names for its sectors. Updates and retrains keep them."""
+    with monitor.deciding():
+        old = monitor.runs.require()
+        had = list(dict.fromkeys((old.results.groups or {}).values()))
+        if len(names) != len(had):
+            raise AppError("The active run has other sectors now. Reload the page, and name them again.")
+        if names == had:
+            return
+        results = replace(old.results, model=old.results.model.with_sector_names(names))
+        panel, news = replace(old.panel, groups=results.groups or {}), old.news
+        if news and results.model.pooling:
+            revisions, releases = (
+                dict(zip(names, each.values(), strict=True)) for each in (news.revisions, news.releases)
+            )
+            news = replace(news, revisions=revisions, releases=releases)
+        results = replace(results, inputs=inputs_of(panel))
+        monitor.runs.publish(
+            replace(old, id=new_id(), created=now(), panel=panel, results=results, news=news, parent=old.id)
+        )
 
 
 def start_with_shipped_run(main: Monitor) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...data import Panel, ReadOptions, load_panel
 from ...data.errors import Message, listed, sentences
+from ...data.loading import with_us_sectors
 from ...data.prepare.screening import Rulings
 from ...data.sources.files import Imported
 from ...data.sources.oecd import Oecd
@@ -59,15 +60,16 @@ class Runner:
     def train(self) -> str:
         request, into, given = self.job.request, self._into, None
         settings = make_settings(**request["settings"])
-        panel = self._panel(settings.preset)
-        if isinstance(into, Monitor) and not request.get("imported"):
-            fresh = "panel" not in request and panel.source.kind == "fred"
-            panel, given = with_newest(panel, into.runs.panels(), fresh=fresh), ()
-        name, start = request.get("name", ""), request.get("warm_start")
-        start = self.monitor.runs.open(start) if start else None
-        run = actions.train(
-            self.home, self.job.id, panel, settings, self.report, Compute(), name, start, into, given
-        )
+        with Compute().open(settings.members):  # its processes start while the data are read
+            panel = self._panel(settings.preset)
+            if isinstance(into, Monitor) and not request.get("imported"):
+                fresh = "panel" not in request and panel.source.kind == "fred"
+                panel, given = with_newest(with_us_sectors(panel), into.runs.panels(), fresh=fresh), ()
+            name, start = request.get("name", ""), request.get("warm_start")
+            start = self.monitor.runs.open(start) if start else None
+            run = actions.train(
+                self.home, self.job.id, panel, settings, self.report, Compute(), name, start, into, given
+            )
         self._keep_corrections(self.monitors.get(run.id) if isinstance(into, Facts) else into)
         made = f"is the first of the monitor {into.name}" if isinstance(into, Facts) else "is the active one"
         later = [note for note in run.panel.notes if note not in panel.notes]

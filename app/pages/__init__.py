@@ -1,7 +1,20 @@
 """One module a page, in the order of the menu."""
 
-from . import attention, brief, data, glossary, lab, model, nowcast, overview, recessions, record, world
+from . import (
+    attention,
+    brief,
+    data,
+    glossary,
+    lab,
+    model,
+    nowcast,
+    overview,
+    recessions,
+    record,
+    sectors,
+    world,
+)
 
-LEADING = (overview.PAGE, nowcast.PAGE, recessions.PAGE, record.PAGE, world.PAGE)
+LEADING = (overview.PAGE, sectors.PAGE, nowcast.PAGE, recessions.PAGE, record.PAGE, world.PAGE)
 UNDER_MORE = (brief.PAGE, attention.PAGE, model.PAGE, data.PAGE, lab.PAGE, glossary.PAGE)
 PAGES = (*LEADING, *UNDER_MORE)

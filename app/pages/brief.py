@@ -9,9 +9,11 @@ from ...data.periods import QUARTERLY
 from ...data.sources.fred import FRED_NOTICE
 from ...model.regimes.calls import CALL_IN_WORDS
 from ..figures.probability import probability_figure
+from ..figures.sectors import newest_figure
 from ..reports.changes import latest_change
 from ..reports.latest import latest, unpublished_words
 from ..reports.nowcast import growth
+from ..reports.sectors import breadth, sectors_sentence
 from ..reports.wording import joined, percent, signed
 from ..web.sections import Page, Section, attributes, graph
 from ..web.view import View
@@ -34,11 +36,27 @@ def sheet(view: View) -> html.Article:
     )
     remarks = [unpublished_words(run, now["unpublished"])] if now["unpublished"] else []
     index = index_chart(paper, axis)
-    charts = [_chart("brief-index", index.title, index.how_to_read, index.figure, 250, paper)]
+    wide = breadth(run)
+    charts = [
+        _chart("brief-index", index.title, index.how_to_read, index.figure, 190 if wide else 250, paper)
+    ]
     if (chances := run.results.probability) is not None:
         figure = probability_figure(chances[axis.first :].to_frame("Probability"), {}, axis)
         figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
-        charts.append(_chart("brief-probability", "Recession probability", CALL_IN_WORDS, figure, 140, paper))
+        charts.append(
+            _chart(
+                "brief-probability",
+                "Recession probability",
+                CALL_IN_WORDS,
+                figure,
+                115 if wide else 140,
+                paper,
+            )
+        )
+    if wide:
+        title, words = "Sectors: growth against trend, in standard deviations", sectors_sentence(run)
+        height = 40 + 17 * len(wide.growth)
+        charts.append(_chart("brief-sectors", title, words, newest_figure(wide.growth), height, paper))
     series = joined([label[:30] for label in view.labels.values()][:6] + ["others"] * (len(view.labels) > 6))
     method = f"Cyclescope estimates the index from {series}, following Snellman (2026). Run {run.id}."
     return html.Article(

@@ -1,6 +1,6 @@
 """The charts that more than one page shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,12 @@ from ...model.arrays import FloatArray
 from ...model.transformer import attention
 from ..figures.attention import matrix_figure, timeline_figure
 from ..figures.index import UNITS, contribution_figure, index_figure
-from ..figures.parts import Axis
+from ..figures.parts import WILD, Axis
 from ..reports import series
 from ..web.sections import Chart, clipped
 from ..web.view import View
 
+TAME = 2.5  # standard deviations at which charts of sectors, which are smooth, cut off extremes
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
 
 
@@ -50,16 +51,28 @@ def index_chart(
     return Chart(title, how, figure, table, view.source(), height=340, zooms=True)
 
 
-def contributions_chart(view: View, axis: Axis, measure: str = "monthly") -> Chart:
-    parts = series.measured(view.results.contributions, measure).loc[axis.first : axis.last].dropna()
+def contributions_chart(
+    view: View,
+    axis: Axis,
+    measure: str = "monthly",
+    parts: pd.DataFrame | None = None,
+    labels: Mapping[str, str] | None = None,
+    total: str = "Index",
+) -> Chart:
+    """Return stacked contributions: by default the index's, or else `parts` of another `total`."""
+    parts, sectors = view.results.input_contributions if parts is None else parts, view.results.groups or {}
+    whose = "sector's" if parts.columns[0] in sectors.values() else "series'"
+    parts = series.measured(parts, measure).loc[axis.first : axis.last].dropna()
     drawn, grouping = (parts, None) if view.everything else series.coarsened(parts, view.frequency.a_year)
-    figure = contribution_figure(drawn, view.labels, axis)
-    how = "Each colour is one series' contribution. The bars add up to the index, which is the line."
+    figure = contribution_figure(drawn, labels or view.labels, axis, total)
+    how = f"Each colour is one {whose} contribution. The bars add up to the index, which is the line."
     if grouping:
         how += f" Bars are means by {grouping}; choose a shorter range for single {view.frequency.period}s."
     if measure != "level":
         stacks = np.concatenate([drawn.clip(lower=0).sum(axis=1), drawn.clip(upper=0).sum(axis=1)])
-        how += clipped(view, figure, drawn.sum(axis=1), stacks, axis)
+        how += clipped(
+            view, figure, drawn.sum(axis=1), stacks, axis, limit=WILD if total == "Index" else TAME
+        )
     table = series.named_for(drawn, _suffix(measure))
     if grouping:
         table = series.named_for(table, f"mean_of_{grouping}").set_axis(
@@ -107,7 +120,7 @@ def snapshot_chart(
     how += f" Both {view.frequency.period}s use the same colour scales." * (beside is not None)
     rows = slice(None) if view.everything else places[:1]
     table = series.long_matrices(
-        {name: each[rows] for name, each in arrays.items()}, view.dates[rows], results.names
+        {name: each[rows] for name, each in arrays.items()}, view.dates[rows], results.model.columns
     )
     title = f"Attention in {view.frequency.name(date)}"
     return Chart(title, how, figure, table, view.source(bars=False), 150 + 78 * len(view.labels))

@@ -8,8 +8,8 @@ from ...data.prepare.screening import held_out_words
 from ..figures.index import series_figure
 from ..forms import own_series, updating
 from ..reports.latest import cautions
-from ..reports.series import named_for
-from ..reports.wording import ROLES, description, for_pages, growth_titles, source_line, treatment
+from ..reports.series import model_inputs, named_for
+from ..reports.wording import ROLES, description, for_pages, source_line, treatment
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.site import Site
@@ -19,15 +19,15 @@ from ..web.widgets import card, notice, table
 
 def sources(view: View) -> html.Section:
     panel, name = view.panel, view.frequency.name
-    rows = []
+    rows, pooled, groups = [], [], view.results.groups or {}
     for spec, (first, last, gaps) in zip(
         panel.all_series, coverage(panel).itertuples(index=False), strict=True
     ):
-        rows.append(
+        (pooled if spec.role == "sector" else rows).append(
             [
                 spec.name,
                 description(spec),
-                ROLES[spec.role],
+                groups.get(spec.name, "Not used") if spec.role == "sector" else ROLES[spec.role],
                 treatment(spec),
                 f"{spec.sign:+}",
                 name(first, True),
@@ -36,29 +36,35 @@ def sources(view: View) -> html.Section:
             ]
         )
     header = ["Series", "Description", "Role", "Transform", "Sign", "First", "Last", "Gaps"]
+    more = f"{len(pooled)} {'more ' * (not panel.is_wide)}series, pooled into sectors"
+    by_sector = ["Sector" if each == "Role" else each for each in header]
     retrieved = f" Read on {panel.source.retrieved}." if panel.source.retrieved else ""
     dates = f" Recession dates: {panel.chronology.name if panel.chronology else 'none given'}."
     filled = (
         f" In {view.results.provisional.sum()} of {len(view.dates)} periods, a series of the index has no "
         "figure, so the model estimates it."
     )
-    breaks = [note for spec in panel.all_series for note in break_notes(panel.all_levels[spec.name], spec)]
+    breaks = [note for spec in panel.all_series for note in break_notes(panel.levels_of(spec), spec)]
     held = held_out_words(panel).values()  # the Update card has these, with what can be done about them
     warnings = [each.words for each in cautions(view.run) if each.words not in held]
     stale = [notice(for_pages(warning), "warning") for warning in (*warnings, *breaks)]
     return card(
         "The series",
         *stale,
-        table("The series", header, rows, numbers_from=4),
+        table("The series", header, rows, numbers_from=4) if rows else None,
+        html.Details([html.Summary(more), table(more, by_sector, pooled, numbers_from=4)])
+        if pooled
+        else None,
         how=source_line(panel) + retrieved + dates + filled,
     )
 
 
 def growth(view: View) -> Chart:
     axis = view.window()
-    shown = view.results.inputs.every.loc[axis.first : None if axis.last == view.dates[-1] else axis.last]
+    every, titles = model_inputs(view.panel, view.results)
+    shown = every.loc[axis.first : None if axis.last == view.dates[-1] else axis.last]
     axis = view.axis(axis.first, shown.index[-1])
-    figure = series_figure(shown, growth_titles(view.panel), axis)
+    figure = series_figure(shown, titles, axis)
     how = "Each series as the model gets it, usually a growth rate. A break in a line is a gap in the data."
     return Chart(
         "What went in",

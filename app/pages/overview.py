@@ -176,8 +176,11 @@ def why(view: View) -> Chart | None:
     if effects is None:
         return None
     name, period, labels = view.frequency.name, view.frequency.period, all_labels(view.panel)
-    waiting = view.results.inputs.together.iloc[-1].isna()
-    labels = {key: label + " (not out yet)" * bool(waiting.get(key)) for key, label in labels.items()}
+    waiting = view.results.model.regime_series(view.results.inputs).iloc[-1].isna()
+    labels = {
+        key: labels.get(str(key), str(key)) + " (not out yet)" * late
+        for key, late in waiting.to_dict().items()
+    }
     points = 100 * effects.iloc[-1].rename(labels | {"baseline": f"Earlier {period}s"})
     how = (
         f"How each figure for {name(view.dates[-1])} moved the recession probability. The bars add up to "

@@ -15,7 +15,7 @@ from ..figures.parts import Axis, over_time, series_lines
 from ..figures.probability import probability_figure
 from ..reports import series
 from ..reports.tables import month
-from ..reports.wording import growth_titles, signed
+from ..reports.wording import signed
 from ..web import controls
 from ..web.sections import Chart, Page, Section, clipped
 from ..web.view import View
@@ -110,7 +110,7 @@ def factors(view: View) -> Chart:
 
 def inputs(view: View) -> Chart:
     _, axis = _chosen(view)
-    published = pd.DataFrame(view.results.arrays["published"], index=view.dates, columns=view.results.names)
+    published = pd.DataFrame(view.results.arrays["published"], view.dates, list(view.labels))
     shown = published.loc[axis.first : axis.last]
     figure = over_time(series_lines(shown, view.labels), axis, UNITS)
     how = "Each series' growth less its trend, in standard deviations. These are the model's inputs."
@@ -131,14 +131,15 @@ def projections(view: View) -> Chart:
     start = view.results.start_of(source).rename(SOURCES[source])
     figure = projection_figure(start, paths, axis)
     how += clipped(view, figure, start.loc[axis.first : axis.last], paths["index"].to_numpy(), axis)
-    shown = _named_by_source(paths.drop(columns=view.results.names), source)
+    shown = _named_by_source(paths.drop(columns=list(view.labels)), source)
     return Chart("Projections of the index", how, figure, shown, view.source(), 340)
 
 
 def series_projections(view: View) -> Chart:
     axis, source, paths, how = _projections(view)
-    figure = series_figure(view.panel.growth, growth_titles(view.panel), axis, paths)
-    shown = _named_by_source(paths[[*_KEYS, *view.results.names]], source)
+    growth, titles = series.model_inputs(view.panel, view.results)
+    figure = series_figure(growth[list(view.labels)], titles, axis, paths)
+    shown = _named_by_source(paths[[*_KEYS, *view.labels]], source)
     return Chart("Projections of each series", how, figure, shown, view.source(), 40 + 112 * len(view.labels))
 
 

@@ -12,10 +12,10 @@ from ..reports.nowcast import growth
 from ..reports.series import farthest, named_for, span_names
 from ..reports.wording import percent, signed
 from ..store.glance import Glance
-from ..store.monitors import MAIN, Monitor
+from ..store.monitors import Monitor
 from ..web import controls
 from ..web.sections import Chart, Page, Section, clipped, explanation
-from ..web.view import View
+from ..web.view import View, economy_name
 from ..web.widgets import card, nav_link, table
 
 _RANGES = {"5y": "5Y", "10y": "10Y", "25y": "25Y", "max": "Max"}
@@ -44,19 +44,12 @@ def glances(view: View) -> html.Section:
     )
 
 
-def _label(name: str, now: Glance | None, view: View) -> str:
-    """Return a monitor's name for display, which says so if the unnamed first one has US data."""
-    in_view = view.monitor.name == name and view.economy
-    american = name == MAIN and now and (now.source in ("snapshot", "fred-md") or in_view)
-    return f"US ({name})" if american else name
-
-
-def _labelled(cycles: pd.DataFrame, view: View) -> pd.DataFrame:
-    return cycles.rename(columns={name: _label(name, now, view) for name, now in _with_runs(view).items()})
+def _labels(view: View) -> dict[str, str]:
+    return {monitor.name: economy_name(monitor) for monitor, glance in view.scene.glances if glance}
 
 
 def _row(monitor: Monitor, now: Glance | None, view: View) -> list:
-    name = nav_link(_label(monitor.name, now, view), view.site.link(monitor))
+    name = nav_link(economy_name(monitor), view.site.link(monitor))
     if now is None:
         return [name, "", "", "", "", "No run yet"]
     age, recent = data_age_days(now.date, now.frequency), now.cycle.iloc[-12 * _SPARK_YEARS :]
@@ -111,7 +104,7 @@ def heatmap(view: View) -> Chart | None:
     rows = rows.set_axis(span_names(rows.index, "quarter")) if coarse else rows
     how = "The index's 3-month mean, in standard deviations. Red is growth below trend, blue is above."
     how += " Each cell is the mean of a quarter." * coarse
-    figure = heatmap_figure(_labelled(drawn, view), axis, view.scene.narrow)
+    figure = heatmap_figure(drawn.rename(columns=_labels(view)), axis, view.scene.narrow)
     return Chart("Each economy's cycle over time", how, figure, rows, source, max(130, 50 + 24 * len(chosen)))
 
 
@@ -122,7 +115,7 @@ def _overlaid(view: View) -> list[str]:
 
 
 def overlay_choices(view: View) -> html.Div | None:
-    every, _ = _with_runs(view), _overlaid(view)
+    every, _ = _labels(view), _overlaid(view)
     return controls.toggles(view, "overlay", "Monitors to compare", every) if len(every) > 1 else None
 
 
@@ -133,7 +126,7 @@ def overlay(view: View) -> Chart | html.Section | None:
     if not names:
         return card("Economies compared", html.P("Choose two or more monitors above."))
     cycles, axis, source = _cycles(view, {name: every[name] for name in names})
-    figure = overlay_figure(_labelled(cycles, view), axis)
+    figure = overlay_figure(cycles.rename(columns=_labels(view)), axis)
     how = "The index's 3-month mean, in each economy's own standard deviations."
     how += clipped(view, figure, farthest(cycles).dropna(), cycles.to_numpy(), axis)
     return Chart("Economies compared", how, figure, named_for(cycles, "index_ma3"), source, 340)

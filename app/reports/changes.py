@@ -13,11 +13,12 @@ from ..errors import AppError
 from ..store.glance import Glance
 from ..store.monitors import Monitor
 from ..store.run import Run
+from .latest import newest_moves
 from .nowcast import growth
-from .wording import all_labels, chance, figure, joined, signed, unit_of
+from .wording import all_labels, chance, figure, input_labels, joined, signed, unit_of
 
 _NAMED = 3  # causes of one change
-_MOST_SERIES = 11  # whose new figures are spelled out
+_MOST_SERIES = 10  # whose new figures are spelled out
 _REVISED = 1e-3  # the least change in a growth rate that counts as a revision
 
 
@@ -53,14 +54,15 @@ def _figures(before: Run, run: Run) -> list[str]:
     """Return sentences on the figures that are new, revised and withdrawn."""
     old, new = before.panel, run.panel
     came, revised, gone, said = [], [], [], []
-    for spec in (each for each in new.all_series if each.name in old.all_levels):
-        had, has = (each.all_levels[spec.name].dropna() for each in (old, new))
+    held = old.all_levels.columns
+    for spec in (each for each in new.all_series if each.name in held):
+        had, has = (each.levels_of(spec).dropna() for each in (old, new))
         if len(days := has.index.difference(had.index)):
             if spec.role == "target":
                 said.append(_target_release(before, run, days[-1]))
             else:
                 came.append(_release(new, spec, days))
-        moves = [growth_of(each.all_levels[spec.name], spec) for each in (old, new)]
+        moves = [growth_of(each.levels_of(spec), spec) for each in (old, new)]
         revised += [spec.label] * bool(((moves[0] - moves[1]).abs() > _REVISED).any())
         gone += [spec.label] * (not had.index.isin(has.index).all())
     more = [f"and {len(came) - _MOST_SERIES} more series"] * (len(came) > _MOST_SERIES)
@@ -76,7 +78,7 @@ def _figures(before: Run, run: Run) -> list[str]:
 
 def _release(panel: Panel, spec: SeriesSpec, days: pd.Index) -> str:
     """Return a series' new figures, as in "Production for August (+0.1%) and September (−0.2%)"."""
-    levels = panel.all_levels[spec.name].dropna()
+    levels = panel.levels_of(spec).dropna()
 
     def one(day: pd.Timestamp) -> str:
         change, period = levels.diff()[day], panel.frequency.name(day)
@@ -107,7 +109,7 @@ def _target_release(before: Run, run: Run, quarter: pd.Timestamp) -> str:
 
 
 def _index(run: Run, before: Run) -> str:
-    name, news, labels = run.panel.frequency.name, run.news, all_labels(run.panel)
+    name, news, labels = run.panel.frequency.name, run.news, input_labels(run.panel, run.results)
     start, end = ((each.glance.indexes[-1], each.glance.date) for each in (before, run))
     if news is None or run.parent != before.id:
         return f"{_went(run, start, end, {})} The model was also retrained."
@@ -129,14 +131,11 @@ def _index(run: Run, before: Run) -> str:
 
 
 def _index_since_last_period(run: Run) -> str:
-    results, labels = run.results, all_labels(run.panel)
+    results, labels = run.results, input_labels(run.panel, run.results)
     start, end = zip(results.index.iloc[-2:], results.dates[-2:], strict=True)
-    changes, out = (
-        results.contributions[results.names].diff().iloc[-1],
-        results.inputs.growth.iloc[-1].notna(),
-    )
-    parts = {labels[str(name)]: effect for name, effect in changes[out].items()}
-    return _went(run, start, end, parts | {"estimates of the series that are not out": changes[~out].sum()})
+    published, waiting = newest_moves(results)
+    parts = {labels[str(name)]: effect for name, effect in published.items()}
+    return _went(run, start, end, parts | {"estimates of the series that are not out": waiting.sum()})
 
 
 def _went(run: Run, start: tuple, end: tuple, parts: dict[str, float]) -> str:

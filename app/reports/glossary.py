@@ -19,6 +19,7 @@ TERMS = {
         "pseudo real time uses today's revised figures, which flatters the model."
     ),
     "Brier score": "The mean squared error of a probability. 0 is perfect, and lower is better.",
+    "Breadth": "The share of series that are worse than three months before, as higher unemployment is.",
     "Contribution": "The part of the index that is due to one series. The contributions add up to the index.",
     "Ensemble": (
         "The networks whose average is the index. Each, called a member, is trained from a different "
@@ -45,11 +46,16 @@ TERMS = {
     ),
     "RMSE": "Root mean squared error: the typical size of a miss. Lower is better.",
     "Run": "A trained model, stored with its data and results. The pages show the active run.",
+    "Sector": (
+        "A group of related series, such as jobs, pooled into one figure a period. A series counts for more "
+        "the more closely it has followed the business cycle."
+    ),
     "Transformer": "The neural network that estimates Cyclescope's index, after Snellman (2026).",
     "Validation": "Periods kept out of training. Forecast errors on them decide when training stops.",
     "Vintage": "The data as they stood on a past date, before later revisions.",
+    "Wide index": "The index that the same kind of Transformer makes of sectors, and so of many more series.",
 }
-_EVERYDAY = ("Index", "Run")  # too frequent to link
+_EVERYDAY = ("Index", "Run", "Sector")  # too frequent to link
 _MENTION = re.compile(rf"\b({'|'.join(term for term in TERMS if term not in _EVERYDAY)})s?\b", re.IGNORECASE)
 _BY_LOWER_CASE = {term.lower(): term for term in TERMS}
 

@@ -8,17 +8,19 @@ import numpy as np
 import pandas as pd
 
 from ...data import Panel
-from ...data.catalog import KNOWN_SERIES
+from ...data.panel import are_known
 from ...data.periods import QUARTERLY, Frequency
 from ...data.prepare.screening import NEWEST, held_out_words, unusual_words
 from ...data.prepare.updates import last_periods
+from ...model import Results
+from ...model.model import SECTOR
 from ...model.regimes.calls import CALL_RULE, open_call
 from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
 from ..store.records import Record
 from ..store.run import Run
 from .nowcast import latest_nowcast
-from .wording import age_words, all_labels, chance, figure, joined, labels_of, signed, unit_of
+from .wording import age_words, all_labels, chance, figure, input_labels, joined, signed, unit_of
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
@@ -77,7 +79,7 @@ def newest_reading(monitor: Monitor) -> dict[str, Any]:
 
 def is_american(panel: Panel) -> bool:
     """Return whether every series of the index is a US series that we know."""
-    return all(spec.name in KNOWN_SERIES for spec in panel.series)
+    return are_known(panel.series)
 
 
 def summary(run: Run) -> str:
@@ -94,9 +96,9 @@ def summary(run: Run) -> str:
     pace = next((words for limit, words in paces if mean < limit), "well above")
     move = "was little changed" if abs(change) < 0.25 else "rose" if change > 0 else "fell"
     published = run.results.inputs.growth.iloc[-1].dropna().index
-    parts = run.results.contributions[published].diff().iloc[-1] * np.sign(change)
+    parts = newest_moves(run.results)[0] * np.sign(change)
     led = abs(change) >= 0.25 and parts.max() > 0
-    cause = f", led by {labels_of(run.panel)[str(parts.idxmax())]}" if led else ""
+    cause = f", led by {input_labels(run.panel, run.results)[str(parts.idxmax())]}" if led else ""
     early = (
         f"This is an early estimate: only {len(published)} of the index's {len(run.results.names)} series "
         f"{'is' if len(published) == 1 else 'are'} published for {frequency.name(index.index[-1])}. "
@@ -107,6 +109,13 @@ def summary(run: Run) -> str:
         f"{frequency.period}{cause}."
         f"{_chance_words(run)}"
     )
+
+
+def newest_moves(results: Results) -> tuple[pd.Series, pd.Series]:
+    """Return the newest change in each input's contribution: of those that are published, and of the rest."""
+    changes = results.input_contributions[results.model.columns].diff().iloc[-1]
+    waiting = np.isnan(results.arrays["published"][-1])
+    return changes[~waiting], changes[waiting]
 
 
 def _chance_words(run: Run) -> str:
@@ -128,6 +137,8 @@ def _cause(run: Run, move: float) -> str:
     shares, panel = run.results.probability_effects.iloc[-1] / move, run.panel
     because = f", {'mostly' if shares.max() > 0.5 else 'partly'} because"
     spec = next((each for each in panel.all_series if each.name == shares.idxmax()), None)
+    if spec is None and (largest := str(shares.idxmax())).endswith(SECTOR):
+        return f"{because} the {largest} was {'weak' if move > 0 else 'strong'}"
     if spec is None:
         return f"{because} of earlier {panel.frequency.period}s' figures"
     levels = panel.all_levels[spec.name].loc[: run.results.dates[-1]]
@@ -192,10 +203,11 @@ def cautions(run: Run) -> list[Caution]:
     if run.has_earlier_probability:
         found.append(Caution(EARLIER_PROBABILITY, retrain))
     labels = all_labels(run.panel)
-    for name, ends in last_periods(run.results.inputs.together).items():
-        own = name in run.results.names
+    inputs, model = run.results.inputs, run.results.model
+    for name, ends in last_periods(model.regime_series(inputs) if model.pooling else inputs.together).items():
+        own = name not in inputs.supporting
         if ends < last - pd.DateOffset(months=ENDED_MONTHS if own else LATE_PERIODS * frequency.months):
-            lacking = f"The {'index' if own else 'probability'} lacks {labels[str(name)]}"
+            lacking = f"The {'index' if own else 'probability'} lacks {labels.get(str(name), f'the {name}')}"
             found.append(Caution(f"{lacking}, whose figures end in {frequency.name(ends)}."))
     spec, waiting = run.panel.target_spec, run.results.open_nowcasts
     if spec and waiting is not None and len(waiting) > MOST_OPEN_QUARTERS:
@@ -205,7 +217,10 @@ def cautions(run: Run) -> list[Caution]:
 
 
 def unpublished_words(run: Run, names: list[str]) -> str:
-    labels, period = labels_of(run.panel), run.panel.frequency.name(run.results.dates[-1])
+    labels, period = all_labels(run.panel), run.panel.frequency.name(run.results.dates[-1])
+    if run.results.model.pooling:
+        count = f"{len(names)} of the {len(run.results.names)} series"
+        return f"There is no figure for {count} in {period}, so the index rests on the others."
     return (
         f"There is no figure yet for {joined([labels[name] for name in names])} in {period}, so the model "
         f"estimates {'it' if len(names) == 1 else 'them'}."

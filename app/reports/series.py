@@ -8,8 +8,11 @@ import pandas as pd
 from ...data import Panel
 from ...data.panel import growth_of
 from ...data.recessions import Recession
+from ...model import Results
 from ...model.arrays import FloatArray
+from ...model.inputs import Inputs
 from ...model.transformer import attention
+from .wording import growth_titles
 
 MOST_BARS = 130
 MOST_ORIGINS = 120
@@ -18,6 +21,15 @@ MOST_ORIGINS = 120
 def all_growth(panel: Panel) -> pd.DataFrame:
     """Return the growth of the index's series, followed by that of the supporting ones."""
     return panel.growth.join(panel.supporting, how="outer")
+
+
+def model_inputs(panel: Panel, results: Results) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Return the growth of what the network reads and of the supporting series, and a title for each."""
+    model, inputs = results.model, results.inputs
+    if model.pooling is None:
+        return inputs.every, growth_titles(panel)
+    titles = growth_titles(panel) | {name: f"{name}, standard deviations" for name in model.columns}
+    return Inputs(model.pooled(inputs.growth), inputs.supporting).every, titles
 
 
 def before_adjustment(panel: Panel) -> pd.DataFrame:

@@ -12,7 +12,16 @@ from ..errors import AppError
 from ..store.monitors import Monitor
 from ..store.run import Run
 
-RUN_TABLES = ("index", "projections", "attention", "contributions", "turning_points", "nowcast")
+RUN_TABLES = (
+    "index",
+    "projections",
+    "attention",
+    "contributions",
+    "turning_points",
+    "nowcast",
+    "sectors",
+    "groups",
+)
 TABLES = (*RUN_TABLES, "readings")  # the last is a monitor's
 
 
@@ -33,6 +42,8 @@ def index_table(run: Run) -> pd.DataFrame:
             "call": None if probability is None else in_call(probability),
             "probability_smoothed": results.probability_smoothed,
             "probability_ahead": results.probability_ahead,
+            "wide": results.wide,
+            "wide_kalman": results.wide_kalman,
         }
     )
 
@@ -41,9 +52,12 @@ def table(run: Run, name: str, start: str | None = None, end: str | None = None)
     """Return a table from `start` through `end`, which select projections by origin and turns by peak."""
     if name not in RUN_TABLES:
         raise AppError(f'There is no table "{name[:40]}". Choose from {", ".join(TABLES)}.')
+    if name == "groups":
+        return pd.DataFrame((run.results.groups or {}).items(), columns=["series", "group"])
     frame = index_table(run) if name == "index" else getattr(run.results, name)
-    if frame is None:  # a run without a target
-        frame = pd.DataFrame(index=pd.DatetimeIndex([], name="date"), columns=COLUMNS)
+    if frame is None:  # a run without a target, or without sectors
+        columns = COLUMNS if name == "nowcast" else ["falling"]
+        frame = pd.DataFrame(index=pd.DatetimeIndex([], name="date"), columns=columns)
     frame = frame.reset_index() if frame.index.name else frame
     return between(frame, frame.iloc[:, 0], start, end)
 

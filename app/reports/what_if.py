@@ -41,14 +41,19 @@ class Outcome:
     overtaken: list[tuple[SeriesSpec, pd.Timestamp]]  # supposed for a period that has since been published
 
 
-def open_series(panel: Panel) -> list[SeriesSpec]:
-    """Return the series that can have a next figure: those still published, but not the target."""
+def open_series(run: Run) -> list[SeriesSpec]:
+    """Return the series that can have a next figure: those still published, but not the target.
+
+    Of those that are only pooled into sectors, it returns the ones that the nowcast reads.
+    """
+    panel, read = run.panel, {step.series for step in run.path}
     recent = panel.all_levels.loc[panel.dates[-1] - _ENDED :]
-    return [spec for spec in panel.all_series if spec.role != "target" and recent[spec.name].count()]
+    offered = [spec for spec in panel.all_series if spec.role in ("index", "supporting") or spec.name in read]
+    return [spec for spec in offered if recent[spec.name].count()]
 
 
 def next_period(panel: Panel, spec: SeriesSpec) -> pd.Timestamp:
-    return panel.all_levels[spec.name].dropna().index[-1] + pd.DateOffset(months=panel.frequency.months)
+    return panel.levels_of(spec).dropna().index[-1] + pd.DateOffset(months=panel.frequency.months)
 
 
 def what_if(run: Run, typed: Mapping[str, str], periods: Mapping[str, pd.Timestamp] | None = None) -> Outcome:
@@ -62,7 +67,7 @@ def what_if(run: Run, typed: Mapping[str, str], periods: Mapping[str, pd.Timesta
         levels.index.union(pd.date_range(levels.index[-1], periods=1 + MOST_AHEAD, freq=step))
     )
     figures, overtaken = [], []
-    for spec in open_series(panel):
+    for spec in open_series(run):
         # A URL reads a plus as a space. After a semicolon, a space is only a space.
         texts = [
             each for each in re.sub(r"^ (?=\d)", "+", typed.get(spec.name, "")).split(";") if each.strip()

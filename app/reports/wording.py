@@ -2,17 +2,19 @@
 
 import math
 import re
+from collections import Counter
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from ...data import Panel
-from ...data.catalog import US_SERIES
+from ...data.catalog import US_SECTORS, US_SERIES
 from ...data.errors import Message, listed
 from ...data.panel import Provenance, SeriesSpec
 from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
+from ...model import Results
 from ...model.settings import Settings
 
 TRANSFORMS = {
@@ -21,7 +23,7 @@ TRANSFORMS = {
     "none": "None",
     "annualised": "None: an annual rate",
 }
-ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target"}
+ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target", "sector": "Sector"}
 # What a page offers in place of each command-line option that a message can advise.
 _CONTROLS = {
     "recipe": "“How the file is read”, which appears when you drop it under “Bring your own series”",
@@ -30,6 +32,8 @@ _CONTROLS = {
     "encoding": "the Encoding field under Reading options",
     "sheet": "the Sheet field under Reading options",
     "series": "the Series field",
+    "preset": "the Kind of index field",
+    "groups": "the Sectors field",
     "supporting": "the Role field",
     "target": "the Role field",
     "transform": "the Transform field",
@@ -79,8 +83,20 @@ def joined(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def labels_of(panel: Panel) -> dict[str, str]:
-    return {spec.name: spec.label for spec in panel.series}
+def input_labels(panel: Panel, results: Results) -> dict[str, str]:
+    """Return the label of each of the network's inputs, which are series or else sectors."""
+    labels = {} if results.model.pooling else all_labels(panel)
+    return {name: labels.get(name, name) for name in results.model.columns}
+
+
+def plain_names(panel: Panel) -> dict[str, str]:
+    """Return a name for each series that tells it from many others: its title, if it has a unique one."""
+    titles = Counter(spec.title for spec in panel.all_series)
+    own = {
+        spec.name: spec.title if spec.title and titles[spec.title] == 1 else spec.label
+        for spec in panel.all_series
+    }
+    return {name: US_SECTORS[name].label if name in US_SECTORS else label for name, label in own.items()}
 
 
 def all_labels(panel: Panel) -> dict[str, str]:
@@ -90,7 +106,7 @@ def all_labels(panel: Panel) -> dict[str, str]:
 def description(spec: SeriesSpec) -> str:
     if known := US_SERIES.get(spec.name):
         return f"{known.title} ({known.publisher})"
-    return "; ".join(filter(None, (spec.title, spec.unit)))
+    return "; ".join(filter(None, (spec.title or spec.label * (spec.label != spec.name), spec.unit)))
 
 
 def unit_of(spec: SeriesSpec) -> str:
@@ -103,17 +119,17 @@ def treatment(spec: SeriesSpec) -> str:
 
 
 @lru_cache(maxsize=8)  # every chart has it
-def source_line(panel: Panel) -> str:
+def source_line(panel: Panel, of_sectors: bool = False) -> str:
     """Return who published the panel's figures, series by series where they differ, and where they end."""
     by_source: dict[Provenance, list[SeriesSpec]] = {panel.source: []}
-    for spec in panel.all_series:
+    for spec in panel.sector_series if of_sectors else panel.all_series:
         by_source.setdefault(panel.source_of(spec.name), []).append(spec)
     first, *others = (_credit(source, specs) for source, specs in by_source.items())
     more = [
         f"; for {listed((spec.label for spec in specs), 10)}: {credit}"
         for credit, specs in zip(others, [*by_source.values()][1:], strict=True)
     ]
-    return f"Source: {first}{''.join(more)}. Data {coverage_words(panel)}."
+    return f"Source: {first}{''.join(more)}. Data {coverage_words(panel, of_sectors)}."
 
 
 def _credit(source: Provenance, specs: list[SeriesSpec]) -> str:
@@ -125,10 +141,12 @@ def _credit(source: Provenance, specs: list[SeriesSpec]) -> str:
     return f"{joined([*dict.fromkeys(publishers)])} (imported files)"
 
 
-def coverage_words(panel: Panel) -> str:
+def coverage_words(panel: Panel, of_sectors: bool = False) -> str:
     """Return where the series end, as in "through July 2026 for 9 of 10 series; Sales ends in June 2026"."""
     specs, name = (*panel.series, *panel.in_role("supporting")), panel.frequency.name
-    ends = last_periods(panel.all_levels[[spec.name for spec in specs]])
+    ends = last_periods(
+        panel.all_levels[[spec.name for spec in (panel.sector_series if of_sectors else specs)]]
+    )
     if (earlier := ends[ends < ends.max()]).empty:
         return f"through {name(ends.max())}"
     which = f"{all_labels(panel)[earlier.index[0]]} ends" if len(earlier) == 1 else "the others end"

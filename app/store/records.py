@@ -163,6 +163,12 @@ def shipped_world() -> dict:
     return json.loads(Path(__file__).with_name("shipped_world.json").read_bytes())
 
 
+@cache
+def shipped_speed() -> dict:
+    """Return what the wide index costs in time, as benchmarks/sectors.py writes it."""
+    return json.loads(Path(__file__).with_name("shipped_speed.json").read_bytes())
+
+
 @lru_cache(maxsize=2 * KEPT)
 def _read(file: Path, _changed: int) -> Record | str:
     try:

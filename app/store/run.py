@@ -93,6 +93,8 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
         prior=panel.prior,
         supporting=panel.supporting,
         target=panel.target,
+        grouped=panel.grouped,
+        groups=panel.groups,
         warm_start=start and start.results,
         **options,
     )
@@ -101,11 +103,17 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
 
 def applied(results: Results, panel: Panel, compute: Compute) -> Results:
     """Return the results of the same weights on another panel of the same series."""
-    return results.apply(panel.growth, supporting=panel.supporting, target=panel.target, jobs=compute.jobs)
+    return results.apply(
+        panel.growth,
+        supporting=panel.supporting,
+        target=panel.target,
+        grouped=panel.grouped,
+        jobs=compute.jobs,
+    )
 
 
 def inputs_of(panel: Panel) -> Inputs:
-    return Inputs(panel.growth, panel.supporting, panel.target)
+    return Inputs(panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups)
 
 
 def now() -> str:

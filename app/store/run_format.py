@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from ...model import Results
 from ...model.linear.kalman import KalmanParameters
 from ...model.linear.prior import LinearModel
 from ...model.linear.scaling import Scale
-from ...model.model import Model
+from ...model.model import WIDE, Model
 from ...model.news import News
 from ...model.nowcast.path import Step
 from ...model.progress import History
@@ -25,6 +25,7 @@ from ...model.regimes.features import Profile
 from ...model.regimes.index_fit import IndexFit
 from ...model.regimes.network import RegimeNetwork
 from ...model.regimes.probability import RegimeModel
+from ...model.sectors.pooling import Pooling
 from ...model.settings import EARLIER, Settings
 from ...model.transformer.architecture import Architecture
 from ...model.transformer.ensemble import Ensemble
@@ -43,20 +44,11 @@ DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, safetenso
 
 
 def to_files(run: Run) -> dict[str, bytes]:
-    results, model, ensemble = run.results, run.results.model, run.results.model.ensemble
-    estimates = {
-        "linear": asdict(model.linear),
-        "blocks": model.blocks,
-        "warm": model.warm,
-        "gains": ensemble.gains,
-        "offsets": ensemble.offsets,
-        "probability": model.coefficients,
-        "regimes": model.regimes and _regime_estimates(model.regimes),
-    }
+    results, model = run.results, run.results.model
     parts = (
         _json(run.panel.to_dict()),
-        _json(estimates),
-        _tensors({"weights": ensemble.stack.weights, **asdict(ensemble.history)}),
+        _json(_estimates(model)),
+        _tensors(_weights(model) | (_weights(model.wide, WIDE) if model.wide else {})),
         _tensors(results.arrays),
     )
     files: dict[str, bytes] = dict(zip(_PARTS, parts, strict=True))
@@ -138,29 +130,61 @@ def _assemble(run_id: str, manifest: dict, read: Callable[[str], bytes]) -> Run:
     stored_panel, stored_model, weights, arrays = map(read, _PARTS)
     estimates = json.loads(stored_model)
     panel, settings = Panel.from_dict(json.loads(stored_panel)), read_settings(manifest["settings"], "It")
-    linear, trained = _arrays(estimates["linear"]), safetensors.numpy.load(weights)
-    filters = {kind: KalmanParameters(**_arrays(values)) for kind, values in linear["filters"].items()}
-    ensemble = Ensemble(
-        Stack(Architecture.of(settings, len(panel.series)), trained["weights"]),
-        History(trained["train_loss"], trained["validation_loss"]),
-        np.array(estimates["gains"]),
-        np.array(estimates["offsets"]),
-    )
-    model = Model(
-        settings,
-        tuple(spec.name for spec in panel.series),
-        LinearModel(Scale(**_arrays(linear["scale"])), filters, linear["gains"], linear["offset"]),
-        tuple(map(tuple, estimates["blocks"])),
-        ensemble,
-        _regimes(estimates["regimes"], read(_REGIMES)) if estimates.get("regimes") else None,
-        _arrays(estimates)["probability"],
-        estimates.get("warm", False),
+    names, trained = [spec.name for spec in panel.series], safetensors.numpy.load(weights)
+    model, beside = _model(estimates, settings, names, trained), estimates.get("wide")
+    model = replace(
+        model,
+        regimes=_regimes(estimates["regimes"], read(_REGIMES)) if estimates.get("regimes") else None,
+        wide=beside
+        and _model(beside, read_settings(beside["settings"], "It"), beside["names"], trained, WIDE),
     )
     results = Results(model, inputs_of(panel), safetensors.numpy.load(arrays))
     news = manifest["news"] and News(**manifest["news"])
     lineage = manifest["trained_through"], manifest["parent"], news, manifest.get("origin")
     steps = tuple(Step(**each) for each in manifest.get("nowcast_steps", ()))
     return Run(run_id, manifest["created"], panel, results, *lineage, steps)
+
+
+def _estimates(model: Model) -> dict:
+    beside = model.wide and {"settings": model.wide.settings.model_dump(), "names": model.wide.names}
+    return {
+        "linear": asdict(model.linear),
+        "blocks": model.blocks,
+        "warm": model.warm,
+        "gains": model.ensemble.gains,
+        "offsets": model.ensemble.offsets,
+        "probability": model.coefficients,
+        "regimes": model.regimes and _regime_estimates(model.regimes),
+        "pooling": model.pooling and asdict(model.pooling),
+        "wide": model.wide and beside and _estimates(model.wide) | beside,
+    }
+
+
+def _weights(model: Model, prefix: str = "") -> dict[str, np.ndarray]:
+    arrays = {"weights": model.ensemble.stack.weights, **asdict(model.ensemble.history)}
+    return {prefix + name: values for name, values in arrays.items()}
+
+
+def _model(estimates: dict, settings: Settings, names: list[str], trained: dict, prefix: str = "") -> Model:
+    """Return the model that `_estimates` and `_weights` describe, without its probability or wide index."""
+    stored, linear = _arrays(estimates), _arrays(estimates["linear"])
+    filters = {kind: KalmanParameters(**_arrays(values)) for kind, values in linear["filters"].items()}
+    pooling = Pooling(**_arrays(stored["pooling"])) if stored.get("pooling") else None
+    stack = Stack(
+        Architecture.of(settings, len(pooling.names if pooling else names)), trained[f"{prefix}weights"]
+    )
+    history = History(trained[f"{prefix}train_loss"], trained[f"{prefix}validation_loss"])
+    return Model(
+        settings,
+        tuple(names),
+        LinearModel(Scale(**_arrays(linear["scale"])), filters, linear["gains"], linear["offset"]),
+        tuple(map(tuple, estimates["blocks"])),
+        Ensemble(stack, history, stored["gains"], stored["offsets"]),
+        None,
+        stored["probability"],
+        estimates.get("warm", False),
+        pooling,
+    )
 
 
 def _regime_estimates(model: RegimeModel) -> dict:

@@ -3,7 +3,7 @@
 `clears` names the parameters that a control removes, one a line.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -56,16 +56,16 @@ def chart_options(view: View, **labels: str) -> html.Details:
     return html.Details([html.Summary("Chart options"), switches], open=in_use, className="options")
 
 
-def toggles(view: View, name: str, label: str, options: Collection[str]) -> html.Div:
+def toggles(view: View, name: str, label: str, options: Mapping[str, str]) -> html.Div:
     """Return a switch for each option of a list parameter. Call `View.several` for it first."""
     chosen = view.shown[name].split(",")
     buttons = [
         html.Button(
-            each,
+            words,
             className="toggle",
             **attributes(data_param=name, data_among=each, aria_pressed=str(each in chosen).lower()),
         )
-        for each in options
+        for each, words in options.items()
     ]
     return html.Div(buttons, className="controls tight", role="group", **attributes(aria_label=label))
 

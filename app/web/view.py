@@ -15,7 +15,7 @@ from ..figures.parts import Axis
 from ..reports.first_readings import first_readings
 from ..reports.latest import UNITED_STATES, is_american
 from ..reports.tables import month
-from ..reports.wording import bars_line, labels_of, source_line
+from ..reports.wording import bars_line, input_labels, source_line
 from ..store.glance import Glance
 from ..store.monitors import MAIN, Monitor
 from ..store.records import Record
@@ -114,7 +114,7 @@ class View:
 
     @property
     def labels(self) -> dict[str, str]:
-        return labels_of(self.panel)
+        return input_labels(self.panel, self.results)
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -123,14 +123,15 @@ class View:
     @property
     def economy(self) -> str:
         """The economy's name, which is the monitor's. An unnamed monitor has one only for US data."""
-        if self.monitor.name != MAIN:
-            return self.monitor.name
-        return UNITED_STATES if self.scene.run and is_american(self.panel) else ""
+        name = economy_name(self.monitor, self.scene.run)
+        return "" if name == MAIN else name
 
-    def source(self, bars: bool = True) -> str:
+    def source(self, bars: bool = True, of_sectors: bool = False) -> str:
         """Return the source line for a chart of the run's data, and name their economy in its title."""
         self.subject = self.economy
-        return source_line(self.panel) + (bars_line(self.chronology.name) if bars and self.chronology else "")
+        return source_line(self.panel, of_sectors) + bars_line(
+            self.chronology.name if bars and self.chronology else None
+        )
 
     def link(self, path: str, **query: str) -> str:
         kept = {"run": self.scene.query["run"]} if "run" in self.scene.query else {}
@@ -214,7 +215,7 @@ class View:
         return self.between(dates[max(0, len(dates) - periods)], dates[-1])
 
 
-def economy_name(monitor: Monitor) -> str:
+def economy_name(monitor: Monitor, run: Run | None = None) -> str:
     """Return a monitor's name for display. `main` is the United States while it has US data."""
-    run = monitor.runs.active()[0] if monitor.name == MAIN else None
+    run = (run or monitor.runs.active()[0]) if monitor.name == MAIN else None
     return UNITED_STATES if run and is_american(run.panel) else monitor.name

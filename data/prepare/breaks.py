@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..catalog import US_SECTORS
 from ..errors import Message, listed, option
 from ..panel import OTHER_UNIT, SeriesSpec, growth_of, on_own_grid
 from ..periods import MONTHLY, Frequency
@@ -44,6 +45,8 @@ def find_breaks(levels: pd.Series, spec: SeriesSpec) -> tuple[str, ...]:
 
 def break_notes(levels: pd.Series, spec: SeriesSpec) -> list[str]:
     """Return a warning for the breaks that the spec does not bridge."""
+    if spec.role == "sector" and spec.name in US_SECTORS:  # their jumps are strikes, and 2020
+        return []
     levels = on_own_grid(levels, spec.role)
     frequency = Frequency.of(levels.index)
     jumps = [

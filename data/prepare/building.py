@@ -1,15 +1,16 @@
 """Building a panel that the model can use, or saying what stands in the way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..catalog import FIRST_MONTH, KNOWN_SERIES
+from ..catalog import FIRST_MONTH
 from ..errors import DataError, Message, Option, listed, option, quoted
 from ..limits import (
     MAX_SERIES,
+    MAX_WIDE_SERIES,
     MIN_COMMON_PERIODS,
     MIN_OTHER_PERIODS,
     MIN_PERIODS,
@@ -17,7 +18,7 @@ from ..limits import (
     MIN_TARGET_QUARTERS,
 )
 from ..names import OUTPUT_COLUMNS
-from ..panel import Panel, Provenance, SeriesSpec, on_own_grid, transformed
+from ..panel import Panel, Provenance, SeriesSpec, are_known, on_own_grid, transformed
 from ..periods import QUARTERLY, Frequency, month_numbers, without_blank_ends
 from ..recessions import Chronology, reaching_back
 from .breaks import break_notes
@@ -36,33 +37,52 @@ def build_panel(
     prior: pd.Series | None = None,
     before: Panel | None = None,
     rulings: Rulings | None = None,
+    groups: Mapping[str, str] | None = None,
 ) -> Panel:
     """Return a checked panel of the columns that `specs` names. One of known US series alone starts in 1967.
 
-    A fault in a series of the index is an error. Any other series is left out, with a note. Wild
+    A fault in a series with the role "index" is an error. Any other series is left out, with a note. Wild
     figures are held out, among the newest and those that are new since the panel `before`.
     """
     _check_specs(specs, levels)
-    own = tuple(spec for spec in specs if spec.role == "index")
+    own, left_out = tuple(spec for spec in specs if spec.role == "index"), []
+    others = [spec for spec in specs if spec.role != "index" and (own or spec.role != "sector")]
+    if not own:
+        own, left_out = _usable_in_sectors([spec for spec in specs if spec.role == "sector"], levels)
     chosen = _on_complete_grid(levels[[spec.name for spec in own]].astype(float))
-    if all(spec.name in KNOWN_SERIES for spec in own) and chosen.index[-1] > pd.Timestamp(FIRST_MONTH):
+    if are_known(own) and chosen.index[-1] > pd.Timestamp(FIRST_MONTH):
         chosen = without_blank_ends(chosen.loc[pd.Timestamp(FIRST_MONTH) :])
     frequency = Frequency.of(chosen.index)
-    for spec in own:
-        _check_series(spec, chosen[spec.name], frequency)
     panel = Panel(chosen, own, source, chronology and reaching_back(chronology, chosen.index[0]))
-    _check_overlap(pd.DataFrame({s.name: transformed(chosen[s.name], s.transform) for s in own}), frequency)
+    for spec in panel.in_role("index"):
+        _check_series(spec, chosen[spec.name], frequency)
+    growth = pd.DataFrame({spec.name: transformed(chosen[spec.name], spec.transform) for spec in own})
+    _check_overlap(growth, frequency, all_together=not panel.is_wide)
     if prior is not None:
         panel = replace(panel, prior=_aligned_prior(prior, panel, frequency))
-    panel = _with_others(panel, levels, [spec for spec in specs if spec.role != "index"])
+    panel = _with_others(replace(panel, notes=tuple(left_out)), levels, others)
+    kept = {spec.name for spec in panel.all_series}
+    panel = replace(panel, groups={name: group for name, group in (groups or {}).items() if name in kept})
     panel = screened(panel if before is None else replace(panel, notes=()), before, rulings)
     return panel if before else replace(panel, notes=(*panel.notes, *_notes(panel, frequency)))
+
+
+def _usable_in_sectors(
+    specs: list[SeriesSpec], levels: pd.DataFrame
+) -> tuple[tuple[SeriesSpec, ...], list[str]]:
+    """Return the series of a wide panel that can be used, and a note on each of the others."""
+    levels = _on_complete_grid(levels[[spec.name for spec in specs]].astype(float))
+    faults = {spec: why_unusable(spec, levels[spec.name], Frequency.of(levels.index)) for spec in specs}
+    notes = [f"{spec.name} is left out. {fault}" for spec, fault in faults.items() if fault]
+    if len(specs) - len(notes) < MIN_SERIES:
+        raise DataError(f"Fewer than {MIN_SERIES} of the series can be used. {' '.join(notes[:3])}")
+    return tuple(spec for spec, fault in faults.items() if not fault), notes
 
 
 def _with_others(panel: Panel, levels: pd.DataFrame, specs: list[SeriesSpec]) -> Panel:
     months, frequency = month_numbers(levels.index), panel.frequency
     dates = frequency.grid(month_numbers(panel.dates)[0], months.max(), "The panel")
-    usable, notes = {}, []
+    usable, notes = {}, list(panel.notes)
     for spec in specs:
         own = levels[spec.name].astype(float).sort_index()[dates[0] :]
         if fault := why_unusable(spec, own, frequency, with_remedy=spec.role == "target"):
@@ -110,9 +130,18 @@ def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
         raise DataError(f"A panel takes up to {MAX_SERIES} supporting series, not {count}. Choose fewer.")
     if len(targets := [spec.name for spec in specs if spec.role == "target"]) > 1:
         raise DataError(f"A panel has one target, not {listed(targets)}. Choose one.")
-    if not MIN_SERIES <= len(names) <= MAX_SERIES:
+    if len(pooled := [spec.name for spec in specs if spec.role == "sector"]) > MAX_WIDE_SERIES:
+        raise DataError(
+            f"A wide index takes up to {MAX_WIDE_SERIES} series, not {len(pooled)}. Choose with ",
+            _SERIES,
+            ".",
+        )
+    if not MIN_SERIES <= len(names) <= MAX_SERIES and (names or len(pooled) < MIN_SERIES):
+        names = names or pooled
         remedy = (
-            Message("Choose with ", _SERIES, ".")
+            Message(
+                "Choose with ", _SERIES, ", or pool them into sectors with ", option("preset", "wide"), "."
+            )
             if len(names) > MAX_SERIES
             else "Add another column or file."
         )
@@ -171,26 +200,28 @@ def _check_series(
             *(" To nowcast a quarterly series, choose it with ", option("target"), ".")
             * bool(gaps.min() == 3),
         )
-    if len(huge := values[values.abs() > _LARGEST_VALUE]):
-        raise DataError(f"{first(huge)}, which is too large to be a figure. Correct it, or leave it empty.")
-    if spec.transform == "log_diff" and len(low := values[values <= 0]):
+    if (huge := np.abs(values.to_numpy()) > _LARGEST_VALUE).any():
         raise DataError(
-            f"{first(low)}, and a log difference needs values above zero. Leave the cell empty if the value "
+            f"{first(values[huge])}, which is too large to be a figure. Correct it, or leave it empty."
+        )
+    if spec.transform == "log_diff" and (low := values.to_numpy() <= 0).any():
+        raise DataError(
+            f"{first(values[low])}, and a log difference needs values above zero. Leave the cell empty if the value "
             "is missing, or use ",
             option("transform", f"{name}=diff or {name}=none"),
             ".",
         )
-    growth = transformed(levels, spec.transform).dropna()
+    growth = transformed(levels, spec.transform).dropna().to_numpy()
     if len(growth) < fewest:
         raise DataError(
             f"Too few rows: {name} has {len(growth)} periods of growth ({_span(values, frequency)}), and "
             f"at least {fewest} are needed. Add history, or {leave_out}."
         )
-    if values.nunique() == 1:
+    if np.ptp(values.to_numpy()) == 0:
         raise DataError(
             f"{name} is constant at {values.iloc[0]:g}, so it shows no cycle. Please {leave_out}."
         )
-    if growth.std() <= 1e-9 * growth.abs().max():
+    if growth.std() <= 1e-9 * np.abs(growth).max():
         raise DataError(f"{name} changes at a constant rate, so it shows no cycle. Please {leave_out}.")
     if spec.transform in ("none", "annualised") and is_trending(levels):
         better = "log_diff" if (values > 0).all() else "diff"
@@ -206,10 +237,10 @@ def _span(values: pd.Series, frequency: Frequency) -> str:
     return f"{frequency.code(values.index[0])} to {frequency.code(values.index[-1])}"
 
 
-def _check_overlap(growth: pd.DataFrame, frequency: Frequency) -> None:
+def _check_overlap(growth: pd.DataFrame, frequency: Frequency, all_together: bool) -> None:
     present = growth.notna().sum(axis=1)
     common, shared = int((present == growth.shape[1]).sum()), int((present > 1).sum())
-    if common >= MIN_COMMON_PERIODS and shared >= MIN_PERIODS:
+    if (common >= MIN_COMMON_PERIODS or not all_together) and shared >= MIN_PERIODS:
         return
     observed = [growth[name].dropna() for name in growth.columns]
     ends_first = min(observed, key=lambda values: values.index[-1])
@@ -262,9 +293,10 @@ def _notes(panel: Panel, frequency: Frequency) -> list[str]:
         levels = every[spec.name]
         values = levels.dropna()
         inside = levels.loc[values.index[0] : values.index[-1]]
-        if values.index[0] > panel.dates[0]:
+        in_detail = spec.role != "sector"  # among so many, late starts and gaps are the rule
+        if in_detail and values.index[0] > panel.dates[0]:
             notes.append(f"{spec.name} starts late, in {frequency.code(values.index[0])}.")
-        if len(missing := inside[inside.isna()]):
+        if in_detail and len(missing := inside[inside.isna()]):
             notes.append(
                 f"{spec.name} has no value for {listed((frequency.code(d) for d in missing.index), 4)}."
             )

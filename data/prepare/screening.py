@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..errors import Message, Option, option
 from ..names import find_name
-from ..panel import OTHER_UNIT, HeldOut, Panel, SeriesSpec, growth_of, on_own_grid
+from ..panel import OTHER_UNIT, HeldOut, Panel, SeriesSpec, growth_of, on_own_grid, transformed
 from ..periods import MONTHLY, QUARTERLY, Frequency
 
 # In standard deviations of a series' moves. Real moves of one series alone, such as those of Japan's retail
@@ -46,23 +46,26 @@ class Moves:
         for spec in specs:
             own = on_own_grid(levels[spec.name], spec.role)
             # A figure after a gap is compared with the last one before it.
-            growth = spec.sign * growth_of(own if _is_growth(spec) else own.ffill(limit_area="inside"), spec)
-            centred = growth - growth.median()
-            sizes = centred.abs().dropna()
-            usual = max(sizes.quantile(0.95) / 1.96, sizes.tail(_RECENT).quantile(0.8) / 1.28, sizes.mean())
-            self.of[spec.name] = centred / usual
+            growth = growth_of(own if _is_growth(spec) else _without_gaps(own), spec).to_numpy(float)
+            moves = _in_usual_sizes(spec.sign * growth)
+            self.of[spec.name] = pd.Series(moves, own.index, name=spec.name)
             if spec.role != "target":  # a figure in another unit says nothing of the economy
-                other_unit = np.abs(np.log(own.where(own > 0)).diff()) > np.log(OTHER_UNIT)  # type: ignore[attr-defined]
-                witnesses[spec.name] = self.of[spec.name].mask(other_unit & (not _is_growth(spec)))
-        self._witnesses = pd.DataFrame(witnesses)
+                other_unit = np.abs(transformed(own, "log_diff").to_numpy()) > 100 * np.log(OTHER_UNIT)
+                witnesses[spec.name] = np.where(other_unit & (not _is_growth(spec)), np.nan, moves)
+        self._witnesses = pd.DataFrame(witnesses, levels.index)
 
     def borne_out(self, spec: SeriesSpec, day: pd.Timestamp, move: float) -> bool:
-        """Return whether a fifth of the other series moved far the same way within a period of that day."""
+        """Return whether a fifth of the other series moved far the same way within a period of that day.
+
+        Series that have not reached that day count for no more than two, or else they would outvote the
+        first releases of a real collapse.
+        """
         reach = pd.DateOffset(months=max(self._frequency.months, 2 if spec.role == "target" else 1))
         others = self._witnesses.drop(columns=spec.name, errors="ignore").loc[day - reach : day + reach]
         farthest = (np.sign(move) * others).max().dropna()
         support = (farthest >= max(_LEAST_SUPPORT, _SUPPORT_SHARE * abs(move))).sum()
-        return bool(support >= max(1, math.ceil(len(farthest) / 5)))
+        voters = max(min(len(farthest), 10), others.loc[day:].notna().any().sum(), 1)
+        return bool(support >= math.ceil(voters / 5))
 
     def doubtful(self, spec: SeriesSpec, figures: pd.Series, known: pd.Series) -> Iterator[tuple]:
         """Yield the date and size of each unusual move that nothing bears out.
@@ -71,6 +74,8 @@ class Moves:
         move that is in `known`, the moves of the data already held, has passed before.
         """
         moves, sound = self.of[spec.name], figures.index[0]
+        if np.nansum(np.abs(moves[sound:].to_numpy()[1:])) <= UNUSUAL:
+            return
         for day in figures.index[1:]:
             steps = moves[day:day] if _is_growth(spec) else moves[sound:day].iloc[1:]
             move = steps.sum() / math.sqrt(len(steps))
@@ -81,6 +86,20 @@ class Moves:
                 yield day, abs(move)
             if not (doubted and abs(move) > WILD):
                 sound = day
+
+
+def _without_gaps(levels: pd.Series) -> pd.Series:
+    present = np.flatnonzero(~np.isnan(levels.to_numpy(float)))
+    return levels.ffill(limit_area="inside") if (np.diff(present) > 1).any() else levels
+
+
+def _in_usual_sizes(growth: np.ndarray) -> np.ndarray:
+    if not len(known := growth[~np.isnan(growth)]):
+        return growth
+    sizes = np.abs(known - (median := np.median(known)))
+    usual = max(np.quantile(sizes, 0.95) / 1.96, np.quantile(sizes[-_RECENT:], 0.8) / 1.28, sizes.mean())
+    with np.errstate(all="ignore"):  # a constant series has no usual move
+        return (growth - median) / usual
 
 
 def screened(panel: Panel, before: Panel | None = None, rulings: Rulings | None = None) -> Panel:
@@ -160,7 +179,7 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
 
 
 def _jump(panel: Panel, spec: SeriesSpec, day: pd.Timestamp, value: float) -> str:
-    earlier = panel.all_levels[spec.name].dropna().loc[lambda own: own.index < day]
+    earlier = panel.levels_of(spec).dropna().loc[lambda own: own.index < day]
     period = (QUARTERLY if spec.role == "target" else panel.frequency).name(day)
     return (
         f"The move in {spec.name} from {plain_figure(earlier.iloc[-1])} to {plain_figure(value)} in {period}"
@@ -174,10 +193,11 @@ def plain_figure(value: float) -> str:
 
 def _first_new(figures: pd.Series, before: Panel | None) -> int:
     """Return the position of the first figure that is to be screened."""
-    if before is None or figures.name not in before.all_levels:
+    held = before and (before.levels if figures.name in before.levels else before.other_levels)
+    if before is None or held is None or figures.name not in held:
         return len(figures) - NEWEST
     days = [pd.Timestamp(each.date) for each in before.held_out if each.series == figures.name]
-    first = min([*days, *before.all_levels[figures.name].dropna().index[-NEWEST:]])
+    first = min([*days, *held[figures.name].dropna().index[-NEWEST:]])
     return min(int(figures.index.searchsorted(first)), len(figures) - NEWEST)
 
 

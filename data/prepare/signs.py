@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..catalog import KNOWN_SERIES
-from ..limits import MAX_SERIES
+from ..limits import MAX_WIDE_SERIES
 
 _RISES = re.compile(
     r"unemp|unrate|^(uemp|lrun|lrhu|lmun|une_)|jobless|claims|^icsa\b|arbeitslos|ch[oô]m[ae]|desempl|disoccup",
@@ -46,7 +46,7 @@ def _sides(growth: pd.DataFrame, words: dict[str, str]) -> dict[str, int]:
     """Return each series' sign on the first principal component, oriented by names or else by loadings."""
     names = list(growth.columns)
     named = _by_name(names, words)
-    if not 1 < len(names) <= MAX_SERIES:
+    if not 1 < len(names) <= MAX_WIDE_SERIES:
         return dict.fromkeys(names, 1) | named
     # Ranks, so that a few months like April 2020 do not decide alone.
     correlation = growth.rank().corr(min_periods=12).fillna(0).to_numpy()

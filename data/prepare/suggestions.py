@@ -1,20 +1,31 @@
 """A panel's settings: what the user chose, and for the rest a guess, with a note that says so."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 import pandas as pd
 
-from ..catalog import KNOWN_SERIES, US_SERIES, US_SUPPORTING, US_TARGET, label_of, preset_series
+from ..catalog import (
+    KNOWN_SERIES,
+    STAND_INS,
+    US_SECTORS,
+    US_SERIES,
+    US_SUPPORTING,
+    US_TARGET,
+    WIDE,
+    is_us_database,
+    label_of,
+    preset_series,
+)
 from ..errors import DataError, Message, listed, option, quoted
-from ..limits import MAX_SERIES
+from ..limits import MAX_SERIES, MAX_WIDE_SERIES
 from ..names import find_name
 from ..panel import Role, SeriesSpec, Transform, growth_of, on_own_grid, transformed
 from ..periods import Frequency
 from ..table import Table
 from .breaks import find_breaks
-from .choosing import choose, is_american, likeliest_target, notes_on_choice
+from .choosing import choose, choose_wide, is_american, likeliest_target, notes_on_choice
 from .persistence import persistence
 from .seasonality import seasonal_share
 from .signs import suggest_signs
@@ -37,6 +48,7 @@ class Draft:
     american: bool  # so that the NBER's dates apply
     notes: tuple[str, ...]
     too_many: bool = False
+    groups: Mapping[str, str] = field(default_factory=dict)
 
 
 def suggest(
@@ -46,8 +58,12 @@ def suggest(
     supporting: Sequence[str] | None = None,
     choices: Choices | None = None,
     target: Sequence[str] | None = None,
+    groups: Mapping[str, str] | None = None,
 ) -> Draft:
-    """Return each series' settings, guessing those not given. Empty `supporting` or `target` means none."""
+    """Return each series' settings, guessing those not given. Empty `supporting` or `target` means none.
+
+    `groups` gives the sector of each series that is to be pooled. By default FRED-MD's series have theirs.
+    """
     columns, codes, notes = list(table.levels.columns), table.transform_codes, list(table.notes)
     helpers, names = (
         _named(supporting or (), columns, "--supporting"),
@@ -67,15 +83,33 @@ def suggest(
             )
         )
     free = [name for name in columns if name not in (*helpers, *targets, *quarterly)]
+    wide, sectors = preset == WIDE, _in_table(groups or {}, columns, notes)
+    if wide and not names:
+        names, said = ([name for name in sectors if name in free], []) if groups else choose_wide(table, free)
+        notes += said
     names = names or choose(free, preset_series(preset), codes)
-    if supporting is None and set(names) <= set(KNOWN_SERIES):
+    usual = supporting is None and not wide and set(names) <= set(KNOWN_SERIES)
+    if usual:
         helpers = [name for name in US_SUPPORTING if name in columns and name not in names]
-    if not series:
-        notes += notes_on_choice([name for name in free if name not in helpers], names, preset)
-    too_many = not series and len(names) > MAX_SERIES
-    names = names[:MAX_SERIES] if too_many else names
+    if not groups and is_us_database(columns) and (wide or (usual and monthly)):
+        sectors = {
+            name: each.group for name, each in US_SECTORS.items() if name in (names if wide else columns)
+        }
+    pooled = [] if wide else [name for name in sectors if name not in (*names, *helpers, *targets)]
+    if not series and (groups or not wide):
+        notes += notes_on_choice(free, names, helpers + pooled, preset)
+    most = MAX_WIDE_SERIES if wide else MAX_SERIES
+    too_many = not series and len(names) > most
+    names = names[:most] if too_many else names
 
-    by_role: dict[Role, list[str]] = {"index": names, "supporting": helpers, "target": targets}
+    by_role: dict[Role, list[str]] = {
+        "index": names,
+        "supporting": helpers,
+        "sector": pooled,
+        "target": targets,
+    }
+    by_role |= {"index": [], "sector": names} if wide else {}
+    sectors = {name: group for name, group in sectors.items() if name in (names if wide else free + helpers)}
     roles: list[tuple[str, Role]] = [(name, role) for role, own in by_role.items() for name in own]
     chosen = _checked({} if too_many else choices or {}, [name for name, _ in roles])
     specs = [_spec(table, name, role, chosen[name], notes) for name, role in roles]
@@ -92,14 +126,45 @@ def suggest(
             )
         )
     growth = pd.DataFrame({s.name: growth_of(table.levels[s.name], s) for s in specs}, table.levels.index)
-    signs = suggest_signs(growth[names], growth[helpers], table.titles) | dict.fromkeys(targets, 1)
+    signs = suggest_signs(growth[names], growth[helpers + pooled], table.titles) | dict.fromkeys(targets, 1)
+    known = {spec.name: spec.sign for spec in specs if _is_catalogued(spec.name, spec.role)}
     notes += [
         f"{name} seems to rise in recessions, so its suggested sign is -1."
         for name, role in roles
-        if signs[name] < 0 and chosen[name].get("sign", -1) < 0 and (role == "index" or name not in US_SERIES)
+        if signs[name] < 0
+        and chosen[name].get("sign", -1) < 0
+        and (role == "index" or not (name in US_SERIES or name in known))
     ]
+    signs |= known
     signed = tuple(replace(spec, sign=chosen[spec.name].get("sign", signs[spec.name])) for spec in specs)
-    return Draft(signed, is_american(names, columns, codes), tuple(notes), too_many)
+    return Draft(signed, is_american(names, columns, codes), tuple(notes), too_many, sectors)
+
+
+def _in_table(groups: Mapping[str, str], columns: list[str], notes: list[str]) -> dict[str, str]:
+    """Return the groups under the table's own names. A series that it lacks is noted in `notes`."""
+    # A nominal series of FRED-MD's stands for the real one that is made of it.
+    made = {parts[0]: name for name, parts in STAND_INS.items() if name in columns}
+    found, absent = {}, []
+    for wanted, group in groups.items():
+        try:
+            name = find_name(wanted, columns, "--groups")
+            found[made.get(name, name)] = group
+        except DataError:
+            absent.append(wanted)
+    if absent and len(found) < len(absent):
+        find_name(absent[0], columns, "--groups")
+    notes += [f"In the groups, but not in the data: {listed(absent)}."] * bool(absent)
+    return found
+
+
+def sector_spec(name: str) -> SeriesSpec:
+    """Return the catalogue's settings for one of FRED-MD's series."""
+    known = US_SECTORS[name]
+    return SeriesSpec(name, known.label, known.transform, known.sign, "sector", unit=known.unit)
+
+
+def _is_catalogued(name: str, role: Role) -> bool:
+    return role == "sector" and name in US_SECTORS
 
 
 def _named(wanted: Sequence[str], columns: list[str], option: str) -> list[str]:
@@ -124,6 +189,8 @@ def _checked(choices: Choices, names: list[str]) -> dict[str, dict[str, Any]]:
 
 def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: list[str]) -> SeriesSpec:
     """Return one series' settings, except its sign, which depends on the others. Append to `notes`."""
+    if _is_catalogued(name, role) and not {"yes"} & {chosen.get("seasonal"), chosen.get("bridge")}:
+        return replace(sector_spec(name), transform=chosen.get("transform", US_SECTORS[name].transform))
     levels, about, code = (
         on_own_grid(table.levels[name], role),
         table.about(name),
@@ -174,5 +241,7 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
 
 
 def _is_plain_level(table: Table, spec: SeriesSpec) -> bool:
-    told = spec.name in US_SERIES or spec.name in table.transform_codes
+    told = (
+        spec.name in US_SERIES or spec.name in table.transform_codes or _is_catalogued(spec.name, spec.role)
+    )
     return spec.transform == "log_diff" and not told

@@ -50,21 +50,24 @@ def updated(
     old, bridged = _with_breaks(old, offered, rulings.bridge)
     notes, moves = [*table.notes, *dropped, *bridged], _moves(old, held, offered)
     if lacking := [spec.name for spec in old.all_series if spec.name not in offered]:
-        notes.append(f"Not in the new data, and so left as they were: {listed(lacking, 20)}.")
-    for spec in _in(old, offered):
-        had, new = old.all_levels[spec.name], offered[spec.name]
-        if spec.name in trailing and new.dropna().index[-1] < had.dropna().index[-1]:
-            notes.append(f"{spec.name} keeps the figures already held, which are newer than FRED-MD's.")
-            continue
+        notes.append(f"Not in the new data, and so left as they were: {listed(lacking, 10)}.")
+    ends, had_ends = last_periods(offered), last_periods(old.all_levels)
+    if ahead := [name for name in trailing if ends[name] < had_ends[name]]:
+        notes.append(
+            f"The figures already held are newer than FRED-MD's, and are kept, for {listed(ahead, 10)}."
+        )
+    for spec in _in(old, offered.drop(columns=ahead)):
+        had, new = old.levels_of(spec), offered[spec.name]
         try:
             if spec.role != "index":
                 new = extended(new.to_frame(), had.to_frame()).iloc[:, 0]
             withdrawn = _withdrawn(had, new, _frequency(old, spec), remedy)
             if fault := why_unusable(spec, new[old.dates[0] :], old.frequency):
                 raise DataError(f"{fault} Give it as it was given before, or ", remedy, ".")
-            if spec.name not in rulings.accept:
-                _check_splice(old, new, spec, moves)
-            _check_unit(old, new, spec, remedy)
+            if not new.reindex(had.index).equals(had):  # only a revised history can hide these
+                if spec.name not in rulings.accept:
+                    _check_splice(old, new, spec, moves)
+                _check_unit(old, new, spec, remedy)
             taken[spec.name], notes = new, notes + withdrawn
         except DataError as error:
             if spec.role == "index":
@@ -79,8 +82,9 @@ def updated(
             for day, move in zip(last.index, last, strict=True)
         ):
             continue  # a fall that others share is no break in level
-        known = break_notes(old.all_levels[spec.name], spec)
-        notes += [note for note in break_notes(panel.all_levels[spec.name], spec) if note not in known]
+        if spec.name in taken:
+            known = break_notes(old.levels_of(spec), spec)
+            notes += [note for note in break_notes(panel.levels_of(spec), spec) if note not in known]
     overran = {*old.overran} - {*taken} | {*table.overran} & {*taken}
     return replace(panel, notes=(*notes, *panel.notes), overran=tuple(sorted(overran)))
 
@@ -99,7 +103,14 @@ def with_series(
     )
     source = next((sources[spec.name] for spec in panel.series if spec.name in sources), panel.source)
     built = build_panel(
-        whole.loc[panel.dates[0] :], panel.all_series, source, panel.chronology, panel.prior, before, rulings
+        whole.loc[panel.dates[0] :],
+        panel.all_series,
+        source,
+        panel.chronology,
+        panel.prior,
+        before,
+        rulings,
+        panel.groups,
     )
     built = replace(built, overran=tuple(sorted({*panel.overran, *before.overran})))
     origins = {spec.name: sources.get(spec.name, panel.source_of(spec.name)) for spec in built.all_series}
@@ -228,7 +239,7 @@ def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency, remedy: str
 
 def _check_unit(old: Panel, new: pd.Series, spec: SeriesSpec, remedy: str) -> None:
     """Raise if the new figures move on another scale than those held for the same periods."""
-    had, advice = old.all_levels[spec.name], Message("Give it as it was given before, or ", remedy, ".")
+    had, advice = old.levels_of(spec), Message("Give it as it was given before, or ", remedy, ".")
     both = pd.concat([growth_of(had, spec), growth_of(new[old.dates[0] :], spec)], axis=1, sort=True).dropna()
     then, now = both.abs().quantile(0.9)
     if max(then, now) > _OTHER_SIZE * min(then, now):
@@ -243,7 +254,9 @@ def _check_unit(old: Panel, new: pd.Series, spec: SeriesSpec, remedy: str) -> No
 def _check_splice(old: Panel, new: pd.Series, spec: SeriesSpec, moves: Moves) -> None:
     """Raise if the history has gained a jump that no other series shares. Newer figures are screened."""
     after = moves.of[spec.name]
-    before = Moves(old.all_levels, [spec], old.frequency).of[spec.name].dropna().iloc[:-NEWEST]
+    before = (
+        Moves(old.levels_of(spec).to_frame(), [spec], old.frequency).of[spec.name].dropna().iloc[:-NEWEST]
+    )
     after = after.reindex(before.index)
     for day in before.index[((after - before).abs() > UNUSUAL) & (after.abs() > 2 * before.abs())]:
         if not moves.borne_out(spec, day, after[day]):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..catalog import FIRST_MONTH, US_SERIES
+from ..catalog import FIRST_MONTH, US_SECTORS, US_SERIES
 from ..errors import DataError, listed
 from ..limits import MIN_PERIODS
 from ..panel import Panel
@@ -16,7 +16,9 @@ _MOST_REPLAYED = 360  # by default; each vintage is a copy of the data, and cost
 _LONGEST_LAG = 12  # months; a series further behind has ended, and was not always that late
 
 
-def joined_vintages(files: Sequence[tuple[str, Vintages]], needed: Sequence[str]) -> Vintages:
+def joined_vintages(
+    files: Sequence[tuple[str, Vintages]], needed: Sequence[str], all_needed: bool = True
+) -> Vintages:
     """Levels from 1967, oldest vintage first, with any cut history mended.
 
     Files may hold other periods or other series. Those with a `needed` series set the months, and any other
@@ -39,7 +41,8 @@ def joined_vintages(files: Sequence[tuple[str, Vintages]], needed: Sequence[str]
             )
         levels = merge([("The vintages", pd.DataFrame(columns))])
         vintages[month] = earlier = levels if earlier is None else extended(levels, earlier)
-    if missing := [name for name in needed if not any(name in levels for levels in vintages.values())]:
+    missing = [name for name in needed if not any(name in levels for levels in vintages.values())]
+    if missing and (all_needed or not vintages):
         raise DataError(
             f"{listed(place for place, _ in files)}: no vintage has figures for {listed(missing)}. "
             "Add vintages of that series, or backtest a run without it."
@@ -75,8 +78,8 @@ def pseudo_vintages(panel: Panel, first: pd.Timestamp | None = None) -> Vintages
 
 def _lag(levels: pd.Series, panel: Panel) -> int:
     step = panel.frequency.months
-    if step == 1 and levels.name in US_SERIES:
-        return US_SERIES[str(levels.name)].publication_lag
+    if step == 1 and (known := US_SERIES.get(str(levels.name)) or US_SECTORS.get(str(levels.name))):
+        return known.publication_lag
     behind = int(np.argmax(levels[: panel.dates[-1]].notna().to_numpy()[::-1]))
     return behind if behind * step <= _LONGEST_LAG else 0
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, Option, SourceError, option, quoted
+from ..errors import DataError, Option, SourceError, listed, option, quoted
 from ..panel import Panel
 from ..prepare.updates import last_periods
 from ..table import Table
@@ -47,7 +47,9 @@ class Download(Source):
         with self.advising():
             self._check(old)
             new = apply(self.table)
-        same = _same(old.growth, new.growth) and _same(old.supporting, new.supporting)
+        same = all(
+            _same(getattr(old, part), getattr(new, part)) for part in ("growth", "supporting", "grouped")
+        )
         same = same and (old.target is None or _same(old.target, new.target)) and old.held_out == new.held_out
         return replace(old if same else new, notes=(*new.notes, *_rebased_as_a_whole(old, new)))
 
@@ -68,7 +70,8 @@ class Download(Source):
 
     def _check(self, old: Panel) -> None:
         names, name = [spec.name for spec in old.series], old.frequency.name
-        self.table.check_readable(names)
+        essential = [spec.name for spec in old.in_role("index")]
+        self.table.check_readable(essential)
         ends = last_periods(self.table.levels.filter(names))
         held = last_periods(old.levels)[ends.index].mask(ends.index.isin(old.overran), ends)
         every = last_periods(self.table.levels.filter(list(old.all_levels)))
@@ -78,7 +81,7 @@ class Download(Source):
                 f"The file from {self.name} is older than the data held, which run to {name(old.dates[-1])}. "
                 "Wait for a newer one."
             )
-        for each in names:
+        for each in essential:
             # One that trailed so far when the run was trained was chosen knowingly.
             trails = each in ends and ends[each] < ends.max() - _ENDED and held[each] >= held.max() - _ENDED
             if each not in ends or ends[each] < held[each] - _WITHDRAWN or trails:
@@ -93,6 +96,8 @@ class Download(Source):
 def _rebased_as_a_whole(old: Panel, new: Panel) -> list[str]:
     ratios = (new.levels / old.levels)[[spec.name for spec in old.series if spec.transform == "log_diff"]]
     moved = ratios.columns[(ratios.median() - 1).abs() > 0.02]
+    if len(moved) > 3:
+        return [f"{listed(moved)} are rebased, which leaves their growth as it is."]
     return [f"{name} is rebased, which leaves its growth as it is." for name in moved]
 
 

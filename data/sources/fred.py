@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 
 import pandas as pd
 
-from ..catalog import KNOWN_SERIES, RECESSION_ID, WEEKLY_ON_FRED, catalog_name
-from ..errors import DataError, SourceError
+from ..catalog import RECESSION_ID, US_SECTORS, WEEKLY_ON_FRED, catalog_name, made_of
+from ..errors import DataError, SourceError, listed
 from ..limits import MAX_SERIES
-from ..panel import Panel, Provenance
+from ..panel import Panel, Provenance, are_known
 from ..periods import MONTHLY
 from ..readers.dates import Day
 from ..readers.frequency import on_grid
 from ..recessions import Chronology, from_indicator, with_new_turns
 from ..table import Table, merge
-from .fred_client import fetch_series
+from .fred_client import NO_SUCH_SERIES, fetch_series
 from .source import Source, foreign
 
 FRED_NOTICE = (
@@ -22,6 +23,7 @@ FRED_NOTICE = (
     "by the Federal Reserve Bank of St. Louis."
 )
 FRED_TERMS_URL = "https://fred.stlouisfed.org/docs/api/terms_of_use.html"
+_MOST_FAILURES = 8  # of optional series that FRED has, after which the rest are not waited for
 
 
 class Fred(Source):
@@ -38,12 +40,23 @@ class Fred(Source):
         return Table("the data from FRED", levels)
 
     def fetch_all(self, names: Sequence[str], optional: Sequence[str]) -> Table:
-        frames, notes = [("FRED's data", self.fetch(names).levels)], []
+        frames = [("FRED's data", self.fetch(names).levels)] if names else []
+        fetch, failures, outages = cache(_fetch_on_grid), {}, 0
         for name in optional:
+            if outages == _MOST_FAILURES:
+                failures[name] = ""
+                continue
+            ids = US_SECTORS[name].on_fred if name in US_SECTORS else (fred_id(name),)
             try:
-                frames.append((f"FRED's {name}", _fetch_on_grid(fred_id(name))))
+                levels = made_of(merge([(f"FRED's {each}", fetch(each)) for each in ids]), ids)
+                frames.append((f"FRED's {name}", levels.to_frame(name if name in US_SECTORS else ids[0])))
             except DataError as error:
-                notes.append(f"{name} could not be fetched. {error}")
+                failures[name], outages = str(error), outages + (not str(error).startswith(NO_SUCH_SERIES))
+        if not frames:
+            raise SourceError(next(iter(failures.values())))
+        notes = [f"{name} could not be fetched. {why}" for name, why in failures.items()][:_MOST_FAILURES]
+        rest = list(failures)[_MOST_FAILURES:]
+        notes += [f"Nor could {listed(rest)}."] * bool(rest)
         return Table("the data from FRED", merge(frames), notes=notes)
 
     def why_not_for(self, panel: Panel) -> str | None:
@@ -67,7 +80,7 @@ class Fred(Source):
 
 def is_of_fred(panel: Panel) -> bool:
     """Return whether a panel's series are named by FRED's ids."""
-    known = all(spec.name in KNOWN_SERIES for spec in panel.series) and not panel.quarterly
+    known = are_known(panel.series) and not panel.quarterly
     return known or panel.source.is_freds
 
 

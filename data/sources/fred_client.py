@@ -10,6 +10,7 @@ import pandas as pd
 from ..errors import SourceError, quoted
 from .http import LATER, Failure, Service
 
+NO_SUCH_SERIES = "FRED has no series"
 _KEY_PAGE = "https://fredaccount.stlouisfed.org/apikeys"
 
 
@@ -109,7 +110,7 @@ def _refused(status: int, reason: str, series_id: str) -> Failure:
     if "api_key" in reason.partition("http")[0]:
         return Failure(f"FRED rejected the key. Check FRED_API_KEY against {_KEY_PAGE}.")
     if "does not exist" in reason:
-        return Failure(f"FRED has no series {series_id}. Check the id on fred.stlouisfed.org.")
+        return Failure(f"{NO_SUCH_SERIES} {series_id}. Check the id on fred.stlouisfed.org.")
     detail = f": {quoted(_scrubbed(reason))}" if reason else ""
     return Failure(
         f"FRED refused the request for {series_id} (HTTP {status}{detail}). "

@@ -1,8 +1,8 @@
 """The bundled data, for use without a FRED key.
 
 The figures are from the FRED-MD vintage 2026-08 (McCracken and Ng, Federal Reserve Bank of St. Louis), which
-compiles them from the publishers in `catalog`. Claims and real retail sales are made of their stand-ins
-there. GDP is the BEA's, of the same month.
+compiles them from the publishers in `catalog`. Claims, real retail sales and real orders are made of their
+stand-ins there. GDP is the BEA's, of the same month.
 """
 
 from collections.abc import Sequence

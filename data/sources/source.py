@@ -38,8 +38,8 @@ class Source(ABC):
 
     def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
         """Return the panel that `apply` makes of this source's figures for the old one's series."""
-        others = [spec.name for spec in old.other_series if not spec.by_hand]
-        return apply(self.fetch_all([spec.name for spec in old.series], others))
+        others = [spec.name for spec in old.all_series if spec.role != "index" and not spec.by_hand]
+        return apply(self.fetch_all([spec.name for spec in old.in_role("index")], others))
 
     def nber(self, known: Chronology) -> Chronology:
         """Return the NBER's dates as known, with any later turning point that this source shows."""

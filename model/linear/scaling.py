@@ -27,7 +27,7 @@ class Scale:
 
     def extreme(self, growth: FloatArray) -> np.ndarray:
         """Return which periods are extreme: those in which most published series are far outliers."""
-        return _row_median(np.abs(growth - self.median) / self.spread) > EXTREME
+        return row_median(np.abs(growth - self.median) / self.spread) > EXTREME
 
     def trend(self, growth: FloatArray) -> FloatArray:
         """m_t = m_{t-1} + gain (g_{t-1} - m_{t-1}), which skips gaps and extreme periods."""
@@ -44,7 +44,7 @@ class Scale:
         z = (growth - self.trend(growth)) / self.sd
         if not self.spike_limit:
             return z
-        common = _row_median(z)[:, None]
+        common = row_median(z)[:, None]
         return np.clip(z, common - self.spike_limit, common + self.spike_limit)
 
 
@@ -66,7 +66,7 @@ def estimate_scale(growth: FloatArray, settings: Settings, periods_a_year: int) 
     )
 
 
-def _row_median(values: FloatArray) -> FloatArray:
+def row_median(values: FloatArray) -> FloatArray:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a period with nothing published has no median
         return np.nanmedian(values, axis=1)

@@ -24,6 +24,7 @@ BANDS = {"lower_68": -0.994, "upper_68": 0.994, "lower_90": -1.645, "upper_90": 
 _CLEANING = make_settings(spike_limit=2.5)
 _HALF_LIFE, _ERROR_HALF_LIFE = 60, 10  # quarters
 _BREAK = 8  # times the target's usual move: in a quarter of calm series, that is a change of base or unit
+_MOST_SERIES, _CLOSEST = 40, 12  # of more series than that, the bridge reads these many
 _PENALTIES = (3.0, 10.0, 30.0, 100.0)
 _LONGEST, _STILL_PUBLISHED = pd.DateOffset(years=70), pd.DateOffset(months=18)
 
@@ -91,6 +92,8 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
         raise TooLittleError(
             f"A nowcast needs a target, and a series with {FEWEST_PERIODS} periods of growth."
         )
+    if series.shape[1] > _MOST_SERIES:
+        series = series.iloc[:, _closest(series, inputs.target)]
     values = series.to_numpy(float)
     scale = estimate_scale(values, _CLEANING, 12 // months_a_period(series.index))
     z, extreme = scale.standardise(values), scale.extreme(values)
@@ -107,6 +110,20 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
         )
     fitted = _regression(x.loc[y.index].to_numpy(), y.to_numpy())
     return Bridge(tuple(series.columns), scale, months, *fitted)
+
+
+def _closest(series: pd.DataFrame, target: pd.Series) -> np.ndarray:
+    """Return the places of the series that say most of the target, each beyond what the earlier ones say."""
+    x = by_quarter(series).reindex(target.index).dropna(how="all").tail(2 * _HALF_LIFE)
+    # Ranks, so that 2020 does not decide.
+    ranks, rest = ((each.rank(pct=True) - 0.5).fillna(0).to_numpy() for each in (x, target[x.index]))
+    ranks, chosen = ranks / np.linalg.norm(ranks, axis=0).clip(1e-9), []
+    for _ in range(_CLOSEST):
+        slopes = rest @ ranks
+        slopes[chosen] = -np.inf
+        chosen.append(best := int(slopes.argmax()))
+        rest = rest - 0.5 * slopes[best] * ranks[:, best]
+    return np.sort(chosen)
 
 
 def by_quarter(growth: pd.DataFrame) -> pd.DataFrame:

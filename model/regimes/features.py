@@ -37,11 +37,16 @@ class Tokens:
     present: np.ndarray  # (period, series): it has a recent figure
 
 
-def estimate_profile(growth: FloatArray, months_a_period: int) -> Profile:
-    seen = ~np.isnan(growth)
+def centre_and_scale(growth: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return each series' median, and its interquartile range in standard deviations of a normal."""
     low, centre, high = np.array([np.percentile(each[~np.isnan(each)], [25, 50, 75]) for each in growth.T]).T
     # A series that seldom moves has next to no interquartile range.
-    scale = np.maximum((high - low) / 1.349, np.nanmean(np.abs(growth - centre), axis=0) / 2) + 1e-12
+    return centre, np.maximum((high - low) / 1.349, np.nanmean(np.abs(growth - centre), axis=0) / 2) + 1e-12
+
+
+def estimate_profile(growth: FloatArray, months_a_period: int) -> Profile:
+    seen = ~np.isnan(growth)
+    centre, scale = centre_and_scale(growth)
     z = _standardised(growth, centre, scale, months_a_period)[0].clip(-_TAME, _TAME)
     rest = (z.sum(axis=1, keepdims=True) - z) * seen
     short, year = (2, 4) if months_a_period == 3 else (3, 12)
@@ -69,9 +74,12 @@ def estimate_profile(growth: FloatArray, months_a_period: int) -> Profile:
 
 
 def standardised(growth: FloatArray, profile: Profile) -> FloatArray:
-    """Return growth less its trend, in units of the profile's scale, and NaN where it is missing."""
-    z = _standardised(growth, profile.centre, profile.scale, profile.months_a_period)[0]
-    return np.where(np.isnan(growth), np.nan, z)
+    return less_trend(growth, profile.centre, profile.scale, profile.months_a_period)
+
+
+def less_trend(growth: FloatArray, centre: FloatArray, scale: FloatArray, months_a_period: int) -> FloatArray:
+    """Return growth less its trend, in units of the scale, and NaN where it is missing."""
+    return np.where(np.isnan(growth), np.nan, _standardised(growth, centre, scale, months_a_period)[0])
 
 
 def tokens(growth: FloatArray, profile: Profile) -> Tokens:

@@ -64,6 +64,7 @@ def calibrate(
     own_series: int,
     index: FloatArray,
     recessions: pd.Series | None,
+    with_sectors: bool = False,
 ) -> RegimeModel:
     """Fit the probability to a panel, whose first `own_series` make the `index` of its last periods."""
     values, step = series.to_numpy(float), months_a_period(series.index)
@@ -72,7 +73,9 @@ def calibrate(
     index_fit = fit_index(z, own_series, index)
     parts = _parts(network, profile, said, index_fit.read(z)[0][-len(index) :])
     later = pd.Series(labels).shift(-MONTHS_AHEAD // step).to_numpy()
-    fitted = (fit_logit(x, y, EVEN, _PULL, sign=1) for x, y in zip(parts, (labels, later), strict=True))
+    # A sector is far less noisy than any series that the network learned from, so EVEN is trusted less.
+    pull = np.array(_PULL) / (2 if with_sectors else 1)
+    fitted = (fit_logit(x, y, EVEN, pull, sign=1) for x, y in zip(parts, (labels, later), strict=True))
     now, ahead = (np.array(EVEN) if each is None else each for each in fitted)
     return RegimeModel(network, tuple(series.columns), profile, now, ahead, index_fit)
 

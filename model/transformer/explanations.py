@@ -7,7 +7,7 @@ from ..compute import Pool
 from .ensemble import Ensemble
 from .stack import Stack, tasks_of
 
-CONTRIBUTION_TOLERANCE = 0.008  # the most by which contributions may miss the index
+CONTRIBUTION_TOLERANCE = 0.02  # the most by which the integrals may miss the index
 
 
 def explain(ensemble: Ensemble, windows: FloatArray, pool: Pool) -> Arrays:
@@ -31,19 +31,32 @@ def integrated_gradients(
     """y ⊙ ∫₀¹ ∇F(a y) da for F = Σ gain · factor, as (window, lag, series) with lag 0 the newest.
 
     The exact integral sums to the `rise` F(y) - F(0). Windows that miss that by more than `tolerance`
-    are done again with twice the quadrature nodes.
+    are done again with more quadrature nodes. What they still miss is shared out, so the sum is exact.
     """
-    shares, todo = np.zeros(windows.shape), np.arange(len(windows))
-    for nodes in (2, 4, 8, 16, 32, 64, 128, 256, 512):
-        points, widths = np.polynomial.legendre.leggauss(nodes)
-        path = np.einsum("n,wps->nwps", (points + 1) / 2, windows[todo]).reshape(-1, *windows.shape[1:])
-        slopes = np.tensordot(gains, stack.gradients(path, device)["gradient"], 1)
-        slopes = slopes.reshape(nodes, len(todo), *windows.shape[1:])
-        shares[todo] = windows[todo] * np.tensordot(widths / 2, slopes, 1)
+
+    def slopes(points: FloatArray) -> FloatArray:
+        return np.tensordot(gains, stack.gradients(points, device)["gradient"], 1)
+
+    shares, todo, at_zero = np.zeros(windows.shape), np.arange(len(windows)), slopes(0 * windows[:1])
+    for nodes in (2, 5, 12, 30, 80, 200, 500):
+        points, widths = _radau(nodes)
+        path = np.einsum("n,wps->nwps", points, windows[todo]).reshape(-1, *windows.shape[1:])
+        inside = np.tensordot(widths, slopes(path).reshape(nodes, len(todo), *windows.shape[1:]), 1)
+        shares[todo] = windows[todo] * (inside + (1 - widths.sum()) * at_zero)
         todo = todo[np.abs(shares[todo].sum(axis=(1, 2)) - rise[todo]) > tolerance]
         if not len(todo):
             break
-    return shares[:, ::-1]
+    sizes = np.abs(shares)
+    missed = (rise - shares.sum(axis=(1, 2))) / sizes.sum(axis=(1, 2)).clip(1e-12)
+    return (shares + sizes * missed[:, None, None])[:, ::-1]
+
+
+def _radau(nodes: int) -> tuple[FloatArray, FloatArray]:
+    """Return the Gauss-Radau points and weights in (0, 1]. The rest of the weight is on zero, where every
+    window has the same gradient, so that node comes free."""
+    legendre, degree = np.polynomial.Legendre.basis, nodes + 1
+    points = np.sort((legendre(nodes) + legendre(degree)).roots().real)[1:]
+    return (points + 1) / 2, (1 - points) / (degree * legendre(nodes)(points)) ** 2 / 2
 
 
 def _contributions(ensemble: Ensemble, windows: FloatArray, rise: FloatArray, pool: Pool) -> FloatArray:

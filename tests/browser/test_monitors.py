@@ -18,7 +18,7 @@ def test_monitors_are_overlaid_switched_renamed_and_removed(serve, visit, home, 
             publish(monitor, replace(short_run, id=name))
     tab = visit(serve(home.root, environment=keyless.environment).url).open("world")
     assert len(tab.traces("cycles")[0]["z"]) == 3 and keyless.requests == []
-    assert [trace["name"] for trace in tab.press("Japan").press("main").traces("overlay")] == [
+    assert [trace["name"] for trace in tab.press("Japan").press("United States").traces("overlay")] == [
         "Canada",
         "Japan",
     ]
@@ -31,7 +31,7 @@ def test_monitors_are_overlaid_switched_renamed_and_removed(serve, visit, home, 
     assert tab.page.get_by_role("link", name="Overview").get_attribute("href").endswith("/?monitor=Nippon")
     questions = []
     tab.page.once("dialog", lambda dialog: (questions.append(dialog.message), dialog.accept()))
-    tab.press("Remove").sees("Manage main")
+    tab.press("Remove").sees("Manage United States")
     expect(tab.page.locator("#switcher option")).to_have_text(["United States", "Canada"])
     assert "Nippon for good, with its 1 run, 1 reading" in questions[0]
 

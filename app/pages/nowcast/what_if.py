@@ -26,7 +26,7 @@ _TITLE = "What would follow"
 
 def boxes(view: View) -> html.Section:
     fields, levels = [], view.panel.all_levels
-    for place, spec in enumerate(open_series(view.panel)):
+    for place, spec in enumerate(open_series(view.run)):
         held, following = levels[spec.name].dropna(), view.frequency.name(next_period(view.panel, spec), True)
         hint = f"Last: {figure(held.iloc[-1], held)}"
         following += " (the figure, not its change)" * (not takes_changes(held, spec))
@@ -40,7 +40,7 @@ def boxes(view: View) -> html.Section:
 
 
 def outcome(view: View) -> html.Section:
-    specs = {spec.name: spec for spec in open_series(view.panel)}
+    specs = {spec.name: spec for spec in open_series(view.run)}
     view.shown |= {PREFIX + name: view.text(PREFIX + name) or "" for name in specs}
     typed = tuple((name, text) for name in specs if (text := view.shown[PREFIX + name]).strip("; "))
     for name in (each for each in view.scene.query if each.startswith(PREFIX) and each not in view.shown):

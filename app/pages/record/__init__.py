@@ -2,7 +2,7 @@
 
 from ...forms import backtest
 from ...web.sections import Page, Section
-from . import index, monitor, nowcast, recessions
+from . import index, monitor, nowcast, recessions, wide
 from .choice import about, choices, scored, with_record
 
 PAGE = Page(
@@ -16,6 +16,7 @@ PAGE = Page(
         Section("own-readings", monitor.readings),
         Section("timing", scored(recessions.timing), needs_run=False),
         Section("accuracy", scored(recessions.accuracy), needs_run=False),
+        Section("record-wide", scored(wide.accuracy), needs_run=False),
         Section("record-turns", scored(recessions.turns), needs_run=False),
         Section("abroad", with_record(recessions.abroad), needs_run=False),
         Section("nowcast-record-choices", nowcast.choices, needs_run=False),

@@ -102,6 +102,8 @@ def about(view: View) -> html.Section:
     if record.panel and (supporting := record.panel.in_role("supporting")):
         also = joined([each.label for each in supporting])
         words += f" The probability also uses {also}, where a vintage has them."
+    if "wide" in record.readings and len(with_sectors := record.readings.dropna(subset="wide")):
+        words += f" From the vintage of {name(with_sectors['vintage'].min())} it reads the sectors."
     if record.id == SHIPPED:
         words += " The method was designed with these years in view, so expect it to do less well in future."
     cautions = view.monitor.records.problems()

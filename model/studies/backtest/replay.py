@@ -1,5 +1,6 @@
 """Replay history vintage by vintage. A reading is made from its own vintage and earlier ones alone."""
 
+import hashlib
 from collections.abc import Callable
 from functools import partial
 from itertools import groupby
@@ -20,6 +21,7 @@ from .year import BAND_HORIZON, PROJECTION_HORIZONS, Vintages, Year, replay_year
 COLUMNS = ["vintage", "date", "index", "probability", "kalman", "kalman_probability"]
 # What a backtest stored by release 911e2e3 lacks.
 LATER_COLUMNS = ["probability_ahead", "network_probability", "wide_kalman_probability", "index_probability"]
+WIDE_COLUMNS = ["wide", "wide_kalman"]  # and what one of release e29a354 lacks too
 
 YEARS_A_CHAIN = 4
 
@@ -41,7 +43,7 @@ def backtest(
     }
     replays = run_tasks(tasks, store, "Retraining year by year", report, compute)
 
-    growth = years[-1][max(years[-1])].growth
+    growth = pd.DataFrame(replays[-1]["read"], years[-1][max(years[-1])].growth.index)
     final = pd.DataFrame(replays[-1]["last"], growth.index[settings.lags - 1 :])
     dates = {vintage: inputs.growth.index[-1] for year in years for vintage, inputs in year.items()}
     readings = [reading for replay in replays for reading in replay["readings"]]
@@ -50,7 +52,7 @@ def backtest(
         for (vintage, date), reading in zip(dates.items(), readings, strict=True)
     ]
     table = pd.DataFrame(rows)
-    return table[list(dict.fromkeys([*COLUMNS, *LATER_COLUMNS, *table.columns]))]
+    return table[list(dict.fromkeys([*COLUMNS, *LATER_COLUMNS, *WIDE_COLUMNS, *table.columns]))]
 
 
 def _hindsight(
@@ -78,10 +80,11 @@ def _years(vintages: Vintages) -> list[Vintages]:
     """Group the vintages into years, each of which is read by one trained model.
 
     A series joins with the first run that begins with enough of its history. A run ends early when a series
-    of the index is gone, or when one that an era lacked arrives with its past.
+    of the index is gone, or when one that an era lacked arrives with its past. It has a wide index beside it
+    if half of the series for that are there.
     """
     years: list[dict[pd.Timestamp, Inputs]] = []
-    names, helpers, lacking = set(), set(), set()
+    names, helpers, lacking, pooled = set(), set(), set(), []
     for month, inputs in sorted(vintages.items()):
         counts = inputs.together.count()
         ready = set(counts.index[counts >= FEWEST_PERIODS])
@@ -89,13 +92,16 @@ def _years(vintages: Vintages) -> list[Vintages]:
             if len(ready & set(inputs.growth.columns)) < 2:
                 continue
             names, helpers = ready & set(inputs.growth.columns), ready & set(inputs.supporting.columns)
+            pooled = [name for name, own in inputs.grouped.items() if own.count() >= FEWEST_PERIODS]
+            pooled *= 2 * len(pooled) >= inputs.grouped.shape[1]
             lacking = set(counts.index[counts == 0])
             years.append({})
         own, others = (
             each[[n for n in each.columns if n in names | helpers]]
             for each in (inputs.growth, inputs.supporting)
         )
-        years[-1][month] = Inputs(own.loc[own.first_valid_index() : own.last_valid_index()], others)
+        own = own.loc[own.first_valid_index() : own.last_valid_index()]
+        years[-1][month] = Inputs(own, others, None, inputs.grouped[pooled], inputs.groups)
     if not years:
         raise ModelError(f"No vintage has two series with {FEWEST_PERIODS} periods of growth. Add history.")
     return list(years)
@@ -113,6 +119,9 @@ def _chains(years: list[Year]) -> list[list[Year]]:
 def _key(chain: list[Year], settings: Settings) -> str:
     data = []
     for year, labels in chain:
-        data += [f"{month}{list(each.growth)}{each.together.to_csv()}" for month, each in year.items()]
+        for month, each in year.items():
+            every = pd.concat([each.together, each.grouped.reindex(each.growth.index)], axis=1)
+            data.append(f"{month}{list(each.growth)}{list(every)}{each.groups}{every.index[0]}")
+            data.append(hashlib.sha256(every.to_numpy(float).tobytes()).hexdigest())
         data.append("" if labels is None else labels.to_csv())
-    return task_key("years", settings.model_dump_json(), str(shipped_network().made_by), *data)
+    return task_key("years with sectors", settings.model_dump_json(), str(shipped_network().made_by), *data)

@@ -47,6 +47,18 @@ def auroc(score: ArrayLike, label: ArrayLike) -> float:
     return float((ranks[inside].mean() - (count + 1) / 2) / others) if count and others else math.nan
 
 
+def against_prior(index: ArrayLike, prior: ArrayLike, label: ArrayLike) -> tuple[float, float, float, float]:
+    """Return the AUROC of an index and of its prior, and a 90% interval for the index's lead."""
+    inside, both = np.asarray(label) == 1, [np.asarray(each, dtype=float) for each in (index, prior)]
+    counts = np.array([np.bincount(rows, minlength=len(inside)) for rows in resamples(len(inside))], float)
+    ones, zeros = counts[:, inside], counts[:, ~inside]
+    wins = [np.sign(each[~inside] - each[inside, None]) / 2 for each in both]  # by pair of periods
+    pairs = ones.sum(axis=1) * zeros.sum(axis=1)
+    leads = ((ones @ (wins[0] - wins[1])) * zeros).sum(axis=1)[pairs > 0] / pairs[pairs > 0]
+    low, high = np.percentile(leads, [5, 95]) if len(leads) else (math.nan, math.nan)
+    return auroc(-both[0], inside), auroc(-both[1], inside), float(low), float(high)
+
+
 def brier(probability: ArrayLike, label: ArrayLike) -> float:
     return float(np.mean((np.asarray(probability) - np.asarray(label)) ** 2))
 

@@ -37,20 +37,40 @@ def replay_years(years: Sequence[Year], settings: Settings, device: str) -> dict
     inputs = years[-1][0][max(years[-1][0])]
     prepared = model.prepare(inputs.growth)
     index = model.ensemble.index(model.windows(prepared), pool)
-    smoothed = logistic(model.regimes.read(inputs.together, len(index))["log_odds_smoothed"])
+    smoothed = logistic(model.regimes.read(model.regime_series(inputs), len(index))["log_odds_smoothed"])
     last = {"index": index, "kalman": prepared.kalman[-len(index) :], "smoothed": smoothed}
-    return {"readings": readings, "last": {name: values.tolist() for name, values in last.items()}}
+    last |= _wide_indexes(model, inputs, pool, len(index))
+    read = model.pooled(inputs.growth).to_dict("list")
+    return {
+        "readings": readings,
+        "last": {name: values.tolist() for name, values in last.items()},
+        "read": read,
+    }
+
+
+def _wide_indexes(model: Model, inputs: Inputs, pool: Pool, periods: int) -> dict[str, FloatArray]:
+    """Return the last periods of the wide index and of its Kalman prior, if the model has one."""
+    own, growth = (model.wide, model.for_wide_index(inputs).growth) if model.wide else (model, inputs.growth)
+    if own.pooling is None:
+        return {"wide": np.full(periods, np.nan), "wide_kalman": np.full(periods, np.nan)}
+    prepared = own.prepare(growth)
+    index = own.ensemble.index(own.windows(prepared)[-periods:], pool)
+    return {"wide": index, "wide_kalman": prepared.kalman[-periods:]}
 
 
 def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Pool) -> list[dict]:
     first, regimes, ensemble = year[min(year)], model.regimes, model.ensemble
     assert regimes is not None
-    wide = estimate_linear(first.together, model.settings.model_copy(update={"covariance": "equal"}))
+
+    def every_series(inputs: Inputs) -> pd.DataFrame:
+        return model.regime_series(inputs) if model.pooling else inputs.together
+
+    of_all = estimate_linear(every_series(first), model.settings.model_copy(update={"covariance": "equal"}))
 
     def indexes(inputs: Inputs, prepared: Prepared, periods: int = 0) -> dict[str, FloatArray]:
         """Return the three indexes behind the rival logits, for the last `periods` or else for all."""
         index = ensemble.index(model.windows(prepared)[-periods:], pool)
-        others = {"kalman": prepared.kalman, "wide_kalman": wide.prepare(inputs.together).kalman}
+        others = {"kalman": prepared.kalman, "wide_kalman": of_all.prepare(every_series(inputs)).kalman}
         return {"index": index} | {name: values[-len(index) :] for name, values in others.items()}
 
     prepared = model.prepare(first.growth)
@@ -65,13 +85,14 @@ def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Poo
     recent, readings = MEMORY + _RECENT_YEARS * 12 // months_a_period(prepared.dates), []
     for (inputs, prepared), path, ahead in zip(every, paths, series, strict=True):
         said = indexes(inputs, prepared, recent)
-        log_odds = regimes.read(inputs.together, len(said["index"]))
+        log_odds = regimes.read(model.regime_series(inputs), len(said["index"]))
         row: dict[str, Any] = {
             "index": said["index"][-1],
             "kalman": said["kalman"][-1],
             "probability": logistic(log_odds["log_odds"][-1]),
             "probability_ahead": logistic(log_odds["log_odds_ahead"][-1]),
             "network_probability": logistic(log_odds["log_odds_network"][-1]),
+            **{name: values[-1] for name, values in _wide_indexes(model, inputs, pool, 1).items()},
             **_newest_turns(logistic(log_odds["log_odds_smoothed"]), prepared.dates),
             **{f"projection_{step}": path[step - 1] for step in PROJECTION_HORIZONS},
         }
@@ -118,6 +139,6 @@ def _forecasts(model: Model, prepared: Prepared, transformer: FloatArray) -> dic
         autoregression.append(slopes[0] + slopes[1:] @ values[-AUTOREGRESSION_LAGS:])
     standardised = (transformer, linear.forecast(prepared.factors[-1:], 1)[0], np.array(autoregression))
     return {
-        name: dict(zip(model.names, (prepared.trend[-1] + linear.scale.sd * z).tolist(), strict=True))
+        name: dict(zip(model.columns, (prepared.trend[-1] + linear.scale.sd * z).tolist(), strict=True))
         for name, z in zip(FORECASTERS, standardised, strict=True)
     }

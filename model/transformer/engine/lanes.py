@@ -145,21 +145,20 @@ def exp2(x: Lanes) -> Lanes:
 
 def run(kernel: Callable[..., None], *tensors: "Tensor", **constants: int) -> None:
     """Call a kernel on single-precision CPU tensors, whose last two axes are adjacent blocks of lanes."""
-    if not all(map(_in_lanes, tensors)):
-        raise ValueError(f"{kernel.__name__} was given a tensor that is not laid out in lanes")
+    arguments, ranks = [], []
+    for each in tensors:
+        shape, strides = tuple(each.shape), each.stride()
+        adjacent = strides[-1] == 1 and (strides[-2] == LANES or shape[-2] == 1)
+        if not (adjacent and shape[-1] == LANES and each.element_size() == 4 and all(shape)):
+            raise ValueError(f"{kernel.__name__} was given a tensor that is not laid out in lanes")
+        arguments += (each.data_ptr(), *shape[:-1], *strides[:-2])
+        ranks.append(len(shape) - 1)
     try:
         with _compiling:
-            function, _ = compiled(
-                kernel, tuple(each.dim() - 1 for each in tensors), tuple(constants.items())
-            )
+            function, _ = compiled(kernel, tuple(ranks), tuple(constants.items()))
     except RuntimeError as error:
         raise ModelError(f"LLVM failed on {kernel.__name__}. Set {SWITCH}=off to use plain torch.") from error
-    function(*(n for each in tensors for n in (each.data_ptr(), *each.shape[:-1], *each.stride()[:-2])))
-
-
-def _in_lanes(tensor: "Tensor") -> bool:
-    adjacent = tensor.stride(-1) == 1 and (tensor.stride(-2) == LANES or tensor.shape[-2] == 1)
-    return adjacent and tensor.shape[-1] == LANES and tensor.element_size() == 4 and tensor.numel() > 0
+    function(*arguments)
 
 
 @cache

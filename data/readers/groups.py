@@ -1,0 +1,45 @@
+"""The user's sectors: a table that gives each series its group."""
+
+from collections.abc import Mapping
+
+from ..errors import DataError, NoTableError, quoted
+from ..limits import MAX_COLUMNS
+from .allowance import Allowance
+from .files import open_sheets
+from .formats.archives import unpack_one
+from .options import ReadOptions
+from .sheet import Sheet, clean
+
+_SERIES, _GROUP = {"series", "name", "id"}, {"group", "sector"}
+
+
+def read_groups(name: str, content: bytes, options: ReadOptions | None = None) -> Mapping[str, str]:
+    """Return each series' group, from the first sheet with columns headed `series` and `group`."""
+    settled = (options or ReadOptions()).for_other_files().for_file(name)
+    for sheet in open_sheets(unpack_one(name, content), settled, Allowance()):
+        for place, row in enumerate(sheet.rows):
+            headings = [clean(cell).lower() for cell in row.cells]
+            columns = [
+                next((n for n, own in enumerate(headings) if own in each), -1) for each in (_SERIES, _GROUP)
+            ]
+            if -1 not in columns:
+                return _groups(sheet, place + 1, *columns)
+    raise NoTableError(f"{name} needs two columns, headed series and group, and a row for each series.")
+
+
+def _groups(sheet: Sheet, first_row: int, series_column: int, group_column: int) -> dict[str, str]:
+    groups: dict[str, str] = {}
+    if len(rows := sheet.rows[first_row:]) > MAX_COLUMNS:
+        raise DataError(f"{sheet.place} has {len(rows):,} rows of series, and the limit is {MAX_COLUMNS:,}.")
+    sheet.check_decoded(rows)
+    for row in rows:
+        # Our own CSV files guard a name that looks like a formula with an apostrophe.
+        series, group = (clean(row.at(each)).removeprefix("'") for each in (series_column, group_column))
+        if series and group and groups.setdefault(series, group) != group:
+            raise DataError(
+                f"{sheet.where(row)}: {quoted(series)} is already in {quoted(groups[series])}. Give each "
+                "series one group."
+            )
+    if not groups:
+        raise DataError(f"{sheet.place} gives no series a group. Fill in both columns.")
+    return groups
