@@ -7,7 +7,7 @@ SECTORS = ("factory", "labour", "shop", "building")
 
 
 def wide_economy(seed=0, each=8, periods=200):
-    """Return growth by series, each series' sector, and the true cycle. Some series start late or end early."""
+    """Return growth by series, their sectors, and the true cycle. Some series start late or end early."""
     rng, dates = np.random.default_rng(seed), pd.date_range("2005", periods=periods, freq="MS", name="date")
     cycle = pd.Series(rng.normal(size=periods), dates).ewm(alpha=0.25).mean() * 2.5
     growth, groups = {}, {}

@@ -60,6 +60,7 @@ def train(
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
     from ...data.catalog import US_SECTORS
+    from ...data.loading import with_us_sectors
     from ...data.prepare.screening import Rulings
     from ...data.readers.files import read_path
     from ...data.sources.fred import is_of_fred
@@ -138,6 +139,7 @@ def train(
         given = list(
             panel.all_levels.columns if data else panel.other_sources
         )  # a target may have a file of its own
+        panel = panel if data or shaped else with_us_sectors(panel)  # if FRED failed to give them
         if own and not data:
             rulings = Rulings(accept or (), bridge or ())
             panel = with_newest(panel, own.runs.panels(), given, panel.source.kind == "fred", rulings)

@@ -206,8 +206,8 @@ def _check_series(
         )
     if spec.transform == "log_diff" and (low := values.to_numpy() <= 0).any():
         raise DataError(
-            f"{first(values[low])}, and a log difference needs values above zero. Leave the cell empty if the value "
-            "is missing, or use ",
+            f"{first(values[low])}, and a log difference needs values above zero. Leave the cell empty if "
+            "the value is missing, or use ",
             option("transform", f"{name}=diff or {name}=none"),
             ".",
         )

@@ -46,7 +46,7 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section | No
     how = (
         f"Against its Kalman prior, the Transformer {said}. Real time scores each vintage's first reading "
         "of a single period; revised data score the active run's mean of three. A lead is significant only "
-        f"if all of its 90% interval is above zero. On the {len(first)} vintages that have sectors, the "
+        f"if all of its 90% interval is above zero. On the {len(first)} vintages with sectors, the "
         f"recession probability has a Brier score of {scores.brier(first['probability'], first['label']):.4f}."
     )
     header = ["Test", "Years", "Transformer's AUROC", "Prior's AUROC", "Transformer's lead"]
