@@ -15,7 +15,7 @@ from .formats.archives import unpack_one
 from .layouts.captions import is_comment
 from .numbers import is_missing
 from .options import ReadOptions
-from .proposals.sheets import read_one_sheet
+from .proposals.sheets import chosen_sheets, read_one_sheet
 from .sheet import Cell, Row, Sheet, text_of
 from .tables import read_table
 
@@ -26,7 +26,7 @@ _OPEN = {"open", "ongoing", "present", "nat"}
 def read_chronology(name: str, content: bytes, options: ReadOptions | None = None) -> Chronology:
     settled = (options or ReadOptions()).for_other_files().for_file(name)
     sheets = open_sheets(unpack_one(name, content), settled, Allowance())
-    recessions = read_one_sheet(sheets, settled.sheet, lambda sheet: _read(sheet, settled), must_exist=False)
+    recessions = read_one_sheet(chosen_sheets(sheets, settled, must_exist=False), lambda s: _read(s, settled))
     if not recessions:
         raise DataError(f"{name} holds no recession. Add one, or use ", option("recessions", "none"), ".")
     return Chronology(USER_NAME, recessions)

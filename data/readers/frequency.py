@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..catalog import catalog_name
 from ..errors import DataError, listed, option
 from ..periods import Frequency, month_dates
-from ..table import are_quarters, check_grid
+from ..table import Table, are_quarters, check_grid
 from .dates import Day
-from .faults import check_any_left, setting_aside
 
 Where = Callable[[int], str]  # names the place of the row at a position
 
@@ -33,23 +33,28 @@ class Calendar(NamedTuple):
     months: np.ndarray  # since the year zero
     days: np.ndarray  # of the month
     quarters: np.ndarray  # whether it was written as a quarter
+    where: Where
 
     @classmethod
-    def of(cls, days: Sequence[Day]) -> "Calendar":
+    def of(cls, days: Sequence[Day], where: Where) -> "Calendar":
         numbers: dict[Day, int] = {}
         codes = np.array([numbers.setdefault(day, len(numbers)) for day in days], dtype=np.int64)
         parts = np.array([(d.month_number, d.day, d.quarter) for d in numbers], dtype=np.int64).reshape(-1, 3)
-        return cls(codes, parts[codes, 0], parts[codes, 1], parts[codes, 2] > 0)
+        return cls(codes, parts[codes, 0], parts[codes, 1], parts[codes, 2] > 0, where)
 
     def name(self, row: int) -> str:
         return _name(self.months[row], 3 if self.quarters[row] else 1)
 
 
-class Observed(NamedTuple):
-    """One series: its rows of the table, and the figure in each."""
+class Series(NamedTuple):
+    """One series: its rows of the table, the figure in each, and what the file says about it."""
 
     rows: np.ndarray
     values: np.ndarray
+    title: str = ""
+    unit: str = ""
+    transform_code: int | None = None
+    fault: str = ""  # why its figures cannot be read
 
 
 class _Monthly(NamedTuple):
@@ -64,30 +69,31 @@ class _Monthly(NamedTuple):
 def on_grid(days: Sequence[Day], columns: Mapping[str, np.ndarray], place: str, where: Where) -> pd.DataFrame:
     """Return columns that share their dates on one grid, without the notes of `place_series`."""
     rows = np.arange(len(days))
-    series = {name: Observed(rows, np.asarray(values, dtype=float)) for name, values in columns.items()}
-    return place_series(Calendar.of(days), series, place, where)[0].reindex(columns=list(columns))
+    series = {name: Series(rows, np.asarray(values, dtype=float)) for name, values in columns.items()}
+    return place_series(Calendar.of(days, where), series, place).levels.reindex(columns=list(columns))
 
 
-def place_series(
-    calendar: Calendar,
-    series: Mapping[str, Observed],
-    place: str,
-    where: Where,
-    faults: dict[str, str] | None = None,
-) -> tuple[pd.DataFrame, list[str]]:
-    """Return the series that have figures, on one grid, and notes of what that took."""
+def place_series(calendar: Calendar, series: Mapping[str, Series], place: str, strict: bool = True) -> Table:
+    """Return the series that have figures on one grid, with notes of what that took.
+
+    Without `strict`, a faulty series is set aside, since the user may want only the others.
+    """
     monthly: dict[str, _Monthly] = {}
-    for name, observed in series.items():
-        with setting_aside(name, faults):
-            own = _monthly(name, calendar, observed, where)
+    faults = {name: own.fault for name, own in series.items() if own.fault}
+    for name in [name for name in series if name not in faults]:
+        try:
+            own = _monthly(name, calendar, series[name])
             if len(own.months):
-                _check_one_frequency(name, own, calendar.months[observed.rows], where)
+                _check_one_frequency(name, own, calendar.months[series[name].rows], calendar.where)
                 monthly[name] = own
-    check_any_left(len(monthly), faults)
+        except DataError as error:
+            faults[name] = error.message
+    if faults and (strict or not monthly):
+        raise DataError(next(iter(faults.values())))
     if not monthly:
         raise DataError(f"{place} has dates but no figures. Fill it in, or leave it out.")
-    _check_no_stray_date(list(monthly.values()), where)
-    step = _step(list(monthly.values()), where)
+    _check_no_stray_date(list(monthly.values()), calendar.where)
+    step = _step(list(monthly.values()), calendar.where)
     for name, own in monthly.items():
         as_quarters = calendar.quarters[own.rows[0]]
         if step == 3 or as_quarters or are_quarters(own.months):
@@ -104,16 +110,24 @@ def place_series(
         change: [name for name, own in monthly.items() if change in own.changes]
         for change in (_AVERAGED, _UNFINISHED, _STACKED, _MOVED)
     }
-    notes = [f"{place}: {change}, for {listed(names, 4)}." for change, names in changed.items() if names]
-    return pd.DataFrame(values, index=dates, columns=list(monthly)), notes
+    placed = [(name, series[name]) for name in monthly]
+    return Table(
+        place,
+        pd.DataFrame(values, index=dates, columns=list(monthly)),
+        {name: own.transform_code for name, own in placed if own.transform_code},
+        [f"{place}: {change}, for {listed(names, 4)}." for change, names in changed.items() if names],
+        {name: own.title for name, own in placed if catalog_name(own.title) not in ("", name)},
+        {name: own.unit for name, own in placed if own.unit not in ("", name)},
+        faults,
+    )
 
 
 def _name(month: int, step: int = 1) -> str:
     return Frequency(step).code(month_dates(np.array([month]))[0])
 
 
-def _monthly(name: str, calendar: Calendar, series: Observed, where: Where) -> _Monthly:
-    filled = ~np.isnan(series.values)
+def _monthly(name: str, calendar: Calendar, series: Series) -> _Monthly:
+    filled, where = ~np.isnan(series.values), calendar.where
     rows, values, changes = series.rows[filled], series.values[filled], ()
     quarters = calendar.quarters[rows]
     if quarters.any() and not quarters.all():

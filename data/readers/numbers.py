@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -105,15 +105,18 @@ class Figures(NamedTuple):
     values: np.ndarray
     problems: dict[Cell, str]
 
-    def checked(self, name: str, where: Callable[[int], str], rows: np.ndarray | None = None) -> np.ndarray:
-        """Return the values in some rows, or in all, if none of these has a problem."""
-        rows = np.arange(len(self.cells)) if rows is None else rows
-        for row in rows.tolist() if self.problems else ():
-            if problem := self.problems.get(self.cells[row]):
-                raise DataError(
-                    f"{where(row)}: {quoted(text_of(self.cells[row]))} in column {name} ", problem
-                )
-        return self.values[rows]
+    def fault(self, name: str, where: Callable[[int], str], rows: Iterable[int]) -> str:
+        """Return a message on the first of these rows that has a problem, or nothing."""
+        for row in rows if self.problems else ():
+            if problem := self.problems.get(cell := self.cells[row]):
+                return Message(f"{where(row)}: {quoted(text_of(cell))} in column {name} ", problem)
+        return ""
+
+    def checked(self, name: str, where: Callable[[int], str]) -> np.ndarray:
+        """Return the values, or raise if any cell has a problem."""
+        if fault := self.fault(name, where, range(len(self.cells))):
+            raise DataError(fault)
+        return self.values
 
 
 def read_numbers(

@@ -8,38 +8,32 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..catalog import catalog_name
 from ..errors import DataError, Message, NoTableError, Option, listed, option
 from ..table import Table, combine, merge
 from .allowance import Allowance
 from .files import open_sheets
 from .formats.archives import File, unpack_all
-from .frequency import Calendar, place_series
+from .frequency import Calendar, Series, place_series
 from .layouts.captions import footnote_mark, with_legends
 from .layouts.layout import Layout, laid_out
 from .layouts.periods import dated
-from .newest import Dated, newest_columns, newest_tables
 from .options import ReadOptions
 from .proposals.columns import propose_columns
 from .proposals.periods import propose_periods
 from .proposals.rows import propose_headers, propose_start
-from .proposals.sheets import (
-    check_no_versions,
-    named_sheets,
-    parts_of_one_table,
-    propose_tables,
-    read_sheets,
-)
+from .proposals.sheets import check_no_versions, chosen_sheets, named_sheets, propose_tables, read_sheets
 from .recipe import Recipe, recipes_of
-from .series.collecting import Series, calendar_of, collect
+from .series.collecting import calendar_of, collect
 from .series.columns import columns_of
 from .series.namesakes import told_apart
 from .series.naming import file_stem
+from .series.real_time import Dated, newest_columns, newest_tables
 from .sheet import Sheet
 from .years import year_of
 
 _COMPANION = re.compile(r"read ?me|.*meta[ _-]?d(ata|onn[eé]es|aten).*", re.I)
 _RECIPE = Option("recipe", "--recipe; cyclescope inspect --explain prints one to start from")
+_HOW_TO_CORRECT = Message(" If the file is misread, correct that with ", _RECIPE, ".")
 
 Uploads = Sequence[tuple[str, bytes]]  # the names and contents of files
 
@@ -54,10 +48,8 @@ class Attempt(NamedTuple):
 
 
 class Reading(NamedTuple):
-    recipe: Recipe  # with every field that applies
-    layout: Layout
     calendar: Calendar
-    series: list[Series]
+    series: dict[str, Series]
     notes: list[str]
 
 
@@ -66,30 +58,29 @@ def read_by(
     recipe: Recipe,
     options: ReadOptions,
     only: Collection[str] | None = None,
-    faults: dict[str, str] | None = None,
+    strict: bool = True,
     attempts: list[Attempt] | None = None,
 ) -> Reading:
     """Apply a recipe to a sheet. Before each step, a detector proposes what the recipe leaves open."""
-    whole, refusal, layout, options = sheet, None, None, options.for_file(sheet.file)
-    recipe = replace(recipe, **options.settled)
+    part, refusal, layout = sheet.cut(recipe.columns) if recipe.columns else sheet, None, None
+    recipe = replace(recipe, **options.for_file(sheet.file).settled)
     try:
-        sheet = sheet.cut(recipe.columns) if recipe.columns else sheet
-        recipe = propose_periods(sheet, recipe)
-        down = dated(sheet, recipe)
+        recipe = propose_periods(part, recipe)
+        down = dated(part, recipe)
         recipe = propose_start(down, recipe)
-        layout = laid_out(down, recipe, {mark for row in sheet.rows[-200:] if (mark := footnote_mark(row))})
-        (calendar, date_notes), columns = calendar_of(layout, options), columns_of(layout)
+        layout = laid_out(down, recipe, {mark for row in part.rows[-200:] if (mark := footnote_mark(row))})
+        (calendar, date_notes), columns = calendar_of(layout, recipe.date_order), columns_of(layout)
         recipe = propose_headers(layout, propose_columns(columns, calendar, layout.date_column, recipe))
-        series, notes = collect(layout, columns, calendar, recipe, options, only, faults)
-        return Reading(
-            recipe, layout, calendar, series, [*layout.sheet.notes, *layout.notes, *date_notes, *notes]
-        )
+        series, notes = collect(layout, columns, calendar, recipe, only)
+        if strict and (faults := [own.fault for own in series.values() if own.fault]):
+            raise DataError(faults[0])
+        return Reading(calendar, series, [*layout.sheet.notes, *layout.notes, *date_notes, *notes])
     except DataError as error:
         refusal = error
         raise
     finally:
         if attempts is not None:
-            attempts.append(Attempt(whole, recipe, refusal, layout))
+            attempts.append(Attempt(sheet, recipe, refusal, layout))
 
 
 def recipes_for(sheet: Sheet, options: ReadOptions) -> list[Recipe]:
@@ -117,15 +108,10 @@ def read_tables(
     try:
         tables = _read_files(uploads, options, strict=strict, attempts=attempts)
     except DataError as error:
-        if (
-            error.message.options
-            or "the limit of" in str(error)
-            or all(error is not a.error for a in attempts)
-        ):
-            raise
-        raise type(error)(
-            error.message, " If the file is misread, correct that with ", _RECIPE, "."
-        ) from None
+        is_misread = any(error is each.error for each in attempts) and "the limit of" not in str(error)
+        if is_misread and not error.message.options:
+            raise type(error)(error.message, _HOW_TO_CORRECT) from None
+        raise
     table = combine(told_apart(tables, by_sheet=any(recipe.sheets for recipe in options.recipes)))
     table = replace(table, notes=list(dict.fromkeys(table.notes)))
     if not table.faults:
@@ -137,9 +123,8 @@ def read_tables(
 
 
 def read_prior(name: str, content: bytes, options: ReadOptions | None = None) -> pd.Series:
-    tables = _read_files(
-        [(name, content)], (options or ReadOptions()).for_other_files(), sheet_must_exist=False
-    )
+    options = (options or ReadOptions()).for_other_files()
+    tables = _read_files([(name, content)], options, sheet_must_exist=False)
     levels = merge([(table.place, table.levels) for table in tables])
     if len(levels.columns) > 1:
         raise DataError(
@@ -154,26 +139,14 @@ def read_prior(name: str, content: bytes, options: ReadOptions | None = None) ->
 def read_table(sheet: Sheet, options: ReadOptions, only: Collection[str] | None = None) -> Table:
     """Return the series of one sheet. With `only`, the others are not looked at."""
     readings = [read_by(sheet, recipe, options, only) for recipe in recipes_for(sheet, options)]
-    tables = newest_tables([_on_grid(reading, None) for reading in readings])
+    tables = newest_tables([_on_grid(sheet, reading) for reading in readings])
     return tables[0] if len(tables) == 1 else combine(tables)
 
 
-def _on_grid(reading: Reading, faults: dict[str, str] | None) -> Dated:
-    layout, place = reading.layout, reading.layout.sheet.place
-    series, vintages = newest_columns(place, reading.series, faults or {}, file_stem(layout))
-    observed = {each.name: each.observed for each in series}
-    levels, grid_notes = place_series(reading.calendar, observed, place, layout.where, faults)
-    series = [each for each in series if each.name in levels.columns]
-    table = Table(
-        place,
-        levels,
-        {each.name: each.transform_code for each in series if each.transform_code},
-        [*reading.notes, *grid_notes],
-        {each.name: each.title for each in series if catalog_name(each.title) not in ("", each.name)},
-        {each.name: each.unit for each in series if each.unit not in ("", each.name)},
-        faults or {},
-    )
-    return Dated(table, vintages)
+def _on_grid(sheet: Sheet, reading: Reading, strict: bool = True) -> Dated:
+    series, vintages = newest_columns(sheet.place, reading.series, file_stem(sheet))
+    table = place_series(reading.calendar, series, sheet.place, strict)
+    return Dated(replace(table, notes=[*reading.notes, *table.notes]), vintages)
 
 
 def _read_files(
@@ -190,33 +163,25 @@ def _read_files(
 
     def read(sheet: Sheet, recipes: Sequence[Recipe]) -> Iterator[Dated]:
         for recipe in recipes:
-            faults = None if strict else {}
-            part = _on_grid(read_by(sheet, recipe, options, None, faults, attempts), faults)
+            part = _on_grid(sheet, read_by(sheet, recipe, options, None, strict, attempts), strict)
             figures.spend(sheet.place, part.table.levels.size)
             yield part
 
     def read_file(file: File) -> list[Dated]:
-        sheets, given = (
-            with_legends(open_sheets(file, options, cells)),
-            recipes_of(file.name, options.recipes),
-        )
-        used.update(given)
+        sheets = with_legends(open_sheets(file, options, cells))
+        used.update(given := recipes_of(file.name, options.recipes))
         if not options.sheet and any(s.title for s in sheets) and (named := named_sheets(sheets, given)):
             by_sheet = [[*read(sheet, propose_tables(sheet, own))] for sheet, own in named]
-            notes.extend(
-                _sheet_notes(file.name, [s for s in sheets if s.rows], by_sheet, "the recipe does not read")
-            )
+            expected, reason = [sheet for sheet in sheets if sheet.rows], "the recipe does not read"
         else:
-            by_sheet = read_sheets(
-                sheets,
-                options.sheet,
-                lambda s: [*read(s, recipes_for(s, options))],
-                must_exist=sheet_must_exist,
-            )
-            if not parts_of_one_table(sheets):
-                check_no_versions(file.name, [own[0].table for own in by_sheet])
-            years = [sheet for sheet in sheets if year_of(sheet.title or "") and not options.sheet]
-            notes.extend(_sheet_notes(file.name, years, by_sheet, "no table was found on"))
+            chosen = chosen_sheets(sheets, options, sheet_must_exist)
+            by_sheet = [*read_sheets(chosen, lambda s: [*read(s, recipes_for(s, options))]).values()]
+            check_no_versions(sheets, [parts[0].table for parts in by_sheet])
+            expected = [sheet for sheet in sheets if year_of(sheet.title or "") and not options.sheet]
+            reason = "no table was found on"
+        places = {parts[0].table.place for parts in by_sheet}
+        if left := [sheet.title for sheet in expected if sheet.place not in places]:
+            notes.append(f"{file.name}: {reason} the sheets {listed(left)}.")
         return [part for parts in by_sheet for part in parts]
 
     for (name, _), files in zip(uploads, unpack_all(uploads), strict=True):
@@ -230,19 +195,10 @@ def _read_files(
                 notes.append(f"{file.name} was left out, because it has no monthly or quarterly figures.")
         if len(found) == before:
             raise NoTableError(f"{name} holds no file with dates beside figures. Check the download.")
-    if unused := dict.fromkeys(
-        recipe.file for recipe in options.recipes if recipe.file and recipe not in used
-    ):
+    if unused := dict.fromkeys(own.file for own in options.recipes if own.file and own not in used):
         notes.append(f"The recipe for {listed(unused)} was not used, because no file has such a name.")
     first, *others = newest_tables(found)
     return [replace(first, notes=first.notes + notes), *others]
-
-
-def _sheet_notes(file: str, expected: list[Sheet], by_sheet: list[list[Dated]], reason: str) -> list[str]:
-    """Return a note on those of the expected sheets that gave no table."""
-    read = {own[0].table.place for own in by_sheet}
-    left = [sheet.title for sheet in expected if sheet.place not in read]
-    return [f"{file}: {reason} the sheets {listed(left)}."] * bool(left)
 
 
 def _is_companion(file: File) -> bool:

@@ -18,12 +18,11 @@ from .folders import files_in
 from .formats.archives import is_download, unpack_one, unpacking
 from .frequency import place_series
 from .layouts.date_column import TOP_ROWS
-from .long_vintages import find_long_header, read_long_vintages, read_plain_long_vintages
+from .long_vintages import find_long_header, positions_of, read_long_vintages, read_plain_long_vintages
 from .options import ReadOptions
-from .proposals.sheets import parts_of_one_table, read_one_sheet, read_sheets, several_sheets
-from .recipe import recipes_of
+from .proposals.sheets import chosen_sheets, parts_of_one_table, read_one_sheet, read_sheets, several_sheets
 from .series.naming import file_stem
-from .series.real_time import check_whole_vintages, positions_of, vintage_columns
+from .series.real_time import check_whole_vintages, vintage_columns
 from .sheet import Sheet, text_of
 from .tables import read_by, read_table, recipes_for
 
@@ -35,7 +34,7 @@ _Piece = tuple[str, Vintages]  # some of the series, and where they came from
 def read_vintages(source: Path, names: list[str], options: ReadOptions) -> Vintages:
     """Return each vintage with those of the named series that it has."""
     if source.is_dir() or _is_archive(source):
-        return _read_folder(source, names, options)
+        return _read_monthly_files(source, names, options) or _read_folder(source, names, options)
     file = unpack_one(*read_path(source, MAX_VINTAGE_FILE_BYTES), MAX_VINTAGE_FILE_BYTES)
     if vintages := read_plain_long_vintages(file, names, options):
         return vintages
@@ -58,25 +57,14 @@ def _pieces(sheets: list[Sheet], names: list[str], options: ReadOptions) -> list
 
     # A workbook that has run out of columns goes on in its next sheet.
     pieces: dict[str, Vintages] = {}
-    chosen = _chosen(sheets, options)
-    found = read_sheets(chosen, options.sheet, lambda sheet: (sheet.title, read(sheet)))
+    chosen = chosen_sheets(sheets, options)
+    found = read_sheets(chosen, read)
     if len(found) > 1 and chosen is sheets and not parts_of_one_table(sheets):
-        raise several_sheets(sheets[0].file, [title for title, _ in found])
-    for _, own in found:
+        raise several_sheets(sheets[0].file, list(found))
+    for own in found.values():
         for key, vintages in own.items():
             pieces[key] = pieces.get(key, {}) | vintages
     return [(sheets[0].file, vintages) for vintages in pieces.values()]
-
-
-def _chosen(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
-    """Return the sheets that the recipe names, or all of them."""
-    named = {
-        name
-        for each in sheets[:1]
-        for own in recipes_of(each.file, options.recipes)
-        for name in own.sheets or ()
-    }
-    return [sheet for sheet in sheets if sheet.title in named] or sheets
 
 
 def _vintage_of(name: str) -> pd.Timestamp | None:
@@ -85,9 +73,7 @@ def _vintage_of(name: str) -> pd.Timestamp | None:
 
 
 def _read_folder(source: Path, names: list[str], options: ReadOptions) -> Vintages:
-    """Read files that are named by month as one vintage each, or else files with many vintages each."""
-    if vintages := _read_monthly_files(source, names, options):
-        return vintages
+    """Return the vintages in files that hold many each."""
     pieces, reasons, cells = [], [], Allowance.for_vintages()
     for file in files_in(source, lambda _: True, MAX_VINTAGE_FILE_BYTES):
         try:
@@ -107,16 +93,15 @@ def _read_folder(source: Path, names: list[str], options: ReadOptions) -> Vintag
 
 
 def _read_monthly_files(source: Path, names: list[str], options: ReadOptions) -> Vintages:
+    """Return the vintages in files that are named by month, and hold one each."""
     found: dict[tuple[pd.Timestamp, bool], tuple[str, pd.DataFrame]] = {}
     figures = Allowance.for_vintages()
     for file in files_in(source, lambda name: _vintage_of(name) is not None):
         sheets = open_sheets(file, options, Allowance())
         if any(has_vintage_columns(sheet, at_least=2) for sheet in sheets):
             continue  # the month in its name is that of the download
-        levels = read_one_sheet(
-            _chosen(sheets, options), options.sheet, lambda sheet: read_table(sheet, options, names)
-        ).levels
-        levels = levels[[name for name in names if name in levels.columns]]
+        table = read_one_sheet(chosen_sheets(sheets, options), lambda own: read_table(own, options, names))
+        levels = table.levels.filter(names)
         figures.spend(file.name, levels.size)
         month, revised = _vintage_of(file.name), "rev" in PurePosixPath(file.name).name.lower()
         assert month is not None
@@ -143,9 +128,8 @@ def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
         ]
         old = [piece for name, piece in standing.items() if not any(name in frame for _, frame in new)]
         standing |= {name: (origin, frame[[name]]) for origin, frame in new for name in frame.columns}
-        levels = merge([*new, *old])
-        joined[month] = levels[[name for name in names if name in levels.columns]]
-        figures.spend(place, levels.size)
+        joined[month] = merge([*new, *old]).filter(names)
+        figures.spend(place, joined[month].size)
     return joined
 
 
@@ -158,21 +142,19 @@ def has_vintage_columns(sheet: Sheet, at_least: int = 1) -> bool:
 
 def read_vintage_columns(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> dict[str, Vintages]:
     """For each series that is named, its vintages. Of several in one month, the last counts."""
-    found = read_by(sheet, recipes_for(sheet, options)[0], options)
-    layout = found.layout
-    columns = vintage_columns([series.name for series in found.series], file_stem(layout))
+    calendar, series, _ = read_by(sheet, recipes_for(sheet, options)[0], options)
+    columns = vintage_columns(series, file_stem(sheet))
     wanted = positions_of(names, list(columns))
     if not wanted:
         raise NoTableError(
             f"{sheet.place} has vintages of {listed(columns) or 'no series'}, and none of {listed(names)}. "
             "Give the vintages of the run's series, under the same names."
         )
-    observed = {series.name: series.observed for series in found.series}
-    levels, _ = place_series(found.calendar, observed, sheet.place, layout.where)
-    vintages = {}
+    levels, vintages = place_series(calendar, series, sheet.place).levels, {}
     for name, position in wanted.items():
-        labels = {day: found.series[i].name for day, i in list(columns.values())[position]}
-        own = {day: levels[label].to_frame(name) for day, label in labels.items() if label in levels}
-        check_whole_vintages(sheet.place, name, {day: int(frame[name].count()) for day, frame in own.items()})
-        vintages[name] = {pd.Timestamp(d.year, d.month, 1): without_blank_ends(own[d]) for d in own}
+        own = {day: levels[label] for day, label in [*columns.values()][position] if label in levels}
+        check_whole_vintages(sheet.place, name, (figures.to_numpy() for figures in own.values()))
+        vintages[name] = {
+            pd.Timestamp(*day[:2], 1): without_blank_ends(own[day].to_frame(name)) for day in own
+        }
     return vintages

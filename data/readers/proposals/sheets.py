@@ -12,7 +12,8 @@ from ..allowance import check_sheet_count
 from ..dates import is_date
 from ..layouts.date_column import TOP_ROWS
 from ..numbers import is_figure
-from ..recipe import Recipe
+from ..options import ReadOptions
+from ..recipe import Recipe, recipes_of
 from ..sheet import Row, Sheet, text_of
 from ..vocabulary import Role, names_dates, role_of_label
 from ..years import year_of
@@ -43,27 +44,32 @@ def sheet_named(sheets: list[Sheet], name: str) -> Sheet:
     )
 
 
-def read_sheets(
-    sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
-) -> list[T]:
-    """Return what `read` makes of the wanted sheet, or else of every sheet that holds a table.
+def chosen_sheets(sheets: list[Sheet], options: ReadOptions, must_exist: bool = True) -> list[Sheet]:
+    """Return the sheet that the option names, else those that a recipe names, else all.
 
-    Without `must_exist`, a workbook may lack the wanted sheet: the option then was meant for another file.
+    Without `must_exist`, a workbook may lack the option's sheet: the option then was meant for another file.
     """
-    if wanted is not None and any(sheet.title is not None for sheet in sheets):
+    if all(sheet.title is None for sheet in sheets):
+        return sheets
+    if options.sheet is not None:
         with suppress(*() if must_exist else (DataError,)):
-            sheets = [sheet_named(sheets, wanted)]
-    found: list[T] = []
+            return [sheet_named(sheets, options.sheet)]
+    named = {name for own in recipes_of(sheets[0].file, options.recipes) for name in own.sheets or ()}
+    return [sheet for sheet in sheets if sheet.title in named] or sheets
+
+
+def read_sheets(sheets: list[Sheet], read: Callable[[Sheet], T]) -> dict[str | None, T]:
+    """Return, by title, what `read` makes of every sheet that holds a table."""
+    found: dict[str | None, T] = {}
     for sheet in parts_of_one_table(sheets):
         with suppress(NoTableError):
-            found.append(read(sheet))
+            found[sheet.title] = read(sheet)
     if found:
         return found
-    outcomes: dict[str | None, T | DataError] = {}
-    reasons = []
+    faulty, reasons = dict[str | None, DataError](), list[tuple[int, DataError]]()
     for sheet in sheets:
         try:
-            outcomes[sheet.title] = read(sheet)
+            found[sheet.title] = read(sheet)
         except DataError as error:
             # Month names in an unknown code page, say, would otherwise be reported as a lack of dates.
             if sheet.doubt and (isinstance(error, NoTableError) or "\ufffd" in str(error)):
@@ -71,29 +77,25 @@ def read_sheets(
             if isinstance(error, NoTableError):
                 reasons.append((len(sheet.rows), error))
             else:
-                outcomes[sheet.title] = error
-    if not outcomes:
-        if not reasons:
-            raise NoTableError("The workbook has no sheets. Save it again.")
+                faulty[sheet.title] = error
+    titles = [sheet.title for sheet in sheets if sheet.title in found or sheet.title in faulty]
+    if faulty:
+        raise faulty[titles[0]] if len(titles) == 1 else several_sheets(sheets[0].file, titles)
+    if not sheets:
+        raise NoTableError("The workbook has no sheets. Save it again.")
+    if not found:
         raise max(reasons, key=lambda each: each[0])[1]  # the longest sheet is the one meant to be read
-    for outcome in outcomes.values():
-        if isinstance(outcome, DataError):
-            raise outcome if len(outcomes) == 1 else several_sheets(sheets[0].file, list(outcomes))
-        found.append(outcome)
     return found
 
 
-def read_one_sheet(
-    sheets: list[Sheet], wanted: str | None, read: Callable[[Sheet], T], *, must_exist: bool = True
-) -> T:
-    """Return what `read` makes of the wanted sheet, or else of the only sheet that holds a table."""
-    found = read_sheets(sheets, wanted, lambda sheet: (sheet.title, read(sheet)), must_exist=must_exist)
-    if len(found) > 1:
-        raise several_sheets(sheets[0].file, [title for title, _ in found])
-    return found[0][1]
+def read_one_sheet(sheets: list[Sheet], read: Callable[[Sheet], T]) -> T:
+    """Return what `read` makes of the only sheet that holds a table."""
+    if len(found := read_sheets(sheets, read)) > 1:
+        raise several_sheets(sheets[0].file, list(found))
+    return found.popitem()[1]
 
 
-def check_no_versions(file: str, tables: Sequence[Table]) -> None:
+def check_no_versions(sheets: list[Sheet], tables: Sequence[Table]) -> None:
     """Raise if two sheets have the same series, unless their titles have numbers and their periods differ.
 
     Such sheets may be versions of one table, or regions, and must not be joined unasked.
@@ -101,8 +103,8 @@ def check_no_versions(file: str, tables: Sequence[Table]) -> None:
     titles = [table.place.partition(", sheet ")[2] for table in tables]
     are_spans = all(re.search(r"\d", title) for title in titles)
     shapes = {(*table.levels.columns, *(table.levels.index if are_spans else ())) for table in tables}
-    if len(shapes) < len(tables):
-        raise several_sheets(file, titles)
+    if len(shapes) < len(tables) and not parts_of_one_table(sheets):
+        raise several_sheets(sheets[0].file, titles)
 
 
 def several_sheets(file: str, titles: Sequence[str | None]) -> DataError:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,11 +9,9 @@ from ...catalog import catalog_name
 from ...errors import DataError, NoTableError, listed
 from ..allowance import check_series_count
 from ..dates import are_english, read_dates
-from ..faults import setting_aside
-from ..frequency import Calendar, Observed
+from ..frequency import Calendar, Series
 from ..layouts.layout import Layout
 from ..numbers import is_missing, read_numbers
-from ..options import ReadOptions
 from ..recipe import Recipe
 from ..sheet import LONGEST_TITLE, Row, clean, text_of
 from ..vocabulary import Role
@@ -25,24 +22,15 @@ from .flags import flag_columns, flag_notes
 from .real_time import newest_rows, without_vintage
 
 
-@dataclass(frozen=True)
-class Series:
-    name: str
-    observed: Observed
-    title: str = ""
-    unit: str = ""
-    transform_code: int | None = None
-
-
-def calendar_of(layout: Layout, options: ReadOptions) -> tuple[Calendar, list[str]]:
+def calendar_of(layout: Layout, date_order: str | None) -> tuple[Calendar, list[str]]:
     """Return the date of each row of data, and a note if its century had to be guessed."""
     sheet, cells = layout.sheet, [row.at(layout.date_column) for row in layout.data]
     sheet.check_decoded([*layout.data, *filter(None, [layout.header])])
-    days = read_dates(cells, layout.where, options.date_order, sheet.epoch)
-    note = (
-        f"{sheet.place} does not spell its years out. They were read as {min(days).year} to {max(days).year}."
-    )
-    return Calendar.of(days), [] if all(str(days[i].year) in text_of(cells[i]) for i in (0, -1)) else [note]
+    days = read_dates(cells, layout.where, date_order, sheet.epoch)
+    is_spelt_out = all(str(days[end].year) in text_of(cells[end]) for end in (0, -1))
+    span = f"{min(days).year} to {max(days).year}"
+    note = f"{sheet.place} does not spell its years out. They were read as {span}."
+    return Calendar.of(days, layout.where), [] if is_spelt_out else [note]
 
 
 def collect(
@@ -50,10 +38,8 @@ def collect(
     columns: Sequence[Column],
     calendar: Calendar,
     recipe: Recipe,
-    options: ReadOptions,
-    only: Collection[str] | None = None,
-    faults: dict[str, str] | None = None,
-) -> tuple[list[Series], list[str]]:
+    only: Collection[str] | None,
+) -> tuple[dict[str, Series], list[str]]:
     """Apply the recipe's keys, figures, ignored and naming, and return the series with notes on them.
 
     With `only`, the figures of other series are not looked at.
@@ -75,10 +61,7 @@ def collect(
     others = [column for column in columns if column not in spoken_for]
     keys = [column for column in others if is_fixed_by(column, groups)]
     keys += [column for column in flags if groups.any() and is_fixed_by(column, groups)]
-    kept, notes = np.ones(len(layout.data), dtype=bool), []
-    if newest := newest_rows(layout, others, groups, calendar.codes, options):
-        kept = newest[0]
-        notes.append(newest[1])
+    kept, notes = newest_rows(layout, others, groups, calendar.codes, recipe.date_order)
     # Numbers that stay the same within each series are its codes or attributes, unless nothing says so.
     attributes = [c for c in keys if c.role is not Role.SUBJECT or c.place in (recipe.keys or ())]
     if dropped := [c for c in (*ignored, *others) if c.numeric and c not in attributes]:
@@ -96,22 +79,19 @@ def collect(
         raise NoTableError(f"{sheet.place} has no figures for {listed(only or ())}. Check the file.")
     used = list(dict.fromkeys(places[i][1] for i in wanted))
     english = are_english([row.at(layout.date_column) for row in layout.data[:200]])
-    parsed = read_numbers([c.cells for c in used], options.decimal, sheet.delimiter, english=english)
+    parsed = read_numbers([c.cells for c in used], recipe.decimal, sheet.delimiter, english=english)
     values = dict(zip(used, parsed, strict=True))
     clashes = _clashes(layout, names, figures)
 
-    series, dashed = [], []
+    series, dashed = {}, []
     for i in wanted:
-        own, column = places[i]
-        own, label = own[kept[own]], names[i] if len(rows) == 1 else column.label or str(column.position + 1)
-        with setting_aside(names[i], faults):
-            if names[i] in clashes:
-                raise DataError(clashes[names[i]])
-            checked = values[column].checked(label, layout.where, own)
-            zeros = _zero_dashes(column, own, checked)
-            dashed += [names[i]] if zeros.any() else []
-            observed = Observed(own, np.where(zeros, 0.0, checked))
-            series.append(Series(names[i], observed, titles[i], units[i], _transform_code(layout, column)))
+        name, (own, column) = names[i], places[i]
+        own, label = own[kept[own]], name if len(rows) == 1 else column.label or str(column.position + 1)
+        fault = clashes.get(name) or values[column].fault(label, layout.where, own)
+        zeros = _zero_dashes(column, own, values[column].values[own])
+        dashed += [name] if zeros.any() and not fault else []
+        found = np.where(zeros, 0.0, values[column].values[own])
+        series[name] = Series(own, found, titles[i], units[i], _transform_code(layout, column), fault)
     if dashed:
         notes.append(f'{sheet.place}: "-" among signed changes was read as zero, for {listed(dashed, 4)}.')
 
@@ -179,7 +159,7 @@ def _described(
             facets, count
         )
         names = naming.with_stand_ins(layout, figures, names, facets)
-    names = [catalog_name(name or naming.file_stem(layout)) for name in names]
+    names = [catalog_name(name or naming.file_stem(layout.sheet)) for name in names]
     if recipe.is_across:
         names = naming.numbered(names)
     layout.sheet.check_decoded([Row(0, [*names])])

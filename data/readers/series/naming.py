@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 from ...catalog import KNOWN_SERIES, catalog_name
 from ..layouts.layout import Layout
 from ..numbers import is_missing, is_number
-from ..sheet import clean
+from ..sheet import Sheet, clean
 from ..vocabulary import (
     Role,
     announces_subject,
@@ -218,14 +218,14 @@ def with_stand_ins(
     def stand_in(name: str, column: Column) -> str:
         if name and not re.fullmatch(r"values?|obs_value", name, re.I):
             return own or name
-        stem = own or shared or file_stem(layout)
+        stem = own or shared or file_stem(layout.sheet)
         return stem if name or len(names) == 1 else f"{stem} {column.position + 1}"
 
     return [stand_in(name, column) for name, column in zip(names, figures, strict=True)]
 
 
 def _stated_name(layout: Layout, facets: Sequence[Facet]) -> str:
-    if catalog_name(file_stem(layout)) in KNOWN_SERIES and not any(f.role is Role.ID for f in facets):
+    if catalog_name(file_stem(layout.sheet)) in KNOWN_SERIES and not any(f.role is Role.ID for f in facets):
         return ""
     # A heading such as "Key figures" is no better than the name that the user gave the file.
     telling = [
@@ -234,7 +234,7 @@ def _stated_name(layout: Layout, facets: Sequence[Facet]) -> str:
     return short_names(telling, 1)[0]
 
 
-def file_stem(layout: Layout) -> str:
+def file_stem(sheet: Sheet) -> str:
     """Return the file's name without its suffix, to name a series of which the file says nothing."""
-    file = PurePosixPath(layout.sheet.file.replace("\\", "/").removesuffix(".gz"))
+    file = PurePosixPath(sheet.file.replace("\\", "/").removesuffix(".gz"))
     return clean(re.sub(r" ?\(\d+\)$", "", file.stem)) or "series"
