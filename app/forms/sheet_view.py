@@ -8,12 +8,12 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Dash, Input, Output, State, ctx, html, set_props
 
 from ...data.errors import DataError
+from ...data.readers.dates import is_month_or_quarter, year_of
 from ...data.readers.explaining import Explanation
 from ...data.readers.numbers import is_figure
 from ...data.readers.recipe import READING_OPTIONS, Recipe, column_letters, parsed, to_toml
 from ...data.readers.sheet import Cell, clean
 from ...data.readers.tables import Attempt
-from ...data.readers.years import is_month_or_quarter, year_of
 from ..errors import AppError
 from ..web.changes import on_change
 from ..web.sections import attributes

@@ -2,38 +2,34 @@
 
 from dataclasses import dataclass
 
+from .. import limits
 from ..errors import DataError
-from ..limits import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    MAX_FILE_BYTES,
-    MAX_ROWS,
-    MAX_SHEETS,
-    MAX_VINTAGE_CELLS,
-    MAX_VINTAGE_FILE_BYTES,
-    MAX_VINTAGE_ROWS,
-    MAX_VINTAGES,
-    MEGABYTE,
-)
+
+# What may be counted: its limit, and the remedy.
+_COUNTS = {
+    "columns": (limits.MAX_COLUMNS, "Keep only those you need."),
+    "series": (limits.MAX_COLUMNS, "Download only those you need."),
+    "dates": (limits.MAX_DATES, "Keep one row a day at most, and only the years that you need."),
+    "sheets": (limits.MAX_SHEETS, "Keep only those you need."),
+    "files": (limits.MAX_ARCHIVE_FILES, "Keep only those you need."),
+    "vintages": (limits.MAX_VINTAGES, "Keep one a month."),
+}
 
 
 @dataclass
 class Allowance:
-    file_bytes: int = MAX_FILE_BYTES
-    rows: int = MAX_ROWS  # of one sheet
-    cells: int = MAX_CELLS  # of all sheets; empty ones count, since a tiny file can imply millions
+    file_bytes: int = limits.MAX_FILE_BYTES
+    rows: int = limits.MAX_ROWS  # of one sheet
+    cells: int = limits.MAX_CELLS  # of all sheets; empty ones count, since a tiny file can imply millions
     spent: int = 0
 
     @classmethod
     def for_vintages(cls) -> "Allowance":
-        return cls(MAX_VINTAGE_FILE_BYTES, MAX_VINTAGE_ROWS, MAX_VINTAGE_CELLS)
+        return cls(limits.MAX_VINTAGE_FILE_BYTES, limits.MAX_VINTAGE_ROWS, limits.MAX_VINTAGE_CELLS)
 
     def check(self, place: str, rows: int, columns: int) -> None:
-        """Refuses a sheet that is at least this large, if there is no room for it."""
-        if columns > MAX_COLUMNS:
-            raise DataError(
-                f"{place} has more columns than the limit of {MAX_COLUMNS:,}. Keep only those you need."
-            )
+        """Refuse a sheet that is at least this large, if there is no room for it."""
+        check_count(place, "columns", columns)
         if rows > self.rows:
             raise DataError(
                 f"{place} has more rows than the limit of {self.rows:,}. Keep only the series you need."
@@ -55,22 +51,12 @@ class Allowance:
 def check_size(what: str, size: int, limit: int) -> None:
     if size > limit:
         raise DataError(
-            f"{what} is larger than the limit of {limit // MEGABYTE:,} MB. Keep only the series you need."
+            f"{what} is larger than the limit of {limit // limits.MEGABYTE:,} MB. "
+            "Keep only the series you need."
         )
 
 
-def check_series_count(place: str, count: int) -> None:
-    if count > MAX_COLUMNS:
-        raise DataError(
-            f"{place} holds more series than the limit of {MAX_COLUMNS:,}. Download only those you need."
-        )
-
-
-def check_sheet_count(name: str, count: int) -> None:
-    if count > MAX_SHEETS:
-        raise DataError(f"{name} has more sheets than the limit of {MAX_SHEETS}. Keep only those you need.")
-
-
-def check_vintage_count(place: str, count: int) -> None:
-    if count > MAX_VINTAGES:
-        raise DataError(f"{place} holds more vintages than the limit of {MAX_VINTAGES:,}. Keep one a month.")
+def check_count(place: str, what: str, count: int) -> None:
+    limit, remedy = _COUNTS[what]
+    if count > limit:
+        raise DataError(f"{place} has more {what} than the limit of {limit:,}. {remedy}")

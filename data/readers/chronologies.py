@@ -9,7 +9,8 @@ from ..errors import DataError, NoTableError, listed, option
 from ..periods import MONTHLY
 from ..recessions import USER_NAME, Chronology, Recession, from_indicator
 from .allowance import Allowance
-from .dates import Day, is_date, read_dates
+from .date_column import read_dates
+from .dates import Day, is_date
 from .files import open_sheets
 from .formats.archives import unpack_one
 from .layouts.captions import is_comment

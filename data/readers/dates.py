@@ -1,16 +1,15 @@
-"""Dates as people write them. What one cell leaves open, the rest of its column settles."""
+"""What one cell says of a period: a date as people write it, a year, or a month or quarter alone."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
-from ..errors import DataError, Message, option, quoted
 from .numbers import is_figure
 from .sheet import EXCEL_EPOCH, Cell, text_of
+from .vocabulary import folded
 
 
 class Day(NamedTuple):
@@ -26,7 +25,6 @@ class Day(NamedTuple):
 
 # What a cell may mean, by the order of its parts. The key "any" marks a cell with one meaning.
 Readings = dict[str, Day]
-_ORDERS = ("dmy", "mdy", "ymd")
 
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Scandinavian, without accents.
 _MONTH_NAMES = (
@@ -52,21 +50,9 @@ _MONTHS = {
 }
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _FILLERS = {"m", "mm", "st", "nd", "rd", "th", "er", "de", "of", *_WEEKDAYS, *(day[:3] for day in _WEEKDAYS)}
-_QUARTER_WORDS = {
-    "q",
-    "qtr",
-    "quarter",
-    "quartal",
-    "t",
-    "trim",
-    "trimestre",
-    "k",
-    "kw",
-    "kv",
-    "kwartaal",
-    "kvartal",
-}
-_QUARTER_WORDS |= {"e", "eme", "o", "vierteljahr", "vj"}  # 1e kwartaal, 2ème trimestre, 3º trimestre
+_QUARTER_WORDS = {"q", "qtr", "quarter", "quartal", "t", "trim", "trimestre"}
+_QUARTER_WORDS |= {"k", "kw", "kv", "kwartaal", "kvartal", "vierteljahr", "vj"}
+_QUARTER_WORDS |= {"e", "eme", "o"}  # 1e kwartaal, 2ème trimestre, 3º trimestre
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _TIME = re.compile(
     r"(?<=\d)(t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? *([ap]m)? *(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$"
@@ -82,6 +68,18 @@ _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")  # a short cut for the co
 ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
 _TO = r"月? ?[~〜-] ?"
 _MONTHS_OF_A_QUARTER = rf"(?:1{_TO}3|4{_TO}6|7{_TO}9|10{_TO}12)(?:\.|月期?)?"
+
+
+WHOLE_YEAR = "year"  # or half of one: any period longer than a quarter
+
+_YEAR = r"(?:1[6-9]|2[01])\d\d"
+_LONGER = (
+    r"m13|q05|[sh]0?[1-3]|a0?1|jj00|half ?[12]|[12](st|nd|\.)? ?(half|halbjahr|semestre)|年|年度|年平均|fy|cy"
+    r"|(annual|yearly|year)( ?(av(g|e|erage)?|mean|total)\.?)?|av(g|e|erage)\.?|total|insgesamt"
+    r"|jahr(esdurchschnitt)?|annee|ano|anual|jan(uary)? ?- ?dec(ember)?"
+)
+_LONGER_PART = re.compile(_LONGER)
+_LONGER_PERIOD = re.compile(rf"{_YEAR}([ /-]*({_LONGER}))?|({_LONGER})[ /-]*{_YEAR}|{_YEAR}13")
 
 
 def without_marks(text: str) -> str:
@@ -116,10 +114,9 @@ def readings(cell: Cell, epoch: date = EXCEL_EPOCH) -> Readings:
             return _valid(any=(digits[:4], digits[4:6], digits[6:] or "1"))
         if len(digits) <= 5:
             return readings(epoch + timedelta(days=int(digits)))
-    if dotted := re.fullmatch(r"([0-9]{4})\.([0-9]{2})", text):
-        return _valid(any=(dotted[1], dotted[2], "1"))
-    if dotted := re.fullmatch(r"([0-9]{2})\.([0-9]{4})", text):
-        return _valid(any=(dotted[2], dotted[1], "1"))
+    if re.fullmatch(r"[0-9]{4}\.[0-9]{2}|[0-9]{2}\.[0-9]{4}", text):
+        month, year = sorted(text.split("."), key=len)
+        return _valid(any=(year, month, "1"))
     return _written(text)
 
 
@@ -132,8 +129,7 @@ def _written(text: str) -> Readings:
     text = " ".join(without_marks(text).split())
     if is_figure(text) or re.fullmatch(r"[IV]+\d\d", text):  # I21 is a code, not the first quarter of 2021
         return {}
-    text = _western(text)
-    text = re.sub("[年月日년월일–‐‑−]", "-", text)
+    text = re.sub("[年月日년월일–‐‑−]", "-", _western(text))
     text = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
     text = _TIME.sub("", text)
     if not re.fullmatch(r"[a-z0-9 ,./:_'-]+", text):
@@ -160,23 +156,22 @@ def _western(text: str) -> str:
     """Return a period with Japan's era years, and its ranges of months for quarters, in Western form."""
     if text.isascii() and "-" not in text:
         return text
-    text = unicodedata.normalize("NFKC", text)
-    text = with_western_year(text)
+    text = _with_western_year(unicodedata.normalize("NFKC", text))
     if span := re.fullmatch(rf"(\d{{4}})(?: ?[/年] ?|\.? +(?=.*\D$))({_MONTHS_OF_A_QUARTER})", text):
-        return f"{span[1]} q{quarter_of(span[2])}"
+        return f"{span[1]} q{_quarter_of(span[2])}"
     if span := re.search(r"(1|4|7|10)[~〜-](3|6|9|12)月期?$", text):
         text = f"{text[: span.start()]}q{int(span[2]) // 3}" if int(span[2]) == int(span[1]) + 2 else ""
     return text
 
 
-def with_western_year(text: str) -> str:
+def _with_western_year(text: str) -> str:
     """Return a text that begins with a Japanese era year, such as 平成29年, with 2017 in its place."""
     if era := re.match(rf"({'|'.join(ERAS)}) ?(\d+|元) ?", text):
         return f"{ERAS[era[1]] + int(era[2].replace('元', '1'))}{text[era.end() :]}"
     return text
 
 
-def quarter_of(text: str) -> int | None:
+def _quarter_of(text: str) -> int | None:
     """Return the quarter that a range of months names, such as "4- 6." or 4~6月期."""
     is_range = re.fullmatch(_MONTHS_OF_A_QUARTER, text)
     return int(re.findall(r"\d+", text)[-1]) // 3 if is_range else None
@@ -193,7 +188,7 @@ def _as_week(year: int, week: int) -> Readings:
 
 def _from_numbers(numbers: list[str]) -> Readings:
     match numbers:
-        case [year, month] | [month, year] if len(year) == 4:
+        case [year, month] if len(year) == 4:
             return _valid(any=(year, month, "1"))
         case [first, second]:
             return _valid(dmy=(second, first, "1"), mdy=(second, first, "1"), ymd=(first, second, "1"))
@@ -236,75 +231,50 @@ def _valid(**candidates: tuple[str, str, str]) -> Readings:
     return found
 
 
-def read_dates(
-    cells: Sequence[Cell], where: Callable[[int], str], order: str | None, epoch: date = EXCEL_EPOCH
-) -> list[Day]:
-    """Return the dates in a column of cells. `where` names the place of the cell at a position."""
-    distinct = list(dict.fromkeys(cells))
-    days = _read_distinct(distinct, lambda position: where(cells.index(distinct[position])), order, epoch)
-    column = list(map(dict(zip(distinct, days, strict=True)).__getitem__, cells))
-    return _with_centuries(column) if any(day.year < 100 for day in days) else column
-
-
-def _read_distinct(
-    cells: list[Cell], where: Callable[[int], str], order: str | None, epoch: date
-) -> list[Day]:
-    column = [readings(cell, epoch) for cell in cells]
-    fits = {
-        candidate: [found.get("any") or found.get(candidate) for found in column]
-        for candidate in ((order,) if order else _ORDERS)
-    }
-    complete = {name: [day for day in days if day] for name, days in fits.items() if None not in days}
-    if not complete:
-        nearest = min(fits.values(), key=lambda days: days.count(None))
-        position = nearest.index(None)
-        advice = (
-            Message(
-                "Its order of day and month differs from that of other rows, or from ",
-                option("date-order"),
-                ".",
-            )
-            if column[position]
-            else "Write dates like 2020-03-01, 2020-03 or 2020Q1."
-        )
-        raise DataError(f"{where(position)}: {quoted(text_of(cells[position]))} is not a date. ", advice)
-    best = max(map(_regularity, complete.values()))
-    first, *rivals = (days for days in complete.values() if _regularity(days) == best)
-    for rival in rivals:
-        for position, (one, other) in enumerate(zip(first, rival, strict=True)):
-            if one != other:
-                raise DataError(
-                    f"{where(position)}: {quoted(text_of(cells[position]))} can be read with the day or the "
-                    "month first. Say which with ",
-                    option("date-order", "dmy or --date-order mdy"),
-                    ".",
-                )
-    return first
-
-
-def _regularity(days: list[Day]) -> tuple[bool, int]:
-    """Score a reading of dates. In the wrong order, twelve monthly dates become twelve days of January."""
-    distinct = set(days)
-    if len(distinct) < 3:
-        return False, 0
-    months = len({day.month_number for day in distinct})
-    # A count of months says little about a few dates that lie years apart.
-    return all(day.day == 1 for day in distinct), months if len(distinct) >= 12 else 0
-
-
 def full_year(year: int) -> int:
     """Return a two-digit year as the latest such year that is not past next year."""
     ceiling = date.today().year + 1
     return year if year >= 100 else ceiling - (ceiling - year) % 100
 
 
-def _with_centuries(days: list[Day]) -> list[Day]:
-    """Return the days with four-digit years. Rows that are in order may span more than a century."""
-    years = [full_year(day.year) for day in days]
-    steps = {(later - earlier) % 100 for earlier, later in pairwise(years)}
-    if steps <= {0, 1} or steps <= {0, 99}:
-        newest_first = range(len(years))[:: -1 if 1 in steps else 1]
-        for newer, older in pairwise(newest_first):
-            if days[older].year < 100:
-                years[older] = years[newer] - (years[newer] - years[older]) % 100
-    return [day._replace(year=year) for day, year in zip(days, years, strict=True)]
+def _plain(cell: Cell) -> str:
+    return folded(without_marks(text_of(cell)))
+
+
+@lru_cache(maxsize=4_096)
+def year_of(cell: Cell) -> str | None:
+    found = re.fullmatch(rf"({_YEAR})([.,]0|年)?", _with_western_year(_plain(cell)))
+    return found[1] if found else None
+
+
+@lru_cache(maxsize=4_096)
+def part_of_year(cell: Cell) -> str | None:
+    """Return a code for a period without its year: M03 for March, Q1 for I, WHOLE_YEAR for Annual."""
+    if not isinstance(cell, str) or len(cell) > 30:
+        return None
+    text = _plain(cell)
+    if _LONGER_PART.fullmatch(text):
+        return WHOLE_YEAR
+    if quarter := _quarter_of(text):
+        return f"Q{quarter}"
+    if not re.search(r"[^\W\d]", text) or is_date(cell):
+        return None
+    text = re.sub(r"^(monat|month|mes|mois) ?(?=\d)", "m", re.sub(r"^quart(?=\d)", "q", text))
+    day = readings(f"2000 {text}").get("any")
+    if day is None or day.day != 1 or day.year != 2000:
+        return None
+    return f"Q{day.month // 3 + 1}" if day.quarter else f"M{day.month:02}"
+
+
+def is_month_or_quarter(cell: Cell) -> bool:
+    """Return whether a cell names a month or a quarter without its year."""
+    return part_of_year(cell) not in (None, WHOLE_YEAR)
+
+
+def is_longer_period(cell: Cell) -> bool:
+    """Return whether a cell names a year or a half-year, such as 2024, 2024M13 or 2024-S1."""
+    return bool(_LONGER_PERIOD.fullmatch(_with_western_year(_plain(cell))))
+
+
+def period_label(year: str, part: str) -> str:
+    return year if part == WHOLE_YEAR else f"{year} {part}"

@@ -1,14 +1,12 @@
 """Opening a file by its content, whatever its name ends in, within the size limits."""
 
-import io
 import os
-import zipfile
 from pathlib import Path
 
 from ..errors import DataError, NoTableError
 from ..limits import MAX_FILE_BYTES
 from .allowance import Allowance, check_size
-from .formats.archives import ZIP, File, is_download, unpacking
+from .formats.archives import ZIP, File, is_download, opened_zip
 from .formats.frames import is_parquet, is_stata, read_parquet, read_stata
 from .formats.opendocument import read_opendocument
 from .formats.text import read_text
@@ -61,7 +59,7 @@ def open_sheets(file: File, options: ReadOptions, allowance: Allowance) -> list[
 
 
 def _open_zipped(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
-    with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with opened_zip(name, content) as archive:
         parts, nested = archive.namelist(), is_download(archive)
     if nested:
         raise DataError(f"{name} is a ZIP where one table was expected. Unpack it, and give the file in it.")

@@ -11,16 +11,16 @@ from ..catalog import catalog_name
 from ..errors import DataError, NoTableError, listed
 from ..periods import MONTHLY, month_dates
 from ..table import Vintages
-from .allowance import Allowance, check_vintage_count
-from .dates import is_date, read_dates
+from .allowance import Allowance, check_count
+from .date_column import read_dates
+from .dates import is_date
 from .formats.archives import File
 from .frequency import Calendar, Series, place_series
 from .layouts.captions import SUMMARY, is_comment
-from .layouts.date_column import TOP_ROWS
 from .numbers import is_missing, is_number, read_numbers
 from .options import ReadOptions
 from .series.columns import rows_by_code
-from .sheet import Cell, Row, Sheet, text_of
+from .sheet import TOP_ROWS, Cell, Row, Sheet, text_of
 
 _DATE_HEADERS = ("date", "observation_date", "sasdate", "period_start_date")
 _START_HEADERS = ("realtime_start", "realtime_start_date")
@@ -141,7 +141,7 @@ def _by_vintage(
 ) -> Vintages:
     """Return a vintage for each month in `starts`: its own rows, or with `ends` all that stood at its end."""
     months = np.unique(starts.months)
-    check_vintage_count(place, len(months))
+    check_count(place, "vintages", len(months))
     selections = rows_by_code(starts.months) if ends is None else _standing(months, starts, ends)
     vintages, allowance = {}, Allowance.for_vintages()
     for month, rows in zip(month_dates(months), selections, strict=True):

@@ -1,6 +1,6 @@
 """A sheet: the cells of a text file or of one worksheet, before anything is made of them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -13,6 +13,8 @@ Cell = str | float | date
 
 EXCEL_EPOCH = date(1899, 12, 30)
 LONGEST_TITLE = 500
+TOP_ROWS = 60  # within which a header is looked for
+RUN = 200  # rows that are enough to show what a column holds
 
 
 class Row(NamedTuple):
@@ -21,6 +23,9 @@ class Row(NamedTuple):
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def text(self, column: int) -> str:
+        return text_of(self.at(column))
 
     def with_cell(self, column: int, cell: Cell) -> "Row":
         return Row(self.number, [*self.cells[:column], cell, *self.cells[column + 1 :]])
@@ -48,26 +53,32 @@ class Sheet:
     def width(self) -> int:
         return max((len(row.cells) for row in self.rows), default=0)
 
+    @property
+    def top(self) -> list[Row]:
+        return self.rows[:TOP_ROWS]
+
+    @property
+    def sample(self) -> list[Row]:
+        """The first rows and a spread of the rest, since a long table may stay on one date a while."""
+        return [*self.rows[:RUN], *self.rows[RUN :: len(self.rows) // RUN + 1]]
+
+    def columns_at(self, places: Collection[int] | None) -> list[int]:
+        """Return the columns that had these places in the user's sheet."""
+        return [column for column in range(self.width) if self.origin(column) in (places or ())]
+
     def origin(self, column: int) -> int:
         """Return the place, counted from 1, that a column had in the user's sheet. A recipe names it so."""
         return column if column < 0 else self.origins[column] if self.origins else column + 1
 
     def cut(self, places: Sequence[int]) -> "Sheet":
         """Return the part of the sheet from the first of these columns to the last."""
-        start, end, rows = max(min(places), 1), max(places), []
-        for row in self.rows:
-            cells = row.cells[start - 1 : end]
-            while cells and cells[-1] == "":
-                cells.pop()
-            rows += [Row(row.number, cells)] * bool(cells)
+        start, end = max(min(places), 1), max(places)
+        rows = [*_trimmed(Row(row.number, row.cells[start - 1 : end]) for row in self.rows)]
         return replace(self, rows=rows, origins=tuple(range(start, end + 1)))
 
     def respelt(self, column: int, spellings: Mapping[str, str]) -> "Sheet":
         """Return the sheet with these spellings in place of the column's own."""
-        rows = [
-            row.with_cell(column, spellings[text]) if (text := text_of(row.at(column))) in spellings else row
-            for row in self.rows
-        ]
+        rows = [r.with_cell(column, new) if (new := spellings.get(r.text(column))) else r for r in self.rows]
         return replace(self, rows=rows)
 
     def check_decoded(self, rows: Iterable[Row]) -> None:
@@ -97,16 +108,19 @@ def clean(cell: Cell, longest: int = 200) -> str:
 
 
 def filled_rows(rows: Iterable[Row], place: str, allowance: Allowance) -> list[Row]:
-    """Return the rows that hold something, without their empty ends."""
+    """Return the rows that hold something, without their empty ends, if the allowance has room for them."""
     kept, width = [], 0
+    for row in _trimmed(rows):
+        kept.append(row)
+        width = max(width, len(row.cells))
+        allowance.check(place, len(kept), width)
+    allowance.spend(place, len(kept) * width)
+    return kept
+
+
+def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
     for row in rows:
         while row.cells and row.cells[-1] == "":
             row.cells.pop()
         if row.cells:
-            kept.append(row)
-            if len(row.cells) > width or not len(kept) % 256:
-                width = max(width, len(row.cells))
-                allowance.check(place, len(kept), width)
-    allowance.check(place, len(kept), width)
-    allowance.spend(place, len(kept) * width)
-    return kept
+            yield row

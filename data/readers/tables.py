@@ -11,6 +11,7 @@ import pandas as pd
 from ..errors import DataError, Message, NoTableError, Option, listed, option
 from ..table import Table, combine, merge
 from .allowance import Allowance
+from .dates import year_of
 from .files import open_sheets
 from .formats.archives import File, unpack_all
 from .frequency import Calendar, Series, place_series
@@ -25,11 +26,9 @@ from .proposals.sheets import check_no_versions, chosen_sheets, named_sheets, pr
 from .recipe import Recipe, recipes_of
 from .series.collecting import calendar_of, collect
 from .series.columns import columns_of
-from .series.namesakes import told_apart
-from .series.naming import file_stem
+from .series.naming import file_stem, told_apart
 from .series.real_time import Dated, newest_columns, newest_tables
 from .sheet import Sheet
-from .years import year_of
 
 _COMPANION = re.compile(r"read ?me|.*meta[ _-]?d(ata|onn[eé]es|aten).*", re.I)
 _RECIPE = Option("recipe", "--recipe; cyclescope inspect --explain prints one to start from")

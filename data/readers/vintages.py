@@ -11,13 +11,12 @@ from ..errors import DataError, NoTableError, listed
 from ..limits import MAX_VINTAGE_FILE_BYTES
 from ..periods import MONTHLY, without_blank_ends
 from ..table import Vintages, merge
-from .allowance import Allowance, check_vintage_count
+from .allowance import Allowance, check_count
 from .dates import is_date
 from .files import open_sheets, read_path
 from .folders import files_in
-from .formats.archives import is_download, unpack_one, unpacking
+from .formats.archives import is_download, opened_zip, unpack_one
 from .frequency import place_series
-from .layouts.date_column import TOP_ROWS
 from .long_vintages import find_long_header, positions_of, read_long_vintages, read_plain_long_vintages
 from .options import ReadOptions
 from .proposals.sheets import chosen_sheets, parts_of_one_table, read_one_sheet, read_sheets, several_sheets
@@ -45,7 +44,7 @@ def read_vintages(source: Path, names: list[str], options: ReadOptions) -> Vinta
 def _is_archive(source: Path) -> bool:
     if not zipfile.is_zipfile(source):
         return False
-    with unpacking(source.name), zipfile.ZipFile(source) as archive:
+    with opened_zip(source.name, source) as archive:
         return is_download(archive)
 
 
@@ -119,7 +118,7 @@ def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
     if len(pieces) == 1:
         return pieces[0][1]
     months = sorted({month for _, vintages in pieces for month in vintages})
-    check_vintage_count(place, len(months))
+    check_count(place, "vintages", len(months))
     joined, figures = {}, Allowance.for_vintages()
     standing: dict[str, tuple[str, pd.DataFrame]] = {}
     for month in months:
@@ -135,7 +134,7 @@ def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
 
 def has_vintage_columns(sheet: Sheet, at_least: int = 1) -> bool:
     """Whether a row near the top begins with a label, and goes on with so many vintages of one series."""
-    rows = (row for row in sheet.rows[:TOP_ROWS] if not is_date(row.cells[0]))
+    rows = (row for row in sheet.top if not is_date(row.cells[0]))
     headers = (vintage_columns([text_of(cell) for cell in row.cells[1:]]) for row in rows)
     return any(len(columns) >= at_least for found in headers for columns in found.values())
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ..errors import DataError, listed
 from ..periods import MONTHLY, month_dates, month_numbers
 from ..readers.allowance import Allowance
-from ..readers.dates import read_dates
+from ..readers.date_column import read_dates
 from ..readers.files import open_sheets
 from ..readers.formats.archives import unpack_one
 from ..readers.numbers import read_numbers

@@ -6,14 +6,15 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import PurePosixPath
+from functools import partial
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ...errors import DataError
-from ...limits import BULK_FACTOR, MAX_ARCHIVE_FILES, MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES
-from ..allowance import check_size
+from ...limits import BULK_FACTOR, MAX_FILE_BYTES, MAX_FILES, MAX_TOTAL_BYTES
+from ..allowance import check_count, check_size
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dta", ".parquet", ".gz")
 GZIP = b"\x1f\x8b"
@@ -28,9 +29,24 @@ class File(NamedTuple):
     size: int  # of a workbook, that of its unpacked parts
 
 
+class Entry(NamedTuple):
+    """A file of an archive or a folder, which has not been read yet."""
+
+    name: str
+    size: int
+    read: Callable[[], bytes]
+
+
 @contextmanager
-def unpacking(name: str) -> Iterator[None]:
-    """Turns whatever a damaged archive raises into a message."""
+def opened_zip(name: str, source: bytes | Path) -> Iterator[zipfile.ZipFile]:
+    stream = io.BytesIO(source) if isinstance(source, bytes) else source
+    with _unpacking(name), zipfile.ZipFile(stream) as archive:
+        yield archive
+
+
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    """Turn whatever a damaged archive raises into a message."""
     try:
         yield
     except DataError:
@@ -42,7 +58,7 @@ def unpacking(name: str) -> Iterator[None]:
 
 
 def unpack_all(uploads: Sequence[tuple[str, bytes]]) -> list[list[File]]:
-    """For each upload, the files in it: those of a ZIP download, or itself."""
+    """Return, for each upload, the files in it: those of a ZIP download, or itself."""
     groups, size, count = [], 0, 0
     for name, content in uploads:
         groups.append(_unpack(name, content))
@@ -58,14 +74,14 @@ def unpack_all(uploads: Sequence[tuple[str, bytes]]) -> list[list[File]]:
 def unpack_one(name: str, content: bytes, limit: int = MAX_FILE_BYTES) -> File:
     check_size(name, len(content), limit)
     if content.startswith(GZIP):
-        with unpacking(name), gzip.open(io.BytesIO(content)) as stream:
+        with _unpacking(name), gzip.open(io.BytesIO(content)) as stream:
             content = stream.read(limit + 1)
     size = len(content)
     if size <= limit and content.startswith(ZIP):
-        with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with opened_zip(name, content) as archive:
             size = max(size, _workbook_size(archive))
             if limit < size <= BULK_FACTOR * limit and not is_download(archive):
-                content, size = _without_blanks(archive)
+                content, size = _without_blanks(name, archive)
     check_size(f"{name}, unpacked,", size, limit)
     return File(name, content, size)
 
@@ -80,7 +96,7 @@ def _workbook_size(archive: zipfile.ZipFile) -> int:
     return size
 
 
-def _without_blanks(archive: zipfile.ZipFile) -> tuple[bytes, int]:
+def _without_blanks(name: str, archive: zipfile.ZipFile) -> tuple[bytes, int]:
     """Return a workbook without the empty cells that only carry a format, and the size that it counts for."""
 
     def needed(run: re.Match[bytes]) -> bytes:
@@ -90,7 +106,7 @@ def _without_blanks(archive: zipfile.ZipFile) -> tuple[bytes, int]:
     packed, size = io.BytesIO(), 0
     with zipfile.ZipFile(packed, "w") as lighter:
         for member in {member.filename: member for member in archive.infolist()}.values():
-            content = member_content(archive, member)
+            content = _content(name, archive, member)
             kept = _BLANKS.sub(needed, content) if member.filename.startswith("xl/worksheets/") else content
             lighter.writestr(member.filename, kept)
             size += len(kept) + (len(content) - len(kept)) // BULK_FACTOR
@@ -113,9 +129,13 @@ def is_download(archive: zipfile.ZipFile) -> bool:
     return not {"[Content_Types].xml", "content.xml"} & set(archive.namelist())
 
 
-def table_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """The members that may hold tables."""
-    return [member for member in archive.infolist() if may_hold_a_table(member.filename)]
+def zip_entries(name: str, archive: zipfile.ZipFile) -> list[Entry]:
+    """Return the members of a ZIP that may hold tables."""
+    return [
+        Entry(f"{name}/{member.filename}", member.file_size, partial(_content, name, archive, member))
+        for member in archive.infolist()
+        if may_hold_a_table(member.filename)
+    ]
 
 
 def may_hold_a_table(path: str) -> bool:
@@ -123,33 +143,29 @@ def may_hold_a_table(path: str) -> bool:
     return path.lower().endswith(TABLE_SUFFIXES) and not PurePosixPath(path).name.startswith((".", "~$"))
 
 
-def member_content(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    with archive.open(member) as stream:
+def _content(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    with _unpacking(name), archive.open(member) as stream:
         return stream.read(member.file_size)  # a bounded read, in case the declared size is false
 
 
 def _unpack(name: str, content: bytes) -> list[File]:
     check_size(name, len(content), MAX_FILE_BYTES)
     if content.startswith(ZIP):
-        with unpacking(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with opened_zip(name, content) as archive:
             if is_download(archive):
-                return _unpack_members(name, archive)
+                return _unpack_entries(name, zip_entries(name, archive))
     return [unpack_one(name, content)]
 
 
-def _unpack_members(name: str, archive: zipfile.ZipFile) -> list[File]:
-    members = table_members(archive)
-    check_size(f"{name}, unpacked,", sum(member.file_size for member in members), MAX_FILE_BYTES)
-    if not members:
+def _unpack_entries(name: str, entries: list[Entry]) -> list[File]:
+    check_size(f"{name}, unpacked,", sum(entry.size for entry in entries), MAX_FILE_BYTES)
+    check_count(name, "files", len(entries))
+    if not entries:
         raise DataError(
             f"{name} holds no CSV, text, spreadsheet, Stata or Parquet file. Save the data as CSV or .xlsx."
         )
-    if len(members) > MAX_ARCHIVE_FILES:
-        raise DataError(
-            f"{name} holds more files than the limit of {MAX_ARCHIVE_FILES}. Keep only those you need."
-        )
     files: list[File] = []
-    for member in members:
-        files.append(unpack_one(f"{name}/{member.filename}", member_content(archive, member)))
+    for entry in entries:
+        files.append(unpack_one(entry.name, entry.read()))
         check_size(f"{name}, unpacked,", sum(file.size for file in files), MAX_FILE_BYTES)
     return files

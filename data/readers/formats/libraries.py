@@ -2,14 +2,15 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 
 from ...errors import DataError
-from ..sheet import Cell
+from ..allowance import Allowance
+from ..sheet import EXCEL_EPOCH, Cell, Row, Sheet, filled_rows
 
 _LONGEST_TEXT = 1_000
 
@@ -27,6 +28,14 @@ def through_library(name: str, kind: str) -> Iterator[None]:
             f"{name} is damaged, protected by a password, or not {kind}. "
             "Download it again, or open it and save it as .xlsx or CSV."
         ) from None
+
+
+def worksheet(
+    name: str, title: str, values: Iterable[Iterable[object]], allowance: Allowance, epoch: date = EXCEL_EPOCH
+) -> Sheet:
+    """Return the sheet of a workbook that has these rows of values."""
+    rows = (Row(number, [*map(cell_of, cells)]) for number, cells in enumerate(values, 1))
+    return Sheet(name, filled_rows(rows, f"{name}, sheet {title}", allowance), title, epoch=epoch)
 
 
 def cell_of(value: object) -> Cell:

@@ -5,9 +5,9 @@ import zipfile
 from xml.parsers import expat
 
 from ...errors import DataError
-from ..allowance import Allowance, check_sheet_count, check_size
-from ..sheet import Row, Sheet, filled_rows
-from .libraries import cell_of, through_library
+from ..allowance import Allowance, check_count, check_size
+from ..sheet import Sheet
+from .libraries import through_library, worksheet
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 
@@ -19,12 +19,10 @@ def read_opendocument(name: str, content: bytes, allowance: Allowance) -> list[S
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _Survey(name, allowance).run(archive.read("content.xml"))
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = []
-        for title in book.sheet_names:
-            values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            rows = (Row(number, [*map(cell_of, cells)]) for number, cells in enumerate(values, 1))
-            sheets.append(Sheet(name, filled_rows(rows, f"{name}, sheet {title}", allowance), title))
-        return sheets
+        return [
+            worksheet(name, title, book.get_sheet_by_name(title).to_python(skip_empty_area=False), allowance)
+            for title in book.sheet_names
+        ]
 
 
 class _Survey:
@@ -48,7 +46,7 @@ class _Survey:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self.sheets += 1
-            check_sheet_count(self.name, self.sheets)
+            check_count(self.name, "sheets", self.sheets)
             self.earlier_cells += self.height * self.width
             self.row = self.height = self.width = 0
         elif tag == "table:table-row":

@@ -8,9 +8,8 @@ from itertools import islice
 from ...errors import DataError
 from ...limits import MAX_COLUMNS
 from ..allowance import Allowance
-from ..dates import is_date
+from ..dates import is_date, is_month_or_quarter, part_of_year
 from ..sheet import Cell, Row, Sheet, filled_rows
-from ..years import is_month_or_quarter, part_of_year
 from .decoding import decode
 
 _DELIMITERS = ("\t", ";", "|", ",")  # the comma is last, because it also occurs inside numbers and dates

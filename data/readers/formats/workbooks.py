@@ -5,13 +5,13 @@ reserves memory for every empty cell of a sparse sheet before a limit can be che
 """
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from ..allowance import Allowance, check_sheet_count
-from ..sheet import EXCEL_EPOCH, Row, Sheet, filled_rows
-from .libraries import cell_of, through_library
+from ..allowance import Allowance, check_count
+from ..sheet import EXCEL_EPOCH, Sheet
+from .libraries import through_library, worksheet
 
 _MAC_EPOCH = date(1904, 1, 1)
 
@@ -34,32 +34,27 @@ def _read_xlsx(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     apply_stylesheet(reader.archive, reader.wb)
     reader.read_worksheets()
     book = reader.wb
-    check_sheet_count(name, len(book.worksheets))
+    check_count(name, "sheets", len(book.worksheets))
     epoch = _MAC_EPOCH if book.epoch.year == 1904 else EXCEL_EPOCH
-    sheets = []
-    for sheet in book.worksheets:
-        place = f"{name}, sheet {sheet.title}"
-        rows = filled_rows(_xlsx_rows(place, sheet, allowance), place, allowance)
-        sheets.append(Sheet(name, rows, sheet.title, epoch=epoch))
-    return sheets
 
+    def rows(sheet: Any) -> Iterator[Sequence[object]]:
+        sheet.reset_dimensions()  # some programs declare a size that cuts rows off
+        for values in sheet.iter_rows(values_only=True):
+            end = len(values)
+            while end and values[end - 1] is None:
+                end -= 1
+            # The blanks that are dropped cost time too.
+            allowance.spend(f"{name}, sheet {sheet.title}", len(values) - end + (not end))
+            yield values[:end]
 
-def _xlsx_rows(place: str, sheet: Any, allowance: Allowance) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs declare a size that cuts rows off
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        end = len(values)
-        while end and values[end - 1] is None:
-            end -= 1
-        allowance.spend(place, len(values) - end + (not end))  # the blanks that are dropped cost time too
-        if end:
-            yield Row(number, [cell_of(value) for value in values[:end]])
+    return [worksheet(name, sheet.title, rows(sheet), allowance, epoch) for sheet in book.worksheets]
 
 
 def _read_xls(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
-    check_sheet_count(name, book.nsheets)
+    check_count(name, "sheets", book.nsheets)
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -69,10 +64,8 @@ def _read_xls(name: str, content: bytes, allowance: Allowance) -> list[Sheet]:
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def read(sheet: Any) -> Sheet:
-        place = f"{name}, sheet {sheet.name}"
-        allowance.check(place, sheet.nrows, sheet.ncols)
-        rows = (Row(i + 1, [cell_of(value(cell)) for cell in sheet.row(i)]) for i in range(sheet.nrows))
-        epoch = _MAC_EPOCH if book.datemode else EXCEL_EPOCH
-        return Sheet(name, filled_rows(rows, place, allowance), sheet.name, epoch=epoch)
+        allowance.check(f"{name}, sheet {sheet.name}", sheet.nrows, sheet.ncols)
+        rows = (map(value, row) for row in sheet.get_rows())
+        return worksheet(name, sheet.name, rows, allowance, _MAC_EPOCH if book.datemode else EXCEL_EPOCH)
 
     return [read(book.sheet_by_index(index)) for index in range(book.nsheets)]

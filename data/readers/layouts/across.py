@@ -5,18 +5,16 @@ The columns of names on its left become header rows, and any other header rows b
 
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ...errors import NoTableError
-from ..allowance import check_series_count
-from ..dates import is_date, without_marks
+from ..allowance import check_count
+from ..dates import is_date, part_of_year, without_marks
 from ..numbers import is_figure, is_flag, is_missing
 from ..recipe import Recipe
 from ..sheet import Cell, Row, Sheet, count_filled, text_of
 from ..vocabulary import Role, role_of_label, role_of_text
-from ..years import part_of_year
-from .date_column import TOP_ROWS
 
 _NUMBERED_MONTH = re.compile(r"(19|20)\d\d\.?(0[1-9]|1[0-2])")
 
@@ -34,7 +32,7 @@ def is_period(cell: Cell) -> bool:
 
 def with_dates_split_off(sheet: Sheet) -> Sheet:
     """Return the sheet with header cells like "Output 2024M03" split into a row of names and one of dates."""
-    for position, row in enumerate(sheet.rows[:TOP_ROWS]):
+    for position, row in enumerate(sheet.top):
         if len(row.cells) > 3 and _name_and_date(row.cells[-1])[0] and _name_and_date(row.cells[-2])[0]:
             names, dates = zip(*map(_name_and_date, row.cells), strict=True)
             split = [Row(row.number, [*names]), Row(row.number, [*dates])]
@@ -63,7 +61,7 @@ def turned(sheet: Sheet, recipe: Recipe) -> Sheet:
     width = max(len(row.cells) for row in sheet.rows[top:])
     first = min(max((recipe.start or 1) - shift - 1, 0), width - 1)
     series, bands = rows_below(sheet.rows[bottom + 1 :], first, width)
-    check_series_count(sheet.place, len(series))
+    check_count(sheet.place, "series", len(series))
     above = [row for row in sheet.rows[:top] if _is_band(row, first)]
     times = [_padded(sheet.rows[position], width) for position in positions]
     on_the_right = set() if bands else _names_on_the_right(times[-1], series)
@@ -86,13 +84,9 @@ def turned(sheet: Sheet, recipe: Recipe) -> Sheet:
     rows = [Row(column + 1, list(cells)) for column, cells in enumerate(zip(*columns, strict=True), -2)]
     rows = [r for r in rows if r.number - 1 not in flagged and (r.number > first or any(r.cells[1:]))]
     rows.sort(key=lambda row: row.number > 0 and row.number - 1 not in on_the_right)
-    return replace(
-        sheet,
-        rows=[Row(number + shift * (number > 0), cells) for number, cells in rows],
-        row_word="column",
-        origins=tuple(origins),
-        preamble=tuple(row for row in sheet.rows[:top] if row not in above),
-    )
+    rows = [Row(number + shift * (number > 0), cells) for number, cells in rows]
+    preamble = tuple(row for row in sheet.rows[:top] if row not in above)
+    return replace(sheet, rows=rows, row_word="column", origins=tuple(origins), preamble=preamble)
 
 
 def _padded(row: Row, width: int) -> list[Cell]:
@@ -102,17 +96,13 @@ def _padded(row: Row, width: int) -> list[Cell]:
 def _is_band(row: Row, first: int) -> bool:
     """Return whether a row above the dates is a header that describes the columns of figures."""
     is_caption = count_filled(row.cells[:first]) and count_filled(row.cells[first:]) == 1
-    return (
-        not is_caption and row.at(first) != "" and not is_date(row.at(first)) and not is_figure(row.at(first))
-    )
+    cell = row.at(first)
+    return not (is_caption or cell == "" or is_date(cell) or is_figure(cell))
 
 
 def _spanned(cells: list[Cell], first: int) -> list[Cell]:
     """Return the cells with each merged cell's text, stored in its first column, repeated in the rest."""
-    for column in range(first + 1, len(cells)):
-        if cells[column] == "":
-            cells[column] = cells[column - 1]
-    return cells
+    return [*cells[:first], *accumulate(cells[first:], lambda left, cell: left if cell == "" else cell)]
 
 
 def rows_below(rows: list[Row], first: int, width: int) -> tuple[list[_Series], list[Row]]:
@@ -135,13 +125,13 @@ def rows_below(rows: list[Row], first: int, width: int) -> tuple[list[_Series], 
 
 
 def _flag_columns(times: list[list[Cell]], series: list[_Series], first: int) -> set[int]:
-    """Undated columns without figures, which hold the flags of the column before."""
+    """Return the undated columns without figures, which hold the flags of the column before."""
     undated = [c for c in range(first + 1, len(times[0])) if all(time[c] == "" for time in times)]
     return {column for column in undated if not any(is_figure(each.cells[column]) for each in series)}
 
 
 def _names_on_the_right(time: list[Cell], series: list[_Series]) -> set[int]:
-    """Columns of words past the last date, as where a table in two languages has a name at each end."""
+    """Return the columns of words past the last date, as a table in two languages has."""
 
     def is_word(cell: Cell) -> bool:
         return not (is_figure(cell) or is_missing(cell) or is_flag(text_of(cell)))

@@ -37,7 +37,7 @@ def captions(rows: Iterable[Row]) -> list[tuple[str, str]]:
 
 def is_comment(row: Row) -> bool:
     """True for "# a comment", but not for a spreadsheet's #### or #REF! where a date should be."""
-    first = text_of(row.at(0))
+    first = row.text(0)
     return first.startswith("#") and not re.fullmatch(r"#{2,}|#[A-Z/0]+[!?]|#N/A", first)
 
 

@@ -2,58 +2,47 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 from ..dates import is_date
 from ..numbers import is_figure
 from ..sheet import Cell, Row, Sheet, clean
 from ..vocabulary import Role, role_of_label
 from .captions import footnote_mark, is_comment
-from .date_column import FEWEST_REPEATS, TOP_ROWS
 
+FEWEST_REPEATS = 6  # fewer repeated dates than this are duplicates, not another series
 _DEEPEST = 3  # levels of headings
 _LABEL_COLUMNS = 12
 
 
 def filled_down(sheet: Sheet, date_column: int) -> Sheet:
     """Return the sheet with each label or date that is given once repeated in all of its rows."""
-    start = next((i for i, row in enumerate(sheet.rows[:TOP_ROWS]) if is_date(row.at(date_column))), None)
+    start = next((i for i, row in enumerate(sheet.top) if is_date(row.at(date_column))), None)
     if start is None or date_column >= _LABEL_COLUMNS:
         return sheet
     cells = sheet.rows[start].cells
     end = next((c for c in range(date_column + 1, len(cells)) if is_figure(cells[c])), date_column + 1)
     body = [row for row in sheet.rows[start:] if len(row.cells) > end and row.cells[end - 1] != ""]
-    columns = [column for column in range(min(end - 1, _LABEL_COLUMNS)) if _is_given_once(body, column)]
+    columns = [c for c in range(min(end - 1, _LABEL_COLUMNS)) if _is_given_once([r.cells[c] for r in body])]
     if not columns:
         return sheet
     dates = [row.at(date_column) for row in body]
     is_one_series = columns[-1] < date_column and all(row.cells[columns[-1]] == "" for row in body[1:])
     if len(dates) - len(set(dates)) < FEWEST_REPEATS and not is_one_series:
         return sheet
-    filled: dict[int, Row] = {}
-    latest = body[0].cells.copy()
-    for row in body:
-        for column in columns:
-            latest[column] = row.cells[column] if row.cells[column] != "" else latest[column]
-        own = [latest[column] if column in columns else cell for column, cell in enumerate(row.cells)]
-        filled[id(row)] = Row(row.number, own)
-    return replace(sheet, rows=[filled.get(id(row), row) for row in sheet.rows])
+    filled = {id(row): row.cells.copy() for row in body}
+    for (upper, cells), column in product(pairwise(filled.values()), columns):
+        cells[column] = upper[column] if cells[column] == "" else cells[column]
+    return replace(sheet, rows=[Row(row.number, filled.get(id(row), row.cells)) for row in sheet.rows])
 
 
-def _is_given_once(rows: list[Row], column: int) -> bool:
-    if (
-        not rows
-        or rows[0].cells[column] == ""
-        or any(r.cells[column] == rows[0].cells[column] for r in rows[1:2])
-    ):
-        return False
-    cells = [row.cells[column] for row in rows]
+def _is_given_once(cells: list[Cell]) -> bool:
     repeated = any(one == other != "" for one, other in pairwise(cells))
-    return not repeated and cells.count("") > 0.4 * len(cells)
+    return cells[:1] != [""] and not repeated and cells.count("") > 0.4 * len(cells)
 
 
 def sections_of(rows: Sequence[Row], header: Row | None, data: Sequence[Row], date_column: int) -> list[str]:
-    """For each row of data, the heading that it stands under. Nothing, unless the dates begin anew there."""
+    """Return the heading that each row of data stands under, if the dates begin anew under each heading."""
     if len(rows) - len(data) < 2:
         return []
     is_data = {id(row) for row in data}
@@ -66,10 +55,8 @@ def sections_of(rows: Sequence[Row], header: Row | None, data: Sequence[Row], da
                 blocks.append(([], []))
             blocks[-1][0].append(heading)
     blocks = [block for block in blocks if block[1]]
-    if (
-        len(blocks) < 2
-        or sum(len(set(d)) for _, d in blocks) - len({d for _, ds in blocks for d in ds}) < FEWEST_REPEATS
-    ):
+    dates = [day for _, own in blocks for day in set(own)]
+    if len(dates) - len(set(dates)) < FEWEST_REPEATS:
         return []
     depth = min(_DEEPEST, max(len(headings) for headings, _ in blocks[1:]))
     sections, path = [], []
@@ -84,7 +71,5 @@ def _heading(row: Row) -> str:
     if not 1 <= len(texts) <= 2 or is_comment(row) or footnote_mark(row) or any(map(is_figure, texts)):
         return ""
     text = " ".join(texts).rstrip(":")
-    is_name = role_of_label(text) not in (Role.ASIDE, Role.RELEASE) and any(
-        c.isalpha() or c == "\ufffd" for c in text
-    )
-    return text if is_name else ""
+    has_words = any(c.isalpha() or c == "\ufffd" for c in text)
+    return text if has_words and role_of_label(text) not in (Role.ASIDE, Role.RELEASE) else ""

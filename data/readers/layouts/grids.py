@@ -7,12 +7,11 @@ from typing import NamedTuple
 from ...errors import DataError, NoTableError, quoted
 from ...limits import MAX_COLUMNS
 from ..allowance import Allowance
+from ..dates import WHOLE_YEAR, part_of_year, period_label, year_of
 from ..numbers import is_figure
-from ..sheet import Cell, Row, Sheet, text_of
+from ..sheet import TOP_ROWS, Cell, Row, Sheet, text_of
 from ..vocabulary import Role, role_of_label
-from ..years import WHOLE_YEAR, part_of_year, period_label, year_of
 from .captions import SUMMARY, captions
-from .date_column import TOP_ROWS
 
 _WIDEST = 60  # twelve months, their flags, averages and a few columns of names
 
@@ -111,7 +110,7 @@ def _entries(block: _Block) -> Iterator[tuple[int, dict[str, Cell]]]:
         year = year_of(row.at(year_column or 0)) or ""
         for column in range(min(periods)):
             if column != year_column and part_of_year(header.at(column)) != WHOLE_YEAR:
-                label = text_of(header.at(column)) or f"column {column + 1}"
+                label = header.text(column) or f"column {column + 1}"
                 about[label] = row.at(column) or about.get(label, "")  # a name may be given only once
         for column, part in periods.items():
             beside = row.at(column + 1) if header.at(column + 1) == "" else ""

@@ -1,22 +1,20 @@
 """Parting a sheet whose periods run down one column into what stands above the data, and the data."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from ...errors import DataError, NoTableError, quoted
-from ..dates import is_date
+from ..dates import is_date, is_longer_period, part_of_year
 from ..numbers import is_figure, is_missing, is_number
 from ..recipe import Recipe
-from ..sheet import Cell, Row, Sheet, text_of
+from ..sheet import TOP_ROWS, Row, Sheet, text_of
 from ..vocabulary import names_dates
-from ..years import is_longer_period, part_of_year
 from .captions import SUMMARY, footnote_mark, is_comment, split_off_legend
-from .date_column import TOP_ROWS
 from .given_once import sections_of
 from .periods import DatedSheet
 
 TRANSFORM_ROW = re.compile(r"(transform|tcode)s?:?", re.I)
-_FACTORS_ROW = re.compile(r"factors:?", re.I)  # FRED-QD has one above its transform row
+_CODES_ROW = re.compile(rf"{TRANSFORM_ROW.pattern}|factors:?", re.I)  # FRED-QD has both
 
 
 @dataclass(frozen=True)
@@ -26,11 +24,11 @@ class Layout:
     header: Row | None  # the header row that names the most columns
     above: list[Row]  # all that comes before the data, the header too
     footnotes: set[str]  # their numbers
-    transform_row: Row | None = None
-    data: list[Row] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    has_annual_rows: bool = False
-    sections: list[str] = field(default_factory=list)  # the heading over each row of data, if they have any
+    transform_row: Row | None
+    data: list[Row]
+    notes: list[str]
+    has_annual_rows: bool
+    sections: list[str]  # the heading over each row of data, if they have any
 
     def is_above_header(self, row: Row) -> bool:
         return self.header is None or row.number < self.header.number
@@ -58,11 +56,15 @@ def laid_out(dated: DatedSheet, recipe: Recipe, footnotes: set[str]) -> Layout:
     named = [row for row in above if headers is None or row.number in headers]
     header = main_header(named, rows[first_with_figures(dated, rows) :], dated)
     above, legend = split_off_legend(above[-TOP_ROWS:], header)
-    layout = Layout(
-        replace(sheet, labels=sheet.labels | legend), column, header, above, footnotes, notes=notes
-    )
-    layout = _with_data(layout, rows, dates)
-    return replace(layout, sections=sections_of(sheet.rows, header, layout.data, column))
+    sheet = replace(sheet, labels=sheet.labels | legend)
+    data = [row for row in rows if row.at(column) in dates]
+    others = [row for row in rows if row.at(column) not in dates]
+    notes += _notes_on_undated(dated, rows, header)
+    transform_row = next((row for row in reversed(others) if TRANSFORM_ROW.fullmatch(row.text(column))), None)
+    if has_annual := any(is_longer_period(r.text(column)) and _has_figures(r, column) for r in others):
+        notes.append(f"{sheet.place}: the figures for whole years or half-years were left out.")
+    sections = sections_of(sheet.rows, header, data, column)
+    return Layout(sheet, column, header, above, footnotes, transform_row, data, notes, has_annual, sections)
 
 
 def first_with_figures(dated: DatedSheet, rows: list[Row]) -> int:
@@ -93,7 +95,7 @@ def main_header(above: list[Row], below: list[Row], dated: DatedSheet) -> Row | 
     used = {c for row in below for c, cell in enumerate(row.cells) if cell != ""} - {date_column}
 
     def merit(row: Row) -> tuple[bool, int]:
-        label = text_of(row.at(date_column))
+        label = row.text(date_column)
         if TRANSFORM_ROW.fullmatch(label) or _is_units_row(row, label):
             return False, 0
         names = {row.at(c) for c in used if not is_missing(row.at(c))}
@@ -110,34 +112,26 @@ def _is_units_row(row: Row, label: str) -> bool:
     return bracketed or bool(re.fullmatch(r"(units?|einheit|unité|unidad|source):?", label, re.I))
 
 
-def _with_data(layout: Layout, rows: list[Row], dates: set[Cell]) -> Layout:
-    sheet, column, header = layout.sheet, layout.date_column, layout.header
-    data, notes, transform_row, longer = [], [], None, 0
+def _notes_on_undated(dated: DatedSheet, rows: list[Row], header: Row | None) -> list[str]:
+    """Return notes on the summaries and remarks among the data, or raise if figures lack their date."""
+    (sheet, column, dates), notes, has_begun = dated, [], False
     for row in rows:
+        label = row.text(column)
         if row.at(column) in dates:
-            data.append(row)
+            has_begun = True
+        elif is_longer_period(label) or _CODES_ROW.fullmatch(label) or is_comment(row) or footnote_mark(row):
             continue
-        label = text_of(row.at(column))
-        if is_longer_period(label):
-            longer += _has_figures(row, column)
-        elif TRANSFORM_ROW.fullmatch(label):
-            transform_row = row
-        elif _FACTORS_ROW.fullmatch(label) or is_comment(row) or footnote_mark(row):
-            continue
-        elif SUMMARY.fullmatch(label or text_of(row.cells[0])):
+        elif SUMMARY.fullmatch(label or row.text(0)):
             notes.append(f"{sheet.where(row)} was left out as a summary.")
-        elif _has_figures(row, column) and _is_remark(label, sheet):
-            notes.append(f"{sheet.where(row)} was left out as a remark.")
         elif _has_figures(row, column):
-            raise _not_a_date(sheet, row, label)
-        elif header and data and _is_other_header(row, header):
+            if not _is_remark(label, sheet):
+                raise _not_a_date(sheet, row, label)
+            notes.append(f"{sheet.where(row)} was left out as a remark.")
+        elif header and has_begun and _is_other_header(row, header):
             raise DataError(f"{sheet.where(row)}: a second table starts here. Put it in a file of its own.")
     if len(notes) > 5:
         notes[4:] = [f"{sheet.place}: {len(notes) - 4:,} more summaries and remarks were left out."]
-    if longer:
-        notes.append(f"{sheet.place}: the figures for whole years or half-years were left out.")
-    notes = [*layout.notes, *notes]
-    return replace(layout, transform_row=transform_row, data=data, notes=notes, has_annual_rows=longer > 0)
+    return notes
 
 
 def _not_a_date(sheet: Sheet, row: Row, label: str) -> DataError:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..dates import readings
 from ..frequency import Calendar
-from ..layouts.date_column import FEWEST_REPEATS
-from ..layouts.spellings import DECIMAL_YEAR
+from ..layouts.given_once import FEWEST_REPEATS
+from ..layouts.periods import DECIMAL_YEAR
 from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
 from ..series.columns import Column, groups_by, is_fixed_by, paired, repeats
@@ -64,9 +64,7 @@ def _counts_rows(column: Column, date_column: int, columns: Sequence[Column]) ->
 
 def _spells_dates(column: Column, calendar: Calendar) -> bool:
     """Return whether a column gives the rows' dates once more, as years with a fraction."""
-    ends = [
-        (text_of(column.cells[row]), calendar.months[row] / 12) for row in (0, len(column.cells) // 2, -1)
-    ]
+    ends = [(text_of(column.cells[i]), calendar.months[i] / 12) for i in (0, len(column.cells) // 2, -1)]
     return len(column.distinct) >= 24 and all(
         DECIMAL_YEAR.fullmatch(text) and 0 <= float(text.replace(",", ".")) - year + 0.005 < 0.26
         for text, year in ends
@@ -129,13 +127,10 @@ def _candidates(columns: Sequence[Column], dates: np.ndarray) -> list[Column]:
     def may_be_key(column: Column) -> bool:
         if column.role in (Role.VALUE, Role.RELEASE) or not 1 < len(column.distinct) <= len(dates) / 2:
             return False
-        if column.numeric:
-            # A code recurs for most of the dates, and a figure only by chance.
-            usual = np.median(np.bincount(column.codes))
-            if usual < (
-                max(2, periods / 20) if has_value or column.role is not Role.SUBJECT else periods / 3
-            ):
-                return False
+        # A code recurs for most of the dates, and a figure only by chance.
+        often = max(2, periods / 20) if has_value or column.role is not Role.SUBJECT else periods / 3
+        if column.numeric and np.median(np.bincount(column.codes)) < often:
+            return False
         return not is_fixed_by(column, dates)
 
     return sorted(filter(may_be_key, columns), key=_rank)
@@ -157,10 +152,9 @@ def _figure_columns(
     numeric = [c for c in columns if c.numeric and not (c.role is Role.FLAG and c.looks_like_flags)]
     stated = [column for column in numeric if column.role is Role.VALUE]
     if groups.any():
-        data = [
-            c for c in numeric if not is_fixed_by(c, groups) and (c.role not in _NEVER_FIGURES or _moves(c))
-        ]
-        return stated or [column for column in data if not is_fixed_by(column, dates)] or numeric[-1:]
+        data = [c for c in numeric if c.role not in _NEVER_FIGURES or _moves(c)]
+        data = [c for c in data if not is_fixed_by(c, groups) and not is_fixed_by(c, dates)]
+        return stated or data or numeric[-1:]
     if stated and stated[0].label.upper().startswith("OBS"):
         return stated
 

@@ -3,23 +3,21 @@
 from itertools import pairwise
 
 from ...errors import DataError, NoTableError, quoted
-from ..dates import is_date, readings
-from ..layouts.date_column import RUN, TOP_ROWS, runs_like_dates, sample
+from ..date_column import runs_like_dates
+from ..dates import is_date, is_longer_period, is_month_or_quarter, readings, year_of
 from ..numbers import is_figure, is_number
-from ..sheet import Cell, Row, Sheet, text_of
+from ..sheet import RUN, TOP_ROWS, Cell, Row, Sheet, text_of
 from ..vocabulary import Role, names_dates, role_of_label
-from ..years import is_longer_period, is_month_or_quarter, year_of
 
 _NEAR_COLUMNS = 64
 
 
 def find_date_column(sheet: Sheet) -> int | None:
-    rows = sample(sheet.rows)
+    rows = sheet.sample
     candidates = []
     for column in range(max((len(row.cells) for row in rows), default=0)):
-        if column >= _NEAR_COLUMNS and not _may_be_dates(
-            [row.at(column) for row in rows[:: len(rows) // 8 + 1]]
-        ):
+        spread = [row.at(column) for row in rows[:: len(rows) // 8 + 1]]
+        if column >= _NEAR_COLUMNS and sum(bool(readings(cell)) for cell in spread) <= len(spread) / 2:
             continue
         cells = [row.at(column) for row in rows]
         distinct = set(cells)
@@ -44,16 +42,12 @@ def _holds_release_dates(rows: list[Row], column: int) -> bool:
     """Return whether a column's dates are headed like "Last update", as in a list of contents."""
     first = next((position for position, row in enumerate(rows) if is_date(row.at(column))), 0)
     header = rows[first - 1]
-    is_release = role_of_label(text_of(header.at(column))) is Role.RELEASE
+    is_release = role_of_label(header.text(column)) is Role.RELEASE
     return first > 0 and column > 0 and is_release and not any(map(is_date, header.cells))
 
 
-def _may_be_dates(cells: list[Cell]) -> bool:
-    return sum(bool(readings(cell)) for cell in cells) > len(cells) / 2
-
-
 def why_no_dates(sheet: Sheet) -> DataError:
-    rows = sample(sheet.rows)
+    rows = sheet.sample
     lines = [[(row, row.at(column)) for row in rows] for column in range(40)]
     lines += [[(row, cell) for cell in row.cells] for row in rows[:TOP_ROWS]]
     for line in lines:
@@ -86,7 +80,7 @@ def why_no_dates(sheet: Sheet) -> DataError:
 
 
 def _unknown_months(years: list[tuple[Row, Cell]]) -> str:
-    """The first of twelve words that each year runs through, as months do in a language that is not known."""
+    """Return the first of twelve words that each year runs through, as months in an unknown language do."""
     first, year = years[len(years) // 2]
     column = first.cells.index(year) + 1
     words = {row.at(column) for row, _ in years}

@@ -8,17 +8,32 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import NoTableError
-from ..dates import ERAS, is_date, without_marks
+from ..dates import (
+    ERAS,
+    WHOLE_YEAR,
+    is_date,
+    is_longer_period,
+    is_month_or_quarter,
+    part_of_year,
+    without_marks,
+    year_of,
+)
 from ..layouts.across import is_period, rows_below, with_dates_split_off
-from ..layouts.date_column import TOP_ROWS, sample
 from ..layouts.grids import grids_in
-from ..layouts.periods import counted_rows, label_of, labelled_parts, with_time_down, with_whole_periods
-from ..layouts.spellings import DECIMAL_YEAR, decimal_years, last_month
+from ..layouts.periods import (
+    DECIMAL_YEAR,
+    counted_rows,
+    decimal_years,
+    label_of,
+    labelled_parts,
+    last_month,
+    with_time_down,
+    with_whole_periods,
+)
 from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
-from ..sheet import Cell, Row, Sheet, count_filled, text_of
+from ..sheet import TOP_ROWS, Cell, Row, Sheet, count_filled, text_of
 from ..vocabulary import Role, names_dates, role_of_label
-from ..years import WHOLE_YEAR, is_longer_period, is_month_or_quarter, part_of_year, year_of
 from .date_column import find_date_column, why_no_dates
 
 _NEAR_COLUMNS = 40
@@ -36,14 +51,13 @@ def propose_periods(sheet: Sheet, given: Recipe) -> Recipe:
         return _to_count(sheet, given)
     if given.is_grid:
         return given.filled(naming="combined")
-    cells = {cell for row in sample(sheet.rows) for cell in row.cells[:_NEAR_COLUMNS]}
+    cells = {cell for row in sheet.sample for cell in row.cells[:_NEAR_COLUMNS]}
     if len({month[-2:] for month in map(last_month, cells) if month}) > 4:  # else they are quarters
         given = given.filled(written="rolling")
     plain = with_time_down(sheet, Recipe(written=given.written))[0]
     if given.periods:
-        return _as_written(
-            sheet, given.filled(start=_first_figure(plain, given)) if given.is_across else given
-        )
+        given = given.filled(start=_first_figure(plain, given)) if given.is_across else given
+        return _as_written(sheet, given)
     down, count = (None, 0) if given.is_across else _down(plain, given)
     length = len(sheet.rows)
     if down and (given.time or (length > 3 and (not count or count >= min(12, length / 2)))):
@@ -75,7 +89,7 @@ def _down(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
     else:  # such as a column of whole dates, beside which those of years and months say nothing new
         proposed = given.filled(periods=(whole.origin(column),), written="dates")
         proposed = proposed.filled(ignored=places) if len(places) > 1 else proposed
-    count = sum(map(is_date, {row.at(column) for row in sample(whole.rows)}))
+    count = sum(map(is_date, {row.at(column) for row in whole.sample}))
     return proposed.filled(time="down", naming=spelling and spelling.naming), count
 
 
@@ -104,7 +118,7 @@ def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
             return proposed([position], min([timed[0], *_where(is_longer_period, row)])), count
     # Of a workbook with a sheet a year, the newest sheet may have only January.
     for position, row in enumerate(rows[: min(TOP_ROWS, len(rows) - 1)] if year else ()):
-        dates = [column for column in _where(is_date, row) if column and f"{year}" in text_of(row.at(column))]
+        dates = [column for column in _where(is_date, row) if column and f"{year}" in row.text(column)]
         if dates and any(is_figure(below.at(dates[0])) for below in rows[position + 1 : position + 6]):
             return proposed([position], dates[0]), len(dates)
     return None, 0
@@ -126,15 +140,15 @@ def _as_written(sheet: Sheet, recipe: Recipe) -> Recipe:
             return replace(recipe, periods=periods).filled(written=found.written, naming=found.naming)
     if len(columns) == 1:
         return recipe.filled(written="dates")
-    numbers = {text_of(row.at(columns[1])) for row in sheet.rows if is_figure(row.at(columns[1]))}
+    numbers = {row.text(columns[1]) for row in sheet.rows if is_figure(row.at(columns[1]))}
     return recipe.filled(written="year, quarter" if numbers == set("1234") else "year, month")
 
 
 def _spelling(sheet: Sheet) -> _Spelling | None:
     """Return where and how a sheet whose time runs down writes periods that are not whole dates."""
-    top = sheet.rows[:TOP_ROWS]
+    top = sheet.top
     for column in range(_NEAR_COLUMNS // 2):
-        labels = [text_of(row.at(column)) for row in top]
+        labels = [row.text(column) for row in top]
         decimals = sum(bool((match := DECIMAL_YEAR.fullmatch(text)) and match[2]) for text in labels)
         if decimals > 3 and (not column or any(map(names_dates, labels))) and decimal_years(sheet, column):
             return _Spelling([column], "decimal years")
@@ -152,7 +166,7 @@ def _spelling(sheet: Sheet) -> _Spelling | None:
 
 
 def _by_contents(sheet: Sheet) -> _Spelling | None:
-    rows = [row for row in sample(sheet.rows) if any(map(is_figure, row.cells))]
+    rows = [row for row in sheet.sample if any(map(is_figure, row.cells))]
     width = min(max((len(row.cells) for row in rows), default=0), _NEAR_COLUMNS)
     columns = [[row.at(column) for row in rows if row.at(column) != ""] for column in range(width)]
     named = [column for column, cells in enumerate(columns) if _are_parts(cells)]
@@ -164,9 +178,8 @@ def _by_contents(sheet: Sheet) -> _Spelling | None:
         numbers = {text_of(cell).lstrip("0") for cell in cells[-24:] if not is_date(cell)}
         if not named and numbers - {"1"} != months:
             continue
-        years = [
-            c for c in (range(width) if named else range(period)[-1:]) if _are_years(columns[c], len(cells))
-        ]
+        nearby = range(width) if named else range(period)[-1:]
+        years = [column for column in nearby if _are_years(columns[column], len(cells))]
         dates = find_date_column(sheet)
         if years and dates is None:
             year = min(years, key=lambda column: (column > period, abs(column - period)))
@@ -198,17 +211,15 @@ def _are_years(cells: list[Cell], periods: int) -> bool:
 def _to_count(sheet: Sheet, given: Recipe) -> Recipe:
     """Fill in a recipe that gives the first period, for a sheet whose own periods cannot be read."""
     recipe = given.filled(time="across" if sheet.width > 2 * len(sheet.rows) else "down")
-    counts = [len(_where(is_figure, row)) for row in sample(sheet.rows)]
+    counts = [len(_where(is_figure, row)) for row in sheet.sample]
     if not any(counts):
         raise NoTableError(f"{sheet.place} has no figures. Check the file, and the recipe's sheets.")
     if recipe.is_across:
-        rows = [
-            row for row in sheet.rows[:TOP_ROWS] if count_filled(row.cells) > sheet.width / 2
-        ] or sheet.rows
-        recipe = recipe.filled(periods=(rows[0].number,))
+        full = (row for row in sheet.top if count_filled(row.cells) > sheet.width / 2)
+        recipe = recipe.filled(periods=(next(full, sheet.rows[0]).number,))
         recipe = recipe.filled(start=_first_figure(sheet, recipe))
     else:
-        rows = [row for row, count in zip(sample(sheet.rows), counts, strict=True) if count]
+        rows = [row for row, count in zip(sheet.sample, counts, strict=True) if count]
         columns = ([row.at(c) for row in rows if row.at(c) != ""] for c in range(sheet.width - 1))
         steps = [*takewhile(lambda step: step is not None, map(_usual_step, columns))]
         while steps and steps[-1] == 0:  # a year stands still only beside its months, so this is a series

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from ..dates import is_longer_period, part_of_year
 from ..layouts.layout import TRANSFORM_ROW, Layout, first_with_figures, main_header
 from ..layouts.periods import DatedSheet
 from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
 from ..sheet import Cell, Row, clean, text_of
 from ..vocabulary import Role, names_dates, role_of_label, role_of_text
-from ..years import is_longer_period, part_of_year
 
 
 def propose_start(dated: DatedSheet, given: Recipe) -> Recipe:
@@ -30,7 +30,7 @@ def _start_of_data(rows: list[Row], header: Row | None, column: int, dates: set[
     """Return the first row past the header's metadata. A row that may have a mistyped date counts as data."""
     start = next((position + 1 for position, row in enumerate(rows) if row is header), 0)
     for position, row in enumerate(rows[start:], start):
-        label = text_of(row.at(column))
+        label = row.text(column)
         if row.at(column) in dates or is_longer_period(label) or TRANSFORM_ROW.fullmatch(label):
             return position
         cells = [cell for c, cell in enumerate(row.cells) if c != column and not is_missing(cell)]
@@ -43,7 +43,7 @@ def _start_of_data(rows: list[Row], header: Row | None, column: int, dates: set[
 
 def propose_headers(layout: Layout, given: Recipe) -> Recipe:
     """Fill the recipe's headers and naming, once its figures are known."""
-    columns = [c for c in range(layout.sheet.width) if layout.sheet.origin(c) in (given.figures or ())]
+    columns = layout.sheet.columns_at(given.figures)
     if given.time == "down" and columns:
         stack = [row for row in layout.above if any(row.at(column) != "" for column in columns)]
         stack = [row for row in stack if given.headers is None or row.number in given.headers]

@@ -8,15 +8,13 @@ from typing import TypeVar
 
 from ...errors import DataError, NoTableError, listed, option, quoted
 from ...table import Table
-from ..allowance import check_sheet_count
-from ..dates import is_date
-from ..layouts.date_column import TOP_ROWS
+from ..allowance import check_count
+from ..dates import is_date, year_of
 from ..numbers import is_figure
 from ..options import ReadOptions
 from ..recipe import Recipe, recipes_of
-from ..sheet import Row, Sheet, text_of
+from ..sheet import TOP_ROWS, Row, Sheet
 from ..vocabulary import Role, names_dates, role_of_label
-from ..years import year_of
 
 T = TypeVar("T")
 
@@ -130,7 +128,7 @@ def propose_tables(sheet: Sheet, given: Recipe) -> list[Recipe]:
     for side in () if given.columns or given.periods or given.first_period else (1, -1):
         columns = _date_columns(sheet.rows, side)
         if len(columns) > 1 and not all(_agree(row, columns) for row in sheet.rows):
-            check_sheet_count(sheet.place, len(columns))
+            check_count(sheet.place, "sheets", len(columns))
             cuts = columns[1:] if side == 1 else [column + 1 for column in columns[:-1]]
             spans = pairwise([0, *cuts, sheet.width])
             return [given.filled(columns=tuple(range(start + 1, end + 1))) for start, end in spans]
@@ -146,11 +144,11 @@ def _date_columns(rows: list[Row], side: int) -> list[int]:
     # One table may begin further down than another.
     below = [*rows[start : start + 6], *rows[start + 6 :: len(rows) // 12 + 1]]
     columns = sorted({column for row in below for column in _dated(row, side)})
-    first = text_of(header.at(columns[0]))
+    first = header.text(columns[0])
     return [
         column
         for column in columns
-        if _heads_dates(text_of(header.at(column)), first, header.at(column + side) == "")
+        if _heads_dates(header.text(column), first, header.at(column + side) == "")
         and len({row.at(column) for row in below if is_date(row.at(column))}) > 2
     ]
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...catalog import catalog_name
 from ...errors import DataError, NoTableError, listed
-from ..allowance import check_series_count
-from ..dates import are_english, read_dates
+from ..allowance import check_count
+from ..date_column import read_dates
+from ..dates import are_english
 from ..frequency import Calendar, Series
 from ..layouts.layout import Layout
 from ..numbers import is_missing, read_numbers
@@ -46,15 +47,14 @@ def collect(
     """
     sheet, ignored = layout.sheet, [column for column in columns if column.place in (recipe.ignored or ())]
     for place in {*(recipe.figures or ()), *(recipe.keys or ())} - {c.place for c in columns}:
-        raise DataError(
-            f"{sheet.place}: the recipe expects figures or keys in {_line(recipe, place)}, which has none."
-        )
+        line = _line(recipe, place)
+        raise DataError(f"{sheet.place}: the recipe expects figures or keys in {line}, which has none.")
     columns = [column for column in columns if column not in ignored]
     groups = groups_by([c for c in columns if c.place in (recipe.keys or ())], len(layout.data))
     figures = [column for column in columns if column.place in (recipe.figures or ())]
     if not figures:
         raise NoTableError(f"{sheet.place} has no figures for {listed(c.label for c in columns)}. Check it.")
-    check_series_count(sheet.place, (int(groups.max()) + 1) * len(figures))
+    check_count(sheet.place, "series", (int(groups.max()) + 1) * len(figures))
 
     flags = flag_columns(columns, figures)
     spoken_for = {*figures, *flags}
@@ -108,9 +108,8 @@ def _line(recipe: Recipe, place: int) -> str:
 
 def _unused_notes(place: str, others: Sequence[Column], keys: Sequence[Column], long: bool) -> list[str]:
     """Return notes on the columns of text, and the empty ones, that were not used."""
-    varying = [
-        c for c in others if c not in keys and c.role not in (Role.RELEASE, Role.ASIDE, Role.FREQUENCY)
-    ]
+    unnoted = (Role.RELEASE, Role.ASIDE, Role.FREQUENCY)
+    varying = [column for column in others if column not in keys and column.role not in unnoted]
     long = long or any(column.role is Role.UNIT for column in varying)
     empty = [c for c in others if c.role is Role.SUBJECT and not long and all(map(is_missing, c.distinct))]
     texts = [c.label for c in dict.fromkeys([*varying, *empty]) if not is_missing(c.label) and not c.numeric]
@@ -142,9 +141,7 @@ def _described(
 ) -> tuple[list[str], list[str], list[str]]:
     """Return the names, titles and units of each group's series in turn."""
     count = len(first_rows) * len(figures)
-    by_group = [
-        Facet(key.label, [clean(key.cells[row], LONGEST_TITLE) for row in first_rows]) for key in keys
-    ]
+    by_group = [Facet(key.label, [clean(key.cells[i], LONGEST_TITLE) for i in first_rows]) for key in keys]
     by_column = header_facets(layout, [column.position for column in figures], recipe)
     facets = [facet.picked([i // len(figures) for i in range(count)]) for facet in by_group]
     facets += [facet.picked([i % len(figures) for i in range(count)]) for facet in by_column]
@@ -152,22 +149,18 @@ def _described(
     facets = [naming.without_footnote_marks(f, layout.footnotes) for each in facets for f in unpacked(each)]
 
     if len(first_rows) > 1:
-        names = len(figures) == 1 and naming.from_key(columns, by_group)
-        names = names or naming.short_names(facets, count)
+        plain = naming.from_key(columns, by_group) if len(figures) == 1 else None
     else:
-        names = naming.from_header(layout, figures, by_column, recipe.naming) or naming.short_names(
-            facets, count
-        )
+        plain = naming.from_header(layout, figures, by_column, recipe.naming)
+    names = plain or naming.short_names(facets, count)
+    if len(first_rows) == 1:
         names = naming.with_stand_ins(layout, figures, names, facets)
     names = [catalog_name(name or naming.file_stem(layout.sheet)) for name in names]
     if recipe.is_across:
         names = naming.numbered(names)
     layout.sheet.check_decoded([Row(0, [*names])])
-    stated = layout.sheet.labels
-    titles = [
-        clean(stated.get(name, ""), LONGEST_TITLE) or own
-        for name, own in zip(names, naming.titles(facets, count), strict=True)
-    ]
+    stated = (clean(layout.sheet.labels.get(name, ""), LONGEST_TITLE) for name in names)
+    titles = [title or own for title, own in zip(stated, naming.titles(facets, count), strict=True)]
     return names, titles, naming.units(facets, count)
 
 

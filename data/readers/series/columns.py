@@ -66,11 +66,10 @@ def columns_of(layout: Layout) -> list[Column]:
     """Return the columns of the data, except that of the dates and any with neither a label nor cells."""
     _check_row_lengths(layout)
     header = layout.header.cells if layout.header else []
+    by_column = zip_longest(header, *(row.cells for row in layout.data), fillvalue="")
     columns = [
         Column(position, layout.sheet.origin(position), clean(cells[0]), _in_usual_spelling(cells[1:]))
-        for position, cells in enumerate(
-            zip_longest(header, *(row.cells for row in layout.data), fillvalue="")
-        )
+        for position, cells in enumerate(by_column)
         if position != layout.date_column
     ]
     sections = [Column(-1, SECTIONS, "section", layout.sections)] if layout.sections else []
@@ -81,10 +80,8 @@ def _in_usual_spelling(cells: Sequence[Cell]) -> Sequence[Cell]:
     """Return a key column with rare spellings, such as "canada.", corrected so that no series is split."""
     if not isinstance(cells[0], str) or is_figure(cells[0]) or len(distinct := set(cells)) > len(cells) / 10:
         return cells
-    bare = {
-        cell: " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().rstrip(".").split())
-        for cell in distinct
-    }
+    plain = {cell: unicodedata.normalize("NFKC", str(cell)).casefold() for cell in distinct}
+    bare = {cell: " ".join(text.rstrip(".").split()) for cell, text in plain.items()}
     if len(set(bare.values())) == len(bare):
         return cells
     counts = Counter(cells)

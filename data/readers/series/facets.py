@@ -66,10 +66,8 @@ def header_facets(layout: Layout, columns: Sequence[int], recipe: Recipe) -> lis
         return [Facet("", [clean(text) for text in words], layout.header)]
     starts: set[int] = set()  # where a merged cell of a higher row begins
     for row in rows:
-        label, texts = (
-            clean(row.at(layout.date_column)),
-            [clean(row.at(c), LONGEST_TITLE) for c in range(width)],
-        )
+        label = clean(row.at(layout.date_column))
+        texts = [clean(row.at(column), LONGEST_TITLE) for column in range(width)]
         texts[layout.date_column : layout.date_column + 1] = [""]
         merged = not recipe.is_across and role_of_label(label) in (Role.SUBJECT, Role.PLACE)
         if merged and row is not layout.above[-1]:
@@ -87,30 +85,18 @@ def header_facets(layout: Layout, columns: Sequence[int], recipe: Recipe) -> lis
 def caption_facets(layout: Layout, recipe: Recipe, count: int) -> list[Facet]:
     """Return what the lines above the table say of all its series."""
     rows = [r for r in layout.above if r.number not in (recipe.headers or ()) and layout.is_above_header(r)]
-    rows = rows if recipe.time == "down" else []
-    lines = [line for line in captions([*layout.sheet.preamble, *rows]) if _describes(*line)]
-    cells = {row.at(0) for row in (*layout.sheet.preamble, *rows)}
-
-    def in_full(label: str, text: str) -> str:
-        """Return a caption's text, with its label if that is the subject, as in "Orders: Germany"."""
-        is_subject = role_of_label(label) is Role.SUBJECT and not announces_subject(label)
-        return f"{label}: {text}" if is_subject and f"{label}: {text}" in cells else text
-
-    return [
-        Facet(
-            clean(label) or "heading", [clean(in_full(label, text), LONGEST_TITLE)] * count, is_caption=True
-        )
-        for label, text in lines
-    ]
-
-
-def _describes(label: str, text: str) -> bool:
-    """Return whether a caption describes the series, unlike a link, a table's number or a bare label."""
-    is_number_of_table = re.fullmatch(r"[\d -]{6,}", text) and role_of_label(label) is Role.SUBJECT
-    is_span = names_dates(label)
-    return not (
-        "://" in text or is_number_of_table or is_span or (not label and role_of_label(text) is Role.UNIT)
-    )
+    rows, facets = [*layout.sheet.preamble, *(rows if recipe.time == "down" else ())], []
+    cells = {row.at(0) for row in rows}
+    for label, text in captions(rows):
+        role = role_of_label(label)
+        is_number_of_table = role is Role.SUBJECT and re.fullmatch(r"[\d -]{6,}", text)
+        is_bare_label = not label and role_of_label(text) is Role.UNIT
+        if "://" in text or is_number_of_table or is_bare_label or names_dates(label):
+            continue
+        if role is Role.SUBJECT and not announces_subject(label) and f"{label}: {text}" in cells:
+            text = f"{label}: {text}"  # the label is the subject, as in "Orders: Germany"
+        facets.append(Facet(clean(label) or "heading", [clean(text, LONGEST_TITLE)] * count, is_caption=True))
+    return facets
 
 
 def unpacked(facet: Facet) -> list[Facet]:

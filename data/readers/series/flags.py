@@ -1,9 +1,7 @@
 """Flags such as p for provisional, in a figure's cell or in a column beside it. They become one note."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-
-import numpy as np
+from collections.abc import Callable, Sequence
 
 from ...errors import listed
 from ..numbers import flag_of, is_missing
@@ -11,7 +9,7 @@ from ..sheet import clean
 from ..vocabulary import Role
 from .columns import Column
 
-_UNREMARKABLE = {"a", "normal value", "a: normal value", "normal"}
+_NORMAL = {"a", "normal value", "a: normal value", "normal"}
 _MOST = 6
 
 
@@ -26,21 +24,6 @@ def flag_columns(columns: Sequence[Column], figures: Sequence[Column]) -> dict[C
     return owners
 
 
-def _flagged(column: Column, beside: bool) -> Iterator[tuple[str, np.ndarray]]:
-    """Return each flag in a column, with its rows."""
-    if beside and len(column.distinct) == 1:  # such as F for final, which sets no figure apart
-        return iter(())
-    found: dict[str, list[int]] = {}
-    texts = {cell: clean(cell, 30) if beside else flag_of(cell) for cell in column.distinct}
-    flags = {
-        c: text for c, text in texts.items() if text.lower() not in _UNREMARKABLE and not is_missing(text)
-    }
-    for position, cell in enumerate(column.cells if flags else ()):
-        if cell in flags:
-            found.setdefault(flags[cell], []).append(position)
-    return ((flag, np.array(rows)) for flag, rows in found.items())
-
-
 def flag_notes(
     place: str,
     owners: dict[Column, Column],
@@ -50,11 +33,15 @@ def flag_notes(
     """Return a note on the flags. `figure_at` names the series and period of a row of a column."""
     first: dict[str, str] = {}
     counts: Counter[str] = Counter()
-    for column, owner in (*((column, column) for column in figures), *owners.items()):
-        for flag, rows in _flagged(column, beside=column is not owner):
-            if flag not in first:
-                first[flag] = figure_at(owner, int(rows[0]))
-            counts[flag] += len(rows)
+    # A column with the same flag throughout, such as F for final, sets no figure apart.
+    beside = {column: owner for column, owner in owners.items() if len(column.distinct) > 1}
+    for column in (*figures, *beside):
+        texts = {cell: clean(cell, 30) if column in beside else flag_of(cell) for cell in column.distinct}
+        flags = {c: text for c, text in texts.items() if not (is_missing(text) or text.lower() in _NORMAL)}
+        for row, cell in enumerate(column.cells if flags else ()):
+            if flag := flags.get(cell):
+                first[flag] = first.get(flag) or figure_at(beside.get(column, column), row)
+                counts[flag] += 1
     if not first:
         return []
     examples = [

@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import PurePosixPath
 
 from ...catalog import KNOWN_SERIES, catalog_name
+from ...table import Table
 from ..layouts.layout import Layout
 from ..numbers import is_missing, is_number
 from ..sheet import Sheet, clean
@@ -30,11 +31,12 @@ _RANKS = {
     Role.CODE: 2,
     **dict.fromkeys((Role.FREQUENCY, Role.ASIDE, Role.FLAG), 3),
 }
+_STATED = (Role.ID, Role.TITLE)  # these name a series outright
 _QUALIFIERS = (Role.TREATMENT, Role.UNIT, Role.FREQUENCY)
 _IN_TITLES = (Role.SUBJECT, Role.TITLE, Role.PLACE, Role.TREATMENT)
 _FOOTNOTE_MARK = re.compile(r"(?:(?<=[a-z]{3})|(?<=\))| )[(\[\\]?(\d{1,2})[)\]\\/]?,?( \([^()]*\))?$")
 _SHORT = 60
-TITLE_JOINT = "; "
+_TITLE_JOINT = "; "
 _NAMING = (Role.SUBJECT, Role.ID, Role.TITLE, Role.PLACE, Role.CODE)
 
 
@@ -63,7 +65,7 @@ def short_names(facets: Sequence[Facet], count: int) -> list[str]:
 def _lone_name(facets: Sequence[Facet]) -> str:
     """Return the name of a file's only series: its id or title, or else what it measures and where."""
     facets = [facet for facet in facets if not says_nothing(facet.texts[0])]
-    for role in (Role.ID, Role.TITLE):
+    for role in _STATED:
         if stated := [facet for facet in facets if facet.role is role]:
             # A header row may have both, and then the higher one is meant for people.
             first = next(f for f in facets if f is stated[0] or (f.row and f.role is Role.TITLE))
@@ -72,7 +74,7 @@ def _lone_name(facets: Sequence[Facet]) -> str:
     parts = [facet for facet in parts if facet.label != "heading"] or parts[:1]
     if all(facet.role is Role.PLACE for facet in parts):
         return ""
-    return clean(_joined([facet.texts[0].partition(TITLE_JOINT)[0] for facet in parts]))
+    return clean(_joined([facet.texts[0].partition(_TITLE_JOINT)[0] for facet in parts]))
 
 
 def _joined(parts: Sequence[str]) -> str:
@@ -80,7 +82,7 @@ def _joined(parts: Sequence[str]) -> str:
 
 
 def _shortened(names: list[str]) -> list[str]:
-    """Long names lose the clauses that all of them share; the title keeps those."""
+    """Return long names without the clauses that all of them share. The title keeps those."""
     if max(map(len, names)) <= _SHORT:
         return names
     clauses = [re.split(r" ?; +| - |, ", name) for name in names]
@@ -121,7 +123,7 @@ def titles(facets: Sequence[Facet], count: int) -> list[str]:
     # A heading speaks of the whole table, and would misdescribe some of several series.
     by_heading = count == 1 and not any(facet.role is Role.TITLE for facet in facets)
     facets = [facet for facet in facets if facet.label != "heading" or by_heading]
-    return [_listed([_spelt(facet, i) for facet in facets], TITLE_JOINT) for i in range(count)]
+    return [_listed([_spelt(facet, i) for facet in facets], _TITLE_JOINT) for i in range(count)]
 
 
 def units(facets: Sequence[Facet], count: int) -> list[str]:
@@ -154,9 +156,7 @@ def _unit(facet: Facet, position: int) -> str:
 
 
 def _listed(parts: Sequence[str], joint: str) -> str:
-    return joint.join(
-        dict.fromkeys(part for part in parts if not says_nothing(part) and "\ufffd" not in part)
-    )
+    return joint.join(dict.fromkeys(p for p in parts if not says_nothing(p) and "\ufffd" not in p))
 
 
 def _without_twins(facets: Sequence[Facet], keep_codes: bool = False) -> list[Facet]:
@@ -195,15 +195,12 @@ def from_header(
 
 
 def from_key(columns: Sequence[Column], keys: Sequence[Facet]) -> list[str] | None:
-    """In a long table with one column of numbers, the first column that names every series by itself."""
+    """Return the first key that names every series by itself, in a long table with one column of numbers."""
     if sum(column.numeric for column in columns) > 1:
         return None
     for key in keys:
-        if (
-            key.role in _NAMING
-            and len(set(key.texts)) == len(key.texts)
-            and not any(map(is_missing, key.texts))
-        ):
+        is_telling = len(set(key.texts)) == len(key.texts) and not any(map(is_missing, key.texts))
+        if key.role in _NAMING and is_telling:
             return [clean(text) for text in key.texts]
     return None
 
@@ -228,13 +225,56 @@ def _stated_name(layout: Layout, facets: Sequence[Facet]) -> str:
     if catalog_name(file_stem(layout.sheet)) in KNOWN_SERIES and not any(f.role is Role.ID for f in facets):
         return ""
     # A heading such as "Key figures" is no better than the name that the user gave the file.
-    telling = [
-        f for f in facets if not f.is_caption or f.role in (Role.ID, Role.TITLE) or announces_subject(f.label)
-    ]
-    return short_names(telling, 1)[0]
+    telling = [f for f in facets if not f.is_caption or f.role in _STATED or announces_subject(f.label)]
+    return _lone_name(telling)
 
 
 def file_stem(sheet: Sheet) -> str:
     """Return the file's name without its suffix, to name a series of which the file says nothing."""
     file = PurePosixPath(sheet.file.replace("\\", "/").removesuffix(".gz"))
     return clean(re.sub(r" ?\(\d+\)$", "", file.stem)) or "series"
+
+
+def told_apart(tables: Sequence[Table], by_sheet: bool = False) -> list[Table]:
+    """Return the tables with longer names for different series that share one, such as that of a country.
+
+    A name gains what differs in the titles and units, or with `by_sheet` the name of its sheet.
+    Pieces of one series, which agree where they overlap, keep their name and so are joined.
+    """
+    holders: dict[str, list[int]] = {}
+    for position, table in enumerate(tables):
+        for name in table.levels.columns:
+            holders.setdefault(name, []).append(position)
+    renamed: list[dict[str, str]] = [{} for _ in tables]
+    for name, positions in holders.items():
+        if len(positions) == 1:
+            continue
+        parts = [_parts(tables[position], name) for position in positions]
+        shared = set.intersection(*map(set, parts))
+        extras = [[part for part in own if part not in shared and part not in name] for own in parts]
+        sheets = [tables[position].place.partition(", sheet ")[2] for position in positions]
+        if by_sheet and not all(extras) and all(sheets) and len(set(sheets)) == len(sheets):
+            extras = [[sheet] for sheet in sheets]
+        if all(extras) and _conflict([tables[position] for position in positions], name):
+            for position, extra in zip(positions, extras, strict=True):
+                renamed[position][name] = clean(f"{name}, {', '.join(extra)}")
+    return [_renamed(table, names) if names else table for table, names in zip(tables, renamed, strict=True)]
+
+
+def _parts(table: Table, name: str) -> list[str]:
+    return [part for part in (*table.titles.get(name, "").split(_TITLE_JOINT), table.units.get(name)) if part]
+
+
+def _conflict(tables: Sequence[Table], name: str) -> bool:
+    first, *others = (table.levels[name] for table in tables)
+    return any(((first - other).abs() > 0).any() for other in others)
+
+
+def _renamed(table: Table, names: dict[str, str]) -> Table:
+    return replace(
+        table,
+        levels=table.levels.rename(columns=names),
+        transform_codes={names.get(name, name): code for name, code in table.transform_codes.items()},
+        titles={names.get(name, name): title for name, title in table.titles.items()},
+        units={names.get(name, name): unit for name, unit in table.units.items()},
+    )

@@ -12,7 +12,8 @@ import pandas as pd
 from ...catalog import ALFRED_COLUMN, catalog_name
 from ...errors import DataError, listed
 from ...table import Table
-from ..dates import Day, full_year, is_date, read_dates, readings
+from ..date_column import read_dates
+from ..dates import Day, full_year, is_date, readings
 from ..frequency import Series
 from ..layouts.layout import Layout
 from ..vocabulary import Role
@@ -80,7 +81,8 @@ def newest_columns(
     ALFRED's older ones stay under their own names, which users' commands and stored runs may hold.
     """
     taken = {label.upper() for label in series}
-    found = {name: own for name, own in vintage_columns(series, unnamed).items() if name.upper() not in taken}
+    labels = sorted(series, key=lambda label: bool(series[label].fault))  # a faulty twin counts as the newer
+    found = {name: own for name, own in vintage_columns(labels, unnamed).items() if name.upper() not in taken}
     kept = {label: (label, own) for label, own in series.items()}
     for name, columns in found.items():
         newest, readable = columns[-1][1], [label for _, label in columns if not series[label].fault]
