@@ -52,9 +52,8 @@ def _read(sheet: Sheet, options: ReadOptions) -> tuple[Recession, ...]:
 
 def _column_headed(row: Row, word: str) -> int | None:
     pattern = re.compile(rf"{word}s?([ _](date|month|quarter))?( *\(.*\))?", re.I)
-    return next(
-        (c for c, cell in enumerate(row.cells) if pattern.fullmatch(" ".join(text_of(cell).split()))), None
-    )
+    labels = (" ".join(text_of(cell).split()) for cell in row.cells)
+    return next((column for column, label in enumerate(labels) if pattern.fullmatch(label)), None)
 
 
 def _turning_points(
@@ -70,9 +69,8 @@ def _turning_points(
             raise DataError(
                 f"{sheet.where(row)}: {text_of(cell)} has no month. Write it like 2020-02 or 2019Q4."
             )
-    days = iter(
-        read_dates([c for _, c in dated], lambda i: sheet.where(dated[i][0]), options.date_order, sheet.epoch)
-    )
+    places, texts = zip(*dated, strict=True)
+    days = iter(read_dates(texts, lambda i: sheet.where(places[i]), options.date_order, sheet.epoch))
     months = [None if cell == "" else _month(next(days)) for _, cell in cells]
     entries = []
     for row, peak, trough in zip(rows, months[::2], months[1::2], strict=True):
@@ -126,9 +124,7 @@ def _month(day: Day) -> pd.Timestamp:
 def _indicator(sheet: Sheet, options: ReadOptions) -> tuple[Recession, ...]:
     truth = {"true": "1", "false": "0", "yes": "1", "no": "0"}
     for row in sheet.rows:
-        row.cells[:] = [
-            truth.get(cell.lower(), cell) if isinstance(cell, str) else cell for cell in row.cells
-        ]
+        row.cells[:] = [truth.get(str(cell).lower(), cell) for cell in row.cells]
     try:
         levels = read_table(sheet, options).levels
     except NoTableError:

@@ -88,7 +88,7 @@ def without_marks(text: str) -> str:
 
 
 def is_date(cell: Cell) -> bool:
-    """Whether a cell is a date on its face; a number such as 43891 or 202003 is one only in context."""
+    """Return whether a cell is a date on its face. A number like 43891 or 202003 is one only in context."""
     return isinstance(cell, date) or (isinstance(cell, str) and bool(_written(cell)))
 
 

@@ -24,10 +24,7 @@ class Explanation:
     def given_for(self, table: Attempt) -> Recipe:
         """Return what the user's own recipe says of this table."""
         for own in recipes_of(table.sheet.file, self.options.recipes):
-            if own.columns in (None, table.recipe.columns) and table.sheet.title in (
-                None,
-                *(own.sheets or [table.sheet.title]),
-            ):
+            if own.columns in (None, table.recipe.columns) and own.is_for(table.sheet.title):
                 return own
         return Recipe()
 

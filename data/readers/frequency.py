@@ -149,8 +149,8 @@ def _monthly(name: str, calendar: Calendar, series: Series) -> _Monthly:
             f"{where(int(rows[rank + 1]))}: {period} is a duplicate of {earlier}, for {name}. "
             "Keep one figure for each period, or add a column that names the series."
         )
-    dates = (months - _EPOCH).astype("datetime64[M]").astype("datetime64[D]") + (days - 1).astype("m8[D]")
-    whole, means, unfinished = monthly_means(dates, values)
+    dates = (months - _EPOCH).astype(_MONTH).astype(_DAY) + (days - 1).astype("m8[D]")
+    whole, means, unfinished = _monthly_means(dates, values)
     if not len(whole):
         raise DataError(
             f"{where(int(rows[1]))}: {name} has several dates in {_name(months[1])}, as daily or weekly data "
@@ -168,11 +168,8 @@ def _check_calendar_years(calendar: Calendar, rows: np.ndarray, where: Where) ->
     months = calendar.months[rows]
     steps = np.diff(months)
     for step in (1, -1, 3, -3):
-        in_a_run = (
-            (steps[:-2] == step)
-            & ((steps[2:] - step) % 12 == 0)
-            & ((steps == step).sum() > len(steps) / (1 + abs(step)))
-        )
+        is_usual = (steps == step).sum() > len(steps) / (1 + abs(step))
+        in_a_run = is_usual & (steps[:-2] == step) & ((steps[2:] - step) % 12 == 0)
         turns = (steps == step - 12 * np.sign(step)) & (np.diff(months // 12) == 0)
         for rank in map(int, np.flatnonzero(in_a_run & turns[1:-1])[:1] + 1):
             raise DataError(
@@ -228,7 +225,7 @@ def _check_one_frequency(name: str, series: _Monthly, dated: np.ndarray, where: 
         )
 
 
-def monthly_means(days: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+def _monthly_means(days: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
     """Return the whole months that ascending days cover, their means, and the count of partial months."""
     months, inverse = np.unique(days.astype(_MONTH), return_inverse=True)
     means = np.bincount(inverse, values) / np.bincount(inverse)
@@ -243,7 +240,7 @@ def monthly_means(days: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def _neighbours(days: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each day, those on which the figures before and after it would be due."""
+    """Return, for each day, those on which the figures before and after it would be due."""
     if step > 1 or not np.is_busday(days).all():
         return days - np.timedelta64(step, "D"), days + np.timedelta64(step, "D")
     new_years = np.unique(days.astype("datetime64[Y]")).astype(_DAY)

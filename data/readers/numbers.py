@@ -66,7 +66,7 @@ def flag_of(cell: Cell) -> str:
 
 @lru_cache(maxsize=65_536)
 def _split_flag(text: str) -> tuple[str, str]:
-    """The figure or sign of a missing one, and its flag. A flag alone stands for a figure withheld."""
+    """Return the figure or missing sign, and its flag. A flag alone stands for a figure withheld."""
     if len(text) > 40 or is_missing(text) or _meanings(text):
         return text, ""
     if is_flag(text):
@@ -80,7 +80,7 @@ def _split_flag(text: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=65_536)
 def _meanings(text: str) -> dict[str, float]:
-    """The value of a text under each decimal mark that allows it."""
+    """Return the value of a text under each decimal mark that allows it."""
     if len(text) > 64:
         return {}
     if _PLAINLY_DOTTED.fullmatch(text):
@@ -133,14 +133,15 @@ def read_numbers(
     figures = []
     for cells, quick, own, mark in zip(columns, plain, texts, marks, strict=True):
         mark = mark or decimal or (next(iter(in_file)) if len(in_file) == 1 else None)
-        if mark is None and delimiter in (",", " ") and (english or not _may_group_with_commas(own)):
+        may_group = any("," in text and len(found) == 2 for text, found in own.items())
+        if mark is None and delimiter in (",", " ") and (english or not may_group):
             mark = "."
         figures.append(Figures(cells, quick[0], {}) if quick else _read_column(cells, own, mark))
     return figures
 
 
 def _plain_column(cells: Sequence[Cell]) -> tuple[np.ndarray, str | None] | None:
-    """The values and the decimal mark of a column that leaves no doubt, which most do, at little cost."""
+    """Return the values and decimal mark of a column that leaves no doubt. Most do, so this is quick."""
     texts = [cell for cell in cells if not isinstance(cell, float)]
     try:
         joined = "\n".join(texts) + "\n"  # pyright: ignore[reportArgumentType, reportCallIssue]
@@ -167,10 +168,6 @@ def _evident_mark(meanings: dict[str, dict[str, float]]) -> str | None:
     # One mistyped 100,3 among figures like 100.285 must not turn them all into thousands.
     at_stake = sum(len(found) == 2 and other in text for text, found in meanings.items())
     return mark if len(votes[mark]) > at_stake or any(other in text for text in votes[mark]) else None
-
-
-def _may_group_with_commas(meanings: dict[str, dict[str, float]]) -> bool:
-    return any("," in text and len(found) == 2 for text, found in meanings.items())
 
 
 def _read_column(cells: Sequence[Cell], meanings: dict[str, dict[str, float]], mark: str | None) -> Figures:

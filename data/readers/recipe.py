@@ -37,6 +37,7 @@ CHOICES = {
 READING_OPTIONS = ("date_order", "decimal", "encoding")  # the fields that `ReadOptions` has too
 # Where time runs down the sheet, the first are columns and the second rows. Across it, they swap.
 _ALONG_TIME, _AGAINST_TIME = ("periods", "keys", "figures", "ignored"), ("start", "headers")
+_PLACED = (*_ALONG_TIME, *_AGAINST_TIME)
 _REMARKS = {
     "columns": "the part of the sheet that holds this table",
     "periods": "the {along}s that hold the periods",
@@ -88,6 +89,9 @@ class Recipe:
     def first_day(self) -> Day | None:
         return readings(self.first_period).get("any") if self.first_period else None
 
+    def is_for(self, sheet_title: str | None) -> bool:
+        return not self.sheets or sheet_title in (None, *self.sheets)
+
     def filled(self, **proposed: Any) -> "Recipe":
         """Return the recipe with these values in those of its fields that are still open."""
         return replace(self, **{key: value for key, value in proposed.items() if getattr(self, key) is None})
@@ -101,7 +105,7 @@ class Recipe:
         """Return the fields that are set, as a recipe file writes them."""
         shown: dict[str, Any] = {}
         for name in (field.name for field in fields(self)):
-            value, is_place = getattr(self, name), name in (*_ALONG_TIME, *_AGAINST_TIME)
+            value, is_place = getattr(self, name), name in _PLACED
             if value is None or (self.is_grid and is_place):
                 continue
             if is_place or name == "columns":
@@ -181,7 +185,7 @@ def parsed(given: Mapping[str, Any]) -> Recipe:
         items = [str(item).strip() for item in (value if isinstance(value, list) else [value])]
         if name not in known:
             raise DataError(f"The recipe has an unknown field, {quoted(name)}. It takes {listed(known, 20)}.")
-        if name in (*_ALONG_TIME, *_AGAINST_TIME, "columns"):
+        if name in (*_PLACED, "columns"):
             values[name] = _places(name, ", ".join(items))
         elif name in CHOICES:
             values[name] = ", ".join(items).lower()
@@ -192,13 +196,12 @@ def parsed(given: Mapping[str, Any]) -> Recipe:
             values[name] = tuple(items) or None if name == "sheets" else ", ".join(items)
     if "start" in values:
         values["start"] = min(values["start"], default=None)
-    recipe = Recipe(**values)
-    return _checked(recipe.filled(time=_implied_time(given)))
+    return _checked(Recipe(**values).filled(time=_implied_time(given)))
 
 
 def _implied_time(given: Mapping[str, Any]) -> str | None:
     """Return which way time runs, if the recipe's use of column letters and row numbers shows it."""
-    for name in (*_ALONG_TIME, *_AGAINST_TIME):
+    for name in _PLACED:
         if first := re.search(r"\w", str(given.get(name, "")).replace("sections", "")):
             return "down" if first[0].isdigit() == (name in _AGAINST_TIME) else "across"
     return None
@@ -217,11 +220,8 @@ def _places(field: str, text: str) -> Places:
 
     places: list[int] = []
     for part in filter(None, map(str.strip, text.upper().split(","))):
-        ends = (
-            [SECTIONS]
-            if (field, part) == ("keys", "SECTIONS")
-            else [place(end.strip()) for end in re.split("[:-]", part)]
-        )
+        is_sections = (field, part) == ("keys", "SECTIONS")
+        ends = [SECTIONS] if is_sections else [place(end.strip()) for end in re.split("[:-]", part)]
         if max(ends) > MAX_ROWS or len(places) + max(ends) - min(ends) > 2 * MAX_COLUMNS:
             raise DataError(f"The recipe's {field}: {quoted(part)} goes past the limits of a sheet.")
         places += range(min(ends), max(ends) + 1)
@@ -239,7 +239,7 @@ def _checked(recipe: Recipe) -> Recipe:
         problem = "first_period is a quarter, but its frequency is monthly. Change one of them"
     elif not day and (recipe.frequency or recipe.order or recipe.first_label):
         problem = "frequency, order and first_label count only with a first_period. Add one, or remove them"
-    elif recipe.is_grid and (day or any(getattr(recipe, name) for name in (*_ALONG_TIME, *_AGAINST_TIME))):
+    elif recipe.is_grid and (day or any(getattr(recipe, name) for name in _PLACED)):
         problem = "table is a grid, whose years and months are found by themselves. Give only its time"
     elif recipe.periods is not None and len(recipe.periods) < parts and not day:
         problem = f"periods must name at least {parts} of the sheet's columns or rows"

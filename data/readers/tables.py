@@ -84,8 +84,7 @@ def read_by(
 
 def recipes_for(sheet: Sheet, options: ReadOptions) -> list[Recipe]:
     """Return a recipe for each table of a sheet: what the user gave for it, or an empty one."""
-    given = recipes_of(sheet.file, options.recipes)
-    given = [own for own in given if not own.sheets or sheet.title in (None, *own.sheets)] or [Recipe()]
+    given = [own for own in recipes_of(sheet.file, options.recipes) if own.is_for(sheet.title)] or [Recipe()]
     return [recipe for own in given for recipe in propose_tables(sheet, own)]
 
 
@@ -105,7 +104,7 @@ def read_tables(
         raise DataError("No file was given. Choose at least one.")
     options, attempts = options or ReadOptions(), [] if attempts is None else attempts
     try:
-        tables = _read_files(uploads, options, strict=strict, attempts=attempts)
+        tables = _read_files(uploads, options, attempts, strict=strict, sheet_must_exist=True)
     except DataError as error:
         is_misread = any(error is each.error for each in attempts) and "the limit of" not in str(error)
         if is_misread and not error.message.options:
@@ -123,7 +122,7 @@ def read_tables(
 
 def read_prior(name: str, content: bytes, options: ReadOptions | None = None) -> pd.Series:
     options = (options or ReadOptions()).for_other_files()
-    tables = _read_files([(name, content)], options, sheet_must_exist=False)
+    tables = _read_files([(name, content)], options, [], strict=True, sheet_must_exist=False)
     levels = merge([(table.place, table.levels) for table in tables])
     if len(levels.columns) > 1:
         raise DataError(
@@ -149,12 +148,7 @@ def _on_grid(sheet: Sheet, reading: Reading, strict: bool = True) -> Dated:
 
 
 def _read_files(
-    uploads: Uploads,
-    options: ReadOptions,
-    *,
-    strict: bool = True,
-    sheet_must_exist: bool = True,
-    attempts: list[Attempt] | None = None,
+    uploads: Uploads, options: ReadOptions, attempts: list[Attempt], *, strict: bool, sheet_must_exist: bool
 ) -> list[Table]:
     """Return the tables in each file, and in each file of a ZIP download."""
     cells, figures = Allowance(), Allowance()

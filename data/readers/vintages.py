@@ -50,9 +50,9 @@ def _is_archive(source: Path) -> bool:
 
 def _pieces(sheets: list[Sheet], names: list[str], options: ReadOptions) -> list[_Piece]:
     def read(sheet: Sheet) -> dict[str, Vintages]:
-        if find_long_header(sheet.rows) or not has_vintage_columns(sheet):
+        if find_long_header(sheet.rows) or not _has_vintage_columns(sheet):
             return {sheet.place: read_long_vintages(sheet, names, options)}
-        return read_vintage_columns(sheet, names, options)
+        return _read_vintage_columns(sheet, names, options)
 
     # A workbook that has run out of columns goes on in its next sheet.
     pieces: dict[str, Vintages] = {}
@@ -73,19 +73,17 @@ def _vintage_of(name: str) -> pd.Timestamp | None:
 
 def _read_folder(source: Path, names: list[str], options: ReadOptions) -> Vintages:
     """Return the vintages in files that hold many each."""
-    pieces, reasons, cells = [], [], Allowance.for_vintages()
+    pieces, refusals, cells = [], [], Allowance.for_vintages()
     for file in files_in(source, lambda _: True, MAX_VINTAGE_FILE_BYTES):
         try:
             sheets = open_sheets(file, options, cells)
-            if any(has_vintage_columns(sheet) or find_long_header(sheet.rows) for sheet in sheets):
+            if any(_has_vintage_columns(sheet) or find_long_header(sheet.rows) for sheet in sheets):
                 pieces += _pieces(sheets, names, options)
         except NoTableError as error:
-            reasons.append(str(error))
+            refusals.append(error)
     if not pieces:
-        raise NoTableError(
-            reasons[0]
-            if reasons
-            else f"{source.name} holds no vintage files. They are named by month, like 2020-06.csv, "
+        raise next(iter(refusals), None) or NoTableError(
+            f"{source.name} holds no vintage files. They are named by month, like 2020-06.csv, "
             "2025-11-MD.csv or FRED-MD_2024m03.csv, or have a column for each vintage."
         )
     return _joined(source.name, pieces, names)
@@ -97,7 +95,7 @@ def _read_monthly_files(source: Path, names: list[str], options: ReadOptions) ->
     figures = Allowance.for_vintages()
     for file in files_in(source, lambda name: _vintage_of(name) is not None):
         sheets = open_sheets(file, options, Allowance())
-        if any(has_vintage_columns(sheet, at_least=2) for sheet in sheets):
+        if any(_has_vintage_columns(sheet, at_least=2) for sheet in sheets):
             continue  # the month in its name is that of the download
         table = read_one_sheet(chosen_sheets(sheets, options), lambda own: read_table(own, options, names))
         levels = table.levels.filter(names)
@@ -122,9 +120,8 @@ def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
     joined, figures = {}, Allowance.for_vintages()
     standing: dict[str, tuple[str, pd.DataFrame]] = {}
     for month in months:
-        new = [
-            (f"{origin}, vintage {MONTHLY.code(month)}", own[month]) for origin, own in pieces if month in own
-        ]
+        vintage = f"vintage {MONTHLY.code(month)}"
+        new = [(f"{origin}, {vintage}", own[month]) for origin, own in pieces if month in own]
         old = [piece for name, piece in standing.items() if not any(name in frame for _, frame in new)]
         standing |= {name: (origin, frame[[name]]) for origin, frame in new for name in frame.columns}
         joined[month] = merge([*new, *old]).filter(names)
@@ -132,15 +129,15 @@ def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
     return joined
 
 
-def has_vintage_columns(sheet: Sheet, at_least: int = 1) -> bool:
-    """Whether a row near the top begins with a label, and goes on with so many vintages of one series."""
+def _has_vintage_columns(sheet: Sheet, at_least: int = 1) -> bool:
+    """Return whether a row near the top has a label, and then so many vintages of one series."""
     rows = (row for row in sheet.top if not is_date(row.cells[0]))
     headers = (vintage_columns([text_of(cell) for cell in row.cells[1:]]) for row in rows)
     return any(len(columns) >= at_least for found in headers for columns in found.values())
 
 
-def read_vintage_columns(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> dict[str, Vintages]:
-    """For each series that is named, its vintages. Of several in one month, the last counts."""
+def _read_vintage_columns(sheet: Sheet, names: Sequence[str], options: ReadOptions) -> dict[str, Vintages]:
+    """Return the vintages of each named series. Of several in one month, the last counts."""
     calendar, series, _ = read_by(sheet, recipes_for(sheet, options)[0], options)
     columns = vintage_columns(series, file_stem(sheet))
     wanted = positions_of(names, list(columns))
@@ -153,7 +150,6 @@ def read_vintage_columns(sheet: Sheet, names: Sequence[str], options: ReadOption
     for name, position in wanted.items():
         own = {day: levels[label] for day, label in [*columns.values()][position] if label in levels}
         check_whole_vintages(sheet.place, name, (figures.to_numpy() for figures in own.values()))
-        vintages[name] = {
-            pd.Timestamp(*day[:2], 1): without_blank_ends(own[day].to_frame(name)) for day in own
-        }
+        by_month = {pd.Timestamp(day.year, day.month, 1): figures for day, figures in own.items()}
+        vintages[name] = {month: without_blank_ends(last.to_frame(name)) for month, last in by_month.items()}
     return vintages

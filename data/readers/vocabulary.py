@@ -52,11 +52,9 @@ _PATTERNS = {role: re.compile(pattern) for role, pattern in _LABELS.items()}
 
 _UNIT_WORDS = (
     r"%|[$€£¥]|per ?cent(age)?( points?)?|prozent|pct|index|indice|points?|number|anzahl|nombre"
-    r"|units?|persons?"
-    r"|personen|hours|stunden|tonnes?|tons|dollars?|euros?|usd|eur|gbp|jpy|cad|aud|sek|nok|yen|kronor"
-    r"|thousands?"
-    r"|[mb]illions?|milliers|mio|mill|mrd|tsd|mn|bn|m|'?000'?s?|1[ ,.]?000([ ,.]?000)?|x|in|of|en|de|chained"
-    r"|current|constant|prices|\(\d{4}\)"
+    r"|units?|persons?|personen|hours|stunden|tonnes?|tons|dollars?|euros?|usd|eur|gbp|jpy|cad|aud|sek|nok"
+    r"|yen|kronor|thousands?|[mb]illions?|milliers|mio|mill|mrd|tsd|mn|bn|m|'?000'?s?|1[ ,.]?000([ ,.]?000)?"
+    r"|x|in|of|en|de|chained|current|constant|prices|\(\d{4}\)"
 )
 _UNIT = re.compile(rf"(?!(?:prices|current)$)[(\[]?(?:(?:{_UNIT_WORDS})(?![a-z0-9])[ ,.(]*|[$€£¥])++[)\]]?")
 _INDEX_BASE = re.compile(
@@ -89,7 +87,7 @@ def folded(text: str) -> str:
 
 
 def _bare(label: str) -> str:
-    """ "OBS_VALUE: Observation value", "Unit:" and "GEO (Labels)" without what follows the label itself."""
+    """Return a label without what follows it, as in "OBS_VALUE: Observation value" or "GEO (Labels)"."""
     label = re.sub(r" ?(\[.*\]|\(labels?\)|\.label)$", "", folded(label).partition(":")[0])
     return label.replace("(codes)", "code").replace("_", " ").strip()
 

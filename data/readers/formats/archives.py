@@ -114,10 +114,8 @@ def _without_blanks(name: str, archive: zipfile.ZipFile) -> tuple[bytes, int]:
 
 
 def _names_vintages(archive: zipfile.ZipFile) -> bool:
-    texts = [
-        m for m in archive.infolist() if m.filename.startswith(("xl/sharedStrings", "xl/worksheets/sheet"))
-    ]
-    for member in texts[:10]:
+    with_texts = ("xl/sharedStrings", "xl/worksheets/sheet")
+    for member in [each for each in archive.infolist() if each.filename.startswith(with_texts)][:10]:
         with archive.open(member) as stream:
             if len(set(_VINTAGE_LABEL.findall(stream.read(20_000)))) >= 24:
                 return True

@@ -55,9 +55,7 @@ def read_parquet(name: str, content: bytes, allowance: Allowance) -> Sheet:
 
 def _sheet(name: str, frame: pd.DataFrame, allowance: Allowance) -> Sheet:
     allowance.check(name, *frame.shape)
-    header = [
-        cell_of(" ".join(map(str, label)) if isinstance(label, tuple) else str(label)) for label in frame
-    ]
+    header = [cell_of(" ".join(map(str, each)) if isinstance(each, tuple) else str(each)) for each in frame]
     columns = [_cells(column) for _, column in frame.items()]
     rows = (Row(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True), 1))
     return Sheet(name, [Row(0, header), *filled_rows(rows, name, allowance)])

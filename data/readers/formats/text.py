@@ -33,11 +33,8 @@ def read_text(name: str, content: bytes, encoding: str | None, allowance: Allowa
     else:
         separator = _find_separator(lines)
     rows = filled_rows(_split(name, lines, separator), name, allowance)
-    if (
-        len(lines) > 2
-        and is_date(lines[-1].split(separator)[0])
-        and lines[-1].count(separator) < lines[-2].count(separator)
-    ):
+    is_short = len(lines) > 2 and lines[-1].count(separator) < lines[-2].count(separator)
+    if is_short and is_date(lines[-1].split(separator)[0]):
         notes += (f"{name} ends in the middle of its last row. If the download was cut short, repeat it.",)
     return Sheet(name, rows, delimiter=" " if separator in _GAPS else separator, notes=notes, doubt=doubt)
 

@@ -36,7 +36,7 @@ def captions(rows: Iterable[Row]) -> list[tuple[str, str]]:
 
 
 def is_comment(row: Row) -> bool:
-    """True for "# a comment", but not for a spreadsheet's #### or #REF! where a date should be."""
+    """Return whether a row is "# a comment", and not a spreadsheet's #### or #REF! in place of a date."""
     first = row.text(0)
     return first.startswith("#") and not re.fullmatch(r"#{2,}|#[A-Z/0]+[!?]|#N/A", first)
 
@@ -58,7 +58,7 @@ def with_legends(sheets: list[Sheet]) -> list[Sheet]:
 
 
 def split_off_legend(above: list[Row], header: Row | None) -> tuple[list[Row], dict[str, str]]:
-    """The rows above the data that are left after any legend of the header's names, and its titles."""
+    """Return the rows above the data that follow any legend of the header's names, and its titles."""
     if header is None:
         return above, {}
     names = {clean(cell) for cell in header.cells[1:] if role_of_label(clean(cell)) is Role.SUBJECT}

@@ -41,7 +41,7 @@ def unrolled(sheet: Sheet, years_across: bool) -> Sheet:
 
 
 def _periods(row: Row) -> dict[int, str]:
-    """The columns that a header row gives to months, else to quarters; nothing if it is no such row."""
+    """Return the columns that a row heads with the twelve months, else with the four quarters, else none."""
     if len(row.cells) > _WIDEST:
         return {}
     parts = {column: part_of_year(cell) for column, cell in enumerate(row.cells)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...errors import DataError, NoTableError, quoted
 from ..dates import is_date, is_longer_period, part_of_year
-from ..numbers import is_figure, is_missing, is_number
+from ..numbers import is_missing, is_number
 from ..recipe import Recipe
 from ..sheet import TOP_ROWS, Row, Sheet, text_of
 from ..vocabulary import names_dates
@@ -39,8 +39,7 @@ class Layout:
 
 def laid_out(dated: DatedSheet, recipe: Recipe, footnotes: set[str]) -> Layout:
     """Apply the recipe's start and headers."""
-    sheet, column, dates = dated
-    start, headers = recipe.start or 0, recipe.headers
+    sheet, column, start, headers = dated.sheet, dated.column, recipe.start or 0, recipe.headers
     if recipe.is_grid:
         above, rows, headers = sheet.rows[:1], sheet.rows[1:], None
     elif recipe.is_across:  # rows up to 0 hold the sections and the units
@@ -50,18 +49,18 @@ def laid_out(dated: DatedSheet, recipe: Recipe, footnotes: set[str]) -> Layout:
     else:
         above = [row for row in sheet.rows if row.number < start]
         rows = sheet.rows[len(above) :]
-    passed = [r for r in sheet.rows if r.number < start and r.at(column) in dates and _has_figures(r, column)]
+    passed = [r for r in sheet.rows if r.number < start and dated.has_date(r) and dated.has_figures(r)]
     notes = [f"{sheet.where(passed[-1])} and those before it are left out by the recipe."] if passed else []
     above = [row for row in above if row not in passed[-TOP_ROWS:]]
     named = [row for row in above if headers is None or row.number in headers]
     header = main_header(named, rows[first_with_figures(dated, rows) :], dated)
     above, legend = split_off_legend(above[-TOP_ROWS:], header)
     sheet = replace(sheet, labels=sheet.labels | legend)
-    data = [row for row in rows if row.at(column) in dates]
-    others = [row for row in rows if row.at(column) not in dates]
+    data = [row for row in rows if dated.has_date(row)]
+    others = [row for row in rows if not dated.has_date(row)]
     notes += _notes_on_undated(dated, rows, header)
     transform_row = next((row for row in reversed(others) if TRANSFORM_ROW.fullmatch(row.text(column))), None)
-    if has_annual := any(is_longer_period(r.text(column)) and _has_figures(r, column) for r in others):
+    if has_annual := any(is_longer_period(r.text(column)) and dated.has_figures(r) for r in others):
         notes.append(f"{sheet.place}: the figures for whole years or half-years were left out.")
     sections = sections_of(sheet.rows, header, data, column)
     return Layout(sheet, column, header, above, footnotes, transform_row, data, notes, has_annual, sections)
@@ -70,7 +69,7 @@ def laid_out(dated: DatedSheet, recipe: Recipe, footnotes: set[str]) -> Layout:
 def first_with_figures(dated: DatedSheet, rows: list[Row]) -> int:
     """Return the position of the first of these rows that has both a date and a figure."""
     for position, row in enumerate(rows):
-        if row.at(dated.column) in dated.dates and _has_figures(row, dated.column):
+        if dated.has_date(row) and dated.has_figures(row):
             return position
     if not dated.dates:
         raise NoTableError(
@@ -83,19 +82,14 @@ def first_with_figures(dated: DatedSheet, rows: list[Row]) -> int:
     )
 
 
-def _has_figures(row: Row, date_column: int) -> bool:
-    return any(is_figure(cell) for column, cell in enumerate(row.cells) if column != date_column)
-
-
 def main_header(above: list[Row], below: list[Row], dated: DatedSheet) -> Row | None:
     """Return the row that names the most columns: of equals, one that names the dates, else the lowest."""
-    _, date_column, dates = dated
-    above = [r for r in above if r.at(date_column) not in dates and not is_longer_period(r.at(date_column))]
-    below = [row for row in below[:200] if row.at(date_column) in dates]
-    used = {c for row in below for c, cell in enumerate(row.cells) if cell != ""} - {date_column}
+    above = [r for r in above if not dated.has_date(r) and not is_longer_period(r.at(dated.column))]
+    below = [row for row in below[:200] if dated.has_date(row)]
+    used = {c for row in below for c, cell in enumerate(row.cells) if cell != ""} - {dated.column}
 
     def merit(row: Row) -> tuple[bool, int]:
-        label = row.text(date_column)
+        label = row.text(dated.column)
         if TRANSFORM_ROW.fullmatch(label) or _is_units_row(row, label):
             return False, 0
         names = {row.at(c) for c in used if not is_missing(row.at(c))}
@@ -114,16 +108,16 @@ def _is_units_row(row: Row, label: str) -> bool:
 
 def _notes_on_undated(dated: DatedSheet, rows: list[Row], header: Row | None) -> list[str]:
     """Return notes on the summaries and remarks among the data, or raise if figures lack their date."""
-    (sheet, column, dates), notes, has_begun = dated, [], False
+    sheet, notes, has_begun = dated.sheet, [], False
     for row in rows:
-        label = row.text(column)
-        if row.at(column) in dates:
+        label = row.text(dated.column)
+        if dated.has_date(row):
             has_begun = True
         elif is_longer_period(label) or _CODES_ROW.fullmatch(label) or is_comment(row) or footnote_mark(row):
             continue
         elif SUMMARY.fullmatch(label or row.text(0)):
             notes.append(f"{sheet.where(row)} was left out as a summary.")
-        elif _has_figures(row, column):
+        elif dated.has_figures(row):
             if not _is_remark(label, sheet):
                 raise _not_a_date(sheet, row, label)
             notes.append(f"{sheet.where(row)} was left out as a remark.")

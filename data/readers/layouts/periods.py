@@ -48,6 +48,12 @@ class DatedSheet(NamedTuple):
     column: int  # of the periods
     dates: set[Cell]  # the cells of that column that are months, quarters or days
 
+    def has_date(self, row: Row) -> bool:
+        return row.at(self.column) in self.dates
+
+    def has_figures(self, row: Row) -> bool:
+        return any(is_figure(cell) for column, cell in enumerate(row.cells) if column != self.column)
+
 
 def dated(sheet: Sheet, recipe: Recipe) -> DatedSheet:
     """Apply the recipe's time, periods, written and first_period."""
@@ -86,8 +92,10 @@ def with_whole_periods(sheet: Sheet, columns: list[int], recipe: Recipe) -> tupl
     if len(parts) > 1:
         return _joined(sheet, columns, parts), min(columns)
     if recipe.written == "decimal years":
-        return sheet.respelt(columns[0], decimal_years(sheet, columns[0])), columns[0]
-    return _with_years_carried(sheet, columns[0]) if recipe.written == "year once" else sheet, columns[0]
+        return sheet.respelt(columns[0], decimal_years(sheet, columns[0])), min(columns)
+    if recipe.written == "year once":
+        return _with_years_carried(sheet, columns[0]), min(columns)
+    return sheet, columns[0]
 
 
 def labelled_parts(row: Row) -> dict[str, int]:

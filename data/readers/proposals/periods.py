@@ -78,8 +78,8 @@ def propose_periods(sheet: Sheet, given: Recipe) -> Recipe:
 
 def _down(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
     """Return the recipe for time running down the sheet, if it can, and how many dates that would show."""
-    spelling, whole, joined = _spelling(sheet), sheet, None
-    if spelling:
+    whole, joined = sheet, None
+    if spelling := _spelling(sheet):
         whole, joined = with_whole_periods(sheet, spelling.columns, Recipe(written=spelling.written))
     if (column := find_date_column(whole)) is None:
         return None, 0
@@ -168,7 +168,7 @@ def _spelling(sheet: Sheet) -> _Spelling | None:
 def _by_contents(sheet: Sheet) -> _Spelling | None:
     rows = [row for row in sheet.sample if any(map(is_figure, row.cells))]
     width = min(max((len(row.cells) for row in rows), default=0), _NEAR_COLUMNS)
-    columns = [[row.at(column) for row in rows if row.at(column) != ""] for column in range(width)]
+    columns = [_filled(rows, column) for column in range(width)]
     named = [column for column, cells in enumerate(columns) if _are_parts(cells)]
     # Bare ranges such as 1-3 are quarters only if no column names its periods in words.
     named = [c for c in named if re.search(r"[^\W\d]", "".join(map(text_of, columns[c])))] or named
@@ -188,6 +188,10 @@ def _by_contents(sheet: Sheet) -> _Spelling | None:
         if dates in (None, period) and any(is_date(cell) or (named and year_of(cell)) for cell in labels):
             return _Spelling([period], "year once", "combined")
     return None
+
+
+def _filled(rows: list[Row], column: int) -> list[Cell]:
+    return [row.at(column) for row in rows if row.at(column) != ""]
 
 
 def _mostly(test: Callable[[Cell], object], cells: list[Cell]) -> bool:
@@ -211,16 +215,14 @@ def _are_years(cells: list[Cell], periods: int) -> bool:
 def _to_count(sheet: Sheet, given: Recipe) -> Recipe:
     """Fill in a recipe that gives the first period, for a sheet whose own periods cannot be read."""
     recipe = given.filled(time="across" if sheet.width > 2 * len(sheet.rows) else "down")
-    counts = [len(_where(is_figure, row)) for row in sheet.sample]
-    if not any(counts):
+    if not (rows := [row for row in sheet.sample if any(map(is_figure, row.cells))]):
         raise NoTableError(f"{sheet.place} has no figures. Check the file, and the recipe's sheets.")
     if recipe.is_across:
         full = (row for row in sheet.top if count_filled(row.cells) > sheet.width / 2)
         recipe = recipe.filled(periods=(next(full, sheet.rows[0]).number,))
         recipe = recipe.filled(start=_first_figure(sheet, recipe))
     else:
-        rows = [row for row, count in zip(sheet.sample, counts, strict=True) if count]
-        columns = ([row.at(c) for row in rows if row.at(c) != ""] for c in range(sheet.width - 1))
+        columns = (_filled(rows, column) for column in range(sheet.width - 1))
         steps = [*takewhile(lambda step: step is not None, map(_usual_step, columns))]
         while steps and steps[-1] == 0:  # a year stands still only beside its months, so this is a series
             steps.pop()
@@ -242,9 +244,8 @@ def _usual_step(cells: list[Cell]) -> float | None:
 
 def _first_row(sheet: Sheet, recipe: Recipe, rows: list[Row]) -> int:
     """Return the first row below any header that has figures, and no words, in the columns of figures."""
-    labels = {*(recipe.periods or ()), *(recipe.keys or ())}
-    columns = [c for c in range(sheet.width) if sheet.origin(c) not in labels]
-    columns = [c for c in columns if _mostly(is_figure, [row.at(c) for row in rows if row.at(c) != ""])]
+    labels = {*sheet.columns_at(recipe.periods), *sheet.columns_at(recipe.keys)}
+    columns = [c for c in range(sheet.width) if c not in labels and _mostly(is_figure, _filled(rows, c))]
     below = [row for row in sheet.rows if row.number > max(recipe.headers or [-1])]
     for position, row in enumerate(below):
         cells = [cell for c in columns if not is_missing(cell := row.at(c))]

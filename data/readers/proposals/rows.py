@@ -8,7 +8,7 @@ from ..layouts.layout import TRANSFORM_ROW, Layout, first_with_figures, main_hea
 from ..layouts.periods import DatedSheet
 from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
-from ..sheet import Cell, Row, clean, text_of
+from ..sheet import Row, clean, text_of
 from ..vocabulary import Role, names_dates, role_of_label, role_of_text
 
 
@@ -20,20 +20,20 @@ def propose_start(dated: DatedSheet, given: Recipe) -> Recipe:
     first = first_with_figures(dated, rows)
     named = [row for row in rows[:first] if row.number in (given.headers or ())]
     header = named[-1] if named else main_header(rows[:first], rows[first:], dated)
-    start = _start_of_data(rows[: first + 1], header, dated.column, dated.dates)
+    start = _start_of_data(rows[: first + 1], header, dated)
     if given.is_across:
         return given.filled(headers=tuple(sorted(row.number for row in rows[:start] if row.number > 0)))
     return given.filled(start=rows[start].number)
 
 
-def _start_of_data(rows: list[Row], header: Row | None, column: int, dates: set[Cell]) -> int:
+def _start_of_data(rows: list[Row], header: Row | None, dated: DatedSheet) -> int:
     """Return the first row past the header's metadata. A row that may have a mistyped date counts as data."""
     start = next((position + 1 for position, row in enumerate(rows) if row is header), 0)
     for position, row in enumerate(rows[start:], start):
-        label = row.text(column)
-        if row.at(column) in dates or is_longer_period(label) or TRANSFORM_ROW.fullmatch(label):
+        label = row.text(dated.column)
+        if dated.has_date(row) or is_longer_period(label) or TRANSFORM_ROW.fullmatch(label):
             return position
-        cells = [cell for c, cell in enumerate(row.cells) if c != column and not is_missing(cell)]
+        cells = [cell for c, cell in enumerate(row.cells) if c != dated.column and not is_missing(cell)]
         figures = [cell for cell in cells if is_figure(cell) and role_of_text(text_of(cell)) is not Role.UNIT]
         described = role_of_label(label) is not Role.SUBJECT or re.fullmatch(r"[^\W\d]{3}\D*", label)
         if figures and (not described or part_of_year(label)):

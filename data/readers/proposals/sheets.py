@@ -160,9 +160,8 @@ def _dated(row: Row, side: int) -> list[int]:
 
 def _heads_dates(label: str, first: str, names_its_neighbour: bool) -> bool:
     stem, first_stem = (re.sub(r"[ ._]*\d+$", "", text) for text in (label, first))
-    is_alike = (
-        stem in ("", first_stem) or names_its_neighbour or any(map(names_dates, re.split("[ _]", stem)))
-    )
+    is_about_dates = any(map(names_dates, re.split("[ _]", stem)))
+    is_alike = stem in ("", first_stem) or names_its_neighbour or is_about_dates
     return is_alike and role_of_label(label) is not Role.RELEASE
 
 

@@ -91,3 +91,18 @@ def test_a_footnote_mark_is_dropped_before_a_bracket_and_where_a_comma_cuts_the_
 def test_a_year_with_a_decimal_is_no_serial_date(mark):
     rows = [f"{year}{mark}0;{day:%B};1,5\n" for year in (2019, 2020) for day in MONTHS]
     assert read("Zeit;Teil;A\n" + "".join(rows)).levels.index[-1] == MONTHS[-1]
+
+
+@pytest.mark.parametrize("form", ["%m.%Y", "%Y.%m"])
+def test_a_month_and_a_year_around_a_point_are_a_date_and_no_figure(form):
+    table = read("date,A\n" + "".join(f"{day:{form}},1.5\n" for day in MONTHS))
+    assert list(table.levels.index) == list(MONTHS)
+
+
+def test_an_attribute_that_changes_in_mid_series_is_no_key_beside_two_true_ones():
+    rows = [
+        f"{'old' if day.month < 4 + 3 * n else 'new'},{item},{kind},{day:%Y-%m},{day.month}.5"
+        for n, (item, kind) in enumerate([("Ore", "raw"), ("Ore", "fine"), ("Coal", "raw")])
+        for day in MONTHS
+    ]
+    assert read("\n".join(["method,item,kind,date,value", *rows])).levels.count().tolist() == [12] * 3

@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cyclescope.data import DataError, ReadOptions
+from cyclescope.data.readers.chronologies import read_chronology
 from cyclescope.data.readers.explaining import explain
 from cyclescope.data.readers.formats import archives
 from cyclescope.data.readers.recipe import CHOICES
@@ -266,6 +267,13 @@ def test_series_on_two_sheets_are_read_together_and_namesakes_need_a_recipe():
         read(twins)
     assert_read(read(twins, 'sheets = ["Raw", "Adjusted"]'), ["Output, Raw", "Output, Adjusted"])
     assert "does not read the sheets Adjusted" in read(twins, 'sheets = "Raw"').notes[0]
+
+
+def test_a_recipe_chooses_the_sheet_of_recession_dates():
+    header = ["peak", "trough"]
+    book = xlsx(Old=[header, ["2001-03", "2001-11"]], New=[header, ["2007-12", "2009-06"]])
+    found = read_chronology("r.xlsx", book, ReadOptions(recipe='file = "r.xlsx"\nsheets = "New"'))
+    assert [recession.peak.year for recession in found.recessions] == [2007]
 
 
 def test_print_titles_that_point_nowhere_do_not_damage_a_workbook():
