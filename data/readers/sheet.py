@@ -112,8 +112,10 @@ def filled_rows(rows: Iterable[Row], place: str, allowance: Allowance) -> list[R
     kept, width = [], 0
     for row in _trimmed(rows):
         kept.append(row)
-        width = max(width, len(row.cells))
-        allowance.check(place, len(kept), width)
+        if len(row.cells) > width or not len(kept) % 256:  # a check of every row would be slow
+            width = max(width, len(row.cells))
+            allowance.check(place, len(kept), width)
+    allowance.check(place, len(kept), width)
     allowance.spend(place, len(kept) * width)
     return kept
 
