@@ -161,7 +161,8 @@ def _train_beside(inputs: Inputs, settings: Settings, pool: Pool, start: Model |
         return None
     inputs, settings = inputs.for_wide_index, settings.for_wide_index()
     fits = start and list(dict.fromkeys(inputs.groups.values())) in ([], start.columns)
-    return _train_index(inputs, settings, pool, None, quietly, start if fits else None)[0]
+    one_stack = replace(pool, processes=1)  # so few members train quicker together
+    return _train_index(inputs, settings, one_stack, None, quietly, start if fits else None)[0]
 
 
 def _train_index(

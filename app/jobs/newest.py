@@ -35,6 +35,8 @@ def with_newest(
     own, first, chronology = panel.received_levels, None, panel.chronology
     received = cache(lambda held: held.received_levels)
     for spec, held in _holders(panel, stored, given):
+        if first is None and held.to_dict() == panel.to_dict():
+            return panel
         first, theirs = first or held, received(held)[spec.name]
         breaks[spec.name] = next(each.breaks for each in held.all_series if each.name == spec.name)
         ahead = own[spec.name].dropna().index > theirs.dropna().index[-1]

@@ -1,5 +1,6 @@
 """The process that does one job and records how it ended."""
 
+import gc
 import logging
 import os
 import signal
@@ -177,6 +178,7 @@ def _mean_losses(history: History) -> dict[str, list[float]]:
 
 def main(parent: int, job_id: str) -> None:
     configure_logging()
+    gc.freeze()  # or else each collection would go through all that is imported
     on_stop(signal.SIG_IGN, terminal_only=True)  # the worker decides what Ctrl-C means for a job
     exit_with(parent)
     if hasattr(os, "nice"):

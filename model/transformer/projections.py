@@ -14,6 +14,7 @@ from .stack import Stack
 
 HORIZON = 20
 _LEADERS = 5  # members that go on beyond the first step of a fading projection; more only cost time
+_FADED = 0.03  # once less of a forecast than this is kept, the last step just fades on, without the network
 
 
 def project(ensemble: Ensemble, windows: FloatArray, horizon: int, half_life: float, pool: Pool) -> Arrays:
@@ -33,9 +34,10 @@ def project(ensemble: Ensemble, windows: FloatArray, horizon: int, half_life: fl
 
 def _recursion(ensemble: Ensemble, windows: FloatArray, kept: FloatArray, pool: Pool) -> Arrays:
     """Project recursively. The small reading that a member gives with all series at trend fades too."""
-    ahead = ensemble.stack.ask(Stack.projections, windows, pool, kept)
+    steps = int((kept >= _FADED).sum())
+    ahead = ensemble.stack.ask(Stack.projections, windows, pool, kept[:steps])
     at_trend = ensemble.identify(ensemble.stack.few_factors(0 * windows[:1]))
-    return {
-        "path": ensemble.identify(ahead["factor"]) - at_trend[..., None] * (1 - kept),
-        "series": ahead["series"],
-    }
+    path = ensemble.identify(ahead["factor"]) - at_trend[..., None] * (1 - kept[:steps])
+    last = np.minimum(np.arange(len(kept)), steps - 1)
+    fading = kept / kept[last]
+    return {"path": path[..., last] * fading, "series": ahead["series"][:, :, last] * fading[:, None]}

@@ -33,7 +33,7 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section | No
     if "wide" not in record.readings:
         return None
     first = record.readings.assign(label=labels.to_numpy()).dropna(subset="wide").set_index("date")
-    if first["label"].nunique() < 2:
+    if (label := first["label"]).nunique() < 2:
         return None
     rows, verdicts = [], {"is ahead": [], "is behind": [], "cannot be told from it": []}
     for name, each in _contests(view, record, first).items():
@@ -47,7 +47,7 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section | No
         f"Against its Kalman prior, the Transformer {said}. Real time scores each vintage's first reading "
         "of a single period; revised data score the active run's mean of three. A lead is significant only "
         f"if all of its 90% interval is above zero. On the {len(first)} vintages with sectors, the "
-        f"recession probability has a Brier score of {scores.brier(first['probability'], first['label']):.4f}."
+        f"recession probability has a Brier score of {scores.brier(first['probability'], label):.4f}."
     )
     header = ["Test", "Years", "Transformer's AUROC", "Prior's AUROC", "Transformer's lead"]
     cost = []
