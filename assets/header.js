@@ -43,13 +43,13 @@ window.cyclescope = window.cyclescope || {};
     switcher.value = monitor;
     fitBar();
     const named = monitor === monitors[0][0] ? {} : { monitor };
-    const run = new URLSearchParams(location.search).get("run");
+    const [run, asof] = ["run", "asof"].map((name) => new URLSearchParams(location.search).get(name));
     document.title = [title, named.monitor, "Cyclescope"].filter(Boolean).join(" · ");
     document.querySelector("a.brand").search = new URLSearchParams(named);
     const feed = document.querySelector("link[rel=alternate]");
     feed.href = Object.assign(new URL(feed.href), { search: new URLSearchParams(named) });
     for (const link of document.querySelectorAll("header nav a")) {
-      link.search = new URLSearchParams({ ...named, ...(run && { run }) });
+      link.search = new URLSearchParams({ ...named, ...(run && { run }), ...(asof && link.matches(".goes-back") && { asof }) });
       if (link.textContent === title) link.setAttribute("aria-current", "page");
       else link.removeAttribute("aria-current");
     }

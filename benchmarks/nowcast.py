@@ -1,9 +1,9 @@
-"""The nowcast beside its peers, on the same quarters and days, and on other economies.
+"""The nowcast beside standard models, and on other economies. benchmarks/peers.py has the public peers.
 
     python benchmarks/nowcast.py DATA [PART]...
 
-The parts are peers, world and transformer. DATA holds vintages-wide.csv.gz, gdp_vintages.csv.gz,
-peers/gdp_nowcasts.csv, peers/gdp_releases.csv, and world/*/ with panel.csv and gdp.csv.
+The parts are models, world and transformer. DATA holds vintages-wide.csv.gz, gdp_vintages.csv.gz,
+peers/gdp_releases.csv, and world/*/ with panel.csv and gdp.csv.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
+from cyclescope.app.store.nowcast_records import US_SPANS
 from cyclescope.app.store.run import inputs_of
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data import load_panel
@@ -25,13 +26,8 @@ from cyclescope.model.inputs import Inputs
 from cyclescope.model.nowcast.bridge import log_growth, percent
 from cyclescope.model.nowcast.quarters import quarter_of
 from cyclescope.model.progress import quietly
+from cyclescope.model.studies.backtest.contests import contest
 from cyclescope.model.studies.backtest.nowcasts import months_in, nowcast_scores, replay_nowcasts
-
-NYFED_LIVE_FROM = "2016"  # the New York Fed reconstructed its earlier nowcasts afterwards
-SPANS = {
-    "2002-2019": lambda quarters: (quarters >= "2002") & (quarters < "2020"),
-    "2014Q3-2025 without 2020": lambda q: (q >= "2014-07") & (q < "2026") & (q.dt.year != 2020),
-}
 
 
 def us_vintages(data: Path) -> dict[pd.Timestamp, Inputs]:
@@ -87,37 +83,26 @@ def autoregression(inputs: Inputs, quarter: pd.Timestamp) -> float:
 
 def compare(table: pd.DataFrame, rivals: list[str]) -> None:
     """Print our RMSE and each rival's, with a 90% interval for the difference from a block bootstrap."""
-    for span, inside in SPANS.items():
+    for span, inside in US_SPANS.items():
         print(span)
         for rival in rivals:
-            for month, own in table[inside(table["date"])].dropna(subset=rival).groupby("month"):
-                squares = own[["nowcast", rival]].sub(own["actual"], axis=0).to_numpy() ** 2
-                starts = np.random.default_rng(0).integers(len(own), size=(4000, -(-len(own) // 4), 1))
-                drawn = np.sqrt(squares[(starts + np.arange(4)).reshape(4000, -1) % len(own)].mean(axis=1))
-                (ours, theirs), gaps = np.sqrt(squares.mean(axis=0)), drawn[:, 0] - drawn[:, 1]
-                low, high = np.quantile(gaps, [0.05, 0.95])
-                print(f"  {rival:16} month {month}, {len(own)}: {ours:.2f} against {theirs:.2f}", end=" ")
-                print(f"({low:+.2f} to {high:+.2f})")
+            for month, own in table.query(inside).dropna(subset=rival).groupby("month"):
+                ours, theirs = contest(own[["nowcast", rival]], own["actual"], "RMSE", 4).itertuples()
+                print(
+                    f"  {rival:16} month {month}, {len(own)}: {ours.score:.2f} against {theirs.score:.2f}",
+                    end=" ",
+                )
+                print(f"(lead {theirs.lead_low:+.2f} to {theirs.lead_high:+.2f})")
 
 
-def peers(data: Path) -> None:
+def models(data: Path) -> None:
     vintages = us_vintages(data)
     table = scored(vintages, data)
-    published = pd.read_csv(data / "peers/gdp_nowcasts.csv", parse_dates=["quarter", "made_on"])
     for month, quarter in table["date"].items():
-        known = published[
-            (published["quarter"] == quarter) & (published["made_on"] <= month + pd.offsets.MonthEnd())
-        ]
-        for source, value in known.sort_values("made_on").groupby("source")["nowcast"].last().items():
-            table.loc[month, source] = value
         table.loc[month, "autoregression"] = autoregression(vintages[month], quarter)
-    for span, inside in SPANS.items():
-        print(span, nowcast_scores(table[inside(table["date"])]).round(2), sep="\n", flush=True)
-    quarters = table[SPANS["2002-2019"](table["date"])].dropna(subset="nyfed")["date"].drop_duplicates()
-    print(f"New York Fed: {(quarters < NYFED_LIVE_FROM).sum()} of {len(quarters)} quarters are reconstructed")
-    table["nyfed_live"] = table["nyfed"].where(table["date"] >= NYFED_LIVE_FROM)
-    table["DynamicFactorMQ"] = factor_model(vintages)
-    compare(table, ["nyfed", "nyfed_live", "gdpnow", "spf", "DynamicFactorMQ", "autoregression"])
+    for span, inside in US_SPANS.items():
+        print(span, nowcast_scores(table.query(inside)).round(2), sep="\n", flush=True)
+    compare(table.assign(DynamicFactorMQ=factor_model(vintages)), ["DynamicFactorMQ", "autoregression"])
 
 
 def transformer(data: Path) -> None:
@@ -160,7 +145,7 @@ def world(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, world, transformer)}
+    parts = {part.__name__: part for part in (models, world, transformer)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))

@@ -64,6 +64,7 @@ DATA_BYTES = """performance.getEntries()
   .reduce((sum, each) => sum + each.transferSize, 0)"""
 CHANGES = {
     "": ({"range": "5y"}, {"range": "10y"}),
+    "?asof=2008-08": ({"asof": "2008-09"}, {"asof": "2008-10"}),
     "recessions": ({"recession": "2007-12"}, {"recession": "1990-07"}),
     "attention": ({"month": "2024-01"}, {"month": "2022-06"}),
     "attention?": ({"range": "5y"}, {"range": "10y"}),
@@ -136,7 +137,17 @@ def main() -> None:
         try:
             wait_for(lambda: fetch(bare_url), "the bare page")
             browser = launch_chromium(playwright)
-            paths = ["", "nowcast", "recessions", "attention", "record", "model", "data"]
+            paths = [
+                "",
+                "sectors",
+                "outlook",
+                "nowcast",
+                "recessions",
+                "attention",
+                "record",
+                "model",
+                "data",
+            ]
             urls = [bare_url, *(f"{server.url}/{path}" for path in paths)]
             rounds = [[read_once(browser, url, "window.first") for url in urls] for _ in range(repeats + 1)][
                 1:

@@ -14,6 +14,9 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SHOTS = {
     "overview": ("", "light", 900),
     "overview-dark": ("?range=max&measure=ma3", "dark", 900),
+    "as-of": ("?asof=2008-09", "light", 900),
+    "sectors": ("sectors", "light", 1290),
+    "outlook": ("outlook", "light", 1330),
     "nowcast": ("nowcast?if.PAYEMS=-50,000", "light", 1990),
     "world": ("world", "light", 1250),
     "recessions": ("recessions?recession=2007-12", "light", 1150),

@@ -63,10 +63,18 @@ US_SUPPORTING = {
     "HOUST": KnownSeries("Housing starts", "Housing starts", "Census Bureau", "thousands of homes a year"),
     "DPCERA3M086SBEA": KnownSeries("Consumption", "Real personal consumption", "BEA", "index"),
 }
+US_LEADING = {
+    "GS10": KnownSeries("10-year yield", "10-year Treasury yield", "Federal Reserve Board", "percent"),
+    "TB3MS": KnownSeries("3-month rate", "3-month Treasury bill rate", "Federal Reserve Board", "percent"),
+    "PERMIT": KnownSeries(
+        "Building permits", "Building permits", "Census Bureau", "thousands of homes a year"
+    ),
+}
 US_TARGET = "GDPC1"
 US_SERIES = {
     **KNOWN_SERIES,
     **US_SUPPORTING,
+    **US_LEADING,
     US_TARGET: KnownSeries("GDP", "Real gross domestic product", "BEA", "billions of dollars a year"),
 }
 US_SECTORS = _us_sectors()

@@ -11,6 +11,7 @@ from .catalog import (
     KNOWN_SERIES,
     RECESSION_ID,
     STAND_INS,
+    US_LEADING,
     US_SECTORS,
     US_SERIES,
     US_SUPPORTING,
@@ -23,20 +24,21 @@ from .catalog import (
 from .errors import DataError, listed, quoted
 from .limits import MIN_OTHER_PERIODS
 from .names import find_name
-from .panel import Panel, Provenance, are_known
+from .panel import LEADING_ROLES, RATE_ROLES, Panel, Provenance, Role, are_known
 from .prepare.building import build_panel
 from .prepare.choosing import likeliest_target, too_many
+from .prepare.leading import leading_roles
 from .prepare.screening import Rulings
-from .prepare.suggestions import Choices, Draft, sector_spec, suggest
+from .prepare.suggestions import Choices, Draft, known_spec, suggest
 from .prepare.updates import as_published, updated
-from .prepare.vintages import joined_vintages
+from .prepare.vintages import joined_vintages, with_interest_rates
 from .readers.chronologies import read_chronology
 from .readers.files import read_path
 from .readers.groups import read_groups
 from .readers.options import ReadOptions
 from .readers.tables import read_prior, read_tables
 from .readers.vintages import read_vintages
-from .recessions import NBER, NBER_NAME, Chronology
+from .recessions import NBER, NBER_NAME, Chronology, reaching_back
 from .sources.files import Files
 from .sources.fred import Fred, fred_id
 from .sources.fred_client import api_key
@@ -71,6 +73,7 @@ def load_panel(
     target: PathLike | None = None,
     accept: Sequence[str] | None = None,
     groups: PathLike | Mapping[str, str] | pd.Series | None = None,
+    leading: Sequence[str] | None = None,
 ) -> Panel:
     """Return a panel from files, from FRED ids, or from both.
 
@@ -79,7 +82,8 @@ def load_panel(
     `seasonal` says "auto", "yes" or "no" to adjusting a series; `bridge` names those whose breaks to bridge.
     `accept` names series whose wild newest figures are real, and so are not held out.
     `supporting` names series that inform the probability and stay out of the index; US data have theirs
-    unless it is given, and [] means none.
+    unless it is given, and [] means none. `leading` does the same for the outlook: a long and a short
+    interest rate among them make the yield curve.
     `target` is a file or a column with a quarterly series to nowcast, or "none"; US data have GDP.
     `recessions` is "nber", "none" or a file; by default only known US series get the NBER's dates.
     `groups` is a file with the columns series and group, or such a mapping: the sectors of the wide index.
@@ -87,7 +91,10 @@ def load_panel(
     """
     options = options or ReadOptions()
     ids, series = [fred_id(name) for name in _as_list(fred)], _as_list(series)
-    supporting = None if supporting is None else [name for name in _as_list(supporting) if name != "none"]
+    supporting, leading = (
+        None if names is None else [name for name in _as_list(names) if name != "none"]
+        for names in (supporting, leading)
+    )
     target_file = _target_file(target, options)
     targets = None if target is None else [] if target_file or target == "none" else [str(target)]
     if isinstance(groups, str | os.PathLike):
@@ -95,12 +102,14 @@ def load_panel(
     sectors = {} if groups is None else {str(name): str(group) for name, group in dict(groups).items()}
     if files:
         source = Files([read_path(path) for path in files], options, ids)
-        table = source.fetch([*series, *(supporting or ()), *(targets or ())] if series else [])
+        table = source.fetch(
+            [*series, *(supporting or ()), *(leading or ()), *(targets or ())] if series else []
+        )
     else:
         source = Fred() if ids or api_key() else Snapshot()
         needed = ids or (list(preset_series("default")) if preset == WIDE else _us_index(series, preset))
         pooled = not ids and (preset == WIDE or supporting is None or bool(sectors))
-        table = _fetch_named(source, needed, supporting, targets, by_default=not ids, pooled=pooled)
+        table = _fetch_named(source, needed, supporting, targets, leading, by_default=not ids, pooled=pooled)
         series = series or ([] if ids or preset == WIDE else needed)
     if target_file:
         targets = list(target_file.levels.columns)
@@ -117,20 +126,23 @@ def load_panel(
         "seasonal": {name: _YES_OR_NO.get(value, value) for name, value in (seasonal or {}).items()},
         "bridge": dict.fromkeys(_as_list(bridge), "yes"),
     }
-    draft = _draft(table, preset, series, supporting, targets, ids, choices, sectors)
-    chronology = _chronology(recessions, draft, source, options)
+    draft = _draft(table, preset, series, supporting, targets, ids, choices, sectors, leading)
+    chronology = _chronology(recessions, draft.american, source, options)
     by_hand = bool(target_file) and targets != [US_TARGET]
     specs = [replace(spec, by_hand=by_hand and spec.role == "target") for spec in draft.specs]
     rulings = Rulings(_as_list(accept), _as_list(bridge))
     panel = build_panel(
         table.levels, specs, source.provenance, chronology, own_prior, None, rulings, draft.groups
     )
-    panel = replace(panel, overran=table.overran)
+    panel, name = (
+        replace(panel, overran=table.overran),
+        next((s.name for s in specs if s.role == "target"), ""),
+    )
     if target_file:
-        panel = replace(panel, other_sources={specs[-1].name: Provenance("file", Path(str(target)).name)})
+        panel = replace(panel, other_sources={name: Provenance("file", Path(str(target)).name)})
     if targets and panel.target_spec is None:
-        about = [note for note in (*draft.notes, *panel.notes) if note.startswith(f"{specs[-1].name} ")]
-        raise DataError(f"--target: {' '.join(about)}".replace(f"{specs[-1].name} is left out. ", ""))
+        about = [note for note in (*draft.notes, *panel.notes) if note.startswith(f"{name} ")]
+        raise DataError(f"--target: {' '.join(about)}".replace(f"{name} is left out. ", ""))
     return replace(
         panel, notes=(*draft.notes, *[_UNDATED] * (not recessions and not chronology), *panel.notes)
     )
@@ -138,33 +150,52 @@ def load_panel(
 
 def snapshot_panel(ids: Sequence[str]) -> Panel:
     """Return the bundled data, whether or not there is a key."""
-    table = _fetch_named(Snapshot(), list(ids), None, None)
+    table = _fetch_named(Snapshot(), list(ids), None, None, None)
     draft = suggest(table, "default" if set(ids) <= set(KNOWN_SERIES) else WIDE, ids)
     return build_panel(table.levels, draft.specs, Snapshot().provenance, NBER, groups=draft.groups)
 
 
 def can_gain_sectors(panel: Panel) -> bool:
-    """Return whether the panel is a monthly US one that `with_us_sectors` would add to."""
+    """Return whether the panel is a monthly US one that has no sectors, which `with_us_series` adds."""
     return are_known(panel.series) and not (panel.quarterly or panel.is_wide or panel.groups)
 
 
-def with_us_sectors(panel: Panel) -> Panel:
-    """Return a US panel that has no sectors with the snapshot's, through its own last month."""
-    if not can_gain_sectors(panel):
+def can_gain_leading(panel: Panel) -> bool:
+    """Return whether the panel is a monthly US one without a yield curve, which `with_us_series` adds."""
+    return are_known(panel.series) and not (panel.quarterly or panel.in_role(*LEADING_ROLES))
+
+
+def with_us_series(panel: Panel) -> Panel:
+    """Return a US panel with the snapshot's sectors and leading series, if it has none of either kind."""
+    kinds = [*US_LEADING] * can_gain_leading(panel) + [*US_SECTORS] * can_gain_sectors(panel)
+    held = panel.all_levels
+    if not (names := [name for name in dict.fromkeys(kinds) if name not in held]):
         return panel
-    names = [name for name in US_SECTORS if name not in panel.all_levels]
-    added = Snapshot().fetch(names).levels[panel.dates[0] : panel.dates[-1]]
-    specs = [sector_spec(name) for name in names if added[name].count() > MIN_OTHER_PERIODS]
+    table = Snapshot().fetch(names)
+    added = table.levels[panel.dates[0] : panel.dates[-1]]
+    roles = leading_roles(table, [name for name in names if name in US_LEADING and can_gain_leading(panel)])
+    specs = [
+        known_spec(table, name, roles.get(name, "sector"))
+        for name in names
+        if added[name].count() > MIN_OTHER_PERIODS
+    ]
     if not specs:
         return panel
-    held = {*panel.all_levels.columns, *(spec.name for spec in specs)}
+    every = {*held.columns, *(spec.name for spec in specs)}
+    sectors = {name: each.group for name, each in US_SECTORS.items() if name in every}
     return replace(
         panel,
         other_series=(*panel.other_series, *specs),
-        groups={name: each.group for name, each in US_SECTORS.items() if name in held},
+        groups=sectors if can_gain_sectors(panel) else panel.groups,
         other_sources={**panel.other_sources, **{spec.name: Snapshot().provenance for spec in specs}},
-        notes=(*panel.notes, f"{len(specs)} series for the sectors were added from the bundled snapshot."),
-    ).with_levels(panel.all_levels.join(added))
+        notes=(*panel.notes, f"{len(specs)} sector or leading series were added from the bundled snapshot."),
+    ).with_levels(held.join(added))
+
+
+def with_recessions(panel: Panel, recessions: PathLike, options: ReadOptions) -> Panel:
+    """Return the panel with other recession dates: "nber", "none" or those of a file."""
+    chronology = _chronology(recessions, False, Snapshot(), options)
+    return replace(panel, chronology=chronology and reaching_back(chronology, panel.dates[0]))
 
 
 def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> Panel:
@@ -188,7 +219,10 @@ def economy_panel(source: Oecd) -> Panel:
     transforms = {name: "diff" if is_rate(name) else "log_diff" for names in roles.values() for name in names}
     signs = {name: -1 if name.startswith("unemployment") else 1 for name in transforms}
     choices = {"transform": transforms, "sign": signs}
-    draft = suggest(table, "default", roles["index"], roles["supporting"], choices, roles["target"])
+    rates: dict[str, Role] = {name: role for role in RATE_ROLES for name in roles.get(role, ())}
+    draft = suggest(
+        table, "default", roles["index"], roles["supporting"], choices, roles["target"], None, rates
+    )
     specs = [replace(spec, label=spec.title, title="") for spec in draft.specs]
     first = table.levels[roles["index"]].dropna(thresh=2).index[0]
     panel = build_panel(table.levels[first:], specs, source.provenance, None)
@@ -208,7 +242,8 @@ def load_vintages(paths: Sequence[PathLike], panel: Panel, options: ReadOptions 
 
     files = [(path.name, read_vintages(path, wanted, options or ReadOptions())) for path in map(Path, paths)]
     files = [(place, {month: own(levels) for month, levels in raw.items()}) for place, raw in files]
-    return joined_vintages(files, [spec.name for spec in panel.series], all_needed=not panel.is_wide)
+    joined = joined_vintages(files, [spec.name for spec in panel.series], all_needed=not panel.is_wide)
+    return with_interest_rates(joined, panel)
 
 
 def _us_index(series: list[str], preset: str) -> list[str]:
@@ -221,6 +256,7 @@ def _fetch_named(
     names: list[str],
     supporting: list[str] | None,
     targets: list[str] | None,
+    leading: list[str] | None,
     by_default: bool = True,
     pooled: bool = True,
 ) -> Table:
@@ -229,6 +265,7 @@ def _fetch_named(
     for option, own, default in (
         ("--supporting", supporting, US_SUPPORTING),
         ("--target", targets, [US_TARGET]),
+        ("--leading", leading, US_LEADING),
     ):
         named += [
             find_name(name, US_SERIES, option) if isinstance(source, Snapshot) else name for name in own or ()
@@ -266,21 +303,20 @@ def _draft(
     ids: list[str],
     choices: Choices,
     groups: Mapping[str, str],
+    leading: list[str] | None,
 ) -> Draft:
     if ids and not series and preset != WIDE:  # what was fetched by name joins whatever the files give
-        roles = {
-            spec.name: spec.role for spec in suggest(table, preset, None, supporting, None, targets).specs
-        }
-        chosen = [name for name in roles if roles[name] == "index"]
+        specs = suggest(table, preset, None, supporting, None, targets, leading=leading).specs
+        chosen = [spec.name for spec in specs if spec.role == "index"]
         placed = (
             *chosen,
             RECESSION_ID,
             *table.quarterly,
-            *map(fred_id, [*(supporting or ()), *(targets or ())]),
+            *map(fred_id, [*(supporting or ()), *(leading or ()), *(targets or ())]),
         )
         asked_for = [name for name in ids if name in table.levels.columns and name not in placed]
         series = chosen + asked_for if asked_for else []
-    draft = suggest(table, preset, series, supporting, choices, targets, groups)
+    draft = suggest(table, preset, series, supporting, choices, targets, groups, leading)
     if draft.too_many:
         raise too_many(table, preset == WIDE)
     return draft
@@ -305,10 +341,10 @@ def _find_prior(
 
 
 def _chronology(
-    recessions: PathLike | None, draft: Draft, source: Source, options: ReadOptions
+    recessions: PathLike | None, american: bool, source: Source, options: ReadOptions
 ) -> Chronology | None:
     if recessions is None:
-        return source.nber(NBER) if draft.american else None
+        return source.nber(NBER) if american else None
     if isinstance(recessions, str) and recessions.lower() in ("nber", "none"):
         return source.nber(NBER) if recessions.lower() == "nber" else None
     if not os.path.exists(recessions):  # noqa: PTH110

@@ -24,7 +24,11 @@ Transform = Literal[
 ]  # the last is "none" for a target at an annual rate
 # Of a series: it makes the index, informs the probability and the nowcast, is what is nowcast, or is only
 # pooled into its sector. In a wide panel no series has the first role, and the sectors make the index.
-Role = Literal["index", "supporting", "target", "sector"]
+# The rest inform the outlook alone. The yield curve is the spread, or else the long rate less the short.
+Role = Literal["index", "supporting", "target", "sector", "leading", "spread", "long_rate", "short_rate"]
+RATE_ROLES: tuple[Role, ...] = ("spread", "long_rate", "short_rate")
+LEADING_ROLES: tuple[Role, ...] = ("leading", *RATE_ROLES)
+CURVE = "yield_curve"  # its column in `Panel.leading`, by which the model knows it
 
 
 @dataclass(frozen=True)
@@ -128,8 +132,8 @@ class Panel:
     def source_of(self, name: str) -> Provenance:
         return self.other_sources.get(name, self.source)
 
-    def in_role(self, role: Role) -> list[SeriesSpec]:
-        return [spec for spec in self.all_series if spec.role == role]
+    def in_role(self, *roles: Role) -> list[SeriesSpec]:
+        return [spec for spec in self.all_series if spec.role in roles]
 
     @property
     def growth(self) -> pd.DataFrame:
@@ -140,6 +144,17 @@ class Panel:
     def supporting(self) -> pd.DataFrame:
         """The supporting series, transformed like `growth`. It has no columns if there are none."""
         return without_blank_ends(_growth(self.all_levels, self.in_role("supporting")))
+
+    @property
+    def leading(self) -> pd.DataFrame:
+        """The leading series, transformed like `growth`, and any `yield_curve` in percentage points."""
+        table = _growth(self.other_levels, self.in_role("leading"))
+        rates = {spec.role: self.levels_of(spec) for spec in self.in_role(*RATE_ROLES)}
+        if "spread" in rates:
+            table[CURVE] = rates["spread"]
+        elif len(rates) == 2:
+            table[CURVE] = rates["long_rate"] - rates["short_rate"]
+        return without_blank_ends(table)
 
     @property
     def sector_series(self) -> list[SeriesSpec]:

@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -90,6 +91,8 @@ class Compute:
             elif processes <= 1 and not apart:
                 yield Pool(device=self.device)
             else:
+                # loky replaces a process whose memory has grown, which loses no work, and warns of it.
+                warnings.filterwarnings("ignore", "A worker stopped while some jobs")
                 executor = ProcessPoolExecutor(
                     processes, env=COMPUTE_ENVIRONMENT, initializer=_start_process, initargs=(os.getpid(),)
                 )

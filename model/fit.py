@@ -30,6 +30,7 @@ def fit(
     target: pd.Series | None = None,
     groups: Mapping[str, str] | pd.Series | pd.DataFrame | None = None,
     grouped: pd.DataFrame | None = None,
+    leading: pd.DataFrame | None = None,
     warm_start: Results | None = None,
     jobs: int | None = None,
     device: str = "cpu",
@@ -39,7 +40,8 @@ def fit(
     """Train an ensemble on growth rates: a row a month or quarter, a column a series, NaN where missing.
 
     `supporting` holds more growth rates, which inform the probability, and `recessions` (0 or 1 by date)
-    recalibrates it. `target` is the quarterly growth to nowcast, in annualised percent. None of the three
+    recalibrates it. `target` is the quarterly growth to nowcast, in annualised percent. `leading` holds
+    series for the outlook, among which `yield_curve` is a spread in percentage points. None of the four
     touches the index. `prior` takes the Kalman factor's place in the loss.
     The `wide` preset pools the series into sectors: those of `groups`, or else ones that it finds. With any
     other preset, `grouped` holds the growth rates for a wide index beside the index.
@@ -48,7 +50,7 @@ def fit(
     """
     chosen, report = make_settings(preset, **settings), progress or quietly
     start = warm_start and warm_start.model
-    given: Any = growth, supporting, target, grouped, {} if groups is None else groups
+    given: Any = growth, supporting, target, grouped, {} if groups is None else groups, leading
     inputs = checked_inputs(Inputs(*given), chosen.is_wide, start.names if start else ())
     if inputs.groups and not chosen.is_wide and inputs.grouped.empty:
         raise ModelError('groups needs preset="wide", or the series to pool, as in grouped=panel.grouped.')

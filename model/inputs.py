@@ -10,6 +10,7 @@ import pandas as pd
 
 from .errors import ModelError
 
+CURVE = "yield_curve"  # the leading series that is a long interest rate less a short one
 FEWEST_PERIODS = 24  # of growth, for a supporting or pooled series to take part
 MOST_POOLED = 200  # series of a wide index
 _SMALLEST_PERCENT = 0.3  # no economy's annualised growth stays below this nine quarters in ten
@@ -22,6 +23,7 @@ class Inputs:
     target: pd.Series | None = None  # annualised percent, by the first day of each published quarter
     grouped: pd.DataFrame = field(default_factory=pd.DataFrame)  # for a wide index beside the index
     groups: Mapping[str, str] = field(default_factory=dict)  # the sectors of series that are pooled
+    leading: pd.DataFrame = field(default_factory=pd.DataFrame)  # for the outlook alone
 
     @property
     def together(self) -> pd.DataFrame:
@@ -45,10 +47,11 @@ class Inputs:
         earlier = self.target is not None and self.target[self.target.index < end.to_period("Q").start_time]
         target = earlier if isinstance(earlier, pd.Series) and len(earlier) else None
         end = end.to_period("M").end_time  # whichever day of the month dates the figures
-        supporting, grouped = (
-            each[each.index <= end] if len(each) else each for each in (self.supporting, self.grouped)
+        supporting, grouped, leading = (
+            each[each.index <= end] if len(each) else each
+            for each in (self.supporting, self.grouped, self.leading)
         )
-        return Inputs(self.growth[:end], supporting, target, grouped, self.groups)
+        return Inputs(self.growth[:end], supporting, target, grouped, self.groups, leading)
 
     @property
     def for_wide_index(self) -> "Inputs":
@@ -70,18 +73,20 @@ def months_a_period(dates: pd.Index) -> int:
 def checked_inputs(given: Inputs, wide: bool, names: Sequence[str] = ()) -> Inputs:
     """Check the data and return them with the index's series in the order of `names` if they match."""
     check_growth(given.growth, wide)
-    growth, (supporting, grouped) = given.growth, map(_frame_or_empty, (given.supporting, given.grouped))
-    for role, frame in (("supporting", supporting), ("grouped", grouped)):
+    growth = given.growth
+    supporting, grouped, leading = map(_frame_or_empty, (given.supporting, given.grouped, given.leading))
+    for role, frame in (("supporting", supporting), ("grouped", grouped), ("leading", leading)):
         if not isinstance(frame, pd.DataFrame) or len(frame):
             _check_frame(frame, role, f"panel.{role}")
     if set(names) == set(growth.columns):
         growth = growth[list(names)]
-    if twice := [name for name in supporting.columns if name in growth.columns]:
-        raise ModelError(f"{twice[0]} is both in the index and supporting. Give each series one role.")
+    for role, frame in (("supporting", supporting), ("leading", leading)):
+        if twice := [name for name in frame.columns if name in growth.columns]:
+            raise ModelError(f"{twice[0]} is both in the index and {role}. Give each series one role.")
     if (count := (growth if wide else grouped).shape[1]) > MOST_POOLED:
         raise ModelError(f"A wide index takes up to {MOST_POOLED} series, not {count}. Choose fewer.")
     target = None if given.target is None else _checked_target(given.target)
-    return Inputs(growth, supporting, target, grouped, _checked_groups(given.groups))
+    return Inputs(growth, supporting, target, grouped, _checked_groups(given.groups), leading)
 
 
 def _frame_or_empty(frame: pd.DataFrame | None) -> pd.DataFrame:
@@ -101,9 +106,12 @@ def _checked_groups(groups: object) -> dict:
 
 
 def fit_for_training(inputs: Inputs) -> Inputs:
-    """Return the inputs without the supporting series that have too little data to learn from."""
-    usable = with_enough_figures(inputs.supporting.reindex(inputs.growth.index), "supporting series")
-    return replace(inputs, supporting=inputs.supporting[usable.columns])
+    """Return the inputs without the supporting and leading series that have too little data to learn from."""
+    for role in ("supporting", "leading"):
+        frame = getattr(inputs, role)
+        usable = with_enough_figures(frame.reindex(inputs.growth.index), f"{role} series")
+        inputs = replace(inputs, **{role: frame[usable.columns]})
+    return inputs
 
 
 def with_enough_figures(growth: pd.DataFrame, kind: str) -> pd.DataFrame:

@@ -12,7 +12,9 @@ from .errors import ModelError
 from .inputs import Inputs, with_enough_figures
 from .linear.prior import LinearModel, Prepared, estimate_linear
 from .progress import Report, quietly
+from .regimes.features import standardised
 from .regimes.network import shipped_network
+from .regimes.outlook import OutlookModel, estimate_outlook
 from .regimes.probability import RegimeModel, calibrate
 from .sectors.grouping import check_sector_names
 from .sectors.pooling import Pooling, estimate_pooling
@@ -39,6 +41,7 @@ class Model:
     warm: bool = False  # its training began from another model's weights
     pooling: Pooling | None = None  # of a wide index, whose network reads sectors in place of series
     wide: "Model | None" = None  # a wide index that is carried beside this one
+    outlook: OutlookModel | None = None  # None wherever `regimes` is
 
     @property
     def schedule(self) -> Settings:
@@ -78,6 +81,16 @@ class Model:
         own = self.pooled(inputs.growth).add_suffix(SECTOR) if self.pooling else inputs.growth
         beside = [self.wide.pooled(inputs.for_wide_index.growth).add_suffix(SECTOR)] if self.wide else []
         return pd.concat([own, inputs.supporting.reindex(own.index), *beside], axis=1)
+
+    def activity(self, inputs: Inputs) -> pd.DataFrame:
+        """Return the series that the probability reads, standardised as it standardises them."""
+        assert self.regimes is not None
+        series = self.regime_series(inputs).reindex(columns=list(self.regimes.names))
+        return pd.DataFrame(standardised(series.to_numpy(float), self.regimes.profile), series.index)
+
+    def with_outlook(self, inputs: Inputs, recessions: pd.Series | None) -> "Model":
+        """Return the same model with an outlook that is fitted to these data and dates."""
+        return replace(self, outlook=estimate_outlook(self.activity(inputs), inputs.leading, recessions))
 
     def with_sector_names(self, names: Sequence[str]) -> "Model":
         """Return the same model with these names for its sectors, or for those of `wide`."""
@@ -152,7 +165,7 @@ def train_model(
     model = replace(model, wide=wide)
     series, with_sectors = model.regime_series(inputs), bool(wide or model.pooling)
     regimes = calibrate(shipped_network(), series, len(model.columns), index, recessions, with_sectors)
-    return replace(model, regimes=regimes)
+    return replace(model, regimes=regimes).with_outlook(inputs, recessions)
 
 
 def _train_beside(inputs: Inputs, settings: Settings, pool: Pool, start: Model | None) -> Model | None:

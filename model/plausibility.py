@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import ModelError
-from .inputs import Inputs, months_a_period
+from .inputs import CURVE, Inputs, months_a_period
 
 _OTHER_SCALE = 15  # times larger or smaller than in training; 2020 itself stays below
 _OTHER_SCALE_ALIKE = 3  # the same, over the same periods, where only revisions can differ
@@ -20,7 +20,8 @@ class InputWarning(UserWarning):
 def check_kinds(inputs: Inputs) -> None:
     """Refuses a quarterly series among monthly ones, and warns of levels."""
     monthly = months_a_period(inputs.growth.index) == 1
-    for name, column in (dict(inputs.grouped.items()) | dict(inputs.together.items())).items():
+    frames = inputs.grouped, inputs.leading, inputs.together
+    for name, column in {name: own for frame in frames for name, own in frame.items()}.items():
         values = column.dropna()
         if len(values) < _FEWEST or values.nunique() < 2:
             continue
@@ -30,7 +31,7 @@ def check_kinds(inputs: Inputs) -> None:
             raise ModelError(f"{name} is quarterly, and the other series are monthly. {remedy}")
         if monthly and (quarters.nunique() == 1).all() and values.nunique() > _FEWEST:
             _warn(f"{name} looks quarterly: it repeats one figure through each quarter. {remedy}")
-        elif _is_level(values):
+        elif name != CURVE and _is_level(values):
             _warn(
                 f"{name} looks like a level, from {values.iloc[0]:g} to {values.iloc[-1]:g}, and the model "
                 "takes growth rates. Pass panel.growth, or 100 * np.log(levels).diff()."
@@ -39,7 +40,7 @@ def check_kinds(inputs: Inputs) -> None:
 
 def check_units(new: Inputs, trained: Inputs) -> None:
     """Refuses a series on another scale than in training. Without periods in common, it can only warn."""
-    frames = (new.grouped, trained.grouped), (new.together, trained.together)
+    frames = (new.grouped, trained.grouped), (new.leading, trained.leading), (new.together, trained.together)
     pairs = {name: (own, then[name]) for now, then in frames for name, own in now.items() if name in then}
     if new.target is not None and trained.target is not None:
         pairs["The target"] = new.target, trained.target

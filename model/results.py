@@ -17,6 +17,7 @@ from .nowcast.bridge import TooLittleError
 from .nowcast.quarters import nowcasts, open_quarters, past_nowcasts
 from .plausibility import check_kinds, check_units
 from .regimes.logit import index_features, logistic
+from .regimes.outlook import Outlook
 from .regimes.probability import in_points
 from .regimes.turning_points import turning_points
 from .settings import Settings
@@ -67,6 +68,7 @@ class Results:
         supporting: pd.DataFrame | None = None,
         target: pd.Series | None = None,
         grouped: pd.DataFrame | None = None,
+        leading: pd.DataFrame | None = None,
         jobs: int | None = None,
     ) -> "Results":
         """Apply the same weights, scale and probability model to other data for the same series.
@@ -81,7 +83,13 @@ class Results:
             if end.to_period("M") < self.inputs.growth.index[-1].to_period("M")
             else self.inputs
         )
-        given = {"growth": growth, "supporting": supporting, "target": target, "grouped": grouped}
+        given = {
+            "growth": growth,
+            "supporting": supporting,
+            "target": target,
+            "grouped": grouped,
+            "leading": leading,
+        }
         inputs = replace(kept, **{name: each for name, each in given.items() if each is not None})
         inputs = checked_inputs(inputs, self.settings.is_wide, self.names)
         self.model.prepare(inputs.growth)  # any refusal comes before processes are started
@@ -99,6 +107,10 @@ class Results:
     @property
     def supporting(self) -> pd.DataFrame:
         return self.inputs.supporting
+
+    @property
+    def leading(self) -> pd.DataFrame:
+        return self.inputs.leading
 
     @property
     def target(self) -> pd.Series | None:
@@ -207,8 +219,11 @@ class Results:
 
     @cached_property
     def probability_ahead(self) -> pd.Series | None:
-        """The probability of being in recession six months later."""
-        return self._probability("_ahead")
+        """The probability of being in recession six months later, which cannot exceed `within_6`."""
+        ahead, regimes = self._probability("_ahead"), self.model.regimes
+        if ahead is None or self.outlook is None or not (regimes and regimes.index_fit):
+            return ahead  # a run of format 2 is shown as it was stored
+        return ahead.clip(upper=self.outlook["within_6"])
 
     @cached_property
     def probability_effects(self) -> pd.DataFrame | None:
@@ -217,6 +232,18 @@ class Results:
             return None
         parts, rest = in_points(self.arrays["log_odds"], self.arrays["log_odds_effects"])
         return pd.DataFrame(parts, self.dates, list(self.model.regimes.names)).assign(baseline=rest)
+
+    @property
+    def outlook(self) -> pd.DataFrame | None:
+        """The chance of being in recession at any time in the 3, 6 and 12 months after each period."""
+        return self.explained_outlook and self.explained_outlook.chances
+
+    @cached_property
+    def explained_outlook(self) -> Outlook | None:
+        """The outlook, with what the yield curve and activity say apart, and with its drivers."""
+        if self.model.outlook is None or self.probability is None:
+            return None
+        return self.model.outlook.read(self.model.activity(self.inputs), self.leading, self.probability)
 
     @cached_property
     def turning_points(self) -> pd.DataFrame:

@@ -18,7 +18,6 @@ PAPER_BLOCKS: Blocks = (("1978-01", "1981-06"), ("1996-01", "1998-12"), ("2006-0
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
     "broad": {"covariance": "equal"},
-    "wide": {"width": 16, "heads": 2, "hidden": 32},  # as accurate on sectors as the paper's size
     "paper": {
         "covariance": "equal",
         "epochs": 1000,
@@ -30,6 +29,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "spike_limit": 0,
         "projection_half_life": 0,
     },
+    "wide": {"width": 16, "heads": 2, "hidden": 32},  # as accurate on sectors as the paper's size
 }
 
 # What runs did before each of these settings existed.

@@ -7,7 +7,7 @@ import numpy as np
 
 from cyclescope.app.figures import index, parts, style
 from cyclescope.app.store.nowcast_records import shipped_nowcast_record
-from cyclescope.app.store.records import shipped_record, shipped_world
+from cyclescope.app.store.records import shipped_record, shipped_scores
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.app.web import sections
 from cyclescope.app.web.site import Site
@@ -64,7 +64,7 @@ def test_the_readme_gives_the_shipped_index_nowcast_and_world_scores():
     results, table, world = (
         shipped_run().results,
         shipped_nowcast_record().table,
-        shipped_world()["economies"],
+        shipped_scores("world")["economies"],
     )
     means = [each.rolling(3).mean()["1968-01":"2026-02"] for each in (results.index, results.kalman)]
     ours, kalman = (scores.auroc(-each, NBER.indicator(each.index)) for each in means)

@@ -34,6 +34,12 @@ def train(
         list[str] | None,
         Option(metavar="NAME", help="A series for the probability alone. Repeatable; none for none."),
     ] = None,
+    leading: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="A series for the outlook, such as an interest rate. Repeatable, or none."
+        ),
+    ] = None,
     target: Annotated[
         str | None,
         Option(metavar="FILE|NAME", help="A quarterly series to nowcast, such as GDP; none for none."),
@@ -60,7 +66,7 @@ def train(
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
     from ...data.catalog import US_SECTORS
-    from ...data.loading import with_us_sectors
+    from ...data.loading import with_recessions, with_us_series
     from ...data.prepare.screening import Rulings
     from ...data.readers.files import read_path
     from ...data.sources.fred import is_of_fred
@@ -69,8 +75,9 @@ def train(
     from ...model.settings import make_settings
     from ..jobs import actions, corrections
     from ..jobs.newest import with_newest
-    from ..reports.latest import summary
+    from ..reports.latest import latest
     from ..reports.nowcast import nowcast_sentence
+    from ..reports.outlook import outlook_sentence
     from ..reports.sectors import groups_words, sectors_sentence
     from ..reports.wording import source_line
     from ..store.monitors import Facts
@@ -97,27 +104,27 @@ def train(
     uploads = [*map(read_path, data or [])]
     options, about_reading = corrections.with_kept(own, uploads, options)
     signs: dict[str, Any] = {"1": 1, "+1": 1, "-1": -1}
-    shaped = any(
-        [
-            fred,
-            series,
-            supporting,
-            target,
-            transform,
-            sign,
-            seasonal,
-            bridge,
-            accept,
-            recessions,
-            prior,
-            groups,
-        ]
+    shaping = (
+        fred,
+        series,
+        supporting,
+        leading,
+        target,
+        transform,
+        sign,
+        seasonal,
+        bridge,
+        accept,
+        prior,
+        groups,
     )
+    shaped = any(shaping) or bool(recessions and not keeps_its_own)
     if keeps_its_own and shaped:
         raise AppError(f"These options need the data too, since {into.name} is not of US series. Add --data.")
     kept = start or (held if keeps_its_own else None)
     if own and kept and not shaped:
         panel, given = _grown(own, kept.panel, uploads, options)
+        panel = with_recessions(panel, recessions, options) if recessions else panel
     else:
         panel = load_panel(
             *data or [],
@@ -125,6 +132,7 @@ def train(
             fred=fred,
             series=series,
             supporting=supporting or None,
+            leading=leading or None,
             transforms=shared.pairs(transform, "--transform"),
             signs={key: signs.get(value, value) for key, value in shared.pairs(sign, "--sign").items()},
             seasonal=shared.pairs(seasonal, "--seasonal"),
@@ -139,7 +147,7 @@ def train(
         given = list(
             panel.all_levels.columns if data else panel.other_sources
         )  # a target may have a file of its own
-        panel = panel if data or shaped else with_us_sectors(panel)  # if FRED failed to give them
+        panel = panel if data or shaped else with_us_series(panel)  # if FRED failed to give them
         if own and not data:
             rulings = Rulings(accept or (), bridge or ())
             panel = with_newest(panel, own.runs.panels(), given, panel.source.kind == "fred", rulings)
@@ -162,7 +170,9 @@ def train(
         tell(["These other series are now what the pages show. To follow both, train with --monitor NAME."])
     if collapsed := collapsed_members(run.results):
         tell([f"Warning: {len(collapsed)} of {settings.members} members collapsed. See the Model page."])
-    tell(filter(None, [summary(run), sectors_sentence(run), nowcast_sentence(run)]))
+    now = latest(run, None)
+    ahead = outlook_sentence(now["date"], now["within_12"], panel.frequency)
+    tell(filter(None, [now["summary"], sectors_sentence(run), ahead, nowcast_sentence(run)]))
     print(run.id)
 
 
@@ -170,7 +180,7 @@ def _grown(
     monitor: "Monitor", panel: "Panel", files: list[tuple[str, bytes]], options: "ReadOptions"
 ) -> tuple["Panel", list[str]]:
     """Return a run's panel with its newest figures, and the names of the series that the files gave."""
-    from ...data.loading import refreshed, with_us_sectors
+    from ...data.loading import refreshed, with_us_series
     from ...data.sources.fred import Fred
     from ...data.sources.fred_client import api_key
     from ..jobs.newest import with_newest
@@ -180,8 +190,8 @@ def _grown(
         source = from_files(monitor, panel, files, options)
         panel = refreshed(panel, source)
         given = [name for name in panel.all_levels.columns if panel.source_of(name) == source.provenance]
-        return with_newest(with_us_sectors(panel), monitor.runs.panels(), given), given
-    panel = with_newest(with_us_sectors(panel), monitor.runs.panels())
+        return with_newest(with_us_series(panel), monitor.runs.panels(), given), given
+    panel = with_newest(with_us_series(panel), monitor.runs.panels())
     return refreshed(panel, Fred()) if api_key() and panel.source.kind not in ("file", "oecd") else panel, []
 
 

@@ -21,8 +21,8 @@ def export(
     table: Annotated[
         str,
         Option(
-            help="index, projections, attention, contributions, turning_points, nowcast, sectors, groups "
-            "or readings."
+            help="index, projections, attention, contributions, turning_points, nowcast, sectors, groups, "
+            "outlook or readings."
         ),
     ] = "index",
     start: Annotated[str | None, Option(metavar="YYYY-MM")] = None,

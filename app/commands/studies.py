@@ -37,7 +37,7 @@ def backtest(
     from ...model.compute import Compute
     from ...model.settings import make_settings
     from ...model.studies.backtest.nowcasts import nowcast_scores
-    from ...model.studies.backtest.replay import COLUMNS, LATER_COLUMNS, WIDE_COLUMNS
+    from ...model.studies.backtest.replay import COLUMNS, LATER_COLUMNS, NEWEST_COLUMNS
     from ...model.studies.backtest.scores import accuracy
     from ..jobs import actions
     from ..store.run import new_id
@@ -67,7 +67,7 @@ def backtest(
         record = actions.backtest(home, new_id(), panel, settings, vintages or [], report, compute, options)
     if record.labels is not None:
         tell([accuracy(record.readings, record.labels).round(3).to_string()])
-    return write_table(record.readings[COLUMNS + LATER_COLUMNS + WIDE_COLUMNS], output)
+    return write_table(record.readings[COLUMNS + LATER_COLUMNS + NEWEST_COLUMNS], output)
 
 
 def montecarlo(

@@ -76,6 +76,14 @@ def first_read(values: pd.Series) -> Trace:
     return line(values.dropna(), "First reading", series_colour(4), mode="markers", marker=dots)
 
 
+def draw_behind(figure: Figure, today: pd.Series) -> None:
+    """Add today's estimate as a faint line. The axis is fixed first, so that it shows no later knowledge."""
+    if "range" not in (y := figure["layout"]["yaxis"]):
+        values = np.array([0, *(value for trace in figure["data"] for value in trace["y"])], float)
+        y["range"] = [round(float(np.nanmin(values)) - 0.5, 2), round(float(np.nanmax(values)) + 0.5, 2)]
+    figure["data"].insert(0, line(today, "Today's estimate", faded(INDEX, 0.25), 4, legendrank=2000))
+
+
 def band_traces(table: pd.DataFrame, level: int, opacity: float) -> list[Trace]:
     fill = {"fill": "tonexty", "fillcolor": faded(INDEX, opacity), "legendgroup": str(level)}
     return [

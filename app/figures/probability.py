@@ -8,7 +8,7 @@ from ...model.regimes.calls import Call
 from .parts import Axis, line, over_time, x_of, ys
 from .style import ALARM, INDEX, KALMAN, Figure, faded, series_colour, text
 
-_SHARES = {
+SHARES = {
     "range": [-0.02, 1.12],
     "tickformat": ".0%",
     "hoverformat": ".0%",
@@ -30,12 +30,12 @@ def probability_figure(probabilities: pd.DataFrame, made: Mapping[str, Sequence[
             bar = {"line": {"color": colour, "width": 6}, "marker": {"symbol": "square", "size": 6}}
             where = {"x": x, "y": [1.07] * len(x), "hoverinfo": "skip"}
             traces.append({"type": "scatter", "mode": "lines+markers", "name": name} | bar | where)
-    return over_time(traces, axis, "Probability", _SHARES)
+    return over_time(traces, axis, "Probability", SHARES)
 
 
-def effects_figure(effects: pd.Series, units: str) -> Figure:
-    """Draw a bar for each series, in its colour. The last entry is what no series accounts for."""
-    colours = [*map(series_colour, range(len(effects) - 1)), faded(INDEX, 0.3)]
+def effects_figure(effects: pd.Series, units: str, rest: bool = True) -> Figure:
+    """Draw a bar for each series, in its colour. With `rest`, the last is what no series accounts for."""
+    colours = [*map(series_colour, range(len(effects) - rest)), *[faded(INDEX, 0.3)] * rest]
     bars = {"type": "bar", "orientation": "h", "x": ys(effects, 6), "y": list(range(len(effects)))}
     style = {"marker": {"color": colours}, "hovertemplate": "%{x:+.2~r}<extra></extra>"}
     y = {"tickvals": bars["y"], "ticktext": [*map(text, effects.index)], "autorange": "reversed"}

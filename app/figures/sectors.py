@@ -63,8 +63,7 @@ def breadth_figure(falling: pd.Series, at_recession_starts: pd.Series, axis: Axi
 
 def newest_figure(growth: pd.Series) -> Figure:
     """Draw a bar for each sector's newest growth against trend."""
-    figure, reach = effects_figure(growth, ""), max(1.0, 1.1 * float(growth.abs().max()))
-    figure["data"][0]["marker"]["color"][-1] = series_colour(len(growth) - 1)
+    figure, reach = effects_figure(growth, "", rest=False), max(1.0, 1.1 * float(growth.abs().max()))
     figure["layout"]["xaxis"]["range"] = [-reach, reach]
     return figure
 

@@ -63,16 +63,16 @@ def block_traces(spans: Mapping[str, Sequence[tuple[pd.Timestamp, pd.Timestamp]]
     return traces
 
 
-def calibration_figure(models: Mapping[str, pd.DataFrame]) -> Figure:
+def calibration_figure(models: Mapping[str, pd.DataFrame], outcome: str = "Share in recession") -> Figure:
     perfect = line(pd.Series([0, 1]), "Perfect", ALARM, 1, "dot", hoverinfo="skip", legendrank=1001)
     traces = [perfect]
-    for (name, bins), colour in zip(models.items(), (INDEX, KALMAN), strict=True):
+    for (name, bins), colour in zip(models.items(), (INDEX, KALMAN, series_colour(1)), strict=False):
         points = {"x": ys(bins["said"]), "y": ys(bins["happened"]), "customdata": bins["readings"].tolist()}
         hover = "Said %{x:.0%}, happened %{y:.0%}, in %{customdata} readings"
         style = {"line": {"color": colour}, "marker": {"size": 8}, "hovertemplate": hover}
         traces.append({"type": "scatter", "mode": "lines+markers", "name": name} | points | style)
     share = {"tickformat": ".0%", "range": [-0.04, 1.04], "fixedrange": True}
-    x, y = ({"title": {"text": title}} | share for title in ("Probability given", "Share in recession"))
+    x, y = ({"title": {"text": title}} | share for title in ("Probability given", outcome))
     return {"data": traces, "layout": {"xaxis": x, "yaxis": y}}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from dash import ALL, dcc, html
 
 from ...data.catalog import KNOWN_SERIES, WIDE
-from ...data.panel import SeriesSpec
+from ...data.panel import LEADING_ROLES, SeriesSpec
 from ...data.periods import Frequency
 from ...data.prepare.breaks import find_breaks
 from ...data.prepare.suggestions import OPTIONS, Draft, suggest
@@ -20,7 +20,7 @@ Edits = dict[tuple[str, str], str]  # (series, kind of setting) -> what its menu
 Groups = tuple[tuple[str, str], ...]  # each series with its sector, from the user's file
 
 _MENUS = {
-    "role": ("Role", {role: ROLES[role] for role in ("index", "supporting", "target")}),
+    "role": ("Role", {role: words for role, words in ROLES.items() if role != "sector"}),
     "transform": ("Transform", TRANSFORMS),
     "sign": ("Sign", {"1": "+1: falls in recessions", "-1": "−1: rises in recessions"}),
     "seasonal": ("Seasons", {"auto": "Adjust if found", "yes": "Adjust", "no": "Leave"}),
@@ -76,8 +76,9 @@ def draft_of(data: Table, chosen: list[str], edits: Edits, wide: bool = False, g
         for name in chosen
     }
     index, supporting, target = (
-        [name for name in chosen if roles[name] == role] for role in _MENUS["role"][1]
+        [name for name in chosen if roles[name] == role] for role in ("index", "supporting", "target")
     )
+    leading: Any = {name: role for name, role in roles.items() if role in LEADING_ROLES}
     if not index:
         return Draft((), False, ())
     choices: dict[str, dict[str, Any]] = {kind: {} for kind in OPTIONS}
@@ -85,7 +86,7 @@ def draft_of(data: Table, chosen: list[str], edits: Edits, wide: bool = False, g
         if name in chosen and kind in choices:
             choices[kind][name] = int(value) if kind == "sign" else value
     pooled = first.groups if wide or set(index) <= set(KNOWN_SERIES) else {}
-    draft = suggest(data, WIDE if wide else "default", index, supporting, choices, target, pooled)
+    draft = suggest(data, WIDE if wide else "default", index, supporting, choices, target, pooled, leading)
     left_out = [
         note for note in first.notes if wide and chosen == first_choice(first) and note not in draft.notes
     ]

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +19,7 @@ from ...model.settings import Settings, blocks_text, make_settings
 from ...model.studies.backtest.nowcasts import replay_nowcasts
 from ...model.studies.backtest.replay import backtest as replay
 from ..errors import AppError
+from ..reports.editions import replayed_edition
 from ..reports.wording import coverage_words
 from ..store.home import Home
 from ..store.monitors import Facts, Monitor, Monitors
@@ -139,14 +141,17 @@ def backtest(
 
     tasks = home.documents("tasks")
     tasks.keep_newest(TASKS_KEPT)
-    readings = replay(
-        {month: inputs_of(each) for month, each in panels.items()}, labels, settings, tasks, report, compute
-    )
+    inputs = {month: inputs_of(each) for month, each in panels.items()}
+    reporters = {
+        month: partial(replayed_edition, each, month, bool(vintages)) for month, each in panels.items()
+    }
+    readings = replay(inputs, labels, settings, tasks, report, compute, reporters)
+    editions = readings.pop("report").tolist()
     command = _backtest_command(names, settings, vintages)
     record = Record(
         record_id, now(), command, bool(vintages), names, settings, panel.chronology, readings, panel
     )
-    RecordStore(home).save(record)
+    RecordStore(home).save(record, editions)
     return record
 
 

@@ -1,12 +1,17 @@
 """Storing a run in its monitor, with the reading that it gives."""
 
+import json
 from dataclasses import replace
+from datetime import date
 
 from ...data.prepare.screening import unusual_words
 from ..errors import AppError
 from ..reports.changes import events, what_changed
+from ..reports.editions import to_keep
 from ..reports.latest import held_out_warnings, summary
 from ..reports.nowcast import nowcast_sentence
+from ..reports.outlook import outlook_sentence
+from ..store.editions import FOLDER as EDITIONS
 from ..store.monitors import Monitor
 from ..store.readings import Reading
 from ..store.records import move_together
@@ -28,6 +33,8 @@ def publish(monitor: Monitor, run: Run, name: str = "", asked_for: bool = True) 
         is_news = not (same_data and readings) and not (last and last.fingerprint == data)
         if (asked_for or held is None) and is_news and not _is_behind(run, held, last):
             number = 1 + max((each.number for each in readings), default=0)
+            edition = to_keep(run, monitor.records.best_for(run), date.today(), changed)
+            monitor.home.documents(EDITIONS)[run.id] = json.loads(edition)
             monitor.readings.propose(_reading(number, run, changed, before, last))
         monitor.runs.publish(run, name, asked_for)
     if held and run.panel.source.kind == "file" and held.results.names != run.results.names:
@@ -78,6 +85,8 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
     said, told = run.glance, before and before.glance
     if told and last and last.series == run.results.names:  # a retrain since then said nothing
         told = replace(told, probability=last.probability, call=last.call)
+    within_12 = None if run.results.outlook is None else float(run.results.outlook["within_12"].iloc[-1])
+    words = [summary(run), outlook_sentence(said.date, within_12, said.frequency), nowcast_sentence(run)]
     return Reading(
         number=number,
         run=run.id,
@@ -90,9 +99,8 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
         quarter=said.quarter,
         series=run.results.names,
         fingerprint=run.panel.fingerprint,
-        summary=" ".join(
-            [summary(run), nowcast_sentence(run), *held_out_warnings(run), unusual_words(run.panel)]
-        ).strip(),
+        summary=" ".join(filter(None, [*words, *held_out_warnings(run), unusual_words(run.panel)])),
+        within_12=within_12,
         moved=changed,
         alerts=events(told, said) if told and alerts.wanted() else [],
     )

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...data import Panel, ReadOptions, load_panel
 from ...data.errors import Message, listed, sentences
-from ...data.loading import with_us_sectors
+from ...data.loading import with_us_series
 from ...data.prepare.screening import Rulings
 from ...data.sources.files import Imported
 from ...data.sources.oecd import Oecd
@@ -65,7 +65,7 @@ class Runner:
             panel = self._panel(settings.preset)
             if isinstance(into, Monitor) and not request.get("imported"):
                 fresh = "panel" not in request and panel.source.kind == "fred"
-                panel, given = with_newest(with_us_sectors(panel), into.runs.panels(), fresh=fresh), ()
+                panel, given = with_newest(with_us_series(panel), into.runs.panels(), fresh=fresh), ()
             name, start = request.get("name", ""), request.get("warm_start")
             start = self.monitor.runs.open(start) if start else None
             run = actions.train(

@@ -8,6 +8,7 @@ from . import (
     lab,
     model,
     nowcast,
+    outlook,
     overview,
     recessions,
     record,
@@ -15,6 +16,6 @@ from . import (
     world,
 )
 
-LEADING = (overview.PAGE, sectors.PAGE, nowcast.PAGE, recessions.PAGE, record.PAGE, world.PAGE)
+LEADING = (overview.PAGE, sectors.PAGE, outlook.PAGE, nowcast.PAGE, recessions.PAGE, record.PAGE, world.PAGE)
 UNDER_MORE = (brief.PAGE, attention.PAGE, model.PAGE, data.PAGE, lab.PAGE, glossary.PAGE)
 PAGES = (*LEADING, *UNDER_MORE)

@@ -3,22 +3,23 @@
 from dataclasses import replace
 from datetime import date
 
+import pandas as pd
 from dash import html
 
-from ...data.periods import QUARTERLY
+from ...data.periods import QUARTERLY, Frequency
 from ...data.sources.fred import FRED_NOTICE
 from ...model.regimes.calls import CALL_IN_WORDS
-from ..figures.probability import probability_figure
 from ..figures.sectors import newest_figure
 from ..reports.changes import latest_change
-from ..reports.latest import latest, unpublished_words
 from ..reports.nowcast import growth
-from ..reports.sectors import breadth, sectors_sentence
+from ..reports.outlook import deadline, outlook_sentence
 from ..reports.wording import joined, percent, signed
 from ..web.sections import Page, Section, attributes, graph
 from ..web.view import View
 from ..web.widgets import tile
-from .charts import index_chart
+from . import going_back
+from .charts import index_chart, probability_chart
+from .going_back import is_on_record
 
 
 def tools(_: View) -> html.Div:
@@ -29,71 +30,78 @@ def tools(_: View) -> html.Div:
 
 
 def sheet(view: View) -> html.Article:
-    run, name, paper = view.run, view.frequency.name, View(replace(view.scene, theme="light"))
-    now, axis = (
-        latest(run, view.scene.record),
-        view.axis(view.dates[-10 * view.frequency.a_year - 1 :][0], view.dates[-1]),
-    )
-    remarks = [unpublished_words(run, now["unpublished"])] if now["unpublished"] else []
-    index = index_chart(paper, axis)
-    wide = breadth(run)
+    edition, past, frequency = view.edition, view.past, view.frequency
+    now, paper = edition.latest, View(replace(view.scene, theme="light"))
+    axis = view.axis(view.dates[-10 * frequency.a_year - 1 :][0], view.dates[-1])
+    index, wide = index_chart(paper, axis), bool(edition.sectors)
     charts = [
-        _chart("brief-index", index.title, index.how_to_read, index.figure, 190 if wide else 250, paper)
+        _chart("brief-index", index.title, index.how_to_read, index.figure, 180 if wide else 240, paper)
     ]
-    if (chances := run.results.probability) is not None:
-        figure = probability_figure(chances[axis.first :].to_frame("Probability"), {}, axis)
-        figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
+    if now["probability"] is not None:
+        chart = probability_chart(paper, axis, {}, CALL_IN_WORDS)
+        chart.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
+        height = 110 if wide else 140
         charts.append(
-            _chart(
-                "brief-probability",
-                "Recession probability",
-                CALL_IN_WORDS,
-                figure,
-                115 if wide else 140,
-                paper,
-            )
+            _chart("brief-probability", chart.title, chart.how_to_read, chart.figure, height, paper)
         )
     if wide:
-        title, words = "Sectors: growth against trend, in standard deviations", sectors_sentence(run)
-        height = 40 + 17 * len(wide.growth)
-        charts.append(_chart("brief-sectors", title, words, newest_figure(wide.growth), height, paper))
+        title, growth = "Sectors: growth against trend, in standard deviations", pd.Series(edition.sectors)
+        height = 40 + 17 * len(growth)
+        charts.append(
+            _chart("brief-sectors", title, edition.sectors_sentence, newest_figure(growth), height, paper)
+        )
     series = joined([label[:30] for label in view.labels.values()][:6] + ["others"] * (len(view.labels) > 6))
-    method = f"Cyclescope estimates the index from {series}, following Snellman (2026). Run {run.id}."
+    method = f"Cyclescope estimates the index{f' from {series}' * bool(series)}, following Snellman (2026)."
+    method += f" Run {now['run']}." if now.get("run") else ""
+    of_fred = now.get("source", {}).get("kind") == "fred"
+    said = [now["summary"], outlook_sentence(now["date"], now["within_12"], frequency)]
+    said += [now["nowcast"]["summary"]] if now.get("nowcast") else []
+    moved = edition.moved if past else latest_change(view.monitor, view.run)
     return html.Article(
         [
             html.Div(
                 [
-                    html.H2(f"{view.economy or 'The economy'}: {name(now['date'])}"),
-                    html.Span(f"As of {date.today()}", className="source"),
+                    html.H2(f"{view.economy or 'The economy'}: {frequency.name(now['date'])}"),
+                    html.Span(f"As of {past.day if past else date.today()}", className="source"),
                 ],
                 className="foot",
             ),
-            html.P([now["summary"], " ", now["nowcast"] and now["nowcast"]["summary"]], className="summary"),
-            html.Div(_tiles(now, view.frequency.period), className="tiles"),
-            html.P(" ".join([*remarks, *now["warnings"]]), className="how"),
-            *charts,
-            html.H3("What changed"),
-            html.P(latest_change(view.monitor, run)),
+            html.P(past.banner, className="stale") if past else None,
             html.P(
-                f"{view.source()} {method} {FRED_NOTICE * (run.panel.source.kind == 'fred')}",
-                className="source",
+                " ".join([said[0], *(each for each in said[1:] if each not in said[0])]), className="summary"
             ),
+            html.Div(_tiles(now, frequency), className="tiles"),
+            html.P(" ".join(filter(None, [edition.unpublished, *now["warnings"]])), className="how"),
+            *charts,
+            *([html.H3("What changed"), html.P(moved)] if moved else []),
+            html.P(f"{view.source()} {method} {FRED_NOTICE * of_fred}", className="source"),
         ],
         className="sheet",
     )
 
 
-def _tiles(now: dict, period: str) -> list[html.Div]:
+def _tiles(now: dict, frequency: Frequency) -> list[html.Div]:
+    whole = "change" in now  # or else only the headline figures were kept
     tiles = [
-        tile("Activity index", signed(now["index"]), f"Change: {signed(now['change'])}", "ours"),
-        tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
+        tile(
+            "Activity index",
+            signed(now["index"]),
+            f"Change: {signed(now['change'])}" if whole else "",
+            "ours",
+        )
     ]
+    if whole:
+        tiles.append(tile(f"3-{frequency.period} mean", signed(now["index_ma3"]), "Zero is trend growth"))
     if call := now["call"]:
         verdict = f"Our recession call: {'in recession' if call['active'] else 'no recession'}"
         tiles.append(
             tile("Recession probability", percent(now["probability"]), verdict, "alarm" * call["active"])
         )
-    if cast := now["nowcast"]:
+    if now["within_12"] is not None:
+        tiles.append(
+            tile("Within a year", percent(now["within_12"]), f"By {deadline(now['date'], 12, frequency)}")
+        )
+    if cast := now.get("nowcast"):
         tiles.append(
             tile(f"Nowcast, {QUARTERLY.name(cast['date'])}", growth(cast["nowcast"]), "At an annual rate")
         )
@@ -109,5 +117,9 @@ PAGE = Page(
     "brief",
     "Brief",
     "What do I tell the meeting?",
-    [Section("brief-tools", tools, kind="form"), Section("sheet", sheet)],
+    [
+        going_back.SECTION,
+        Section("brief-tools", tools, kind="form", shown=is_on_record),
+        Section("sheet", sheet, shown=is_on_record),
+    ],
 )

@@ -6,15 +6,19 @@ import numpy as np
 import pandas as pd
 
 from ...model.arrays import FloatArray
+from ...model.regimes.calls import Call
 from ...model.transformer import attention
 from ..figures.attention import matrix_figure, timeline_figure
 from ..figures.index import UNITS, contribution_figure, index_figure
-from ..figures.parts import WILD, Axis
+from ..figures.parts import WILD, Axis, draw_behind
+from ..figures.probability import probability_figure
 from ..reports import series
+from ..reports.editions import lines_of
 from ..web.sections import Chart, clipped
 from ..web.view import View
 
 TAME = 2.5  # standard deviations at which charts of sectors, which are smooth, cut off extremes
+FAINT = " The faint line is today's estimate."
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
 
 
@@ -22,9 +26,9 @@ def index_chart(
     view: View, axis: Axis, measure: str = "monthly", members: bool = False, first: bool = False
 ) -> Chart:
     results, period, inside = view.results, view.frequency.period, slice(axis.first, axis.last)
-    lines = pd.DataFrame({"index": results.index, "kalman": results.kalman})
-    lines = series.measured(lines, measure).loc[inside]
-    table = lines.assign(provisional=results.provisional.astype(int))
+    said = view.edition.lines if view.past else lines_of(results)
+    lines = series.measured(said[["index", "kalman"]], measure).loc[inside]
+    table = lines.assign(provisional=said["provisional"].astype(int))
     each = series.measured(results.members, measure).loc[inside] if members else None
     if first and measure == "monthly":
         table["first_read"] = view.scene.first_readings["index"]
@@ -42,6 +46,10 @@ def index_chart(
         how += f" First readings appear only in the {period}ly view, and need a backtest or earlier updates."
     if measure != "level":
         how += clipped(view, figure, lines.iloc[:, 0], table.drop(columns="provisional").to_numpy(), axis)
+    if view.past:
+        table["index_today"] = series.measured(results.index.to_frame(), measure)["index"]
+        draw_behind(figure, table["index_today"])
+        how += FAINT
     if each is not None:
         table = table.join(each.rename(columns=lambda member: f"member_{member + 1}"))
     title, table = (
@@ -49,6 +57,17 @@ def index_chart(
         series.named_for(table, _suffix(measure), ["provisional"]),
     )
     return Chart(title, how, figure, table, view.source(), height=340, zooms=True)
+
+
+def probability_chart(view: View, axis: Axis, made: Mapping[str, Sequence[Call]], how: str) -> Chart:
+    """Return the recession probability, with the calls that were `made`."""
+    shown = view.edition.lines.loc[axis.first : axis.last, ["probability"]]
+    figure = probability_figure(shown.set_axis(["Probability"], axis=1), made, axis)
+    if view.past and view.results.probability is not None:
+        shown["probability_today"] = view.results.probability
+        draw_behind(figure, shown["probability_today"])
+        how += FAINT
+    return Chart("Recession probability", how, figure, shown, view.source(), 280, zooms=True)
 
 
 def contributions_chart(

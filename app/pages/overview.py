@@ -1,25 +1,27 @@
 """Where is the economy now?"""
 
+from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 from dash import html
 
-from ...model.regimes.calls import CALL_IN_WORDS
-from ..figures.index import fan_figure
+from ...model.regimes.calls import CALL_IN_WORDS, calls
 from ..figures.parts import first_read
-from ..figures.probability import effects_figure, probability_figure
-from ..reports.calls import ahead_record, calls_to_show
+from ..figures.probability import effects_figure
+from ..reports.calls import calls_to_show
 from ..reports.changes import latest_change
-from ..reports.latest import cautions, latest, unpublished_words
+from ..reports.outlook import deadline
 from ..reports.series import named_for
 from ..reports.tables import TABLES
-from ..reports.wording import all_labels, percent, signed
-from ..store.records import shipped_record
+from ..reports.wording import percent, signed
 from ..web import controls
 from ..web.sections import Chart, Page, Section, with_terms
 from ..web.view import View
 from ..web.widgets import card, caution_spans, nav_link, notice, table, tile
-from .charts import contributions_chart, index_chart
+from . import going_back
+from .charts import contributions_chart, index_chart, probability_chart
+from .going_back import is_on_record, is_today
 
 OPENS_ON = "3y"
 NO_PROBABILITY = "This run is from an earlier release, which needed recession dates for a probability."
@@ -27,50 +29,53 @@ NO_PROBABILITY = "This run is from an earlier release, which needed recession da
 
 def _measures(view: View) -> dict[str, str]:
     period = view.frequency.period
-    return {"monthly": f"{period.capitalize()}ly", "ma3": f"3-{period} mean", "level": "Running total"}
+    measures = {"monthly": f"{period.capitalize()}ly", "ma3": f"3-{period} mean"}
+    return measures if view.past else measures | {"level": "Running total"}
 
 
 def headline(view: View) -> Any:
-    frequency = view.frequency
-    run, period = view.run, frequency.period
-    now = latest(run, view.scene.record)
-    revision, call = now["revision_range"], now["call"]
-    if revision:
+    frequency, edition = view.frequency, view.edition
+    now, period, tiles = edition.latest, frequency.period, []
+    if revision := now.get("revision_range"):
         likely: Any = f"90% revision range: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
+    elif view.past:
+        likely = "Zero is trend growth"
     else:
-        likely = nav_link("Run a backtest to see how far it may be revised", view.link("record"))
-    if call:
-        verdict = f"in recession since {frequency.name(call['since'])}" if call["active"] else "no recession"
-        verdict = with_terms(f"Our recession call: {verdict}", view)
-        chance = tile(
-            "Recession probability", percent(now["probability"]), verdict, "alarm" if call["active"] else ""
+        likely = nav_link(
+            "Run a backtest to see how far it may be revised", view.link("record", tab="backtests")
+        )
+    out = "{} of {} series published".format(*edition.published) if edition.published else ""
+    tiles.append(tile(f"Latest {period}", frequency.name(now["date"], short=True), out, "minor"))
+    tiles.append(tile("Activity index", signed(now["index"]), likely, "ours"))
+    if "change" in now:
+        since = f"From {frequency.name(view.dates[-2])}"
+        tiles.append(tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth", "minor"))
+        tiles.append(tile("Change in the index", signed(now["change"]), since, "minor"))
+    if call := now["call"]:
+        since = f" since {frequency.name(call['since'])}" if call["since"] else ""
+        verdict = with_terms(
+            f"Our recession call: {f'in recession{since}' if call['active'] else 'no recession'}", view
+        )
+        tiles.append(
+            tile("Recession probability", percent(now["probability"]), verdict, "alarm" * call["active"])
         )
     else:
-        chance = tile("Recession probability", "None", NO_PROBABILITY)
-    tiles = [
-        tile(
-            f"Latest {period}",
-            frequency.name(now["date"], short=True),
-            f"{run.glance.published} of {run.glance.series} series published",
-        ),
-        tile("Activity index", signed(now["index"]), likely, "ours"),
-        tile(f"3-{period} mean", signed(now["index_ma3"]), "Zero is trend growth"),
-        tile("Change in the index", signed(now["change"]), f"From {frequency.name(view.dates[-2])}"),
-        chance,
-    ]
-    nowcast = now["nowcast"] and [
+        tiles.append(tile("Recession probability", "None", NO_PROBABILITY))
+    if now["within_12"] is not None:
+        link = [] if view.past else [". ", nav_link("See the outlook", view.link("outlook"))]
+        by = f"By {deadline(now['date'], 12, frequency)}"
+        tiles.append(tile("Recession within a year", percent(now["within_12"]), [by, *link]))
+    nowcast = now.get("nowcast") and [
         *with_terms(now["nowcast"]["summary"], view),
         " ",
         nav_link("See why", view.link("nowcast")),
     ]
-    remarks: list[Any] = [unpublished_words(run, now["unpublished"]) + " "] if now["unpublished"] else []
-    remarks += caution_spans(cautions(run), view)
     return html.Section(
         [
             html.P(now["summary"], className="summary"),
             html.P(nowcast, className="nowcast-line"),
             html.Div(tiles, className="tiles"),
-            html.P(remarks, className="how"),
+            html.P([edition.unpublished, " ", *caution_spans(edition.cautions, view)], className="how"),
         ],
         className="card-plain",
     )
@@ -78,11 +83,8 @@ def headline(view: View) -> Any:
 
 def choices(view: View) -> html.Div:
     measure = controls.segments(view, "measure", "Show", _measures(view))
-    return controls.bar(
-        *controls.window(view, OPENS_ON),
-        measure,
-        controls.chart_options(view, members="Individual networks", first="First readings"),
-    )
+    more = {} if view.past else {"members": "Individual networks", "first": "First readings"}
+    return controls.bar(*controls.window(view, OPENS_ON), measure, controls.chart_options(view, **more))
 
 
 def past_range(view: View) -> html.Div | None:
@@ -100,12 +102,14 @@ def index(view: View) -> Chart:
         view,
         view.window(OPENS_ON),
         view.choice("measure", _measures(view)),
-        view.switch("members"),
-        view.switch("first"),
+        view.switch("members") and not view.past,
+        view.switch("first") and not view.past,
     )
 
 
 def news(view: View) -> Any:
+    if view.past:
+        return card("What changed", html.P(view.edition.moved)) if view.edition.moved else None
     change, name = view.run.news, view.frequency.name
     if change is None:
         return None
@@ -148,86 +152,53 @@ def news(view: View) -> Any:
     )
 
 
-def contributions(view: View) -> Chart:
-    return contributions_chart(view, view.window(OPENS_ON), view.choice("measure", _measures(view)))
+def contributions(view: View) -> Chart | None:
+    axis, parts = view.window(OPENS_ON), view.edition.contributions
+    if parts is None or axis.last < parts.index[min(2, len(parts) - 1)]:
+        return None
+    chart = contributions_chart(view, axis, view.choice("measure", _measures(view)), parts)
+    kept = f" They are kept from {view.frequency.name(parts.index[0])} on." * (axis.first < parts.index[0])
+    return replace(chart, how_to_read=chart.how_to_read + kept)
 
 
 def probability(view: View) -> Any:
-    readings = view.results.probability
-    if readings is None:
+    if view.edition.latest["probability"] is None:
         retrain = nav_link("Retrain", view.link("model"))
         return card("Recession probability", html.P([NO_PROBABILITY, " ", retrain, " to get one."]))
-    axis, (made, words) = (
-        view.window(OPENS_ON),
-        calls_to_show(view.run, view.scene.first_readings["probability"], view.scene.record),
-    )
-    shown = readings.loc[axis.first : axis.last].to_frame()
-    figure = probability_figure(shown.set_axis(["Probability"], axis=1), made, axis)
+    axis = view.window(OPENS_ON)
+    if view.past:
+        made = {"Call on the data of the time": calls(view.edition.lines["probability"])}
+        return probability_chart(view, axis, made, CALL_IN_WORDS)
+    first = view.scene.first_readings["probability"]
+    made, words = calls_to_show(view.run, first, view.scene.record)
+    chart = probability_chart(view, axis, made, f"{CALL_IN_WORDS} {words}")
     if view.switch("first"):
-        shown["first_read"] = view.scene.first_readings["probability"]
-        figure["data"].append(first_read(shown["first_read"]))
-    return Chart(
-        "Recession probability", f"{CALL_IN_WORDS} {words}", figure, shown, view.source(), 280, zooms=True
-    )
+        chart.table["first_read"] = first
+        chart.figure["data"].append(first_read(chart.table["first_read"]))
+    return chart
 
 
 def why(view: View) -> Chart | None:
-    effects = view.results.probability_effects
-    if effects is None:
+    if not (edition := view.edition).effects:
         return None
-    name, period, labels = view.frequency.name, view.frequency.period, all_labels(view.panel)
-    waiting = view.results.model.regime_series(view.results.inputs).iloc[-1].isna()
+    name, effects = view.frequency.name, pd.DataFrame(edition.effects, view.dates[-1:])
     labels = {
-        key: labels.get(str(key), str(key)) + " (not out yet)" * late
-        for key, late in waiting.to_dict().items()
+        key: edition.labels.get(key, key) + " (not out yet)" * (key in edition.waiting)
+        for key in edition.effects
     }
-    points = 100 * effects.iloc[-1].rename(labels | {"baseline": f"Earlier {period}s"})
+    points = effects.iloc[-1].rename(labels | {"baseline": f"Earlier {view.frequency.period}s"})
     how = (
         f"How each figure for {name(view.dates[-1])} moved the recession probability. The bars add up to "
-        "the change since "
-        f"{name(view.dates[-2])}: {signed(points.sum())} percentage points."
+        f"the change since {name(view.dates[-2])}: {signed(points.sum())} percentage points."
     )
-    figure = effects_figure(points, "Percentage points")
-    shown = named_for(100 * (effects if view.everything else effects.tail(1)), "effect_in_percentage_points")
+    if view.everything and not view.past and (every := view.results.probability_effects) is not None:
+        effects = 100 * every
+    figure, shown = (
+        effects_figure(points, "Percentage points"),
+        named_for(effects, "effect_in_percentage_points"),
+    )
     return Chart(
         "What moved the probability", how, figure, shown, view.source(False), max(280, 22 * len(points))
-    )
-
-
-def ahead(view: View) -> Chart | None:
-    readings, record = view.results.probability_ahead, view.scene.record
-    if readings is None:
-        return None
-    axis = view.window(OPENS_ON)
-    shown = readings.loc[axis.first : axis.last].to_frame()
-    figure = probability_figure(shown.set_axis(["In six months"], axis=1), {}, axis)
-    own = record is not None and record.first_readings(view.run) is not None
-    scores = ahead_record(record if record and own else shipped_record(), own)
-    how = f"The latest forecast is {percent(readings.iloc[-1])}. {scores}"
-    return Chart(
-        "Chance of being in recession in six months", how, figure, shown, view.source(), 280, zooms=True
-    )
-
-
-def outlook(view: View) -> Chart:
-    year, results = view.frequency.a_year, view.results
-    history, paths = results.index.iloc[-2 * year :], results.projections
-    ahead = paths[paths["origin"] == view.dates[-1]].head(year)
-    columns = ["index", "lower_68", "upper_68", "lower_90", "upper_90"]
-    figure = fan_figure(
-        history, ahead.set_index("date")[columns], view.axis(history.index[0], history.index[-1])
-    )
-    how = (
-        "The model's projection for the next year. The bands are wide enough to have held 68% and 90% of "
-        "the outcomes of its last 240 projections."
-    )
-    return Chart(
-        "Where the index is heading",
-        how,
-        figure,
-        paths if view.everything else ahead,
-        view.source(bars=False),
-        280,
     )
 
 
@@ -246,16 +217,15 @@ PAGE = Page(
     "Overview",
     "Where is the economy now?",
     [
-        Section("headline", headline),
-        Section("past-range", past_range),
-        Section("overview-choices", choices, kind="controls"),
-        Section("index", index),
-        Section("news", news),
-        Section("contributions", contributions),
-        Section("probability", probability, half=True),
-        Section("why", why, half=True),
-        Section("outlook", outlook, half=True),
-        Section("ahead", ahead, half=True),
-        Section("downloads", downloads),
+        going_back.SECTION,
+        Section("headline", headline, shown=is_on_record),
+        Section("past-range", past_range, shown=is_on_record),
+        Section("overview-choices", choices, kind="controls", shown=is_on_record),
+        Section("index", index, shown=is_on_record),
+        Section("news", news, shown=is_on_record),
+        Section("contributions", contributions, shown=is_on_record),
+        Section("probability", probability, half=True, shown=is_on_record),
+        Section("why", why, half=True, shown=is_on_record),
+        Section("downloads", downloads, shown=is_today),
     ],
 )

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from ...model.regimes.calls import Call, calls
-from ...model.studies.backtest.scores import accuracy_ahead
 from ..store.records import Record
 from ..store.run import Run
 
@@ -28,16 +27,3 @@ def calls_to_show(run: Run, first: pd.Series, record: Record | None) -> tuple[di
     words = f"The line uses today's data. Calls from {name(start)} to {name(split or end)} {origin}."
     words += " Later calls are this monitor's own." * (split is not None and end > split)
     return {FIRST_READ: made, IN_HINDSIGHT: before + after}, words
-
-
-def ahead_record(record: Record, own: bool) -> str:
-    """Return a sentence on the six-month forecast's record. `own` says the record is of the run's series."""
-    found = (
-        None if record.chronology is None else accuracy_ahead(record.readings, record.chronology.indicator)
-    )
-    if found is None:
-        return "It has no record yet."
-    return (
-        f"This forecast has little skill: in a backtest{'' if own else ' on US data'} its Brier score was "
-        f"{found[0]:.3f}, against {found[1]:.3f} for always giving the average probability."
-    )

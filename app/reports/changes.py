@@ -150,10 +150,18 @@ def _went(run: Run, start: tuple, end: tuple, parts: dict[str, float]) -> str:
 def _probability(run: Run, before: Run) -> list[str]:
     if before.glance.probability is None or run.glance.probability is None:
         return []
-    was, has = chance(before.glance.probability), chance(run.glance.probability)
-    moved = f"stayed {'at ' * has[0].isdigit()}{has}" if was == has else f"went from {was} to {has}"
+
+    def moved(one: float, other: float) -> str:
+        was, has = chance(one), chance(other)
+        return f"stayed {'at ' * has[0].isdigit()}{has}" if was == has else f"went from {was} to {has}"
+
     corrected = before.has_earlier_probability and not run.has_earlier_probability
-    return [f"The recession probability {moved}{', and now comes from a corrected model' * corrected}."]
+    now = moved(before.glance.probability, run.glance.probability)
+    said = [f"The recession probability {now}{', and now comes from a corrected model' * corrected}."]
+    if (old := before.results.outlook) is not None and (new := run.results.outlook) is not None:
+        ahead = moved(old["within_12"].iloc[-1], new["within_12"].iloc[-1])
+        said.append(f"The chance of a recession within 12 months {ahead}.")
+    return said
 
 
 def _nowcasts(run: Run, before: Run | None) -> list[str]:

@@ -41,7 +41,8 @@ def feed(monitor: Monitor, link: Callable[[str], str]) -> bytes:
 def _headline(reading: Reading) -> str:
     likely = "" if reading.probability is None else f", recession probability {percent(reading.probability)}"
     called = ", recession called" * bool(reading.call)
-    return f"{reading.date[:7]}: index {signed(reading.index)}{likely}{called}"
+    ahead = "" if reading.within_12 is None else f", within 12 months {percent(reading.within_12)}"
+    return f"{reading.date[:7]}: index {signed(reading.index)}{likely}{ahead}{called}"
 
 
 def _texts(parent: Element, **texts: str) -> None:

@@ -35,8 +35,10 @@ TERMS = {
         "The index from a standard linear factor model, estimated with the Kalman filter. It is our "
         "benchmark, and also the prior: the first guess toward which training pulls the Transformer."
     ),
+    "Leading series": "A series that tends to turn early. It informs the outlook, and not the index.",
     "Monitor": "One economy or set of series that you follow, with its own data, runs and updates.",
     "Nowcast": "An estimate of a quarter's growth, usually of GDP, made before the official figure is out.",
+    "Probit": "A regression for the chance of an event, such as a recession.",
     "Provisional": "A period for which some series are not out yet, so the model estimates them.",
     "Recession call": f"Cyclescope's yes-or-no verdict that a recession is under way. {CALL_IN_WORDS}",
     "Regime network": (
@@ -54,6 +56,10 @@ TERMS = {
     "Validation": "Periods kept out of training. Forecast errors on them decide when training stops.",
     "Vintage": "The data as they stood on a past date, before later revisions.",
     "Wide index": "The index that the same kind of Transformer makes of sectors, and so of many more series.",
+    "Yield curve": (
+        "A long interest rate less a short one; for the US, the 10-year Treasury yield less the 3-month bill "
+        "rate. When it is below zero the curve is called inverted."
+    ),
 }
 _EVERYDAY = ("Index", "Run", "Sector")  # too frequent to link
 _MENTION = re.compile(rf"\b({'|'.join(term for term in TERMS if term not in _EVERYDAY)})s?\b", re.IGNORECASE)

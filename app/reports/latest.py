@@ -2,19 +2,21 @@
 
 from dataclasses import asdict
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...data import Panel
-from ...data.panel import are_known
+from ...data.panel import CURVE, are_known
 from ...data.periods import QUARTERLY, Frequency
 from ...data.prepare.screening import NEWEST, held_out_words, unusual_words
 from ...data.prepare.updates import last_periods
 from ...model import Results
 from ...model.model import SECTOR
 from ...model.regimes.calls import CALL_RULE, open_call
+from ...model.regimes.outlook import HORIZONS, STALE_MONTHS
+from ..store.editions import Caution
 from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
 from ..store.records import Record
@@ -35,7 +37,7 @@ UNITED_STATES = "United States"
 _NOTABLE_MOVE = 0.01  # the smallest change in the probability that the summary explains
 
 
-def latest(run: Run, record: Record | None) -> dict[str, Any]:
+def latest(run: Run, record: Record | None, today: date | None = None) -> dict[str, Any]:
     """Return the newest reading as the API gives it. The revision range comes from the backtest `record`."""
     results, index = run.results, run.results.index
     newest = float(index.iloc[-1])
@@ -57,12 +59,14 @@ def latest(run: Run, record: Record | None) -> dict[str, Any]:
         "summary": summary(run),
         "news": run.news and asdict(run.news),
         "source": asdict(run.panel.source),
-        "warnings": warnings(run),
+        "warnings": warnings(run, today),
         "probability_ahead": _newest(results.probability_ahead),
         "probability_effects": None if effects is None else effects.iloc[-1].to_dict(),
         "nowcast": latest_nowcast(run),
         "published_share": run.glance.published / run.glance.series,
         "held_out": [*map(asdict, run.panel.held_out)],
+        **{name: None if results.outlook is None else _newest(results.outlook[name]) for name in HORIZONS},
+        "asof": None,
     }
 
 
@@ -157,22 +161,14 @@ def _cause(run: Run, move: float) -> str:
     return f"{verdict} ({change}{' before seasonal adjustment' * spec.seasonal})"
 
 
-def data_age_days(newest: pd.Timestamp | str, frequency: Frequency) -> int:
+def data_age_days(newest: pd.Timestamp | str, frequency: Frequency, today: date | None = None) -> int:
     """Return the number of days since the newest period ended."""
     end = pd.Timestamp(newest) + pd.DateOffset(months=frequency.months)
-    return (pd.Timestamp(date.today()) - end).days
+    return (pd.Timestamp(today or date.today()) - end).days
 
 
-class Caution(NamedTuple):
-    """Something that is amiss with a reading."""
-
-    words: str
-    remedy: tuple[str, str] = ("Update the data", "data")  # the text of a link, and its page
-    of_nowcast: bool = False  # it bears on the nowcast too
-
-
-def warnings(run: Run) -> list[str]:
-    return [each.words for each in cautions(run)]
+def warnings(run: Run, today: date | None = None) -> list[str]:
+    return [each.words for each in cautions(run, today)]
 
 
 def held_out_warnings(run: Run) -> list[str]:
@@ -184,17 +180,17 @@ def held_out_warnings(run: Run) -> list[str]:
     return [words for name, words in held_out_words(panel).items() if name in recent]
 
 
-def cautions(run: Run) -> list[Caution]:
+def cautions(run: Run, today: date | None = None) -> list[Caution]:
     """Return all that a reader should know before quoting the run's newest reading, the gravest first."""
     frequency, last, retrain = run.panel.frequency, run.results.dates[-1], ("Retrain", "model")
     found = [Caution(words, ("Review the figure", "data"), True) for words in held_out_warnings(run)]
     found += [Caution(words, ("See the data", "data"), True) for words in [unusual_words(run.panel)] if words]
-    if (newest := run.panel.all_levels.index[-1]) > pd.Timestamp(date.today()):
+    if (newest := run.panel.all_levels.index[-1]) > pd.Timestamp(today or date.today()):
         words = (
             f"The data run to {frequency.name(newest)}, which lies in the future. An update leaves that out."
         )
         found.append(Caution(words, of_nowcast=True))
-    if (age := data_age_days(last, frequency)) > OLD_DATA_DAYS[frequency.period]:
+    if (age := data_age_days(last, frequency, today)) > OLD_DATA_DAYS[frequency.period]:
         words = f"The data are old: they end in {frequency.name(last)}, {age_words(age)} ago."
         found.append(Caution(words, of_nowcast=True))
     if last > pd.Timestamp(run.trained_through) + pd.DateOffset(months=OLD_WEIGHTS_MONTHS):
@@ -209,6 +205,12 @@ def cautions(run: Run) -> list[Caution]:
         if ends < last - pd.DateOffset(months=ENDED_MONTHS if own else LATE_PERIODS * frequency.months):
             lacking = f"The {'index' if own else 'probability'} lacks {labels.get(str(name), f'the {name}')}"
             found.append(Caution(f"{lacking}, whose figures end in {frequency.name(ends)}."))
+    read = [*model.outlook.leading, *[CURVE] * bool(model.outlook.curve)] if model.outlook else []
+    for name, ends in last_periods(inputs.leading.filter(read)).items():
+        if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
+            use = "lacks" if ends < last - pd.DateOffset(months=STALE_MONTHS) else "has old figures of"
+            which = labels.get(str(name), "the yield curve")
+            found.append(Caution(f"The outlook {use} {which}, whose figures end in {frequency.name(ends)}."))
     spec, waiting = run.panel.target_spec, run.results.open_nowcasts
     if spec and waiting is not None and len(waiting) > MOST_OPEN_QUARTERS:
         words = f"The nowcast lacks {spec.label} from {QUARTERLY.name(waiting.index[0])} on."

@@ -1,14 +1,17 @@
 """The nowcast in numbers and in words."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from ...data.panel import growth_of, transformed
-from ...data.periods import QUARTERLY
+from ...data.periods import QUARTERLY, Frequency
 from ...model.nowcast.bridge import estimate_bridge
+from ...model.nowcast.path import Step
 from ...model.nowcast.quarters import QUARTER, leading
+from ..store.editions import Nowcasts
 from ..store.run import Run
 
 T = TypeVar("T", float, pd.Series, pd.DataFrame)
@@ -16,35 +19,44 @@ START = "At the start"  # the first stage, as the released CSV names it
 RATES = {"annual": "Annualised", "quarter": "Not annualised"}
 
 
-def latest_nowcast(run: Run) -> dict[str, Any] | None:
-    if (table := run.results.open_nowcasts) is None or run.panel.target_spec is None:
+def nowcasts_of(run: Run, with_steps: bool = True) -> Nowcasts | None:
+    """Return the nowcasts of the leading quarters, or None if the run has none."""
+    table, spec, target = run.results.open_nowcasts, run.panel.target_spec, run.results.target
+    if table is None or spec is None or target is None:
         return None
-    first, *following = (
-        {
-            "date": str(quarter)[:10],
-            **row.drop("actual").to_dict(),
-            "published_share": published_share(run, quarter),
-        }
-        for quarter, row in leading(table).iterrows()
+    quarters = leading(table).drop(columns="actual")
+    return Nowcasts(
+        target=spec.label,
+        quarters=quarters.assign(published_share=[published_share(run, day) for day in quarters.index]),
+        last_published=(str(target.index[-1])[:10], float(target.iloc[-1])),
+        steps=run.path if with_steps else (),
     )
-    words = {"target": run.panel.target_spec.name, "summary": nowcast_sentence(run)}
+
+
+def latest_nowcast(run: Run) -> dict[str, Any] | None:
+    if (own := nowcasts_of(run, with_steps=False)) is None or run.panel.target_spec is None:
+        return None
+    first, *following = ({"date": str(day)[:10], **row.to_dict()} for day, row in own.quarters.iterrows())
+    words = {"target": run.panel.target_spec.name, "summary": nowcasts_in_words(own)}
     return first | words | {"next": following[0] if following else None}
 
 
-def nowcast_sentence(run: Run, rate: str = "annual") -> str:
+def nowcast_sentence(run: Run) -> str:
     """Return the nowcast in words, or an empty string if the run has none."""
-    if (table := run.results.open_nowcasts) is None or run.panel.target_spec is None:
-        return ""
-    (quarter, row), *following = at_rate(leading(table), rate).iterrows()
+    return nowcasts_in_words(own) if (own := nowcasts_of(run, with_steps=False)) else ""
+
+
+def nowcasts_in_words(own: Nowcasts, rate: str = "annual") -> str:
+    (quarter, row), *following = at_rate(own.quarters, rate).iterrows()
     pace = "at an annual rate" if rate == "annual" else "on the quarter before"
-    more = [f", and {growth(own['nowcast'])} in {QUARTERLY.name(day)}" for day, own in following]
+    more = [f", and {growth(each['nowcast'])} in {QUARTERLY.name(day)}" for day, each in following]
     return (
-        f"{run.panel.target_spec.label} growth in {QUARTERLY.name(quarter)} is nowcast at "
+        f"{own.target} growth in {QUARTERLY.name(quarter)} is nowcast at "
         f"{growth(row['nowcast'])} {pace} (68% band: {band(row)}){''.join(more)}."
     ) + "".join(
         f" No figure for {QUARTERLY.name(day)} is out yet, so that is a forecast."
-        for day in leading(table).index
-        if not published_share(run, day)
+        for day, share in own.quarters["published_share"].items()
+        if not share
     )
 
 
@@ -67,10 +79,10 @@ def growth(value: float, digits: int = 1) -> str:
     return f"{value:z.{digits}f}%".replace("-", "−")
 
 
-def path_table(run: Run, quarter: pd.Timestamp, rate: str) -> pd.DataFrame:
+def path_table(path: Sequence[Step], quarter: pd.Timestamp, rate: str, frequency: Frequency) -> pd.DataFrame:
     """Return the nowcast's steps by stage: `kind`, `series`, `effect`, and the nowcast and band after it."""
-    steps = pd.DataFrame([step for step in run.path if pd.Timestamp(step.quarter) == quarter])
-    figures, frequency = at_rate(steps[["nowcast", "lower_68", "upper_68"]], rate), run.panel.frequency
+    steps = pd.DataFrame([step for step in path if pd.Timestamp(step.quarter) == quarter])
+    figures = at_rate(steps[["nowcast", "lower_68", "upper_68"]], rate)
     stages = [
         f"{frequency.name(day, short=True)} data" if replayed else f"{day.day} {day:%b %Y}"
         for day, replayed in zip(pd.to_datetime(steps["when"]), steps["replayed"], strict=True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...model.nowcast.quarters import COLUMNS
 from ...model.regimes.calls import in_call
+from ...model.regimes.outlook import HORIZONS
 from ..errors import AppError
 from ..store.monitors import Monitor
 from ..store.run import Run
@@ -21,6 +22,7 @@ RUN_TABLES = (
     "nowcast",
     "sectors",
     "groups",
+    "outlook",
 )
 TABLES = (*RUN_TABLES, "readings")  # the last is a monitor's
 
@@ -55,8 +57,8 @@ def table(run: Run, name: str, start: str | None = None, end: str | None = None)
     if name == "groups":
         return pd.DataFrame((run.results.groups or {}).items(), columns=["series", "group"])
     frame = index_table(run) if name == "index" else getattr(run.results, name)
-    if frame is None:  # a run without a target, or without sectors
-        columns = COLUMNS if name == "nowcast" else ["falling"]
+    if frame is None:  # the run has no target, no sectors or no outlook
+        columns = {"nowcast": COLUMNS, "sectors": ["falling"], "outlook": list(HORIZONS)}[name]
         frame = pd.DataFrame(index=pd.DatetimeIndex([], name="date"), columns=columns)
     frame = frame.reset_index() if frame.index.name else frame
     return between(frame, frame.iloc[:, 0], start, end)

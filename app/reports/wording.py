@@ -11,7 +11,7 @@ import pandas as pd
 from ...data import Panel
 from ...data.catalog import US_SECTORS, US_SERIES
 from ...data.errors import Message, listed
-from ...data.panel import Provenance, SeriesSpec
+from ...data.panel import RATE_ROLES, Provenance, SeriesSpec
 from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model import Results
@@ -23,7 +23,16 @@ TRANSFORMS = {
     "none": "None",
     "annualised": "None: an annual rate",
 }
-ROLES = {"index": "Index", "supporting": "Supporting", "target": "Target", "sector": "Sector"}
+ROLES = {
+    "index": "Index",
+    "supporting": "Supporting",
+    "target": "Target",
+    "sector": "Sector",
+    "leading": "Leading",
+    "long_rate": "Leading: long interest rate",
+    "short_rate": "Leading: short interest rate",
+    "spread": "Leading: yield spread",
+}
 # What a page offers in place of each command-line option that a message can advise.
 _CONTROLS = {
     "recipe": "“How the file is read”, which appears when you drop it under “Bring your own series”",
@@ -114,6 +123,8 @@ def unit_of(spec: SeriesSpec) -> str:
 
 
 def treatment(spec: SeriesSpec) -> str:
+    if spec.role in RATE_ROLES:
+        return "Its level makes the yield curve"
     bridged = [f"bridged in {joined(list(spec.breaks))}"] * bool(spec.breaks)
     return ", ".join([TRANSFORMS[spec.transform], *["seasonally adjusted"] * spec.seasonal, *bridged])
 

@@ -39,12 +39,13 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
         path, stamp = address["path"].removeprefix(site.prefix.rstrip("/")).strip("/"), site.stamp()
         page, missing = by_path.get(path), "There is no such page"
         try:
-            scene = Scene.at(site, address)
+            scene = Scene.at(site, address).on_page(path)
         except NotFoundError:
             scene, page, missing = Scene.at(site, address | {"search": ""}), None, "There is no such monitor"
         slots = [output["id"]["slot"] for output in ctx.outputs_list[1]]
         sections = [each for each in page.sections if scene.run or not each.needs_run] if page else []
         waiting = bool(page and page.needs_run and not scene.run)
+        sections = [] if waiting else [each for each in sections if each.shown(scene)]
         # Forms survive any change but these.
         frame = [
             page and path,
@@ -52,9 +53,9 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
             scene.monitor.id,
             scene.query.get("run"),
             site.access.refusal(),
-            waiting,
+            [each.id for each in page.sections if each.shown(scene)] if page and not waiting else None,
         ]
-        look, sections = [stamp, scene.theme, scene.narrow], [] if waiting else sections
+        look = [stamp, scene.theme, scene.narrow, scene.query.get("asof")]
 
         if drawn is None or drawn["frame"] != frame:
             contents, notes = _draw_top(sections, scene, look)
@@ -204,5 +205,6 @@ def _page(page: Page, contents: dict[str, Any], scene: Scene, waiting: bool) -> 
             **attributes(data_section=each.id),
         )
         for each in page.sections
+        if each.shown(scene)
     ]
     return [*heading, html.Div(slots, className="sections")]

@@ -13,6 +13,7 @@ from werkzeug.utils import secure_filename
 from ..errors import AppError, NotFoundError
 from ..reports.feed import feed
 from ..reports.latest import data_age_days, latest, newest_reading
+from ..reports.past import History
 from ..reports.tables import TABLES, readings_table, table, to_csv
 from ..store.monitors import Monitor
 from ..store.run import Run
@@ -52,9 +53,7 @@ def health(site: Site) -> Response:
 
 def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
     blueprint = Blueprint("cyclescope", __name__, url_prefix=site.prefix.rstrip("/"))
-    sections = {
-        section.id: section for page in pages for section in page.sections if section.kind == "content"
-    }
+    sections = {each.id: (page, each) for page in pages for each in page.sections if each.kind == "content"}
     blueprint.add_url_rule("/healthz", "health", lambda: health(site))
 
     def requested_run() -> Run:
@@ -67,8 +66,11 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
 
     @blueprint.get("/api/v1/latest")
     def newest() -> Response:
-        run = requested_run()
-        return _tagged(jsonify(latest(run, requested_monitor(site).records.best_for(run))))
+        run, monitor, asof = requested_run(), requested_monitor(site), request.args.get("asof")
+        record = monitor.records.best_for(run)
+        return _tagged(
+            jsonify(History(monitor, run, record).at(asof).latest if asof else latest(run, record))
+        )
 
     @blueprint.get("/api/v1/monitors")
     def monitors() -> Response:
@@ -86,6 +88,8 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
     def export(name: str) -> Response:
         if name not in [f"{each}.csv" for each in TABLES]:
             abort(404, f"There is no such table. Choose from {', '.join(f'{each}.csv' for each in TABLES)}.")
+        if request.args.get("asof"):
+            abort(400, "The tables hold today's estimates, and take no asof. /api/v1/latest does.")
         monitor, name = requested_monitor(site), name.removesuffix(".csv")
         span = request.args.get("start"), request.args.get("end")
         if name == "readings":
@@ -97,13 +101,20 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
     def chart_data(name: str, form: str) -> Response:
         if request.args.get("run"):
             requested_run()  # a page shows the active run instead and says so, which a file cannot
-        view = View(Scene.of(site, request.args.to_dict()), everything=request.args.get("rows") == "all")
-        chart = sections[name].build(view) if name in sections else None
+        if name not in sections:
+            abort(404, "There is no such chart.")
+        page, section = sections[name]
+        scene = Scene.of(site, request.args.to_dict()).on_page(page.path)
+        if isinstance(scene.asked_for, AppError):
+            raise scene.asked_for
+        view = View(scene, everything=request.args.get("rows") == "all")
+        chart = section.build(view) if scene.past is None or section.shown(scene) else None
         if view.problems:
             raise view.problems[0]
         if not isinstance(chart, Chart):
             abort(404, "There is no such chart.")
         frame = chart.table.reset_index(allow_duplicates=True) if chart.table.index.name else chart.table
+        frame = frame.assign(vintage=scene.past.vintage) if scene.past else frame
         return _download(to_csv(frame).encode(), name) if form == "csv" else _as_json(frame)
 
     return blueprint

@@ -11,12 +11,16 @@ from ...data.sources.fred import FRED_NOTICE, FRED_TERMS_URL
 from ..errors import AppError
 from ..web.sections import Page, attributes
 from ..web.site import Site
+from ..web.view import GO_BACK
 from ..web.widgets import field, nav_link, notice
 from .status import status_bar
 
 
 def shell(site: Site, pages: Sequence[Page], leading: int) -> html.Div:
-    links = [nav_link(page.title, site.prefix + page.path) for page in pages]
+    links = [
+        nav_link(page.title, site.prefix + page.path, className="goes-back" * (page.path in GO_BACK))
+        for page in pages
+    ]
     links = [*links[:leading], html.Details([html.Summary("More"), html.Div(links[leading:])], id="more")]
     access = site.access
     refused, unlocked = (access.refusal(), access.unlocked) if has_request_context() else (None, False)

@@ -15,6 +15,10 @@ from .run_format import DAMAGE
 
 FOLDER = "nowcast-backtests"
 FORMAT_VERSION = 1
+US_SPANS = {  # over which the shipped record is scored: those of the New York Fed's nowcast, and of GDPNow
+    "2002–2019": "'2002' <= date < '2020'",
+    "2014Q3–2025 without 2020": "'2014-07' <= date < '2026' and date.dt.year != 2020",
+}
 
 
 @dataclass(frozen=True, eq=False)

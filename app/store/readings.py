@@ -49,6 +49,7 @@ class Reading(BaseModel, frozen=True, allow_inf_nan=False):
     summary: str
     moved: str
     alerts: list[str] = []  # to be sent
+    within_12: float | None = None  # the outlook; e29a354 stored none
 
     @property
     def is_premature(self) -> bool:

@@ -1,6 +1,7 @@
 """Stored backtests: the user's own, and the one that we ship."""
 
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
@@ -18,7 +19,8 @@ from ...model.settings import Settings
 from ...model.studies.backtest.replay import COLUMNS
 from ...model.studies.backtest.scores import revision_range
 from ..errors import AppError
-from .home import Home, patiently
+from .editions import Edition, packed, unpacked
+from .home import Home, patiently, replace_file
 from .run import Run
 from .run_format import DAMAGE, read_settings
 
@@ -39,6 +41,7 @@ class Record:
     chronology: Chronology | None
     readings: pd.DataFrame  # as `backtest` returns them
     panel: Panel | None = None  # the data that it was made for; not every stored backtest has them
+    editions: Path | None = None  # a ZIP with each vintage's, which a backtest of an earlier release lacks
 
     @property
     def frequency(self) -> Frequency:
@@ -48,6 +51,13 @@ class Record:
     def by_date(self) -> pd.DataFrame:
         """The first reading of each period."""
         return self.readings.drop_duplicates("date").set_index("date")
+
+    @cached_property
+    def vintages(self) -> list[str]:
+        return self.readings["vintage"].dt.strftime("%Y-%m").tolist()
+
+    def edition(self, vintage: str) -> Edition | None:
+        return self.editions and unpacked(self.editions, vintage)
 
     @cached_property
     def revision_range(self) -> tuple[float, float] | None:
@@ -108,16 +118,24 @@ class Record:
 
 class RecordStore:
     def __init__(self, home: Home) -> None:
-        self._documents = home.documents("backtests")
+        self._documents, self._guard = home.documents("backtests"), home.guard
 
-    def save(self, record: Record) -> None:
-        """Store a record. One beyond the newest twenty goes only if a newer one has its data and kind."""
+    def save(self, record: Record, editions: Sequence[str] = ()) -> None:
+        """Store a record, with each vintage's edition as JSON.
+
+        A record beyond the newest twenty goes only if a newer one has its data and kind.
+        """
+        self._guard()
+        if editions:
+            content = packed(dict(zip(record.vintages, editions, strict=True)))
+            replace_file(self._documents.file(record.id).with_suffix(".zip"), content)
         self._documents[record.id] = record.to_dict()
         seen = set()
         for place, each in enumerate(self.all()[:-1]):
             kind = tuple(each.series), each.real_time
             if place >= KEPT and kind in seen:
                 self._documents.remove(each.id)
+                self._documents.file(each.id).with_suffix(".zip").unlink(missing_ok=True)
             seen.add(kind)
 
     def all(self) -> list[Record]:
@@ -153,33 +171,28 @@ class RecordStore:
 
 @cache
 def shipped_record() -> Record:
-    record = _record(SHIPPED, json.loads(Path(__file__).with_name("shipped_backtest.json").read_bytes()))
+    file = Path(__file__).with_name("shipped_backtest.json")
+    record = _record(SHIPPED, json.loads(file.read_bytes()), file)
     return replace(record, panel=snapshot_panel(PRESET_SERIES[record.settings.preset]))
 
 
 @cache
-def shipped_world() -> dict:
-    """Return the scores on other economies, as benchmarks/world.py writes them."""
-    return json.loads(Path(__file__).with_name("shipped_world.json").read_bytes())
-
-
-@cache
-def shipped_speed() -> dict:
-    """Return what the wide index costs in time, as benchmarks/sectors.py writes it."""
-    return json.loads(Path(__file__).with_name("shipped_speed.json").read_bytes())
+def shipped_scores(name: str) -> dict:
+    """Return what the benchmark of that name measured: `world`, `peers` or `speed`."""
+    return json.loads(Path(__file__).with_name(f"shipped_{name}.json").read_bytes())
 
 
 @lru_cache(maxsize=2 * KEPT)
 def _read(file: Path, _changed: int) -> Record | str:
     try:
-        return _record(file.stem, json.loads(patiently(file.read_bytes)))
+        return _record(file.stem, json.loads(patiently(file.read_bytes)), file)
     except AppError as error:
         return str(error)
     except DAMAGE:
         return f"Backtest {file.stem} is damaged. Restore backtests/{file.name} from a backup, or delete it."
 
 
-def _record(record_id: str, stored: dict) -> Record:
+def _record(record_id: str, stored: dict, file: Path) -> Record:
     if stored["format"] > FORMAT_VERSION:
         raise AppError(f"Backtest {record_id} was stored by a newer Cyclescope. Upgrade to open it.")
     settings = read_settings(stored["settings"], f"Backtest {record_id}")
@@ -189,7 +202,7 @@ def _record(record_id: str, stored: dict) -> Record:
     chronology = stored["chronology"] and Chronology.from_dict(stored["chronology"])
     facts = str(stored["created"]), stored["command"], bool(stored["real_time"]), list(stored["series"])
     panel = Panel.from_dict(stored["panel"]) if stored.get("panel") else None
-    return Record(record_id, *facts, settings, chronology, readings, panel)
+    return Record(record_id, *facts, settings, chronology, readings, panel, file.with_suffix(".zip"))
 
 
 def _supporting(panel: Panel) -> set[str]:

@@ -95,6 +95,7 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
         target=panel.target,
         grouped=panel.grouped,
         groups=panel.groups,
+        leading=panel.leading,
         warm_start=start and start.results,
         **options,
     )
@@ -108,12 +109,13 @@ def applied(results: Results, panel: Panel, compute: Compute) -> Results:
         supporting=panel.supporting,
         target=panel.target,
         grouped=panel.grouped,
+        leading=panel.leading,
         jobs=compute.jobs,
     )
 
 
 def inputs_of(panel: Panel) -> Inputs:
-    return Inputs(panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups)
+    return Inputs(panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups, panel.leading)
 
 
 def now() -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import safetensors.numpy
 
 from ...data import Panel
@@ -24,6 +25,7 @@ from ...model.progress import History
 from ...model.regimes.features import Profile
 from ...model.regimes.index_fit import IndexFit
 from ...model.regimes.network import RegimeNetwork
+from ...model.regimes.outlook import Hazard, OutlookModel
 from ...model.regimes.probability import RegimeModel
 from ...model.sectors.pooling import Pooling
 from ...model.settings import EARLIER, Settings
@@ -138,7 +140,13 @@ def _assemble(run_id: str, manifest: dict, read: Callable[[str], bytes]) -> Run:
         wide=beside
         and _model(beside, read_settings(beside["settings"], "It"), beside["names"], trained, WIDE),
     )
-    results = Results(model, inputs_of(panel), safetensors.numpy.load(arrays))
+    inputs = inputs_of(panel)
+    if outlook := estimates.get("outlook"):
+        model = replace(model, outlook=_outlook(outlook))
+    elif model.regimes:  # format 2 has none, so one is fitted to what the run was trained on
+        labels = panel.recessions_known_on(pd.Timestamp(manifest["created"][:10]))
+        model = model.with_outlook(inputs.known_by(pd.Timestamp(manifest["trained_through"])), labels)
+    results = Results(model, inputs, safetensors.numpy.load(arrays))
     news = manifest["news"] and News(**manifest["news"])
     lineage = manifest["trained_through"], manifest["parent"], news, manifest.get("origin")
     steps = tuple(Step(**each) for each in manifest.get("nowcast_steps", ()))
@@ -155,6 +163,7 @@ def _estimates(model: Model) -> dict:
         "offsets": model.ensemble.offsets,
         "probability": model.coefficients,
         "regimes": model.regimes and _regime_estimates(model.regimes),
+        "outlook": model.outlook and asdict(model.outlook),
         "pooling": model.pooling and asdict(model.pooling),
         "wide": model.wide and beside and _estimates(model.wide) | beside,
     }
@@ -197,6 +206,13 @@ def _regimes(stored: dict, weights: bytes) -> RegimeModel:
     now, ahead = np.array(stored["now"]), np.array(stored["ahead"])
     index_fit = IndexFit(**_arrays(stored["index_fit"])) if stored.get("index_fit") else None
     return RegimeModel(network, tuple(stored["names"]), profile, now, ahead, index_fit)
+
+
+def _outlook(stored: dict) -> OutlookModel:
+    curve = stored["curve"] and Hazard(**_arrays(stored["curve"]))
+    return OutlookModel(
+        tuple(stored["leading"]), Hazard(**_arrays(stored["activity"])), curve, stored["dated"]
+    )
 
 
 def _verified(folder: Path, name: str, manifest: dict) -> bytes:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from dash import Dash, dcc, html
 
+from ...data.periods import MONTHLY
 from ..figures.parts import WILD, Axis, clip
 from ..figures.style import Figure, themed
 from ..reports.glossary import TERMS, first_mentions
 from .site import Site
-from .view import View
+from .view import Scene, View
 
 LONG_VIEW = 48  # periods
 CLIPPED = " Values too large for the axis are written on the chart."
@@ -52,6 +53,7 @@ class Section:
     half: bool = False
     kind: Literal["content", "controls", "form"] = "content"
     needs_run: bool = True
+    shown: Callable[[Scene], bool] = lambda _: True  # false while it is on another tab, for example
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,12 @@ def chart_card(section_id: str, chart: Chart, view: View) -> html.Section:
         for kind, words in actions
     ]
     marks = attributes(data_chart=section_id, data_zooms=str(int(chart.zooms)), data_picks=chart.picks or "")
+    then = view.past and html.Span(f" · as of {MONTHLY.name(view.past.vintage)}", className="economy")
     return html.Section(
         [
-            html.H2([chart.title, view.subject and html.Span(f" · {view.subject}", className="economy")]),
+            html.H2(
+                [chart.title, view.subject and html.Span(f" · {view.subject}", className="economy"), then]
+            ),
             explanation(chart.how_to_read, view),
             html.Div(
                 graph({"chart": section_id}, chart.figure, chart.height, view, chart.zooms),

@@ -1,21 +1,25 @@
 """What a visitor is looking at: the run, and the choices that the URL holds."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import pandas as pd
 
 from ...data import Panel
 from ...data.periods import Frequency
-from ...data.recessions import Chronology
+from ...data.recessions import ESTIMATED_NAME, Chronology
 from ...model import Results
 from ..errors import AppError, NotFoundError
 from ..figures.parts import Axis
+from ..reports.editions import edition_of
 from ..reports.first_readings import first_readings
 from ..reports.latest import UNITED_STATES, is_american
+from ..reports.past import History, Past
 from ..reports.tables import month
 from ..reports.wording import bars_line, input_labels, source_line
+from ..store.editions import Edition
 from ..store.glance import Glance
 from ..store.monitors import MAIN, Monitor
 from ..store.records import Record
@@ -23,6 +27,7 @@ from ..store.run import Run
 from .site import Site, query_of
 
 RANGES = {"1y": "1Y", "3y": "3Y", "5y": "5Y", "10y": "10Y", "max": "Max"}
+GO_BACK = ("", "nowcast", "brief")  # the pages that take ?asof=
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,33 @@ class Scene:
             "dark" if address["theme"] == "dark" else "light",
             bool(address["narrow"]),
         )
+
+    def on_page(self, path: str) -> "Scene":
+        """Return the scene for that page. One that cannot go back shows today, and says so."""
+        if path in GO_BACK or not self.query.get("asof"):
+            return self
+        problem = (
+            "Only the Overview, the Nowcast and the Brief go back in time. This page shows today's figures."
+        )
+        query = {name: value for name, value in self.query.items() if name != "asof"}
+        return replace(self, query=query, problem=self.problem or problem)
+
+    @cached_property
+    def history(self) -> History:
+        assert self.run is not None
+        return History(self.monitor, self.run, self.record)
+
+    @cached_property
+    def asked_for(self) -> Past | AppError | None:
+        """What was said in the month that the URL names, or why that is not known. None for today."""
+        try:
+            return self.history.at(text) if self.run and (text := self.query.get("asof")) else None
+        except AppError as error:
+            return error
+
+    @property
+    def past(self) -> Past | None:
+        return self.asked_for if isinstance(self.asked_for, Past) else None
 
     @cached_property
     def records(self) -> list[Record]:
@@ -97,6 +129,15 @@ class View:
         return self.scene.run
 
     @property
+    def past(self) -> Past | None:
+        return self.scene.past
+
+    @property
+    def edition(self) -> Edition:
+        """What the pages say today, or what they said in the month that the URL names."""
+        return self.past.edition if self.past else edition_of(self.run, self.scene.record, date.today())
+
+    @property
     def results(self) -> Results:
         return self.run.results
 
@@ -106,19 +147,23 @@ class View:
 
     @property
     def chronology(self) -> Chronology | None:
-        return self.run.chronology
+        return self.edition.chronology if self.past else self.run.chronology
 
     @property
     def frequency(self) -> Frequency:
-        return self.panel.frequency
+        return Frequency(self.edition.months) if self.past else self.panel.frequency
 
     @property
     def labels(self) -> dict[str, str]:
-        return input_labels(self.panel, self.results)
+        """The label of each of the network's inputs."""
+        if self.past is None:
+            return input_labels(self.panel, self.results)
+        names = [] if (parts := self.edition.contributions) is None else parts.columns.drop("baseline")
+        return {name: self.edition.labels[name] for name in names}
 
     @property
     def dates(self) -> pd.DatetimeIndex:
-        return self.results.dates
+        return pd.DatetimeIndex(self.edition.lines.index) if self.past else self.results.dates
 
     @property
     def economy(self) -> str:
@@ -129,12 +174,16 @@ class View:
     def source(self, bars: bool = True, of_sectors: bool = False) -> str:
         """Return the source line for a chart of the run's data, and name their economy in its title."""
         self.subject = self.economy
-        return source_line(self.panel, of_sectors) + bars_line(
-            self.chronology.name if bars and self.chronology else None
+        source = self.edition.source if self.past else source_line(self.panel, of_sectors)
+        dated = bars and self.chronology and self.chronology.name
+        then = " Only those announced by then are shaded." * bool(
+            self.past and dated and dated != ESTIMATED_NAME
         )
+        return source + bars_line(dated or None) + then
 
     def link(self, path: str, **query: str) -> str:
-        kept = {"run": self.scene.query["run"]} if "run" in self.scene.query else {}
+        names = ("run", "asof") if path in GO_BACK else ("run",)
+        kept = {name: value for name in names if (value := self.scene.query.get(name))}
         return self.site.link(self.monitor, path, **kept | query)
 
     def text(self, name: str) -> str | None:

@@ -12,8 +12,8 @@ from dash import html
 from ...data.sources.fred_md import FRED_MD
 from ...data.sources.oecd import OECD
 from ..errors import UNFORESEEN, plain_message
-from ..reports.latest import Caution
 from ..reports.wording import for_pages
+from ..store.editions import Caution
 from .sections import attributes
 from .view import View
 
@@ -111,7 +111,9 @@ def why_locked(view: View) -> html.Div | None:
 
 
 def caution_spans(cautions: Iterable[Caution], view: View) -> list[html.Span]:
-    """Return each caution highlighted, with a link to the page on which to deal with it."""
+    """Return each caution highlighted, and today's with a link to the page on which to deal with it."""
+    if view.past:
+        return [html.Span(f"{each.words} ", className="stale") for each in cautions]
     return [
         html.Span(
             [each.words, " ", nav_link(each.remedy[0], view.link(each.remedy[1])), ". "], className="stale"

@@ -18,7 +18,7 @@ from ..limits import (
     MIN_TARGET_QUARTERS,
 )
 from ..names import OUTPUT_COLUMNS
-from ..panel import Panel, Provenance, SeriesSpec, are_known, on_own_grid, transformed
+from ..panel import RATE_ROLES, Panel, Provenance, SeriesSpec, are_known, on_own_grid, transformed
 from ..periods import QUARTERLY, Frequency, month_numbers, without_blank_ends
 from ..recessions import Chronology, reaching_back
 from .breaks import break_notes
@@ -126,10 +126,13 @@ def _check_target(spec: SeriesSpec, levels: pd.Series) -> None:
 
 def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
     names, every = [spec.name for spec in specs if spec.role == "index"], [spec.name for spec in specs]
-    if (count := sum(spec.role == "supporting" for spec in specs)) > MAX_SERIES:
-        raise DataError(f"A panel takes up to {MAX_SERIES} supporting series, not {count}. Choose fewer.")
-    if len(targets := [spec.name for spec in specs if spec.role == "target"]) > 1:
-        raise DataError(f"A panel has one target, not {listed(targets)}. Choose one.")
+    for role in ("supporting", "leading"):
+        if (count := sum(spec.role == role for spec in specs)) > MAX_SERIES:
+            raise DataError(f"A panel takes up to {MAX_SERIES} {role} series, not {count}. Choose fewer.")
+    for role in ("target", *RATE_ROLES):
+        if len(own := [spec.name for spec in specs if spec.role == role]) > 1:
+            raise DataError(f"A panel has one {role.replace('_', ' ')}, not {listed(own)}. Choose one.")
+    targets = [spec.name for spec in specs if spec.role == "target"]
     if len(pooled := [spec.name for spec in specs if spec.role == "sector"]) > MAX_WIDE_SERIES:
         raise DataError(
             f"A wide index takes up to {MAX_WIDE_SERIES} series, not {len(pooled)}. Choose with ",
@@ -289,7 +292,7 @@ def _aligned_prior(prior: pd.Series, panel: Panel, frequency: Frequency) -> pd.S
 def _notes(panel: Panel, frequency: Frequency) -> list[str]:
     every = panel.all_levels
     notes = [note for spec in panel.in_role("target") for note in break_notes(every[spec.name], spec)]
-    for spec in (*panel.series, *panel.in_role("supporting")):
+    for spec in (*panel.series, *panel.in_role("supporting", "leading")):
         levels = every[spec.name]
         values = levels.dropna()
         inside = levels.loc[values.index[0] : values.index[-1]]

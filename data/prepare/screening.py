@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..errors import Message, Option, option
 from ..names import find_name
-from ..panel import OTHER_UNIT, HeldOut, Panel, SeriesSpec, growth_of, on_own_grid, transformed
+from ..panel import OTHER_UNIT, RATE_ROLES, HeldOut, Panel, SeriesSpec, growth_of, on_own_grid, transformed
 from ..periods import MONTHLY, QUARTERLY, Frequency
 
 # In standard deviations of a series' moves. Real moves of one series alone, such as those of Japan's retail
@@ -22,6 +22,7 @@ from ..periods import MONTHLY, QUARTERLY, Frequency
 WILD, UNUSUAL = 12.0, 6.0
 NEWEST = 3  # figures of each series that are screened even if they are not new
 _LEAST_SUPPORT, _SUPPORT_SHARE = 3.0, 1 / 15  # what others must move: in sd, and as a share of the wild move
+_AFTERMATH = pd.DateOffset(months=4)
 _RECENT = 120  # periods
 
 
@@ -49,23 +50,30 @@ class Moves:
             growth = growth_of(own if _is_growth(spec) else _without_gaps(own), spec).to_numpy(float)
             moves = _in_usual_sizes(spec.sign * growth)
             self.of[spec.name] = pd.Series(moves, own.index, name=spec.name)
-            if spec.role != "target":  # a figure in another unit says nothing of the economy
+            if spec.role not in ("target", *RATE_ROLES):
+                # A figure in another unit says nothing of the economy.
                 other_unit = np.abs(transformed(own, "log_diff").to_numpy()) > 100 * np.log(OTHER_UNIT)
                 witnesses[spec.name] = np.where(other_unit & (not _is_growth(spec)), np.nan, moves)
         self._witnesses = pd.DataFrame(witnesses, levels.index)
+        self._main = [spec.name for spec in specs if spec.role in ("index", "supporting")]
 
     def borne_out(self, spec: SeriesSpec, day: pd.Timestamp, move: float) -> bool:
         """Return whether a fifth of the other series moved far the same way within a period of that day.
 
         Series that have not reached that day count for no more than two, or else they would outvote the
-        first releases of a real collapse.
+        first releases of a real collapse. Nor can a sector's many series outvote the main ones. In the months
+        after most series have moved far, as in 2020, a move either way is believed.
         """
         reach = pd.DateOffset(months=max(self._frequency.months, 2 if spec.role == "target" else 1))
-        others = self._witnesses.drop(columns=spec.name, errors="ignore").loc[day - reach : day + reach]
-        farthest = (np.sign(move) * others).max().dropna()
-        support = (farthest >= max(_LEAST_SUPPORT, _SUPPORT_SHARE * abs(move))).sum()
-        voters = max(min(len(farthest), 10), others.loc[day:].notna().any().sum(), 1)
-        return bool(support >= math.ceil(voters / 5))
+        every = self._witnesses.drop(columns=spec.name, errors="ignore").loc[: day + reach]
+        far = max(_LEAST_SUPPORT, _SUPPORT_SHARE * abs(move))
+        for others in (every.filter(self._main).loc[day - reach :], every.loc[day - reach :]):
+            farthest = (np.sign(move) * others).max().dropna()
+            voters = max(min(len(farthest), 10), others.loc[day:].notna().any().sum(), 1)
+            if (farthest >= far).sum() >= math.ceil(voters / 5):
+                return True
+        upheaval = every.loc[day - _AFTERMATH : day].dropna(thresh=5).abs().median(axis=1).max()
+        return bool(upheaval >= max(UNUSUAL, far))
 
     def doubtful(self, spec: SeriesSpec, figures: pd.Series, known: pd.Series) -> Iterator[tuple]:
         """Yield the date and size of each unusual move that nothing bears out.
@@ -161,13 +169,12 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
     for spec in panel.all_series:
         newest = moves[spec.name].dropna().tail(1 if spec.role == "target" else NEWEST).abs()
         if (
-            newest.max() > beyond
+            newest.max() > (WILD if spec.role == "sector" else beyond)  # pooling cuts back any lesser spike
             and (day := pd.Timestamp(newest.idxmax())) > levels[spec.name].dropna().index[0]
         ):
             is_later = spec.role == "supporting" and day > panel.dates[-1]
-            found.append(
-                (_jump(panel, spec, day, levels[spec.name][day]).removeprefix("The move in "), is_later)
-            )
+            move = _jump(panel, spec, day, levels[spec.name][day]).removeprefix(f"The move in {spec.name}")
+            found.append((spec.label + move, is_later))
     if not found:
         return ""
     waiting = (

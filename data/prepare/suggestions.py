@@ -9,6 +9,7 @@ import pandas as pd
 from ..catalog import (
     KNOWN_SERIES,
     STAND_INS,
+    US_LEADING,
     US_SECTORS,
     US_SERIES,
     US_SUPPORTING,
@@ -21,16 +22,27 @@ from ..catalog import (
 from ..errors import DataError, Message, listed, option, quoted
 from ..limits import MAX_SERIES, MAX_WIDE_SERIES
 from ..names import find_name
-from ..panel import Role, SeriesSpec, Transform, growth_of, on_own_grid, transformed
+from ..panel import (
+    LEADING_ROLES,
+    RATE_ROLES,
+    Role,
+    SeriesSpec,
+    Transform,
+    growth_of,
+    on_own_grid,
+    transformed,
+)
 from ..periods import Frequency
 from ..table import Table
 from .breaks import find_breaks
 from .choosing import choose, choose_wide, is_american, likeliest_target, notes_on_choice
-from .persistence import persistence
+from .leading import curve_note, leading_roles
+from .persistence import is_trending, persistence
 from .seasonality import seasonal_share
 from .signs import suggest_signs
-from .transforms import guess_target_transform, guess_transform
+from .transforms import Guess, guess_target_transform, guess_transform
 
+_LEAD = 6  # months by which a leading series is moved on before its sign is guessed
 Choices = Mapping[str, Mapping[str, Any]]  # setting -> series -> one of its OPTIONS
 OPTIONS: dict[str, tuple] = {
     "transform": get_args(Transform),
@@ -59,18 +71,21 @@ def suggest(
     choices: Choices | None = None,
     target: Sequence[str] | None = None,
     groups: Mapping[str, str] | None = None,
+    leading: Sequence[str] | Mapping[str, Role] | None = None,
 ) -> Draft:
     """Return each series' settings, guessing those not given. Empty `supporting` or `target` means none.
 
     `groups` gives the sector of each series that is to be pooled. By default FRED-MD's series have theirs.
+    `leading` names the series for the outlook, perhaps with their roles. By default US data have theirs.
     """
     columns, codes, notes = list(table.levels.columns), table.transform_codes, list(table.notes)
     helpers, names = (
         _named(supporting or (), columns, "--supporting"),
         _named(series or (), columns, "--series"),
     )
+    leaders = _named(list(leading or ()), columns, "--leading")
     monthly = not Frequency.of(table.levels.index).quarterly
-    quarterly = [name for name in table.quarterly if monthly and name not in (*names, *helpers)]
+    quarterly = [name for name in table.quarterly if monthly and name not in (*names, *helpers, *leaders)]
     targets = likeliest_target(table, quarterly) if target is None else _named(target, columns, "--target")
     if target is None and quarterly and targets != [US_TARGET]:
         notes.append(
@@ -82,12 +97,18 @@ def suggest(
                 ".",
             )
         )
-    free = [name for name in columns if name not in (*helpers, *targets, *quarterly)]
+    free = [name for name in columns if name not in (*helpers, *leaders, *targets, *quarterly)]
     wide, sectors = preset == WIDE, _in_table(groups or {}, columns, notes)
+    us_leaders = [name for name in US_LEADING if name in free] if leading is None else []
     if wide and not names:
-        names, said = ([name for name in sectors if name in free], []) if groups else choose_wide(table, free)
+        offered = [name for name in free if name in US_SECTORS or name not in us_leaders]
+        names, said = (
+            ([name for name in sectors if name in free], []) if groups else choose_wide(table, offered)
+        )
         notes += said
     names = names or choose(free, preset_series(preset), codes)
+    if is_us_database(columns) if wide else set(names) <= set(KNOWN_SERIES):
+        leaders += [name for name in us_leaders if name not in names]
     usual = supporting is None and not wide and set(names) <= set(KNOWN_SERIES)
     if usual:
         helpers = [name for name in US_SUPPORTING if name in columns and name not in names]
@@ -95,9 +116,9 @@ def suggest(
         sectors = {
             name: each.group for name, each in US_SECTORS.items() if name in (names if wide else columns)
         }
-    pooled = [] if wide else [name for name in sectors if name not in (*names, *helpers, *targets)]
+    pooled = [] if wide else [name for name in sectors if name not in (*names, *helpers, *leaders, *targets)]
     if not series and (groups or not wide):
-        notes += notes_on_choice(free, names, helpers + pooled, preset)
+        notes += notes_on_choice(free, names, helpers + leaders + pooled, preset)
     most = MAX_WIDE_SERIES if wide else MAX_SERIES
     too_many = not series and len(names) > most
     names = names[:most] if too_many else names
@@ -109,8 +130,15 @@ def suggest(
         "target": targets,
     }
     by_role |= {"index": [], "sector": names} if wide else {}
-    sectors = {name: group for name, group in sectors.items() if name in (names if wide else free + helpers)}
+    sectors = {
+        name: group
+        for name, group in sectors.items()
+        if name in (names if wide else free + helpers + leaders)
+    }
     roles: list[tuple[str, Role]] = [(name, role) for role, own in by_role.items() for name in own]
+    kinds = dict(leading) if isinstance(leading, Mapping) else leading_roles(table, leaders)
+    notes += curve_note(kinds) * (not US_LEADING.keys() >= kinds.keys() >= {"GS10", "TB3MS"})
+    roles += kinds.items()
     chosen = _checked({} if too_many else choices or {}, [name for name, _ in roles])
     specs = [_spec(table, name, role, chosen[name], notes) for name, role in roles]
     guessed = [spec for spec in specs if "transform" not in chosen[spec.name]]
@@ -126,7 +154,9 @@ def suggest(
             )
         )
     growth = pd.DataFrame({s.name: growth_of(table.levels[s.name], s) for s in specs}, table.levels.index)
-    signs = suggest_signs(growth[names], growth[helpers + pooled], table.titles) | dict.fromkeys(targets, 1)
+    early = growth[[name for name, role in roles if role == "leading"]].shift(_LEAD // (1 if monthly else 3))
+    signs = suggest_signs(growth[names], pd.concat([growth[helpers + pooled], early], axis=1), table.titles)
+    signs |= {name: 1 for name, role in roles if role in ("target", *RATE_ROLES)}
     known = {spec.name: spec.sign for spec in specs if _is_catalogued(spec.name, spec.role)}
     notes += [
         f"{name} seems to rise in recessions, so its suggested sign is -1."
@@ -157,8 +187,10 @@ def _in_table(groups: Mapping[str, str], columns: list[str], notes: list[str]) -
     return found
 
 
-def sector_spec(name: str) -> SeriesSpec:
-    """Return the catalogue's settings for one of FRED-MD's series."""
+def known_spec(table: Table, name: str, role: Role) -> SeriesSpec:
+    """Return the settings of one of the catalogue's series, for a sector or for the outlook."""
+    if role != "sector":
+        return _spec(table, name, role, {}, [])
     known = US_SECTORS[name]
     return SeriesSpec(name, known.label, known.transform, known.sign, "sector", unit=known.unit)
 
@@ -190,7 +222,9 @@ def _checked(choices: Choices, names: list[str]) -> dict[str, dict[str, Any]]:
 def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: list[str]) -> SeriesSpec:
     """Return one series' settings, except its sign, which depends on the others. Append to `notes`."""
     if _is_catalogued(name, role) and not {"yes"} & {chosen.get("seasonal"), chosen.get("bridge")}:
-        return replace(sector_spec(name), transform=chosen.get("transform", US_SECTORS[name].transform))
+        return replace(
+            known_spec(table, name, role), transform=chosen.get("transform", US_SECTORS[name].transform)
+        )
     levels, about, code = (
         on_own_grid(table.levels[name], role),
         table.about(name),
@@ -200,6 +234,10 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
     guess = (
         guess_target_transform(levels, about) if role == "target" else guess_transform(levels, code, about)
     )
+    if role in RATE_ROLES:  # the curve is made of levels. Their changes serve only to find wild figures
+        guess, chosen = Guess("diff"), {"seasonal": "no"}
+    elif role == "leading" and guess.transform == "diff" and levels.min() < 0 and not is_trending(levels):
+        guess = Guess("none", f"{name} is a leading series that moves around zero, so it is used as it is.")
     transform = chosen.get("transform", guess.transform)
     if transform == guess.transform and guess.note:
         notes.append(guess.note)
@@ -208,7 +246,7 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
             f"A year-on-year rate such as {name} blurs turning points, and shows them about six months late. "
             "Use the level instead if it is published."
         )
-    elif transform == "none" and persistence(levels) > 0.9:
+    elif transform == "none" and role not in LEADING_ROLES and persistence(levels) > 0.9:
         notes.append(
             Message(
                 f"{name} moves slowly, like a level, and is left untransformed. "
@@ -219,7 +257,7 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
         )
 
     seasonal = chosen.get("seasonal", "auto")
-    share = 0.0 if name in US_SERIES else seasonal_share(transformed(levels, transform))
+    share = 0.0 if name in US_SERIES or role in RATE_ROLES else seasonal_share(transformed(levels, transform))
     if share:
         outcome = " Left unadjusted, it will bring that into the results." * (seasonal == "no")
         notes.append(

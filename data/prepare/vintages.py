@@ -8,7 +8,7 @@ import pandas as pd
 from ..catalog import FIRST_MONTH, US_SECTORS, US_SERIES
 from ..errors import DataError, listed
 from ..limits import MIN_PERIODS
-from ..panel import Panel
+from ..panel import RATE_ROLES, Panel
 from ..periods import MONTHLY, month_dates, month_numbers, without_blank_ends
 from ..table import Vintages, merge
 
@@ -48,6 +48,17 @@ def joined_vintages(
             "Add vintages of that series, or backtest a run without it."
         )
     return vintages
+
+
+def with_interest_rates(vintages: Vintages, panel: Panel) -> Vintages:
+    """Give each vintage the interest rates that it lacks, up to the period before. They are not revised."""
+    step, whole = pd.DateOffset(months=panel.frequency.months), {}
+    for month, levels in vintages.items():
+        lacking = [spec.name for spec in panel.in_role(*RATE_ROLES) if spec.name not in levels]
+        whole[month] = (
+            levels.join(panel.other_levels[lacking][: month - step], how="outer") if lacking else levels
+        )
+    return whole
 
 
 def pseudo_vintages(panel: Panel, first: pd.Timestamp | None = None) -> Vintages:

@@ -48,7 +48,8 @@ class Download(Source):
             self._check(old)
             new = apply(self.table)
         same = all(
-            _same(getattr(old, part), getattr(new, part)) for part in ("growth", "supporting", "grouped")
+            _same(getattr(old, part), getattr(new, part))
+            for part in ("growth", "supporting", "grouped", "leading")
         )
         same = same and (old.target is None or _same(old.target, new.target)) and old.held_out == new.held_out
         return replace(old if same else new, notes=(*new.notes, *_rebased_as_a_whole(old, new)))

@@ -48,7 +48,7 @@ class Fred(Source):
                 continue
             ids = US_SECTORS[name].on_fred if name in US_SECTORS else (fred_id(name),)
             try:
-                levels = made_of(merge([(f"FRED's {each}", fetch(each)) for each in ids]), ids)
+                levels = made_of(merge([(f"FRED's {each}", fetch(each)) for each in ids]), ids).round(8)
                 frames.append((f"FRED's {name}", levels.to_frame(name if name in US_SECTORS else ids[0])))
             except DataError as error:
                 failures[name], outages = str(error), outages + (not str(error).startswith(NO_SUCH_SERIES))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import DataError, Message, Option, listed, quoted
 from ..limits import MIN_OTHER_PERIODS, MIN_PERIODS, MIN_SERIES, MIN_TARGET_QUARTERS
-from ..panel import Panel, Provenance, Role
+from ..panel import RATE_ROLES, Panel, Provenance, Role
 from ..table import Table
 from .download import Download, csv_or_failure
 from .http import Failure, Service
@@ -105,7 +105,8 @@ class Oecd(Download):
                 f"{MIN_SERIES} with over {MIN_PERIODS} periods each. {' '.join([*not_used, _ELSEWHERE])}"
             )
         titles = {"index": "In the index", "supporting": "Supporting", "target": "To nowcast"}
-        notes = [f"{titles[role]}: {listed(names) or 'nothing'}." for role, names in roles.items()]
+        notes = [f"{titles[role]}: {listed(roles[role]) or 'nothing'}." for role in roles if role in titles]
+        notes += ["The yield curve is long_rate less short_rate."] * ("long_rate" in roles)
         return table, roles, notes + not_used
 
     def _read(self) -> Table:
@@ -167,8 +168,11 @@ def _roles(table: Table) -> tuple[Table, dict[Role, list[str]], list[str]]:
     index = [long[key] for key in _CORE if key in long]
     index += [long[key] for key in _SPARE if key in long][: max(0, _ENOUGH - len(index))]
     target = [usable.pop("gdp")] if "gdp" in usable else []
+    rates: dict[Role, list[str]] = {role: [usable.pop(role)] for role in RATE_ROLES if role in usable}
+    if len(rates) == 1:
+        unused.append(f"{rates.popitem()[0]} makes no yield curve by itself")
     supporting = [name for name in usable.values() if name not in index]
-    return table, {"index": index, "supporting": supporting, "target": target}, unused
+    return table, {"index": index, "supporting": supporting, "target": target, **rates}, unused
 
 
 def _fault(values: pd.Series, newest: pd.Timestamp) -> str | None:

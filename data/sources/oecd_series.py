@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError, listed
+from ..panel import RATE_ROLES
 from ..periods import MONTHLY, month_dates, month_numbers
 from ..readers.allowance import Allowance
 from ..readers.date_column import read_dates
@@ -62,10 +63,19 @@ INDICATORS = {
     "car_registrations": Indicator("Car registrations", "TOCAPA"),
     "business_confidence": Indicator("Business confidence", "BCICP", rate=True),
     "consumer_confidence": Indicator("Consumer confidence", "CCICP", rate=True),
+    "long_rate": Indicator("Long-term interest rate", "IRLT", rate=True),
+    "short_rate": Indicator("Short-term interest rate", "IR3TIB", rate=True),
     "gdp": Indicator("GDP", "B1GQ_Q"),
 }
 UNADJUSTED = "_unadjusted"  # ends the name of a series that the OECD has not adjusted for seasons
-_UNITS = {"IX": "index", "PT_LF": "percent", "PB": "balance", "XDC": "national currency", "USD": "US dollars"}
+_UNITS = {
+    "IX": "index",
+    "PT_LF": "percent",
+    "PB": "balance",
+    "PA": "percent",
+    "XDC": "national currency",
+    "USD": "US dollars",
+}
 _VARIANT = ["ACTIVITY", "UNIT_MEASURE", "ADJUSTMENT", "TRANSFORMATION"]
 _PLENTY = 180  # periods
 _PLACE = "The OECD's file"
@@ -131,7 +141,7 @@ def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[st
         own = indicator.among(rows)
         own = own[own["quarterly"] == (key == "gdp" or (quarterly and own["quarterly"].any()))]
         own = own[own["TRANSFORMATION"].isin(indicator.transformations)]
-        for raw, same in own.groupby(own["ADJUSTMENT"] == "N"):
+        for raw, same in own.groupby((own["ADJUSTMENT"] == "N") & (key not in RATE_ROLES)):
             best = _best([each for _, each in same.groupby(_VARIANT)])
             best = best.drop_duplicates("month", keep="last")
             name, values = (

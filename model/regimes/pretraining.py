@@ -1,6 +1,5 @@
 """Making the regime network's weights from made-up economies alone: what `cyclescope pretrain` does."""
 
-import warnings
 from concurrent.futures import Future, wait
 from importlib.metadata import version
 from pathlib import Path
@@ -24,8 +23,6 @@ _FEWEST_ECONOMIES = 3
 
 
 def pretrain(steps: int, seed: int, report: Report, compute: Compute) -> RegimeNetwork:
-    # loky replaces a process whose memory has grown, as these do, and warns of it.
-    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     with TemporaryDirectory() as folder, compute.open(MEMBERS, apart=True) as pool:
         counters = [Path(folder, str(member)) for member in range(MEMBERS)]
         members = [pool.executor.submit(_member, [seed, n], steps, file) for n, file in enumerate(counters)]

@@ -161,10 +161,10 @@ def test_a_backtest_and_an_experiment_run_from_their_pages(serve, visit, home, r
     ]
     pd.concat(cut).reset_index().set_index("vintage").to_csv(tmp_path / "mine.csv")
     server = serve(home.root)
-    tab = visit(server.url).open("record")
+    tab = visit(server.url).open("record?tab=backtests")
     tab.page.set_input_files("#vintages-drop input", tmp_path / "mine.csv")
     tab.sees("mine.csv", "#vintages")
-    tab.press("Start the backtest").sees("Your newest backtest, of 2 vintages, is in the menu above")
+    tab.press("Start the backtest").sees("Your newest backtest, of 2 vintages, is in the menu")
     tab.field("Backtest").select_option(index=1)
     tab.sees("2 vintages, from December 2008 to January 2009")
     assert tab.settled().page.locator(".notice.danger:visible").count() == 0

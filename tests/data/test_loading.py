@@ -194,7 +194,7 @@ REFUSED = [
     (lambda x: x, {"series": ["jobs", "wages"]}, '--series: there is no series "wages"'),
     (lambda x: x, {"transforms": {"jobs": "log"}}, "not a transform"),
     (lambda x: x, {"signs": {"jobs": 2}}, "not a sign"),
-    (lambda x: x, {"preset": "wide"}, "no preset"),
+    (lambda x: x, {"preset": "best"}, "no preset"),
     (lambda x: x, {"recessions": "cepr"}, "--recessions"),
     (lambda x: x, {"prior": "factor"}, "neither a file nor a column"),
     (lambda x: x.assign(p=x["jobs"].cumsum()), {"prior": "p"}, "prior is a trending level"),

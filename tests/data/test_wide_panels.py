@@ -5,7 +5,7 @@ from wide_panels import levels_of, wide_economy
 
 from cyclescope.data import DataError, Panel, ReadOptions, load_panel
 from cyclescope.data.catalog import US_SECTORS
-from cyclescope.data.loading import refreshed, with_us_sectors
+from cyclescope.data.loading import refreshed, with_us_series
 from cyclescope.data.readers.groups import read_groups
 from cyclescope.data.sources.files import Files
 from cyclescope.data.sources.fred import Fred
@@ -119,6 +119,6 @@ def test_a_collapse_in_the_first_releases_is_not_outvoted_by_the_series_still_to
 def test_sectors_that_are_added_to_an_older_panel_end_where_it_does(us_panel):
     bare = load_panel(supporting=[])
     assert bare.grouped.empty
-    grown = with_us_sectors(bare.with_levels(bare.all_levels[:"2008-08"]))
+    grown = with_us_series(bare.with_levels(bare.all_levels[:"2008-08"]))
     np.testing.assert_allclose(grown.grouped, us_panel.grouped[:"2008-08"])
     assert grown.supporting.empty

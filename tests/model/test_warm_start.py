@@ -30,7 +30,7 @@ def test_it_validates_on_months_that_the_earlier_weights_never_trained_on(us_pan
     ("columns", "changes", "message"),
     [
         (slice(3), {"members": 3}, "needs the series that its weights had"),
-        (slice(4), {"members": 2, "lags": 6}, "lags=9, members=3"),
+        (slice(4), {"members": 2, "lags": 6}, r"lags=9 \(Lags\), members=3 \(Networks\)"),
     ],
 )
 def test_weights_of_another_shape_are_refused(us_panel, earlier, columns, changes, message):

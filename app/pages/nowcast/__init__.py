@@ -1,6 +1,8 @@
 """What does it mean for GDP?"""
 
 from ...web.sections import Page, Section
+from .. import going_back
+from ..going_back import is_on_record, is_today
 from . import reading, what_if
 from .reading import with_nowcast
 
@@ -9,13 +11,14 @@ PAGE = Page(
     "Nowcast",
     "What does it mean for GDP?",
     [
-        Section("nowcast-headline", reading.headline),
-        Section("nowcast-choices", with_nowcast(reading.choices), kind="controls"),
-        Section("nowcast-path", with_nowcast(reading.path)),
-        Section("to-come", with_nowcast(reading.to_come)),
-        Section("what-if-figures", what_if.boxes, half=True, kind="controls"),
-        Section("what-if", what_if.outcome, half=True),
-        Section("growth-choices", with_nowcast(reading.growth_choices), kind="controls"),
-        Section("monthly-growth", with_nowcast(reading.monthly_growth)),
+        going_back.SECTION,
+        Section("nowcast-headline", reading.headline, shown=is_on_record),
+        Section("nowcast-choices", with_nowcast(reading.choices), kind="controls", shown=is_on_record),
+        Section("nowcast-path", with_nowcast(reading.path), shown=is_on_record),
+        Section("to-come", with_nowcast(reading.to_come), shown=is_today),
+        Section("what-if-figures", what_if.boxes, half=True, kind="controls", shown=is_today),
+        Section("what-if", what_if.outcome, half=True, shown=is_today),
+        Section("growth-choices", with_nowcast(reading.growth_choices), kind="controls", shown=is_today),
+        Section("monthly-growth", with_nowcast(reading.monthly_growth), shown=is_today),
     ],
 )

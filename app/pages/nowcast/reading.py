@@ -8,9 +8,8 @@ from dash import html
 
 from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import FEWEST_QUARTERS
-from ....model.nowcast.quarters import QUARTER, in_target_units, leading
+from ....model.nowcast.quarters import QUARTER, in_target_units
 from ...figures.nowcast import growth_figure, path_figure
-from ...reports.latest import cautions
 from ...reports.nowcast import (
     RATES,
     START,
@@ -18,13 +17,14 @@ from ...reports.nowcast import (
     band,
     expected_levels,
     growth,
-    nowcast_sentence,
+    nowcasts_in_words,
     path_table,
-    published_share,
 )
+from ...reports.past import Past
 from ...reports.series import named_for
 from ...reports.what_if import takes_changes
-from ...reports.wording import all_labels, figure, signed, unit_of
+from ...reports.wording import figure, signed, unit_of
+from ...store.editions import Nowcasts
 from ...web import controls
 from ...web.sections import Chart, clipped, with_terms
 from ...web.view import View
@@ -36,13 +36,13 @@ _WILD = 2.5  # times the ninth decile of the target's size
 
 
 def with_nowcast(build: Callable[[View], Any]) -> Callable[[View], Any]:
-    return lambda view: None if view.results.open_nowcasts is None else build(view)
+    return lambda view: view.edition.nowcasts and build(view)
 
 
 def headline(view: View) -> html.Section:
-    results, rate = view.results, view.choice("rate", RATES)
-    if results.open_nowcasts is None or results.target is None:
-        return _how_to_add(view)
+    own, rate = view.edition.nowcasts, view.choice("rate", RATES)
+    if own is None:
+        return _not_then(view.past) if view.past else _how_to_add(view)
     tiles = [
         tile(
             f"{QUARTERLY.name(day)} nowcast",
@@ -50,23 +50,35 @@ def headline(view: View) -> html.Section:
             [
                 f"90% band: {band(row, 90)}",
                 html.Br(),
-                f"{published_share(view.run, day):.0%} of the quarter's figures are out",
+                f"{share:.0%} of the quarter's figures are out",
             ],
             "ours",
         )
-        for day, row in at_rate(leading(results.open_nowcasts), rate).iterrows()
+        for (day, row), share in zip(
+            at_rate(own.quarters, rate).iterrows(), own.quarters["published_share"], strict=True
+        )
     ]
-    last, value = results.target.index[-1], at_rate(float(results.target.iloc[-1]), rate)
-    old = caution_spans((each for each in cautions(view.run) if each.of_nowcast), view)
+    last, value = own.last_published[0], at_rate(own.last_published[1], rate)
+    old = caution_spans((each for each in view.edition.cautions if each.of_nowcast), view)
     return html.Section(
         [
-            html.P(with_terms(nowcast_sentence(view.run, rate), view), className="summary"),
+            html.P(with_terms(nowcasts_in_words(own, rate), view), className="summary"),
             html.Div([*tiles, tile(QUARTERLY.name(last), growth(value), "Published")], className="tiles"),
             html.P(
-                [*old, " ", nav_link("How accurate past nowcasts were", view.link("record"))], className="how"
+                [*old, " ", nav_link("How accurate past nowcasts were", view.link("record", tab="nowcast"))],
+                className="how",
             ),
         ],
         className="card-plain",
+    )
+
+
+def _not_then(past: Past) -> html.Section:
+    if past.edition.contributions is None:
+        return card("No nowcast on record", html.P("The details of that month's nowcast were not kept."))
+    words = "The data of that month hold no target, such as GDP, or too little of it."
+    return card(
+        "No nowcast then", html.P(f"{words} Today's figures do not stand in, since they were revised later.")
     )
 
 
@@ -93,9 +105,13 @@ def _how_to_add(view: View) -> html.Section:
     return card("No nowcast yet", html.P(words), html.Ul([html.Li(each) for each in steps]))
 
 
+def _nowcasts(view: View) -> Nowcasts:
+    assert view.edition.nowcasts is not None
+    return view.edition.nowcasts
+
+
 def _quarters(view: View) -> dict[str, pd.Timestamp]:
-    assert view.results.open_nowcasts is not None
-    return {QUARTERLY.code(day): day for day in leading(view.results.open_nowcasts).index}
+    return {QUARTERLY.code(day): day for day in _nowcasts(view).quarters.index}
 
 
 def _quarter(view: View) -> pd.Timestamp:
@@ -110,7 +126,7 @@ def choices(view: View) -> html.Div:
 
 def path(view: View) -> Chart:
     quarter, rate = _quarter(view), view.choice("rate", RATES)
-    steps = path_table(view.run, quarter, rate)
+    steps = path_table(_nowcasts(view).steps, quarter, rate, view.frequency)
     first, last = steps["nowcast"].iloc[[0, -1]].round(2)
     how = (
         f"The nowcast went from {growth(first, 2)} to {growth(last, 2)}, and the bars add up to that change "
@@ -118,10 +134,11 @@ def path(view: View) -> Chart:
         "expected."
     )
     how += " Hatched bars are revisions." * bool((steps["kind"] == "revision").any())
-    how += " Steps labelled “data” are reconstructed from today's figures." * any(
+    whose = "that month's" if view.past else "today's"
+    how += f" Steps labelled “data” are reconstructed from {whose} figures." * any(
         "data" in each for each in steps.index
     )
-    drawn = path_figure(steps.rename(index={START: "First estimate"}), all_labels(view.panel), _UNITS[rate])
+    drawn = path_figure(steps.rename(index={START: "First estimate"}), view.edition.labels, _UNITS[rate])
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
     rows = named_for(steps, _SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
     return Chart(title, how, drawn, rows, view.source(bars=False), 580 if view.scene.narrow else 460)

@@ -114,6 +114,13 @@ def _rows(view: View, found: Outcome, rate: str) -> list[list]:
             would
         ]
         rows.append(["Recession call", html.B("In force" if stands else "None"), html.B(verdict)])
+    if outlooks := [each.outlook for each in both if each.outlook is not None]:
+        rows.append(
+            [
+                "Recession within a year",
+                *cells([percent(each["within_12"].iloc[-1]) for each in outlooks], dates),
+            ]
+        )
     before, after = (each.open_nowcasts for each in both)
     if before is not None and after is not None:
         for quarter in after.index[after.index >= leading(before.index)[0]]:

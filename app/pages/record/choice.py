@@ -16,7 +16,7 @@ from ...store.records import SHIPPED, Record
 from ...web import controls
 from ...web.sections import with_terms
 from ...web.view import View
-from ...web.widgets import card, notice
+from ...web.widgets import card
 
 NONE = "none"
 MODELS = {"index": "Transformer", "kalman": "Kalman"}
@@ -28,7 +28,7 @@ def label(key: str, record: Record | NowcastRecord) -> str:
     return f"{owner}: {'real' if record.real_time else 'pseudo real'} time"
 
 
-def _picked(view: View) -> Record | None:
+def picked(view: View) -> Record | None:
     """Return the backtest that the URL names, or else the best of this run's data, if it has one."""
     records = {each.id: each for each in view.scene.records}
     best = view.scene.record if view.scene.run else view.scene.records[0]
@@ -37,7 +37,7 @@ def _picked(view: View) -> Record | None:
 
 def chosen(view: View) -> Record:
     """Return the backtest on show, for a section that is wrapped in `with_record`."""
-    record = _picked(view)
+    record = picked(view)
     assert record is not None
     view.subject = UNITED_STATES if record.id == SHIPPED else view.economy * (record is view.scene.record)
     return record
@@ -45,14 +45,14 @@ def chosen(view: View) -> Record:
 
 def with_record(build: Callable[[View], Any]) -> Callable[[View], Any]:
     """Return a section that is left out while no backtest is on show. Another economy's never stands in."""
-    return lambda view: None if _picked(view) is None else build(view)
+    return lambda view: None if picked(view) is None else build(view)
 
 
 def scored(build: Callable[[View, Record, pd.Series], Any]) -> Callable[[View], Any]:
     """Return a section that is left out unless there are recession dates to score the probability on."""
 
     def section(view: View) -> Any:
-        record = _picked(view)
+        record = picked(view)
         return None if record is None or record.labels is None else build(view, chosen(view), record.labels)
 
     return section
@@ -70,28 +70,16 @@ def source_of(record: Record, bars: bool = True) -> str:
     )
 
 
-def choices(view: View) -> html.Div:
-    _picked(view)
+def menu(view: View) -> html.Div:
+    picked(view)
     none = {} if view.scene.record or not view.scene.run else {NONE: "None for these data yet"}
-    menu = controls.menu(
+    return controls.menu(
         view, "backtest", "Backtest", none | {r.id: label(r.id, r) for r in view.scene.records}
-    )
-    return controls.bar(
-        menu,
-        controls.segments(view, "model", "Show revisions of", MODELS),
-        controls.extremes(view),
     )
 
 
 def about(view: View) -> html.Section:
-    record, run, name = _picked(view), view.scene.run, MONTHLY.name
-    if record is None:
-        words = (
-            "These data have no backtest yet, so nothing is known of how the model did on them in real time. "
-            "Start one at the bottom of the page. The record on US data is in the menu above."
-        )
-        problems = (notice(each, "warning") for each in view.monitor.records.problems())
-        return card("No record yet", html.P(words, className="summary"), *problems)
+    record, name = chosen(view), MONTHLY.name
     vintages = record.readings["vintage"]
     words = (
         f"This backtest replays {len(vintages)} vintages, from {name(vintages.min())} to "
@@ -104,9 +92,17 @@ def about(view: View) -> html.Section:
         words += f" The probability also uses {also}, where a vintage has them."
     if "wide" in record.readings and len(with_sectors := record.readings.dropna(subset="wide")):
         words += f" From the vintage of {name(with_sectors['vintage'].min())} it reads the sectors."
-    if record.id == SHIPPED:
-        words += " The method was designed with these years in view, so expect it to do less well in future."
-    cautions = view.monitor.records.problems()
+    commands = html.Details(
+        [html.Summary("The command that made it"), html.Code(record.command)], className="source"
+    )
+    return card("The test", html.P(with_terms(words, view)), commands)
+
+
+def cautions(view: View, record: Record | None) -> list[str]:
+    """Return what a reader should know before taking this backtest for a test of the active run."""
+    run, cautions = view.scene.run, view.monitor.records.problems()
+    if record is None:
+        return cautions
     if not record.real_time:
         cautions.append(
             "This is pseudo real time: today's revised data with the usual publication lags. It "
@@ -116,21 +112,15 @@ def about(view: View) -> html.Section:
         read = f"the US series {joined(record.series)}" if record.id == SHIPPED else joined(record.series)
         cautions.append(
             f"This backtest used {read}, which are not the active run's data. To test those, run your own "
-            "backtest, at the bottom of the page."
+            "backtest, under Backtests."
         )
     if run and (different := differences_words(run.results.settings, record.settings)):
         cautions.append(f"The active run's settings differ from this backtest's: it has {different}.")
     if run and (own := [each for each in view.scene.records[:1] if each is not record and each.is_of(run)]):
-        cautions.append(f"Your newest backtest, of {len(own[0].readings)} vintages, is in the menu above.")
+        cautions.append(f"Your newest backtest, of {len(own[0].readings)} vintages, is in the menu.")
     if record.labels is None:
         cautions.append("Without official recession dates there is nothing to score the probability against.")
-    command = html.P(["Made with ", html.Code(record.command)], className="source")
-    return card(
-        "The test",
-        html.P(with_terms(words, view), className="summary"),
-        *(notice(each, "warning") for each in cautions),
-        command,
-    )
+    return cautions
 
 
 def number(value: float, form: str = ".3f") -> str:

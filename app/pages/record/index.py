@@ -9,10 +9,17 @@ from ...figures.index import UNITS
 from ...figures.parts import line, over_time
 from ...figures.style import INDEX, KALMAN, series_colour
 from ...reports.wording import signed
+from ...web import controls
 from ...web.sections import Chart, clipped, explanation
 from ...web.view import View
 from ...web.widgets import card, table
 from .choice import MODELS, axis_of, chosen, number, source_of
+
+
+def choices(view: View) -> html.Div:
+    return controls.bar(
+        controls.segments(view, "model", "Show revisions of", MODELS), controls.extremes(view)
+    )
 
 
 def readings(view: View) -> Chart:

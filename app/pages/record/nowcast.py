@@ -8,7 +8,13 @@ from ....data.periods import QUARTERLY
 from ....model.studies.backtest.nowcasts import months_in, nowcast_scores
 from ...figures.nowcast import record_figure
 from ...figures.parts import Axis
-from ...store.nowcast_records import NowcastRecord, best_nowcast_record, nowcast_records
+from ...store.nowcast_records import (
+    US_SPANS,
+    NowcastRecord,
+    best_nowcast_record,
+    nowcast_records,
+    shipped_nowcast_record,
+)
 from ...store.records import SHIPPED
 from ...web import controls
 from ...web.sections import Chart, clipped, explanation
@@ -21,7 +27,7 @@ _PANDEMIC = 2020
 _FEWEST = 8  # quarters, for a span of its own
 
 
-def _record(view: View) -> tuple[NowcastRecord | None, bool]:
+def record_on_show(view: View) -> tuple[NowcastRecord | None, bool]:
     """Return the nowcast record on show, if there is one, and whether it is for this run's target.
 
     By default it is the one that was made with the backtest in the URL, or else the best of this target.
@@ -35,14 +41,14 @@ def _record(view: View) -> tuple[NowcastRecord | None, bool]:
 
 def choices(view: View) -> html.Div | None:
     records = nowcast_records(view.monitor.home)
-    if _record(view)[0] is None or len(records) < 2:
+    if record_on_show(view)[0] is None or len(records) < 2:
         return None
     options = {key: label(key, each) for key, each in records.items()}
     return controls.bar(controls.menu(view, "nowcasts", "Backtest of the nowcast", options))
 
 
 def nowcasts(view: View) -> Chart | None:
-    record, own = _record(view)
+    record, own = record_on_show(view)
     if record is None:
         return None
     shown = record.table[months_in(record.table) == 3].set_index("date").drop(columns="mean")
@@ -60,16 +66,16 @@ def nowcasts(view: View) -> Chart | None:
 
 
 def errors(view: View) -> html.Section | None:
-    record, own = _record(view)
+    record, own = record_on_show(view)
     if record is None:
         return None
     known = record.table.dropna(subset="actual")
     years = known["date"].dt.year
-    spans = [
-        each
-        for each in (known[years < _PANDEMIC], known[years > _PANDEMIC])
-        if each["date"].nunique() >= _FEWEST
-    ]
+    if record is shipped_nowcast_record():
+        spans = [known.query(span) for span in US_SPANS.values()]
+    else:
+        spans = [known[years < _PANDEMIC], known[years > _PANDEMIC]]
+    spans = [each for each in spans if each["date"].nunique() >= _FEWEST]
     rows = [row for span in spans or [known] for row in _rows(span)]
     header = [
         "Quarters",
@@ -90,7 +96,9 @@ def errors(view: View) -> html.Section | None:
         explanation(how, view),
         None if own or view.scene.run is None else notice(other, "warning"),
         table("Nowcast errors", header, rows, numbers_from=2),
-        html.P(["Made with ", html.Code(record.command)], className="source"),
+        html.Details(
+            [html.Summary("The command that made it"), html.Code(record.command)], className="source"
+        ),
     )
 
 

@@ -13,9 +13,8 @@ from ....model.studies.backtest.replay import COLUMNS, LATER_COLUMNS
 from ...figures.parts import first_read
 from ...figures.probability import probability_figure
 from ...figures.training import calibration_figure
-from ...reports.calls import ahead_record
 from ...reports.wording import signed
-from ...store.records import SHIPPED, Record, shipped_world
+from ...store.records import SHIPPED, Record, shipped_scores
 from ...web.sections import Chart, explanation
 from ...web.view import View
 from ...web.widgets import card, table
@@ -120,15 +119,8 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section:
         "is above zero. The rivals are our regime network by itself, logits on a Kalman or Transformer "
         "index, and a constant probability."
     )
-    ahead = "probability_ahead" in record.readings and html.P(
-        [html.B("Recession in six months. "), ahead_record(record, own=True)], className="mb-1"
-    )
-    return card(
-        "Telling recessions from expansions",
-        explanation(how, view),
-        table("Accuracy", header, rows),
-        ahead or None,
-    )
+    title = "The probability beside our own simpler variants"
+    return card(title, explanation(how, view), table("Accuracy", header, rows))
 
 
 def turns(view: View, record: Record, _labels: pd.Series) -> html.Section | None:
@@ -178,7 +170,7 @@ def calibration(_: View, record: Record, labels: pd.Series) -> Chart:
 def abroad(view: View) -> html.Section | None:
     if chosen(view).id != SHIPPED:
         return None
-    world = shipped_world()
+    world = shipped_scores("world")
     header = [
         "Economy",
         "Months scored",

@@ -5,7 +5,7 @@ from dash import html
 
 from ....model.studies.backtest import scores
 from ...reports.wording import joined, signed
-from ...store.records import SHIPPED, Record, shipped_speed
+from ...store.records import SHIPPED, Record, shipped_scores
 from ...web.sections import explanation
 from ...web.view import View
 from ...web.widgets import card, table
@@ -52,7 +52,7 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section | No
     header = ["Test", "Years", "Transformer's AUROC", "Prior's AUROC", "Transformer's lead"]
     cost = []
     if record.id == SHIPPED:
-        measured = shipped_speed()
+        measured = shipped_scores("speed")
         cost = [
             html.H3("What it costs"),
             table("What it costs", ["Measure", "Result"], measured["rows"], numbers_from=2),

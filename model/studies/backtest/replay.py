@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -13,15 +14,16 @@ from ...errors import ModelError
 from ...inputs import FEWEST_PERIODS, Inputs
 from ...progress import Report
 from ...regimes.network import shipped_network
+from ...regimes.outlook import HORIZONS
 from ...settings import Settings
 from ...transformer.bands import QUANTILES
 from ..tasks import Store, run_tasks, task_key
-from .year import BAND_HORIZON, PROJECTION_HORIZONS, Vintages, Year, replay_years
+from .year import BAND_HORIZON, PROJECTION_HORIZONS, Reporters, Vintages, Year, replay_years
 
 COLUMNS = ["vintage", "date", "index", "probability", "kalman", "kalman_probability"]
 # What a backtest stored by release 911e2e3 lacks.
 LATER_COLUMNS = ["probability_ahead", "network_probability", "wide_kalman_probability", "index_probability"]
-WIDE_COLUMNS = ["wide", "wide_kalman"]  # and what one of release e29a354 lacks too
+NEWEST_COLUMNS = ["wide", "wide_kalman", *HORIZONS]  # and what one of release e29a354 lacks too
 
 YEARS_A_CHAIN = 4
 
@@ -29,18 +31,25 @@ Labels = Callable[[pd.Timestamp], pd.Series | None]  # vintage month -> the rece
 
 
 def backtest(
-    vintages: Vintages, labels: Labels, settings: Settings, store: Store, report: Report, compute: Compute
+    vintages: Vintages,
+    labels: Labels,
+    settings: Settings,
+    store: Store,
+    report: Report,
+    compute: Compute,
+    reporters: Reporters | None = None,
 ) -> pd.DataFrame:
     """Return a row for each vintage: its readings and forecasts, and how the last vintage judges them.
 
-    Those comparisons (`final_*`, `error_*`, `inside_*`, `outcome_*`) use hindsight by design.
+    Those comparisons (`final_*`, `error_*`, `inside_*`, `outcome_*`) use hindsight by design. With
+    `reporters`, the column `report` holds what each returned, given its vintage's results.
     """
     settings = settings.model_copy(update={"validation": ()})  # chosen blocks would be hindsight
     years = _years(vintages)
-    tasks = {
-        _key(chain, settings): partial(replay_years, chain, settings, compute.device)
-        for chain in _chains([(year, labels(min(year))) for year in years])
-    }
+    tasks = {}
+    for chain in _chains([(year, labels(min(year))) for year in years]):
+        own = {month: reporters[month] for year, _ in chain for month in year} if reporters else {}
+        tasks[_key(chain, settings, bool(own))] = partial(replay_years, chain, settings, compute.device, own)
     replays = run_tasks(tasks, store, "Retraining year by year", report, compute)
 
     growth = pd.DataFrame(replays[-1]["read"], years[-1][max(years[-1])].growth.index)
@@ -51,8 +60,10 @@ def backtest(
         {"vintage": vintage, "date": date} | reading["row"] | _hindsight(reading, date, final, growth)
         for (vintage, date), reading in zip(dates.items(), readings, strict=True)
     ]
-    table = pd.DataFrame(rows)
-    return table[list(dict.fromkeys([*COLUMNS, *LATER_COLUMNS, *WIDE_COLUMNS, *table.columns]))]
+    table = pd.DataFrame(rows).assign(
+        **{"report": [each["report"] for each in readings]} if reporters else {}
+    )
+    return table[list(dict.fromkeys([*COLUMNS, *LATER_COLUMNS, *NEWEST_COLUMNS, *table.columns]))]
 
 
 def _hindsight(
@@ -101,7 +112,7 @@ def _years(vintages: Vintages) -> list[Vintages]:
             for each in (inputs.growth, inputs.supporting)
         )
         own = own.loc[own.first_valid_index() : own.last_valid_index()]
-        years[-1][month] = Inputs(own, others, None, inputs.grouped[pooled], inputs.groups)
+        years[-1][month] = replace(inputs, growth=own, supporting=others, grouped=inputs.grouped[pooled])
     if not years:
         raise ModelError(f"No vintage has two series with {FEWEST_PERIODS} periods of growth. Add history.")
     return list(years)
@@ -116,12 +127,19 @@ def _chains(years: list[Year]) -> list[list[Year]]:
     return chains
 
 
-def _key(chain: list[Year], settings: Settings) -> str:
+def _key(chain: list[Year], settings: Settings, reported: bool) -> str:
     data = []
     for year, labels in chain:
         for month, each in year.items():
-            every = pd.concat([each.together, each.grouped.reindex(each.growth.index)], axis=1)
+            beside = (
+                own.reindex(each.every.index)
+                for own in (each.grouped, each.leading, each.target)
+                if own is not None
+            )
+            every = pd.concat([each.every, *beside], axis=1)
             data.append(f"{month}{list(each.growth)}{list(every)}{each.groups}{every.index[0]}")
             data.append(hashlib.sha256(every.to_numpy(float).tobytes()).hexdigest())
         data.append("" if labels is None else labels.to_csv())
-    return task_key("years with sectors", settings.model_dump_json(), str(shipped_network().made_by), *data)
+    return task_key(
+        f"years with an outlook {reported}", settings.model_dump_json(), str(shipped_network().made_by), *data
+    )

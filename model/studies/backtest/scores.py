@@ -1,7 +1,7 @@
 """Scoring a backtest's readings: discrimination, calibration, timeliness, bands and forecasts."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...linear.scaling import EXTREME
 from ...regimes.calls import LIKELY, Call, calls
-from ...regimes.network import MONTHS_AHEAD
+from .contests import contest, resamples
 from .year import BAND_HORIZON, FORECASTERS, PROJECTION_HORIZONS
 
 _MODELS = {
@@ -19,7 +19,6 @@ _MODELS = {
     "Transformer logit, index series": "index_probability",
     "Kalman logit, index series": "kalman_probability",
 }
-BLOCK, DRAWS = 24, 2000
 FEWEST_REVISIONS = 20
 # A call is a recession's if it starts between three months before the peak and three after the trough.
 GRACE = pd.DateOffset(months=3)
@@ -34,12 +33,6 @@ def models_of(readings: pd.DataFrame) -> dict[str, str]:
     return {name: column for name, column in _MODELS.items() if readings[column].notna().any()}
 
 
-def resamples(count: int, block: int = BLOCK) -> np.ndarray:
-    """Return row numbers of a circular block bootstrap, (draw, row)."""
-    starts = np.random.default_rng(0).integers(count, size=(DRAWS, -(-count // block)))
-    return ((starts[..., None] + np.arange(block)) % count).reshape(DRAWS, -1)[:, :count]
-
-
 def auroc(score: ArrayLike, label: ArrayLike) -> float:
     """Return the chance that a random recession period scores above a random other one."""
     ranks, inside = pd.Series(np.asarray(score)).rank().to_numpy(), np.asarray(label) == 1
@@ -49,14 +42,9 @@ def auroc(score: ArrayLike, label: ArrayLike) -> float:
 
 def against_prior(index: ArrayLike, prior: ArrayLike, label: ArrayLike) -> tuple[float, float, float, float]:
     """Return the AUROC of an index and of its prior, and a 90% interval for the index's lead."""
-    inside, both = np.asarray(label) == 1, [np.asarray(each, dtype=float) for each in (index, prior)]
-    counts = np.array([np.bincount(rows, minlength=len(inside)) for rows in resamples(len(inside))], float)
-    ones, zeros = counts[:, inside], counts[:, ~inside]
-    wins = [np.sign(each[~inside] - each[inside, None]) / 2 for each in both]  # by pair of periods
-    pairs = ones.sum(axis=1) * zeros.sum(axis=1)
-    leads = ((ones @ (wins[0] - wins[1])) * zeros).sum(axis=1)[pairs > 0] / pairs[pairs > 0]
-    low, high = np.percentile(leads, [5, 95]) if len(leads) else (math.nan, math.nan)
-    return auroc(-both[0], inside), auroc(-both[1], inside), float(low), float(high)
+    scores = contest(-pd.DataFrame({"index": np.asarray(index), "prior": np.asarray(prior)}), label, "AUROC")
+    ours, theirs = scores.to_dict("records")
+    return ours["score"], theirs["score"], theirs["lead_low"], theirs["lead_high"]
 
 
 def brier(probability: ArrayLike, label: ArrayLike) -> float:
@@ -77,18 +65,6 @@ def accuracy(readings: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
         excess = ((p - label) ** 2 - (scored["probability"] - label) ** 2).to_numpy()
         rows[name] = auroc(p, label), brier(p, label), *np.percentile(excess[draws].mean(axis=1), [5, 95])
     return pd.DataFrame(rows, index=["AUROC", "Brier", "low", "high"]).T
-
-
-def accuracy_ahead(
-    readings: pd.DataFrame, indicator: Callable[[pd.DatetimeIndex], pd.Series]
-) -> tuple[float, float] | None:
-    """Return the Brier scores of the six-month forecast and of a constant, where the outcome is known."""
-    later = readings["date"] + pd.DateOffset(months=MONTHS_AHEAD)
-    known = later <= readings["date"].max()
-    if "probability_ahead" not in readings or not known.any():
-        return None
-    labels = indicator(pd.DatetimeIndex(later[known])).to_numpy()
-    return brier(readings["probability_ahead"][known], labels), float(labels.var())
 
 
 def paired_turns(

@@ -1,6 +1,6 @@
 """A year of a backtest: train on its first vintage, and read each with that model and its rivals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,26 +13,30 @@ from ...linear.prior import Prepared, estimate_linear
 from ...model import Model, train_model
 from ...regimes.logit import MEMORY, fit_logit, index_features, labels_on, logistic
 from ...regimes.turning_points import turning_points
+from ...results import Results
 from ...settings import Settings
 from ...transformer.bands import WINDOW, bands
+from ...transformer.explanations import explain
 from ...transformer.split import windows_of
 
 BAND_HORIZON = 6
 PROJECTION_HORIZONS = (3, 6, 12, 20)
 AUTOREGRESSION_LAGS = 3
 FORECASTERS = ("transformer", "kalman", "autoregression")
+EXPLAINED_YEARS = 3  # for which a vintage's contributions are worked out
 _RECENT_YEARS = 3  # of the index, from which a vintage's newest turning points are dated
 
 Vintages = Mapping[pd.Timestamp, Inputs]  # by vintage month
 Year = tuple[Vintages, pd.Series | None]  # with the recession labels known at its start
+Reporters = Mapping[pd.Timestamp, Callable[[Results], str]]  # by vintage month: what to keep of its results
 
 
-def replay_years(years: Sequence[Year], settings: Settings, device: str) -> dict:
+def replay_years(years: Sequence[Year], settings: Settings, device: str, reporters: Reporters) -> dict:
     """Replay consecutive years. The first trains from random weights, and each later one from the last."""
     pool, model, readings = Pool(device=device), None, []
     for vintages, labels in years:
         model = train_model(vintages[min(vintages)], settings, pool, labels, start=model)
-        readings += _read_year(model, vintages, labels, pool)
+        readings += _read_year(model, vintages, labels, pool, reporters)
     assert model and model.regimes
     inputs = years[-1][0][max(years[-1][0])]
     prepared = model.prepare(inputs.growth)
@@ -58,42 +62,69 @@ def _wide_indexes(model: Model, inputs: Inputs, pool: Pool, periods: int) -> dic
     return {"wide": index, "wide_kalman": prepared.kalman[-periods:]}
 
 
-def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Pool) -> list[dict]:
-    first, regimes, ensemble = year[min(year)], model.regimes, model.ensemble
-    assert regimes is not None
+def _results(model: Model, inputs: Inputs, prepared: Prepared, pool: Pool) -> Results:
+    """Return the index and the probability for all periods, and contributions for the last years alone."""
+    assert model.regimes is not None
+    windows, since = model.windows(prepared), model.settings.lags - 1
+    recent = explain(
+        model.ensemble, windows[-EXPLAINED_YEARS * 12 // months_a_period(prepared.dates) - 3 :], pool
+    )
+    earlier = len(windows) - len(recent["baseline"])
+    arrays = {
+        "members": model.ensemble.index(windows, pool)[:, None],
+        "kalman": prepared.kalman[since:],
+        "published": prepared.published[since:],
+        "contributions": np.pad(
+            recent["contributions"], ((earlier, 0), (0, 0), (0, 0)), constant_values=np.nan
+        ),
+        "baseline": np.pad(recent["baseline"], (earlier, 0), constant_values=np.nan),
+    }
+    return Results(
+        model, inputs, arrays | model.regimes.read(model.regime_series(inputs), len(windows), True)
+    )
+
+
+def _read_year(
+    model: Model, year: Vintages, labels: pd.Series | None, pool: Pool, reporters: Reporters
+) -> list[dict]:
+    first = year[min(year)]
 
     def every_series(inputs: Inputs) -> pd.DataFrame:
         return model.regime_series(inputs) if model.pooling else inputs.together
 
     of_all = estimate_linear(every_series(first), model.settings.model_copy(update={"covariance": "equal"}))
 
-    def indexes(inputs: Inputs, prepared: Prepared, periods: int = 0) -> dict[str, FloatArray]:
-        """Return the three indexes behind the rival logits, for the last `periods` or else for all."""
-        index = ensemble.index(model.windows(prepared)[-periods:], pool)
-        others = {"kalman": prepared.kalman, "wide_kalman": of_all.prepare(every_series(inputs)).kalman}
-        return {"index": index} | {name: values[-len(index) :] for name, values in others.items()}
+    def indexes(results: Results) -> dict[str, FloatArray]:
+        """Return the three indexes behind the rival logits."""
+        of_all_series = of_all.prepare(every_series(results.inputs)).kalman[-len(results.dates) :]
+        return {
+            "index": results.index.to_numpy(),
+            "kalman": results.arrays["kalman"],
+            "wide_kalman": of_all_series,
+        }
 
-    prepared = model.prepare(first.growth)
-    trained, known = indexes(first, prepared), labels_on(model.dates(first.growth), labels)
+    every = [model.prepare(inputs.growth) for inputs in year.values()]
+    results = [_results(model, *each, pool) for each in zip(year.values(), every, strict=True)]
+    trained, known = indexes(results[0]), labels_on(results[0].dates, labels)
     logits = {name: fit_logit(index_features(values), known) for name, values in trained.items()}
-    margins = _margins(model, model.windows(prepared), trained["index"], pool)
-
-    every = [(inputs, model.prepare(inputs.growth)) for inputs in year.values()]
-    newest = np.stack([model.windows(prepared)[-1] for _, prepared in every])
+    margins = _margins(model, model.windows(every[0]), trained["index"], pool)
+    newest = np.stack([model.windows(prepared)[-1] for prepared in every])
     projected = model.project(newest, pool, max(PROJECTION_HORIZONS))
     paths, series = projected["ensemble_path"], projected["ensemble_series"]
-    recent, readings = MEMORY + _RECENT_YEARS * 12 // months_a_period(prepared.dates), []
-    for (inputs, prepared), path, ahead in zip(every, paths, series, strict=True):
-        said = indexes(inputs, prepared, recent)
-        log_odds = regimes.read(model.regime_series(inputs), len(said["index"]))
-        row: dict[str, Any] = {
+    recent, readings = MEMORY + _RECENT_YEARS * 12 // months_a_period(first.growth.index), []
+    for month, own, prepared, path, ahead in zip(year, results, every, paths, series, strict=True):
+        said, log_odds, outlook = indexes(own), own.arrays, own.explained_outlook
+        assert outlook is not None and own.probability_ahead is not None
+        row: dict[Any, Any] = {
             "index": said["index"][-1],
             "kalman": said["kalman"][-1],
             "probability": logistic(log_odds["log_odds"][-1]),
-            "probability_ahead": logistic(log_odds["log_odds_ahead"][-1]),
+            "probability_ahead": own.probability_ahead.iloc[-1],
             "network_probability": logistic(log_odds["log_odds_network"][-1]),
-            **{name: values[-1] for name, values in _wide_indexes(model, inputs, pool, 1).items()},
-            **_newest_turns(logistic(log_odds["log_odds_smoothed"]), prepared.dates),
+            **{name: values[-1] for name, values in _wide_indexes(model, own.inputs, pool, 1).items()},
+            **outlook.chances.iloc[-1].to_dict(),
+            **outlook.apart.add_prefix("within_12_from_").iloc[-1].to_dict(),
+            **_newest_turns(logistic(log_odds["log_odds_smoothed"][-recent:]), prepared.dates),
             **{f"projection_{step}": path[step - 1] for step in PROJECTION_HORIZONS},
         }
         for name, logit in logits.items():
@@ -105,6 +136,7 @@ def _read_year(model: Model, year: Vintages, labels: pd.Series | None, pool: Poo
                 "row": {name: float(value) for name, value in row.items()},
                 "bands": {name: (path[:BAND_HORIZON] + margin).tolist() for name, margin in margins.items()},
                 "forecasts": _forecasts(model, prepared, ahead[0]),
+                "report": reporters[month](own) if month in reporters else None,
             }
         )
     return readings

@@ -67,7 +67,10 @@ def test_the_figures_later_published_give_what_the_refresh_gives(short_run, tmp_
     for name in ("index", "probability", "open_nowcasts"):
         np.testing.assert_allclose(getattr(supposed, name), getattr(run.results, name), atol=1e-5)
     assert supposed.index.iloc[-1] != short_run.results.index.iloc[-1]
-    steps, ends = path_table(run, pd.Timestamp("2026-07"), "annual"), supposed.open_nowcasts["nowcast"]
+    steps, ends = (
+        path_table(run.path, pd.Timestamp("2026-07"), "annual", run.panel.frequency),
+        supposed.open_nowcasts["nowcast"],
+    )
     assert steps["nowcast"].iloc[0] + steps["effect"].sum() == pytest.approx(ends.iloc[0])
     assert set(steps.loc[steps.index[-1], "series"]) == {*names, ""}
 

@@ -46,8 +46,7 @@ def test_a_run_stored_in_format_1_opens_whole_and_its_weights_still_give_its_ind
         20,
         12,
         1,
-        0,
-        0,
+        *[0] * 5,
     ]
     assert old.news.after == pytest.approx(expected["index"].iloc[-1], abs=1e-4)
 

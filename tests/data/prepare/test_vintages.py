@@ -126,7 +126,7 @@ def test_pseudo_vintages_use_the_catalogs_lags():
     assert list(vintages) == list(pd.date_range("2026-01", "2026-08", freq="MS"))
     last = vintages[T("2026-01")].apply(pd.Series.last_valid_index)
     assert last.to_dict() == dict.fromkeys(panel.all_levels, T("2025-12")) | {
-        "CMRMTSPL": T("2025-11"),
+        **dict.fromkeys(["CMRMTSPL", "HWI", "HWIURATIO", "ACOGNO_REAL", "ISRATIOx"], T("2025-11")),
         "GDPC1": T("2025-07"),
     }
     assert vintages[T("2026-08")].equals(panel.all_levels)

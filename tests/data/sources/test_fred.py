@@ -13,8 +13,9 @@ from cyclescope.data import DataError, load_panel, loading
 from cyclescope.data.errors import SourceError
 from cyclescope.data.loading import snapshot_panel
 from cyclescope.data.recessions import NBER, Recession
-from cyclescope.data.sources import fred_client, http
+from cyclescope.data.sources import http
 from cyclescope.data.sources.fred import Fred
+from cyclescope.data.sources.fred_client import FRED
 
 T = pd.Timestamp
 
@@ -208,7 +209,7 @@ def test_requests_keep_within_the_publishers_rate_even_across_processes(recent, 
 
     monkeypatch.setattr(http, "time", SimpleNamespace(time=lambda: clock.now, sleep=sleep, monotonic=float))
     for _ in range(250):
-        service = replace(fred_client.FRED)  # a new one, as each process has
+        service = replace(FRED)  # a new one, as each process has
         service.get(service.url("/none?"), "nothing", lambda *_: asked.append(clock.now))
         clock.now += 0.01
     assert asked[119] - asked[0] < 2, "a refresh does not wait"

@@ -11,7 +11,8 @@ from cyclescope.model.inputs import Inputs
 from cyclescope.model.news import explain_change
 from cyclescope.model.nowcast.bridge import by_quarter, estimate_bridge
 from cyclescope.model.sectors.pooling import estimate_pooling
-from cyclescope.model.studies.backtest.scores import against_prior, auroc, resamples
+from cyclescope.model.studies.backtest.contests import resamples
+from cyclescope.model.studies.backtest.scores import against_prior, auroc
 
 GROWTH, GROUPS, CYCLE = wide_economy()
 

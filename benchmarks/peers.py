@@ -1,0 +1,182 @@
+"""The shipped run and records beside their public peers, on identical periods, for the Record page.
+
+    python benchmarks/peers.py PEERS [-o app/store/shipped_peers.json]
+
+PEERS is a folder with chauvet_piger_realtime.csv, SAHMREALTIME.csv, CFNAI.csv, ADS_monthly_mean.csv,
+GDPC1.csv, nyfed_yield_curve.csv, ebp.csv, spf_recess.csv, gdp_nowcasts.csv and gdp_releases.csv. The output
+holds scores, and none of the peers' series. The tables of docs/accuracy.md are printed.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cyclescope.app.reports.verdicts import CLAIMS, CONSTANT, OURS, Trial, trial, verdict
+from cyclescope.app.store.nowcast_records import US_SPANS, shipped_nowcast_record
+from cyclescope.app.store.records import shipped_record
+from cyclescope.app.store.shipped import shipped_run
+from cyclescope.data.recessions import NBER
+from cyclescope.model.regimes.outlook import recession_within
+from cyclescope.model.studies.backtest.nowcasts import months_in
+
+RECESSIONS = NBER.indicator(pd.date_range("1960", "2026-09", freq="MS"))  # as far as FRED's USREC was checked
+PIGER, SAHM, CFNAI, ADS = "Chauvet-Piger", "the Sahm indicator", "CFNAI", "ADS"
+NEW_YORK, BOND_PREMIUM, SURVEY = "the New York Fed", "the excess bond premium", "the professional forecasters"
+CREDITS = {
+    "probability": (
+        "Peers: Marcelle Chauvet and Jeremy Piger's probability as first released, and Claudia Sahm's "
+        "real-time indicator, which is no probability and so has no Brier score. Ours is a backtest; theirs "
+        "was published at the time, but for Sahm's before 2019."
+    ),
+    "index": (
+        "Peers: the Chicago Fed's CFNAI, as its 3-month mean, and the Philadelphia Fed's "
+        "Aruoba-Diebold-Scotti (ADS) index, as monthly means. ADS is already smooth, and also uses later "
+        "data. Ours are 3-month means. GDP is the BEA's."
+    ),
+    "outlook": (
+        "Peers: the New York Fed's yield curve model, and the Federal Reserve Board's model on the excess "
+        "bond premium (Favara, Gilchrist, Lewis and Zakrajšek), both fitted with hindsight; and the "
+        "Philadelphia Fed's Survey of Professional Forecasters, as the mean chance that GDP falls in each "
+        "of the next four quarters. The New York Fed and the survey answer other questions than ours, so "
+        "only their AUROC is comparable. The constant is the share of recessions in the very periods "
+        "scored."
+    ),
+    "nowcast": (
+        "Peers: the Atlanta Fed's GDPNow, the New York Fed's Staff Nowcast, of whose 72 quarters the 56 "
+        "before 2016 were reconstructed later, and the Philadelphia Fed's Survey of Professional "
+        "Forecasters, which is taken in the middle of the second month. All are scored against the BEA's "
+        "first release."
+    ),
+}
+
+
+def table(path: Path, dates: int | str = 0) -> pd.DataFrame:
+    return pd.read_csv(path, index_col=dates, parse_dates=True)
+
+
+def series(path: Path) -> pd.Series:
+    return table(path).iloc[:, 0]
+
+
+def probability(peers: Path) -> list[Trial]:
+    piger = table(peers / "chauvet_piger_realtime.csv", "latest_month")["prob_decimal"]
+    said = shipped_record().by_date[["probability"]].set_axis([OURS], axis=1)
+    said = said.assign(**{PIGER: piger[~piger.index.duplicated()], SAHM: series(peers / "SAHMREALTIME.csv")})
+    pair, calm = said[[OURS, PIGER]], ~said.index.year.isin([2008, 2020])
+    errors = pair.sub(RECESSIONS, axis=0).reindex(said.index) ** 2
+    lead = errors[PIGER] - errors[OURS]
+    print(f"2008 and 2020 give {lead[~calm].sum() / lead.sum():.0%} of the lead over {PIGER}.")
+    tests = (
+        ("First readings", "", "Brier score", pair),
+        ("The same without 2008 and 2020", "without 2008 and 2020", "Brier score", pair[calm]),
+        ("First readings", "by AUROC", "AUROC", said),
+        ("First readings", "since 1976", "AUROC", said[[OURS, SAHM]]),
+    )
+    return [each for test in tests for each in trial("probability", *test, RECESSIONS)]
+
+
+def index(peers: Path) -> list[Trial]:
+    results, rivals = shipped_run().results, {CFNAI: series(peers / "CFNAI.csv").rolling(3).mean()}
+    rivals[ADS] = series(peers / "ADS_monthly_mean.csv")
+    four, wide = (
+        each.rolling(3).mean().to_frame(OURS).assign(**rivals)["1968-01":"2026-02"]
+        for each in (results.index, results.wide)
+    )
+    gdp, quarters = np.log(series(peers / "GDPC1.csv")).diff(), four[:"2019"].resample("QS").mean()
+    return [
+        *trial("index", "The four-series index on revised data", "", "AUROC", -four, RECESSIONS),
+        *trial("index", "The wide index on revised data", "with the wide index", "AUROC", -wide, RECESSIONS),
+        *trial(
+            "index",
+            "The four-series index against GDP growth",
+            "in tracking GDP",
+            "Correlation",
+            quarters,
+            gdp,
+        ),
+    ]
+
+
+def outlook(peers: Path) -> list[Trial]:
+    first = shipped_record().by_date["1977":]
+    said = pd.DataFrame({OURS: first["within_12"], CONSTANT: 0.0}).assign(
+        **{
+            NEW_YORK: table(peers / "nyfed_yield_curve.csv")["probability"],
+            BOND_PREMIUM: table(peers / "ebp.csv")["est_prob"],
+            # A survey is taken in its quarter's second month, when the first month's data are the newest.
+            SURVEY: table(peers / "spf_recess.csv").iloc[:, 1:].mean(axis=1),
+        }
+    )
+    expanding, came = said[RECESSIONS[said.index] == 0], recession_within(RECESSIONS, 12)
+    outside = "Within 12 months, outside recessions"
+    tests = (
+        (outside, "", "AUROC", expanding[[OURS, NEW_YORK, BOND_PREMIUM]]),
+        (f"{outside}, at the survey's dates", "at the survey's dates", "AUROC", expanding[[OURS, SURVEY]]),
+        ("Within 12 months", "by Brier score", "Brier score", said[[OURS, BOND_PREMIUM, CONSTANT]]),
+        ("Within 12 months", "since 1999", "Brier score", said.loc["1999-07":, [OURS, CONSTANT]]),
+    )
+    found = [each for test in tests for each in trial("outlook", *test, came)]
+    for months in (6, 3):
+        own, when = (
+            said[[OURS, CONSTANT]].assign(**{OURS: first[f"within_{months}"]}),
+            f"ithin {months} months",
+        )
+        found += trial(
+            "outlook", f"W{when}", f"w{when}", "Brier score", own, recession_within(RECESSIONS, months)
+        )
+    return found
+
+
+def nowcast(peers: Path) -> list[Trial]:
+    ours = shipped_nowcast_record().table.assign(month=months_in).rename(columns={"nowcast": OURS})
+    published = pd.read_csv(peers / "gdp_nowcasts.csv", parse_dates=["quarter", "made_on"]).sort_values(
+        "made_on"
+    )
+    names = {"gdpnow": "GDPNow", "nyfed": NEW_YORK, "spf": SURVEY}
+    for row, vintage, quarter in ours[["vintage", "date"]].itertuples():
+        known = published[
+            (published["quarter"] == quarter) & (published["made_on"] <= vintage + pd.offsets.MonthEnd())
+        ]
+        for source, value in known.groupby("source")["nowcast"].last().items():
+            ours.loc[row, names.get(source, source)] = value
+    early, late = (ours.query(span).set_index("date") for span in US_SPANS.values())
+    tests = (
+        ("At the quarter's end, without 2020", "", late, 3, ["GDPNow"]),
+        ("At the end of month 2, without 2020", "in month 2 since 2014", late, 2, ["GDPNow", SURVEY]),
+        ("At the quarter's end", "through 2019", early, 3, [NEW_YORK]),
+        ("At the end of month 2", "in month 2 through 2019", early, 2, [NEW_YORK, SURVEY]),
+    )
+    first = table(peers / "gdp_releases.csv")["first"]
+    return [
+        each
+        for what, short, span, month, rivals in tests
+        for each in trial(
+            "nowcast", what, short, "RMSE", span.loc[span["month"] == month, [OURS, *rivals]], first
+        )
+    ]
+
+
+def markdown(trials: list[Trial]) -> str:
+    """Return a claim's verdict and table as docs/accuracy.md has them."""
+    rows = [verdict(trials), "", "| Test | Cyclescope | Peer | Our lead |", "|---|---|---|---|"]
+    for each in trials:
+        for place, name in enumerate(each.verdicts):
+            score, lead = each.cells(name)
+            test = [f"{each.title}: {each.measure}", each.cells(OURS)[0]] if place == 0 else ["", ""]
+            rows.append(f"| {' | '.join([*test, f'{name[0].upper()}{name[1:]}: {score}', lead])} |")
+    return "\n".join(rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("peers", type=Path)
+    parser.add_argument("-o", "--output", type=Path)
+    arguments = parser.parse_args()
+    trials = [each for claim in (probability, index, outlook, nowcast) for each in claim(arguments.peers)]
+    for claim, name in CLAIMS.items():
+        print(f"\n### {name}\n\n{markdown([each for each in trials if each.claim == claim])}")
+    if arguments.output:
+        arguments.output.write_text(json.dumps({"credits": CREDITS, "trials": trials}) + "\n")

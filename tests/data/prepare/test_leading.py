@@ -1,0 +1,109 @@
+"""Leading series: which they are, how interest rates make the yield curve, and where they come from."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cyclescope.data import DataError, Panel, load_panel
+from cyclescope.data.loading import economy_panel, load_vintages, refreshed, with_us_series
+from cyclescope.data.sources.fred_md import FredMd
+from cyclescope.data.sources.oecd import Oecd
+
+
+@pytest.fixture
+def own(us_panel):
+    """US levels under another economy's names."""
+    levels = us_panel.all_levels[["INDPRO", "PAYEMS", "GS10", "TB3MS", "PERMIT"]]
+    return levels.set_axis(["output", "jobs", "long", "short", "permits"], axis=1)
+
+
+def test_the_us_has_the_yield_curve_and_permits_beside_its_released_series(us_panel):
+    assert list(us_panel.leading) == ["PERMIT", "yield_curve"]
+    assert us_panel.leading["yield_curve"]["2026-07-01"] == pytest.approx(4.60 - 3.73)
+    assert not {"GS10", "TB3MS", "PERMIT"} & {*us_panel.levels, *us_panel.supporting}
+    assert Panel.from_dict(us_panel.to_dict()).leading.equals(us_panel.leading)
+    assert load_panel(leading=["none"]).leading.empty
+
+
+def test_a_series_of_the_wide_index_is_not_also_a_leading_one():
+    panel = load_panel(preset="wide")
+    assert list(panel.leading) == ["yield_curve"] and "PERMIT" in panel.growth
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("long_rate", "short_rate"),
+        ("10-year bond yield", "3-month Euribor"),
+        ("IRLTLT01DEM156N", "IR3TIB01DEM156N"),
+    ],
+)
+def test_two_interest_rates_make_the_curve_in_either_order(own, write, names):
+    file = write(own.rename(columns=dict(zip(["long", "short"], names, strict=True))))
+    panel = load_panel(file, leading=[*names[::-1], "permits"])
+    np.testing.assert_allclose(panel.leading["yield_curve"], own["long"] - own["short"])
+    assert list(panel.levels) == ["output", "jobs"] and list(panel.leading) == ["permits", "yield_curve"]
+    assert f"The yield curve is taken to be {names[0]} less {names[1]}." in panel.notes
+
+
+def test_a_spread_is_the_curve_and_any_other_series_keeps_its_level_and_gets_its_sign_from_what_follows(
+    own, write
+):
+    spread = (own.pop("long") - own.pop("short")).round(2)
+    assert load_panel(write(own.assign(term_spread=spread)), leading=["term_spread"]).leading.equals(
+        spread.to_frame("yield_curve")
+    )
+    for sign in (1, -1):
+        panel = load_panel(write(own.assign(x=sign * spread)), leading=["x"])
+        np.testing.assert_allclose(panel.leading["x"], spread)
+
+
+def test_a_lone_rate_or_a_credit_spread_is_never_taken_for_the_curve(own, write, fred):
+    file = write(own.rename(columns={"long": "bond_yield", "short": "credit_spread"}))
+    assert list(load_panel(file, leading=["bond_yield", "credit_spread"]).leading) == [
+        "bond_yield",
+        "credit_spread",
+    ]
+    fred.fail("unknown_series", series="TB3MS")
+    assert "yield_curve" not in load_panel().leading
+
+
+def test_an_unknown_or_doubly_used_leading_series_is_refused(own, write):
+    with pytest.raises(DataError, match="--leading"):
+        load_panel(write(own), leading=["curve"])
+    with pytest.raises(DataError, match="permits is chosen twice"):
+        load_panel(write(own), series=["output", "permits"], leading=["permits"])
+
+
+def test_an_update_that_brings_only_rates_is_an_update(us_panel, keyless):
+    keyless.us.loc["2026-07-01", "GS10"] = 4.7
+    assert refreshed(us_panel, FredMd()).leading["yield_curve"].iloc[-1] == pytest.approx(4.7 - 3.73)
+
+
+def test_a_stored_us_panel_gains_them_for_a_retrain(us_panel):
+    bare = load_panel(leading=[], supporting=["UNRATE"])
+    grown = with_us_series(bare)
+    assert grown.leading.equals(us_panel.leading) and grown.groups["PERMIT"] == "Housing"
+    assert with_us_series(grown) is grown
+
+
+def test_the_oecds_rates_make_the_curve_and_are_not_supporting(keyless):
+    series = keyless.economies["DEU"]
+    short = next(iter(series.values())).pct_change(12).fillna(0).mul(20).round(2)
+    series["M,IR3TIB,PA,_Z,_Z,_Z"] = short
+    assert economy_panel(Oecd("DEU")).leading.empty
+    series["M,IRLT,PA,_Z,N,_Z"] = 1 + short / 2
+    panel = economy_panel(Oecd("DEU"))
+    np.testing.assert_allclose(panel.leading["yield_curve"], 1 - short / 2, atol=1e-6)
+    assert not any("rate" in name for name in panel.supporting)
+
+
+def test_interest_rates_join_a_vintage_that_lacks_them_through_the_month_before_and_permits_do_not(
+    us_panel, tmp_path
+):
+    us_panel.levels[:"1989-12"].reset_index().assign(vintage="1990-01").to_csv(
+        tmp_path / "v.csv", index=False
+    )
+    (levels,) = load_vintages([tmp_path / "v.csv"], us_panel).values()
+    assert levels["GS10"].equals(us_panel.all_levels["GS10"][:"1989-12"]) and "PERMIT" not in levels
+    assert levels.index[-1] == pd.Timestamp("1989-12")
