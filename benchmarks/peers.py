@@ -27,9 +27,9 @@ PIGER, SAHM, CFNAI, ADS = "Chauvet-Piger", "the Sahm indicator", "CFNAI", "ADS"
 NEW_YORK, BOND_PREMIUM, SURVEY = "the New York Fed", "the excess bond premium", "the professional forecasters"
 CREDITS = {
     "probability": (
-        "Peers: Marcelle Chauvet and Jeremy Piger's probability as first released, and Claudia Sahm's "
-        "real-time indicator, which is no probability and so has no Brier score. Ours is a backtest; theirs "
-        "was published at the time, but for Sahm's before 2019."
+        "Peers: Marcelle Chauvet and Jeremy Piger's probability as they first released it, and Claudia "
+        "Sahm's real-time indicator, which is no probability and so has no Brier score. Our figures come "
+        "from a backtest, whereas Chauvet and Piger published theirs at the time."
     ),
     "index": (
         "Peers: the Chicago Fed's CFNAI, as its 3-month mean, and the Philadelphia Fed's "
@@ -145,9 +145,10 @@ def nowcast(peers: Path) -> list[Trial]:
     early, late = (ours.query(span).set_index("date") for span in US_SPANS.values())
     tests = (
         ("At the quarter's end, without 2020", "", late, 3, ["GDPNow"]),
-        ("At the end of month 2, without 2020", "in month 2 since 2014", late, 2, ["GDPNow", SURVEY]),
+        ("At the end of month 2, without 2020", "in month 2", late, 2, ["GDPNow", SURVEY]),
         ("At the quarter's end", "through 2019", early, 3, [NEW_YORK]),
-        ("At the end of month 2", "in month 2 through 2019", early, 2, [NEW_YORK, SURVEY]),
+        ("At the quarter's end, without 2020", "since 2014", late, 3, [NEW_YORK]),
+        ("At the end of month 2", "in month 2", early, 2, [NEW_YORK, SURVEY]),
     )
     first = table(peers / "gdp_releases.csv")["first"]
     return [

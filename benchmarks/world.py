@@ -1,4 +1,4 @@
-"""The probability and the turning points on other economies, which are given no recession dates.
+"""The probability, the turning points and the outlook on other economies, which are given no recession dates.
 
     python benchmarks/world.py WORLD [-o app/store/shipped_world.json]
 
@@ -14,6 +14,7 @@ import pandas as pd
 from cyclescope.data import load_panel
 from cyclescope.model import fit
 from cyclescope.model.regimes.logit import logistic
+from cyclescope.model.regimes.outlook import recession_within
 from cyclescope.model.studies.backtest.scores import auroc, brier, paired_turns
 
 NAMES = {"ca": "Canada", "de": "Germany", "jp": "Japan", "br": "Brazil"}
@@ -38,6 +39,12 @@ def score(folder: Path, first: str, last: str) -> dict:
     network = pd.Series(logistic(results.arrays["log_odds_network"]), results.dates)[first:last]
     print(
         f"{folder.name}, the network: AUROC {auroc(network, labels):.3f}, Brier {brier(network, labels):.3f}"
+    )
+    came = recession_within(labels, 12).dropna()
+    dated = fit(panel.growth, recessions=panel.recessions, members=4).outlook
+    ahead = [brier(each["within_12"][came.index], came) for each in (results.outlook, dated)]
+    print(
+        f"  Within 12 months: Brier {ahead[0]:.3f}, with dates {ahead[1]:.3f}, a constant {came.var(ddof=0):.3f}"
     )
     return {
         "months": len(labels),

@@ -39,7 +39,7 @@ def sheet(view: View) -> html.Article:
     ]
     if now["probability"] is not None:
         chart = probability_chart(paper, axis, {}, CALL_IN_WORDS)
-        chart.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
+        chart.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}, "annotations": []}
         height = 110 if wide else 140
         charts.append(
             _chart("brief-probability", chart.title, chart.how_to_read, chart.figure, height, paper)

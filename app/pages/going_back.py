@@ -1,5 +1,6 @@
 """The control that takes a page back to an earlier month, and the banner that says what is then shown."""
 
+from datetime import date
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -27,9 +28,14 @@ def _control(view: View) -> html.Div:
         html.Button(arrow, className="btn-quiet", title=words, **attributes(data_step=step, aria_label=words))
         for arrow, step, words in (("◀", "-1", "A month earlier"), ("▶", "1", "A month later"))
     ]
-    more: dict[str, Any] = {"type": "month"} | ({"min": months[0], "max": months[-1]} if months else {})
+    this_month = f"{date.today():%Y-%m}"
+    more: dict[str, Any] = {"type": "month", "min": min([*months, this_month]), "max": this_month}
     box = dbc.Input(
-        id="view-asof", value=past.vintage if past else "", placeholder="YYYY-MM", size="sm", **more
+        id="view-asof",
+        value=past.vintage if past else this_month * is_today(scene),
+        placeholder="YYYY-MM",
+        size="sm",
+        **more,
     )
     picker = html.Div(field("As of", box), **attributes(data_param="asof", data_kind="picker"))
     marks = attributes(data_months=",".join(months))

@@ -13,6 +13,7 @@ from ...model.regimes.rules import SAHM_THRESHOLD
 from ..figures.index import fan_figure
 from ..figures.outlook import apart_figure, curve_figure, horizons_figure
 from ..figures.probability import effects_figure
+from ..figures.style import INDEX
 from ..reports.outlook import (
     basis_words,
     deadline,
@@ -110,6 +111,7 @@ def drivers(view: View, outlook: Outlook) -> Chart:
     figure = effects_figure(
         points.iloc[-1].rename(driver_labels(view.panel)), "Percentage points", rest=False
     )
+    figure["data"][0]["marker"]["color"] = INDEX
     how = (
         f"The bars add up to the chance of a recession within 12 months, {points.iloc[-1].sum():.0f}%. A "
         "signal adds to it when it is weaker than usual, and takes from it when it is stronger."

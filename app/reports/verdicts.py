@@ -11,7 +11,7 @@ from ...model.studies.backtest.contests import BLOCK, Measure, contest
 from ...model.studies.backtest.nowcasts import months_in
 from ..store.nowcast_records import NowcastRecord
 from ..store.records import Record, shipped_scores
-from .wording import joined, signed
+from .wording import joined
 
 CLAIMS = {
     "probability": "Recession probability",
@@ -20,7 +20,7 @@ CLAIMS = {
     "nowcast": "Nowcast",
 }
 OURS, CONSTANT = "Cyclescope", "a constant"
-AHEAD, LEVEL, BEHIND = "ahead of", "not significantly different from", "behind"
+AHEAD, LEVEL, BEHIND = "ahead of", "level with", "behind"
 _FEWEST = 8  # periods
 
 
@@ -46,7 +46,7 @@ class Trial(NamedTuple):
     def cells(self, name: str) -> tuple[str, str]:
         """Return a forecaster's score with its interval, and the interval of our lead over it."""
         score, low, high = (f"{each:.{self.digits}f}" for each in self.scores[name][:3])
-        lead = " to ".join(signed(each, self.digits) for each in self.scores[name][3:])
+        lead = " to ".join(f"{each:+.{self.digits}f}".replace("-", "−") for each in self.scores[name][3:])
         return f"{score} ({low}–{high})", lead * (name in self.verdicts)
 
 
@@ -107,13 +107,16 @@ def nowcast_trials(record: NowcastRecord) -> list[Trial]:
 def verdict(trials: list[Trial]) -> str:
     """Return one sentence on who is ahead. A later test is named only if it turns out otherwise."""
     first: dict[str, str] = {}
-    said: dict[str, list[str]] = {AHEAD: [], LEVEL: [], BEHIND: []}
+    found: dict[str, dict[str, str]] = {"": first}  # the verdict on each rival, by what sets the test apart
     for each in trials:
         for name, result in each.verdicts.items():
-            if name not in first:
-                first[name] = result
-                said[result].append(name)
-            elif result != first[name]:
-                said[result].append(f"{name} {each.short}")
-    clauses = [f"{result} {joined(list(dict.fromkeys(names)))}" for result, names in said.items() if names]
-    return f"{OURS} is {'; '.join([*clauses[:-1], 'and ' * (len(clauses) > 1) + clauses[-1]])}."
+            if result != first.setdefault(name, result):
+                found.setdefault(each.short, {})[name] = result
+    clauses = []
+    for short, own in found.items():
+        kinds = {result: [name for name in own if own[name] == result] for result in (AHEAD, LEVEL, BEHIND)}
+        *others, last = (f"{result} {joined(names)}" for result, names in kinds.items() if names)
+        clauses.append(
+            f"{f'{short} it' if short else OURS} is {', '.join([*others, 'and ' * bool(others) + last])}"
+        )
+    return f"{'; '.join(clauses)}."

@@ -34,13 +34,15 @@ def fit_logit(
     centre: ArrayLike = 0.0,
     pull: ArrayLike | None = None,
     sign: int = 0,
+    weights: FloatArray | None = None,
 ) -> FloatArray | None:
     """Minimises the log loss + Σ pull (b - centre)² / 2. NaN labels are skipped; None if too few are left.
 
     By default every coefficient but the first is drawn to zero with a pull of one. A `sign` of 1 or -1 keeps
-    them all, but the first, on that side of zero.
+    them all, but the first, on that side of zero. `weights` say how much each label counts.
     """
     x, y = features[~np.isnan(labels)], labels[~np.isnan(labels)]
+    w = np.ones(len(y)) if weights is None else weights[~np.isnan(labels)]
     if min(y.sum(), len(y) - y.sum()) < FEWEST_LABELS:
         return None
     from scipy.optimize import minimize
@@ -49,8 +51,8 @@ def fit_logit(
     penalty = np.asarray(np.arange(len(start)) > 0 if pull is None else pull, dtype=float)
 
     def cost(b: FloatArray) -> tuple[float, FloatArray]:
-        value = np.logaddexp(0, x @ b).sum() - y @ x @ b + (penalty * (b - start) ** 2).sum() / 2
-        return float(value), x.T @ (logistic(x @ b) - y) + penalty * (b - start)
+        value = (w * np.logaddexp(0, x @ b)).sum() - (w * y) @ x @ b + (penalty * (b - start) ** 2).sum() / 2
+        return float(value), x.T @ (w * (logistic(x @ b) - y)) + penalty * (b - start)
 
     bounds = [(None, None)] + [(0 if sign > 0 else None, 0 if sign < 0 else None)] * (len(start) - 1)
     return minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13}).x

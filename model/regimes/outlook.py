@@ -7,7 +7,7 @@ from a ridge logit: one on activity and the leading series, and one on the yield
 first stands alone. Once an `OutlookModel` is fixed, a period uses only its past.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +21,19 @@ from .logit import fit_logit, logistic
 HORIZONS = {"within_3": 3, "within_6": 6, "within_12": 12}  # in months
 STALE_MONTHS = 3  # for which a leading series' last figure stands in for later ones
 _TAME = 3.0  # robust standard deviations, beyond which a signal counts for no more
-_USUAL = -2.5  # the prior log-odds that an ordinary expansion ends within a year
-# Ridge penalties on the intercept and on each slope. Activity gives less warning, so it is trusted less.
-_ACTIVITY_PULL, _CURVE_PULL = (20.0, 30.0), (5.0, 2.0)
+
+
+class _Prior(NamedTuple):
+    usual: float  # the log-odds that an ordinary expansion ends within a year
+    intercept_pull: float  # ridge penalties
+    slope_pull: float
+    half_life: float  # years, after which a label counts half
+
+
+# Activity gives little warning, so its chance rests mostly on how frequent recessions have lately been.
+# Inversions are few, so the curve forgets none. docs/outlook.md says how these were chosen.
+_CURVE, _ACTIVITY = _Prior(-2.5, 5, 2, np.inf), _Prior(-2.5, 20, 30, 15)
+_ACTIVITY_ALONE = _ACTIVITY._replace(usual=-1.8)  # one year in seven
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,15 +110,14 @@ def estimate_outlook(z: pd.DataFrame, leading: pd.DataFrame, recessions: pd.Seri
         if own.count() >= FEWEST_PERIODS and own.nunique() > 1
     ]
     names = tuple(str(name) for name in usable if name != CURVE)
-    activity, dated = _fit(_activity_signals(z, leading, names), events, _ACTIVITY_PULL)
-    if not dated:
-        return OutlookModel(
-            (), _fit(_activity_signals(z, leading, ()), events, _ACTIVITY_PULL)[0], None, False
-        )
     curve, fitted = (
-        _fit(_curve_signals(leading, z.index), events, _CURVE_PULL) if CURVE in usable else (None, 0)
+        _fit(_curve_signals(leading, z.index), events, _CURVE) if CURVE in usable else (None, False)
     )
-    return OutlookModel(names, activity, curve if fitted else None, True)
+    prior = _ACTIVITY if fitted else _ACTIVITY_ALONE
+    activity, dated = _fit(_activity_signals(z, leading, names), events, prior)
+    if not dated:
+        names, activity = (), _fit(_activity_signals(z, leading, ()), events, prior)[0]
+    return OutlookModel(names, activity, curve if fitted else None, dated)
 
 
 def recession_within(labels: pd.Series, months: int) -> pd.Series:
@@ -118,20 +127,22 @@ def recession_within(labels: pd.Series, months: int) -> pd.Series:
     return later.max(axis=1).where(later.notna().all(axis=1) | later.eq(1).any(axis=1))
 
 
-def _fit(signals: pd.DataFrame, events: list[pd.Series], pull: tuple[float, float]) -> tuple[Hazard, bool]:
+def _fit(signals: pd.DataFrame, events: list[pd.Series], prior: _Prior) -> tuple[Hazard, bool]:
     """Return the logit for each horizon, and whether there were enough events to fit the longest."""
-    count = signals.shape[1]
-    priors = np.array([[_USUAL + np.log(months / 12), *[1 / count] * count] for months in HORIZONS.values()])
-    prior = Hazard(*centre_and_scale(signals.to_numpy()), priors)
-    x, present = prior.regressors(signals), signals.iloc[:, 0].notna()
-    fitted = [
-        fit_logit(x, event.where(present).to_numpy(), centre, [pull[0], *[pull[1]] * count], sign=1)
-        for event, centre in zip(events, priors, strict=True)
-    ]
-    coefficients = np.array(
-        [usual if own is None else own for own, usual in zip(fitted, priors, strict=True)]
+    count, step = signals.shape[1], months_a_period(signals.index)
+    centres = np.array(
+        [[prior.usual + np.log(months / 12), *[1 / count] * count] for months in HORIZONS.values()]
     )
-    return Hazard(prior.centre, prior.scale, coefficients), fitted[-1] is not None
+    unfitted = Hazard(*centre_and_scale(signals.to_numpy()), centres)
+    x, present = unfitted.regressors(signals), signals.iloc[:, 0].notna()
+    pull = [prior.intercept_pull, *[prior.slope_pull] * count]
+    weights = step * 0.5 ** (np.arange(len(x))[::-1] * step / (12 * prior.half_life))
+    fitted = [
+        fit_logit(x, event.where(present).to_numpy(), centre, pull, 1, weights)
+        for event, centre in zip(events, centres, strict=True)
+    ]
+    coefficients = [centre if own is None else own for own, centre in zip(fitted, centres, strict=True)]
+    return replace(unfitted, coefficients=np.array(coefficients)), fitted[-1] is not None
 
 
 def _activity_signals(z: pd.DataFrame, leading: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from ....model.studies.backtest import scores
 from ...figures.outlook import apart_figure
 from ...figures.training import calibration_figure
 from ...reports.verdicts import followed_by_recession
-from ...reports.wording import percent
+from ...reports.wording import chance, percent
 from ...store.records import Record
 from ...web.sections import Chart
 from ...web.view import View
@@ -24,6 +24,16 @@ def first_readings(view: View) -> object:
         "The chance of being in recession at any time in the next 12 months. Each point uses only the data "
         "and the recession dates of its time. A good outlook rises in the year before a grey bar."
     )
+    if record.chronology and "within_12_from_curve" in rows:
+        first = record.by_date
+        wrong = first[(followed_by_recession(record, 12)[first.index] == 0) & (first["probability"] < 0.5)]
+        if len(alarm := wrong[wrong["within_12_from_curve"] > 0.5]):
+            worst = alarm["within_12_from_curve"].idxmax()
+            how += (
+                f" The yield curve's worst false alarm was on the data of {record.frequency.name(worst)}, when it "
+                f"gave {chance(alarm['within_12_from_curve'].max())} and the outlook "
+                f"{chance(alarm['within_12'][worst])}."
+            )
     return Chart("First readings of the outlook", how, figure, rows, source_of(record))
 
 

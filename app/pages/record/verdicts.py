@@ -7,7 +7,7 @@ from dash import html
 from ...reports.verdicts import AHEAD, BEHIND, CLAIMS, Trial, nowcast_trials, own_trials, peer_trials, verdict
 from ...store.nowcast_records import shipped_nowcast_record
 from ...store.records import SHIPPED, shipped_scores
-from ...web.sections import attributes, explanation, with_terms
+from ...web.sections import attributes, explanation
 from ...web.view import View
 from ...web.widgets import card, nav_link, notice, table
 from .choice import cautions, picked
@@ -33,17 +33,15 @@ def overall(view: View) -> html.Section:
     kept = {name: value for name in ("backtest", "nowcasts") if (value := view.text(name))}
     for claim, name in CLAIMS.items():
         if trials := _trials(view, claim)[0]:
-            first, link = trials[0], nav_link(name, view.link("record", tab=claim, **kept))
-            score = f"{first.measure} {next(iter(first.scores.values()))[0]:.{first.digits}f}"
-            words = html.Div(verdict(trials), className="wraps")
-            rows.append([[link, html.Div(with_terms(score, view), className="source")], words])
+            link = nav_link(name, view.link("record", tab=claim, **kept))
+            rows.append([link, html.Div(verdict(trials), className="wraps")])
     if record is None:
         how = (
             "These data have no backtest yet, so nothing is known of how the model did on them in real time. "
             "Start one under Backtests. The record on US data is in the menu."
         )
     else:
-        how = "Ahead and behind mean that the difference is significant: its 90% interval leaves out zero."
+        how = "“Level with” means that the difference is not significant: its 90% interval includes zero."
         how += (
             " The method was designed with these years in view, so expect it to do less well in future."
             * (record.id == SHIPPED)

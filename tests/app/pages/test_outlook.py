@@ -122,10 +122,7 @@ def test_a_verdict_names_losses_beside_wins_and_a_later_test_only_if_it_differs(
         )
 
     trials = [test("", A=(1, 2), B=(-1, 1)), test("since 2010", A=(1, 3), B=(-2, -1))]
-    assert (
-        verdict(trials)
-        == "Cyclescope is ahead of A; not significantly different from B; and behind B since 2010."
-    )
+    assert verdict(trials) == "Cyclescope is ahead of A, and level with B; since 2010 it is behind B."
 
 
 def test_the_shipped_peers_scores_are_of_the_shipped_records():
