@@ -81,6 +81,9 @@ class Sheet:
         rows = [r.with_cell(column, new) if (new := spellings.get(r.text(column))) else r for r in self.rows]
         return replace(self, rows=rows)
 
+    def noting(self, *notes: str) -> "Sheet":
+        return replace(self, notes=(*self.notes, *notes))
+
     def check_decoded(self, rows: Iterable[Row]) -> None:
         if self.doubt and any("\ufffd" in str(cell) for row in rows for cell in row.cells):
             raise DataError(self.doubt)

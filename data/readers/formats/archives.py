@@ -19,7 +19,7 @@ from ..allowance import check_count, check_size
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dta", ".parquet", ".gz")
 GZIP = b"\x1f\x8b"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_BLANKS = re.compile(rb"(?:<c [^<>/]{1,80}(?:/>|></c>))++(</row>)?")
+_BLANKS = re.compile(rb'(?:<c [^<>/]{1,80}(?:/>|></c>))++(</row>)?|<row r="[^<>]{1,300}/>')
 _VINTAGE_LABEL = re.compile(rb">(\w{1,40}(?:\d\d[MQ]\d\d?|_\d{8}))</t>")
 
 
@@ -97,11 +97,11 @@ def _workbook_size(archive: zipfile.ZipFile) -> int:
 
 
 def _without_blanks(name: str, archive: zipfile.ZipFile) -> tuple[bytes, int]:
-    """Return a workbook without the empty cells that only carry a format, and the size that it counts for."""
+    """Return a workbook without empty cells and rows that only carry a format, and the size it counts for."""
 
     def needed(run: re.Match[bytes]) -> bytes:
         # Amid a row, a cell that does not state its place holds the place of those after it.
-        return run[1] or (b"" if run[0].startswith(b'<c r="') else run[0])
+        return run[1] or (b"" if run[0].startswith((b'<c r="', b"<row")) else run[0])
 
     packed, size = io.BytesIO(), 0
     with zipfile.ZipFile(packed, "w") as lighter:

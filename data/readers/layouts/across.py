@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ...errors import NoTableError
+from ...errors import NoTableError, listed
 from ..allowance import check_count
 from ..dates import is_date, part_of_year, without_marks
 from ..numbers import is_figure, is_flag, is_missing
@@ -86,6 +86,8 @@ def turned(sheet: Sheet, recipe: Recipe) -> Sheet:
     rows.sort(key=lambda row: row.number > 0 and row.number - 1 not in on_the_right)
     rows = [Row(number + shift * (number > 0), cells) for number, cells in rows]
     preamble = tuple(row for row in sheet.rows[:top] if row not in above)
+    if unread := [row.number for row in preamble if sum(map(is_figure, row.cells[first:])) > width / 2]:
+        sheet = sheet.noting(f"{sheet.place}: left out for standing above the dates: row {listed(unread)}.")
     return replace(sheet, rows=rows, row_word="column", origins=tuple(origins), preamble=preamble)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...errors import DataError, NoTableError, quoted
+from ...errors import DataError, NoTableError, listed, quoted
 from ...limits import MAX_COLUMNS
 from ..allowance import Allowance
 from ..dates import WHOLE_YEAR, part_of_year, period_label, year_of
 from ..numbers import is_figure
-from ..sheet import TOP_ROWS, Cell, Row, Sheet, text_of
+from ..sheet import TOP_ROWS, Cell, Row, Sheet, clean, text_of
 from ..vocabulary import Role, role_of_label
 from .captions import SUMMARY, captions
 
@@ -37,7 +37,17 @@ def unrolled(sheet: Sheet, years_across: bool) -> Sheet:
     Allowance().check(sheet.place, len(entries), len(labels))
     rows = [Row(number, [cells.get(label, "") for label in labels]) for number, cells in entries]
     header = Row(blocks[0].header.number, [*labels])
+    if unread := dict.fromkeys(label for block in blocks for label in _other_figures(block)):
+        sheet = sheet.noting(f"{sheet.place}: left out of the grid of years and months: {listed(unread)}.")
     return replace(sheet, rows=[header, *rows], origins=(), row_word="column" if years_across else "row")
+
+
+def _other_figures(block: _Block) -> list[str]:
+    """Return the headings of the figures that stand among or after a grid's periods, such as "Annual"."""
+    periods = _periods(block.header)
+    others = [column for column in range(min(periods), _WIDEST) if column not in periods]
+    filled = [column for column in others if any(is_figure(row.at(column)) for row in block.rows)]
+    return [clean(block.header.at(column)) or "figures without a heading" for column in filled]
 
 
 def _periods(row: Row) -> dict[int, str]:

@@ -67,7 +67,7 @@ def with_time_down(sheet: Sheet, recipe: Recipe) -> tuple[Sheet, list[int]]:
     if recipe.written == "rolling":
         rows = [Row(row.number, [last_month(cell) or cell for cell in row.cells]) for row in sheet.rows]
         note = f"{sheet.place}: each period of three months was dated by its last month."
-        sheet = replace(sheet, rows=rows, notes=(*sheet.notes, note))
+        sheet = replace(sheet, rows=rows).noting(note)
     sheet, periods = _with_months_spelt(sheet), recipe.periods or ()
     if recipe.is_grid:
         sheet = unrolled(sheet, recipe.is_across)
@@ -135,7 +135,8 @@ def _part(text: str, kind: str = "month") -> str | None:
 
 def _with_years_carried(sheet: Sheet, column: int) -> Sheet:
     """Complete periods like 2024 Jan, Feb, Mar, or months under a row that holds only their year."""
-    rows, year, kind = [], year_of(sheet.title or ""), "month"
+    in_title = re.findall(r"\d+", sheet.title or "")  # as in "Sales 2024"
+    rows, year, kind = [], year_of(sheet.title or "") or year_of(" ".join(in_title)), "month"
     for row in sheet.rows:
         cell = row.at(column)
         if stated := year_of(cell):
@@ -282,7 +283,7 @@ def _counted(sheet: Sheet, columns: list[int], recipe: Recipe) -> Sheet:
     ]
     note = f"{sheet.place} was dated by counting: {ends[0]}, and {ends[1]}. Check that the second is right."
     labels = [periods.get(row.number) or label_of(row, columns) for row in sheet.rows]
-    return _relabelled(replace(sheet, notes=(*sheet.notes, note)), columns, labels)
+    return _relabelled(sheet.noting(note), columns, labels)
 
 
 def _relabelled(sheet: Sheet, columns: list[int], labels: list[str]) -> Sheet:

@@ -23,7 +23,8 @@ _LAST_RESORT = (Role.FLAG, Role.ASIDE, Role.FREQUENCY)
 _ALWAYS = (Role.ID, Role.PLACE)  # these part two series even if their periods do not overlap
 _SERIES_LABEL = re.compile(r"series?|variable|indicator|name", re.I)
 _NEVER_FIGURES = (Role.CODE, Role.ASIDE, Role.ID, Role.UNIT, Role.RELEASE, Role.FREQUENCY)
-_COUNTER = re.compile(r"[nt]|obs\w*|count(er)?|trend|time|line|seq\w*", re.I)
+_COUNT = re.compile(r"[0-9]{1,7}(\.0?)?")
+_COUNTER = re.compile(r"[nt]|obs\w*|count(er)?|trend|time|line|seq\w*|(.* )?n[or]\.?", re.I)
 _OF_A_RECORD = re.compile(r"(\b|_)(date|day|time|stamp|id|code|number|no|line|years?|vintage)(\b|_)", re.I)
 _ROW_NUMBERS = re.compile(r"|Unnamed: 0|#|No\.?|Nr\.?|row|_?id|index", re.I)
 
@@ -45,21 +46,22 @@ def propose_columns(columns: Sequence[Column], calendar: Calendar, date_column: 
 
 def _counts_rows(column: Column, date_column: int, columns: Sequence[Column]) -> bool:
     """Return whether a column only numbers the rows, as those that pandas and R write do."""
-    if len(column.distinct) < len(column.cells) or not re.fullmatch(r"[0-9]{1,7}", text_of(column.cells[0])):
+    texts = map(text_of, column.cells)
+    if len(column.distinct) < len(column.cells) or not all(map(_COUNT.fullmatch, texts)):
         return False
-    counts = np.array([int(t) for t in map(text_of, column.cells) if re.fullmatch(r"[0-9]{1,7}", t)])
-    if len(counts) < len(column.cells):
-        return False
+    counts = np.array([float(text_of(cell)) for cell in column.cells])
     # The rows of annual figures, which were left out, had numbers too.
     is_dense, is_left = np.ptp(counts) < 1.5 * len(counts), column.position < date_column
     if _ROW_NUMBERS.fullmatch(column.label) and is_left and is_dense and counts.min() < 100:
         return True
     has_others = any(other.numeric and other is not column for other in columns)
     steps = np.abs(np.diff(counts)) == 1
-    is_named_so = is_left or bool(_ROW_NUMBERS.fullmatch(column.label) or _COUNTER.fullmatch(column.label))
-    from_the_start = counts.min() == 1 or (counts.min() == 0 and is_named_so)
-    in_steps = len(counts) >= 24 and is_dense and steps.mean() > 0.7
-    return bool(in_steps and has_others and (from_the_start or (is_left and steps.all())))
+    is_named_so = bool(_COUNTER.fullmatch(column.label))
+    is_likely = is_left or is_named_so
+    may_start_at_zero = is_likely or _ROW_NUMBERS.fullmatch(column.label)
+    from_the_start = counts.min() == 1 or (counts.min() == 0 and may_start_at_zero)
+    in_steps = len(counts) >= (12 if is_named_so else 24) and is_dense and steps.mean() > 0.7
+    return bool(in_steps and has_others and (from_the_start or (is_likely and steps.all())))
 
 
 def _spells_dates(column: Column, calendar: Calendar) -> bool:

@@ -116,10 +116,15 @@ def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
         count = len({row.cells[column] for column in dates}) + len(parts)
         if count > 2 and (dates or years or year) and 2 * len(timed) > count_filled(row.cells[timed[0] :]):
             return proposed([position], min([timed[0], *_where(is_longer_period, row)])), count
-    # Of a workbook with a sheet a year, the newest sheet may have only January.
+    # Of a workbook with a sheet a year, the newest sheet may have only January and February.
     for position, row in enumerate(rows[: min(TOP_ROWS, len(rows) - 1)] if year else ()):
         dates = [column for column in _where(is_date, row) if column and f"{year}" in row.text(column)]
-        if dates and any(is_figure(below.at(dates[0])) for below in rows[position + 1 : position + 6]):
+        dates = dates or _where(lambda cell: part_of_year(cell) in ("M01", "Q1"), row)
+        if (
+            dates
+            and dates[0]
+            and any(is_figure(below.at(dates[0])) for below in rows[position + 1 : position + 6])
+        ):
             return proposed([position], dates[0]), len(dates)
     return None, 0
 
@@ -169,7 +174,8 @@ def _by_contents(sheet: Sheet) -> _Spelling | None:
     rows = [row for row in sheet.sample if any(map(is_figure, row.cells))]
     width = min(max((len(row.cells) for row in rows), default=0), _NEAR_COLUMNS)
     columns = [_filled(rows, column) for column in range(width)]
-    named = [column for column, cells in enumerate(columns) if _are_parts(cells)]
+    is_one_year = bool(year_of(sheet.title or ""))
+    named = [column for column, cells in enumerate(columns) if _are_parts(cells, is_one_year)]
     # Bare ranges such as 1-3 are quarters only if no column names its periods in words.
     named = [c for c in named if re.search(r"[^\W\d]", "".join(map(text_of, columns[c])))] or named
     months = set(map(str, range(2, 13)))
@@ -198,11 +204,12 @@ def _mostly(test: Callable[[Cell], object], cells: list[Cell]) -> bool:
     return sum(bool(test(cell)) for cell in cells) > 0.6 * len(cells)
 
 
-def _are_parts(cells: list[Cell]) -> bool:
-    """Return whether the cells name months or quarters without their years."""
+def _are_parts(cells: list[Cell], is_one_year: bool) -> bool:
+    """Return whether the cells name months or quarters without their years. One year may have just begun."""
     words = {cell for cell in cells if isinstance(cell, str) and not is_figure(cell)}
     parts = set(map(part_of_year, words)) - {None, WHOLE_YEAR}
-    return len(parts) > 2 and _mostly(lambda c: part_of_year(c) or year_of(c) or is_date(c), cells)
+    are_enough = len(parts) > 2 or (is_one_year and bool(parts & {"M01", "Q1"}))
+    return are_enough and _mostly(lambda c: part_of_year(c) or year_of(c) or is_date(c), cells)
 
 
 def _are_years(cells: list[Cell], periods: int) -> bool:

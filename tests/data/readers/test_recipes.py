@@ -188,7 +188,12 @@ def test_a_column_of_figures_that_is_not_read_is_named(label):
 
 @pytest.mark.parametrize(
     ("header", "row"),
-    [("Obs,date,Output,Sales", "{n},{d:%Y-%m},{a},{b}"), ("date,Output,Sales,Obs", "{d:%Y-%m},{a},{b},{n}")],
+    [
+        ("Obs,date,Output,Sales", "{n},{d:%Y-%m},{a},{b}"),
+        ("date,Output,Sales,Obs", "{d:%Y-%m},{a},{b},{n}"),
+        ("Obs,date,Output,Sales", "{n}.0,{d:%Y-%m},{a},{b}"),
+        ("date,Output,Sales,Obs", "{d:%Y-%m},{a},{b},1{n:02}"),
+    ],
 )
 def test_a_column_that_counts_the_rows_is_no_series_unless_the_recipe_says_so(header, row):
     table = read(lines(header, row))
@@ -222,6 +227,40 @@ def test_a_newest_sheet_with_january_alone_is_read_and_an_empty_one_is_named():
     table = read(xlsx(**{"2023": [["To come"]], "2022": across(24, 25), "2021": across(12, 24)}))
     assert table.levels["Output"].tolist() == OUTPUT[12:25]
     assert "f.csv: no table was found on the sheets 2023." in table.notes
+
+
+def yearly_sheets(title, month, periods=30):
+    """A workbook with a sheet a year, whose months are written without their year."""
+    sheets = {}
+    for day, row in zip(MONTHS[:periods], ROWS[1:], strict=False):
+        sheets.setdefault(title.format(day.year), [["", *ROWS[0][1:]]]).append([month.format(day), *row[1:]])
+    return sheets
+
+
+@pytest.mark.parametrize("turn", [list, lambda rows: list(zip(*rows, strict=True))], ids=["down", "across"])
+@pytest.mark.parametrize("periods", [25, 26])
+def test_the_sheet_of_a_year_that_has_just_begun_is_read(turn, periods):
+    sheets = yearly_sheets("{}", "{:%b}", periods)
+    table = read(xlsx(**{title: turn(rows) for title, rows in sheets.items()}))
+    assert table.levels["Output"].tolist() == OUTPUT[:periods]
+
+
+def test_a_recipe_takes_the_year_of_numbered_months_from_the_title_of_their_sheet():
+    assert_read(read(xlsx(**yearly_sheets("Sales {}", "{.month}")), 'periods = "A"\nwritten = "year once"'))
+
+
+def test_figures_beside_a_grid_or_above_a_row_of_dates_are_not_left_out_in_silence():
+    grid = [
+        ["Year", *MONTHS[:12].strftime("%b"), "Weight"],
+        [2020, *OUTPUT[:12], 7],
+        [2021, *OUTPUT[12:24], 8],
+    ]
+    assert read(xlsx(Data=grid)).notes == [
+        "f.csv, sheet Data: left out of the grid of years and months: Weight."
+    ]
+    table = read(xlsx(Data=[["Rate", *SALES[::-1]], *zip(*ROWS, strict=True)]))
+    assert_read(table)
+    assert table.notes == ["f.csv, sheet Data: left out for standing above the dates: row 1."]
 
 
 def test_sheets_of_two_regions_are_not_spliced_and_fiscal_quarters_are_not_misdated():
@@ -286,9 +325,16 @@ def test_print_titles_that_point_nowhere_do_not_damage_a_workbook():
     assert_read(read(book))
 
 
-def test_formatted_blanks_count_for_a_fifth_of_their_size():
+@pytest.mark.parametrize(
+    "blanks",
+    [
+        b"<row>" + b'<c s="0" t="n"></c>' * 1000 + b"</row>",
+        b'<row r="99" s="0" customFormat="1" ht="12.75"/>',
+    ],
+    ids=["cells", "rows"],
+)
+def test_formatted_blanks_count_for_a_fifth_of_their_size(blanks):
     def with_blanks(megabytes):
-        blanks = b"<row>" + b'<c s="0" t="n"></c>' * 1000 + b"</row>"
         end = blanks * (megabytes * 2**20 // len(blanks)) + b"</sheetData>"
         return rewritten(
             xlsx(Data=ROWS), "xl/worksheets/sheet1.xml", lambda x: x.replace(b"</sheetData>", end)
@@ -303,6 +349,8 @@ def test_formatted_blanks_count_for_a_fifth_of_their_size():
     "periods",
     [
         ["2019/ 1- 3.", "4- 6.", "7- 9.", "10-12.", "2020/ 1- 3.", "4- 6."],
+        ["2019/01-03", "2019/04-06", "2019/07-09", "2019/10-12", "2020/01-03", "2020/04-06"],
+        ["2019年第1四半期", "2019年Ⅱ期", "2019年7−9月期", "2019年10～12月", "R2年01～03月", "R2年第2四半期"],
         ["平成31年1～3月", "４～６月", "７～９月", "１０～１２月", "令和２年１～３月", "４～６月"],
         ["平成31年,1-3月期", "令和元年,4-6月期", ",7-9月期", ",10-12月期", "令和2年,1-3月期", ",4-6月期"],
     ],
@@ -333,3 +381,15 @@ def test_months_whose_year_is_given_once_as_an_era_year_or_before_a_bare_number(
         .replace("令和22", "4")
     )
     assert_read(read(named_once))
+
+
+@pytest.mark.parametrize(
+    "period",
+    ["R{era}年{d.month}月", "令和{era}年({d.year}){d.month}月", "{d.year}年{d.month}月分", "{d:%Y%m}"],
+)
+def test_months_as_japans_agencies_write_them(period):
+    full_width = str.maketrans("0123456789", "０１２３４５６７８９")
+    labels = (period.format(d=day, era=day.year - 2018).translate(full_width) for day in MONTHS)
+    assert_read(
+        read(xlsx(Data=[ROWS[0], *([own, *row[1:]] for own, row in zip(labels, ROWS[1:], strict=True))]))
+    )
