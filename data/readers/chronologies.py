@@ -21,6 +21,7 @@ from .sheet import Cell, Row, Sheet, text_of
 from .tables import read_table
 
 _FORMS = "Give two columns headed peak and trough, or a column of dates and one of 0 and 1."
+_HEADINGS = re.compile(r"(?:(?P<peak>peak)|(?P<trough>trough))s?(?:[ _](?:date|month|quarter))?(?: ?\(.*\))?")
 _OPEN = {"open", "ongoing", "present", "nat"}
 
 
@@ -35,9 +36,9 @@ def read_chronology(name: str, content: bytes, options: ReadOptions | None = Non
 
 def _read(sheet: Sheet, options: ReadOptions) -> tuple[Recession, ...]:
     for position, row in enumerate(sheet.rows):
-        peak, trough = _column_headed(row, "peak"), _column_headed(row, "trough")
-        if peak is not None and trough is not None and peak != trough:
-            return _turning_points(sheet, sheet.rows[position + 1 :], (peak, trough), options)
+        if len(found := row.headed(_HEADINGS)) == 2:
+            columns = found["peak"], found["trough"]
+            return _turning_points(sheet, sheet.rows[position + 1 :], columns, options)
     pairs = [row for row in sheet.rows if len(row.cells) == 2 and all(map(is_date, row.cells))]
     if pairs and pairs[0] is sheet.rows[0]:
         return _turning_points(sheet, sheet.rows, (0, 1), options)
@@ -48,12 +49,6 @@ def _read(sheet: Sheet, options: ReadOptions) -> tuple[Recession, ...]:
             "A peak is the last period before the recession."
         )
     return _indicator(sheet, options)
-
-
-def _column_headed(row: Row, word: str) -> int | None:
-    pattern = re.compile(rf"{word}s?([ _](date|month|quarter))?( *\(.*\))?", re.I)
-    labels = (" ".join(text_of(cell).split()) for cell in row.cells)
-    return next((column for column, label in enumerate(labels) if pattern.fullmatch(label)), None)
 
 
 def _turning_points(

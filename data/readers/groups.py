@@ -1,5 +1,6 @@
 """The user's sectors: a table that gives each series its group."""
 
+import re
 from collections.abc import Mapping
 
 from ..errors import DataError, NoTableError, quoted
@@ -10,7 +11,7 @@ from .formats.archives import unpack_one
 from .options import ReadOptions
 from .sheet import Sheet, clean
 
-_SERIES, _GROUP = {"series", "name", "id"}, {"group", "sector"}
+_HEADINGS = re.compile("(?P<series>series|name|id)|(?P<group>group|sector)")
 
 
 def read_groups(name: str, content: bytes, options: ReadOptions | None = None) -> Mapping[str, str]:
@@ -18,12 +19,8 @@ def read_groups(name: str, content: bytes, options: ReadOptions | None = None) -
     settled = (options or ReadOptions()).for_other_files().for_file(name)
     for sheet in open_sheets(unpack_one(name, content), settled, Allowance()):
         for place, row in enumerate(sheet.rows):
-            headings = [clean(cell).lower() for cell in row.cells]
-            columns = [
-                next((n for n, own in enumerate(headings) if own in each), -1) for each in (_SERIES, _GROUP)
-            ]
-            if -1 not in columns:
-                return _groups(sheet, place + 1, *columns)
+            if len(found := row.headed(_HEADINGS)) == 2:
+                return _groups(sheet, place + 1, found["series"], found["group"])
     raise NoTableError(f"{name} needs two columns, headed series and group, and a row for each series.")
 
 

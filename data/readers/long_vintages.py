@@ -1,6 +1,7 @@
 """Many vintages in one long table: a row says in which vintage, or from when to when, its figures stood."""
 
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -19,12 +20,13 @@ from .frequency import Calendar, Series, place_series
 from .layouts.captions import SUMMARY, is_comment
 from .numbers import is_missing, is_number, read_numbers
 from .options import ReadOptions
-from .series.columns import rows_by_code
+from .series.columns import check_no_surplus_cells, rows_by_code
 from .sheet import TOP_ROWS, Cell, Row, Sheet, text_of
 
-_DATE_HEADERS = ("date", "observation_date", "sasdate", "period_start_date")
-_START_HEADERS = ("realtime_start", "realtime_start_date")
-_END_HEADERS = ("realtime_end", "realtime_end_date")
+_HEADINGS = re.compile(
+    "(?P<vintage>vintage)|(?P<date>(observation[_ ]|sas|period[_ ]start[_ ])?date)"
+    "|(?P<start>realtime[_ ]start([_ ]date)?)|(?P<end>realtime[_ ]end([_ ]date)?)"
+)
 _NO_END = "9999-12-31"
 
 
@@ -37,15 +39,11 @@ class LongHeader(NamedTuple):
 
 def find_long_header(rows: Sequence[Row]) -> LongHeader | None:
     for row in rows[:TOP_ROWS]:
-        labels = [text_of(cell).lower().replace(" ", "_") for cell in row.cells]
-        vintage, date, start, end = (
-            next((column for column, label in enumerate(labels) if label in known), None)
-            for known in (("vintage",), _DATE_HEADERS, _START_HEADERS, _END_HEADERS)
-        )
-        if date is not None and vintage is not None:
-            return LongHeader(row, vintage, date, None)
-        if date is not None and start is not None and end is not None:
-            return LongHeader(row, start, date, end)
+        match row.headed(_HEADINGS):
+            case {"vintage": vintage, "date": date}:
+                return LongHeader(row, vintage, date, None)
+            case {"start": start, "date": date, "end": end}:
+                return LongHeader(row, start, date, end)
     return None
 
 
@@ -76,11 +74,7 @@ def read_long_vintages(sheet: Sheet, names: Sequence[str], options: ReadOptions)
     if not rows:
         raise DataError(f"{sheet.place} has a header but no vintages. Check the file.")
     for row in rows:
-        if any(map(is_number, row.cells[len(header.cells) :])):
-            raise DataError(
-                f"{sheet.where(row)}: there are more cells than the header has names. "
-                "Put quotation marks around numbers that contain the separator."
-            )
+        check_no_surplus_cells(sheet, row, len(header.cells))
 
     def where(position: int) -> str:
         return sheet.where(rows[position])

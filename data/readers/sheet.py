@@ -1,5 +1,6 @@
 """A sheet: the cells of a text file or of one worksheet, before anything is made of them."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from ..errors import DataError
 from .allowance import Allowance
+from .vocabulary import folded
 
 # Text is trimmed and an empty cell is "". Only workbooks give numbers and dates.
 Cell = str | float | date
@@ -26,6 +28,12 @@ class Row(NamedTuple):
 
     def text(self, column: int) -> str:
         return text_of(self.at(column))
+
+    def headed(self, headings: re.Pattern[str]) -> dict[str, int]:
+        """Return, for each named group of the pattern that matches a folded cell, the first such column."""
+        words = [(c, text) for c, text in enumerate(map(str, self.cells)) if text[:1].isalpha()]
+        matches = [(column, headings.fullmatch(folded(cell))) for column, cell in reversed(words)]
+        return {str(match.lastgroup): column for column, match in matches if match}
 
     def with_cell(self, column: int, cell: Cell) -> "Row":
         return Row(self.number, [*self.cells[:column], cell, *self.cells[column + 1 :]])

@@ -23,18 +23,16 @@ from ..dates import (
 from ..numbers import is_figure
 from ..recipe import Recipe
 from ..sheet import TOP_ROWS, Cell, Row, Sheet, text_of
-from ..vocabulary import folded
 from .across import turned
 from .captions import SUMMARY, footnote_mark, is_comment
 from .given_once import filled_down
 from .grids import unrolled
 
-_PARTS = {
-    "year": re.compile(r"year|yr|jahr|annee|ano|anno|jaar|ar|年"),
-    "month": re.compile(r"month|mo|period[eo]?|monat|mois|mes|mese|maand|manad|maned|月"),
-    "quarter": re.compile(r"quarter|qtr|quartal|trimestre|kwartaal|kvartal"),
-    "day": re.compile("day"),
-}
+PART_HEADINGS = re.compile(
+    r"(?P<year>year|yr|jahr|annee|ano|anno|jaar|ar|年)"
+    r"|(?P<month>month|mo|period[eo]?|monat|mois|mes|mese|maand|manad|maned|月)"
+    r"|(?P<quarter>quarter|qtr|quartal|trimestre|kwartaal|kvartal)|(?P<day>day)"
+)
 DECIMAL_YEAR = re.compile(r"((?:1[6-9]|2[01])\d\d)(?:[.,]([0-9]{1,16}))?")
 _SPAN = re.compile(r"((?:[^\W\d]{3,10} ?[-–/] ?){1,2}[^\W\d]{3,10}) (\d{4})")
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
@@ -98,27 +96,18 @@ def with_whole_periods(sheet: Sheet, columns: list[int], recipe: Recipe) -> tupl
     return sheet, columns[0]
 
 
-def labelled_parts(row: Row) -> dict[str, int]:
-    """Return the first columns that this row heads as year, month, quarter and day."""
-    labels = [folded(text_of(cell)) for cell in row.cells[:40]]
-    found = [
-        (part, c) for c, label in enumerate(labels) for part, own in _PARTS.items() if own.fullmatch(label)
-    ]
-    return dict(reversed(found))
-
-
 def _joined(sheet: Sheet, columns: list[int], parts: list[str]) -> Sheet:
     """Join a column of years, which may be given only where they change, to one of months or quarters."""
     year_column, part_column = columns[:2]
     expected = {"year": year_column, parts[1]: part_column}.items()
-    starts = [i + 1 for i, row in enumerate(sheet.top) if expected <= labelled_parts(row).items()]
+    starts = [i + 1 for i, row in enumerate(sheet.top) if expected <= row.headed(PART_HEADINGS).items()]
     begun = (bool(year_of(r.at(year_column)) or is_month_or_quarter(r.at(part_column))) for r in sheet.rows)
     start = starts[0] if starts else next((i for i, has_begun in enumerate(begun) if has_begun), 0)
     labels, year = [], ""
     for position, row in enumerate(sheet.rows):
         own, within = row.text(year_column), row.text(part_column)
         if position < start:
-            labels.append("date" if _PARTS["year"].fullmatch(folded(own)) else own or within)
+            labels.append("date" if row.headed(PART_HEADINGS).get("year") == year_column else own or within)
             continue
         year, part = year_of(own.strip("()（）")) or own or year, _part(within, parts[1]) or within
         day = row.text(columns[2]) if "day" in parts and part[:1] == "M" else ""

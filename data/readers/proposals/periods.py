@@ -22,10 +22,10 @@ from ..layouts.across import is_period, rows_below, with_dates_split_off
 from ..layouts.grids import grids_in
 from ..layouts.periods import (
     DECIMAL_YEAR,
+    PART_HEADINGS,
     counted_rows,
     decimal_years,
     label_of,
-    labelled_parts,
     last_month,
     with_time_down,
     with_whole_periods,
@@ -157,7 +157,8 @@ def _spelling(sheet: Sheet) -> _Spelling | None:
         decimals = sum(bool((match := DECIMAL_YEAR.fullmatch(text)) and match[2]) for text in labels)
         if decimals > 3 and (not column or any(map(names_dates, labels))) and decimal_years(sheet, column):
             return _Spelling([column], "decimal years")
-    for position, found in enumerate(map(labelled_parts, top), 1):
+    for position, row in enumerate(top, 1):
+        found = Row(0, row.cells[:_NEAR_COLUMNS]).headed(PART_HEADINGS)
         parts = ["year", "month" if "month" in found else "quarter"]
         if not found.keys() >= set(parts):
             continue

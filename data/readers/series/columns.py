@@ -16,7 +16,7 @@ from ..dates import is_full_date
 from ..layouts.layout import Layout
 from ..numbers import is_figure, is_flag, is_missing, is_number
 from ..recipe import SECTIONS
-from ..sheet import Cell, clean, text_of
+from ..sheet import Cell, Row, Sheet, clean, text_of
 from ..vocabulary import Role, role_of_label
 
 
@@ -99,16 +99,20 @@ def _check_row_lengths(layout: Layout) -> None:
     below = [row for row in layout.above if row.number >= header.number - 1]
     width = len(header.cells) if aligned else max(len(row.cells) for row in (header, *below))
     for row in layout.data:
-        if len(row.cells) > width and any(map(is_number, row.cells[width:])):
-            raise DataError(
-                f"{sheet.where(row)}: there are more cells than the header has names. Name every column, "
-                "and put quotation marks around numbers that contain the separator."
-            )
+        check_no_surplus_cells(sheet, row, width)
         if aligned and 1 < len(row.cells) < width - (role_of_label(text_of(header.cells[-1])) is Role.FLAG):
             raise DataError(
                 f"{sheet.where(row)}: there are fewer cells than the header has names, and spaces do not "
                 'show which is missing. Write "." for a missing value, or save the file as CSV.'
             )
+
+
+def check_no_surplus_cells(sheet: Sheet, row: Row, width: int) -> None:
+    if len(row.cells) > width and any(map(is_number, row.cells[width:])):
+        raise DataError(
+            f"{sheet.where(row)}: there are more cells than the header has names. Name every column, "
+            "and put quotation marks around numbers that contain the separator."
+        )
 
 
 def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
