@@ -8,6 +8,7 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import NoTableError
+from ..date_column import find_date_column, why_no_dates
 from ..dates import (
     ERAS,
     WHOLE_YEAR,
@@ -34,7 +35,6 @@ from ..numbers import is_figure, is_missing
 from ..recipe import Recipe
 from ..sheet import TOP_ROWS, Cell, Row, Sheet, count_filled, text_of
 from ..vocabulary import Role, names_dates, role_of_label
-from .date_column import find_date_column, why_no_dates
 
 _NEAR_COLUMNS = 40
 

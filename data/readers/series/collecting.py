@@ -17,9 +17,8 @@ from ..recipe import Recipe
 from ..sheet import LONGEST_TITLE, Row, clean, text_of
 from ..vocabulary import Role
 from . import naming
-from .columns import Column, groups_by, is_fixed_by, rows_by_code
+from .columns import Column, flag_columns, flag_notes, groups_by, is_fixed_by, rows_by_code
 from .facets import Facet, caption_facets, header_facets, unpacked
-from .flags import flag_columns, flag_notes
 from .real_time import newest_rows, without_vintage
 
 
