@@ -44,6 +44,7 @@ class Sheet:
     file: str
     rows: list[Row]
     title: str | None = None  # of a worksheet
+    year: str | None = None  # of a worksheet, if its workbook has a sheet a year
     delimiter: str | None = None  # of a text file; " " for columns aligned with spaces
     epoch: date = EXCEL_EPOCH
     notes: tuple[str, ...] = ()

@@ -11,7 +11,6 @@ import pandas as pd
 from ..errors import DataError, Message, NoTableError, Option, listed, option
 from ..table import Table, combine, merge
 from .allowance import Allowance
-from .dates import year_of
 from .files import open_sheets
 from .formats.archives import File, unpack_all
 from .frequency import Calendar, Series, place_series
@@ -22,7 +21,14 @@ from .options import ReadOptions
 from .proposals.columns import propose_columns
 from .proposals.periods import propose_periods
 from .proposals.rows import propose_headers, propose_start
-from .proposals.sheets import check_no_versions, chosen_sheets, named_sheets, propose_tables, read_sheets
+from .proposals.sheets import (
+    check_no_versions,
+    chosen_sheets,
+    named_sheets,
+    propose_tables,
+    read_sheets,
+    with_years,
+)
 from .recipe import Recipe, recipes_of
 from .series.collecting import calendar_of, collect
 from .series.columns import columns_of
@@ -161,7 +167,7 @@ def _read_files(
             yield part
 
     def read_file(file: File) -> list[Dated]:
-        sheets = with_legends(open_sheets(file, options, cells))
+        sheets = with_years(with_legends(open_sheets(file, options, cells)))
         used.update(given := recipes_of(file.name, options.recipes))
         if not options.sheet and any(s.title for s in sheets) and (named := named_sheets(sheets, given)):
             by_sheet = [[*read(sheet, propose_tables(sheet, own))] for sheet, own in named]
@@ -170,7 +176,7 @@ def _read_files(
             chosen = chosen_sheets(sheets, options, sheet_must_exist)
             by_sheet = [*read_sheets(chosen, lambda s: [*read(s, recipes_for(s, options))]).values()]
             check_no_versions(sheets, [parts[0].table for parts in by_sheet])
-            expected = [sheet for sheet in sheets if year_of(sheet.title or "") and not options.sheet]
+            expected = [sheet for sheet in sheets if sheet.year and not options.sheet]
             reason = "no table was found on"
         places = {parts[0].table.place for parts in by_sheet}
         if left := [sheet.title for sheet in expected if sheet.place not in places]:

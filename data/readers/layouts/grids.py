@@ -103,7 +103,8 @@ def _years_down(rows: list[Row]) -> list[Row]:
     """Return a grid with years across and months down, turned the usual way."""
     for position, row in enumerate(rows[:TOP_ROWS]):
         below = [r for r in rows[position + 1 : position + _WIDEST] if part_of_year(r.cells[0])]
-        if len(below) >= 4 and len(row.cells) > 2 and all(map(year_of, row.cells[1:])):
+        years = row.cells[1:]
+        if len(below) >= 4 and len(years) == len(set(years)) > 1 and all(map(year_of, years)):
             turned = [Row(c + 1, [r.at(c) for r in (row, *below)]) for c in range(len(row.cells))]
             return [*rows[:position], *turned[:MAX_COLUMNS]]
     return []

@@ -125,7 +125,7 @@ def _part(text: str, kind: str = "month") -> str | None:
 def _with_years_carried(sheet: Sheet, column: int) -> Sheet:
     """Complete periods like 2024 Jan, Feb, Mar, or months under a row that holds only their year."""
     in_title = re.findall(r"\d+", sheet.title or "")  # as in "Sales 2024"
-    rows, year, kind = [], year_of(sheet.title or "") or year_of(" ".join(in_title)), "month"
+    rows, year, kind = [], sheet.year or year_of(" ".join(in_title)), "month"
     for row in sheet.rows:
         cell = row.at(column)
         if stated := year_of(cell):

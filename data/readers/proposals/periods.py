@@ -95,7 +95,7 @@ def _down(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
 
 def _across(sheet: Sheet, given: Recipe) -> tuple[Recipe | None, int]:
     """Return the recipe for time running across the sheet, if it can, and how many periods it shows."""
-    rows, year = sheet.rows, year_of(sheet.title or "")
+    rows, year = sheet.rows, sheet.year
 
     def proposed(positions: list[int], first: int) -> Recipe:
         bands = rows_below(rows[max(positions) + 1 :], first, 0)[1]
@@ -175,23 +175,21 @@ def _by_contents(sheet: Sheet) -> _Spelling | None:
     rows = [row for row in sheet.sample if any(map(is_figure, row.cells))]
     width = min(max((len(row.cells) for row in rows), default=0), _NEAR_COLUMNS)
     columns = [_filled(rows, column) for column in range(width)]
-    is_one_year = bool(year_of(sheet.title or ""))
-    named = [column for column, cells in enumerate(columns) if _are_parts(cells, is_one_year)]
-    # Bare ranges such as 1-3 are quarters only if no column names its periods in words.
-    named = [c for c in named if re.search(r"[^\W\d]", "".join(map(text_of, columns[c])))] or named
-    months = set(map(str, range(2, 13)))
-    for period in named[:1] or range(width):
+    named = [column for column, cells in enumerate(columns) if _are_parts(cells, bool(sheet.year))]
+    numbered = [column for column, cells in enumerate(columns) if _are_month_numbers(cells)]
+    # Bare ranges such as 1-3 may be ages or sizes, and are quarters only if nothing else gives the periods.
+    in_words = [c for c in named if re.search(r"[^\W\d]", "".join(map(text_of, columns[c])))]
+    if in_words or numbered or (named and any(part_of_year(c) == "M02" for r in sheet.top for c in r.cells)):
+        named = in_words
+    for period in named[:1] or numbered:
         cells = columns[period]
-        numbers = {text_of(cell).lstrip("0") for cell in cells[-24:] if not is_date(cell)}
-        if not named and numbers - {"1"} != months:
-            continue
         nearby = range(width) if named else range(period)[-1:]
         years = [column for column in nearby if _are_years(columns[column], len(cells))]
         dates = find_date_column(sheet)
         if years and dates is None:
             year = min(years, key=lambda column: (column > period, abs(column - period)))
             return _Spelling([*dict.fromkeys([year, period, *named])], "year, month", "combined")
-        labels = (sheet.title or "", *(row.at(period) for row in (sheet.rows if named else rows)))
+        labels = (sheet.year or "", *(row.at(period) for row in (sheet.rows if named else rows)))
         if dates in (None, period) and any(is_date(cell) or (named and year_of(cell)) for cell in labels):
             return _Spelling([period], "year once", "combined")
     return None
@@ -211,6 +209,11 @@ def _are_parts(cells: list[Cell], is_one_year: bool) -> bool:
     parts = set(map(part_of_year, words)) - {None, WHOLE_YEAR}
     are_enough = len(parts) > 2 or (is_one_year and bool(parts & {"M01", "Q1"}))
     return are_enough and _mostly(lambda c: part_of_year(c) or year_of(c) or is_date(c), cells)
+
+
+def _are_month_numbers(cells: list[Cell]) -> bool:
+    numbers = {text_of(cell).lstrip("0") for cell in cells[-24:] if not is_date(cell)}
+    return numbers - {"1"} == set(map(str, range(2, 13)))  # January may be written with its year
 
 
 def _are_years(cells: list[Cell], periods: int) -> bool:

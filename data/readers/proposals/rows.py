@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ..dates import is_longer_period, part_of_year
 from ..layouts.layout import TRANSFORM_ROW, Layout, first_with_figures, main_header
@@ -58,22 +59,26 @@ def _is_wrapped(rows: list[Row], columns: Sequence[int]) -> bool:
     """Return whether each heading is broken over the rows of its own column, a word or two in each.
 
     Such headings stand on the last row, and are of uneven height. Headings that span several columns are
-    uneven too, but are tallest in the first column and leave most of the row above the last empty.
+    uneven too, but are tallest in the first column, or leave the row above the last empty or repetitive.
     """
     stacks = [[clean(row.at(column)) for row in rows] for column in columns]
+    if (
+        len(rows) < 3
+        or sum(left[-2] == right[-2] != "" for left, right in pairwise(stacks)) > len(stacks) / 4
+    ):
+        return False
     heights = [len(stack) - stack.count("") for stack in stacks]
     standing = sum(all(stack[len(stack) - height :]) for stack, height in zip(stacks, heights, strict=True))
-    repeats = len({"".join(stack[-1:]) for stack in stacks}) < len(stacks)
+    # A title or a unit above two header rows makes them uneven as well, but only in one place.
+    signs = len(set(heights)) > 2, len({stack[-1] for stack in stacks}) < len(stacks)
+    is_uneven = all(signs) or (any(signs) and heights.count(max(heights)) > 1)
     return (
-        len(rows) > 2
+        is_uneven
         and standing >= 0.8 * len(columns)
         and 0 < heights[0] < max(heights) > 2
-        # A title or a unit above two header rows makes them uneven as well, but only in one place.
-        and (len(set(heights)) > 2 or repeats)
-        and (heights.count(max(heights)) > 1 or (len(set(heights)) > 2 and repeats))
-        and all(role_of_text(text) is Role.SUBJECT for stack in stacks for text in stack[:-1] if " " in text)
         and sum(height > 1 for height in heights) > 0.7 * len(columns)
         and all(len(text.split()) <= 3 for stack in stacks for text in stack)
+        and all(role_of_text(text) is Role.SUBJECT for stack in stacks for text in stack[:-1] if " " in text)
         and sum(role_of_text(stack[-1]) is Role.SUBJECT for stack in stacks) > len(stacks) / 2
     )
 

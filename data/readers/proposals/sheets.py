@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
@@ -21,15 +22,26 @@ T = TypeVar("T")
 _FREQUENCY = re.compile(r"(Daily|Weekly|Biweekly|Monthly|Quarterly)(,.*)?")
 
 
+def with_years(sheets: list[Sheet]) -> list[Sheet]:
+    """Return the sheets with the years in their titles, unless only one of several tables has a year."""
+    titled = [replace(sheet, year=year_of(sheet.title or "")) for sheet in sheets]
+    is_yearly = sum(bool(sheet.year) for sheet in titled) > 1
+    return titled if is_yearly or all(sheet.year or not _has_figures(sheet) for sheet in titled) else sheets
+
+
+def _has_figures(sheet: Sheet) -> bool:
+    return any(is_figure(cell) for row in sheet.top for cell in row.cells[1:])
+
+
 def named_sheets(sheets: list[Sheet], recipes: Sequence[Recipe]) -> list[tuple[Sheet, Recipe]]:
     """Return each sheet that a recipe names, with that recipe.
 
     If they name several years, a sheet for a later year is read like the last, so that January is not missed.
     """
     pairs = [(sheet_named(sheets, name), recipe) for recipe in recipes for name in recipe.sheets or ()]
-    years = {year: recipe for sheet, recipe in pairs if (year := year_of(sheet.title or ""))}
-    later = [sheet for sheet in sheets if len(years) > 1 and (year_of(sheet.title or "") or "") > max(years)]
-    return [(sheet, years[max(years)]) for sheet in later] + pairs
+    years = {sheet.year: recipe for sheet, recipe in pairs if sheet.year}
+    later = [sheet for sheet in sheets if len(years) > 1 and (sheet.year or "") > max(years)]
+    return [(sheet, years[max(years)]) for sheet in later if _has_figures(sheet)] + pairs
 
 
 def sheet_named(sheets: list[Sheet], name: str) -> Sheet:

@@ -207,6 +207,16 @@ def test_headings_wrapped_down_their_columns_are_joined_and_a_title_is_not():
     assert_read(read(lines('"",,Monthly data\n,Mills,Shops\nDate,Output,Sales', "{d:%Y-%m},{a},{b}")))
 
 
+def test_headings_that_are_repeated_over_the_columns_that_they_span_are_not_wrapped():
+    header = ",,Services,,Goods\n,,Shops,Shops,Shops\nDate,Output,Sales,Hours,Jobs"
+    assert list(read(lines(header, "{d:%Y-%m},{a},{b},{a},{b}")).levels) == [
+        "Output",
+        "Sales",
+        "Hours",
+        "Jobs",
+    ]
+
+
 def test_a_record_id_and_a_year_with_a_fraction_are_no_series():
     assert_read(read(lines("id,date,item,x", "7{n}0,{d:%Y-%m},Output,{a}\n8{n}0,{d:%Y-%m},Sales,{b}")))
     frame = pd.DataFrame(
@@ -224,9 +234,18 @@ def test_a_newest_sheet_with_january_alone_is_read_and_an_empty_one_is_named():
             *([name, *own[first:last], 1] for name, own in (("Output", OUTPUT), ("Sales", SALES))),
         ]
 
-    table = read(xlsx(**{"2023": [["To come"]], "2022": across(24, 25), "2021": across(12, 24)}))
+    book = xlsx(**{"2023": [["To come"]], "2022": across(24, 25), "2021": across(12, 24)})
+    table = read(book)
     assert table.levels["Output"].tolist() == OUTPUT[12:25]
     assert "f.csv: no table was found on the sheets 2023." in table.notes
+    told = read(book, explain([("f.csv", book)], ReadOptions()).toml)
+    assert (
+        told.levels.equals(table.levels) and "f.csv: the recipe does not read the sheets 2023." in told.notes
+    )
+
+
+def test_a_summary_under_the_title_of_a_year_does_not_make_a_workbook_one_with_a_sheet_a_year():
+    assert_read(read(xlsx(Data=ROWS, **{"2022": [["", "Jun 2022", "Change"], ["Output", 1.5, 2]]})))
 
 
 def yearly_sheets(title, month, periods=30):
@@ -393,3 +412,31 @@ def test_months_as_japans_agencies_write_them(period):
     assert_read(
         read(xlsx(Data=[ROWS[0], *([own, *row[1:]] for own, row in zip(labels, ROWS[1:], strict=True))]))
     )
+
+
+def test_ranges_of_weeks_beside_months_are_no_quarters():
+    ranges, months = ["1-3", "4-6", "7-9", "10-12"], MONTHS[:24]
+    long = [[d.year, d.month, weeks, a] for weeks in ranges for d, a in zip(months, OUTPUT, strict=False)]
+    grid = [[weeks, 2020 + n, *OUTPUT[12 * n : 12 * n + 12]] for weeks in ranges for n in (0, 1)]
+    for rows in (
+        [["", "", "weeks", "value"], *long],
+        [["weeks", "Year", *months[:12].strftime("%b")], *grid],
+    ):
+        assert read(xlsx(Data=rows)).levels.to_dict("list") == dict.fromkeys(ranges, OUTPUT[:24])
+
+
+def test_a_grid_may_number_its_months():
+    grid = [["Year", *range(1, 13)], *([2020 + n, *OUTPUT[12 * n : 12 * n + 12]] for n in (0, 1, 2))]
+    assert read(xlsx(Data=grid)).levels["f"].tolist() == OUTPUT
+
+
+def test_a_group_of_rows_may_be_named_only_in_its_first():
+    rows = [["", "", *MONTHS.strftime("%Y-%m")]]
+    for region in ("North", "South"):
+        rows += [[region, "Output", *OUTPUT], ["", "Sales", *SALES]]
+    assert list(read(xlsx(Data=rows)).levels) == [
+        "North, Output",
+        "North, Sales",
+        "South, Output",
+        "South, Sales",
+    ]
