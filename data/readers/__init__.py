@@ -8,7 +8,7 @@ series/       those columns -> named series of figures
 frequency.py  the series -> one monthly or quarterly grid
 tables.py     `read_by`, which applies a recipe to a sheet, and `read_tables`, the front door
 
-What a single cell means is settled in `dates.py`, `numbers.py` and `vocabulary.py`, and what only a whole
-column of dates can tell in `date_column.py`.
+What a single cell means is settled in `dates.py`, `numbers.py` and `vocabulary.py`, and which column holds
+the dates, with what only that whole column can tell, in `date_column.py`.
 `vintages.py` reads all the vintages of a file, and `chronologies.py` reads recession dates.
 """

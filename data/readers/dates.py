@@ -65,7 +65,7 @@ _MARK = (
 _CODE_REPEATED = r"\s\[\w*\d{4}\w*\]"  # 2024M03 [2024M03]
 _MARKS = re.compile(rf"^[pr]\s+(?=\d{{4}})|(?:{_MARK}|{_CODE_REPEATED})+$", re.I)
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")  # a short cut for the commonest case
-ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
+ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}  # the year before each one's first
 _ERA_OFFSETS = ERAS | dict(zip("shr", ERAS.values(), strict=True))  # by their initials too
 _TO = r"月? ?[~〜−-] ?0?"
 _MONTHS_OF_A_QUARTER = rf"(?:0?1{_TO}3|0?4{_TO}6|0?7{_TO}9|10{_TO}12)(?:\.|月期?)?"
@@ -84,7 +84,7 @@ _LONGER_PERIOD = re.compile(rf"{_YEAR}([ /-]*({_LONGER}))?|({_LONGER})[ /-]*{_YE
 
 
 def without_marks(text: str) -> str:
-    """Return a period without the flag or footnote mark after it, as in "2024 Mar (p)"."""
+    """Return a period in ordinary digits, without a flag or footnote mark as in "2024 Mar (p)"."""
     text = text if text.isascii() else text.translate(_FULL_WIDTH_DIGITS)
     return _MARKS.sub("", text) if len(text) <= 48 else text
 
@@ -159,8 +159,8 @@ def _western(text: str) -> str:
     if text.isascii() and "-" not in text:
         return text
     text = _with_western_year(unicodedata.normalize("NFKC", text))
-    text = re.sub(r"(?<=年) ?\(\w+\)|(?<=月)[分末]$", "", text)  # the year once more; "of" and "end of"
-    text = re.sub(r"年 ?第?([1-4](?=四半期)|[IV]+)(四半)?期$", r" q \1", text)
+    text = re.sub(r"(?<=年) ?\(\w+\)|(?<=月)[分末]$", "", text)  # as in 2020年(令和2年)3月分
+    text = re.sub(r"年 ?第?([1-4](?=四半期)|[IV]+)(四半)?期$", r" q \1", text)  # 第1四半期 or Ⅰ期
     if span := re.fullmatch(rf"(\d{{4}})(?: ?[/年] ?|\.? +(?=.*\D$))({_MONTHS_OF_A_QUARTER})", text):
         return f"{span[1]} q{_quarter_of(span[2])}"
     if span := re.search(r"(1|4|7|10)[~〜-](3|6|9|12)月期?$", text):

@@ -14,21 +14,14 @@ from .allowance import Allowance
 from .files import open_sheets
 from .formats.archives import File, unpack_all
 from .frequency import Calendar, Series, place_series
-from .layouts.captions import footnote_mark, with_legends
+from .layouts.captions import footnote_mark, in_context
 from .layouts.layout import Layout, laid_out
 from .layouts.periods import dated
 from .options import ReadOptions
 from .proposals.columns import propose_columns
 from .proposals.periods import propose_periods
 from .proposals.rows import propose_headers, propose_start
-from .proposals.sheets import (
-    check_no_versions,
-    chosen_sheets,
-    named_sheets,
-    propose_tables,
-    read_sheets,
-    with_years,
-)
+from .proposals.sheets import check_no_versions, chosen_sheets, named_sheets, propose_tables, read_sheets
 from .recipe import Recipe, recipes_of
 from .series.collecting import calendar_of, collect
 from .series.columns import columns_of
@@ -79,7 +72,7 @@ def read_by(
         series, notes = collect(layout, columns, calendar, recipe, only)
         if strict and (faults := [own.fault for own in series.values() if own.fault]):
             raise DataError(faults[0])
-        return Reading(calendar, series, [*layout.sheet.notes, *layout.notes, *date_notes, *notes])
+        return Reading(calendar, series, [*layout.sheet.notes, *date_notes, *notes])
     except DataError as error:
         refusal = error
         raise
@@ -167,7 +160,7 @@ def _read_files(
             yield part
 
     def read_file(file: File) -> list[Dated]:
-        sheets = with_years(with_legends(open_sheets(file, options, cells)))
+        sheets = in_context(open_sheets(file, options, cells))
         used.update(given := recipes_of(file.name, options.recipes))
         if not options.sheet and any(s.title for s in sheets) and (named := named_sheets(sheets, given)):
             by_sheet = [[*read(sheet, propose_tables(sheet, own))] for sheet, own in named]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ...limits import MAX_COLUMNS
-from ..dates import is_date
+from ..dates import is_date, year_of
 from ..numbers import is_figure, is_missing
 from ..sheet import LONGEST_TITLE, Row, Sheet, clean, text_of
 from ..vocabulary import Role, names_dates, role_of_label
@@ -50,11 +50,19 @@ def footnote_mark(row: Row) -> str | None:
     return found[1] if found else None
 
 
-def with_legends(sheets: list[Sheet]) -> list[Sheet]:
-    """Return the sheets of a workbook, each knowing the titles that the first one lists."""
+def in_context(sheets: list[Sheet]) -> list[Sheet]:
+    """Return the sheets of a workbook, each knowing its year and the titles that the first one lists."""
+    years = [year_of(sheet.title or "") for sheet in sheets]
+    # Beside other tables, a lone sheet with a year for its title is more likely a summary.
+    if sum(map(bool, years)) > 1 or not any(has_figures(s) for s in sheets if not year_of(s.title or "")):
+        sheets = [replace(sheet, year=year) for sheet, year in zip(sheets, years, strict=True)]
     first = next((sheet for sheet in sheets if sheet.rows), None)
     titles = _entries(first.rows[:MAX_COLUMNS]) if first and len(sheets) > 1 else {}
     return [sheet if sheet is first or not titles else replace(sheet, labels=titles) for sheet in sheets]
+
+
+def has_figures(sheet: Sheet) -> bool:
+    return any(is_figure(cell) for row in sheet.top for cell in row.cells[1:])
 
 
 def split_off_legend(above: list[Row], header: Row | None) -> tuple[list[Row], dict[str, str]]:

@@ -26,7 +26,6 @@ class Layout:
     footnotes: set[str]  # their numbers
     transform_row: Row | None
     data: list[Row]
-    notes: list[str]
     has_annual_rows: bool
     sections: list[str]  # the heading over each row of data, if they have any
 
@@ -55,7 +54,6 @@ def laid_out(dated: DatedSheet, recipe: Recipe, footnotes: set[str]) -> Layout:
     named = [row for row in above if headers is None or row.number in headers]
     header = main_header(named, rows[first_with_figures(dated, rows) :], dated)
     above, legend = split_off_legend(above[-TOP_ROWS:], header)
-    sheet = replace(sheet, labels=sheet.labels | legend)
     data = [row for row in rows if dated.has_date(row)]
     others = [row for row in rows if not dated.has_date(row)]
     notes += _notes_on_undated(dated, rows, header)
@@ -63,7 +61,8 @@ def laid_out(dated: DatedSheet, recipe: Recipe, footnotes: set[str]) -> Layout:
     if has_annual := any(is_longer_period(r.text(column)) and dated.has_figures(r) for r in others):
         notes.append(f"{sheet.place}: the figures for whole years or half-years were left out.")
     sections = sections_of(sheet.rows, header, data, column)
-    return Layout(sheet, column, header, above, footnotes, transform_row, data, notes, has_annual, sections)
+    sheet = replace(sheet, labels=sheet.labels | legend).noting(*notes)
+    return Layout(sheet, column, header, above, footnotes, transform_row, data, has_annual, sections)
 
 
 def first_with_figures(dated: DatedSheet, rows: list[Row]) -> int:

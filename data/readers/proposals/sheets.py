@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
 from ...errors import DataError, NoTableError, listed, option, quoted
 from ...table import Table
 from ..allowance import check_count
-from ..dates import is_date, year_of
+from ..dates import is_date
+from ..layouts.captions import has_figures
 from ..numbers import is_figure
 from ..options import ReadOptions
 from ..recipe import Recipe, recipes_of
@@ -22,17 +22,6 @@ T = TypeVar("T")
 _FREQUENCY = re.compile(r"(Daily|Weekly|Biweekly|Monthly|Quarterly)(,.*)?")
 
 
-def with_years(sheets: list[Sheet]) -> list[Sheet]:
-    """Return the sheets with the years in their titles, unless only one of several tables has a year."""
-    titled = [replace(sheet, year=year_of(sheet.title or "")) for sheet in sheets]
-    is_yearly = sum(bool(sheet.year) for sheet in titled) > 1
-    return titled if is_yearly or all(sheet.year or not _has_figures(sheet) for sheet in titled) else sheets
-
-
-def _has_figures(sheet: Sheet) -> bool:
-    return any(is_figure(cell) for row in sheet.top for cell in row.cells[1:])
-
-
 def named_sheets(sheets: list[Sheet], recipes: Sequence[Recipe]) -> list[tuple[Sheet, Recipe]]:
     """Return each sheet that a recipe names, with that recipe.
 
@@ -41,7 +30,7 @@ def named_sheets(sheets: list[Sheet], recipes: Sequence[Recipe]) -> list[tuple[S
     pairs = [(sheet_named(sheets, name), recipe) for recipe in recipes for name in recipe.sheets or ()]
     years = {sheet.year: recipe for sheet, recipe in pairs if sheet.year}
     later = [sheet for sheet in sheets if len(years) > 1 and (sheet.year or "") > max(years)]
-    return [(sheet, years[max(years)]) for sheet in later if _has_figures(sheet)] + pairs
+    return [(sheet, years[max(years)]) for sheet in later if has_figures(sheet)] + pairs
 
 
 def sheet_named(sheets: list[Sheet], name: str) -> Sheet:
