@@ -29,9 +29,9 @@ def breadth(run: Run) -> Breadth | None:
     table = run.results.sectors
     if table is None or (falling := table["falling"].dropna()).empty:
         return None
-    date, step = falling.index[-1], pd.DateOffset(months=run.panel.frequency.months)
-    peaks = pd.DatetimeIndex([each.peak for each in run.chronology.recessions] if run.chronology else [])
-    starts = falling.reindex(run.results.dates[run.results.dates.isin(peaks + step)]).dropna()
+    date, dates = falling.index[-1], run.results.dates
+    firsts = dates[run.chronology.indicator(dates).diff() == 1] if run.chronology else dates[:0]
+    starts = falling.reindex(firsts).dropna()
     recent = table.drop(columns="falling").loc[:date].tail(3 // run.panel.frequency.months)
     return Breadth(date, recent.mean().dropna().round(2), float(falling.iloc[-1]), starts)
 

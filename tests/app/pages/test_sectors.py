@@ -13,7 +13,7 @@ from wide_panels import levels_of, wide_economy
 from cyclescope.app.errors import AppError
 from cyclescope.app.jobs.publishing import rename_sectors
 from cyclescope.app.pages import PAGES, sectors
-from cyclescope.app.reports.sectors import lateness, sectors_sentence
+from cyclescope.app.reports.sectors import breadth, lateness, sectors_sentence
 from cyclescope.app.reports.what_if import open_series, what_if
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.monitors import Monitors
@@ -114,3 +114,13 @@ def test_a_wide_panel_is_trained_shown_renamed_updated_and_retrained(cyclescope,
     cyclescope("train", "--data", file, "--preset", "wide", "--groups", tmp_path / "groups.csv", *small, *own)
     assert monitor.runs.require().results.groups == run.results.groups
     assert "need the preset wide" in cyclescope("train", "--preset", "paper", *own, fails=True)
+
+
+def test_a_quarterly_panel_is_compared_with_the_first_quarter_of_each_recession(cyclescope, tmp_path):
+    levels_of(wide_economy(each=3)[0]).set_axis(pd.date_range("1975", periods=200, freq="QS")).to_csv(
+        tmp_path / "q.csv", index_label="date"
+    )
+    small = "--members", 1, "--epochs", 1, "--set", "lags=3"
+    cyclescope("train", "--data", tmp_path / "q.csv", "--preset", "wide", "--recessions", "nber", *small)
+    starts = breadth(Monitors(Home.from_environment()).main.runs.require()).at_recession_starts
+    assert [*starts.index.to_period("Q").astype(str)[-3:]] == ["2001Q2", "2008Q1", "2020Q2"]
