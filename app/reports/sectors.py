@@ -18,6 +18,7 @@ class Breadth(NamedTuple):
     growth: pd.Series  # by sector, as a mean of three months
     falling: float
     at_recession_starts: pd.Series  # the share that was falling in the first period of each recession
+    unknown: list[str]  # the sectors that have no figure in those three months
 
 
 def three_month_mean(values: pd.DataFrame, run: Run) -> pd.DataFrame:
@@ -33,7 +34,8 @@ def breadth(run: Run) -> Breadth | None:
     firsts = dates[run.chronology.indicator(dates).diff() == 1] if run.chronology else dates[:0]
     starts = falling.reindex(firsts).dropna()
     recent = table.drop(columns="falling").loc[:date].tail(3 // run.panel.frequency.months)
-    return Breadth(date, recent.mean().dropna().round(2), float(falling.iloc[-1]), starts)
+    unknown = list(recent.columns[recent.count() == 0])
+    return Breadth(date, recent.mean().dropna().round(2), float(falling.iloc[-1]), starts, unknown)
 
 
 def sectors_sentence(run: Run) -> str:
@@ -45,8 +47,10 @@ def sectors_sentence(run: Run) -> str:
         "below trend": ranked[ranked <= -NOTABLE],
         "above trend": ranked[ranked >= NOTABLE][::-1],
     }
+    if now.unknown:  # "elsewhere" would speak for them too
+        kinds["close to trend"] = ranked[ranked.abs() < NOTABLE]
     said = [
-        f"{kind} in {'every sector' if len(own) == len(ranked) else joined(list(own.index))}"
+        f"{kind} in {'every sector' if len(own) == len(ranked) + len(now.unknown) else joined([*own.index])}"
         for kind, own in kinds.items()
         if len(own)
     ]
@@ -55,6 +59,7 @@ def sectors_sentence(run: Run) -> str:
     period = run.panel.frequency.name(now.date)
     span = f"In {period}" if run.panel.quarterly else f"In the three months to {period}"
     where = ", ".join([*said[:-1], "and " * (len(said) > 1) + said[-1]])
+    where += f", with no figures for {joined(now.unknown)}" * bool(now.unknown)
     return f"{span}, growth was {where}; {now.falling:.0%} of the series fell{_against_recessions(now)}."
 
 

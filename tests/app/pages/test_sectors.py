@@ -124,3 +124,12 @@ def test_a_quarterly_panel_is_compared_with_the_first_quarter_of_each_recession(
     cyclescope("train", "--data", tmp_path / "q.csv", "--preset", "wide", "--recessions", "nber", *small)
     starts = breadth(Monitors(Home.from_environment()).main.runs.require()).at_recession_starts
     assert [*starts.index.to_period("Q").astype(str)[-3:]] == ["2001Q2", "2008Q1", "2020Q2"]
+
+
+def test_the_sentence_does_not_speak_for_a_sector_that_has_no_figures(run):
+    levels = run.panel.all_levels.copy()
+    levels.loc["2008-09":, [name for name, sector in run.panel.groups.items() if sector == "Housing"]] = (
+        np.nan
+    )
+    said = sectors_sentence(cut_at(replace(run, panel=run.panel.with_levels(levels)), "2008-12"))
+    assert "every sector" not in said and "with no figures for Housing;" in said
