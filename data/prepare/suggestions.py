@@ -87,16 +87,13 @@ def suggest(
     monthly = not Frequency.of(table.levels.index).quarterly
     quarterly = [name for name in table.quarterly if monthly and name not in (*names, *helpers, *leaders)]
     targets = likeliest_target(table, quarterly) if target is None else _named(target, columns, "--target")
-    if target is None and quarterly and targets != [US_TARGET]:
+    if target is None and targets not in ([], [US_TARGET]):
         notes.append(
             f"{targets[0]} is quarterly, so it is the target of the nowcast, and stays out of the index."
-            if targets
-            else Message(
-                f"Quarterly, and not used: {listed(quarterly)}. To nowcast one, choose it with ",
-                option("target"),
-                ".",
-            )
         )
+    if (unused := [name for name in quarterly if name not in targets]) and (target is None or not series):
+        words = f"Quarterly, and not used: {listed(unused)}. To nowcast one, choose it with "
+        notes.append(Message(words, option("target"), "."))
     free = [name for name in columns if name not in (*helpers, *leaders, *targets, *quarterly)]
     wide, sectors = preset == WIDE, _in_table(groups or {}, columns, notes)
     us_leaders = [name for name in US_LEADING if name in free] if leading is None else []

@@ -51,3 +51,9 @@ def test_a_refresh_from_fred_brings_the_next_quarter_of_gdp(us_panel, fred):
     gdp[gdp.index[-1] + pd.DateOffset(months=3)] = 1.01 * gdp.iloc[-1]
     new = refreshed(us_panel, Fred()).target
     assert np.allclose(new, [*us_panel.target, 100 * (1.01**4 - 1)])
+
+
+@pytest.mark.parametrize("target", [None, "gdp", "none"])
+def test_a_quarterly_column_that_is_not_the_target_is_named_as_unused(levels, gdp, write, target):
+    panel = load_panel(write(levels.join(gdp).join(gdp.rename("investment") / 5)), target=target)
+    assert any(note.startswith("Quarterly, and not used") and "investment" in note for note in panel.notes)
