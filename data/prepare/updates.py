@@ -177,10 +177,11 @@ def _check_not_older(old: Panel, offered: pd.DataFrame, trailing: Collection[str
     own = offered.filter(list(old.levels))
     ends, had = (last_periods(each.filter(list(offered))) for each in (offered, old.all_levels))
     shorter, longer = (ends < had).filter(list(own) or list(offered)), ends > had
+    few = max(1, len(shorter) // 4) if old.is_wide else 1  # among so many, some always fail
     stepped_back = (
-        shorter.filter(own.columns.difference([*trailing])).sum() > 1 and not longer.filter(list(own)).any()
+        shorter.filter(own.columns.difference([*trailing])).sum() > few and not longer.filter(list(own)).any()
     )
-    if stepped_back or (not longer.any() and shorter.sum() > (len(ends) > 1)):
+    if stepped_back or (not longer.any() and shorter.sum() > few * (len(ends) > 1)):
         name = str((had - ends).idxmax())
         raise DataError(
             f"What came is older than the data held: {name} ends in {old.frequency.name(ends[name])}, and is "

@@ -122,3 +122,13 @@ def test_sectors_that_are_added_to_an_older_panel_end_where_it_does(us_panel):
     grown = with_us_series(bare.with_levels(bare.all_levels[:"2008-08"]))
     np.testing.assert_allclose(grown.grouped, us_panel.grouped[:"2008-08"])
     assert grown.supporting.empty
+
+
+def test_a_few_series_that_end_earlier_do_not_make_a_wide_file_an_older_one(file):
+    old = load_panel(file, preset="wide")
+    revised = old.levels.copy()
+    revised.iloc[-3:, [8, 9]], revised.iloc[-1, 10] = np.nan, 1.001 * revised.iloc[-1, 10]
+    new = refreshed(old, Files([("new.csv", revised.to_csv().encode())], ReadOptions()))
+    assert new.levels.iloc[-1, 10] > old.levels.iloc[-1, 10] and new.levels.iloc[-1, 8:10].notna().all()
+    with pytest.raises(DataError, match="older than the data held"):
+        refreshed(old, Files([("old.csv", old.levels[:-1].to_csv().encode())], ReadOptions()))
