@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...data import Panel
+from ...data.catalog import US_SERIES
 from ...data.errors import quoted
 from ...data.panel import SeriesSpec, transformed
 from ...model import Results
@@ -44,12 +45,16 @@ class Outcome:
 def open_series(run: Run) -> list[SeriesSpec]:
     """Return the series that can have a next figure: those still published, but not the target.
 
-    Of those that are only pooled into sectors, it returns the ones that the nowcast reads.
+    Of a wide index's many series, it returns the heaviest in each sector, those that the nowcast reads, and
+    the US ones that the other presets offer.
     """
-    panel, read = run.panel, {step.series for step in run.path}
-    recent = panel.all_levels.loc[panel.dates[-1] - _ENDED :]
-    offered = [spec for spec in panel.all_series if spec.role in ("index", "supporting") or spec.name in read]
-    return [spec for spec in offered if recent[spec.name].count()]
+    panel, chosen = run.panel, {step.series for step in run.path}
+    live = panel.all_levels.loc[panel.dates[-1] - _ENDED :].dropna(axis=1, how="all").columns
+    if pooling := run.results.model.pooling:
+        weights = pd.Series(pooling.weights, list(pooling.groups)).filter(live)
+        chosen |= {*weights.groupby(pd.Series(pooling.groups)).idxmax(), *US_SERIES}
+    offered = [spec for spec in panel.all_series if spec.role != "sector" or spec.name in chosen]
+    return [spec for spec in offered if spec.role != "target" and spec.name in live]
 
 
 def next_period(panel: Panel, spec: SeriesSpec) -> pd.Timestamp:

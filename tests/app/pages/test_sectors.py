@@ -106,7 +106,7 @@ def test_a_wide_panel_is_trained_shown_renamed_updated_and_retrained(cyclescope,
     assert len(built["contributions"].figure["data"]) == len(names) + 2
     run = monitor.runs.require()
     supposed = what_if(run, {open_series(run)[-1].name: "-1%"}).results
-    assert len(open_series(run)) <= 12 and len(supposed.index) >= len(run.results.index)
+    assert len(open_series(run)) <= 12 + len(names) and len(supposed.index) >= len(run.results.index)
 
     (tmp_path / "groups.csv").write_text(cyclescope("export", "--table", "groups", *own))
     cyclescope("train", "--warm-start", run.id, *own)
@@ -133,3 +133,12 @@ def test_the_sentence_does_not_speak_for_a_sector_that_has_no_figures(run):
     )
     said = sectors_sentence(cut_at(replace(run, panel=run.panel.with_levels(levels)), "2008-12"))
     assert "every sector" not in said and "with no figures for Housing;" in said
+
+
+def test_a_wide_run_without_a_target_has_a_what_if_for_each_sector(cyclescope):
+    cyclescope("train", "--preset", "wide", "--target", "none", "--members", 1, "--epochs", 1)
+    run = Monitors(Home.from_environment()).main.runs.require()
+    offered = {spec.name for spec in open_series(run)}
+    assert {run.results.groups[name] for name in offered} == {*run.results.groups.values()}
+    better, worse = (what_if(run, {"UNRATE": each}).results.probability.iloc[-1] for each in ("4.0", "5.0"))
+    assert better < worse and len(offered) < 20
