@@ -92,7 +92,9 @@ def contributions_chart(
         how += clipped(
             view, figure, drawn.sum(axis=1), stacks, axis, limit=WILD if total == "Index" else TAME
         )
-    table = series.named_for(drawn, _suffix(measure))
+    # The API's plain names are for a series' part of the headline index, and for a sector's own growth.
+    own = total == "Index" and not view.results.model.pooling
+    table = series.named_for(series.named_for(drawn, "" if own else "wide_contribution"), _suffix(measure))
     if grouping:
         table = series.named_for(table, f"mean_of_{grouping}").set_axis(
             series.span_names(drawn.index, grouping)

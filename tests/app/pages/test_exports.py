@@ -9,13 +9,19 @@ from web_client import client_of
 
 from cyclescope.app.pages import PAGES
 
-VIEWS = ["", "range=max&measure=level&rate=quarter&head=1", "measure=ma3&source=ensemble&from=2007&to=2009"]
+VIEWS = [
+    "",
+    "measure=monthly",
+    "range=max&measure=level&rate=quarter&head=1",
+    "measure=ma3&source=ensemble&from=2007&to=2009",
+]
 API = {
     "index": ["date"],
     "contributions": ["date"],
     "projections": ["origin", "date"],
     "nowcast": ["date"],
     "outlook": ["date"],
+    "sectors": ["date"],
 }
 
 

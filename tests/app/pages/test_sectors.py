@@ -65,7 +65,7 @@ def test_the_heatmap_names_every_series_under_its_sector_and_a_row_leads_to_it(h
     picked = sectors.one_series(view_of(home, series="UNRATE"))
     assert picked.table["UNRATE_level"]["2020-04-01"] == 14.8 and "A rise counts as bad" in picked.how_to_read
     parts = sectors.within_sector(view_of(home, series="UEMPLT5", measure="monthly")).table
-    assert "UEMPLT5" in parts
+    assert "UEMPLT5_wide_contribution" in parts
     np.testing.assert_allclose(
         parts.sum(axis=1), run.results.sector_contributions["Jobs"][parts.index], atol=1e-6
     )
