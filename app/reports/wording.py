@@ -137,10 +137,17 @@ def source_line(panel: Panel, of_sectors: bool = False) -> str:
         by_source.setdefault(panel.source_of(spec.name), []).append(spec)
     first, *others = (_credit(source, specs) for source, specs in by_source.items())
     more = [
-        f"; for {listed((spec.label for spec in specs), 10)}: {credit}"
+        f"; for {_some_of(specs)}: {credit}"
         for credit, specs in zip(others, [*by_source.values()][1:], strict=True)
     ]
     return f"Source: {first}{''.join(more)}. Data {coverage_words(panel, of_sectors)}."
+
+
+def _some_of(specs: list[SeriesSpec]) -> str:
+    """Return the series' labels. Those that are only pooled into sectors are counted, if they are many."""
+    named = [spec.label for spec in specs if spec.role != "sector" or len(specs) <= 3]
+    counted = [f"{len(specs) - len(named)} of the sectors' series"] * (len(named) < len(specs))
+    return " and ".join(filter(None, [listed(named, 10), *counted]))
 
 
 def _credit(source: Provenance, specs: list[SeriesSpec]) -> str:
