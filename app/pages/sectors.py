@@ -18,12 +18,13 @@ from ..figures.sectors import REACH, breadth_figure, sectors_figure, series_heat
 from ..figures.style import INDEX, KALMAN, series_colour, text
 from ..forms import sector_names
 from ..reports import series
+from ..reports.latest import cautions
 from ..reports.sectors import NOTABLE, breadth, lateness, sectors_sentence, three_month_mean
 from ..reports.wording import percent, plain_names, signed, unit_of
 from ..web import controls
 from ..web.sections import LONG_VIEW, Chart, Page, Section, clipped, with_terms
 from ..web.view import View
-from ..web.widgets import card, nav_link, tile
+from ..web.widgets import card, caution_spans, nav_link, notice, tile
 from .charts import TAME, contributions_chart
 
 _MOST_NAMED = 6  # series in a chart of one sector's contributions
@@ -71,7 +72,8 @@ def headline(view: View) -> html.Section:
         "than three months before, so a rise in unemployment counts. "
     )
     late = lateness(view.run)
-    remarks = [how, html.Span(late, className="stale") if late else None]
+    of_data = caution_spans((each for each in cautions(view.run) if each.of_nowcast), view)
+    remarks = [how, html.Span(late, className="stale") if late else None, " ", *of_data]
     return html.Section(
         [
             html.P(with_terms(sectors_sentence(view.run), view), className="summary"),
@@ -92,6 +94,15 @@ def _how_to_add(view: View) -> html.Section:
             " and choose the wide kind of index.",
         ]
     return card("No sectors yet", html.P(words))
+
+
+def past_range(view: View) -> html.Div | None:
+    """Return a notice while the charts end before the period that the headline describes."""
+    now, axis, name = breadth(view.run), view.window(), view.frequency.name
+    if now is None or axis.last >= now.date:
+        return None
+    words = f"The charts show {name(axis.first)} to {name(axis.last)}. The figures above are for "
+    return notice([f"{words}{name(now.date)}. ", nav_link("Back to the latest", view.link("sectors"))])
 
 
 def choices(view: View) -> html.Div:
@@ -249,6 +260,7 @@ PAGE = Page(
     "Where is the economy weak, and how broadly?",
     [
         Section("sectors-headline", headline),
+        Section("sectors-past-range", past_range),
         Section("sectors-choices", _with_sectors(choices), kind="controls"),
         Section("wide-index", _with_sectors(wide_index), half=True),
         Section("falling", falling, half=True),

@@ -142,3 +142,9 @@ def test_a_wide_run_without_a_target_has_a_what_if_for_each_sector(cyclescope):
     assert {run.results.groups[name] for name in offered} == {*run.results.groups.values()}
     better, worse = (what_if(run, {"UNRATE": each}).results.probability.iloc[-1] for each in ("4.0", "5.0"))
     assert better < worse and len(offered) < 20
+
+
+def test_the_page_says_when_its_data_are_old_or_its_charts_show_the_past(home, run):
+    old = View(replace(Scene.of(Site(home), {}), run=cut_at(run, "2008-12")))
+    assert "The data are old" in str(sectors.headline(old)) and sectors.past_range(old) is None
+    assert "The figures above are for July 2026" in str(sectors.past_range(view_of(home, to="2020")))
