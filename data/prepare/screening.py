@@ -153,7 +153,7 @@ def held_out_words(panel: Panel) -> dict[str, str]:
             later = f", with {len(own) - 1} later figure{'s' * (len(own) > 2)}" * (len(own) > 1)
             words[spec.name] = (
                 f"{_jump(panel, spec, pd.Timestamp(own[0].date), own[0].value)} is far beyond its usual "
-                f"moves, and no other series bears it out, so it is held out of the reading{later}."
+                f"moves, and too few other series bear it out, so it is held out of the reading{later}."
             )
     return words
 
