@@ -33,6 +33,10 @@ def complete_groups(smooth: pd.DataFrame, given: Mapping[str, str]) -> dict[str,
     With no sector given, the series are clustered. Otherwise each of the others joins the nearest sector.
     """
     groups = {name: group for name, group in given.items() if name in smooth}
+    if given and not groups:
+        raise ModelError(
+            f'The groups name none of the series: there is no "{next(iter(given))}". Check the names.'
+        )
     if len(groups) < smooth.shape[1]:
         directions = _directions(smooth)
         # A short series is like no other for most of the sample, and would become a sector by itself.

@@ -134,3 +134,8 @@ def test_the_interval_for_a_lead_is_that_of_scoring_each_resample():
     index, prior = (rng.normal(size=120).round(1) - size * label for size in (2, 1))
     leads = [auroc(-index[rows], label[rows]) - auroc(-prior[rows], label[rows]) for rows in resamples(120)]
     assert against_prior(index, prior, label)[2:] == pytest.approx(np.percentile(leads, [5, 95]))
+
+
+def test_groups_that_name_none_of_the_series_are_refused_and_not_replaced_by_clusters():
+    with pytest.raises(ModelError, match="The groups name none of the series"):
+        estimate_pooling(GROWTH, {name.upper(): sector for name, sector in GROUPS.items()})
