@@ -10,7 +10,7 @@ from dash import html
 
 from ...data.loading import can_gain_sectors
 from ...model import Results
-from ...model.sectors.pooling import Pooling
+from ...model.sectors.pooling import SPIKE, Pooling
 from ...model.transformer.attention import series_shares
 from ..figures.index import UNITS
 from ..figures.parts import Axis, line, over_time, series_lines
@@ -151,7 +151,10 @@ def each_sector(view: View) -> Chart:
     assert view.results.sectors is not None
     shown, axis, suffix = _shown(view, view.results.sectors.drop(columns="falling"))
     cut = not view.switch("full") and len(shown) > LONG_VIEW and bool(shown.abs().max().max() > REACH)
-    how = "Each sector's growth against its own trend, in standard deviations."
+    how = (
+        "Each sector's growth against its own trend, in standard deviations. No series counts as more than "
+        f"{SPIKE:.0f} from the median of all series, so in a shock like that of 2020 the sectors look alike."
+    )
     how += f" Values beyond ±{REACH:.0f} are cut off; “Show extreme values” restores them." * cut
     figure, table = sectors_figure(shown, axis, cut), series.named_for(shown, suffix)
     return Chart("Each sector", how, figure, table, _source(view), 40 + 88 * shown.shape[1], zooms=True)
