@@ -89,7 +89,7 @@
   }
   document.addEventListener("click", ({ target }) => {
     const label = target.closest("[data-picks=series] .ytick");
-    if (label) pickRow(label.closest("[data-chart]"), [...label.parentElement.querySelectorAll(".ytick")].indexOf(label));
+    if (label) pickRow(label.closest("[data-chart]"), [...label.parentElement.querySelectorAll("g.ytick")].indexOf(label));
   });
   document.addEventListener("pointermove", listen, true);
   document.addEventListener("pointerdown", listen, true);

@@ -151,3 +151,9 @@ def test_the_theme_reaches_the_charts_and_is_remembered(visit, shared_server):
     expect(chart).to_have_css("background-color", "rgb(24, 29, 36)")
     tab.open()
     expect(chart).to_have_css("background-color", "rgb(24, 29, 36)")
+
+
+def test_clicking_a_name_in_the_heatmap_shows_that_series(visit, shared_server):
+    tab = visit(shared_server.url).open("sectors")
+    tab.page.locator("[data-chart=series-heatmap] .ytick text", has_text="Unemployment rate").click()
+    tab.sees("UNRATE, as published", "[data-chart=series]")
