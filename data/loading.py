@@ -18,10 +18,11 @@ from .catalog import (
     US_TARGET,
     WIDE,
     catalog_name,
+    is_us_database,
     preset_series,
     with_stand_ins,
 )
-from .errors import DataError, listed, quoted
+from .errors import DataError, SourceError, listed, quoted
 from .limits import MIN_OTHER_PERIODS
 from .names import find_name
 from .panel import LEADING_ROLES, RATE_ROLES, Panel, Provenance, Role, are_known
@@ -110,6 +111,8 @@ def load_panel(
         needed = ids or (list(preset_series("default")) if preset == WIDE else _us_index(series, preset))
         pooled = not ids and (preset == WIDE or supporting is None or bool(sectors))
         table = _fetch_named(source, needed, supporting, targets, leading, by_default=not ids, pooled=pooled)
+        if preset == WIDE and not (ids or series or is_us_database(table.levels.columns)):
+            raise SourceError(f"Too few of the wide index's series came. {' '.join(table.notes[:1])}")
         series = series or ([] if ids or preset == WIDE else needed)
     if target_file:
         targets = list(target_file.levels.columns)

@@ -107,6 +107,8 @@ def test_fred_is_not_asked_for_sixty_series_while_it_keeps_failing(fred, us_pane
         fred.fail("server_error", name)
     fred.publish("INDPRO", 0.1)
     assert refreshed(us_panel, Fred()).dates[-1] > us_panel.dates[-1] and len({*fred.requests}) < 20
+    with pytest.raises(DataError, match=r"Too few of the wide index's series came.*server error"):
+        load_panel(preset="wide")
 
 
 def test_a_collapse_in_the_first_releases_is_not_outvoted_by_the_series_still_to_come(us_panel):
