@@ -16,6 +16,7 @@ from ...data.errors import Message, listed, sentences
 from ...data.loading import with_us_series
 from ...data.prepare.screening import Rulings
 from ...data.sources.files import Imported
+from ...data.sources.fred import NOT_FETCHED
 from ...data.sources.oecd import Oecd
 from ...model import ModelError
 from ...model.compute import Compute, exit_with
@@ -73,7 +74,7 @@ class Runner:
             )
         self._keep_corrections(self.monitors.get(run.id) if isinstance(into, Facts) else into)
         made = f"is the first of the monitor {into.name}" if isinstance(into, Facts) else "is the active one"
-        later = [note for note in run.panel.notes if note not in panel.notes]
+        later = [note for note in run.panel.notes if note not in panel.notes or NOT_FETCHED in note]
         said = f"The new run {made}. Its data run {coverage_words(run.panel)}."
         return sentences(dict.fromkeys([said, *later, *held_out_warnings(run)]))
 

@@ -23,6 +23,7 @@ FRED_NOTICE = (
     "by the Federal Reserve Bank of St. Louis."
 )
 FRED_TERMS_URL = "https://fred.stlouisfed.org/docs/api/terms_of_use.html"
+NOT_FETCHED = "could not be fetched"  # in the note on an optional series
 _MOST_FAILURES = 8  # of optional series that FRED has, after which the rest are not waited for
 
 
@@ -54,9 +55,9 @@ class Fred(Source):
                 failures[name], outages = str(error), outages + (not str(error).startswith(NO_SUCH_SERIES))
         if not frames:
             raise SourceError(next(iter(failures.values())))
-        notes = [f"{name} could not be fetched. {why}" for name, why in failures.items()][:_MOST_FAILURES]
+        notes = [f"{name} {NOT_FETCHED}. {why}" for name, why in failures.items()][:_MOST_FAILURES]
         rest = list(failures)[_MOST_FAILURES:]
-        notes += [f"Nor could {listed(rest)}."] * bool(rest)
+        notes += [f"These too {NOT_FETCHED}, or were not waited for: {listed(rest)}."] * bool(rest)
         return Table("the data from FRED", merge(frames), notes=notes)
 
     def why_not_for(self, panel: Panel) -> str | None:

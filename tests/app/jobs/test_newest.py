@@ -219,3 +219,10 @@ def test_fred_md_brings_newer_supporting_series_while_it_trails_in_the_index(mon
     source = updates.source_of(monitors.main, monitors.main.runs.require().panel, "fred-md")
     panel = updates.refresh(monitors.main, "keyless", source, lambda _: None, Compute(1)).run.panel
     assert panel.dates[-1] == SEPTEMBER and panel.all_levels["UNRATE"].last_valid_index().month == 8
+
+
+def test_a_retrain_on_the_page_names_a_series_that_fred_did_not_give(monitors, fred):
+    fred.fail("server_error", "USCONS")
+    settings = make_settings(**SMALL).model_dump(mode="json")
+    job = JobQueue(monitors.home).submit("train", {"settings": settings, "monitor": "main"})
+    assert "USCONS could not be fetched" in do(monitors, job)
