@@ -43,9 +43,7 @@ def score(folder: Path, first: str, last: str) -> dict:
     came = recession_within(labels, 12).dropna()
     dated = fit(panel.growth, recessions=panel.recessions, members=4).outlook
     ahead = [brier(each["within_12"][came.index], came) for each in (results.outlook, dated)]
-    print(
-        f"  Within 12 months: Brier {ahead[0]:.3f}, with dates {ahead[1]:.3f}, a constant {came.var(ddof=0):.3f}"
-    )
+    print(f"  Outlook: Brier {ahead[0]:.3f}, with dates {ahead[1]:.3f}, constant {came.var(ddof=0):.3f}")
     return {
         "months": len(labels),
         "auroc": auroc(probability, labels),

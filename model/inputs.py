@@ -129,6 +129,8 @@ def check_growth(growth: pd.DataFrame, wide: bool = False) -> None:
     """Raise unless these are growth rates of several series. A `wide` index can do without some of them."""
     _check_frame(growth, "The model", "panel.growth")
     months_a_period(growth.index)
+    if "baseline" in growth:
+        raise ModelError("The contributions have a column baseline of their own. Rename that series.")
     if (growth.count().gt(0).sum() if wide else growth.shape[1]) < 2:
         raise ModelError("The model needs two or more series.")
     for name, column in () if wide else growth.items():

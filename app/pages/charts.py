@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from dash import html
 
 from ...model.arrays import FloatArray
 from ...model.regimes.calls import Call
@@ -16,10 +17,19 @@ from ..reports import series
 from ..reports.editions import lines_of
 from ..web.sections import Chart, clipped
 from ..web.view import View
+from ..web.widgets import nav_link, notice
 
 TAME = 2.5  # standard deviations at which charts of sectors, which are smooth, cut off extremes
 FAINT = " The faint line is today's estimate."
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
+
+
+def past_range_notice(view: View, axis: Axis, newest: pd.Timestamp, page: str) -> html.Div | None:
+    """Return a notice while the charts end before `newest`, the period that the headline describes."""
+    name = view.frequency.name
+    words = f"The charts over time show {name(axis.first)} to {name(axis.last)}. The figures above are for "
+    back = nav_link("Back to the latest", view.link(page))
+    return notice([f"{words}{name(newest)}. ", back]) if axis.last < newest else None
 
 
 def index_chart(

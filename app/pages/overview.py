@@ -18,9 +18,9 @@ from ..reports.wording import percent, signed
 from ..web import controls
 from ..web.sections import Chart, Page, Section, with_terms
 from ..web.view import View
-from ..web.widgets import card, caution_spans, nav_link, notice, table, tile
+from ..web.widgets import card, caution_spans, nav_link, table, tile
 from . import going_back
-from .charts import contributions_chart, index_chart, probability_chart
+from .charts import contributions_chart, index_chart, past_range_notice, probability_chart
 from .going_back import is_on_record, is_today
 
 OPENS_ON = "3y"
@@ -88,13 +88,7 @@ def choices(view: View) -> html.Div:
 
 
 def past_range(view: View) -> html.Div | None:
-    """Return a notice while the charts end before the period that the headline describes."""
-    axis, name, newest = view.window(OPENS_ON), view.frequency.name, view.dates[-1]
-    words = (
-        f"The charts over time show {name(axis.first)} to {name(axis.last)}. The figures above are for "
-        f"{name(newest)}. "
-    )
-    return notice([words, nav_link("Back to the latest", view.link(""))]) if axis.last < newest else None
+    return past_range_notice(view, view.window(OPENS_ON), view.dates[-1], "")
 
 
 def index(view: View) -> Chart:
@@ -154,7 +148,7 @@ def news(view: View) -> Any:
 
 def contributions(view: View) -> Chart | None:
     axis, parts = view.window(OPENS_ON), view.edition.contributions
-    if parts is None or axis.last < parts.index[min(2, len(parts) - 1)]:
+    if parts is None or (view.past and axis.last < parts.index[:3][-1]):
         return None
     chart = contributions_chart(view, axis, view.choice("measure", _measures(view)), parts)
     kept = f" They are kept from {view.frequency.name(parts.index[0])} on." * (axis.first < parts.index[0])

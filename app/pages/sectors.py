@@ -10,7 +10,7 @@ from dash import html
 
 from ...data.loading import can_gain_sectors
 from ...model import Results
-from ...model.sectors.pooling import SPIKE, Pooling
+from ...model.sectors.pooling import Pooling
 from ...model.transformer.attention import series_shares
 from ..figures.index import UNITS
 from ..figures.parts import Axis, line, over_time, series_lines
@@ -24,8 +24,8 @@ from ..reports.wording import percent, plain_names, signed, unit_of
 from ..web import controls
 from ..web.sections import LONG_VIEW, Chart, Page, Section, clipped, with_terms
 from ..web.view import View
-from ..web.widgets import card, caution_spans, nav_link, notice, tile
-from .charts import TAME, contributions_chart
+from ..web.widgets import card, caution_spans, nav_link, tile
+from .charts import TAME, contributions_chart, past_range_notice
 
 _MOST_NAMED = 6  # series in a chart of one sector's contributions
 
@@ -97,12 +97,7 @@ def _how_to_add(view: View) -> html.Section:
 
 
 def past_range(view: View) -> html.Div | None:
-    """Return a notice while the charts end before the period that the headline describes."""
-    now, axis, name = breadth(view.run), view.window(), view.frequency.name
-    if now is None or axis.last >= now.date:
-        return None
-    words = f"The charts show {name(axis.first)} to {name(axis.last)}. The figures above are for "
-    return notice([f"{words}{name(now.date)}. ", nav_link("Back to the latest", view.link("sectors"))])
+    return (now := breadth(view.run)) and past_range_notice(view, view.window(), now.date, "sectors")
 
 
 def choices(view: View) -> html.Div:
@@ -151,10 +146,7 @@ def each_sector(view: View) -> Chart:
     assert view.results.sectors is not None
     shown, axis, suffix = _shown(view, view.results.sectors.drop(columns="falling"))
     cut = not view.switch("full") and len(shown) > LONG_VIEW and bool(shown.abs().max().max() > REACH)
-    how = (
-        "Each sector's growth against its own trend, in standard deviations. No series counts as more than "
-        f"{SPIKE:.0f} from the median of all series, so in a shock like that of 2020 the sectors look alike."
-    )
+    how = "Each sector's growth against its own trend, in standard deviations."
     how += f" Values beyond ±{REACH:.0f} are cut off; “Show extreme values” restores them." * cut
     figure, table = sectors_figure(shown, axis, cut), series.named_for(shown, suffix)
     return Chart("Each sector", how, figure, table, _source(view), 40 + 88 * shown.shape[1], zooms=True)

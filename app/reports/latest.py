@@ -200,8 +200,8 @@ def cautions(run: Run, today: date | None = None) -> list[Caution]:
         found.append(Caution(EARLIER_PROBABILITY, retrain))
     labels = all_labels(run.panel)
     inputs, model = run.results.inputs, run.results.model
-    for name, ends in last_periods(model.regime_series(inputs) if model.pooling else inputs.together).items():
-        own = name not in inputs.supporting
+    for name, ends in last_periods(model.regime_series(inputs)).items():
+        own = name in inputs.growth or bool(model.pooling and name not in inputs.supporting)
         if ends < last - pd.DateOffset(months=ENDED_MONTHS if own else LATE_PERIODS * frequency.months):
             lacking = f"The {'index' if own else 'probability'} lacks {labels.get(str(name), f'the {name}')}"
             found.append(Caution(f"{lacking}, whose figures end in {frequency.name(ends)}."))

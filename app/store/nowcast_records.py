@@ -60,6 +60,7 @@ def nowcast_records(home: Home) -> dict[str, NowcastRecord]:
 def best_nowcast_record(records: dict[str, NowcastRecord], run: Run) -> str | None:
     """Return the id of the longest record of this run's target, on real vintages if there is one."""
     own = [key for key, each in records.items() if each.is_of(run)]
+    own = [key for key in own if key != SHIPPED or not run.panel.is_wide]  # whose nowcast reads other series
     return max(own, key=lambda key: (records[key].real_time, len(records[key].table)), default=None)
 
 

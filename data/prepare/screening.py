@@ -22,7 +22,6 @@ from ..periods import MONTHLY, QUARTERLY, Frequency
 WILD, UNUSUAL = 12.0, 6.0
 NEWEST = 3  # figures of each series that are screened even if they are not new
 _LEAST_SUPPORT, _SUPPORT_SHARE = 3.0, 1 / 15  # what others must move: in sd, and as a share of the wild move
-_AFTERMATH = pd.DateOffset(months=4)
 _RECENT = 120  # periods
 
 
@@ -55,25 +54,26 @@ class Moves:
                 other_unit = np.abs(transformed(own, "log_diff").to_numpy()) > 100 * np.log(OTHER_UNIT)
                 witnesses[spec.name] = np.where(other_unit & (not _is_growth(spec)), np.nan, moves)
         self._witnesses = pd.DataFrame(witnesses, levels.index)
-        self._main = [spec.name for spec in specs if spec.role in ("index", "supporting")]
+        self._pooled = [spec.name for spec in specs if spec.role == "sector"]
 
     def borne_out(self, spec: SeriesSpec, day: pd.Timestamp, move: float) -> bool:
         """Return whether a fifth of the other series moved far the same way within a period of that day.
 
         Series that have not reached that day count for no more than two, or else they would outvote the
-        first releases of a real collapse. Nor can a sector's many series outvote the main ones. In the months
-        after most series have moved far, as in 2020, a move either way is believed.
+        first releases of a real collapse. For a series that is only pooled, either way will do: among so
+        many, some go against a shock, as incomes did in April 2020, and pooling limits their weight.
         """
         reach = pd.DateOffset(months=max(self._frequency.months, 2 if spec.role == "target" else 1))
-        every = self._witnesses.drop(columns=spec.name, errors="ignore").loc[: day + reach]
-        far = max(_LEAST_SUPPORT, _SUPPORT_SHARE * abs(move))
-        for others in (every.filter(self._main).loc[day - reach :], every.loc[day - reach :]):
-            farthest = (np.sign(move) * others).max().dropna()
-            voters = max(min(len(farthest), 10), others.loc[day:].notna().any().sum(), 1)
-            if (farthest >= far).sum() >= math.ceil(voters / 5):
-                return True
-        upheaval = every.loc[day - _AFTERMATH : day].dropna(thresh=5).abs().median(axis=1).max()
-        return bool(upheaval >= max(UNUSUAL, far))
+        others = self._witnesses.drop(columns=spec.name, errors="ignore").loc[day - reach : day + reach]
+        others = others.abs() if spec.role == "sector" else np.sign(move) * others
+
+        def agree(series: pd.DataFrame) -> bool:
+            support = (series.max() >= max(_LEAST_SUPPORT, _SUPPORT_SHARE * abs(move))).sum()
+            voters = max(min(series.max().count(), 10), series.loc[day:].notna().any().sum(), 1)
+            return bool(support >= math.ceil(voters / 5))
+
+        # The many pooled series must not outvote those of the index and the probability.
+        return agree(others) or agree(others.drop(columns=self._pooled, errors="ignore"))
 
     def doubtful(self, spec: SeriesSpec, figures: pd.Series, known: pd.Series) -> Iterator[tuple]:
         """Yield the date and size of each unusual move that nothing bears out.

@@ -22,7 +22,7 @@ from ..linear.scaling import row_median
 from ..regimes.features import centre_and_scale, less_trend
 from .grouping import complete_groups
 
-SPIKE = 2.0  # standard deviations from the median series, beyond which a figure is cut back
+_SPIKE = 2.0  # standard deviations from the median series, beyond which a figure is cut back
 _CALM = 3.0  # periods in which the median series moves more do not count in any estimate
 _RIDGE = 0.15  # κ
 _LEAST_LOADING = 0.05  # as a share of the largest, so that every series counts for something
@@ -124,8 +124,9 @@ def estimate_pooling(growth: pd.DataFrame, groups: Mapping[str, str]) -> Pooling
 
 
 def _without_spikes(z: FloatArray) -> FloatArray:
+    """Cut back figures far from the period's median series. None is moved away from its own trend."""
     common = row_median(z)[:, None]
-    return z.clip(common - SPIKE, common + SPIKE)
+    return z.clip(np.minimum(common - _SPIKE, 0), np.maximum(common + _SPIKE, 0))
 
 
 def _smoothed(z: FloatArray, calm: np.ndarray, months_a_period: int) -> pd.DataFrame:

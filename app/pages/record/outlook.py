@@ -30,8 +30,8 @@ def first_readings(view: View) -> object:
         if len(alarm := wrong[wrong["within_12_from_curve"] > 0.5]):
             worst = alarm["within_12_from_curve"].idxmax()
             how += (
-                f" The yield curve's worst false alarm was on the data of {record.frequency.name(worst)}, when it "
-                f"gave {chance(alarm['within_12_from_curve'].max())} and the outlook "
+                f" The yield curve's worst false alarm was on the data of {record.frequency.name(worst)}, "
+                f"when it gave {chance(alarm['within_12_from_curve'].max())} and the outlook "
                 f"{chance(alarm['within_12'][worst])}."
             )
     return Chart("First readings of the outlook", how, figure, rows, source_of(record))

@@ -56,9 +56,11 @@ def test_nothing_but_the_faint_line_changes_when_later_data_change(us_panel, tmp
     levels = us_panel.all_levels.loc["1990":"2012", [*us_panel.levels, "PAYEMS", "GS10", "TB3MS", "GDPC1"]]
     kept = tuple(spec for spec in us_panel.other_series if spec.name in levels)
     panel, pages = replace(us_panel, other_series=kept, groups={}), []
-    for world, power in (("actual", 1), ("other", 1.2)):
+    for world, noise in (("actual", 0), ("other", 0.003)):
         revised, home = (
-            levels.pow(power).assign(GS10=levels["GS10"], TB3MS=levels["TB3MS"]),
+            (levels * np.random.default_rng(0).normal(1, noise, levels.shape)).assign(
+                GS10=levels["GS10"], TB3MS=levels["TB3MS"]
+            ),
             Home(tmp_path / world),
         )
         vintages = {
@@ -71,7 +73,7 @@ def test_nothing_but_the_faint_line_changes_when_later_data_change(us_panel, tmp
             for month, each in vintages.items()
         ]
         pd.concat(frames).to_csv(file := tmp_path / f"{world}.csv", index=False)
-        dates = replace(panel.chronology, recessions=panel.chronology.recessions[: 9 if power == 1 else 7])
+        dates = replace(panel.chronology, recessions=panel.chronology.recessions[: 7 if noise else 9])
         today = replace(panel, chronology=dates).with_levels(revised)
         actions.train(home, "run", today, TINY, lambda _: None, Compute(1))
         actions.backtest(home, "own", today, TINY, [file], lambda _: None, Compute(1))
@@ -167,7 +169,7 @@ def test_a_month_with_a_reading_shows_what_the_monitor_said_whatever_came_since(
     assert said["index"] == run.results.index.iloc[-1] != client.get("/api/v1/latest").json["index"]
     for path in ("/", "/nowcast", "/brief"):
         page = page_text(client, path, f"asof={THIS_MONTH}")
-        assert "what the monitor really said" in page and "notice danger" not in page
+        assert " really said on " in page and "notice danger" not in page
         assert ("Only its headline figures were kept" in page) == (len(lost) == 2)
 
 

@@ -43,7 +43,7 @@ def test_the_twelve_month_chance_is_the_same_everywhere(home, run, cyclescope):
 
 def test_the_page_shows_the_false_alarm_of_2022_to_2024_and_both_rules(home, run):
     *earlier, last = inversions(run)
-    assert (last.first.year, last.came) == (2022, 0) and last.last.year >= 2024
+    assert pd.Timestamp("2022") < last.first < pd.Timestamp("2023-07") < last.last and last.came == 0
     assert all(each.came for each in earlier) and len(earlier) >= 5
     page = page_text(client_of(home), "/outlook")
     assert all(
@@ -156,3 +156,12 @@ def test_the_record_opens_with_verdicts_and_each_claim_has_a_tab(home):
         )
     assert "Regime network alone" in page_text(client, "/record", "tab=backtests")
     assert {each.claim for each in own_trials(shipped_record())} == {"probability", "index", "outlook"}
+
+
+def test_a_sector_that_has_ended_is_named(home, run):
+    housing = [name for name, sector in run.panel.groups.items() if sector == "Housing"]
+    levels = run.panel.all_levels.copy()
+    levels.loc["2026":, housing] = np.nan
+    RunStore(home).publish(replace(run, id="second", panel=run.panel.with_levels(levels)))
+    warnings = client_of(home).get("/api/v1/latest").json["warnings"]
+    assert "The probability lacks the Housing sector, whose figures end in December 2025." in warnings

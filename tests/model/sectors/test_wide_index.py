@@ -139,3 +139,16 @@ def test_the_interval_for_a_lead_is_that_of_scoring_each_resample():
 def test_groups_that_name_none_of_the_series_are_refused_and_not_replaced_by_clusters():
     with pytest.raises(ModelError, match="The groups name none of the series"):
         estimate_pooling(GROWTH, {name.upper(): sector for name, sector in GROUPS.items()})
+
+
+def test_a_sector_that_a_collapse_passes_by_is_not_dragged_down_with_the_rest(run):
+    pooling, growth = run.results.by_sector.model.pooling, run.results.by_sector.inputs.growth.copy()
+    housing = [name for name, sector in pooling.groups.items() if sector == "Housing"]
+    growth.loc["2020-04-01", housing] = 0
+    april = pooling.sectors(growth).loc["2020-04-01"]
+    assert abs(april["Housing"]) < 0.5 and april["Jobs"] < -10
+
+
+def test_a_series_cannot_take_the_name_of_the_baseline(us_panel):
+    with pytest.raises(ModelError, match="Rename that series"):
+        fit(us_panel.growth.rename(columns={"INDPRO": "baseline"}))
