@@ -94,7 +94,10 @@ def many_series(repeats: int) -> Rows:
 
 
 def statsmodels(repeats: int) -> Rows:
-    """Race DynamicFactorMQ, with a global factor and one a sector. Both are scored on one-sided estimates."""
+    """Race DynamicFactorMQ, with a global factor and one a sector. Both are scored on one-sided estimates.
+
+    Like ours, its parameters are estimated without the extreme months of 2020.
+    """
     from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
     panel = load_panel(preset="wide")
@@ -103,8 +106,11 @@ def statsmodels(repeats: int) -> Rows:
     def theirs() -> pd.Series:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            model = DynamicFactorMQ(growth.to_period("M"), factors=factors, idiosyncratic_ar1=False)
-            factor = model.fit(disp=False).factors.filtered["Global"].set_axis(growth.index)
+            calm = growth.to_period("M")
+            calm.loc["2020-03":"2020-09"] = np.nan
+            fitted = DynamicFactorMQ(calm, factors=factors, idiosyncratic_ar1=False).fit(disp=False)
+            applied = fitted.apply(growth.to_period("M"), retain_standardization=True)
+            factor = applied.factors.filtered["Global"].set_axis(growth.index)
         return factor * np.sign(factor.corr(growth["INDPRO"]))
 
     ratios = []

@@ -23,7 +23,7 @@ from plain_network import PlainNetwork
 from playwright.sync_api import sync_playwright
 
 from cyclescope.app.jobs.queue import JobQueue
-from cyclescope.app.reports.changes import moved
+from cyclescope.app.reports.changes import what_changed
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
 from cyclescope.data import load_panel
@@ -131,12 +131,16 @@ def retrain(baseline_members: int) -> None:
             print(f"Cancel took {wait_for(lambda: queue.get(doomed.id).ended, 'the end') - cancelled:.2f} s")
     whole, analysis = job.ended - job.submitted, stages.get("Storing", job.ended) - stages["Computing"]
     print(f"Retrain: {whole:.0f} s from request to stored run; analysis {analysis / whole:.0%} of it")
-    began, series, index = time.perf_counter(), results.inputs.together, results.index.to_numpy()
-    regimes = calibrate(shipped_network(), series, index, load_panel().recessions)
-    regimes.read(series, index, results.arrays["contributions"][:, 0])
+    began, series, index = (
+        time.perf_counter(),
+        results.model.regime_series(results.inputs),
+        results.index.to_numpy(),
+    )
+    regimes = calibrate(shipped_network(), series, len(results.names), index, run.panel.recessions, True)
+    regimes.read(series, len(index), with_effects=True)
     print(f"The regime network: {(time.perf_counter() - began) / whole:.1%} of it")
     began = time.perf_counter()
-    moved(run, None)
+    what_changed(run, None)
     print(f"The nowcast and its path: {(time.perf_counter() - began) / whole:.1%} of it")
     print(f"Peak memory of all processes together: {max(memory) / 1e9:.2f} GB")
 
@@ -152,7 +156,11 @@ def retrain(baseline_members: int) -> None:
     print(
         f"Baseline on the paper's schedule: {baseline:.0f} s for 20 members, from members of {epochs} epochs"
     )
+    schedule = np.mean(epochs) / results.model.ensemble.history.epochs_run.mean()
     print(f"Retrain: {baseline / whole:.1f} times faster")
+    print(
+        f"Of that, {schedule:.1f} times is the schedule's fewer epochs, and {baseline / whole / schedule:.1f} the engine"
+    )
     ours = results.model.ensemble.history.best_loss.mean()
     print(f"Validation MAE of a member: ours {ours:.4f}, baseline {np.mean(losses):.4f}")
 
@@ -208,7 +216,7 @@ def first_start(_: int) -> None:
         answered = thread.submit(wait_for, lambda: server.health() and time.perf_counter(), "/healthz")
         with server:
             page.goto(server.url)
-            page.wait_for_selector("[data-chart=ahead] .main-svg")
+            page.wait_for_selector("[data-chart=why] .main-svg")
             wait_for(lambda: fetch(f"{server.url}/api/v1/index.csv"), "the table")
             whole, health = time.perf_counter() - began, answered.result() - began
     print(f"First start: /healthz in {health:.1f} s, the whole Overview in {whole / health:.1f} times that")
