@@ -8,7 +8,7 @@ TORCH := $(shell grep '^torch==' requirements.txt)
 CPU_INDEX := $(if $(filter Linux,$(shell uname)),--index-url https://download.pytorch.org/whl/cpu)
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test test-all test-lowest lint check-wheel browser shipped-run regime-network
+.PHONY: run test test-all test-lowest lint check-wheel browser shipped-run shipped-records regime-network
 
 run: .venv/installed
 	$(BIN)/cyclescope serve $(ARGS)
@@ -36,6 +36,17 @@ check-wheel: .venv/installed-dev
 # What the package ships ready made. The run holds the regime network, so it is rebuilt after that too.
 shipped-run: .venv/installed
 	$(BIN)/python -P -m cyclescope.app.store.shipped
+
+# DATA holds the vintages that docs/accuracy.md names, and the folder peers.
+shipped-records: export CYCLESCOPE_HOME := $(CURDIR)/.venv/records
+shipped-records: .venv/installed
+	rm -rf $(CYCLESCOPE_HOME)
+	$(BIN)/cyclescope backtest $(patsubst %,--vintages $(DATA)/%.csv.gz,vintages-early vintages-sectors gdp_vintages) > /dev/null
+	$(BIN)/cyclescope backtest --table nowcast $(patsubst %,--vintages $(DATA)/%.csv.gz,vintages-wide gdp_vintages) > /dev/null
+	cp $(CYCLESCOPE_HOME)/backtests/*.json app/store/shipped_backtest.json
+	cp $(CYCLESCOPE_HOME)/backtests/*.zip app/store/shipped_backtest.zip
+	cp $(CYCLESCOPE_HOME)/nowcast-backtests/*.json app/store/shipped_nowcasts.json
+	$(BIN)/python benchmarks/peers.py $(DATA)/peers -o app/store/shipped_peers.json
 
 regime-network: .venv/installed
 	$(BIN)/cyclescope pretrain --output model/regimes/regimes.safetensors

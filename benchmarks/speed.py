@@ -158,9 +158,7 @@ def retrain(baseline_members: int) -> None:
     )
     schedule = np.mean(epochs) / results.model.ensemble.history.epochs_run.mean()
     print(f"Retrain: {baseline / whole:.1f} times faster")
-    print(
-        f"Of that, {schedule:.1f} times is the schedule's fewer epochs, and {baseline / whole / schedule:.1f} the engine"
-    )
+    print(f"Of that, {schedule:.1f} times from the schedule and {baseline / whole / schedule:.1f} the engine")
     ours = results.model.ensemble.history.best_loss.mean()
     print(f"Validation MAE of a member: ours {ours:.4f}, baseline {np.mean(losses):.4f}")
 
