@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cyclescope.app.store.home import Home
-from cyclescope.app.store.records import RecordStore
+from cyclescope.app.store.records import US_INDEX_SPAN, RecordStore
 from cyclescope.app.store.runs import RunStore
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data.recessions import NBER
@@ -79,9 +79,7 @@ def real_time(readings: pd.DataFrame) -> None:
 
 def revised(results: Results) -> None:
     both = pd.concat([results.index, results.kalman], axis=1)
-    compare(
-        f"{results.settings.preset}, 3-month means", -both.rolling(3).mean()["1968-01":"2026-02"], "AUROC"
-    )
+    compare(f"{results.settings.preset}, 3-month means", -both.rolling(3).mean()[US_INDEX_SPAN], "AUROC")
     print(
         "April 2020:",
         both.loc["2020-04-01"].round(1).to_dict(),

@@ -16,7 +16,7 @@ import pandas as pd
 
 from cyclescope.app.reports.verdicts import CLAIMS, CONSTANT, OURS, Trial, trial, verdict
 from cyclescope.app.store.nowcast_records import US_SPANS, shipped_nowcast_record
-from cyclescope.app.store.records import shipped_record
+from cyclescope.app.store.records import US_INDEX_SPAN, shipped_record
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data.recessions import NBER
 from cyclescope.model.regimes.outlook import recession_within
@@ -82,7 +82,7 @@ def index(peers: Path) -> list[Trial]:
     results, rivals = shipped_run().results, {CFNAI: series(peers / "CFNAI.csv").rolling(3).mean()}
     rivals[ADS] = series(peers / "ADS_monthly_mean.csv")
     four, wide = (
-        each.rolling(3).mean().to_frame(OURS).assign(**rivals)["1968-01":"2026-02"]
+        each.rolling(3).mean().to_frame(OURS).assign(**rivals)[US_INDEX_SPAN]
         for each in (results.index, results.wide)
     )
     gdp, quarters = np.log(series(peers / "GDPC1.csv")).diff(), four[:"2019"].resample("QS").mean()

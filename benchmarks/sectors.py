@@ -24,7 +24,7 @@ from live_server import LiveServer, alive, release_environment, wait_for
 
 from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.store.home import Home
-from cyclescope.app.store.records import shipped_record
+from cyclescope.app.store.records import US_INDEX_SPAN, shipped_record
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data import load_panel
 from cyclescope.data.recessions import NBER
@@ -35,7 +35,7 @@ Rows = list[tuple[str, str]]
 
 
 def smoothed(index: pd.Series) -> pd.Series:
-    return index.rolling(3).mean()["1968-01":"2026-02"]
+    return index.rolling(3).mean()[US_INDEX_SPAN]
 
 
 def labels(values: pd.Series | pd.DataFrame) -> pd.Series:

@@ -4,8 +4,10 @@ import re
 from pathlib import Path
 
 import numpy as np
+from peers import markdown
 
 from cyclescope.app.figures import index, parts, style
+from cyclescope.app.reports.verdicts import CLAIMS, CONSTANT, OURS, peer_trials
 from cyclescope.app.store.nowcast_records import shipped_nowcast_record
 from cyclescope.app.store.records import shipped_record, shipped_scores
 from cyclescope.app.store.shipped import shipped_run
@@ -78,6 +80,20 @@ def test_the_readme_gives_the_shipped_index_nowcast_and_world_scores():
         f"our RMSE is {late:.2f}",
         f"Mean AUROC {world['Mean']['auroc']:.2f}",
         f"only {dated} of their {official} recessions",
+    )
+
+
+def test_the_manual_and_the_readme_give_the_record_pages_tests():
+    trials = peer_trials()
+    for claim in CLAIMS:
+        assert markdown([each for each in trials if each.claim == claim]) in text_of("accuracy.md")
+    outlook = [each.scores for each in trials if each.claim == "outlook"]
+    wide = next(each.scores for each in trials if "wide" in each.title)
+    assert not missing_from_readme(
+        f"AUROC {outlook[0][OURS][0]:.2f} outside recessions",
+        f"its Brier score of {outlook[3][OURS][0]:.3f}",
+        f"a constant's {outlook[3][CONSTANT][0]:.3f}",
+        f"an AUROC of {wide[OURS][0]:.3f}",
     )
 
 

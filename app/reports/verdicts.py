@@ -11,7 +11,7 @@ from ...model.studies.backtest.contests import BLOCK, Measure, contest
 from ...model.studies.backtest.nowcasts import months_in
 from ..store.nowcast_records import NowcastRecord
 from ..store.records import Record, shipped_scores
-from .wording import joined
+from .wording import interval, joined
 
 CLAIMS = {
     "probability": "Recession probability",
@@ -46,7 +46,7 @@ class Trial(NamedTuple):
     def cells(self, name: str) -> tuple[str, str]:
         """Return a forecaster's score with its interval, and the interval of our lead over it."""
         score, low, high = (f"{each:.{self.digits}f}" for each in self.scores[name][:3])
-        lead = " to ".join(f"{each:+.{self.digits}f}".replace("-", "−") for each in self.scores[name][3:])
+        lead = interval(self.scores[name][3], self.scores[name][4], self.digits)
         return f"{score} ({low}–{high})", lead * (name in self.verdicts)
 
 

@@ -64,6 +64,11 @@ def signed(value: float, digits: int = 2) -> str:
     return f"{value:+z.{digits}f}".replace("-", "−")
 
 
+def interval(low: float, high: float, digits: int) -> str:
+    """Return an interval for a difference. An end that rounds to zero keeps its sign, which decides."""
+    return f"{low:+.{digits}f} to {high:+.{digits}f}".replace("-", "−")
+
+
 def figure(value: float, like: pd.Series, sign: str = "") -> str:
     """Return a value to as many decimals as the series' newest figures have, and five digits at most."""
     recent = like.dropna().tail(12)

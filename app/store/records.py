@@ -27,6 +27,9 @@ from .run_format import DAMAGE, read_settings
 FORMAT_VERSION = 1
 SHIPPED = "shipped"
 KEPT = 20
+US_INDEX_SPAN = slice(
+    "1968-01", "2026-02"
+)  # over which the US index and its peers are scored on revised data
 _DATES = ("vintage", "date")
 
 

@@ -13,7 +13,7 @@ from ....model.studies.backtest.replay import COLUMNS, LATER_COLUMNS
 from ...figures.parts import first_read
 from ...figures.probability import probability_figure
 from ...figures.training import calibration_figure
-from ...reports.wording import signed
+from ...reports.wording import interval
 from ...store.records import SHIPPED, Record, shipped_scores
 from ...web.sections import Chart, explanation
 from ...web.view import View
@@ -102,7 +102,7 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section:
         if column:
             found, false = _timeliness(record, column)
             counts = [f"{sum(row['call'] is not None for row in found)} of {len(found)}", len(false)]
-        excess = "" if column == "probability" else f"{signed(each['low'], 3)} to {signed(each['high'], 3)}"
+        excess = "" if column == "probability" else interval(each["low"], each["high"], 3)
         excess += " (not significant)" if excess and each["low"] <= 0 <= each["high"] else ""
         rows.append([name, number(each["AUROC"]), number(each["Brier"]), excess, *counts])
     header = [

@@ -4,8 +4,8 @@ import pandas as pd
 from dash import html
 
 from ....model.studies.backtest import scores
-from ...reports.wording import joined, signed
-from ...store.records import SHIPPED, Record, shipped_scores
+from ...reports.wording import chance, interval, joined
+from ...store.records import SHIPPED, US_INDEX_SPAN, Record, shipped_scores
 from ...web.sections import explanation
 from ...web.view import View
 from ...web.widgets import card, table
@@ -25,6 +25,7 @@ def _contests(view: View, record: Record, first: pd.DataFrame) -> dict[str, pd.D
     if run and run.results.by_sector and run.panel.recessions is not None and record.is_of(run):
         for name, columns in kinds.items():
             means = pd.concat([getattr(run.results, each) for each in columns], axis=1).rolling(3).mean()
+            means = means.loc[US_INDEX_SPAN] if record.id == SHIPPED else means
             found[f"{name} on revised data"] = means.assign(label=run.panel.recessions).dropna()
     return found
 
@@ -41,7 +42,7 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section | No
         verdict = "is ahead" if low > 0 else "is behind" if high < 0 else "cannot be told from it"
         verdicts[verdict].append(name[0].lower() + name[1:])
         years = f"{each.index[0].year}–{each.index[-1].year}"
-        rows.append([name, years, number(ours), number(prior), f"{signed(low, 3)} to {signed(high, 3)}"])
+        rows.append([name, years, number(ours), number(prior), interval(low, high, 3)])
     said = "; ".join(f"{verdict} for {joined(names)}" for verdict, names in verdicts.items() if names)
     how = (
         f"Against its Kalman prior, the Transformer {said}. Real time scores each vintage's first reading "
@@ -49,6 +50,8 @@ def accuracy(view: View, record: Record, labels: pd.Series) -> html.Section | No
         f"if all of its 90% interval is above zero. On the {len(first)} vintages with sectors, the "
         f"recession probability has a Brier score of {scores.brier(first['probability'], label):.4f}."
     )
+    if len(calm := first["probability"][label.rolling(25, center=True, min_periods=1).max() == 0]):
+        how += f" Its highest reading more than 12 periods from any recession is {chance(calm.max())}."
     header = ["Test", "Years", "Transformer's AUROC", "Prior's AUROC", "Transformer's lead"]
     cost = []
     if record.id == SHIPPED:
