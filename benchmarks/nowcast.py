@@ -92,7 +92,7 @@ def compare(table: pd.DataFrame, rivals: list[str]) -> None:
                     f"  {rival:16} month {month}, {len(own)}: {ours.score:.2f} against {theirs.score:.2f}",
                     end=" ",
                 )
-                print(f"(lead {theirs.lead_low:+.2f} to {theirs.lead_high:+.2f})")
+                print(f"({-theirs.lead_high:+.2f} to {-theirs.lead_low:+.2f})")
 
 
 def models(data: Path) -> None:
