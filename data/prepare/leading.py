@@ -3,36 +3,55 @@
 import re
 from collections.abc import Sequence
 
+from ..catalog import US_LEADING
 from ..panel import Role
 from ..readers.vocabulary import folded
 from ..table import Table
 
 # Matched against the id, title and unit, folded, with a space for each underscore.
-_SPREAD = re.compile(r"spread|yield.?curve|\bslope|zinsstruktur|^t\d+y(\d+[my]|ff)")
+_CURVE = re.compile(r"term.?spread|yield.?(curve|spread)|\bslope|zinsstruktur|^t\d+y(\d+[my]|ff)")
 _RATE = re.compile(
     r"interest|yield|bond|\bt?-?bills?\b|zins|rendite|[el]u?r?ibor|fed ?funds|^(d?gs|d?tb)\d|^ir(lt|3t|st)"
     r"|(long|short|policy|bank|overnight|cash)[ -]?(term )?rate|\b\d+[ -]?(y|yr|year|m|month) rate"
+    r"|treasury|\b(gilt|bund|jgb|selic)|call rate|^taux (long|court)|^(\d+[my]|long|short)$"
 )
-_OF_CREDIT = re.compile(r"credit|corporate|mortgage|\b[ab]aa|high.yield|premium|dividend|unemp")
+_LONG, _SHORT = (
+    re.compile(r"\blong|\b(10|20|30)[ -]?y|^irlt"),
+    re.compile(r"\bshort|\b[136][ -]?m|^ir(3t|st)"),
+)
+_NO_PART_OF_CURVE = re.compile(
+    r"credit|corporate|mortgage|\b[ab]aa|high.yield|premium|dividend|unemp|\b(index|price)"
+    r"|\b(ted|swap|sovereign|bund|ois|cds) spread"
+)
 _LARGEST_RATE = 200  # percent. Anything larger is an amount or an index, such as one of bond prices
+_NO_CURVE = (
+    "No yield curve is made of the leading series. If two of them are a long and a short interest rate, "
+    "name their columns long_rate and short_rate, or give them those roles on the Data page."
+)
 
 
 def leading_roles(table: Table, names: Sequence[str]) -> dict[str, Role]:
-    """Return each leading series' role. Of two or more interest rates, the highest is the long one."""
+    """Return each leading series' role. Where names do not say which rate is the long one, the highest is."""
     words = {name: folded(f"{name} {table.about(name)}".strip()).replace("_", " ") for name in names}
     rates = [
         name
         for name in names
-        if not _OF_CREDIT.search(words[name]) and table.levels[name].abs().median() < _LARGEST_RATE
+        if not _NO_PART_OF_CURVE.search(words[name]) and table.levels[name].abs().median() < _LARGEST_RATE
     ]
     roles: dict[str, Role] = dict.fromkeys(names, "leading")
-    if spreads := [name for name in rates if _SPREAD.search(words[name])]:
-        roles[spreads[0]] = "spread"
-        return roles
-    together = table.levels[[name for name in rates if _RATE.search(words[name])]].dropna()
-    if together.shape[1] > 1 and len(together):
-        short, *_, long = together.median().sort_values(kind="stable").index
+    curves, spreads = ([name for name in rates if re.search(own, words[name])] for own in (_CURVE, "spread"))
+    ends = table.levels[
+        [name for name in rates if _RATE.search(words[name]) and name not in spreads]
+    ].dropna()
+
+    def length(name: str) -> tuple[int, float]:
+        return bool(_LONG.search(words[name])) - bool(_SHORT.search(words[name])), ends[name].median()
+
+    if not curves and ends.shape[1] > 1 and len(ends):
+        short, *_, long = sorted(ends.columns, key=length)
         roles[long], roles[short] = "long_rate", "short_rate"
+    elif curves or spreads:
+        roles[(curves or spreads)[0]] = "spread"
     return roles
 
 
@@ -44,4 +63,6 @@ def curve_note(roles: dict[str, Role]) -> list[str]:
     if "long_rate" in of and "short_rate" in of:
         return [f"The yield curve is taken to be {of['long_rate']} less {of['short_rate']}."]
     lone = of.get("long_rate") or of.get("short_rate")
-    return [f"{lone} is not used: a yield curve needs both a long and a short rate."] * bool(lone)
+    if lone:
+        return [f"{lone} is not used: a yield curve needs both a long and a short rate."]
+    return [_NO_CURVE] * (len(roles.keys() - US_LEADING.keys()) > 1)

@@ -36,6 +36,9 @@ def test_a_series_of_the_wide_index_is_not_also_a_leading_one():
         ("long_rate", "short_rate"),
         ("10-year bond yield", "3-month Euribor"),
         ("IRLTLT01DEM156N", "IR3TIB01DEM156N"),
+        ("10Y", "3M"),
+        ("treasury_10y", "treasury_3m"),
+        ("gilt", "bank_rate"),
     ],
 )
 def test_two_interest_rates_make_the_curve_in_either_order(own, write, names):
@@ -44,6 +47,23 @@ def test_two_interest_rates_make_the_curve_in_either_order(own, write, names):
     np.testing.assert_allclose(panel.leading["yield_curve"], own["long"] - own["short"])
     assert list(panel.levels) == ["output", "jobs"] and list(panel.leading) == ["permits", "yield_curve"]
     assert f"The yield curve is taken to be {names[0]} less {names[1]}." in panel.notes
+
+
+def test_a_rate_that_is_named_long_is_the_long_one_even_if_it_is_usually_lower(own, write):
+    levels = own.assign(long_rate=own.pop("short"), short_rate=own.pop("long"))
+    panel = load_panel(write(levels), leading=["long_rate", "short_rate"])
+    np.testing.assert_allclose(panel.leading["yield_curve"], levels["long_rate"] - levels["short_rate"])
+
+
+@pytest.mark.parametrize("other", ["ted_spread", "lending_spread", "bond_index"])
+def test_another_spread_or_a_bond_index_does_not_displace_the_two_rates(own, write, other):
+    panel = load_panel(write(own.assign(**{other: own["permits"] / 20})), leading=[other, "long", "short"])
+    np.testing.assert_allclose(panel.leading["yield_curve"], own["long"] - own["short"])
+
+
+def test_rates_whose_names_say_nothing_get_a_note_on_how_to_make_the_curve(own, write):
+    panel = load_panel(write(own.rename(columns={"long": "a", "short": "b"})), leading=["a", "b"])
+    assert any(note.startswith("No yield curve is made") for note in panel.notes)
 
 
 def test_a_spread_is_the_curve_and_any_other_series_keeps_its_level_and_gets_its_sign_from_what_follows(
