@@ -105,7 +105,10 @@ class History:
             return Edition.model_validate(self.monitor.home.documents(FOLDER).get(reading.run))
         with suppress(AppError):
             run = self.monitor.runs.open(reading.run)
-            return edition_of(run, None, day).model_copy(update={"moved": reading.moved})
+            whole = edition_of(run, None, day)
+            # An outlook is fitted to such a run when it is opened, but the monitor gave none at the time.
+            said = whole.latest | dict.fromkeys(HORIZONS if reading.within_12 is None else ())
+            return whole.model_copy(update={"moved": reading.moved, "latest": said})
         earlier = self._readings[: self._readings.index(reading) + 1]
         rows = pd.DataFrame([each.model_dump() for each in earlier if each.series == reading.series])
         said = {"run": reading.run, "summary": reading.summary}

@@ -108,3 +108,10 @@ def test_an_update_keeps_the_stored_files_and_the_index_and_corrects_the_probabi
         readings = pd.read_csv(io.StringIO(cyclescope("export", "--table", "readings", "--monitor", name)))
         assert len(readings) == 3 and readings["date"].iloc[-1] == newest
     assert all(file.read_bytes() == content for file, content in stored.items())
+
+
+def test_what_the_monitor_really_said_holds_no_outlook_since_that_release_gave_none(client):
+    then = client.get("/api/v1/latest?asof=2026-12").json
+    assert then["asof"]["kind"] == "reading" and then["within_12"] is None
+    assert "within a year" not in page_text(client, "/", "asof=2026-12")
+    assert client.get("/api/v1/latest").json["within_12"] > 0
