@@ -149,7 +149,7 @@ window.cyclescope = window.cyclescope || {};
   function onEdit(event) {
     const control = event.target.closest("div[data-param]");
     if (!control || (event.type === "input" && event.target.type !== "range")) return;
-    if (control.dataset.kind === "picker" && (event.target.validity.badInput || /^0/.test(event.target.value))) return; // half typed
+    if (control.dataset.kind === "picker") return; // going_back.js serves it
     const value = control.dataset.kind === "month" ? monthOf(Number(event.target.value)) : event.target.value;
     clearTimeout(pending);
     if (event.type === "change") {

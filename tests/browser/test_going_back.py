@@ -27,3 +27,13 @@ def test_a_visitor_replays_2008_and_comes_back(visit, shared_server):
     tab.page.go_back()
     tab.sees("United States: November 2008")
     assert "asof" not in tab.go("Outlook").page.url
+
+
+def test_a_date_can_be_typed_slowly_with_its_month_first(visit, shared_server):
+    tab = visit(shared_server.url).open()
+    for keys, month in ((["0", "9", "Tab", *"2008"], "September 2008"), (["0", "3", "Enter"], "March 2008")):
+        tab.field("As of").click(position={"x": 20, "y": 10})
+        for key in keys:
+            tab.page.keyboard.press(key)
+            tab.settled()
+        tab.sees(f"As of {month}")
