@@ -18,7 +18,7 @@ from ..limits import (
     MIN_TARGET_QUARTERS,
 )
 from ..names import OUTPUT_COLUMNS
-from ..panel import RATE_ROLES, Panel, Provenance, SeriesSpec, are_known, on_own_grid, transformed
+from ..panel import CURVE, RATE_ROLES, Panel, Provenance, SeriesSpec, are_known, on_own_grid, transformed
 from ..periods import QUARTERLY, Frequency, month_numbers, without_blank_ends
 from ..recessions import Chronology, reaching_back
 from .breaks import break_notes
@@ -132,6 +132,11 @@ def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
     for role in ("target", *RATE_ROLES):
         if len(own := [spec.name for spec in specs if spec.role == role]) > 1:
             raise DataError(f"A panel has one {role.replace('_', ' ')}, not {listed(own)}. Choose one.")
+    if any(spec.name == CURVE and spec.role == "leading" for spec in specs):
+        raise DataError(
+            f"The name {CURVE} is kept for a long interest rate less a short one. Rename that column, or "
+            "give it the role of the spread on the Data page."
+        )
     targets = [spec.name for spec in specs if spec.role == "target"]
     if len(pooled := [spec.name for spec in specs if spec.role == "sector"]) > MAX_WIDE_SERIES:
         raise DataError(

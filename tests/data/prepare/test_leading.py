@@ -95,6 +95,11 @@ def test_an_unknown_or_doubly_used_leading_series_is_refused(own, write):
         load_panel(write(own), series=["output", "permits"], leading=["permits"])
 
 
+def test_a_series_that_is_not_the_curve_cannot_take_its_name(own, write):
+    with pytest.raises(DataError, match="The name yield_curve is kept"):
+        load_panel(write(own.rename(columns={"permits": "yield_curve"})), leading=["yield_curve"])
+
+
 def test_an_update_that_brings_only_rates_is_an_update(us_panel, keyless):
     keyless.us.loc["2026-07-01", "GS10"] = 4.7
     assert refreshed(us_panel, FredMd()).leading["yield_curve"].iloc[-1] == pytest.approx(4.7 - 3.73)
