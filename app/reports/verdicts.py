@@ -21,7 +21,7 @@ CLAIMS = {
 }
 OURS, CONSTANT = "Cyclescope", "a constant"
 AHEAD, LEVEL, BEHIND = "ahead of", "level with", "behind"
-_FEWEST = 8  # periods
+_FEWEST_BLOCKS = 3  # of the bootstrap. With one, every draw is the sample itself and any lead looks certain
 
 
 class Trial(NamedTuple):
@@ -55,11 +55,14 @@ def trial(
 ) -> list[Trial]:
     """Return the test on the periods that all have figures for, or none if those are too few."""
     both = said.assign(outcome=outcome.reindex(said.index).to_numpy()).dropna()
-    if len(both) < _FEWEST or both["outcome"].nunique() < 2:
+    if both.index.nunique() < _FEWEST_BLOCKS or both["outcome"].nunique() < 2:
         return []
     frequency, outcome = Frequency.of(both.index.unique()), both.pop("outcome")
+    block = BLOCK // frequency.months if measure != "RMSE" else 4
+    if both.index.nunique() < _FEWEST_BLOCKS * block:
+        return []
     both = both.assign(**{CONSTANT: outcome.mean()} if CONSTANT in both else {})
-    scores = contest(both, outcome, measure, BLOCK // frequency.months if measure != "RMSE" else 4)
+    scores = contest(both, outcome, measure, block)
     first, last = (frequency.name(day, short=True) for day in both.index[[0, -1]])
     title = f"{what}, {first} to {last} ({len(both)} readings)"
     return [Trial(claim, title, short, measure, scores.round(5).T.to_dict("list"))]  # type: ignore[arg-type]

@@ -40,6 +40,8 @@ def overall(view: View) -> html.Section:
             "These data have no backtest yet, so nothing is known of how the model did on them in real time. "
             "Start one under Backtests. The record on US data is in the menu."
         )
+    elif not rows:
+        how = "A verdict needs a backtest of six years or more, with an official recession in them."
     else:
         how = "“Level with” means that the difference is not significant: its 90% interval includes zero."
         how += (

@@ -158,6 +158,11 @@ def test_the_record_opens_with_verdicts_and_each_claim_has_a_tab(home):
     assert {each.claim for each in own_trials(shipped_record())} == {"probability", "index", "outlook"}
 
 
+def test_a_backtest_too_short_for_an_interval_gets_no_verdict():
+    readings = shipped_record().readings
+    assert not own_trials(replace(shipped_record(), readings=readings.query("'2007' <= date < '2009'")))
+
+
 def test_a_sector_that_has_ended_is_named(home, run):
     housing = [name for name, sector in run.panel.groups.items() if sector == "Housing"]
     levels = run.panel.all_levels.copy()
