@@ -207,7 +207,7 @@ def cautions(run: Run, today: date | None = None) -> list[Caution]:
             found.append(Caution(f"{lacking}, whose figures end in {frequency.name(ends)}."))
     read = [*model.outlook.leading, *[CURVE] * bool(model.outlook.curve)] if model.outlook else []
     for name, ends in last_periods(inputs.leading.filter(read)).items():
-        if ends < last - pd.DateOffset(months=LATE_PERIODS * frequency.months):
+        if ends < last - pd.DateOffset(months=min(LATE_PERIODS * frequency.months, STALE_MONTHS)):
             use = "lacks" if ends < last - pd.DateOffset(months=STALE_MONTHS) else "has old figures of"
             which = labels.get(str(name), "the yield curve")
             found.append(Caution(f"The outlook {use} {which}, whose figures end in {frequency.name(ends)}."))

@@ -81,6 +81,15 @@ def test_a_leading_series_that_has_ended_is_named(home, run):
     assert "The outlook lacks the yield curve, whose figures end in December 2025." in warnings
 
 
+def test_a_quarterly_outlook_names_the_curve_as_soon_as_it_goes_without(home, cyclescope, us_panel, tmp_path):
+    levels = us_panel.all_levels[["INDPRO", "PAYEMS", "GS10", "TB3MS"]].resample("QS").mean()[:"2025"]
+    levels.assign(GS10=levels["GS10"][:"2025-06"]).to_csv(file := tmp_path / "quarters.csv")
+    options = "--leading", "GS10", "--leading", "TB3MS", "--recessions", "nber", "--set", "lags=3"
+    cyclescope("train", "--data", file, "--members", 1, "--epochs", 1, *options)
+    warnings = client_of(home).get("/api/v1/latest").json["warnings"]
+    assert "The outlook lacks the yield curve, whose figures end in 2025 Q2." in warnings
+
+
 def test_an_oecd_monitor_takes_recession_dates_without_its_data(home, cyclescope, keyless, tmp_path):
     tiny = make_settings(members=1, epochs=1)
     actions.add_economy(home, "de", Oecd("DEU"), Facts(name="de"), tiny, lambda _: None, Compute(1))
