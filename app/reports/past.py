@@ -74,8 +74,18 @@ class History:
         return {each.published[:7]: each for each in self._readings}
 
     @cached_property
+    def _backtests(self) -> dict[str, Record]:
+        """The backtest for each vintage: the best one, or else the newest other of the same data."""
+        others = [each for each in self.monitor.records.all()[::-1] if each.is_of(self.run)]
+        return {
+            vintage: each
+            for each in ([*others, self.record] if self.record else ())
+            for vintage in each.vintages
+        }
+
+    @cached_property
     def vintages(self) -> list[str]:
-        return sorted({*(self.record.vintages if self.record else ()), *self._said})
+        return sorted({*self._backtests, *self._said})
 
     def at(self, text: str) -> Past:
         """Return what was said in the month that the text names. Raise if that is not on record."""
@@ -83,7 +93,7 @@ class History:
         vintage = end.date().isoformat()[:7]
         if reading := self._said.get(vintage):
             return Past(vintage, "reading", date.fromisoformat(reading.published[:10]), self._of(reading))
-        if not (record := self.record) or vintage not in record.vintages:
+        if not (record := self._backtests.get(vintage)):
             raise NotFoundError(f"There is no record of {MONTHLY.name(end)}. {self._nearest(vintage)}")
         rows = record.readings[record.readings["vintage"] <= end]
         edition = record.edition(vintage) or self._bare(rows, end, "Cyclescope's backtest", {})

@@ -182,3 +182,14 @@ def test_a_backtest_of_an_earlier_release_gives_its_first_readings(home):
     shown = pd.read_csv(io.StringIO(client.get("/chart/index.csv?asof=2008-09&range=1y").text))
     np.testing.assert_allclose(shown["index"], readings.query("vintage <= '2008-09'")["index"].tail(13))
     assert all("notice danger" not in page_text(client, path, "asof=2008-09") for path in ("/", "/brief"))
+
+
+def test_a_month_that_the_best_backtest_lacks_comes_from_another_of_the_same_data(home):
+    rows = shipped_record().readings.tail(3)
+    later = rows.assign(vintage=rows["vintage"] + pd.DateOffset(months=1))
+    RecordStore(home).save(replace(shipped_record(), id="own", real_time=False, readings=later))
+    client = client_of(home)
+    kinds = [
+        client.get(f"/api/v1/latest?asof={each}").json["asof"]["kind"] for each in ("2026-06", "2026-07")
+    ]
+    assert kinds == ["backtest", "pseudo_backtest"]
