@@ -151,7 +151,7 @@ class Panel:
         table = _growth(self.other_levels, self.in_role("leading"))
         rates = {spec.role: self.levels_of(spec) for spec in self.in_role(*RATE_ROLES)}
         if "spread" in rates:
-            table[CURVE] = rates["spread"]
+            table[CURVE] = self.in_role("spread")[0].sign * rates["spread"]
         elif len(rates) == 2:
             table[CURVE] = rates["long_rate"] - rates["short_rate"]
         return without_blank_ends(table)

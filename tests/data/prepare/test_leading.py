@@ -78,6 +78,12 @@ def test_a_spread_is_the_curve_and_any_other_series_keeps_its_level_and_gets_its
         np.testing.assert_allclose(panel.leading["x"], spread)
 
 
+def test_a_spread_that_is_short_less_long_can_be_reversed_by_its_sign(own, write):
+    spread = own.pop("long") - own.pop("short")
+    panel = load_panel(write(own.assign(spread=-spread)), leading=["spread"], signs={"spread": -1})
+    np.testing.assert_allclose(panel.leading["yield_curve"], spread, atol=1e-9)
+
+
 def test_a_lone_rate_or_a_credit_spread_is_never_taken_for_the_curve(own, write, fred):
     file = write(own.rename(columns={"long": "bond_yield", "short": "credit_spread"}))
     assert list(load_panel(file, leading=["bond_yield", "credit_spread"]).leading) == [
