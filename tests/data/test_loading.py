@@ -47,8 +47,11 @@ def test_importing_the_package_loads_no_heavy_library():
 
 def test_a_whole_fred_md_file_gives_the_presets_panel(us, write):
     path = write(fred_md(us))
-    assert load_panel(path).fingerprint == load_panel(supporting=["PAYEMS"], target="none").fingerprint
-    broad = load_panel(preset="broad", supporting=[], target="none")
+    assert (
+        load_panel(path).fingerprint
+        == load_panel(supporting=["PAYEMS"], target="none", leading=[]).fingerprint
+    )
+    broad = load_panel(preset="broad", supporting=[], target="none", leading=[])
     assert load_panel(path, preset="broad").fingerprint == broad.fingerprint
 
 
@@ -65,7 +68,10 @@ def test_fred_mds_transform_row_informs_the_suggestion(us, write):
 def test_separate_downloads_in_any_spelling_give_the_presets_panel(us, write):
     spellings = {"AWHMAN": "awhman", "CMRMTSPL": "CMRMTSPL_20251120", "INDPRO": "value"}
     files = [write(us[name].dropna().rename(spellings.get(name, name)), f"{name}.csv") for name in sorted(us)]
-    assert load_panel(*files).fingerprint == load_panel(supporting=["PAYEMS"], target="none").fingerprint
+    assert (
+        load_panel(*files).fingerprint
+        == load_panel(supporting=["PAYEMS"], target="none", leading=[]).fingerprint
+    )
 
 
 def test_a_column_of_the_users_own_is_not_dropped(us, write):
