@@ -8,7 +8,7 @@
     const shown = document.querySelector("[data-param=asof] input").value;
     const from = /^\d{4}-\d\d$/.test(asked()) ? asked() : shown || asked() || "9999";
     const to = by < 0 ? months.findLast((month) => month < from) : months.find((month) => month > from);
-    if (to || by > 0) window.cyclescope.setParameters({ asof: to ?? null });
+    if (to || by > 0) window.cyclescope.setParameters({ asof: to ?? null, quarter: null });
   }
 
   // A typed month makes a whole date before its year is typed, and a redraw would take the box away.

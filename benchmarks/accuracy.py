@@ -52,7 +52,10 @@ def real_time(readings: pd.DataFrame) -> None:
         outcome=later,
     )
 
-    outlook, came = first[~first.index.duplicated()].filter(like="within_12")["1977":], recession_within(RECESSIONS, 12)
+    outlook, came = (
+        first[~first.index.duplicated()].filter(like="within_12")["1977":],
+        recession_within(RECESSIONS, 12),
+    )
     compare("The outlook from 1977", outlook, "Brier score", outcome=came)
     compare("The outlook from 1999-07", outlook["1999-07":], "Brier score", outcome=came)
     expanding = outlook[:"2024-02"].loc[lambda own: (RECESSIONS[own.index] == 0).to_numpy()]

@@ -145,10 +145,16 @@ def nowcast(peers: Path) -> list[Trial]:
     early, late = (ours.query(span).set_index("date") for span in US_SPANS.values())
     tests = (
         ("At the quarter's end, without 2020", "", late, 3, ["GDPNow"]),
-        ("At the end of month 2, without 2020", "in month 2", late, 2, ["GDPNow", SURVEY]),
+        (
+            "A month before the quarter ends, without 2020",
+            "a month before the quarter ends",
+            late,
+            2,
+            ["GDPNow", SURVEY],
+        ),
         ("At the quarter's end", "through 2019", early, 3, [NEW_YORK]),
         ("At the quarter's end, without 2020", "since 2014", late, 3, [NEW_YORK]),
-        ("At the end of month 2", "in month 2", early, 2, [NEW_YORK, SURVEY]),
+        ("A month before the quarter ends", "a month before the quarter ends", early, 2, [NEW_YORK, SURVEY]),
     )
     first = table(peers / "gdp_releases.csv")["first"]
     return [

@@ -25,14 +25,14 @@ from .catalog import (
 from .errors import DataError, SourceError, listed, quoted
 from .limits import MIN_OTHER_PERIODS
 from .names import find_name
-from .panel import LEADING_ROLES, RATE_ROLES, Panel, Provenance, Role, are_known
+from .panel import CURVE, RATE_ROLES, Panel, Provenance, Role, are_known
 from .prepare.building import build_panel
 from .prepare.choosing import likeliest_target, too_many
 from .prepare.leading import leading_roles
 from .prepare.screening import Rulings
 from .prepare.suggestions import Choices, Draft, known_spec, suggest
 from .prepare.updates import as_published, updated
-from .prepare.vintages import joined_vintages, with_interest_rates
+from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
 from .readers.files import read_path
 from .readers.groups import read_groups
@@ -165,11 +165,11 @@ def can_gain_sectors(panel: Panel) -> bool:
 
 def can_gain_leading(panel: Panel) -> bool:
     """Return whether the panel is a monthly US one without a yield curve, which `with_us_series` adds."""
-    return are_known(panel.series) and not (panel.quarterly or panel.in_role(*LEADING_ROLES))
+    return are_known(panel.series) and not (panel.quarterly or CURVE in panel.leading)
 
 
 def with_us_series(panel: Panel) -> Panel:
-    """Return a US panel with the snapshot's sectors and leading series, if it has none of either kind."""
+    """Return a US panel with the snapshot's sectors and leading series, if it lacks sectors or a curve."""
     kinds = [*US_LEADING] * can_gain_leading(panel) + [*US_SECTORS] * can_gain_sectors(panel)
     held = panel.all_levels
     if not (names := [name for name in dict.fromkeys(kinds) if name not in held]):
@@ -245,8 +245,7 @@ def load_vintages(paths: Sequence[PathLike], panel: Panel, options: ReadOptions 
 
     files = [(path.name, read_vintages(path, wanted, options or ReadOptions())) for path in map(Path, paths)]
     files = [(place, {month: own(levels) for month, levels in raw.items()}) for place, raw in files]
-    joined = joined_vintages(files, [spec.name for spec in panel.series], all_needed=not panel.is_wide)
-    return with_interest_rates(joined, panel)
+    return joined_vintages(files, [spec.name for spec in panel.series], all_needed=not panel.is_wide)
 
 
 def _us_index(series: list[str], preset: str) -> list[str]:

@@ -75,9 +75,7 @@ def train(
     from ...model.settings import make_settings
     from ..jobs import actions, corrections
     from ..jobs.newest import with_newest
-    from ..reports.latest import latest
-    from ..reports.nowcast import nowcast_sentence
-    from ..reports.outlook import outlook_sentence
+    from ..reports.latest import reading_sentences
     from ..reports.sectors import groups_words, sectors_sentence
     from ..reports.wording import source_line
     from ..store.monitors import Facts
@@ -170,9 +168,7 @@ def train(
         tell(["These other series are now what the pages show. To follow both, train with --monitor NAME."])
     if collapsed := collapsed_members(run.results):
         tell([f"Warning: {len(collapsed)} of {settings.members} members collapsed. See the Model page."])
-    now = latest(run, None)
-    ahead = outlook_sentence(now["date"], now["within_12"], panel.frequency)
-    tell(filter(None, [now["summary"], sectors_sentence(run), ahead, nowcast_sentence(run)]))
+    tell(filter(None, [*reading_sentences(run), sectors_sentence(run)]))
     print(run.id)
 
 

@@ -58,8 +58,7 @@ def add(
     from ...model.compute import Compute
     from ...model.settings import make_settings
     from ..jobs import actions
-    from ..reports.latest import summary
-    from ..reports.nowcast import nowcast_sentence
+    from ..reports.latest import reading_sentences
     from ..reports.wording import source_line
     from ..store.monitors import Facts
     from ..store.run import new_id
@@ -77,7 +76,7 @@ def add(
     if again and daily:
         monitors.get(name).change(daily=True)
     dated = f"Recessions that Cyclescope itself dates in these data: {len(run.results.turning_points)}."
-    tell(filter(None, [source_line(run.panel), *run.panel.notes, dated, summary(run), nowcast_sentence(run)]))
+    tell(filter(None, [source_line(run.panel), *run.panel.notes, dated, *reading_sentences(run)]))
     print(run.id)
 
 

@@ -94,8 +94,7 @@ def _refresh_all(source: str | None, jobs: int | None) -> None:
 
 
 def _said(done: "Update") -> list[str]:
-    from ..reports.latest import summary
-    from ..reports.nowcast import nowcast_sentence
+    from ..reports.latest import reading_sentences
 
-    reading = [summary(done.run), nowcast_sentence(done.run)] if done.changed else []
+    reading = reading_sentences(done.run) if done.changed else []
     return [*done.notes, done.said, *filter(None, reading)]

@@ -11,7 +11,7 @@ import pandas as pd
 from ...data import Panel, ReadOptions
 from ...data.catalog import PRESET_SERIES
 from ...data.loading import economy_panel, load_vintages
-from ...data.prepare.vintages import pseudo_vintages
+from ...data.prepare.vintages import pseudo_vintages, with_interest_rates
 from ...data.sources.oecd import Oecd
 from ...model.compute import Compute
 from ...model.progress import Progress, Report
@@ -133,7 +133,7 @@ def backtest(
         )
     report(Progress("Reading the vintages", 0))
     levels = load_vintages(vintages, panel, options) if vintages else pseudo_vintages(panel)
-    panels = {month: panel.with_levels(each) for month, each in levels.items()}
+    panels = {month: panel.with_levels(each) for month, each in with_interest_rates(levels, panel).items()}
 
     def labels(month: pd.Timestamp) -> pd.Series | None:
         # A vintage is the data at about the end of its month.

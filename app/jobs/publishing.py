@@ -8,9 +8,7 @@ from ...data.prepare.screening import unusual_words
 from ..errors import AppError
 from ..reports.changes import events, what_changed
 from ..reports.editions import to_keep
-from ..reports.latest import held_out_warnings, summary
-from ..reports.nowcast import nowcast_sentence
-from ..reports.outlook import outlook_sentence
+from ..reports.latest import held_out_warnings, reading_sentences
 from ..store.editions import FOLDER as EDITIONS
 from ..store.monitors import Monitor
 from ..store.readings import Reading
@@ -86,7 +84,6 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
     if told and last and last.series == run.results.names:  # a retrain since then said nothing
         told = replace(told, probability=last.probability, call=last.call)
     within_12 = None if run.results.outlook is None else float(run.results.outlook["within_12"].iloc[-1])
-    words = [summary(run), outlook_sentence(said.date, within_12, said.frequency), nowcast_sentence(run)]
     return Reading(
         number=number,
         run=run.id,
@@ -99,7 +96,9 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
         quarter=said.quarter,
         series=run.results.names,
         fingerprint=run.panel.fingerprint,
-        summary=" ".join(filter(None, [*words, *held_out_warnings(run), unusual_words(run.panel)])),
+        summary=" ".join(
+            filter(None, [*reading_sentences(run), *held_out_warnings(run), unusual_words(run.panel)])
+        ),
         within_12=within_12,
         moved=changed,
         alerts=events(told, said) if told and alerts.wanted() else [],

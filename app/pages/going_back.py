@@ -37,11 +37,17 @@ def _control(view: View) -> html.Div:
         size="sm",
         **more,
     )
-    picker = html.Div(field("As of", box), **attributes(data_param="asof", data_kind="picker"))
+    picker = html.Div(
+        field("As of", box), **attributes(data_param="asof", data_kind="picker", data_clears="quarter")
+    )
     marks = attributes(data_months=",".join(months))
     if is_today(scene):
         return html.Div([picker, steps[0]], className="going-back", **marks)
-    today = html.Button("Back to today", className="link", **attributes(data_param="asof", data_value=""))
+    today = html.Button(
+        "Back to today",
+        className="link",
+        **attributes(data_param="asof", data_value="", data_clears="quarter"),
+    )
     bar = html.Div([picker, *steps, today], className="going-back in-the-past", **marks)
     if past is None:
         return html.Div([bar, notice(str(scene.asked_for), "warning")])

@@ -21,7 +21,8 @@ from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
 from ..store.records import Record
 from ..store.run import Run
-from .nowcast import latest_nowcast
+from .nowcast import latest_nowcast, nowcast_sentence
+from .outlook import outlook_sentence
 from .wording import age_words, all_labels, chance, figure, input_labels, joined, signed, unit_of
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
@@ -68,6 +69,14 @@ def latest(run: Run, record: Record | None, today: date | None = None) -> dict[s
         **{name: None if results.outlook is None else _newest(results.outlook[name]) for name in HORIZONS},
         "asof": None,
     }
+
+
+def reading_sentences(run: Run) -> list[str]:
+    """Return the run's newest reading in words: the index and probability, the outlook and the nowcast."""
+    results = run.results
+    within_12 = None if results.outlook is None else _newest(results.outlook["within_12"])
+    ahead = outlook_sentence(results.dates[-1], within_12, run.panel.frequency)
+    return [*filter(None, [summary(run), ahead, nowcast_sentence(run)])]
 
 
 def newest_reading(monitor: Monitor) -> dict[str, Any]:

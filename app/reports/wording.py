@@ -66,6 +66,8 @@ def signed(value: float, digits: int = 2) -> str:
 
 def interval(low: float, high: float, digits: int) -> str:
     """Return an interval for a difference. An end that rounds to zero keeps its sign, which decides."""
+    if math.isnan(low):
+        return "Too few readings"
     return f"{low:+.{digits}f} to {high:+.{digits}f}".replace("-", "−")
 
 

@@ -176,9 +176,7 @@ class View:
         self.subject = self.economy
         source = self.edition.source if self.past else source_line(self.panel, of_sectors)
         dated = bars and self.chronology and self.chronology.name
-        then = " Only those announced by then are shaded." * bool(
-            self.past and dated and dated != ESTIMATED_NAME
-        )
+        then = " Only those known by then are shaded." * bool(self.past and dated and dated != ESTIMATED_NAME)
         return source + bars_line(dated or None) + then
 
     def link(self, path: str, **query: str) -> str:

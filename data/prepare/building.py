@@ -26,6 +26,7 @@ from .persistence import is_trending
 from .screening import Rulings, screened
 
 _SERIES, _PRIOR = option("series"), option("prior")
+_APART, _WIDEST_SPREAD = 25, 30  # times that two interest rates can differ in size, and percentage points
 _LARGEST_VALUE = 1e30  # beyond it, squares overflow in single precision
 
 
@@ -61,6 +62,8 @@ def build_panel(
     if prior is not None:
         panel = replace(panel, prior=_aligned_prior(prior, panel, frequency))
     panel = _with_others(replace(panel, notes=tuple(left_out)), levels, others)
+    if before is None:
+        _check_rates(panel)
     kept = {spec.name for spec in panel.all_series}
     panel = replace(panel, groups={name: group for name, group in (groups or {}).items() if name in kept})
     panel = screened(panel if before is None else replace(panel, notes=()), before, rulings)
@@ -122,6 +125,17 @@ def _check_target(spec: SeriesSpec, levels: pd.Series) -> None:
         raise DataError(
             f"{name} is neither a level nor growth in percent on the quarter before. Give one of these."
         )
+
+
+def _check_rates(panel: Panel) -> None:
+    """Raise unless the yield curve's series are in percent. An update checks them against those held."""
+    sizes = {spec: panel.levels_of(spec).abs().quantile(0.9) for spec in panel.in_role(*RATE_ROLES)}
+    for spec, size in sizes.items():
+        if size < max(sizes.values()) / _APART or (spec.role == "spread" and size > _WIDEST_SPREAD):
+            raise DataError(
+                f"{spec.name} does not seem to be in percent, since its figures are mostly under {size:.2g}. "
+                "Give interest rates like 4.25, and a spread like 0.6."
+            )
 
 
 def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:

@@ -23,6 +23,7 @@ _NO_PART_OF_CURVE = re.compile(
     r"credit|corporate|mortgage|\b[ab]aa|high.yield|premium|dividend|unemp|\b(index|price)"
     r"|\b(ted|swap|sovereign|bund|ois|cds) spread"
 )
+_US_RATES: dict[str, Role] = {"GS10": "long_rate", "TB3MS": "short_rate"}
 _LARGEST_RATE = 200  # percent. Anything larger is an amount or an index, such as one of bond prices
 _NO_CURVE = (
     "No yield curve is made of the leading series. If two of them are a long and a short interest rate, "
@@ -52,6 +53,8 @@ def leading_roles(table: Table, names: Sequence[str]) -> dict[str, Role]:
         roles[long], roles[short] = "long_rate", "short_rate"
     elif curves or spreads:
         roles[(curves or spreads)[0]] = "spread"
+    elif len(lone := _US_RATES.keys() & roles.keys()) == 1:  # the other failed to come, and may come later
+        roles |= {name: _US_RATES[name] for name in lone}
     return roles
 
 

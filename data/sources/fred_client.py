@@ -2,6 +2,7 @@
 
 import os
 import re
+from datetime import datetime
 from functools import partial
 from xml.etree import ElementTree
 
@@ -40,6 +41,10 @@ def fetch_series(series_id: str, **parameters: str) -> pd.Series:
         # The one method through which fredapi reaches the network.
         def _Fred__fetch_data(self, url: str) -> ElementTree.Element:
             return FRED.get(url, series_id, partial(_parsed, series_id))
+
+        # fredapi's own calls pandas for every date, which takes seconds over an update's sixty series.
+        def _parse(self, date_str: str, format: str = "") -> datetime:
+            return datetime.fromisoformat(date_str)
 
     _check_request(series_id)
     try:

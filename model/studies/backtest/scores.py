@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...linear.scaling import EXTREME
 from ...regimes.calls import LIKELY, Call, calls
-from .contests import contest, resamples
+from .contests import BLOCK, contest, resamples
 from .year import BAND_HORIZON, FORECASTERS, PROJECTION_HORIZONS
 
 _MODELS = {
@@ -63,7 +63,11 @@ def accuracy(readings: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
     draws, rows = resamples(len(scored)), {}
     for name, p in forecasts.items():
         excess = ((p - label) ** 2 - (scored["probability"] - label) ** 2).to_numpy()
-        rows[name] = auroc(p, label), brier(p, label), *np.percentile(excess[draws].mean(axis=1), [5, 95])
+        # Fewer blocks than three give an interval that is far too narrow.
+        ends = (
+            np.percentile(excess[draws].mean(axis=1), [5, 95]) if len(scored) >= 3 * BLOCK else [np.nan] * 2
+        )
+        rows[name] = auroc(p, label), brier(p, label), *ends
     return pd.DataFrame(rows, index=["AUROC", "Brier", "low", "high"]).T
 
 

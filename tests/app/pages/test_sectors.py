@@ -139,7 +139,9 @@ def test_a_wide_run_without_a_target_has_a_what_if_for_each_sector(cyclescope):
     cyclescope("train", "--preset", "wide", "--target", "none", "--members", 1, "--epochs", 1)
     run = Monitors(Home.from_environment()).main.runs.require()
     offered = {spec.name for spec in open_series(run)}
-    assert {run.results.groups[name] for name in offered} == {*run.results.groups.values()}
+    assert {run.results.groups[name] for name in offered - {"GS10", "TB3MS"}} == {
+        *run.results.groups.values()
+    }
     better, worse = (what_if(run, {"UNRATE": each}).results.probability.iloc[-1] for each in ("4.0", "5.0"))
     assert better < worse and len(offered) < 20
 

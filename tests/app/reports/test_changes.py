@@ -60,7 +60,7 @@ def test_the_job_bar_the_feed_and_the_brief_say_the_same_and_the_causes_add_up(m
     assert_adds_up(moved)
     run = monitors.main.runs.require()
     line = source_line(run.panel)
-    assert "Consumption and 50 of the sectors' series: " in line and "Final products" not in line
+    assert "Building permits and 49 of the sectors' series: " in line and "Final products" not in line
     assert "mine.csv" not in line and "for Sales, Unemployment, Claims" in line and "FRED-MD vintage" in line
     assert (
         "through September 2026 for 3 of 10 series; the others end between June 2026 and August 2026" in line

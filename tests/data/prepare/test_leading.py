@@ -6,6 +6,7 @@ import pytest
 
 from cyclescope.data import DataError, Panel, load_panel
 from cyclescope.data.loading import economy_panel, load_vintages, refreshed, with_us_series
+from cyclescope.data.prepare.vintages import with_interest_rates
 from cyclescope.data.sources.fred_md import FredMd
 from cyclescope.data.sources.oecd import Oecd
 
@@ -91,7 +92,15 @@ def test_a_lone_rate_or_a_credit_spread_is_never_taken_for_the_curve(own, write,
         "credit_spread",
     ]
     fred.fail("unknown_series", series="TB3MS")
-    assert "yield_curve" not in load_panel().leading
+    lacking = load_panel()
+    assert list(lacking.leading) == ["PERMIT"] and "yield_curve" in with_us_series(lacking).leading
+
+
+def test_a_rate_in_fractions_or_a_spread_in_basis_points_is_refused(own, write):
+    file = write(own.assign(short=own["short"] / 100, spread=100 * (own["long"] - own["short"])))
+    for leading, name in ((["long", "short"], "short"), (["spread"], "spread")):
+        with pytest.raises(DataError, match=f"{name} does not seem to be in percent"):
+            load_panel(file, series=["output", "jobs"], leading=leading)
 
 
 def test_an_unknown_or_doubly_used_leading_series_is_refused(own, write):
@@ -135,6 +144,6 @@ def test_interest_rates_join_a_vintage_that_lacks_them_through_the_month_before_
     us_panel.levels[:"1989-12"].reset_index().assign(vintage="1990-01").to_csv(
         tmp_path / "v.csv", index=False
     )
-    (levels,) = load_vintages([tmp_path / "v.csv"], us_panel).values()
+    (levels,) = with_interest_rates(load_vintages([tmp_path / "v.csv"], us_panel), us_panel).values()
     assert levels["GS10"].equals(us_panel.all_levels["GS10"][:"1989-12"]) and "PERMIT" not in levels
     assert levels.index[-1] == pd.Timestamp("1989-12")
