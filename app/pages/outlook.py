@@ -54,11 +54,11 @@ def headline(view: View) -> html.Section:
         tiles.append(tile(f"Within {months} months", percent(now[name]), detail, "ours" * (months == 12)))
     summary, how = outlook_sentence(newest, now["within_12"], frequency), [basis_words(run)]
     if usual is not None:
-        whose = "" if view.panel.chronology else ", as we date them,"
+        whose = "" if view.panel.chronology else ", by our own recession dates"
         summary += f" The usual rate is {percent(usual['within_12'])}."
         how.append(
-            f" The usual rate is how often recessions{whose} fell within as long a stretch since "
-            f"{view.dates[0].year}."
+            f" The usual rate is the share of all {frequency.period}s since {view.dates[0].year} that were "
+            f"followed by recession within that time{whose}."
         )
     how += [" A ", retrain, " adds the US yield curve and building permits."] * can_gain_leading(view.panel)
     record = nav_link("How past outlooks did", view.link("record", tab="outlook"))

@@ -28,11 +28,11 @@ def first_readings(view: View) -> object:
         first = record.by_date
         wrong = first[(followed_by_recession(record, 12)[first.index] == 0) & (first["probability"] < 0.5)]
         if len(alarm := wrong[wrong["within_12_from_curve"] > 0.5]):
-            worst = alarm["within_12_from_curve"].idxmax()
+            worst = alarm.nlargest(1, "within_12_from_curve").iloc[0]
             how += (
-                f" The yield curve's worst false alarm was on the data of {record.frequency.name(worst)}, "
-                f"when it gave {chance(alarm['within_12_from_curve'].max())} and the outlook "
-                f"{chance(alarm['within_12'][worst])}."
+                f" The curve's worst false alarm was on the data of {record.frequency.name(worst.name)}, "
+                f"when it gave {chance(worst['within_12_from_curve'])} and the outlook "
+                f"{chance(worst['within_12'])}."
             )
     return Chart("First readings of the outlook", how, figure, rows, source_of(record))
 
