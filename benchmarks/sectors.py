@@ -94,14 +94,15 @@ def many_series(repeats: int) -> Rows:
 
 
 def statsmodels(repeats: int) -> Rows:
-    """Race DynamicFactorMQ, with a global factor and one a sector. Both are scored on one-sided estimates.
+    """Race DynamicFactorMQ, with a factor a sector, of which the mean is its index. Both are one-sided.
 
-    Like ours, its parameters are estimated without the extreme months of 2020.
+    Like ours, its parameters are estimated without the extreme months of 2020. A global factor beside
+    those of the sectors makes it less accurate.
     """
     from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
     panel = load_panel(preset="wide")
-    growth, factors = panel.growth, {name: ["Global", group] for name, group in panel.groups.items()}
+    growth, factors = panel.growth, {name: [group] for name, group in panel.groups.items()}
 
     def theirs() -> pd.Series:
         with warnings.catch_warnings():
@@ -110,8 +111,9 @@ def statsmodels(repeats: int) -> Rows:
             calm.loc["2020-03":"2020-09"] = np.nan
             fitted = DynamicFactorMQ(calm, factors=factors, idiosyncratic_ar1=False).fit(disp=False)
             applied = fitted.apply(growth.to_period("M"), retain_standardization=True)
-            factor = applied.factors.filtered["Global"].set_axis(growth.index)
-        return factor * np.sign(factor.corr(growth["INDPRO"]))
+            found = applied.factors.filtered.set_axis(growth.index)
+        signs = np.sign(found.corrwith((growth / growth.std()).mean(axis=1)))
+        return (signs * found / found[:"2019"].std()).mean(axis=1)
 
     ratios = []
     for _ in range(repeats):
