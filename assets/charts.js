@@ -1,4 +1,6 @@
 // What every chart offers: its data as CSV or a table, an image, zoom by dragging, and a click to pick a month or row.
+window.cyclescope = window.cyclescope || {};
+
 (function () {
   const plotOf = (card) => card.querySelector(".js-plotly-plot");
   const escaped = (words) => words.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
@@ -16,7 +18,7 @@
   }
 
   async function showTable(card) {
-    const { columns = [], rows = [], total, error } = await (await fetch(dataUrl(card, "json"))).json();
+    const { columns = [], rows = [], total, error } = await chartData.table(card);
     const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, String(cell ?? ""))));
     const table = element("table", { className: "table table-sm" },
       element("thead", {}, row("th", columns)), element("tbody", {}, ...rows.map((cells) => row("td", cells))));
@@ -30,12 +32,16 @@
     dialog.showModal();
   }
 
-  // A URL with a mistake in it has no data, and the table's dialog then says why.
-  async function saveData(card, all) {
-    const href = dataUrl(card, "csv", all);
-    if (document.querySelector("#problems .notice") && !(await fetch(href, { method: "HEAD" })).ok) showTable(card);
-    else element("a", { href, download: "" }).click();
-  }
+  // Where a chart's figures come from. The static site replaces both.
+  const chartData = (window.cyclescope.chartData = {
+    table: async (card) => (await fetch(dataUrl(card, "json"))).json(),
+    // A URL with a mistake in it has no data, and the table's dialog then says why.
+    async save(card, all) {
+      const href = dataUrl(card, "csv", all);
+      if (document.querySelector("#problems .notice") && !(await fetch(href, { method: "HEAD" })).ok) showTable(card);
+      else element("a", { href, download: "" }).click();
+    },
+  });
 
   // The image carries its title and source, so that it can be published as it is.
   function saveImage(card) {
@@ -60,7 +66,7 @@
     const card = event.target.closest("[data-chart]");
     if (kind === "table") showTable(card);
     else if (kind === "image") saveImage(card);
-    else saveData(card, kind === "all");
+    else chartData.save(card, kind === "all");
   });
 
   const listening = new WeakSet();
@@ -75,8 +81,9 @@
       if (card.dataset.zooms === "1" && from && to) window.cyclescope.setParameters({ from: month(from), to: month(to) });
     });
     plot.on("plotly_click", ({ points }) => {
+      if (!card.dataset.picks) return;
       if (plot.layout.meta) pickRow(card, points[0].y);
-      else if (card.dataset.picks) window.cyclescope.setParameters({ [card.dataset.picks]: month(points[0].x) });
+      else window.cyclescope.setParameters({ [card.dataset.picks]: month(points[0].x) });
     });
   }
 

@@ -27,6 +27,7 @@ window.cyclescope = window.cyclescope || {};
     }
   }
   addEventListener("resize", fitBar);
+  cyclescope.fitBar = fitBar;
 
   // Another monitor has other runs, series and dates, so only the range goes along.
   document.addEventListener("change", ({ target }) => {

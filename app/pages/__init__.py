@@ -19,3 +19,5 @@ from . import (
 LEADING = (overview.PAGE, sectors.PAGE, outlook.PAGE, nowcast.PAGE, recessions.PAGE, record.PAGE, world.PAGE)
 UNDER_MORE = (brief.PAGE, attention.PAGE, model.PAGE, data.PAGE, lab.PAGE, glossary.PAGE)
 PAGES = (*LEADING, *UNDER_MORE)
+_WORKBENCH = (attention.PAGE, model.PAGE, data.PAGE, lab.PAGE)
+PUBLISHED = tuple(page for page in PAGES if page not in _WORKBENCH)  # on the static site

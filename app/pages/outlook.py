@@ -41,9 +41,8 @@ def _with_outlook(build: Callable[[View, Outlook], Any]) -> Callable[[View], Any
 def headline(view: View) -> html.Section:
     run, frequency, retrain = view.run, view.frequency, nav_link("retrain", view.link("model"))
     if (outlook := view.results.outlook) is None:
-        return card(
-            "No outlook yet", html.P(["This run is from an earlier release. A ", retrain, " adds one."])
-        )
+        remedy = [" A ", retrain, " adds one."] * view.live
+        return card("No outlook yet", html.P(["This run is from an earlier release.", *remedy]))
     now, usual, newest = outlook.iloc[-1], usual_rates(run), view.dates[-1]
     tiles = [
         tile("In recession now", percent(view.edition.latest["probability"]), f"In {frequency.name(newest)}")
@@ -60,7 +59,8 @@ def headline(view: View) -> html.Section:
             f" The usual rate is the share of all {frequency.period}s since {view.dates[0].year} that were "
             f"followed by recession within that time{whose}."
         )
-    how += [" A ", retrain, " adds the US yield curve and building permits."] * can_gain_leading(view.panel)
+    if view.live and can_gain_leading(view.panel):
+        how += [" A ", retrain, " adds the US yield curve and building permits."]
     record = nav_link("How past outlooks did", view.link("record", tab="outlook"))
     return html.Section(
         [

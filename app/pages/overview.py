@@ -38,7 +38,7 @@ def headline(view: View) -> Any:
     now, period, tiles = edition.latest, frequency.period, []
     if revision := now.get("revision_range"):
         likely: Any = f"90% revision range: {signed(revision['low'], 1)} to {signed(revision['high'], 1)}"
-    elif view.past:
+    elif view.past or not view.live:
         likely = "Zero is trend growth"
     else:
         likely = nav_link(
@@ -157,8 +157,8 @@ def contributions(view: View) -> Chart | None:
 
 def probability(view: View) -> Any:
     if view.edition.latest["probability"] is None:
-        retrain = nav_link("Retrain", view.link("model"))
-        return card("Recession probability", html.P([NO_PROBABILITY, " ", retrain, " to get one."]))
+        retrain = [" ", nav_link("Retrain", view.link("model")), " to get one."] * view.live
+        return card("Recession probability", html.P([NO_PROBABILITY, *retrain]))
     axis = view.window(OPENS_ON)
     if view.past:
         made = {"Call on the data of the time": calls(view.edition.lines["probability"])}

@@ -88,7 +88,7 @@ def choices(view: View) -> html.Div:
     _chosen(view)
     view.number("horizon", 6, 1, HORIZON)
     options = {key: _span(view, each) for key, each in reversed(_recessions(view).items())} | {
-        FREE: "Your own dates"
+        FREE: "Your own dates" if view.live else "The last three years"
     }
     return controls.bar(
         controls.menu(view, "recession", "Recession", options, clears="from\nto"),
@@ -153,10 +153,8 @@ def aligned(view: View) -> Any:
     known, year, period = _recessions(view), view.frequency.a_year, view.frequency.period
     if not known:
         words = "No recession is dated inside this sample, so there are none to compare. "
-        return card(
-            "Recessions compared",
-            html.P([words, nav_link("Add dates on the Data page", view.link("data")), "."]),
-        )
+        remedy = [nav_link("Add dates on the Data page", view.link("data")), "."] * view.live
+        return card("Recessions compared", html.P([words, *remedy]))
     mean, key = view.results.index.rolling(3).mean(), _chosen(view)[0]
     names = {each: view.frequency.name(known[each].peak, short=True) for each in known}
     episodes = {names[each]: series.around(mean, known[each].peak, year, 2 * year) for each in known}

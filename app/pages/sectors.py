@@ -85,7 +85,9 @@ def headline(view: View) -> html.Section:
 
 
 def _how_to_add(view: View) -> html.Section:
-    if can_gain_sectors(view.panel):
+    if not view.live:
+        words = "These data are not pooled into sectors."
+    elif can_gain_sectors(view.panel):
         words = ["This run has no sectors. A ", nav_link("retrain", view.link("model")), " adds them."]
     else:
         words = [
@@ -170,8 +172,9 @@ def heatmap(view: View) -> Chart:
     figure = series_heatmap(drawn, pooling.groups, plain_names(view.panel), axis, view.scene.narrow)
     how = (
         "Red is worse than the series' own trend, and blue is better, in standard deviations. A rise in "
-        "unemployment is red. Click a row to see that series."
+        "unemployment is red."
     )
+    how += " Click a row to see that series." * view.live
     table = series.named_for(series.named_for(drawn, "standardised"), suffix)
     if grouping:
         how += f" Cells are means by {grouping}."
@@ -263,8 +266,8 @@ PAGE = Page(
         Section("sector-contributions", _with_sectors(contributions), half=True),
         Section("series-heatmap", _with_sectors(heatmap)),
         Section("series-choice", _with_sectors(series_choice), kind="controls"),
-        Section("series", _with_sectors(one_series), half=True),
-        Section("within-sector", _with_sectors(within_sector), half=True),
+        Section("series", _with_sectors(one_series), half=True, needs_server=True),
+        Section("within-sector", _with_sectors(within_sector), half=True, needs_server=True),
         Section("sector-attention", _with_sectors(attention)),
         Section("sector-names", _with_sectors(sector_names.form), kind="controls"),
     ],

@@ -20,6 +20,7 @@ from ..web.widgets import card, nav_link, table
 
 _RANGES = {"5y": "5Y", "10y": "10Y", "25y": "25Y", "max": "Max"}
 _SPARK_YEARS = 3
+_MOST_OVERLAID = 8  # on the static site, where they cannot be chosen
 _MOST_CELLS = 12_000  # beyond which the heatmap shows quarters
 
 
@@ -110,8 +111,8 @@ def heatmap(view: View) -> Chart | None:
 
 def _overlaid(view: View) -> list[str]:
     """Return the monitors to compare: by default the one in view, and one other."""
-    names = list(_with_runs(view))
-    return view.several("overlay", names, sorted(names, key=lambda name: name != view.monitor.name)[:2])
+    names = sorted(every := _with_runs(view), key=lambda name: name != view.monitor.name)
+    return view.several("overlay", every, names[: 2 if view.live else _MOST_OVERLAID])
 
 
 def overlay_choices(view: View) -> html.Div | None:

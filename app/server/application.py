@@ -9,7 +9,7 @@ from dash import Dash
 from flask import Flask, Response, request, send_file
 
 from ... import assets
-from ..pages import LEADING, PAGES
+from ..pages import PAGES
 from ..web.site import Site
 from .delivery import wire_delivery
 from .gate import wire_gate
@@ -46,7 +46,7 @@ def create_app(site: Site) -> Dash:
         update_title=None,
         url_base_pathname=site.prefix,
         assets_folder=str(Path(assets.__file__).parent),
-        assets_ignore=r"theme\.js",  # loaded in the head, before the first paint
+        assets_ignore=r"theme\.js|static_site\.js",  # theme.js is loaded in the head, before the first paint
         external_stylesheets=[f"{site.prefix}vendor/bootstrap.css?v={version('bootstrap-flask')}"],
         index_string=_PAGE.replace("VERSION", version("cyclescope")).replace("PREFIX", site.prefix),
         suppress_callback_exceptions=True,
@@ -54,7 +54,7 @@ def create_app(site: Site) -> Dash:
         shared_storage=None,
         add_log_handler=False,
     )
-    app.layout = lambda: shell(site, PAGES, len(LEADING))
+    app.layout = lambda: shell(site, PAGES)
     wire_shell(app, site)
     wire_status(app, site)
     wire_navigation(app, site, PAGES)
@@ -62,7 +62,7 @@ def create_app(site: Site) -> Dash:
         if page.wire:
             page.wire(app, site)
     server.register_blueprint(routes(site, PAGES))
-    server.add_url_rule(f"{site.prefix}vendor/bootstrap.css", "bootstrap", _bootstrap)
+    server.add_url_rule(f"{site.prefix}vendor/bootstrap.css", "bootstrap", lambda: send_file(bootstrap_css()))
     if site.prefix != "/":  # a container's health check does not know the prefix
         server.add_url_rule("/healthz", "health", lambda: health(site))
     wire_delivery(app, server, site)
@@ -81,7 +81,7 @@ def create_app(site: Site) -> Dash:
     return app
 
 
-def _bootstrap() -> Response:
+def bootstrap_css() -> Path:
     package = find_spec("flask_bootstrap")
     assert package is not None and package.origin is not None
-    return send_file(Path(package.origin).parent / "static/bootstrap5/css/bootstrap.min.css")
+    return Path(package.origin).parent / "static/bootstrap5/css/bootstrap.min.css"

@@ -113,8 +113,7 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
             raise view.problems[0]
         if not isinstance(chart, Chart):
             abort(404, "There is no such chart.")
-        frame = chart.table.reset_index(allow_duplicates=True) if chart.table.index.name else chart.table
-        frame = frame.assign(vintage=scene.past.vintage) if scene.past else frame
+        frame = chart.rows.assign(vintage=scene.past.vintage) if scene.past else chart.rows
         return _download(to_csv(frame).encode(), name) if form == "csv" else _as_json(frame)
 
     return blueprint

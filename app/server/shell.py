@@ -1,6 +1,6 @@
 """The frame around every page: header, status bar, footer, and the password box."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -9,6 +9,7 @@ from flask import has_request_context
 
 from ...data.sources.fred import FRED_NOTICE, FRED_TERMS_URL
 from ..errors import AppError
+from ..pages import LEADING
 from ..web.sections import Page, attributes
 from ..web.site import Site
 from ..web.view import GO_BACK
@@ -16,32 +17,52 @@ from ..web.widgets import field, nav_link, notice
 from .status import status_bar
 
 
-def shell(site: Site, pages: Sequence[Page], leading: int) -> html.Div:
+def frame(
+    pages: Sequence[Page], link: Callable[[str], str], icon: str, tools: list, main: list, footer: list
+) -> list:
+    """Return the header, main part and footer of a page. `link` gives the address of a page's path."""
     links = [
-        nav_link(page.title, site.prefix + page.path, className="goes-back" * (page.path in GO_BACK))
+        nav_link(page.title, link(page.path), className="goes-back" * (page.path in GO_BACK))
         for page in pages
     ]
+    leading = sum(page in LEADING for page in pages)
     links = [*links[:leading], html.Details([html.Summary("More"), html.Div(links[leading:])], id="more")]
+    brand = html.A([html.Img(src=icon, alt=""), "Cyclescope"], href=link(""), className="brand")
+    theme = html.Button(
+        "Dark", id="theme", className="link", **attributes(aria_label="Switch between light and dark")
+    )
+    credits = [
+        html.P(
+            "The index follows Snellman, “Nonlinear Dynamic Factor Analysis With a Transformer Network” "
+            "(arXiv 2601.12039). Words with a dotted underline link to the glossary."
+        ),
+        html.P([FRED_NOTICE, " ", html.A("FRED's terms of use", href=FRED_TERMS_URL, rel="noreferrer"), "."]),
+    ]
+    bar = [brand, html.Nav(links), html.Div([*tools, theme], className="tools")]
+    return [
+        html.A("Skip to the content", href="#content", className="visually-hidden-focusable"),
+        html.Header(html.Div(bar, className="frame")),
+        html.Main(main, id="content", className="frame"),
+        html.Footer([*footer, *credits], className="frame"),
+    ]
+
+
+def switcher(*options: html.Option) -> html.Select:
+    style = "form-select form-select-sm"
+    return html.Select(options, id="switcher", className=style, **attributes(aria_label="Monitor"))
+
+
+def shell(site: Site, pages: Sequence[Page]) -> html.Div:
     access = site.access
     refused, unlocked = (access.refusal(), access.unlocked) if has_request_context() else (None, False)
     for_good = access.rules.read_only or not access.can_unlock
     tools = [
-        html.Select(
-            id="switcher", className="form-select form-select-sm", **attributes(aria_label="Monitor")
-        ),
+        switcher(),
         html.Span("Read-only", className="badge-plain") if refused and for_good else None,
         html.Button(
             "Lock" if unlocked else "Unlock", id="lock", className="link", hidden=not access.can_unlock
         ),
-        html.Button(
-            "Dark", id="theme", className="link", **attributes(aria_label="Switch between light and dark")
-        ),
     ]
-    brand = html.A(
-        [html.Img(src=f"{site.prefix}assets/icon.svg", alt=""), "Cyclescope"],
-        href=site.prefix,
-        className="brand",
-    )
     password = field("Password", dbc.Input(id="password", type="password", size="sm"))
     unlock = html.Div(
         [
@@ -53,28 +74,13 @@ def shell(site: Site, pages: Sequence[Page], leading: int) -> html.Div:
         className="controls",
         hidden=True,
     )
-    footer = [
-        html.P(
-            "The index follows Snellman, “Nonlinear Dynamic Factor Analysis With a Transformer Network” "
-            "(arXiv 2601.12039). Words with a dotted underline link to the glossary."
-        ),
-        html.P([FRED_NOTICE, " ", html.A("FRED's terms of use", href=FRED_TERMS_URL, rel="noreferrer"), "."]),
-    ]
     loading = html.Div(
         [html.Div(className="ghost short"), html.Div(className="ghost"), "Loading…"], role="status"
     )
+    main = [unlock, status_bar(), html.Div(id="problems"), html.Div(loading, id="page")]
     return html.Div(
         [
-            html.A("Skip to the content", href="#content", className="visually-hidden-focusable"),
-            html.Header(
-                html.Div([brand, html.Nav(links), html.Div(tools, className="tools")], className="frame")
-            ),
-            html.Main(
-                [unlock, status_bar(), html.Div(id="problems"), html.Div(loading, id="page")],
-                id="content",
-                className="frame",
-            ),
-            html.Footer(footer, className="frame"),
+            *frame(pages, lambda path: site.prefix + path, f"{site.prefix}assets/icon.svg", tools, main, []),
             dcc.Location(id="leave", refresh=True) if access.rules.private else None,
             *(dcc.Store(id=name) for name in ("address", "stamp", "drawn", "go")),
         ]

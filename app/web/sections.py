@@ -15,6 +15,7 @@ from ..reports.glossary import TERMS, first_mentions
 from .site import Site
 from .view import Scene, View
 
+READERS_THEME = "reader"  # the browser adds the template, as it does on the static site
 LONG_VIEW = 48  # periods
 CLIPPED = " Values too large for the axis are written on the chart."
 GRAPH_CONFIG: Any = {
@@ -39,6 +40,11 @@ class Chart:
     zooms: bool = False  # dragging across it sets the page's from and to
     picks: str | None = None  # the parameter that a click on it sets
 
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The table as it is exported, with its dates as a column."""
+        return self.table.reset_index(allow_duplicates=True) if self.table.index.name else self.table
+
 
 @dataclass(frozen=True)
 class Section:
@@ -54,6 +60,7 @@ class Section:
     kind: Literal["content", "controls", "form"] = "content"
     needs_run: bool = True
     shown: Callable[[Scene], bool] = lambda _: True  # false while it is on another tab, for example
+    needs_server: bool = False  # it shows the outcome of a control that the static site leaves out
 
 
 @dataclass(frozen=True)
@@ -88,8 +95,10 @@ def chart_card(section_id: str, chart: Chart, view: View) -> html.Section:
             words, className="link", **attributes(data_export=kind, aria_label=f"{words}: {chart.title}")
         )
         for kind, words in actions
+        if view.live or kind != "all"
     ]
-    marks = attributes(data_chart=section_id, data_zooms=str(int(chart.zooms)), data_picks=chart.picks or "")
+    picks = (chart.picks or "") * view.live
+    marks = attributes(data_chart=section_id, data_zooms=str(int(chart.zooms)), data_picks=picks)
     then = view.past and html.Span(f" · as of {MONTHLY.name(view.past.vintage)}", className="economy")
     return html.Section(
         [
@@ -127,7 +136,11 @@ def clipped(
 
 
 def graph(graph_id: Any, figure: Figure, height: int, view: View, zooms: bool = False) -> dcc.Graph:
-    figure = themed(figure, view.scene.theme, view.scene.narrow)
+    theme = view.scene.theme
+    if theme == READERS_THEME:
+        figure = figure | {"layout": dict(figure["layout"])}
+    else:
+        figure = themed(figure, theme, view.scene.narrow)
     if not zooms:
         figure["layout"]["dragmode"] = False
     return dcc.Graph(

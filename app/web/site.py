@@ -19,6 +19,8 @@ from .pace import Pace
 
 
 class Site:
+    live = True  # false for the static site, which has no server behind it
+
     def __init__(
         self,
         home: Home,

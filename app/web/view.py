@@ -114,9 +114,11 @@ class View:
 
     def __init__(self, scene: Scene, everything: bool = False) -> None:
         self.scene, self.site, self.monitor = scene, scene.site, scene.monitor
+        self.live = scene.site.live  # whether a sentence may point to a control that needs the server
         self.everything = everything  # for "all data": every window is the whole sample
         self.read: dict[str, str | None] = {}
         self.shown: dict[str, str] = {}  # what the controls should say
+        self.offered: dict[str, Collection[str]] = {}  # the options of each choice
         self.problems: list[AppError] = []
         self.pins: dict[str, str] = {}  # parameters for the browser to add to the URL
         self.in_focus = False  # the URL is about this section, so a link opens scrolled to it
@@ -197,7 +199,7 @@ class View:
 
     def choice(self, name: str, options: Collection[str], default: str | None = None) -> str:
         """Return the URL's choice, or else the default or the first option. One not on offer is reported."""
-        given = self.text(name)
+        given, self.offered[name] = self.text(name), options
         if given and given not in options:
             self.missing(name, given)
         self.shown[name] = given if given and given in options else default or next(iter(options))

@@ -112,7 +112,7 @@ def why_locked(view: View) -> html.Div | None:
 
 def caution_spans(cautions: Iterable[Caution], view: View) -> list[html.Span]:
     """Return each caution highlighted, and today's with a link to the page on which to deal with it."""
-    if view.past:
+    if view.past or not view.live:
         return [html.Span(f"{each.words} ", className="stale") for each in cautions]
     return [
         html.Span(

@@ -17,7 +17,7 @@ PAGE = Page(
         Section("nowcast-path", with_nowcast(reading.path), shown=is_on_record),
         Section("to-come", with_nowcast(reading.to_come), shown=is_today),
         Section("what-if-figures", what_if.boxes, half=True, kind="controls", shown=is_today),
-        Section("what-if", what_if.outcome, half=True, shown=is_today),
+        Section("what-if", what_if.outcome, half=True, shown=is_today, needs_server=True),
         Section("growth-choices", with_nowcast(reading.growth_choices), kind="controls", shown=is_today),
         Section("monthly-growth", with_nowcast(reading.monthly_growth), shown=is_today),
     ],

@@ -85,10 +85,8 @@ def _not_then(past: Past) -> html.Section:
 def _how_to_add(view: View) -> html.Section:
     if spec := view.panel.target_spec:
         words = f"{spec.label} and the series have under {FEWEST_QUARTERS} quarters in common"
-        return card(
-            "No nowcast yet",
-            html.P(f"{words} (extreme ones aside), or the series end long before it. Import more figures."),
-        )
+        words += " (extreme ones aside), or the series end long before it."
+        return card("No nowcast yet", html.P(words + " Import more figures." * view.live))
     steps = [
         [
             nav_link("Import your files", view.link("data")),
@@ -102,7 +100,7 @@ def _how_to_add(view: View) -> html.Section:
         ],
     ]
     words = "This run has no target: a quarterly series such as real GDP, in levels or growth rates."
-    return card("No nowcast yet", html.P(words), html.Ul([html.Li(each) for each in steps]))
+    return card("No nowcast yet", html.P(words), html.Ul([*map(html.Li, steps)]) if view.live else None)
 
 
 def _nowcasts(view: View) -> Nowcasts:

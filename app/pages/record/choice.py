@@ -100,7 +100,7 @@ def about(view: View) -> html.Section:
 
 def cautions(view: View, record: Record | None) -> list[str]:
     """Return what a reader should know before taking this backtest for a test of the active run."""
-    run, cautions = view.scene.run, view.monitor.records.problems()
+    run, cautions = view.scene.run, view.monitor.records.problems() * view.live
     if record is None:
         return cautions
     if not record.real_time:
@@ -116,8 +116,8 @@ def cautions(view: View, record: Record | None) -> list[str]:
         )
     if run and (different := differences_words(run.results.settings, record.settings)):
         cautions.append(f"The active run's settings differ from this backtest's: it has {different}.")
-    if run and (own := [each for each in view.scene.records[:1] if each is not record and each.is_of(run)]):
-        cautions.append(f"Your newest backtest, of {len(own[0].readings)} vintages, is in the menu.")
+    if run and view.live and (newest := view.scene.records[0]) is not record and newest.is_of(run):
+        cautions.append(f"Your newest backtest, of {len(newest.readings)} vintages, is in the menu.")
     if record.labels is None:
         cautions.append("Without official recession dates there is nothing to score the probability against.")
     return cautions

@@ -37,9 +37,9 @@ def overall(view: View) -> html.Section:
             rows.append([link, html.Div(verdict(trials), className="wraps")])
     if record is None:
         how = (
-            "These data have no backtest yet, so nothing is known of how the model did on them in real time. "
-            "Start one under Backtests. The record on US data is in the menu."
+            "These data have no backtest yet, so nothing is known of how the model did on them in real time."
         )
+        how += " Start one under Backtests. The record on US data is in the menu." * view.live
     elif not rows:
         how = "A verdict needs a backtest of six years or more, with an official recession in them."
     else:
