@@ -9,7 +9,7 @@ import pandas as pd
 from .arrays import Arrays, FloatArray
 from .compute import Pool
 from .errors import ModelError
-from .inputs import Inputs, with_enough_figures
+from .inputs import Inputs, months_a_period, with_enough_figures
 from .linear.prior import LinearModel, Prepared, estimate_linear
 from .progress import Report, quietly
 from .regimes.features import standardised
@@ -26,6 +26,7 @@ from .transformer.split import choose_blocks, make_examples, validation_mask, wi
 from .transformer.stack import Stack
 
 WIDE, SECTOR = "wide.", " sector"  # before an array of the wide index, and after a sector among series
+MOST_BEYOND = 6  # periods by which a supporting series may run beyond the index, and still count as news
 _SHAPING = ("members", "lags", "width", "heads", "head_size", "hidden", "layers", "encoding_scale")
 
 
@@ -76,11 +77,32 @@ class Model:
     def project(self, windows: FloatArray, pool: Pool, horizon: int = HORIZON) -> Arrays:
         return project(self.ensemble, windows, horizon, self.settings.projection_half_life, pool)
 
+    def regime_dates(self, inputs: Inputs) -> pd.DatetimeIndex:
+        """Return the periods of the index's series, and any later ones that a supporting series has reached.
+
+        A series that runs on for more than `MOST_BEYOND` periods adds none: the index's were then cut short.
+        """
+        dates = pd.DatetimeIndex(inputs.growth.index)
+        step = pd.offsets.MonthEnd if dates.is_month_end.all() else lambda n: pd.DateOffset(months=n)
+        later = [dates[-1] + step(n * months_a_period(dates)) for n in range(1, MOST_BEYOND + 1)]
+        read = inputs.supporting.filter(self.regimes.names if self.regimes else ())
+        ends = {own.last_valid_index() for _, own in read.items()}
+        count = max((place for place, day in enumerate(later, 1) if day in ends), default=0)
+        return pd.DatetimeIndex([*dates, *later[:count]], dtype=dates.dtype, name=dates.name)
+
     def regime_series(self, inputs: Inputs) -> pd.DataFrame:
         """Return what the probability reads: the network's inputs, the supporting series, and any sectors."""
+        inputs = replace(inputs, growth=inputs.growth.reindex(self.regime_dates(inputs)))
         own = self.pooled(inputs.growth).add_suffix(SECTOR) if self.pooling else inputs.growth
         beside = [self.wide.pooled(inputs.for_wide_index.growth).add_suffix(SECTOR)] if self.wide else []
         return pd.concat([own, inputs.supporting.reindex(own.index), *beside], axis=1)
+
+    def log_odds(self, inputs: Inputs, with_effects: bool = False) -> Arrays:
+        """Return the arrays of the probability, from the index's first period through `regime_dates`."""
+        if self.regimes is None:
+            return {}
+        series = self.regime_series(inputs)
+        return self.regimes.read(series, len(series) - self.settings.lags + 1, with_effects)
 
     def activity(self, inputs: Inputs) -> pd.DataFrame:
         """Return the series that the probability reads, standardised as it standardises them."""
@@ -90,7 +112,8 @@ class Model:
 
     def with_outlook(self, inputs: Inputs, recessions: pd.Series | None) -> "Model":
         """Return the same model with an outlook that is fitted to these data and dates."""
-        return replace(self, outlook=estimate_outlook(self.activity(inputs), inputs.leading, recessions))
+        activity = self.activity(inputs).loc[inputs.growth.index]
+        return replace(self, outlook=estimate_outlook(activity, inputs.leading, recessions))
 
     def with_sector_names(self, names: Sequence[str]) -> "Model":
         """Return the same model with these names for its sectors, or for those of `wide`."""
@@ -117,7 +140,7 @@ class Model:
             lambda: self._explained(inputs.growth, prepared, pool),
             lambda: self.project(windows, pool),
             lambda: self._described_beside(inputs, pool),
-            lambda: self.regimes.read(self.regime_series(inputs), len(windows), True) if self.regimes else {},
+            lambda: self.log_odds(inputs, with_effects=True),
         ]
         parts = pool.side_by_side(jobs)
         return {name: np.array(values, order="C") for part in parts for name, values in part.items()}

@@ -47,6 +47,7 @@ class Results:
     log_odds_effects                   (period, series), the supporting ones too
     series_contributions               (period, pooled series)
 
+    The log-odds run on beyond the others while only supporting series are out for the newest periods.
     In a wide index, sectors take the place of series. One that is carried beside the index has its own
     arrays, but for the paths and the log-odds, under names that begin with `WIDE`.
     """
@@ -103,6 +104,12 @@ class Results:
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
         return self.model.dates(self.inputs.growth)
+
+    @cached_property
+    def probability_dates(self) -> pd.DatetimeIndex:
+        """The periods of the probability and the outlook: `dates`, and any that supporting series add."""
+        every = self.model.regime_dates(self.inputs)[self.settings.lags - 1 :].rename("date")
+        return every[: len(self.arrays.get("log_odds", self.dates))]  # a run of format 2 stored no later ones
 
     @property
     def supporting(self) -> pd.DataFrame:
@@ -231,7 +238,8 @@ class Results:
         if self.model.regimes is None:
             return None
         parts, rest = in_points(self.arrays["log_odds"], self.arrays["log_odds_effects"])
-        return pd.DataFrame(parts, self.dates, list(self.model.regimes.names)).assign(baseline=rest)
+        effects = pd.DataFrame(parts, self.probability_dates, list(self.model.regimes.names))
+        return effects.assign(baseline=rest)
 
     @property
     def outlook(self) -> pd.DataFrame | None:
@@ -249,7 +257,7 @@ class Results:
     def turning_points(self) -> pd.DataFrame:
         """Our estimated chronology: `peak` and `trough`."""
         smoothed = self.probability_smoothed
-        return turning_points(0 * self.index if smoothed is None else smoothed)
+        return turning_points(0 * self.index if smoothed is None else smoothed[self.dates])
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
@@ -329,8 +337,9 @@ class Results:
         return getattr(own, member).mask(np.isnan(own.arrays["published"]).all(axis=1)).rename(name)
 
     def _probability(self, kind: str) -> pd.Series | None:
-        log_odds = self.arrays.get(f"log_odds{kind}")
-        return None if log_odds is None else self._series(logistic(log_odds), f"probability{kind}")
+        if (log_odds := self.arrays.get(f"log_odds{kind}")) is None:
+            return None
+        return pd.Series(logistic(log_odds), self.probability_dates, name=f"probability{kind}")
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:
         return pd.Series(values, index=self.dates, name=name)

@@ -13,5 +13,4 @@ def sketch(results: Results, inputs: Inputs) -> Results:
     same = np.isclose(prepared.inputs[model.settings.lags - 1 :][: len(held)], held, atol=1e-9)
     kept = int(np.append(same[:-1].all(axis=1), False).argmin())
     index = np.append(results.index.iloc[:kept], model.ensemble.few_indexes(model.windows(prepared)[kept:]))
-    regimes = model.regimes.read(model.regime_series(inputs), len(index)) if model.regimes else {}
-    return Results(model, inputs, {"members": index[:, None]} | regimes)
+    return Results(model, inputs, {"members": index[:, None]} | model.log_odds(inputs))

@@ -35,6 +35,7 @@ def list_monitors() -> None:
             print(f"{each.name:{width}}no run yet")
             continue
         likely = "" if now.probability is None else percent(now.probability)
+        likely += f" {now.probability_date[:7]}" * bool(now.beyond)
         nowcast = "" if now.nowcast is None else f"{now.nowcast:.1f}%"
         figures = f"{now.date[:7]:9}{now.indexes[-1]:<+7.2f}{likely:13}{nowcast}"
         print(f"{each.name:{width}}{now.source:10}{'yes' if is_daily(each) else 'no':7}{figures}".rstrip())

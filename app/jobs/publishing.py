@@ -83,7 +83,6 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
     said, told = run.glance, before and before.glance
     if told and last and last.series == run.results.names:  # a retrain since then said nothing
         told = replace(told, probability=last.probability, call=last.call)
-    within_12 = None if run.results.outlook is None else float(run.results.outlook["within_12"].iloc[-1])
     return Reading(
         number=number,
         run=run.id,
@@ -99,7 +98,8 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
         summary=" ".join(
             filter(None, [*reading_sentences(run), *held_out_warnings(run), unusual_words(run.panel)])
         ),
-        within_12=within_12,
+        within_12=said.within_12,
+        beyond=said.beyond,
         moved=changed,
         alerts=events(told, said) if told and alerts.wanted() else [],
     )

@@ -14,6 +14,7 @@ from ..reports.changes import latest_change
 from ..reports.nowcast import growth
 from ..reports.outlook import deadline, outlook_sentence
 from ..reports.wording import joined, percent, signed
+from ..store.editions import Edition
 from ..web.sections import Page, Section, attributes, graph
 from ..web.view import View
 from ..web.widgets import tile
@@ -54,7 +55,7 @@ def sheet(view: View) -> html.Article:
     method = f"Cyclescope estimates the index{f' from {series}' * bool(series)}, following Snellman (2026)."
     method += f" Run {now['run']}." if now.get("run") else ""
     of_fred = now.get("source", {}).get("kind") == "fred"
-    said = [now["summary"], outlook_sentence(now["date"], now["within_12"], frequency)]
+    said = [now["summary"], outlook_sentence(edition.probability_date, now["within_12"], frequency)]
     said += [now["nowcast"]["summary"]] if now.get("nowcast") else []
     moved = edition.moved if past else latest_change(view.monitor, view.run)
     return html.Article(
@@ -70,7 +71,7 @@ def sheet(view: View) -> html.Article:
             html.P(
                 " ".join([said[0], *(each for each in said[1:] if each not in said[0])]), className="summary"
             ),
-            html.Div(_tiles(now, frequency), className="tiles"),
+            html.Div(_tiles(edition, frequency), className="tiles"),
             html.P(" ".join(filter(None, [edition.unpublished, *now["warnings"]])), className="how"),
             *charts,
             *([html.H3("What changed"), html.P(moved)] if moved else []),
@@ -80,7 +81,8 @@ def sheet(view: View) -> html.Article:
     )
 
 
-def _tiles(now: dict, frequency: Frequency) -> list[html.Div]:
+def _tiles(edition: Edition, frequency: Frequency) -> list[html.Div]:
+    now = edition.latest
     whole = "change" in now  # or else only the headline figures were kept
     tiles = [
         tile(
@@ -95,11 +97,15 @@ def _tiles(now: dict, frequency: Frequency) -> list[html.Div]:
     if call := now["call"]:
         verdict = f"Our recession call: {'in recession' if call['active'] else 'no recession'}"
         tiles.append(
-            tile("Recession probability", percent(now["probability"]), verdict, "alarm" * call["active"])
+            tile(edition.probability_title, percent(now["probability"]), verdict, "alarm" * call["active"])
         )
     if now["within_12"] is not None:
         tiles.append(
-            tile("Within a year", percent(now["within_12"]), f"By {deadline(now['date'], 12, frequency)}")
+            tile(
+                "Within a year",
+                percent(now["within_12"]),
+                f"By {deadline(edition.probability_date, 12, frequency)}",
+            )
         )
     if cast := now.get("nowcast"):
         tiles.append(

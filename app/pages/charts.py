@@ -71,6 +71,7 @@ def index_chart(
 
 def probability_chart(view: View, axis: Axis, made: Mapping[str, Sequence[Call]], how: str) -> Chart:
     """Return the recession probability, with the calls that were `made`."""
+    axis = view.onward(axis, view.edition.lines.index)
     shown = view.edition.lines.loc[axis.first : axis.last, ["probability"]]
     figure = probability_figure(shown.set_axis(["Probability"], axis=1), made, axis)
     if view.past and view.results.probability is not None:

@@ -43,7 +43,7 @@ def headline(view: View) -> html.Section:
     if (outlook := view.results.outlook) is None:
         remedy = [" A ", retrain, " adds one."] * view.live
         return card("No outlook yet", html.P(["This run is from an earlier release.", *remedy]))
-    now, usual, newest = outlook.iloc[-1], usual_rates(run), view.dates[-1]
+    now, usual, newest = outlook.iloc[-1], usual_rates(run), outlook.index[-1]
     tiles = [
         tile("In recession now", percent(view.edition.latest["probability"]), f"In {frequency.name(newest)}")
     ]
@@ -73,7 +73,7 @@ def headline(view: View) -> html.Section:
 
 
 def history(view: View, outlook: Outlook) -> Chart:
-    axis = view.window(OPENS_ON)
+    axis = view.onward(view.window(OPENS_ON), outlook.chances.index)
     shown = outlook.chances.loc[axis.first : axis.last]
     how = (
         "The chance of being in recession at any time in the months after each date. It comes from today's "
@@ -85,7 +85,8 @@ def history(view: View, outlook: Outlook) -> Chart:
 def apart(view: View, outlook: Outlook) -> Chart | None:
     if "curve" not in outlook.apart:
         return None
-    axis, name, now = view.window(OPENS_ON), view.frequency.name, outlook.apart.iloc[-1]
+    axis = view.onward(view.window(OPENS_ON), outlook.chances.index)
+    name, now = view.frequency.name, outlook.apart.iloc[-1]
     shown = outlook.chances[["within_12"]].join(outlook.apart.add_prefix("within_12_from_"))
     shown, false = (
         shown.loc[axis.first : axis.last],
@@ -139,16 +140,16 @@ def projection(view: View) -> Chart:
 def curve(view: View) -> Chart | None:
     if CURVE not in view.results.leading or (spread := view.results.leading[CURVE].dropna()).empty:
         return None
-    axis, name = view.window(OPENS_ON), view.frequency.name
-    last = max(axis.last, spread.index[-1]) if axis.last == view.dates[-1] else axis.last
-    shown, rates = spread.loc[axis.first : last], {s.role: s.label for s in view.panel.in_role(*RATE_ROLES)}
+    axis, name = view.onward(view.window(OPENS_ON), spread.index), view.frequency.name
+    shown, read = spread.loc[axis.first : axis.last], view.results.probability_dates[-1]
+    rates = {spec.role: spec.label for spec in view.panel.in_role(*RATE_ROLES)}
     how = (
         f"{rates.get('spread') or ' less '.join([rates['long_rate'], rates['short_rate']])}: "
         f"{signed(spread.iloc[-1])} points in {name(spread.index[-1])}. Below zero the curve is inverted, "
         "which has often come before a recession."
     )
-    how += f" The outlook reads it up to {name(view.dates[-1])}." * (spread.index[-1] > view.dates[-1])
-    figure = curve_figure(shown, view.axis(axis.first, last))
+    how += f" The outlook reads it up to {name(read)}." * (spread.index[-1] > read)
+    figure = curve_figure(shown, axis)
     return Chart("The yield curve", how, figure, shown.to_frame(), view.source(), 280, zooms=True)
 
 
@@ -170,7 +171,11 @@ def rules(view: View) -> html.Section | None:
         )
         said = cell(signal, f"{signed(indicator.iloc[-1])} points in {name(indicator.index[-1])}")
         rows.append(
-            [cell("Sahm's rule", rule), said, ours("probability", f"In recession in {name(now['date'])}")]
+            [
+                cell("Sahm's rule", rule),
+                said,
+                ours("probability", f"In recession in {name(now['probability_date'])}"),
+            ]
         )
     if (probit := yield_curve_probit(view.run)) is not None:
         rule = (
@@ -179,7 +184,7 @@ def rules(view: View) -> html.Section | None:
         said = cell(
             percent(probit.iloc[-1]), f"In recession in {deadline(probit.index[-1], 12, view.frequency)}"
         )
-        by = f"In recession at any time by {deadline(now['date'], 12, view.frequency)}"
+        by = f"In recession at any time by {deadline(now['probability_date'], 12, view.frequency)}"
         rows.append([cell("A probit on the yield curve", rule), said, ours("within_12", by)])
     title, how = "Two simple rules beside our reading", "Each is computed from this run's own data."
     title = title if len(rows) > 1 else "A simple rule beside our reading"

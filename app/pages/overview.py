@@ -57,13 +57,13 @@ def headline(view: View) -> Any:
             f"Our recession call: {f'in recession{since}' if call['active'] else 'no recession'}", view
         )
         tiles.append(
-            tile("Recession probability", percent(now["probability"]), verdict, "alarm" * call["active"])
+            tile(edition.probability_title, percent(now["probability"]), verdict, "alarm" * call["active"])
         )
     else:
         tiles.append(tile("Recession probability", "None", NO_PROBABILITY))
     if now["within_12"] is not None:
         link = [] if view.past else [". ", nav_link("See the outlook", view.link("outlook"))]
-        by = f"By {deadline(now['date'], 12, frequency)}"
+        by = f"By {deadline(edition.probability_date, 12, frequency)}"
         tiles.append(tile("Recession within a year", percent(now["within_12"]), [by, *link]))
     nowcast = now.get("nowcast") and [
         *with_terms(now["nowcast"]["summary"], view),
@@ -175,15 +175,16 @@ def probability(view: View) -> Any:
 def why(view: View) -> Chart | None:
     if not (edition := view.edition).effects:
         return None
-    name, effects = view.frequency.name, pd.DataFrame(edition.effects, view.dates[-1:])
+    name, dates = view.frequency.name, edition.lines.index
+    effects = pd.DataFrame(edition.effects, dates[-1:])
     labels = {
         key: edition.labels.get(key, key) + " (not out yet)" * (key in edition.waiting)
         for key in edition.effects
     }
     points = effects.iloc[-1].rename(labels | {"baseline": f"Earlier {view.frequency.period}s"})
     how = (
-        f"How each figure for {name(view.dates[-1])} moved the recession probability. The bars add up to "
-        f"the change since {name(view.dates[-2])}: {signed(points.sum())} percentage points."
+        f"How each figure for {name(dates[-1])} moved the recession probability. The bars add up to "
+        f"the change since {name(dates[-2])}: {signed(points.sum())} percentage points."
     )
     if view.everything and not view.past and (every := view.results.probability_effects) is not None:
         effects = 100 * every

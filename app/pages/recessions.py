@@ -208,6 +208,7 @@ def smoothed(view: View) -> Chart | None:
     results, (_, axis) = view.results, _chosen(view)
     if results.probability_smoothed is None:
         return None
+    axis = view.onward(axis, results.probability_dates)
     both = pd.concat([results.probability_smoothed, results.probability], axis=1).loc[axis.first : axis.last]
     figure = probability_figure(both.set_axis(["With hindsight", "Without later data"], axis=1), {}, axis)
     how = (

@@ -64,7 +64,10 @@ def _row(monitor: Monitor, now: Glance | None, view: View) -> list:
     return [
         name,
         signed(now.indexes[-1]),
-        html.Span(f"{likely}, recession called", className="wrong") if now.call else likely,
+        [
+            html.Span(f"{likely}, recession called", className="wrong") if now.call else likely,
+            html.Small(now.frequency.name(now.probability_date, short=True)) if now.beyond else None,
+        ],
         "–" if now.nowcast is None else [growth(now.nowcast), html.Small(QUARTERLY.name(now.quarter))],
         html.Img(
             src=sparkline(recent), alt=f"From {signed(recent.iloc[0], 1)} to {signed(recent.iloc[-1], 1)}"

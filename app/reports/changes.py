@@ -122,12 +122,8 @@ def _index(run: Run, before: Run) -> str:
     parts[f"what the model already expected for {name(end[1])}"] = news.passage
     if start[1] != end[1] or round(start[0], 2) != round(end[0], 2):
         return _went(run, start, end, parts)
-    later, said = (
-        run.results.inputs.every.index[-1],
-        f"The index for {name(end[1])} stays at {signed(end[0])}.",
-    )
-    waits = f" It and the probability move on to {name(later)} when one of the index's own series is out."
-    return said + waits * (later > pd.Timestamp(end[1]))
+    waits = " It moves on when one of its own series is out." * bool(run.glance.beyond)
+    return f"The index for {name(end[1])} stays at {signed(end[0])}.{waits}"
 
 
 def _index_since_last_period(run: Run) -> str:
@@ -157,10 +153,12 @@ def _probability(run: Run, before: Run) -> list[str]:
 
     corrected = before.has_earlier_probability and not run.has_earlier_probability
     now = moved(before.glance.probability, run.glance.probability)
+    then, period = (run.panel.frequency.name(each.glance.probability_date) for each in (before, run))
+    if before.glance.beyond or run.glance.beyond:  # or else the sentence on the index has named the periods
+        now = f"for {period} {now}" if then == period else f"{now} as it moved from {then} to {period}"
     said = [f"The recession probability {now}{', and now comes from a corrected model' * corrected}."]
-    if (old := before.results.outlook) is not None and (new := run.results.outlook) is not None:
-        ahead = moved(old["within_12"].iloc[-1], new["within_12"].iloc[-1])
-        said.append(f"The chance of a recession within 12 months {ahead}.")
+    if (old := before.glance.within_12) is not None and (new := run.glance.within_12) is not None:
+        said.append(f"The chance of a recession within 12 months {moved(old, new)}.")
     return said
 
 

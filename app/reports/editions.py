@@ -25,7 +25,7 @@ from .wording import all_labels, input_labels, source_line
 def edition_of(run: Run, record: Record | None, today: date) -> Edition:
     """Return what the pages say of the run on that day. The revision range comes from the `record`."""
     results, now, wide = run.results, latest(run, record, today), breadth(run)
-    read = results.model.regime_series(results.inputs).iloc[-1]
+    read = results.model.regime_series(results.inputs)[: run.glance.probability_date].iloc[-1]
     return Edition(
         months=run.panel.frequency.months,
         latest=now,
@@ -47,7 +47,8 @@ def edition_of(run: Run, record: Record | None, today: date) -> Edition:
 
 def lines_of(results: Results) -> pd.DataFrame:
     columns = ("index", "kalman", "provisional", "probability")
-    return pd.DataFrame({name: getattr(results, name) for name in columns}).astype(float)
+    lines = pd.DataFrame({name: getattr(results, name) for name in columns})
+    return lines.astype(float).fillna({"provisional": 1})
 
 
 def to_keep(run: Run, record: Record | None, today: date, moved: str) -> str:

@@ -40,6 +40,7 @@ def feed(monitor: Monitor, link: Callable[[str], str]) -> bytes:
 
 def _headline(reading: Reading) -> str:
     likely = "" if reading.probability is None else f", recession probability {percent(reading.probability)}"
+    likely += f" for {reading.probability_date[:7]}" * bool(reading.beyond)
     called = ", recession called" * bool(reading.call)
     ahead = "" if reading.within_12 is None else f", within 12 months {percent(reading.within_12)}"
     return f"{reading.date[:7]}: index {signed(reading.index)}{likely}{ahead}{called}"

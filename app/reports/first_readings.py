@@ -17,11 +17,15 @@ def first_readings(run: Run, record: Record | None, readings: list[Reading]) -> 
 
 
 def own_readings(run: Run, readings: list[Reading]) -> pd.DataFrame:
-    own = [each for each in readings if each.series == run.results.names and not each.is_premature]
-    table = pd.DataFrame(
-        [(each.index, each.probability) for each in own],
-        pd.DatetimeIndex([each.date for each in own], name="date").as_unit("us"),
-        ["index", "probability"],
-        dtype=float,
-    )
-    return table[~table.index.duplicated()].sort_index()
+    """Return the monitor's own first reading of each period's index, and the probability that went with it.
+
+    Where the probability had moved on by then, it is the last one that was given for the period.
+    """
+    indexes, chances = {}, {}
+    for each in readings:
+        if each.series == run.results.names and not each.is_premature:
+            if each.probability_date not in indexes or each.probability_date not in chances:
+                chances[each.probability_date] = each.probability
+            indexes.setdefault(each.date, each.index)
+    table = pd.DataFrame({"index": indexes, "probability": chances}, dtype=float)
+    return table.set_axis(pd.DatetimeIndex(table.index, name="date").as_unit("us")).sort_index()

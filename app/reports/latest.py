@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...data import Panel
+from ...data.errors import listed
 from ...data.panel import CURVE, are_known
 from ...data.periods import QUARTERLY, Frequency
 from ...data.prepare.screening import NEWEST, held_out_words, unusual_words
@@ -68,14 +69,13 @@ def latest(run: Run, record: Record | None, today: date | None = None) -> dict[s
         "held_out": [*map(asdict, run.panel.held_out)],
         **{name: None if results.outlook is None else _newest(results.outlook[name]) for name in HORIZONS},
         "asof": None,
+        "probability_date": run.glance.probability_date,
     }
 
 
 def reading_sentences(run: Run) -> list[str]:
     """Return the run's newest reading in words: the index and probability, the outlook and the nowcast."""
-    results = run.results
-    within_12 = None if results.outlook is None else _newest(results.outlook["within_12"])
-    ahead = outlook_sentence(results.dates[-1], within_12, run.panel.frequency)
+    ahead = outlook_sentence(run.glance.probability_date, run.glance.within_12, run.panel.frequency)
     return [*filter(None, [summary(run), ahead, nowcast_sentence(run)])]
 
 
@@ -83,7 +83,7 @@ def newest_reading(monitor: Monitor) -> dict[str, Any]:
     """Return the monitor's name and its active run's reading, whose values are None without a run."""
     now = monitor.runs.glance()
     said = (
-        (now.created, now.date, now.indexes[-1], now.probability, now.call, now.nowcast)
+        (now.created, now.date, now.indexes[-1], now.probability, now.call, now.nowcast, now.probability_date)
         if now
         else [None] * len(COLUMNS)
     )
@@ -137,10 +137,17 @@ def _chance_words(run: Run) -> str:
         return ""
     before, now = run.results.probability.iloc[-2:]
     economy = "the US" if is_american(run.panel) else "the economy"
-    said = f" The chance that {economy} is in recession is {chance(now)}"
-    if abs(now - before) < _NOTABLE_MOVE:
+    name, beyond = run.panel.frequency.name, run.glance.beyond
+    previous, newest = (f" in {name(day)}" * bool(beyond) for day in run.results.probability_dates[-2:])
+    said = f" The chance that {economy} is in recession{newest} is {chance(now)}"
+    if abs(now - before) >= _NOTABLE_MOVE:
+        said += f", {'up' if now > before else 'down'} from {chance(before)}{previous}"
+        said += _cause(run, now - before)
+    if not beyond:
         return f"{said}."
-    return f"{said}, {'up' if now > before else 'down'} from {chance(before)}{_cause(run, now - before)}."
+    labels, out = all_labels(run.panel), run.results.supporting.loc[beyond].dropna().index
+    figures = listed([labels[each] for each in out])
+    return f"{said}. So far, the only figures for that {run.panel.frequency.period} are of {figures}."
 
 
 def _cause(run: Run, move: float) -> str:
@@ -154,7 +161,7 @@ def _cause(run: Run, move: float) -> str:
         return f"{because} the {largest} was {'weak' if move > 0 else 'strong'}"
     if spec is None:
         return f"{because} of earlier {panel.frequency.period}s' figures"
-    levels = panel.all_levels[spec.name].loc[: run.results.dates[-1]]
+    levels = panel.all_levels[spec.name].loc[: run.glance.probability_date]
     before, now = levels.iloc[-2:]
     if pd.isna(now - before):
         return f"{because} of {spec.label}"
@@ -215,6 +222,7 @@ def cautions(run: Run, today: date | None = None) -> list[Caution]:
             lacking = f"The {'index' if own else 'probability'} lacks {labels.get(str(name), f'the {name}')}"
             found.append(Caution(f"{lacking}, whose figures end in {frequency.name(ends)}."))
     read = [*model.outlook.leading, *[CURVE] * bool(model.outlook.curve)] if model.outlook else []
+    last = run.results.probability_dates[-1]
     for name, ends in last_periods(inputs.leading.filter(read)).items():
         if ends < last - pd.DateOffset(months=min(LATE_PERIODS * frequency.months, STALE_MONTHS)):
             use = "lacks" if ends < last - pd.DateOffset(months=STALE_MONTHS) else "has old figures of"

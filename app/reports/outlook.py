@@ -88,7 +88,8 @@ def inversions(run: Run) -> list[Inversion]:
     outlook, labels = run.results.explained_outlook, known_labels(run)
     if outlook is None or "curve" not in outlook.apart or labels is None:
         return []
-    said, now = outlook.apart.join(outlook.chances["within_12"]), outlook.effects["recession_now"]
+    said = outlook.apart.join(outlook.chances["within_12"]).loc[labels.index]
+    now = outlook.effects["recession_now"][labels.index]
     recessions = run.chronology.indicator(run.results.dates) if run.chronology else labels
     warned = said[(said["curve"] - now > (1 - now) / 2) & (recessions == 0)]  # by the curve's own part
     spells = (warned.index.to_series().diff() > pd.Timedelta(days=366)).cumsum()

@@ -36,7 +36,8 @@ class Past:
     def latest(self) -> dict[str, Any]:
         """The reading as the API gives it."""
         about = {"vintage": self.vintage, "kind": self.kind, "day": self.day.isoformat()}
-        return self.edition.latest | {"run": self.edition.latest.get("run") or None, "asof": about}
+        run, period = self.edition.latest.get("run") or None, self.edition.probability_date
+        return self.edition.latest | {"run": run, "asof": about, "probability_date": period}
 
     @property
     def banner(self) -> str:
@@ -121,7 +122,7 @@ class History:
             return whole.model_copy(update={"moved": reading.moved, "latest": said})
         earlier = self._readings[: self._readings.index(reading) + 1]
         rows = pd.DataFrame([each.model_dump() for each in earlier if each.series == reading.series])
-        said = {"run": reading.run, "summary": reading.summary}
+        said = {"run": reading.run, "summary": reading.summary, "probability_date": reading.probability_date}
         bare = self._bare(rows.astype({"date": "datetime64[us]"}), pd.Timestamp(day), "this monitor", said)
         return bare.model_copy(update={"moved": reading.moved})
 

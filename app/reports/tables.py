@@ -28,7 +28,10 @@ TABLES = (*RUN_TABLES, "readings")  # the last is a monitor's
 
 
 def index_table(run: Run) -> pd.DataFrame:
-    """Return the `index` table by date. A column that the run does not have is empty."""
+    """Return the `index` table by date. A column that the run does not have is empty.
+
+    So is the index in the newest periods, while only supporting series give them a probability.
+    """
     results, labels = run.results, run.panel.recessions
     probability = results.probability
     return pd.DataFrame(
@@ -39,7 +42,9 @@ def index_table(run: Run) -> pd.DataFrame:
             "member_high": results.members.max(axis=1),
             "kalman": results.kalman,
             "recession": None if labels is None else labels.reindex(results.dates),
-            "provisional": results.provisional.astype(int),
+            "provisional": results.provisional.reindex(results.probability_dates, fill_value=True).astype(
+                int
+            ),
             "probability": probability,
             "call": None if probability is None else in_call(probability),
             "probability_smoothed": results.probability_smoothed,

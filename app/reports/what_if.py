@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,6 @@ class Supposed:
 class Outcome:
     figures: list[Supposed]
     results: Results  # the index, the probability and the nowcast alone
-    filled: bool  # only supporting series reach the newest period
     overtaken: list[tuple[SeriesSpec, pd.Timestamp]]  # supposed for a period that has since been published
 
 
@@ -92,11 +91,7 @@ def what_if(run: Run, typed: Mapping[str, str], periods: Mapping[str, pd.Timesta
             held = levels[spec.name].dropna()
             levels.loc[held.index[-1] + step, spec.name] = level = _level(text, held, spec)
             figures.append(Supposed(spec, day, held.iloc[-1], level, _moves(level, held, spec) > _WILD))
-    inputs = inputs_of(panel.with_levels(levels))
-    newest = max((each.date for each in figures), default=inputs.growth.index[-1])
-    if filled := newest > inputs.growth.index[-1]:
-        inputs = replace(inputs, growth=inputs.growth.reindex(levels[inputs.growth.index[0] : newest].index))
-    return Outcome(figures, sketch(run.current, inputs), filled, overtaken)
+    return Outcome(figures, sketch(run.current, inputs_of(panel.with_levels(levels))), overtaken)
 
 
 def takes_changes(held: pd.Series, spec: SeriesSpec) -> bool:

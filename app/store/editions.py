@@ -86,6 +86,15 @@ class Edition(BaseModel, frozen=True):
     sectors_sentence: str = ""
     nowcasts: Nowcasts | None = None
 
+    @property
+    def probability_date(self) -> str:
+        """The period of the newest probability, call and outlook. It may be later than the index's."""
+        return self.latest.get("probability_date", self.latest["date"])
+
+    @property
+    def probability_title(self) -> str:
+        return f"Recession probability, {Frequency(self.months).name(self.probability_date, short=True)}"
+
 
 def packed(editions: Mapping[str, str]) -> bytes:
     """Return a ZIP of editions, given as JSON by vintage, from which any one can be read by itself."""

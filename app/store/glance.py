@@ -19,7 +19,7 @@ class Glance:
     source: str  # the kind of its provenance
     credit: str
     months: int  # in a period
-    date: str  # the newest period
+    date: str  # the index's newest period
     indexes: list[float]  # up to then
     probability: float | None
     call: bool | None
@@ -27,10 +27,15 @@ class Glance:
     nowcast: float | None
     published: int = 0  # how many of the index's series are out for the newest period; 0 if not stored
     series: int = 0
+    within_12: float | None = None
+    beyond: str | None = (
+        None  # the period of the probability, the call and the outlook, if it is after `date`
+    )
 
     @classmethod
     def of(cls, created: str, panel: Panel, results: Results) -> "Glance":
         source, chances, table = panel.source, results.probability, results.open_nowcasts
+        outlook, newest = results.outlook, results.probability_dates[-1]
         first = None if table is None else leading(table)["nowcast"]
         return cls(
             created,
@@ -45,7 +50,13 @@ class Glance:
             None if first is None else float(first.iloc[0]),
             int(results.inputs.growth.iloc[-1].count()),
             len(results.names),
+            None if outlook is None else float(outlook["within_12"].iloc[-1]),
+            f"{newest:%Y-%m-%d}" if newest > results.dates[-1] else None,
         )
+
+    @property
+    def probability_date(self) -> str:
+        return self.beyond or self.date
 
     @property
     def frequency(self) -> Frequency:

@@ -15,7 +15,7 @@ from pydantic import AfterValidator, BaseModel
 
 from .home import Home, patiently, replace_file
 
-COLUMNS = ["published", "date", "index", "probability", "call", "nowcast"]
+COLUMNS = ["published", "date", "index", "probability", "call", "nowcast", "probability_date"]
 
 
 def _checked_day(text: str) -> str:
@@ -50,6 +50,13 @@ class Reading(BaseModel, frozen=True, allow_inf_nan=False):
     moved: str
     alerts: list[str] = []  # to be sent
     within_12: float | None = None  # the outlook; e29a354 stored none
+    beyond: Day | None = (
+        None  # the period of the probability, the call and the outlook, if it is after `date`
+    )
+
+    @property
+    def probability_date(self) -> str:
+        return self.beyond or self.date
 
     @property
     def is_premature(self) -> bool:
@@ -76,9 +83,13 @@ class Readings:
         return sorted(found.values(), key=lambda each: (each.number, each.published, each.run))
 
     def table(self) -> pd.DataFrame:
-        table = pd.DataFrame([each.model_dump() for each in self.all()], columns=COLUMNS)
+        table = pd.DataFrame(
+            [[getattr(each, name) for name in COLUMNS] for each in self.all()], columns=COLUMNS
+        )
         numbers = dict.fromkeys(["index", "probability", "nowcast"], float)
-        return table.astype(numbers | {"date": "datetime64[us]", "call": "Int64"})
+        return table.astype(
+            numbers | dict.fromkeys(["date", "probability_date"], "M8[us]") | {"call": "Int64"}
+        )
 
     @contextmanager
     def publishing(self) -> Iterator[None]:

@@ -61,8 +61,8 @@ class Run:
         labels = self.panel.recessions_known_on(pd.Timestamp(self.created[:10]))
         series, index = old.inputs.together[:end], old.index[:end].to_numpy()
         regimes = calibrate(shipped_network(), series, len(old.names), index, labels)
-        arrays = old.arrays | regimes.read(old.inputs.together, len(old.dates), with_effects=True)
-        return Results(replace(old.model, regimes=regimes), old.inputs, arrays)
+        model = replace(old.model, regimes=regimes)
+        return Results(model, old.inputs, old.arrays | model.log_odds(old.inputs, with_effects=True))
 
     @cached_property
     def glance(self) -> Glance:

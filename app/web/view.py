@@ -165,7 +165,10 @@ class View:
 
     @property
     def dates(self) -> pd.DatetimeIndex:
-        return pd.DatetimeIndex(self.edition.lines.index) if self.past else self.results.dates
+        """The periods of the index."""
+        if self.past is None:
+            return self.results.dates
+        return pd.DatetimeIndex(self.edition.lines.loc[: self.edition.latest["date"]].index)
 
     @property
     def economy(self) -> str:
@@ -243,6 +246,10 @@ class View:
 
     def axis(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
         return Axis.shaded(first, last, self.chronology, self.frequency)
+
+    def onward(self, axis: Axis, dates: pd.Index) -> Axis:
+        """Return the axis, carried on to the last of these dates if it ends where the index does."""
+        return self.axis(axis.first, max(axis.last, dates[-1])) if axis.last == self.dates[-1] else axis
 
     def between(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
         """Return the axis between the URL's `from` and `to`, which default to `first` and `last`."""

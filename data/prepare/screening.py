@@ -172,17 +172,10 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
             newest.max() > (WILD if spec.role == "sector" else beyond)  # pooling cuts back any lesser spike
             and (day := pd.Timestamp(newest.idxmax())) > levels[spec.name].dropna().index[0]
         ):
-            is_later = spec.role == "supporting" and day > panel.dates[-1]
             move = _jump(panel, spec, day, levels[spec.name][day]).removeprefix(f"The move in {spec.name}")
-            found.append((spec.label + move, is_later))
-    if not found:
-        return ""
-    waiting = (
-        f" The index and the recession probability are for {panel.frequency.name(panel.dates[-1])}, and do "
-        "not reflect later figures until one of the index's own series is out."
-    ) * any(is_later for _, is_later in found)
-    figures = "; ".join(words for words, _ in found)
-    return f"Check these figures, which moved far more than usual and are in use: {figures}.{waiting}"
+            found.append(spec.label + move)
+    words = f"Check these figures, which moved far more than usual and are in use: {'; '.join(found)}."
+    return words * bool(found)
 
 
 def _jump(panel: Panel, spec: SeriesSpec, day: pd.Timestamp, value: float) -> str:

@@ -74,18 +74,21 @@ def outcome(view: View) -> html.Section:
     view.shown |= {PREFIX + spec.name: "" for spec, _ in found.overtaken}  # its box is now for a later period
     if not found.figures:
         return card(_TITLE, *overtaken, html.P(clear))
-    filled = (
-        f"None of the index's own series has a figure for {name(found.results.dates[-1])}, so the model "
-        "uses its forecasts of them. A real update would keep the index and the probability at "
-        f"{name(view.dates[-1])} until one of them is published."
-    )
+    after, waits = found.results, []
+    if after.probability_dates[-1] > after.dates[-1]:
+        waits.append(f"The index stays at {name(after.dates[-1])} until one of its own series is out. ")
+    if (newest := max(each.date for each in found.figures)) > after.probability_dates[-1]:
+        waits.append(
+            f"The probability and the outlook reach {name(newest)} only once a series that the probability "
+            "reads has a figure for it. Type one to see the effect. "
+        )
     earlier = " Both probabilities are from the corrected model." * view.run.has_earlier_probability
     return card(
         _TITLE,
         *overtaken,
         table(_TITLE, ["Estimate", "Now", "With your figures"], _rows(view, found, rate)),
         html.Ul([_understood(each, view) for each in found.figures], className="how"),
-        html.P([filled * found.filled, earlier, " ", clear], className="how"),
+        html.P([*waits, earlier, " ", clear], className="how"),
     )
 
 
@@ -107,6 +110,7 @@ def _rows(view: View, found: Outcome, rate: str) -> list[list]:
     both = view.run.current, found.results
     dates = [view.frequency.name(each.dates[-1], short=True) for each in both]
     rows = [["Index", *cells([signed(each.index.iloc[-1]) for each in both], dates)]]
+    dates = [view.frequency.name(each.probability_dates[-1], short=True) for each in both]
     if chances := [each.probability for each in both if each.probability is not None]:
         rows.append(["Recession probability", *cells([percent(each.iloc[-1]) for each in chances], dates)])
         stands, would = (open_call(each) is not None for each in chances)

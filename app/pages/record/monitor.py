@@ -17,13 +17,15 @@ def readings(view: View) -> html.Section | None:
     results, rows = view.results, []
     for each in said[::-1][:_SHOWN]:
         today = results.index.get(pd.Timestamp(each.date)) if each.series == results.names else None
+        about = f" for {view.frequency.name(each.probability_date, short=True)}" * bool(each.beyond)
+        about += ", called" * bool(each.call)
         rows.append(
             [
                 each.published[:10],
                 view.frequency.name(each.date, short=True),
                 signed(each.index),
                 "–" if today is None else signed(today),
-                "–" if each.probability is None else percent(each.probability) + ", called" * bool(each.call),
+                "–" if each.probability is None else percent(each.probability) + about,
                 "–" if each.nowcast is None else growth(each.nowcast),
             ]
         )

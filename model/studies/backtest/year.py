@@ -41,7 +41,7 @@ def replay_years(years: Sequence[Year], settings: Settings, device: str, reporte
     inputs = years[-1][0][max(years[-1][0])]
     prepared = model.prepare(inputs.growth)
     index = model.ensemble.index(model.windows(prepared), pool)
-    smoothed = logistic(model.regimes.read(model.regime_series(inputs), len(index))["log_odds_smoothed"])
+    smoothed = logistic(model.log_odds(inputs)["log_odds_smoothed"][: len(index)])
     last = {"index": index, "kalman": prepared.kalman[-len(index) :], "smoothed": smoothed}
     last |= _wide_indexes(model, inputs, pool, len(index))
     read = model.pooled(inputs.growth).to_dict("list")
@@ -64,7 +64,6 @@ def _wide_indexes(model: Model, inputs: Inputs, pool: Pool, periods: int) -> dic
 
 def _results(model: Model, inputs: Inputs, prepared: Prepared, pool: Pool) -> Results:
     """Return the index and the probability for all periods, and contributions for the last years alone."""
-    assert model.regimes is not None
     windows, since = model.windows(prepared), model.settings.lags - 1
     recent = explain(
         model.ensemble, windows[-EXPLAINED_YEARS * 12 // months_a_period(prepared.dates) - 3 :], pool
@@ -79,9 +78,7 @@ def _results(model: Model, inputs: Inputs, prepared: Prepared, pool: Pool) -> Re
         ),
         "baseline": np.pad(recent["baseline"], (earlier, 0), constant_values=np.nan),
     }
-    return Results(
-        model, inputs, arrays | model.regimes.read(model.regime_series(inputs), len(windows), True)
-    )
+    return Results(model, inputs, arrays | model.log_odds(inputs, with_effects=True))
 
 
 def _read_year(
@@ -90,7 +87,7 @@ def _read_year(
     first = year[min(year)]
 
     def every_series(inputs: Inputs) -> pd.DataFrame:
-        return model.regime_series(inputs) if model.pooling else inputs.together
+        return model.regime_series(inputs).loc[inputs.growth.index] if model.pooling else inputs.together
 
     of_all = estimate_linear(every_series(first), model.settings.model_copy(update={"covariance": "equal"}))
 
@@ -113,17 +110,18 @@ def _read_year(
     paths, series = projected["ensemble_path"], projected["ensemble_series"]
     recent, readings = MEMORY + _RECENT_YEARS * 12 // months_a_period(first.growth.index), []
     for month, own, prepared, path, ahead in zip(year, results, every, paths, series, strict=True):
-        said, log_odds, outlook = indexes(own), own.arrays, own.explained_outlook
+        said, outlook, count = indexes(own), own.explained_outlook, len(own.dates)
+        log_odds = {name: each[:count] for name, each in own.arrays.items()}  # a row is about one period
         assert outlook is not None and own.probability_ahead is not None
         row: dict[Any, Any] = {
             "index": said["index"][-1],
             "kalman": said["kalman"][-1],
             "probability": logistic(log_odds["log_odds"][-1]),
-            "probability_ahead": own.probability_ahead.iloc[-1],
+            "probability_ahead": own.probability_ahead.iloc[count - 1],
             "network_probability": logistic(log_odds["log_odds_network"][-1]),
             **{name: values[-1] for name, values in _wide_indexes(model, own.inputs, pool, 1).items()},
-            **outlook.chances.iloc[-1].to_dict(),
-            **outlook.apart.add_prefix("within_12_from_").iloc[-1].to_dict(),
+            **outlook.chances.iloc[count - 1].to_dict(),
+            **outlook.apart.add_prefix("within_12_from_").iloc[count - 1].to_dict(),
             **_newest_turns(logistic(log_odds["log_odds_smoothed"][-recent:]), prepared.dates),
             **{f"projection_{step}": path[step - 1] for step in PROJECTION_HORIZONS},
         }

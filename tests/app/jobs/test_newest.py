@@ -191,7 +191,7 @@ def test_wild_figures_that_bear_each_other_out_are_named_wherever_the_reading_is
         monitors.main.readings.all()[-1].summary,
         " ".join(done.notes),
     ):
-        assert "Payrolls from" in said and "are for July 2026, and do not reflect later figures" in said
+        assert "Payrolls from" in said and "moved far more than usual and are in use" in said
     assert not any("far more than usual" in words for words in warnings(short_run))
 
 

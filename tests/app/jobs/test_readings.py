@@ -34,7 +34,7 @@ def test_each_update_adds_a_reading_that_later_revisions_and_pruning_leave_alone
     keyless.publish()
     cyclescope("refresh")
     text = client.get("/api/v1/readings.csv").text
-    assert text.startswith(said) and said.startswith("published,date,index,probability,call,nowcast\n")
+    assert text.startswith(said) and said.startswith("published,date,index,probability,call,nowcast,")
     readings = pd.read_csv(io.StringIO(text), index_col="date")
     assert readings.index.tolist() == ["2026-07-01", "2026-08-01", "2026-09-01"]
     drawn = pd.read_csv(io.StringIO(client.get("/chart/index.csv?first=1").text), index_col="date").loc[
