@@ -33,8 +33,8 @@ def update(monitor):
 
 
 def test_a_jobs_report_alone_gives_everywhere_the_probability_that_the_what_if_showed(main, short_run, fred):
-    supposed = what_if(short_run, {"PAYEMS": "158,000", "UNRATE": "4.9"}).results
-    fred.append("PAYEMS", 158_000)
+    supposed = what_if(short_run, {"PAYEMS": "158,001", "UNRATE": "4.9"}).results
+    fred.append("PAYEMS", 158_001)
     fred.append("UNRATE", 4.9)
     done, client = update(main), client_of(main.home)
     results, chance = main.runs.open(done.run.id).results, supposed.probability[AUGUST]
