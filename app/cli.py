@@ -9,13 +9,13 @@ from typing import Annotated
 
 import typer
 
-from .commands import data, monitors, refresh, runs, serving, studies
+from .commands import data, monitors, publish, refresh, runs, serving, studies
 from .errors import plain_message
 
 cli = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (serving.serve, data.train, runs.export, data.inspect, refresh.refresh):
+for command in (serving.serve, data.train, runs.export, data.inspect, refresh.refresh, publish.publish):
     cli.command()(command)
 for command in (studies.backtest, studies.montecarlo, studies.pretrain):
     cli.command()(command)

@@ -17,17 +17,16 @@ from ..reports.wording import joined, percent, signed
 from ..store.editions import Edition
 from ..web.sections import Page, Section, attributes, graph
 from ..web.view import View
-from ..web.widgets import tile
+from ..web.widgets import site_download, tile
 from . import going_back
 from .charts import index_chart, probability_chart
 from .going_back import is_on_record
 
 
-def tools(_: View) -> html.Div:
+def tools(view: View) -> html.Div:
     button = html.Button("Print, or save as PDF", id="print", className="btn btn-primary")
-    return html.Div(
-        [button, html.Span("It fits one page of A4 or Letter.", className="how")], className="submit"
-    )
+    printing = [button, html.Span("It fits one page of A4 or Letter.", className="how")]
+    return html.Div(printing + site_download(view), className="submit")
 
 
 def sheet(view: View) -> html.Article:

@@ -16,6 +16,7 @@ from .gate import wire_gate
 from .navigation import wire_navigation
 from .routes import health, routes
 from .shell import shell, wire_shell
+from .site_zip import site_zip
 from .status import wire_status
 
 _PAGE = """<!DOCTYPE html>
@@ -63,6 +64,7 @@ def create_app(site: Site) -> Dash:
             page.wire(app, site)
     server.register_blueprint(routes(site, PAGES))
     server.add_url_rule(f"{site.prefix}vendor/bootstrap.css", "bootstrap", lambda: send_file(bootstrap_css()))
+    server.add_url_rule(f"{site.prefix}site.zip", "site_zip", lambda: site_zip(site))
     if site.prefix != "/":  # a container's health check does not know the prefix
         server.add_url_rule("/healthz", "health", lambda: health(site))
     wire_delivery(app, server, site)

@@ -41,6 +41,12 @@ class Site:
         self.what_ifs = Pace(
             shared / "what-ifs", 30, 120, "Visitors may try 30 what-ifs a minute. Wait, then try again."
         )
+        self.downloads = Pace(
+            shared / "downloads",
+            10,
+            30,
+            "The site has been downloaded often just now. Try again in a minute.",
+        )
 
     def monitor_at(self, address: dict) -> Monitor:
         """The one that the browser's URL names."""

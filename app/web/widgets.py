@@ -122,5 +122,14 @@ def caution_spans(cautions: Iterable[Caution], view: View) -> list[html.Span]:
     ]
 
 
+def site_download(view: View) -> list:
+    """Return the button that downloads the static site, with its explanation. That site has neither."""
+    button = html.A(
+        "Download the site as a ZIP", href=f"{view.site.prefix}site.zip", className="btn btn-quiet"
+    )
+    how = "It has today's pages of every monitor, and takes a moment to make. Unpack it, and open index.html."
+    return [button, html.Span(how, className="how")] * view.live
+
+
 def nav_link(words: str, href: str, **more: Any) -> html.A:
     return html.A(words, href=href, **attributes(data_nav="1"), **more)
