@@ -65,6 +65,7 @@ class FredStandIn(StandIn):
         levels = levels.drop(columns="HWIURATIO").rename(columns=ids)
         self.series = {name: levels[name].dropna() for name in levels.columns}
         self.series["USREC"] = NBER.indicator(pd.date_range("1959-01", levels.index[-1], freq="MS"))
+        self.calendar = {}  # by series id, the days of its release; the others are in no release
         self.requests = []  # the series id of each request, in order
         self._scripts = []
         self._lock = threading.Lock()
@@ -111,7 +112,7 @@ class FredStandIn(StandIn):
             return _REPLIES[failure]
         if failure == "echo_key":
             return _error(403, f"Access denied for token {key}")
-        if path != "/fred/series/observations":
+        if path not in ("/fred/series/observations", "/fred/series/release", "/fred/release/dates"):
             return _REPLIES["not_found"]
         if not key:
             return _error(400, "Bad Request.  Variable api_key is not set.")
@@ -119,12 +120,28 @@ class FredStandIn(StandIn):
             return _error(400, "Bad Request.  api_key is not a 32 character alpha-numeric lower-case string.")
         if key != self.key:
             return _REPLIES["bad_key"]
+        if path != "/fred/series/observations":
+            return self._of_calendar(name, query)
         if name not in self.series:
             return _REPLIES["unknown_series"]
         series = self.series[name].loc[query.get("observation_start") : query.get("observation_end")]
         if query.get("frequency") == "m" and query.get("aggregation_method") == "avg":
             series = series.resample("MS").mean()
         return 200, _observations(series, failure)
+
+    def _of_calendar(self, name, query):
+        names = list(self.calendar)
+        if name:
+            found = f'<releases><release id="{names.index(name)}"/></releases>' if name in names else None
+            return (200, found.encode()) if found else _REPLIES["unknown_series"]
+        last = "9999" if query.get("include_release_dates_with_no_data") == "true" else str(date.today())
+        days = self.calendar[names[int(query["release_id"])]]
+        rows = [
+            f"<release_date>{day}</release_date>"
+            for day in days
+            if query["realtime_start"] <= str(day) <= last
+        ]
+        return 200, f'<release_dates count="{len(rows)}">{"".join(rows)}</release_dates>'.encode()
 
 
 def _observations(series, failure):

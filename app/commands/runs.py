@@ -22,7 +22,7 @@ def export(
         str,
         Option(
             help="index, projections, attention, contributions, turning_points, nowcast, sectors, groups, "
-            "outlook or readings."
+            "outlook, readings or releases."
         ),
     ] = "index",
     start: Annotated[str | None, Option(metavar="YYYY-MM")] = None,
@@ -30,16 +30,17 @@ def export(
     output: shared.Output = None,
     monitor: shared.Monitor = None,
 ) -> None:
-    """Write one of a run's tables, or a monitor's readings, as CSV."""
+    """Write one of a run's tables, or a monitor's readings or releases, as CSV."""
     from ..reports import tables
 
     check_output(output)
     own = open_monitor(monitor)
     if table == "readings":
         return write_table(tables.readings_table(own, start, end), output)
-    return write_table(
-        tables.table(own.runs.open(run) if run else active_run(own), table, start, end), output
-    )
+    chosen = own.runs.open(run) if run else active_run(own)
+    if table == "releases":
+        return write_table(tables.releases_table(own, chosen, start, end), output)
+    return write_table(tables.table(chosen, table, start, end), output)
 
 
 def _runs(context: typer.Context, monitor: str | None) -> "RunStore":

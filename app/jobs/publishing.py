@@ -9,6 +9,7 @@ from ..errors import AppError
 from ..reports.changes import events, what_changed
 from ..reports.editions import to_keep
 from ..reports.latest import held_out_warnings, reading_sentences
+from ..reports.releases.came import logged
 from ..store.editions import FOLDER as EDITIONS
 from ..store.monitors import Monitor
 from ..store.readings import Reading
@@ -81,7 +82,8 @@ def _is_behind(run: Run, held: Run | None, last: Reading | None) -> bool:
 
 def _reading(number: int, run: Run, changed: str, before: Run | None, last: Reading | None) -> Reading:
     said, told = run.glance, before and before.glance
-    if told and last and last.series == run.results.names:  # a retrain since then said nothing
+    last = last if last and last.series == run.results.names else None
+    if told and last:  # a retrain since then said nothing
         told = replace(told, probability=last.probability, call=last.call)
     return Reading(
         number=number,
@@ -101,5 +103,6 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
         within_12=said.within_12,
         beyond=said.beyond,
         moved=changed,
+        releases=before and logged(run, before, last),
         alerts=events(told, said) if told and alerts.wanted() else [],
     )

@@ -30,6 +30,7 @@ from ..store.inputs import Uploads
 from ..store.monitors import Monitor, Monitors
 from ..store.run import Run, applied, new_id, now
 from . import alerts
+from .calendar import keep_calendar
 from .newest import with_newest
 from .publishing import publish
 
@@ -119,6 +120,8 @@ def refresh(
             else:
                 run = _updated_run(old, run_id, panel, report, compute)
                 said = f"{publish(monitor, run) or _ONLY_HELD_OUT} The data run {coverage_words(panel)}."
+        if isinstance(source, Fred):
+            keep_calendar(monitor, run)
     if (active := monitor.runs.require()).id != run.id:
         notes += (f"Run {active.id} was activated meanwhile, and stays active. This update is run {run.id}.",)
     return Update(run, run is not old, said, [*notes, *alerts.deliver(monitor)])

@@ -19,7 +19,7 @@ from .wording import all_labels, chance, figure, input_labels, joined, signed, u
 
 _NAMED = 3  # causes of one change
 _MOST_SERIES = 10  # whose new figures are spelled out
-_REVISED = 1e-3  # the least change in a growth rate that counts as a revision
+REVISED = 1e-3  # the least change in a growth rate that counts as a revision
 
 
 def what_changed(run: Run, before: Run | None) -> str:
@@ -63,7 +63,7 @@ def _figures(before: Run, run: Run) -> list[str]:
             else:
                 came.append(_release(new, spec, days))
         moves = [growth_of(each.levels_of(spec), spec) for each in (old, new)]
-        revised += [spec.label] * bool(((moves[0] - moves[1]).abs() > _REVISED).any())
+        revised += [spec.label] * bool(((moves[0] - moves[1]).abs() > REVISED).any())
         gone += [spec.label] * (not had.index.isin(has.index).all())
     more = [f"and {len(came) - _MOST_SERIES} more series"] * (len(came) > _MOST_SERIES)
     said += [f"New figures: {'; '.join(came[:_MOST_SERIES] + more)}."] * bool(came)

@@ -1,6 +1,7 @@
 """The exported tables, and CSV that a spreadsheet cannot mistake for formulas."""
 
 import re
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,10 @@ from ...model.regimes.calls import in_call
 from ...model.regimes.outlook import HORIZONS
 from ..errors import AppError
 from ..store.monitors import Monitor
+from ..store.releases import Release
 from ..store.run import Run
+from .releases.came import came, reconstructed
+from .releases.coming import coming
 
 RUN_TABLES = (
     "index",
@@ -24,7 +28,7 @@ RUN_TABLES = (
     "groups",
     "outlook",
 )
-TABLES = (*RUN_TABLES, "readings")  # the last is a monitor's
+TABLES = (*RUN_TABLES, "readings", "releases")  # the last two are a monitor's
 
 
 def index_table(run: Run) -> pd.DataFrame:
@@ -71,6 +75,19 @@ def table(run: Run, name: str, start: str | None = None, end: str | None = None)
 
 def readings_table(monitor: Monitor, start: str | None = None, end: str | None = None) -> pd.DataFrame:
     frame = monitor.readings.table()
+    return between(frame, frame["date"], start, end)
+
+
+def releases_table(
+    monitor: Monitor, run: Run, start: str | None = None, end: str | None = None
+) -> pd.DataFrame:
+    """Return what came on the way to the run's data, and then what is coming."""
+    updates = came(monitor, run) or [reconstructed(monitor, run)]
+    rows = [row.model_dump() for each in (*updates, coming(monitor, run, date.today())) for row in each]
+    frame = pd.DataFrame(rows, columns=list(Release.model_fields)).drop(columns=["period", "words"])
+    numbers = ["expected", "actual", "nowcast_effect", "probability_effect", "surprise", "starts_call"]
+    kinds = dict.fromkeys(["released", "date", "quarter"], "M8[us]") | dict.fromkeys(numbers, float)
+    frame = frame.astype(kinds | {"approximate": int})
     return between(frame, frame["date"], start, end)
 
 

@@ -14,7 +14,8 @@ from ..errors import AppError, NotFoundError
 from ..reports.feed import feed
 from ..reports.latest import data_age_days, latest, newest_reading
 from ..reports.past import History
-from ..reports.tables import TABLES, readings_table, table, to_csv
+from ..reports.releases.calendar import icalendar_of
+from ..reports.tables import TABLES, readings_table, releases_table, table, to_csv
 from ..store.monitors import Monitor
 from ..store.run import Run
 from ..web.sections import Chart, Page
@@ -84,6 +85,11 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
         content = feed(monitor, lambda path: f"{scheme}://{request.host}{site.link(monitor, path)}")
         return _tagged(Response(content, mimetype="application/atom+xml"))
 
+    @blueprint.get("/releases.ics")
+    def calendar() -> Response:
+        content = icalendar_of(requested_monitor(site), requested_run(), date.today())
+        return _tagged(Response(content, mimetype="text/calendar"))
+
     @blueprint.get("/api/v1/<path:name>")
     def export(name: str) -> Response:
         if name not in [f"{each}.csv" for each in TABLES]:
@@ -94,6 +100,8 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
         span = request.args.get("start"), request.args.get("end")
         if name == "readings":
             return _tagged(_download(to_csv(readings_table(monitor, *span)).encode(), name))
+        if name == "releases":
+            return _tagged(_download(to_csv(releases_table(monitor, requested_run(), *span)).encode(), name))
         content, tag = _csv(monitor, requested_run().id, name, *span)
         return _tagged(_download(content, name), tag)
 

@@ -14,6 +14,7 @@ from filelock import FileLock
 from pydantic import AfterValidator, BaseModel
 
 from .home import Home, patiently, replace_file
+from .releases import Release
 
 COLUMNS = ["published", "date", "index", "probability", "call", "nowcast", "probability_date"]
 
@@ -50,6 +51,7 @@ class Reading(BaseModel, frozen=True, allow_inf_nan=False):
     moved: str
     alerts: list[str] = []  # to be sent
     within_12: float | None = None  # the outlook; e29a354 stored none
+    releases: list[Release] | None = None  # what came since the reading before; None if that is not known
     beyond: Day | None = (
         None  # the period of the probability, the call and the outlook, if it is after `date`
     )

@@ -87,6 +87,11 @@ def month_box(view: View, name: str, label: str) -> html.Div:
     return _bound(name, label, box)
 
 
+def day_box(view: View, name: str, label: str) -> html.Div:
+    more: dict[str, Any] = {"type": "date"}
+    return _bound(name, label, dbc.Input(id=f"view-{name}", value=view.shown[name], size="sm", **more))
+
+
 def text_box(view: View, name: str, label: str, place: int, hint: str, clears: str) -> html.Div:
     """Return a text box. Its id comes from `place`, since the parameter's name may not be a valid id."""
     box = dbc.Input(

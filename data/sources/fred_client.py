@@ -2,7 +2,8 @@
 
 import os
 import re
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime
 from functools import partial
 from xml.etree import ElementTree
 
@@ -61,6 +62,29 @@ def fetch_series(series_id: str, **parameters: str) -> pd.Series:
     return series.rename(series_id)
 
 
+def fetch_release_id(series_id: str) -> str:
+    """Return the id of the release that the series is part of."""
+    _check_request(series_id)
+    for release in _listed(f"/series/release?series_id={series_id}", series_id, "releases"):
+        if re.fullmatch(r"[0-9]{1,9}", found := release.get("id", "")):
+            return found
+    raise SourceError(f"{NO_SUCH_SERIES} {series_id} in any release.")
+
+
+def fetch_release_dates(release_id: str, since: date) -> list[date]:
+    """Return a release's days from `since` on, with those that are only scheduled."""
+    window = f"realtime_start={since}&realtime_end=9999-12-31&include_release_dates_with_no_data=true"
+    what = f"release {release_id}"
+    rows = _listed(f"/release/dates?release_id={release_id}&{window}", what, "release_dates")
+    with suppress(ValueError):
+        return [day for row in rows if (day := date.fromisoformat((row.text or "").strip())) >= since]
+    raise SourceError(f"FRED's reply for {what} holds dates that cannot be read. {LATER}")
+
+
+def _listed(path: str, what: str, tag: str) -> ElementTree.Element:
+    return FRED.get(FRED.url(path), what, partial(_parsed, what, tag=tag))
+
+
 def _check_request(series_id: str) -> None:
     if api_key() is None:
         raise SourceError(
@@ -92,13 +116,15 @@ def _xml(body: bytes) -> ElementTree.Element | None:
         return None
 
 
-def _parsed(series_id: str, status: int, body: bytes) -> ElementTree.Element | Failure:
+def _parsed(
+    series_id: str, status: int, body: bytes, tag: str = "observations"
+) -> ElementTree.Element | Failure:
     root = _xml(body)
     if status != 200:
         return _refused(status, "" if root is None else root.get("message", ""), series_id)
     if not body.strip():
         return Failure(f"FRED sent an empty reply for {series_id}. {LATER}", passing=True)
-    if b"<observations" not in body[:2000] or (root is not None and root.tag != "observations"):
+    if f"<{tag}".encode() not in body[:2000] or (root is not None and root.tag != tag):
         return Failure(
             f"FRED sent a web page or other text in place of the data for {series_id}. It may be down for "
             f"maintenance, or a proxy or login page may be in the way. {LATER}",

@@ -82,8 +82,9 @@ def less_trend(growth: FloatArray, centre: FloatArray, scale: FloatArray, months
     return np.where(np.isnan(growth), np.nan, _standardised(growth, centre, scale, months_a_period)[0])
 
 
-def tokens(growth: FloatArray, profile: Profile) -> Tokens:
-    return _tokens(growth, profile, with_newest=True)
+def tokens(growth: FloatArray, profile: Profile, last: int = 0) -> Tokens:
+    """Return the tokens of every period, or only of the `last` few."""
+    return _tokens(growth, profile, True, last)
 
 
 def tokens_before_release(growth: FloatArray, profile: Profile) -> Tokens:
@@ -91,10 +92,10 @@ def tokens_before_release(growth: FloatArray, profile: Profile) -> Tokens:
     return _tokens(growth, profile, with_newest=False)
 
 
-def _tokens(growth: FloatArray, profile: Profile, with_newest: bool) -> Tokens:
+def _tokens(growth: FloatArray, profile: Profile, with_newest: bool, last: int = 0) -> Tokens:
     z, drift = _standardised(growth, profile.centre, profile.scale, profile.months_a_period)
     seen, a_year = ~np.isnan(growth), 12 // profile.months_a_period
-    values, known, steps = (_last_twelve(each) for each in (z, 1.0 * seen, (z + drift) * seen))
+    values, known, steps = (_last_twelve(each)[-last:] for each in (z, 1.0 * seen, (z + drift) * seen))
     if not with_newest:
         values, known, steps = (each * (np.arange(12) > 0) for each in (values, known, steps))
     limit = np.where(np.arange(12) > 0, _TAME, np.inf)  # so that a collapse does not outweigh its rebound
@@ -114,13 +115,13 @@ def _tokens(growth: FloatArray, profile: Profile, with_newest: bool) -> Tokens:
         np.arcsinh(np.minimum(steps.cumsum(axis=-1).min(axis=-1), 0) / 2),  # the fall from its recent peak
     ]
     context = [
-        np.arcsinh(2 * drift),
-        2 * np.log(volatility + 0.05),
-        *(2 * _fading_mean(z.clip(-_TAME, _TAME), seen, each, prior_weight=1) for each in _EARLIER),
+        np.arcsinh(2 * drift[-last:]),
+        2 * np.log(volatility[-last:] + 0.05),
+        *(2 * _fading_mean(z.clip(-_TAME, _TAME), seen, each, prior_weight=1)[-last:] for each in _EARLIER),
         *(known[..., lag] for lag in range(3)),
         np.minimum(waiting, _STALE) / 2,
     ]
-    traits = np.broadcast_to(profile.traits, (len(z), *profile.traits.shape))
+    traits = np.broadcast_to(profile.traits, (len(values), *profile.traits.shape))
     features = np.concatenate([np.stack(news + context, axis=-1), traits], axis=-1, dtype=np.float32)
     return Tokens(features, waiting < _STALE)
 

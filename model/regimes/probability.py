@@ -14,12 +14,13 @@ import pandas as pd
 from ..arrays import Arrays, FloatArray
 from ..inputs import months_a_period
 from .features import Profile, estimate_profile, standardised, tokens, tokens_before_release
-from .index_fit import IndexFit, fit_index
-from .logit import fit_logit, index_features, labels_on, logistic
+from .index_fit import LAGS, IndexFit, fit_index
+from .logit import MEMORY, fit_logit, index_features, labels_on, logistic
 from .network import MONTHS_AHEAD, LogOdds, RegimeNetwork
 
 EVEN = (0.0, 0.5, 0.5)
 _PULL = (4.0, 8.0, 8.0)  # toward EVEN. Strong, because a few hundred labels are only a few recessions
+_REMEMBERED = 36  # periods, beyond which the network's memory adds under a millionth to the log-odds
 _CENTRED = 3  # periods over which the smoothed reading averages the index's log-odds, which lag
 
 
@@ -56,6 +57,14 @@ class RegimeModel:
             effects = self.now[1] * network.effects + self.now[2] * slope * index_effects[-periods:]
             arrays["log_odds_effects"] = np.where(np.isnan(values[-periods:]), 0, effects)
         return arrays
+
+    def newest(self, series: pd.DataFrame, periods: int) -> FloatArray:
+        """Return the log-odds of the last few periods as `read` does, in a small share of its time."""
+        assert self.index_fit is not None
+        values, recent = series.reindex(columns=list(self.names)).to_numpy(float), periods + MEMORY + LAGS
+        network = self.network.read(tokens(values, self.profile, periods + _REMEMBERED)).last(recent)
+        index = self.index_fit.read(standardised(values, self.profile)[-recent:])[0]
+        return _parts(self.network, self.profile, network, index)[0][-periods:] @ self.now
 
 
 def calibrate(

@@ -3,7 +3,7 @@
 from ...web.sections import Page, Section
 from .. import going_back
 from ..going_back import is_on_record, is_today
-from . import reading, what_if
+from . import reading, week, what_if
 from .reading import with_nowcast
 
 PAGE = Page(
@@ -15,7 +15,9 @@ PAGE = Page(
         Section("nowcast-headline", reading.headline, shown=is_on_record),
         Section("nowcast-choices", with_nowcast(reading.choices), kind="controls", shown=is_on_record),
         Section("nowcast-path", with_nowcast(reading.path), shown=is_on_record),
-        Section("to-come", with_nowcast(reading.to_come), shown=is_today),
+        Section("came-choices", week.choices, kind="controls", shown=is_today),
+        Section("came", week.what_came, shown=is_today),
+        Section("coming", week.what_is_coming, shown=is_today),
         Section("what-if-figures", what_if.boxes, half=True, kind="controls", shown=is_today),
         Section("what-if", what_if.outcome, half=True, shown=is_today, needs_server=True),
         Section("growth-choices", with_nowcast(reading.growth_choices), kind="controls", shown=is_today),

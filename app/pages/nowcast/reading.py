@@ -1,4 +1,4 @@
-"""The nowcast, how it moved, what it waits for, and the index in the target's units."""
+"""The nowcast, how it moved, and the index in the target's units."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,27 +8,25 @@ from dash import html
 
 from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import FEWEST_QUARTERS
-from ....model.nowcast.quarters import QUARTER, in_target_units
+from ....model.nowcast.quarters import in_target_units
 from ...figures.nowcast import growth_figure, path_figure
 from ...reports.nowcast import (
     RATES,
     START,
     at_rate,
     band,
-    expected_levels,
     growth,
     nowcasts_in_words,
     path_table,
 )
 from ...reports.past import Past
 from ...reports.series import named_for
-from ...reports.what_if import takes_changes
-from ...reports.wording import figure, signed, unit_of
+from ...reports.wording import signed
 from ...store.editions import Nowcasts
 from ...web import controls
 from ...web.sections import Chart, clipped, with_terms
 from ...web.view import View
-from ...web.widgets import card, caution_spans, nav_link, table, tile
+from ...web.widgets import card, caution_spans, nav_link, tile
 
 _UNITS = {"annual": "Percent, annual rate", "quarter": "Percent, on the quarter before"}
 _SUFFIXES = {"annual": "", "quarter": "not_annualised"}
@@ -140,35 +138,6 @@ def path(view: View) -> Chart:
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
     rows = named_for(steps, _SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
     return Chart(title, how, drawn, rows, view.source(bars=False), 580 if view.scene.narrow else 460)
-
-
-def to_come(view: View) -> html.Section:
-    quarter, levels, frequency = _quarter(view), view.panel.all_levels, view.frequency
-    expected, title = (
-        expected_levels(view.run, quarter),
-        f"Releases still to come for {QUARTERLY.name(quarter)}",
-    )
-    if expected.empty:
-        return card(title, html.P("None: every figure for the quarter is out. Revisions may still move it."))
-    periods = expected.index[expected.index < quarter + QUARTER][-5:]
-    rows = []
-    for spec in (each for each in view.panel.all_series if each.name in expected):
-        held = levels[spec.name].dropna()
-        course, own = pd.concat([held, expected[spec.name].dropna()]), expected[spec.name].dropna()
-        changes = {day: figure(change, held, "+") for day, change in course.diff()[own.index].items()}
-        cells = [
-            [figure(own[day], held), html.Small(changes[day] * takes_changes(held, spec))]
-            if day in own
-            else html.Span(f"Published: {figure(held[day], held)}" if day in held else "", className="how")
-            for day in periods
-        ]
-        rows.append([[spec.label, html.Div(unit_of(spec), className="source")], *cells])
-    header = ["Series", *(frequency.name(day, short=True) for day in periods)]
-    how = (
-        "The figure that the model expects for each release, and in small type its change on the period "
-        "before. Only a surprise moves the nowcast."
-    )
-    return card(title, table(title, header, rows), how=how)
 
 
 def growth_choices(view: View) -> html.Div:

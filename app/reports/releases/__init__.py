@@ -1,0 +1,1 @@
+"""The week: which figures came, what they did, and which are coming."""

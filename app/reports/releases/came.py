@@ -1,0 +1,256 @@
+"""What came: a row for each new and revised figure, with effects that add up to the change in each reading.
+
+The figures are added in turn, revisions first. An update's rows are kept with its reading.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....data.panel import LEADING_ROLES, SeriesSpec, growth_of, transformed
+from ....data.periods import QUARTERLY
+from ....data.timing import REPORT_OF
+from ....model.nowcast.bridge import estimate_bridge
+from ....model.nowcast.path import Step, continued_path
+from ....model.nowcast.quarters import QUARTER, leading
+from ....model.surprises import growth_by_series, newest_probability, reads, with_columns
+from ...store.glance import Glance
+from ...store.monitors import Monitor
+from ...store.readings import Reading
+from ...store.releases import Release
+from ...store.run import Run, inputs_of
+from ..changes import REVISED
+from ..nowcast import growth
+from ..what_if import open_series
+from ..wording import signed
+from .calendar import Timetable
+from .figures import courses, moved, number, quoted, typical_surprise
+
+NOTHING = {"nowcast_effect": 0.005, "probability_effect": 0.00005}  # effects that the pages round to zero
+_AS_EXPECTED = 0.25  # of a typical surprise
+_MOST_PERIODS = 12  # of one series' new figures that get a row
+_RETRAINED = "Retraining, or a change of the active run"
+
+
+def logged(run: Run, before: Run, last: Reading | None) -> list[Release]:
+    """Return the rows of an update from `before`. Their effects add up to the change since reading `last`."""
+    today, rows = date.today(), _rows(run, before, date.today())
+    label = "Estimating the model again" if run.parent == before.id else _RETRAINED
+    rows += _rest(run, before.glance, rows, label, today)
+    return [*(_rest(before, last, [], _RETRAINED, today) if last else []), *rows]
+
+
+def came(monitor: Monitor, run: Run) -> list[list[Release]]:
+    """Return the rows of each update that led to the run's data, oldest first. Empty if none was logged."""
+    readings, updates = monitor.readings.all(), []
+    alike = [each for each in readings if each.fingerprint == run.panel.fingerprint]
+    own = max(alike, key=lambda each: (each.run == run.id, each.number), default=None)
+    for reading in readings[readings.index(own) :: -1] if own else ():
+        if reading.releases is None:
+            break
+        updates.insert(0, reading.releases)
+    if own and updates:
+        day = max(run.created, own.published)[:10]
+        updates[-1] = [*updates[-1], *_rest(run, own, [], _RETRAINED, date.fromisoformat(day))]
+    return updates
+
+
+def reconstructed(monitor: Monitor, run: Run) -> list[Release]:
+    """Return rows for each series' newest figure, as if all had come at once, on their usual days."""
+    timetable, rows = Timetable.of(monitor, run), []
+    day = timetable.data_day
+    for row in _newest_figures(run):
+        if row.series in timetable.specs:  # a row about several series follows them
+            day = timetable.came_on(row.series, pd.Timestamp(row.date))
+        kind = "reconstructed" if row.kind == "release" else row.kind
+        rows.append(row.model_copy(update={"released": day.date(), "approximate": True, "kind": kind}))
+    return rows
+
+
+@lru_cache(maxsize=4)
+def _newest_figures(run: Run) -> list[Release]:
+    levels, target = run.panel.all_levels.copy(), run.panel.target_spec
+    for name, own in run.panel.all_levels.loc[run.results.dates[-3] :].items():
+        if own.count() and not (target and name == target.name):
+            levels.loc[own.last_valid_index(), name] = np.nan  # type: ignore[index]
+    panel = run.panel.with_levels(levels)
+    return _rows(run, replace(run, panel=panel, results=replace(run.results, inputs=inputs_of(panel))), None)
+
+
+def _rest(run: Run, start: Glance | Reading, rows: list[Release], label: str, day: date) -> list[Release]:
+    """Return a row for the change since `start` that the rows leave unexplained, if there is any."""
+    rest: dict[str, Any] = {}
+    for name in ("nowcast", "probability"):
+        if None not in (ends := (getattr(start, name), getattr(run.glance, name))):
+            rest[f"{name}_effect"] = ends[1] - ends[0] - total(rows, f"{name}_effect")
+    return [_other(run, day, label, **rest)] if any(abs(each) > 1e-6 for each in rest.values()) else []
+
+
+def _other(run: Run, day: date, label: str, **effects: Any) -> Release:
+    about: dict[str, Any] = {"date": run.glance.date, "quarter": run.glance.quarter}
+    return Release(released=day, series="", kind="other", label=label, **about, **effects)
+
+
+def total(rows: list[Release], effect: str) -> float:
+    return sum(getattr(row, effect) or 0 for row in rows)
+
+
+def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
+    """Return the rows for the figures that differ. Without a `day`, `before` holds only data, and no path."""
+    specs = {spec.name: spec for spec in run.panel.all_series if spec.role != "part"}
+    held = {spec.name for spec in before.panel.all_series}
+    changed = [
+        spec
+        for spec in specs.values()
+        if spec.name in held and not _levels(run, spec).dropna().equals(_levels(before, spec).dropna())
+    ]
+    monthly = [spec for spec in changed if spec.role != "target"]
+    expected = courses(before, monthly, run.panel.all_levels.index[-1]) if monthly else {}
+    figures = [row for spec in changed for row in _figures(run, before, spec, expected, day or date.today())]
+    (start, steps), *later = _nowcast_effects(run, before, day) or [(None, {})]
+    model, old, new = run.results.model, before.results.inputs, growth_by_series(run.results.inputs)
+    had = growth_by_series(old).reindex(new.index).filter(new.columns)
+    inputs = with_columns(run.results.inputs, had)
+    chance, rows = newest_probability(model, inputs) if model.regimes else None, []
+    for (kind, title), own in _folded(run, figures).items():
+        names = [*dict.fromkeys(row.series for row in own)]
+        row, effects = own[-1], dict.fromkeys(NOTHING)
+        if start is not None:
+            effects["nowcast_effect"] = sum(steps.get((kind, name), 0) for name in names)
+        if chance is not None and reads(inputs, names):
+            fresh = new.filter(names)
+            inputs = with_columns(inputs, fresh.where(had.notna()) if kind == "revision" else fresh)
+            chance, earlier = newest_probability(model, inputs), chance
+            effects["probability_effect"] = chance - earlier
+        if len(names) > 1:
+            about = {"label": f"{title}: {len(names)} smaller series", "series": "", "note": "", "words": {}}
+            row = row.model_copy(update=about | {"expected": None, "actual": None})
+        note = _why_nothing(run, row, specs[names[0]], effects)
+        if later and abs(next_one := sum(later[0][1].get((kind, name), 0) for name in names)) >= 0.005:
+            note += f" It moved the next quarter's nowcast by {signed(next_one)}."
+        detail = {"kind": "detail", "note": f"Counted in the row “{row.label}, {row.period}”."}
+        rows += [each.model_copy(update=detail) for each in own if each is not row]
+        quarter = run.glance.quarter and date.fromisoformat(run.glance.quarter)
+        rows.append(row.model_copy(update=effects | {"note": note.strip(), "quarter": quarter}))
+    if day and start is not None and before.glance.quarter != run.glance.quarter:
+        was, now = (QUARTERLY.name(each.glance.quarter) for each in (before, run))
+        effect = start - (before.glance.nowcast or 0)
+        rows.insert(0, _other(run, day, f"The nowcast moves on from {was} to {now}", nowcast_effect=effect))
+    return rows if day else [*rows, *_estimated_again(run, steps)]
+
+
+def _estimated_again(run: Run, steps: dict) -> list[Release]:
+    effect = steps.get(("estimate", ""))
+    return [_other(run, date.today(), "Estimating the model again", nowcast_effect=effect)] if effect else []
+
+
+def _levels(run: Run, spec: SeriesSpec) -> pd.Series:
+    return (
+        run.panel.target
+        if spec.role == "target" and run.panel.target is not None
+        else run.panel.levels_of(spec)
+    )
+
+
+def _figures(run: Run, before: Run, spec: SeriesSpec, expected: dict, day: date) -> Iterator[Release]:
+    """Yield a row without effects for the series' newest revised figure, and one for each new figure."""
+    had, has, of_target = _levels(before, spec), _levels(run, spec), spec.role == "target"
+    has = has.reindex(has.index.union(had.index))
+    had, name = had.reindex(has.index), (QUARTERLY if of_target else run.panel.frequency).name
+
+    def row(kind: Any, period: pd.Timestamp, guess: float, earlier: pd.Series, note: str = "") -> Release:
+        pairs = {"expected": (guess, earlier.shift()[period]), "actual": (has[period], has.shift()[period])}
+        words = {
+            key: growth(value) if of_target else quoted(value, previous, spec, has)
+            for key, (value, previous) in pairs.items()
+            if not np.isnan(value)
+        }
+        about = {"series": spec.name, "label": spec.label, "kind": kind, "period": name(period, short=True)}
+        figures = {key: number(value) for key, (value, _) in pairs.items()}
+        return Release(released=day, date=period.date(), note=note, words=words, **about, **figures)
+
+    differs = has.index[~np.isnan(had.to_numpy()) & ~np.isclose(had, has, 1e-9, REVISED * of_target)]
+    moves = [(each if of_target else growth_of(each, spec)).to_numpy() for each in (had, has) if len(differs)]
+    if moves and (~np.isnan(moves[0]) & ~np.isclose(*moves, 0, REVISED)).any():  # a new base is no revision
+        note = "Withdrawn, or held out." * bool(np.isnan(has[differs[-1]]))
+        note += f" Revised back to {name(differs[0])}." * (len(differs) > 1)
+        yield row("revision", differs[-1], had[differs[-1]], had, note)
+    table = before.results.open_nowcasts
+    guesses = table["nowcast"] if of_target and table is not None else expected.get(spec.name, pd.Series())
+    if len(guesses) and spec.transform in ("log_diff", "diff") and not of_target:
+        # The change that was expected, from the previous figure as it now stands.
+        pace = transformed(guesses, spec.transform)
+        guesses = pd.Series(
+            moved(has.shift().reindex(pace.index).to_numpy(), pace.to_numpy(), spec), pace.index
+        )
+    for period in has.index[has.notna() & had.isna()][-_MOST_PERIODS:]:
+        yield row("release", period, guesses.get(period, np.nan), has)
+
+
+def _folded(run: Run, figures: list[Release]) -> dict[tuple[str, str], list[Release]]:
+    """Group the rows whose effects are taken together: a series' own, or a report's smaller series'."""
+    main, groups = {spec.name for spec in open_series(run)}, {}
+    sectors = run.results.groups or {}
+    for row in sorted(figures, key=lambda row: (row.kind != "revision", row.series not in main, row.date)):
+        report = REPORT_OF[row.series].name if row.series in REPORT_OF else sectors.get(row.series, "")
+        small = row.series not in main and row.series in sectors
+        title = ("Sectors" if row.kind == "revision" else report) if small else f" {row.series}"
+        groups.setdefault((row.kind, title), []).append(row)
+    return groups
+
+
+def _nowcast_effects(run: Run, before: Run, day: date | None) -> list[tuple[float, dict]]:
+    """Return for each leading quarter its earlier nowcast, and the effects since by kind and series."""
+    if before.results.open_nowcasts is None or (table := run.results.open_nowcasts) is None:
+        return []
+    old, quarters = before.results.inputs, [str(each)[:10] for each in leading(table).index]
+
+    def of(path: Any, quarter: str) -> list[Step]:
+        return [step for step in path if step.quarter == quarter]
+
+    paths = [(of(before.path, each), of(run.path, each)) for each in quarters] if day else []
+    paths = [has[len(had) - 1 :] for had, has in paths if had and has[: len(had)] == had]
+    if len(paths) < len(quarters[:1]) or (paths and paths[0][0].quarter != quarters[0]):
+        # The run's own path does not continue the earlier one, as in a quarter's first update.
+        bridge, first = estimate_bridge(old), run.path[0]
+        said = {each: bridge.read(old.every, pd.Timestamp(each)).in_percent()["nowcast"] for each in quarters}
+        starts = [replace(first, quarter=quarter, nowcast=value) for quarter, value in said.items()]
+        steps = continued_path(starts, old, run.results.inputs, day or date.today())
+        paths = [of(steps, each) for each in quarters]
+    found = []
+    for path in paths:
+        effects: dict[tuple[str, str], float] = {}
+        for last, step in pairwise(path):
+            key = step.kind, step.series
+            effects[key] = effects.get(key, 0) + step.nowcast - last.nowcast
+        found.append((path[0].nowcast, effects))
+    return found
+
+
+def _why_nothing(run: Run, row: Release, spec: SeriesSpec, effects: dict) -> str:
+    """Return the row's note, with the reason if it moved neither the nowcast nor the probability."""
+    if any(abs(effects[name] or 0) >= limit for name, limit in NOTHING.items()):
+        return row.note
+    if spec.role == "target":
+        return f"{row.note} It counts when the model is estimated again."
+    if spec.role in LEADING_ROLES and not reads(run.results.inputs, [spec.name]):
+        return f"{row.note} It informs only the outlook."
+    if row.kind == "revision":
+        return f"{row.note} The revision is too small or too old to matter."
+    if row.expected is not None and row.actual is not None:
+        size = _AS_EXPECTED * typical_surprise(run.panel.levels_of(spec), spec)
+        if moved(row.expected, -size, spec) <= row.actual <= moved(row.expected, size, spec):
+            return "It came as expected."
+    if run.glance.quarter and pd.Timestamp(row.date) >= pd.Timestamp(run.glance.quarter) + QUARTER:
+        return (
+            f"It is too late for {QUARTERLY.name(run.glance.quarter)}, and counts little in the probability."
+        )
+    if effects["probability_effect"] is not None and not 0.01 < (run.glance.probability or 0) < 0.99:
+        return "It counts little in the nowcast, and the probability is too near certainty to move."
+    return "The model gives it little weight."

@@ -1,0 +1,53 @@
+"""What single figures do to the newest recession probability, quickly enough to ask of every release."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .inputs import Inputs
+from .model import Model
+from .regimes.calls import LIKELY, SURE
+from .regimes.logit import logistic
+
+_READ = ("growth", "supporting", "grouped")  # the inputs that the probability reads
+_RECENT = 12  # periods in which a late figure can start a call
+
+
+def newest_probability(model: Model, inputs: Inputs) -> float:
+    assert model.regimes is not None
+    return float(logistic(model.regimes.newest(model.regime_series(inputs), 1)[0]))
+
+
+def reads(inputs: Inputs, names: Collection[str]) -> bool:
+    """Return whether any of these series enters the probability."""
+    return any(name in getattr(inputs, role) for role in _READ for name in names)
+
+
+def with_columns(inputs: Inputs, figures: pd.DataFrame) -> Inputs:
+    """Return the inputs of the probability, with this growth for the series that `figures` holds."""
+    frames = {}
+    for role in _READ:
+        if len(own := figures.columns.intersection((frame := getattr(inputs, role)).columns)):
+            dates = frame.index.append(figures.index[figures.index > frame.index[-1]])
+            values = frame.reindex(dates).to_numpy(float, copy=True)
+            values[:, frame.columns.get_indexer(own)] = figures[own].reindex(dates)
+            end = len(dates) - int(np.isnan(values).all(axis=1)[::-1].argmin())
+            frames[role] = pd.DataFrame(values[:end], dates[:end], frame.columns)
+    return replace(inputs, **frames)
+
+
+def growth_by_series(inputs: Inputs) -> pd.DataFrame:
+    """Return the growth of every series that enters the probability."""
+    frames = [frame for role in _READ if len(frame := getattr(inputs, role))]
+    return (every := pd.concat(frames, axis=1, sort=True)).loc[:, ~every.columns.duplicated()]
+
+
+def probability_and_margin(model: Model, inputs: Inputs, since: pd.Timestamp) -> tuple[float, float]:
+    """Return the newest probability, and by how much in log-odds a reading from `since` on starts a call."""
+    assert model.regimes is not None
+    series = model.regime_series(inputs)
+    log_odds = model.regimes.newest(series, 1 + int(np.clip((series.index >= since).sum(), 1, _RECENT)))
+    needed = np.where(logistic(log_odds[:-1]) >= LIKELY, LIKELY, SURE)
+    return float(logistic(log_odds[-1])), float((log_odds[1:] - np.log(needed / (1 - needed))).max())
