@@ -10,7 +10,7 @@ from ...data import Panel
 from ...data.panel import Provenance
 from ...data.periods import MONTHLY
 from ...model import Results
-from ...model.studies.backtest.year import EXPLAINED_YEARS
+from ...model.studies.backtest.year import explained_periods
 from ..store.editions import Edition
 from ..store.records import Record
 from ..store.run import Run
@@ -60,7 +60,7 @@ def to_keep(run: Run, record: Record | None, today: date, moved: str) -> str:
     kept = {
         "moved": moved,
         "labels": {name: label for name, label in whole.labels.items() if name in named},
-        "contributions": whole.contributions.tail(EXPLAINED_YEARS * run.panel.frequency.a_year + 3),
+        "contributions": whole.contributions.tail(explained_periods(run.results.dates)),
     }
     return whole.model_copy(update=kept).model_dump_json()
 

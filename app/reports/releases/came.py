@@ -197,12 +197,19 @@ def _folded(run: Run, figures: list[Release]) -> dict[tuple[str, str], list[Rele
     """Group the rows whose effects are taken together: a series' own, or a report's smaller series'."""
     main, groups = {spec.name for spec in open_series(run)}, {}
     sectors = run.results.groups or {}
-    for row in sorted(figures, key=lambda row: (row.kind != "revision", row.series not in main, row.date)):
+    for row in figures:
         report = REPORT_OF[row.series].name if row.series in REPORT_OF else sectors.get(row.series, "")
         small = row.series not in main and row.series in sectors
         title = ("Sectors" if row.kind == "revision" else report) if small else f" {row.series}"
         groups.setdefault((row.kind, title), []).append(row)
-    return groups
+
+    def place(key: tuple[str, str]) -> tuple:
+        """Revisions come first, and then figures in the order in which they usually come out."""
+        row = groups[key][-1]
+        days = REPORT_OF[row.series].days if row.series in REPORT_OF else 0
+        return row.kind != "revision", row.date.toordinal() + days, row.series not in main
+
+    return {key: sorted(groups[key], key=lambda row: row.date) for key in sorted(groups, key=place)}
 
 
 def _nowcast_effects(run: Run, before: Run, day: date | None) -> list[tuple[float, dict]]:

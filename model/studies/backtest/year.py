@@ -23,7 +23,7 @@ BAND_HORIZON = 6
 PROJECTION_HORIZONS = (3, 6, 12, 20)
 AUTOREGRESSION_LAGS = 3
 FORECASTERS = ("transformer", "kalman", "autoregression")
-EXPLAINED_YEARS = 3  # for which a vintage's contributions are worked out
+_EXPLAINED_YEARS = 3  # for which a vintage's contributions are worked out
 _RECENT_YEARS = 3  # of the index, from which a vintage's newest turning points are dated
 
 Vintages = Mapping[pd.Timestamp, Inputs]  # by vintage month
@@ -62,12 +62,15 @@ def _wide_indexes(model: Model, inputs: Inputs, pool: Pool, periods: int) -> dic
     return {"wide": index, "wide_kalman": prepared.kalman[-periods:]}
 
 
+def explained_periods(dates: pd.Index) -> int:
+    """Return how many of a vintage's last periods get contributions, which its edition then keeps."""
+    return _EXPLAINED_YEARS * 12 // months_a_period(dates) + 3
+
+
 def _results(model: Model, inputs: Inputs, prepared: Prepared, pool: Pool) -> Results:
     """Return the index and the probability for all periods, and contributions for the last years alone."""
     windows, since = model.windows(prepared), model.settings.lags - 1
-    recent = explain(
-        model.ensemble, windows[-EXPLAINED_YEARS * 12 // months_a_period(prepared.dates) - 3 :], pool
-    )
+    recent = explain(model.ensemble, windows[-explained_periods(prepared.dates) :], pool)
     earlier = len(windows) - len(recent["baseline"])
     arrays = {
         "members": model.ensemble.index(windows, pool)[:, None],
