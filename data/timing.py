@@ -61,7 +61,7 @@ def usual_day(report: Report, end: pd.Timestamp) -> pd.Timestamp:
     day = end + pd.Timedelta(days=report.days)
     if report is JOBS:  # the third Friday after the week of the 12th, but not in the new year's first days
         day = pd.offsets.Week(weekday=5).rollforward(end.replace(day=12)) + pd.Timedelta(days=20)
-        day += pd.Timedelta(days=7 * (day.dayofyear <= 3))
+        day += pd.Timedelta(days=7 * (day.day_of_year <= 3))
     holidays = _us_holidays(day.year) if report in US_REPORTS else ()
     roll = "backward" if report in (JOBS, CLAIMS) else "forward"
     return pd.Timestamp(np.busday_offset(day.date(), 0, roll, holidays=holidays))

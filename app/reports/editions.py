@@ -15,16 +15,17 @@ from ..store.editions import Edition
 from ..store.records import Record
 from ..store.run import Run
 from .changes import what_changed
-from .latest import cautions, latest, unpublished_words
+from .latest import cautions, latest_with, unpublished_words
 from .nowcast import nowcasts_of
-from .sectors import breadth, sectors_sentence
+from .sectors import breadth, breadth_sentence
 from .wording import all_labels, input_labels, source_line
 
 
 @lru_cache(maxsize=4)
 def edition_of(run: Run, record: Record | None, today: date) -> Edition:
     """Return what the pages say of the run on that day. The revision range comes from the `record`."""
-    results, now, wide = run.results, latest(run, record, today), breadth(run)
+    results, wide, amiss, nowcasts = run.results, breadth(run), cautions(run, today), nowcasts_of(run)
+    now = latest_with(run, record, amiss, nowcasts)
     read = results.model.regime_series(results.inputs)[: run.glance.probability_date].iloc[-1]
     return Edition(
         months=run.panel.frequency.months,
@@ -35,13 +36,13 @@ def edition_of(run: Run, record: Record | None, today: date) -> Edition:
         labels=all_labels(run.panel) | input_labels(run.panel, results),
         published=(run.glance.published, run.glance.series),
         unpublished=unpublished_words(run, now["unpublished"]) if now["unpublished"] else "",
-        cautions=cautions(run, today),
+        cautions=amiss,
         contributions=results.input_contributions,
         effects={name: 100 * effect for name, effect in (now["probability_effects"] or {}).items()},
         waiting=list(read.index[read.isna()]),
         sectors={str(name): value for name, value in wide.growth.items()} if wide else {},
-        sectors_sentence=sectors_sentence(run),
-        nowcasts=nowcasts_of(run),
+        sectors_sentence=breadth_sentence(wide, run.panel.frequency) if wide else "",
+        nowcasts=nowcasts,
     )
 
 

@@ -17,12 +17,12 @@ from ...model import Results
 from ...model.model import SECTOR
 from ...model.regimes.calls import CALL_RULE, open_call
 from ...model.regimes.outlook import HORIZONS, STALE_MONTHS
-from ..store.editions import Caution
+from ..store.editions import Caution, Nowcasts
 from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
 from ..store.records import Record
 from ..store.run import Run
-from .nowcast import latest_nowcast, nowcast_sentence
+from .nowcast import latest_nowcast, nowcast_sentence, nowcasts_of
 from .outlook import outlook_sentence
 from .wording import age_words, all_labels, chance, figure, input_labels, joined, signed, unit_of
 
@@ -41,6 +41,13 @@ _NOTABLE_MOVE = 0.01  # the smallest change in the probability that the summary 
 
 def latest(run: Run, record: Record | None, today: date | None = None) -> dict[str, Any]:
     """Return the newest reading as the API gives it. The revision range comes from the backtest `record`."""
+    return latest_with(run, record, cautions(run, today), nowcasts_of(run, with_steps=False))
+
+
+def latest_with(
+    run: Run, record: Record | None, amiss: list[Caution], nowcasts: Nowcasts | None
+) -> dict[str, Any]:
+    """Return the same for a caller that already has the run's cautions and nowcasts."""
     results, index = run.results, run.results.index
     newest = float(index.iloc[-1])
     effects = results.probability_effects
@@ -61,10 +68,10 @@ def latest(run: Run, record: Record | None, today: date | None = None) -> dict[s
         "summary": summary(run),
         "news": run.news and asdict(run.news),
         "source": asdict(run.panel.source),
-        "warnings": warnings(run, today),
+        "warnings": [each.words for each in amiss],
         "probability_ahead": _newest(results.probability_ahead),
         "probability_effects": None if effects is None else effects.iloc[-1].to_dict(),
-        "nowcast": latest_nowcast(run),
+        "nowcast": latest_nowcast(run, nowcasts),
         "published_share": run.glance.published / run.glance.series,
         "held_out": [*map(asdict, run.panel.held_out)],
         **{name: None if results.outlook is None else _newest(results.outlook[name]) for name in HORIZONS},

@@ -33,8 +33,8 @@ def nowcasts_of(run: Run, with_steps: bool = True) -> Nowcasts | None:
     )
 
 
-def latest_nowcast(run: Run) -> dict[str, Any] | None:
-    if (own := nowcasts_of(run, with_steps=False)) is None or run.panel.target_spec is None:
+def latest_nowcast(run: Run, own: Nowcasts | None) -> dict[str, Any] | None:
+    if own is None or run.panel.target_spec is None:
         return None
     first, *following = ({"date": str(day)[:10], **row.to_dict()} for day, row in own.quarters.iterrows())
     words = {"target": run.panel.target_spec.name, "summary": nowcasts_in_words(own)}

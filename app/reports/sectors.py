@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...data.errors import listed
+from ...data.periods import Frequency
 from ..store.run import Run
 from .wording import joined
 
@@ -39,9 +40,11 @@ def breadth(run: Run) -> Breadth | None:
 
 
 def sectors_sentence(run: Run) -> str:
+    return breadth_sentence(now, run.panel.frequency) if (now := breadth(run)) else ""
+
+
+def breadth_sentence(now: Breadth, frequency: Frequency) -> str:
     """Return one sentence on which sectors are weak or strong, and on how many series are falling."""
-    if (now := breadth(run)) is None:
-        return ""
     ranked = now.growth.sort_values()
     kinds = {
         "below trend": ranked[ranked <= -NOTABLE],
@@ -56,8 +59,8 @@ def sectors_sentence(run: Run) -> str:
     ]
     if sum(map(len, kinds.values())) < len(ranked):
         said.append("close to trend elsewhere" if said else "close to trend in every sector")
-    period = run.panel.frequency.name(now.date)
-    span = f"In {period}" if run.panel.quarterly else f"In the three months to {period}"
+    period = frequency.name(now.date)
+    span = f"In {period}" if frequency.quarterly else f"In the three months to {period}"
     where = ", ".join([*said[:-1], "and " * (len(said) > 1) + said[-1]])
     where += f", with no figures for {joined(now.unknown)}" * bool(now.unknown)
     return f"{span}, growth was {where}; {now.falling:.0%} of the series fell{_against_recessions(now)}."

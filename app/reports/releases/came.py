@@ -172,12 +172,14 @@ def _figures(run: Run, before: Run, spec: SeriesSpec, expected: dict, day: date)
             if not np.isnan(value)
         }
         about = {"series": spec.name, "label": spec.label, "kind": kind, "period": name(period, short=True)}
-        figures = {key: number(value) for key, (value, _) in pairs.items()}
+        figures: dict[str, Any] = {key: number(value) for key, (value, _) in pairs.items()}
         return Release(released=day, date=period.date(), note=note, words=words, **about, **figures)
 
     differs = has.index[~np.isnan(had.to_numpy()) & ~np.isclose(had, has, 1e-9, REVISED * of_target)]
     moves = [(each if of_target else growth_of(each, spec)).to_numpy() for each in (had, has) if len(differs)]
-    if moves and (~np.isnan(moves[0]) & ~np.isclose(*moves, 0, REVISED)).any():  # a new base is no revision
+    if (
+        moves and (~np.isnan(moves[0]) & ~np.isclose(moves[0], moves[1], 0, REVISED)).any()
+    ):  # a new base is no revision
         note = "Withdrawn, or held out." * bool(np.isnan(has[differs[-1]]))
         note += f" Revised back to {name(differs[0])}." * (len(differs) > 1)
         yield row("revision", differs[-1], had[differs[-1]], had, note)

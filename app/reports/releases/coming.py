@@ -71,7 +71,7 @@ def _stakes(run: Run) -> dict[str, dict[str, Any]]:
             if quarter is not None:
                 every = run.results.inputs.every
                 every = every.reindex(every.index.union([figure.day]))
-                every.loc[figure.day, spec.name] = figure.growth(1).iloc[-1, 0]
+                every.loc[figure.day, spec.name] = figure.growth(1)[spec.name].iloc[-1]
                 after = bridge.read(every, quarter).in_percent()["nowcast"]
                 own |= {"quarter": quarter.date(), "nowcast_effect": after - table["nowcast"][quarter]}
     if (chances := run.current.probability) is not None and open_call(chances) is None:
