@@ -1,4 +1,4 @@
-"""One page to print for a meeting."""
+"""The Monday note: one page to print."""
 
 from dataclasses import replace
 from datetime import date
@@ -21,6 +21,10 @@ from ..web.widgets import site_download, tile
 from . import going_back
 from .charts import index_chart, probability_chart
 from .going_back import is_on_record
+from .nowcast.week import in_short
+
+_HEIGHT = 130  # of a chart
+_RELEASES = 5  # rows of what came, and of what is coming
 
 
 def tools(view: View) -> html.Div:
@@ -33,23 +37,19 @@ def sheet(view: View) -> html.Article:
     edition, past, frequency = view.edition, view.past, view.frequency
     now, paper = edition.latest, View(replace(view.scene, theme="light"))
     axis = view.axis(view.dates[-10 * frequency.a_year - 1 :][0], view.dates[-1])
-    index, wide = index_chart(paper, axis), bool(edition.sectors)
-    charts = [
-        _chart("brief-index", index.title, index.how_to_read, index.figure, 180 if wide else 240, paper)
-    ]
+    index = index_chart(paper, axis)
+    charts = [_chart("brief-index", index.title, index.how_to_read, index.figure, paper)]
     if now["probability"] is not None:
         chart = probability_chart(paper, axis, {}, CALL_IN_WORDS)
         chart.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}, "annotations": []}
-        height = 110 if wide else 140
-        charts.append(
-            _chart("brief-probability", chart.title, chart.how_to_read, chart.figure, height, paper)
+        charts.append(_chart("brief-probability", chart.title, chart.how_to_read, chart.figure, paper))
+    if edition.sectors:
+        title, bars = (
+            "Sectors against trend, in standard deviations",
+            newest_figure(pd.Series(edition.sectors)),
         )
-    if wide:
-        title, growth = "Sectors: growth against trend, in standard deviations", pd.Series(edition.sectors)
-        height = 40 + 17 * len(growth)
-        charts.append(
-            _chart("brief-sectors", title, edition.sectors_sentence, newest_figure(growth), height, paper)
-        )
+        height = max(_HEIGHT, 40 + 15 * len(edition.sectors))
+        charts.append(_chart("brief-sectors", title, edition.sectors_sentence, bars, paper, height))
     series = joined([label[:30] for label in view.labels.values()][:6] + ["others"] * (len(view.labels) > 6))
     method = f"Cyclescope estimates the index{f' from {series}' * bool(series)}, following Snellman (2026)."
     method += f" Run {now['run']}." if now.get("run") else ""
@@ -72,8 +72,9 @@ def sheet(view: View) -> html.Article:
             ),
             html.Div(_tiles(edition, frequency), className="tiles"),
             html.P(" ".join(filter(None, [edition.unpublished, *now["warnings"]])), className="how"),
-            *charts,
-            *([html.H3("What changed"), html.P(moved)] if moved else []),
+            html.Div(charts, className="pairs"),
+            *([html.H3("What changed"), html.P(moved, className="changed")] if moved else []),
+            *([] if past else in_short(view, _RELEASES)),
             html.P(f"{view.source()} {method} {FRED_NOTICE * of_fred}", className="source"),
         ],
         className="sheet",
@@ -113,7 +114,7 @@ def _tiles(edition: Edition, frequency: Frequency) -> list[html.Div]:
     return tiles
 
 
-def _chart(name: str, title: str, how: str, figure: dict, height: int, view: View) -> html.Div:
+def _chart(name: str, title: str, how: str, figure: dict, view: View, height: int = _HEIGHT) -> html.Div:
     drawn = html.Div(graph(name, figure, height, view), role="img", **attributes(aria_label=title))
     return html.Div([html.H3(title), html.P(how, className="explain"), drawn])
 

@@ -15,7 +15,7 @@ PAGE = Page(
         Section("nowcast-headline", reading.headline, shown=is_on_record),
         Section("nowcast-choices", with_nowcast(reading.choices), kind="controls", shown=is_on_record),
         Section("nowcast-path", with_nowcast(reading.path), shown=is_on_record),
-        Section("came-choices", week.choices, kind="controls", shown=is_today),
+        Section("came-choices", week.choices, kind="controls", shown=is_today, needs_server=True),
         Section("came", week.what_came, shown=is_today),
         Section("coming", week.what_is_coming, shown=is_today),
         Section("what-if-figures", what_if.boxes, half=True, kind="controls", shown=is_today),

@@ -57,7 +57,7 @@ def what_is_coming(view: View) -> html.Section:
     if overdue:
         title = html.Summary(f"Due already, but not in these data: {len(overdue)}")
         advice = [nav_link("Update the data", view.link("data")), ", or type a figure into its what-if."]
-        shown = [title, html.P(advice, className="how"), _coming_table(view, overdue)]
+        shown = [title, html.P(advice * view.live, className="how"), _coming_table(view, overdue)]
         parts.append(html.Details(shown, open=not any(row.words for row in ahead)))
     links = [
         html.A("Add to your calendar (iCalendar)", href=view.link("releases.ics")),
@@ -66,7 +66,8 @@ def what_is_coming(view: View) -> html.Section:
     ]
     how = (
         "The figure that the model expects, and what a typical surprise would do, in percentage points. Half "
-        f"of past surprises were smaller. A linked figure opens its what-if. {_dating(view, overdue + ahead)}"
+        f"of past surprises were smaller.{' A linked figure opens its what-if.' * view.live} "
+        + _dating(view, overdue + ahead)
     )
     return card(COMING, *parts, html.P(links, className="how"), how=how)
 
@@ -175,7 +176,7 @@ def _coming(view: View) -> tuple[list[Release], list[Release]]:
 
 def _coming_table(view: View, rows: list[Release]) -> html.Div:
     def linked(row: Release, field: str, typed: str) -> Any:
-        if typed not in row.words:
+        if typed not in row.words or not view.live:
             return row.words.get(field, "")
         query = {PREFIX + row.series: row.words[typed], PERIOD + row.series: view.frequency.code(row.date)}
         return html.A(row.words[field], href=view.link("nowcast", **query), title=f"What if: {row.label}")
