@@ -23,7 +23,10 @@ from .charts import index_chart, probability_chart
 from .going_back import is_on_record
 from .nowcast.week import in_short
 
-_HEIGHT = 130  # of a chart
+_INDEX_WORDS = (
+    "Blue is our index, beside a Kalman benchmark. Zero is trend growth, and recessions are near −1 or below."
+)
+_HEIGHT = 115  # of a chart
 _RELEASES = 5  # rows of what came, and of what is coming
 
 
@@ -35,10 +38,11 @@ def tools(view: View) -> html.Div:
 
 def sheet(view: View) -> html.Article:
     edition, past, frequency = view.edition, view.past, view.frequency
-    now, paper = edition.latest, View(replace(view.scene, theme="light"))
-    axis = view.axis(view.dates[-10 * frequency.a_year - 1 :][0], view.dates[-1])
+    now, paper = edition.latest, View(replace(view.scene, theme="light", narrow=True))
+    axis = view.axis(view.dates[-5 * frequency.a_year - 1 :][0], view.dates[-1])
     index = index_chart(paper, axis)
-    charts = [_chart("brief-index", index.title, index.how_to_read, index.figure, paper)]
+    index.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
+    charts = [_chart("brief-index", index.title, _INDEX_WORDS, index.figure, paper)]
     if now["probability"] is not None:
         chart = probability_chart(paper, axis, {}, CALL_IN_WORDS)
         chart.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}, "annotations": []}
@@ -56,7 +60,10 @@ def sheet(view: View) -> html.Article:
     of_fred = now.get("source", {}).get("kind") == "fred"
     said = [now["summary"], outlook_sentence(edition.probability_date, now["within_12"], frequency)]
     said += [now["nowcast"]["summary"]] if now.get("nowcast") else []
-    moved = edition.moved if past else latest_change(view.monitor, view.run)
+    if past:
+        week = [html.H3("What changed"), html.P(edition.moved)] * bool(edition.moved)
+    else:
+        week = in_short(view, latest_change(view.monitor, view.run), _RELEASES)
     return html.Article(
         [
             html.Div(
@@ -73,8 +80,7 @@ def sheet(view: View) -> html.Article:
             html.Div(_tiles(edition, frequency), className="tiles"),
             html.P(" ".join(filter(None, [edition.unpublished, *now["warnings"]])), className="how"),
             html.Div(charts, className="pairs"),
-            *([html.H3("What changed"), html.P(moved, className="changed")] if moved else []),
-            *([] if past else in_short(view, _RELEASES)),
+            *week,
             html.P(f"{view.source()} {method} {FRED_NOTICE * of_fred}", className="source"),
         ],
         className="sheet",

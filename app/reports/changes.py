@@ -143,22 +143,22 @@ def _went(run: Run, start: tuple, end: tuple, parts: dict[str, float]) -> str:
     )
 
 
+def chance_moved(one: float, other: float) -> str:
+    was, has = chance(one), chance(other)
+    return f"stayed {'at ' * has[0].isdigit()}{has}" if was == has else f"went from {was} to {has}"
+
+
 def _probability(run: Run, before: Run) -> list[str]:
     if before.glance.probability is None or run.glance.probability is None:
         return []
-
-    def moved(one: float, other: float) -> str:
-        was, has = chance(one), chance(other)
-        return f"stayed {'at ' * has[0].isdigit()}{has}" if was == has else f"went from {was} to {has}"
-
     corrected = before.has_earlier_probability and not run.has_earlier_probability
-    now = moved(before.glance.probability, run.glance.probability)
+    now = chance_moved(before.glance.probability, run.glance.probability)
     then, period = (run.panel.frequency.name(each.glance.probability_date) for each in (before, run))
     if before.glance.beyond or run.glance.beyond:  # or else the sentence on the index has named the periods
         now = f"for {period} {now}" if then == period else f"{now} as it moved from {then} to {period}"
     said = [f"The recession probability {now}{', and now comes from a corrected model' * corrected}."]
     if (old := before.glance.within_12) is not None and (new := run.glance.within_12) is not None:
-        said.append(f"The chance of a recession within 12 months {moved(old, new)}.")
+        said.append(f"The chance of a recession within 12 months {chance_moved(old, new)}.")
     return said
 
 

@@ -7,11 +7,12 @@ from dash import html
 
 from ....data.periods import QUARTERLY
 from ...errors import AppError
+from ...reports.changes import chance_moved
 from ...reports.nowcast import growth
 from ...reports.releases.came import NOTHING, came, reconstructed, total
 from ...reports.releases.coming import coming
 from ...reports.what_if import open_series
-from ...reports.wording import chance, signed
+from ...reports.wording import signed
 from ...store.releases import Calendar, Release
 from ...web import controls
 from ...web.view import View
@@ -20,7 +21,7 @@ from .what_if import PERIOD, PREFIX
 
 CAME, COMING = "What came", "What is coming"
 WEEK = timedelta(days=7)
-_SHOWN, _MOST_FOLDED = 10, 300  # rows
+_SHOWN, _MOST_FOLDED = 10, 100  # rows
 
 
 def choices(view: View) -> html.Div:
@@ -33,18 +34,25 @@ def choices(view: View) -> html.Div:
 
 
 def what_came(view: View) -> html.Section:
-    rows, words = _came(view)
+    rows, words, _ = _came(view)
+    words += _sums(view, rows)
+    if not rows:
+        return card(CAME, html.P(words))
     words += (
         " Effects are in percentage points. Figures are added in turn, so the first for a new period also "
         "carries the probability on to that period."
     )
-    more = f"Every figure: {len(rows)} rows" + f", of which {_MOST_FOLDED} here" * (len(rows) > _MOST_FOLDED)
-    whole = html.Details([html.Summary(more), _came_table(view, rows[-_MOST_FOLDED:], [])])
     short, folded = _largest(view, rows, _SHOWN)
-    shown = (
-        [_came_table(view, short, folded, rows), whole if len(short) < len(rows) else None] if rows else []
+    more = (
+        rows if len(rows) <= _MOST_FOLDED else [row for row in rows if row.kind != "detail"][-_MOST_FOLDED:]
     )
-    return card(CAME, *shown, how=words if rows else words.partition(" Effects")[0])
+    title = (
+        f"All {len(rows)} rows" if more is rows else f"{len(more)} of the {len(rows)} rows. The CSV has all"
+    )
+    whole = (
+        html.Details([html.Summary(title), _came_table(view, more, [])]) if len(short) < len(rows) else None
+    )
+    return card(CAME, _came_table(view, short, folded, rows), whole, how=words)
 
 
 def what_is_coming(view: View) -> html.Section:
@@ -72,58 +80,59 @@ def what_is_coming(view: View) -> html.Section:
     return card(COMING, *parts, html.P(links, className="how"), how=how)
 
 
-def in_short(view: View, count: int) -> list:
-    """Return both tables for the Brief. By default, what came covers the last week."""
-    rows, words = _came(view, date.today() - WEEK)
+def in_short(view: View, moved: str, count: int) -> list:
+    """Return both tables for the Brief. They cover a week. `moved` says what the last update did."""
+    rows, words, is_last = _came(view, date.today() - WEEK)
     overdue, ahead = _coming(view)
-    soon = [row for row in ahead if row.released <= ahead[0].released + WEEK]
-    chosen = sorted(soon, key=lambda row: (bool(row.expected) and row.surprise is None, _size(row)))[-count:]
-    late = f" {len(overdue)} figures are due already, but not in these data." * bool(overdue)
-    how = f"The main releases, and the effect of a typical surprise. {_dating(view, chosen)}{late}"
+    soon = [row for row in ahead if _size(row) or "surprise" not in row.words] or ahead
+    soon = [row for row in soon if row.released <= soon[0].released + WEEK]
+    chosen = _largest(view, soon, count + (len(soon) > count))[0]
+    late = f" Figures of {len(overdue)} series are due already, but not in these data." * bool(overdue)
+    how = "The effects are those of a typical surprise. " * any(map(_size, chosen))
     return [
         html.H3(CAME),
-        html.P(words, className="explain"),
+        html.P(
+            f"{words} {moved if is_last else _sums(view, rows)} Effects are in points.", className="explain"
+        ),
         _came_table(view, *_largest(view, rows, count), notes=False) if rows else None,
         html.H3(COMING),
-        html.P(how, className="explain"),
-        _coming_table(view, [row for row in soon if row in chosen]),
+        html.P(how + _dating(view, chosen) + late, className="explain"),
+        _coming_table(view, chosen),
     ]
 
 
-def _came(view: View, default: date | None = None) -> tuple[list[Release], str]:
-    """Return the rows since the URL's day, and sentences on what they cover and add up to."""
+def _came(view: View, default: date | None = None) -> tuple[list[Release], str, bool]:
+    """Return the rows since the URL's day, a sentence on what they cover, and whether that is one update."""
     since, view.shown["since"] = None, (text := view.text("since") or "")
     try:
         since = date.fromisoformat(text) if text else None
     except ValueError:
         view.problems.append(AppError(f'The day "{text[:40]}" is not a date. Write it like 2026-09-14.'))
     if not (updates := came(view.monitor, view.run)):
-        rows = reconstructed(view.monitor, view.run)
-        words = (
-            "No update has been logged yet, so this is reconstructed from today's data: each series' newest"
-        )
-        return rows, f"{words} figure, on about its usual day.{_sums(view, rows)}"
-    every = [row for each in updates for row in each]
-    if since is None and not (default and any(row.released >= default for row in every)):
-        day = f", on {_day(updates[-1][0].released)}" if updates[-1] else ", in which no figure changed"
-        return updates[-1], f"The last update{day}.{_sums(view, updates[-1])}"
+        words = "No update is logged yet, so each series' newest figure is reconstructed from today's data."
+        return reconstructed(view.monitor, view.run), words, False
+    every, last = [row for each in updates for row in each], updates[-1]
+    rows = [row for row in every if row.released >= (since or default or date.max)]
+    if since is None and len(rows) <= len(last):
+        day = f"on {_day(last[0].released)}" if last else "in which no figure changed"
+        return last, f"The last update, {day}.", True
     since = since or default or date.min
-    rows, first = [row for row in every if row.released >= since], every[0].released if every else since
-    words = (
-        f"The updates since {_day(since)}" if rows else f"No update has brought a figure since {_day(since)}"
-    )
-    return rows, f"{words}{f'; the log begins on {_day(first)}' * (since < first)}.{_sums(view, rows)}"
+    if not rows:
+        return [], f"No update has brought a figure since {_day(since)}.", False
+    begins = f"; the log begins on {_day(every[0].released)}" * (since < every[0].released)
+    return rows, f"The updates since {_day(since)}{begins}.", False
 
 
 def _sums(view: View, rows: list[Release]) -> str:
+    """Return sentences on the changes that the rows add up to."""
     now, said = view.run.glance, ""
     if now.nowcast is not None and any(row.nowcast_effect is not None for row in rows):
         was = growth(now.nowcast - total(rows, "nowcast_effect"), 2)
+        was += next((f" for {row.words['quarter']}" for row in rows if "quarter" in row.words), "")
         said += f" The nowcast went from {was} to {growth(now.nowcast, 2)} for {QUARTERLY.name(now.quarter)}."
     if now.probability is not None and rows:
-        was, has = chance(now.probability - total(rows, "probability_effect")), chance(now.probability)
-        move = f"stayed {'at ' * has[0].isdigit()}{has}" if was == has else f"went from {was} to {has}"
-        said += f" The recession probability {move}."
+        was = now.probability - total(rows, "probability_effect")
+        said += f" The recession probability {chance_moved(was, now.probability)}."
     return said
 
 
@@ -135,8 +144,8 @@ def _size(row: Release) -> float:
 def _largest(view: View, rows: list[Release], count: int) -> tuple[list[Release], list[Release]]:
     """Return the rows that matter most, in their order, and the others that have effects."""
     rows = [row for row in rows if row.kind != "detail"]
-    target = [(spec.name, "release") for spec in view.panel.in_role("target")]
-    ranked = sorted(rows, key=lambda row: ((row.series, row.kind) not in target, -_size(row)))
+    target = [spec.name for spec in view.panel.in_role("target")]  # its release is always shown
+    ranked = sorted(rows, key=lambda row: (row.series not in target or row.kind == "revision", -_size(row)))
     kept = {id(row) for row in ranked[: count - (len(rows) > count)]}
     return [row for row in rows if id(row) in kept], [row for row in rows if id(row) not in kept]
 
@@ -146,30 +155,23 @@ def _came_table(
 ) -> html.Div:
     lines = [
         [
-            _day(row.released, row.approximate),
-            [
-                row.label + ", revised" * (row.kind == "revision"),
-                html.Div(row.note * notes, className="explain"),
-            ],
-            row.period,
+            *_named(row, row.note * notes),
             "was " * (row.kind == "revision" and bool(row.words)) + row.words.get("expected", ""),
             row.words.get("actual", ""),
-            *_effects(view, row.nowcast_effect, row.probability_effect),
+            *_effects(view, row.nowcast_effect, row.probability_effect, row.quarter),
         ]
         for row in rows
     ]
     for name, own in ((f"{len(folded)} smaller effects", folded), (html.B("Total"), every)):
         if own:
-            lines.append(["", name, "", "", "", *_effects(view, *(total(own, each) for each in NOTHING))])
-    return table(CAME, ["Day", "Series", "Period", "Expected", "Actual", *_effect_names(view)], lines, 3)
+            lines.append(["", name, "", "", *_effects(view, *(total(own, each) for each in NOTHING), None)])
+    return table(CAME, ["Day", "Series", "Expected", "Actual", *_effect_names(view)], lines, 2)
 
 
 def _coming(view: View) -> tuple[list[Release], list[Release]]:
     """Return the releases of the target and of the series that have a what-if: overdue ones, and the rest."""
-    today, main = (
-        date.today(),
-        {spec.name for spec in (*open_series(view.run), *view.panel.in_role("target"))},
-    )
+    main = {spec.name for spec in (*open_series(view.run), *view.panel.in_role("target"))}
+    today = date.today()
     rows = [row for row in coming(view.monitor, view.run, today) if row.series in main]
     return [row for row in rows if row.released < today], [row for row in rows if row.released >= today]
 
@@ -181,25 +183,25 @@ def _coming_table(view: View, rows: list[Release]) -> html.Div:
         query = {PREFIX + row.series: row.words[typed], PERIOD + row.series: view.frequency.code(row.date)}
         return html.A(row.words[field], href=view.link("nowcast", **query), title=f"What if: {row.label}")
 
-    lines = []
-    for row in rows:
-        effects: list = _effects(view, row.nowcast_effect, row.probability_effect)
-        if row.quarter and str(row.quarter) != view.run.glance.quarter:
-            effects[0] = [effects[0], html.Small(QUARTERLY.name(row.quarter).split()[1])]
-        figures = [row.words.get("expected", "–"), linked(row, "surprise", "what_if"), *effects]
-        call = linked(row, "starts_call", "what_if_call")
-        lines.append([_day(row.released, row.approximate), row.label, row.period, *figures, call])
-    header = ["Day", "Series", "Period", "Expected", "Typical surprise", *_effect_names(view)]
-    header += ["Starts a recession call"] * any("starts_call" in row.words for row in rows)
-    width = len(header) if any(row.words for row in rows) else 3
-    return table(COMING, header[:width], [line[:width] for line in lines], 3)
+    lines = [
+        [
+            *_named(row),
+            row.words.get("expected", "–"),
+            linked(row, "surprise", "what_if"),
+            *_effects(view, row.nowcast_effect, row.probability_effect, row.quarter),
+            linked(row, "starts_call", "what_if_call"),
+        ]
+        for row in rows
+    ]
+    header = ["Day", "Series", "Expected", "Typical surprise", *_effect_names(view)]
+    header += ["Would start a call"] * any("starts_call" in row.words for row in rows)
+    width = len(header) if any(row.words for row in rows) else 2
+    return table(COMING, header[:width], [line[:width] for line in lines], 2)
 
 
 def _dating(view: View, rows: list[Release]) -> str:
     said = ["Days are from FRED's release calendar."] * (not all(row.approximate for row in rows))
-    said += ["A day with ≈ is approximate, from the series' usual timing."] * any(
-        row.approximate for row in rows
-    )
+    said += ["≈ marks an approximate day, from usual timing."] * any(row.approximate for row in rows)
     said += ["FRED's calendar could not be fetched."] * (not Calendar.of(view.monitor.home).complete)
     return " ".join(said + ["A recession call is in force."] * bool(view.run.glance.call))
 
@@ -208,9 +210,22 @@ def _effect_names(view: View) -> list[str]:
     return ["Nowcast"] * (view.run.glance.nowcast is not None) + ["Probability"]
 
 
-def _effects(view: View, nowcast: float | None, probability: float | None) -> list[str]:
-    values = [nowcast] * (view.run.glance.nowcast is not None) + [probability and 100 * probability]
-    return ["–" if each is None else signed(each) if round(each, 2) else "0.00" for each in values]
+def _effects(view: View, nowcast: float | None, probability: float | None, quarter: date | None) -> list:
+    """Return the cells of the effects. One on another quarter than the leading one names it."""
+    first, second = (
+        "–" if each is None else signed(each) if round(each, 2) else "0.00"
+        for each in (nowcast, probability and 100 * probability)
+    )
+    other = QUARTERLY.name(quarter)[-2:] if quarter and str(quarter) != view.run.glance.quarter else ""
+    return [[first, html.Small(other)]] * (view.run.glance.nowcast is not None) + [second]
+
+
+def _named(row: Release, note: str = "") -> list:
+    name = [row.label + ", revised" * (row.kind == "revision"), html.Small(row.period)]
+    return [
+        _day(row.released, row.approximate),
+        [*name, html.Div(note, className="explain") if note else None],
+    ]
 
 
 def _day(day: date, approximate: bool = False) -> str:

@@ -141,7 +141,8 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
     if day and start is not None and before.glance.quarter != run.glance.quarter:
         was, now = (QUARTERLY.name(each.glance.quarter) for each in (before, run))
         effect = start - (before.glance.nowcast or 0)
-        rows.insert(0, _other(run, day, f"The nowcast moves on from {was} to {now}", nowcast_effect=effect))
+        label = f"The nowcast moves on from {was} to {now}"
+        rows.insert(0, _other(run, day, label, nowcast_effect=effect, words={"quarter": was}))
     return rows if day else [*rows, *_estimated_again(run, steps)]
 
 
