@@ -44,11 +44,10 @@ US_REPORTS = (
             ("Income and spending", 28, "W875RX1 RPI DPCERA3M086SBEA PCEC96"),
             ("GDP", 28, "GDPC1"),
             ("Construction spending", 32, "TTLCONS"),
-            ("Job openings", 33, "JTSJOL HWI HWIURATIO"),
+            ("Job openings", 35, "JTSJOL HWI HWIURATIO"),
             ("Factory orders", 34, "ACOGNO ACOGNO_REAL"),
             ("International trade", 35, "BOPTEXP BOPTIMP"),
-            ("Wholesale inventories", 39, "WHLSLRIMSA"),
-            ("Business inventories", 45, "BUSINV ISRATIOx"),
+            ("Business inventories", 45, "BUSINV WHLSLRIMSA ISRATIOx"),
             ("Real business sales", 58, "W875RX1 CMRMTSPL"),  # with the next month's income
         )
     ),
