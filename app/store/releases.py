@@ -29,8 +29,8 @@ class Release(BaseModel, frozen=True):
     surprise: float | None = None
     starts_call: float | None = None  # the figure that would
     note: str = ""
-    period: str = ""  # from here on, as the pages write them
-    words: dict[str, str] = {}  # by field
+    period: str = ""  # the name of `date`, or of a week in it
+    words: dict[str, str] = {}  # the figures as the pages write them, and as a what-if takes them
 
 
 class Calendar(BaseModel):
