@@ -130,7 +130,7 @@ def _sums(view: View, rows: list[Release]) -> str:
         was = growth(now.nowcast - total(rows, "nowcast_effect"), 2)
         was += next((f" for {row.words['quarter']}" for row in rows if "quarter" in row.words), "")
         said += f" The nowcast went from {was} to {growth(now.nowcast, 2)} for {QUARTERLY.name(now.quarter)}."
-    if now.probability is not None and rows:
+    if now.probability is not None and any(row.probability_effect is not None for row in rows):
         was = now.probability - total(rows, "probability_effect")
         said += f" The recession probability {chance_moved(was, now.probability)}."
     return said
@@ -164,7 +164,11 @@ def _came_table(
     ]
     for name, own in ((f"{len(folded)} smaller effects", folded), (html.B("Total"), every)):
         if own:
-            lines.append(["", name, "", "", *_effects(view, *(total(own, each) for each in NOTHING), None)])
+            nowcast, probability = (
+                total(own, each) if any(getattr(row, each) is not None for row in own) else None
+                for each in NOTHING
+            )
+            lines.append(["", name, "", "", *_effects(view, nowcast, probability, None)])
     return table(CAME, ["Day", "Series", "Expected", "Actual", *_effect_names(view)], lines, 2)
 
 

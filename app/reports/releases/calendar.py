@@ -26,7 +26,7 @@ _USUAL_LAG = {
     1: 45,
     3: 60,
 }  # days, by the months in a period: the most that is assumed of the quickest series
-_ENDED = 460 * _DAY  # behind the index, a series is no longer published
+_ENDED = 367 * _DAY  # behind the index, a series is no longer published
 _AHEAD = 92 * _DAY  # that the calendar file covers
 
 

@@ -117,7 +117,8 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
     model, old, new = run.results.model, before.results.inputs, growth_by_series(run.results.inputs)
     had = growth_by_series(old).reindex(new.index).filter(new.columns)
     inputs = with_columns(run.results.inputs, had)
-    chance, rows = newest_probability(model, inputs) if model.regimes else None, []
+    readable = model.regimes and not run.has_earlier_probability
+    chance, rows = newest_probability(model, inputs) if readable else None, []
     for (kind, title), own in _folded(run, figures).items():
         names = [*dict.fromkeys(row.series for row in own)]
         row, effects = own[-1], dict.fromkeys(NOTHING)
