@@ -1,7 +1,9 @@
 // Stands in for the server on the static site. Each page carries its sections, drawn in advance for every choice,
 // and this shows those that the URL asks for. The app's own scripts then serve the controls, as they always do.
 (async function (cyclescope) {
+  const DAY = 86400000;
   const STALE_DAYS = 7;
+  const CLOSE_DAYS = 4 * 365; // a closer view cuts off no extreme values
   const byId = (id) => document.getElementById(id);
   const shownIn = new Map(); // each section's slot, and what it now holds
   let show = () => {};
@@ -21,7 +23,7 @@
   const unpacked = new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"));
   const [{ made, templates, config, choices, sections }, drawings] = await new Response(unpacked).json();
 
-  const days = Math.floor((Date.now() - Date.parse(made)) / 86400000);
+  const days = Math.floor((Date.now() - Date.parse(made)) / DAY);
   if (days >= STALE_DAYS) {
     byId("made").append(` That was ${days} days ago, and it does not update itself.`);
     byId("made").className = "notice warning";
@@ -36,7 +38,13 @@
 
   function plot(box, figure, template, span) {
     const { data, layout } = structuredClone(figure);
-    if (span) layout.xaxis.range = span.map((month, end) => new Date(Date.parse(month) + (end ? 17 : -14) * 86400000).toISOString());
+    if (span) {
+      const [first, last] = span.map((month, end) => new Date(Date.parse(month) + (end ? 17 : -14) * DAY).toISOString());
+      layout.xaxis.range = [first, last];
+      // A y axis that is not fixed then fits the points in view.
+      for (const trace of data.filter(({ yaxis = "y" }) => !layout[yaxis.replace("y", "yaxis")].range))
+        trace.y = trace.y.map((value, place) => (trace.x[place] < first || trace.x[place] > last ? null : value));
+    }
     return window.Plotly.react(box, data, { template, ...layout }, { ...config, responsive: true });
   }
 
@@ -60,7 +68,9 @@
 
     const slots = [...document.querySelectorAll("[data-section]")];
     for (const slot of slots) {
-      const [, number] = sections[slot.dataset.section].find(([when]) => Object.keys(when).every((name) => when[name] === chosen[name]));
+      const span = zoomOf(slot.querySelector("[data-chart]"));
+      const wanted = span && Date.parse(span[1]) - Date.parse(span[0]) < CLOSE_DAYS * DAY ? { ...chosen, full: "1" } : chosen;
+      const [, number] = sections[slot.dataset.section].find(([when]) => Object.keys(when).every((name) => when[name] === wanted[name]));
       if (shownIn.get(slot)?.drawing === drawings[number]) continue;
       slot.querySelectorAll(".js-plotly-plot").forEach((box) => window.Plotly.purge(box));
       slot.innerHTML = drawings[number].html;

@@ -6,10 +6,15 @@ import pytest
 from fred_stand_in import FredStandIn
 from keyless_stand_in import KeylessStandIn
 from live_server import NOWHERE
+from published_site import MONITOR, awkward_run
 
 from cyclescope.app import cli
 from cyclescope.app.jobs import actions
+from cyclescope.app.jobs.publishing import publish
+from cyclescope.app.static_site.files import site_files
+from cyclescope.app.static_site.folder import replace_folder
 from cyclescope.app.store.home import Home
+from cyclescope.app.store.monitors import Facts, Monitors
 from cyclescope.data.catalog import PRESET_SERIES
 from cyclescope.data.loading import snapshot_panel
 from cyclescope.data.sources import fred_client, http
@@ -64,6 +69,17 @@ def copy_home(_trained):
 def home(copy_home, tmp_path):
     """CYCLESCOPE_HOME, holding that run under the id "first"."""
     return copy_home(tmp_path / "home")
+
+
+@pytest.fixture(scope="session")
+def published(copy_home, tmp_path_factory):
+    """A folder with a `home` of two monitors, and the static `site` that was published from it."""
+    folder = tmp_path_factory.mktemp("published")
+    monitors = Monitors(copy_home(folder / "home"))
+    with monitors.founding("other", Facts(name=MONITOR)) as other:
+        publish(other, awkward_run(folder / "scratch"))
+    replace_folder(folder / "site", site_files(monitors.home, monitors.all()))
+    return folder
 
 
 def _standing_in(stand_in, monkeypatch):

@@ -1,6 +1,6 @@
 """A page's sections, each drawn in advance for every choice that changes it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
@@ -48,22 +48,28 @@ class Drawings:
     choices: dict[str, list[str]] = field(default_factory=lambda: {_NARROW: ["0", "1"]})  # the default first
     sections: dict[str, list[tuple[dict[str, str], int]]] = field(default_factory=dict)  # when, and which
     distinct: dict[str, int] = field(default_factory=dict)  # each drawing as JSON, and its number
+    idle: set[str] = field(default_factory=set)  # the choices that change nothing with these data
 
-    def add(self, section: Section) -> str | None:
-        """Draw the section every way. Return its HTML as the page opens, or None if it is always empty."""
+    def draw(self, sections: Sequence[Section]) -> dict[str, str]:
+        """Draw the sections every way. Return the HTML with which each opens, unless it is always empty."""
+        opening = {each.id: self._add(each) for each in sections}
+        changing = [ways for ways in self.sections.values() if len({number for _, number in ways}) > 1]
+        self.idle = self.choices.keys() - {name for ways in changing for when, _ in ways for name in when}
+        opening |= {each.id: self._add(each) for each in sections if each.kind == "controls"}
+        return {name: html for name, html in opening.items() if html is not None}
+
+    def _add(self, section: Section) -> str | None:
         try:
             drawn = list(self._every_way(section, {}))
         except Exception as error:
             if (cause := plain_message(error)) is None:
                 raise
             raise AppError(f"Cannot draw {section.id} for {self.scene.monitor.name}. {cause}") from error
-        if not any(drawing["html"] for _, drawing in drawn):
-            return None
         self.sections[section.id] = [
             (when, self.distinct.setdefault(str(to_json_plotly(drawing)), len(self.distinct)))
             for when, drawing in drawn
         ]
-        return drawn[0][1]["html"]
+        return drawn[0][1]["html"] if any(drawing["html"] for _, drawing in drawn) else None
 
     def _every_way(self, section: Section, chosen: dict[str, str]) -> Iterator[tuple[dict[str, str], dict]]:
         """Yield each drawing that goes with `chosen`, and all the choices that it depends on."""
@@ -84,7 +90,7 @@ class Drawings:
             content, csv = chart_card(section.id, content, view), to_csv(content.rows)
         for name in filter(view.offered.__contains__, CHOICES):
             self.choices.setdefault(name, list(dict.fromkeys([view.shown[name], *view.offered[name]])))
-        markup = Markup(self.link, self.choices)
+        markup = Markup(self.link, {name for name, each in self.choices.items() if each[1:]} - self.idle)
         asked = query.asked if section.kind == "content" else asked  # the browser sets the controls
         drawing = {"html": markup.of(content), "figures": markup.figures, "csv": csv}
         return drawing, [name for name in asked if name in self.choices]

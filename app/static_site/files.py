@@ -157,10 +157,11 @@ class _MonitorFiles:
 
     def _page(self, page: Page) -> str:
         drawn = Drawings(Scene(self.site, {}, self.monitor, self.run, theme=READERS_THEME), self.link)
+        opening = drawn.draw([each for each in page.sections if not each.needs_server])
         slots = "".join(
-            f'<div class="slot{" half" * each.half}" data-section="{each.id}">{content}</div>'
+            f'<div class="slot{" half" * each.half}" data-section="{each.id}">{opening[each.id]}</div>'
             for each in page.sections
-            if not each.needs_server and (content := drawn.add(each)) is not None
+            if each.id in opening
         )
         templates = {
             theme: [themed({"layout": {}}, theme, narrow)["layout"]["template"] for narrow in (False, True)]

@@ -24,7 +24,7 @@ class Markup:
     """Writes components as HTML, and gathers their figures."""
 
     link: Callable[[str], str | None]  # the file for an address of the app, or None if there is none
-    choices: Mapping[str, Collection[str]] = field(default_factory=dict)  # the parameters that can be set
+    choices: Collection[str] = ()  # the parameters whose controls work
     figures: list[Figure] = field(default_factory=list)
 
     def of(self, part: Any) -> str:
@@ -71,7 +71,7 @@ class Markup:
 
     def _is_dead(self, part: Any, library: str, props: dict[str, Any]) -> bool:
         if "data-param" in props:
-            return len(self.choices.get(props["data-param"], ())) < 2
+            return props["data-param"] not in self.choices
         if isinstance(part, html.Button):
             return "data-export" not in props and props.get("id") not in _OWN_BUTTONS
         if isinstance(part, dbc.Select):  # a form's menu, unless `controls.menu` made it

@@ -17,7 +17,8 @@ from .choice import axis_of, chosen, source_of
 
 def first_readings(view: View) -> object:
     if "within_12" not in (record := chosen(view)).readings:
-        return card("No record of the outlook", how="This backtest is older than the outlook. Run a new one.")
+        how = "This backtest is older than the outlook." + " Run a new one." * view.live
+        return card("No record of the outlook", how=how)
     rows = record.readings.filter(regex="^(vintage|date|within_)")
     figure = apart_figure(record.by_date.filter(like="within_12"), axis_of(record))
     how = (
