@@ -43,7 +43,7 @@ def test_a_colleague_reads_it_from_a_folder_with_no_network(published, visit, ru
     assert 24 < len(saved) < 29 and saved.tolist() == pytest.approx(run.results.index[saved.index])
     assert reach(tab.press("Zoom out"), "index")[0][:4] == "2016"
     assert tab.export("index", "image").read_bytes().startswith(b"\x89PNG")
-    assert paper(tab) != paper(tab.press("Dark"))
+    assert paper(tab) != paper(tab.press("Switch between light and dark"))
 
     tab.go("Recessions").choose("Recession", "Dec 2007 – Jun 2009")
     assert tab.line("recession-index", "Kalman").index[0] == "2006-12-01"
