@@ -133,12 +133,13 @@ def load_panel(
     chronology = _chronology(recessions, draft.american, source, options)
     by_hand = bool(target_file) and targets != [US_TARGET]
     specs = [replace(spec, by_hand=by_hand and spec.role == "target") for spec in draft.specs]
-    rulings = Rulings(_as_list(accept), _as_list(bridge))
+    vouched = [spec.name for spec in specs if spec.name in table.vouched]
+    rulings = Rulings(_as_list(accept) + vouched, _as_list(bridge))
     panel = build_panel(
         table.levels, specs, source.provenance, chronology, own_prior, None, rulings, draft.groups
     )
     panel, name = (
-        replace(panel, overran=table.overran),
+        replace(panel, overran=table.overran).with_early(table.early),
         next((s.name for s in specs if s.role == "target"), ""),
     )
     if target_file:
@@ -208,10 +209,14 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
     panel = as_published(panel)
 
     def apply(table: Table) -> Panel:
-        chronology = panel.chronology
-        if chronology is not None and chronology.name == NBER_NAME:
-            chronology = source.nber(chronology)
-        return updated(panel, table, source.provenance_of, chronology, source.start_again, rulings)
+        chronology, due = panel.chronology, source.should_have(panel)
+        try:
+            if chronology is not None and chronology.name == NBER_NAME:
+                chronology = source.nber(chronology)
+        except SourceError as error:
+            due.append(RECESSION_ID)
+            table = replace(table, notes=[*table.notes, f"The recession dates stay as they were. {error}"])
+        return updated(panel, table, source.provenance_of, chronology, source.start_again, rulings, due)
 
     return source.update(panel, apply)
 

@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from .catalog import KNOWN_SERIES, US_SECTORS
-from .periods import Frequency, month_numbers, without_blank_ends
+from .periods import EarlyFigure, Frequency, month_numbers, without_blank_ends
 from .recessions import Chronology
 from .seasons import adjusted
 
 OTHER_UNIT = 5  # a level that jumps by more than this factor has changed its unit
-_BESIDE_THE_FIGURES = ("source", "other_sources", "held_out", "overran", "groups")
+LARGEST_JUMP = 20  # the same for weekly claims, which rose twelvefold in March 2020
+_BESIDE_THE_FIGURES = ("source", "other_sources", "held_out", "overran", "groups", "stale")
 
 Transform = Literal[
     "log_diff", "diff", "none", "annualised"
@@ -91,6 +92,8 @@ class Panel:
     # Series that came with figures for the future. Their last ones are suspect, so an update may drop them.
     overran: tuple[str, ...] = ()
     groups: Mapping[str, str] = field(default_factory=dict)  # each series' sector, where that is known
+    early: Mapping[str, EarlyFigure] = field(default_factory=dict)  # by supporting series
+    stale: tuple[str, ...] = ()  # series that their source failed to give, and has not given since
 
     @property
     def is_wide(self) -> bool:
@@ -118,6 +121,14 @@ class Panel:
         return self.levels.join(self.other_levels, how="outer") if self.other_series else self.levels
 
     @property
+    def levels_so_far(self) -> pd.DataFrame:
+        """Every series, with its early figure if it has one."""
+        levels = self.all_levels.copy()
+        for name, each in self.early.items():
+            levels.loc[pd.Timestamp(each.date), name] = each.value
+        return levels
+
+    @property
     def received_levels(self) -> pd.DataFrame:
         """Every series as its source gave it, which includes the figures that are held out."""
         levels = self.all_levels.copy()
@@ -143,7 +154,10 @@ class Panel:
     @property
     def supporting(self) -> pd.DataFrame:
         """The supporting series, transformed like `growth`. It has no columns if there are none."""
-        return without_blank_ends(_growth(self.all_levels, self.in_role("supporting")))
+        growth = _growth(self.levels_so_far, self.in_role("supporting"))
+        for name, each in self.early.items():
+            growth.loc[each.date :, name] *= each.weight
+        return without_blank_ends(growth)
 
     @property
     def leading(self) -> pd.DataFrame:
@@ -189,7 +203,20 @@ class Panel:
             for specs in (self.series, self.other_series)
         )
         own = without_blank_ends(own)
-        return replace(self, levels=own, other_levels=_without_blank_end(others.loc[own.index[0] :]))
+        panel = replace(self, levels=own, other_levels=_without_blank_end(others.loc[own.index[0] :]))
+        return panel.with_early(self.early)
+
+    def with_early(self, *offers: Mapping[str, EarlyFigure]) -> "Panel":
+        """Return the panel with the furthest of these early figures that follow on from their series."""
+        early = {}
+        for spec in (each for each in self.in_role("supporting") if each.transform == "log_diff"):
+            own = [each[spec.name] for each in offers if spec.name in each]
+            for new in sorted(own, key=lambda each: each.weeks):
+                held = self.levels_of(spec).dropna()[pd.Timestamp(new.date) - pd.DateOffset(months=1) :]
+                follows = len(held) == 1 and held.index[0] < pd.Timestamp(new.date) and not self.quarterly
+                if follows and 1 / LARGEST_JUMP < new.value / held.iloc[0] < LARGEST_JUMP:
+                    early[spec.name] = new
+        return replace(self, early=early)
 
     def with_breaks(self, breaks: Mapping[str, Sequence[str]]) -> "Panel":
         """Return the panel with these further months, by series, bridged as breaks in level."""
@@ -224,6 +251,8 @@ class Panel:
             "held_out": [*map(asdict, self.held_out)],
             "overran": list(self.overran),
             "groups": dict(self.groups),
+            "early": {name: asdict(each) for name, each in self.early.items()},
+            "stale": list(self.stale),
             "other_sources": {name: asdict(source) for name, source in self.other_sources.items()},
         }
         return {
@@ -247,6 +276,8 @@ class Panel:
             *_restored(stored.get("others", {"dates": [], "series": []})),
             overran=tuple(stored.get("overran", ())),
             groups=stored.get("groups", {}),
+            early={name: EarlyFigure(**each) for name, each in stored.get("early", {}).items()},
+            stale=tuple(stored.get("stale", ())),
             held_out=tuple(HeldOut(**each) for each in stored.get("held_out", ())),
             other_sources={name: Provenance(**own) for name, own in stored.get("other_sources", {}).items()},
         )

@@ -75,3 +75,19 @@ MONTHLY, QUARTERLY = Frequency(1), Frequency(3)
 def without_blank_ends(levels: pd.DataFrame) -> pd.DataFrame:
     filled = np.flatnonzero(levels.notna().to_numpy().any(axis=1))
     return levels.iloc[filled[0] : filled[-1] + 1] if len(filled) else levels.iloc[:0]
+
+
+@dataclass(frozen=True)
+class EarlyFigure:
+    """A weekly series' figure for the month after its last whole one, from the weeks that are out so far.
+
+    It is not among a panel's `levels`, so the whole month arrives there as a new figure. `levels_so_far` has
+    it, and `supporting` has its growth times `weight`. A later `date` or more `weeks` make a release; another
+    `value` alone is a revision.
+    """
+
+    date: str  # the month's first day, ISO
+    value: float  # the mean of those weeks
+    weeks: int
+    of_weeks: int  # in the whole month
+    weight: float  # the share of such an early change that has, on average, held for the whole month

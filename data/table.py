@@ -12,7 +12,7 @@ from .catalog import KNOWN_SERIES, RECESSION_ID, catalog_name
 from .errors import DataError, listed, option
 from .limits import MAX_CELLS, MAX_SERIES
 from .names import free_name
-from .periods import MONTHLY, QUARTERLY, Frequency, month_numbers
+from .periods import MONTHLY, QUARTERLY, EarlyFigure, Frequency, month_numbers
 
 T = TypeVar("T")
 
@@ -29,6 +29,8 @@ class Table:
     units: dict[str, str] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)  # for each series that could not be read, why
     overran: tuple[str, ...] = ()  # series that ran into the future, and have been cut
+    early: dict[str, EarlyFigure] = field(default_factory=dict)  # of weekly series, beyond `levels`
+    vouched: tuple[str, ...] = ()  # series whose newest figures are real, however wild
 
     @property
     def quarterly(self) -> list[str]:
@@ -122,6 +124,8 @@ def combine(tables: Sequence[Table]) -> Table:
         gathered(table.units for table in tables),
         faults,
         tuple(name for table in tables for name in table.overran),
+        gathered(table.early for table in tables),
+        tuple(name for table in tables for name in table.vouched),
     )
 
 

@@ -10,6 +10,7 @@ from ..reports.changes import events, what_changed
 from ..reports.editions import to_keep
 from ..reports.latest import held_out_warnings, reading_sentences
 from ..reports.releases.came import logged
+from ..reports.wording import stale_words
 from ..store.editions import FOLDER as EDITIONS
 from ..store.monitors import Monitor
 from ..store.readings import Reading
@@ -98,7 +99,15 @@ def _reading(number: int, run: Run, changed: str, before: Run | None, last: Read
         series=run.results.names,
         fingerprint=run.panel.fingerprint,
         summary=" ".join(
-            filter(None, [*reading_sentences(run), *held_out_warnings(run), unusual_words(run.panel)])
+            filter(
+                None,
+                [
+                    *reading_sentences(run),
+                    *held_out_warnings(run),
+                    unusual_words(run.panel),
+                    stale_words(run.panel),
+                ],
+            )
         ),
         within_12=said.within_12,
         beyond=said.beyond,

@@ -24,7 +24,7 @@ from ...model.news import explain_change
 from ...model.nowcast.path import continued_path
 from ...model.progress import Progress, Report, quietly
 from ..errors import UNFORESEEN, AppError, plain_message
-from ..reports.wording import coverage_words, for_pages
+from ..reports.wording import coverage_words, for_pages, joined
 from ..store.home import seconds_since
 from ..store.inputs import Uploads
 from ..store.monitors import Monitor, Monitors
@@ -115,7 +115,8 @@ def refresh(
                 had, has = old.panel.received_levels, panel.received_levels
                 same = [name for name in has.columns if has[name].dropna().equals(had[name].dropna())]
                 old, panel = active, with_newest(active.panel, [panel], given=same, rulings=rulings)
-            if (panel.fingerprint, panel.held_out) == (old.panel.fingerprint, old.panel.held_out):
+            then, since = ((each.fingerprint, each.held_out, each.stale) for each in (old.panel, panel))
+            if then == since:
                 run, said = old, UNCHANGED
             else:
                 run = _updated_run(old, run_id, panel, report, compute)
@@ -155,33 +156,42 @@ def _has_source(monitor: Monitor, name: str | None) -> bool:
 
 
 def _updated_run(old: Run, run_id: str, panel: Panel, report: Report, compute: Compute) -> Run:
-    if panel.fingerprint == old.panel.fingerprint:  # only the figures that are held out differ
+    if panel.fingerprint == old.panel.fingerprint:  # it differs only in what is held out or stale
         return replace(old, id=run_id, created=now(), panel=panel, parent=old.id)
     report(Progress("Applying the trained model to the new data", 0.3))
     results = applied(old.current, panel, compute)
     news = explain_change(results.model, old.panel.growth, panel.growth)
     both = old.path and results.open_nowcasts is not None
-    steps = continued_path(old.path, old.results.inputs, results.inputs, date.today()) if both else ()
+    early = {name: each.date for name, each in old.panel.early.items()}
+    steps = continued_path(old.path, old.results.inputs, results.inputs, date.today(), early) if both else ()
     return Run(run_id, now(), panel, results, old.trained_through, old.id, news, old.origin, tuple(steps))
 
 
 @contextmanager
 def _noting(monitor: Monitor, source: Source) -> Iterator[None]:
-    """Note in the monitor's facts how a request to its source went. Files do not count as a request."""
+    """Note in the monitor's facts how a request to its source went. Files do not count as a request.
+
+    One that leaves a series of the index stale counts as failed, so that it is soon tried again.
+    """
     asked = isinstance(source, Fred) or (isinstance(source, Download) and not source.fetched_by_hand)
     try:
         yield
     except Exception as error:
         if asked:
-            with suppress(AppError, OSError):  # the first error is the one to tell
-                facts = monitor.now().facts
-                since = min(facts.failing_since or time.time(), time.time())
-                tried = facts.tried if isinstance(error, RateLimitError) else time.time()  # keeps its turn
-                monitor.change(
-                    tried=tried, failing_since=since, failure=for_pages(plain_message(error) or UNFORESEEN)
-                )
-                alerts.deliver(monitor)
+            _note_failure(monitor, plain_message(error) or UNFORESEEN, isinstance(error, RateLimitError))
         raise
-    if asked:
+    panel = monitor.runs.require().panel
+    if asked and (lacking := [spec.label for spec in panel.in_role("index") if spec.name in panel.stale]):
+        _note_failure(monitor, f"It brought no usable figures for {joined(lacking)}.")
+    elif asked:
         with suppress(OSError):  # the update itself is stored
             monitor.change(checked=time.time(), failing_since=None, failure=None)
+
+
+def _note_failure(monitor: Monitor, words: str, keeps_its_turn: bool = False) -> None:
+    with suppress(AppError, OSError):  # the first error is the one to tell
+        facts = monitor.now().facts
+        since = min(facts.failing_since or time.time(), time.time())
+        tried = facts.tried if keeps_its_turn else time.time()
+        monitor.change(tried=tried, failing_since=since, failure=for_pages(words))
+        alerts.deliver(monitor)

@@ -9,7 +9,7 @@ from ..figures.index import series_figure
 from ..forms import own_series, updating
 from ..reports.latest import cautions
 from ..reports.series import model_inputs, named_for
-from ..reports.wording import ROLES, description, for_pages, source_line, treatment
+from ..reports.wording import ROLES, description, early_words, for_pages, source_line, treatment
 from ..web import controls
 from ..web.sections import Chart, Page, Section
 from ..web.site import Site
@@ -31,7 +31,7 @@ def sources(view: View) -> html.Section:
                 treatment(spec),
                 f"{spec.sign:+}",
                 name(first, True),
-                name(last, True),
+                name(last, True) + ", stale" * (spec.name in panel.stale),
                 gaps,
             ]
         )
@@ -55,7 +55,7 @@ def sources(view: View) -> html.Section:
         html.Details([html.Summary(more), table(more, by_sector, pooled, numbers_from=4)])
         if pooled
         else None,
-        how=source_line(panel) + retrieved + dates + filled,
+        how=source_line(panel) + retrieved + dates + f"{filled} {early_words(panel)}",
     )
 
 

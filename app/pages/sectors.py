@@ -20,7 +20,7 @@ from ..forms import sector_names
 from ..reports import series
 from ..reports.latest import cautions
 from ..reports.sectors import NOTABLE, breadth, lateness, sectors_sentence, three_month_mean
-from ..reports.wording import percent, plain_names, signed, unit_of
+from ..reports.wording import percent, plain_names, signed, stale_words, unit_of
 from ..web import controls
 from ..web.sections import LONG_VIEW, Chart, Page, Section, clipped, with_terms
 from ..web.view import View
@@ -72,7 +72,10 @@ def headline(view: View) -> html.Section:
         "than three months before, so a rise in unemployment counts. "
     )
     late = lateness(view.run)
-    of_data = caution_spans((each for each in cautions(view.run) if each.of_nowcast), view)
+    stale = stale_words(view.panel)
+    of_data = caution_spans(
+        (each for each in cautions(view.run) if each.of_nowcast or each.words == stale), view
+    )
     remarks = [how, html.Span(late, className="stale") if late else None, " ", *of_data]
     return html.Section(
         [

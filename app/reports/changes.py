@@ -15,7 +15,7 @@ from ..store.monitors import Monitor
 from ..store.run import Run
 from .latest import newest_moves
 from .nowcast import growth
-from .wording import all_labels, chance, figure, input_labels, joined, signed, unit_of
+from .wording import all_labels, chance, figure, input_labels, joined, signed, unit_of, weeks_words
 
 _NAMED = 3  # causes of one change
 _MOST_SERIES = 10  # whose new figures are spelled out
@@ -62,8 +62,13 @@ def _figures(before: Run, run: Run) -> list[str]:
                 said.append(_target_release(before, run, days[-1]))
             else:
                 came.append(_release(new, spec, days))
+        was, early = old.early.get(spec.name), new.early.get(spec.name)
+        again = was and early and (was.date, was.weeks) == (early.date, early.weeks)
+        if early and not again:
+            came.append(_release(new, spec, pd.DatetimeIndex([early.date])))
         moves = [growth_of(each.levels_of(spec), spec) for each in (old, new)]
-        revised += [spec.label] * bool(((moves[0] - moves[1]).abs() > REVISED).any())
+        if ((moves[0] - moves[1]).abs() > REVISED).any() or (again and was != early):
+            revised.append(spec.label)
         gone += [spec.label] * (not had.index.isin(has.index).all())
     more = [f"and {len(came) - _MOST_SERIES} more series"] * (len(came) > _MOST_SERIES)
     said += [f"New figures: {'; '.join(came[:_MOST_SERIES] + more)}."] * bool(came)
@@ -78,7 +83,7 @@ def _figures(before: Run, run: Run) -> list[str]:
 
 def _release(panel: Panel, spec: SeriesSpec, days: pd.Index) -> str:
     """Return a series' new figures, as in "Production for August (+0.1%) and September (−0.2%)"."""
-    levels = panel.levels_of(spec).dropna()
+    levels, early = panel.levels_so_far[spec.name].dropna(), panel.early.get(spec.name)
 
     def one(day: pd.Timestamp) -> str:
         change, period = levels.diff()[day], panel.frequency.name(day)
@@ -90,6 +95,8 @@ def _release(panel: Panel, spec: SeriesSpec, days: pd.Index) -> str:
             value = figure(1000 * change, levels, "+")
         else:
             value = f"{signed(100 * levels.pct_change()[day], 1)}%"
+        if early and day == pd.Timestamp(early.date):
+            value += f", from {weeks_words(early)}"
         return f"{period if panel.quarterly else period.split()[0]} ({value})"
 
     if len(days) > 2:

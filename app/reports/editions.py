@@ -18,7 +18,7 @@ from .changes import what_changed
 from .latest import cautions, latest_with, unpublished_words
 from .nowcast import nowcasts_of
 from .sectors import breadth, breadth_sentence
-from .wording import all_labels, input_labels, source_line
+from .wording import all_labels, early_words, input_labels, source_line
 
 
 @lru_cache(maxsize=4)
@@ -27,6 +27,7 @@ def edition_of(run: Run, record: Record | None, today: date) -> Edition:
     results, wide, amiss, nowcasts = run.results, breadth(run), cautions(run, today), nowcasts_of(run)
     now = latest_with(run, record, amiss, nowcasts)
     read = results.model.regime_series(results.inputs)[: run.glance.probability_date].iloc[-1]
+    lacking = unpublished_words(run, now["unpublished"]) if now["unpublished"] else ""
     return Edition(
         months=run.panel.frequency.months,
         latest=now,
@@ -35,7 +36,7 @@ def edition_of(run: Run, record: Record | None, today: date) -> Edition:
         source=source_line(run.panel),
         labels=all_labels(run.panel) | input_labels(run.panel, results),
         published=(run.glance.published, run.glance.series),
-        unpublished=unpublished_words(run, now["unpublished"]) if now["unpublished"] else "",
+        unpublished=" ".join(filter(None, [lacking, early_words(run.panel)])),
         cautions=amiss,
         contributions=results.input_contributions,
         effects={name: 100 * effect for name, effect in (now["probability_effects"] or {}).items()},
@@ -77,6 +78,7 @@ def replayed_edition(panel: Panel, vintage: pd.Timestamp, real_time: bool, resul
         source=Provenance("snapshot", f"Cyclescope's backtest on {words}"),
         chronology=panel.chronology and panel.chronology.announced_by(day)[0],
         held_out=(),
+        stale=(),
         other_sources={},
     )
     run = Run("", "", then.with_levels(panel.all_levels), results, f"{results.dates[-1]:%Y-%m-%d}")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...data import Panel
 from ...data.errors import listed
-from ...data.panel import CURVE, are_known
+from ...data.panel import CURVE, LEADING_ROLES, are_known
 from ...data.periods import QUARTERLY, Frequency
 from ...data.prepare.screening import NEWEST, held_out_words, unusual_words
 from ...data.prepare.updates import last_periods
@@ -24,7 +24,18 @@ from ..store.records import Record
 from ..store.run import Run
 from .nowcast import latest_nowcast, nowcast_sentence, nowcasts_of
 from .outlook import outlook_sentence
-from .wording import age_words, all_labels, chance, figure, input_labels, joined, signed, unit_of
+from .wording import (
+    age_words,
+    all_labels,
+    chance,
+    figure,
+    input_labels,
+    joined,
+    signed,
+    stale_words,
+    unit_of,
+    weeks_words,
+)
 
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
@@ -77,6 +88,8 @@ def latest_with(
         **{name: None if results.outlook is None else _newest(results.outlook[name]) for name in HORIZONS},
         "asof": None,
         "probability_date": run.glance.probability_date,
+        "early": {name: asdict(each) for name, each in run.panel.early.items()},
+        "stale": list(run.panel.stale),
     }
 
 
@@ -153,8 +166,9 @@ def _chance_words(run: Run) -> str:
     if not beyond:
         return f"{said}."
     labels, out = all_labels(run.panel), run.results.supporting.loc[beyond].dropna().index
-    figures = listed([labels[each] for each in out])
-    return f"{said}. So far, the only figures for that {run.panel.frequency.period} are of {figures}."
+    weeks = {key: f" ({weeks_words(each)})" for key, each in run.panel.early.items() if each.date == beyond}
+    figures = listed([labels[each] + weeks.get(each, "") for each in out])
+    return f"{said}. Published for that {run.panel.frequency.period}: only {figures}."
 
 
 def _cause(run: Run, move: float) -> str:
@@ -168,7 +182,7 @@ def _cause(run: Run, move: float) -> str:
         return f"{because} the {largest} was {'weak' if move > 0 else 'strong'}"
     if spec is None:
         return f"{because} of earlier {panel.frequency.period}s' figures"
-    levels = panel.all_levels[spec.name].loc[: run.glance.probability_date]
+    levels = panel.levels_so_far[spec.name].loc[: run.glance.probability_date]
     before, now = levels.iloc[-2:]
     if pd.isna(now - before):
         return f"{because} of {spec.label}"
@@ -208,6 +222,10 @@ def cautions(run: Run, today: date | None = None) -> list[Caution]:
     frequency, last, retrain = run.panel.frequency, run.results.dates[-1], ("Retrain", "model")
     found = [Caution(words, ("Review the figure", "data"), True) for words in held_out_warnings(run)]
     found += [Caution(words, ("See the data", "data"), True) for words in [unusual_words(run.panel)] if words]
+    if words := stale_words(run.panel):
+        unread = {*LEADING_ROLES, *["sector"] * (not run.panel.is_wide)}
+        roles = {spec.role for spec in run.panel.all_series if spec.name in run.panel.stale}
+        found.append(Caution(words, of_nowcast=bool(roles - unread)))
     if (newest := run.panel.all_levels.index[-1]) > pd.Timestamp(today or date.today()):
         words = (
             f"The data run to {frequency.name(newest)}, which lies in the future. An update leaves that out."

@@ -96,7 +96,7 @@ def expected_levels(run: Run, quarter: pd.Timestamp) -> pd.DataFrame:
     inputs, panel = run.results.inputs, run.panel
     growths, expected = estimate_bridge(inputs).expected(inputs.every, quarter), {}
     for spec in (each for each in panel.all_series if each.name in growths):
-        held, moves = panel.all_levels[spec.name], spec.sign * growths[spec.name].dropna()
+        held, moves = panel.levels_so_far[spec.name], spec.sign * growths[spec.name].dropna()
         if spec.seasonal:  # as the seasons were a year before
             seasons = transformed(held, spec.transform) - growth_of(held, spec)
             moves += seasons.reindex(moves.index - pd.DateOffset(years=1)).fillna(0).to_numpy()

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...data import Panel
-from ...data.catalog import US_SECTORS, US_SERIES
+from ...data.catalog import RECESSION_ID, US_SECTORS, US_SERIES
 from ...data.errors import Message, listed
 from ...data.panel import RATE_ROLES, Provenance, SeriesSpec
+from ...data.periods import EarlyFigure
 from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model import Results
@@ -178,6 +179,28 @@ def coverage_words(panel: Panel, of_sectors: bool = False) -> str:
     first, last = name(earlier.min()), name(earlier.max())
     when = f"in {first}" if first == last else f"between {first} and {last}"
     return f"through {name(ends.max())} for {len(ends) - len(earlier)} of {len(ends)} series; {which} {when}"
+
+
+def weeks_words(early: EarlyFigure) -> str:
+    return f"{early.weeks} of {early.of_weeks} weeks so far"
+
+
+def early_words(panel: Panel) -> str:
+    """Return a sentence for each figure that is of only some weeks of its month."""
+    return " ".join(
+        f"The figure for {all_labels(panel)[name]} in {panel.frequency.name(each.date)}, {each.value:,.0f}, "
+        f"is the mean of {weeks_words(each)}, so the model counts {each.weight:.0%} of its change."
+        for name, each in panel.early.items()
+    )
+
+
+def stale_words(panel: Panel) -> str:
+    """Return a sentence that names the series that their source failed to give. Pooled ones come last."""
+    specs = sorted(panel.all_series, key=lambda spec: spec.role == "sector")
+    names = ["the recession dates"] * (RECESSION_ID in panel.stale)
+    names = [spec.label for spec in specs if spec.name in panel.stale] + names
+    words = f"These are stale, since the last update could not get their newest figures: {listed(names, 12)}."
+    return words * bool(names)
 
 
 def age_words(days: int) -> str:

@@ -164,7 +164,7 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
 
     It holds whatever let them in: other series, the user's word, or a release that screened nothing.
     """
-    levels, found = panel.all_levels, []
+    levels, found = panel.levels_so_far, []
     moves = Moves(levels, panel.all_series, panel.frequency).of
     for spec in panel.all_series:
         newest = moves[spec.name].dropna().tail(1 if spec.role == "target" else NEWEST).abs()

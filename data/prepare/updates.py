@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from ..catalog import RECESSION_ID
 from ..errors import DataError, Message, Option, listed
 from ..names import find_name
 from ..panel import Panel, Provenance, SeriesSpec, growth_of
@@ -30,14 +31,18 @@ def updated(
     chronology: Chronology | None,
     remedy: str,
     rulings: Rulings | None = None,
+    due: Collection[str] = (),
 ) -> Panel:
     """Return the old panel's series, settings, start and prior, with the table's figures.
 
     A series that the table lacks keeps the figures already held. So does one whose new figures are unusable,
-    unless it is in the index: then the update is refused, and the message ends in `remedy`.
+    unless it is in the index: then the update is refused, and the message ends in `remedy`. FRED sends each
+    series by itself, so its update is refused only if nothing else is new. Of the series that are `due` from
+    this source, those that keep their figures become stale.
     """
     table, rulings = table.until_today(), (rulings or Rulings()).among(list(old.all_levels.columns))
-    offered, taken = _offered(old, table), {}
+    offered, taken, refusals = _offered(old, table), {}, []
+    rulings = replace(rulings, accept=[*rulings.accept, *offered.columns.intersection([*table.vouched])])
     old, dropped = _without_suspect_ends(old, offered)
     # FRED-MD trails FRED by some weeks, so what it lacks has not been withdrawn.
     trailing = [
@@ -70,11 +75,21 @@ def updated(
                 _check_unit(old, new, spec, remedy)
             taken[spec.name], notes = new, notes + withdrawn
         except DataError as error:
-            if spec.role == "index":
+            if spec.role == "index" and source_of(spec.name).kind != "fred":
                 raise
+            refusals += [error] * (spec.role == "index")
             notes.append(Message(f"{spec.name} keeps the figures already held. ", error.message))
     sources = {name: source_of(name) for name in taken}
-    panel = with_series(replace(old, chronology=chronology), held, taken, sources, old, rulings)
+    early = {name: each for name, each in table.early.items() if name in taken}
+    panel = with_series(replace(old, chronology=chronology, early=early), held, taken, sources, old, rulings)
+    if refusals and panel.fingerprint == old.fingerprint:
+        raise refusals[0]
+    notes += [
+        f"The early figure of {name}, {plain_figure(each.value)}, is left out: it is too far from the last."
+        for name, each in early.items()
+        if name in panel.supporting and name not in panel.early
+    ]
+    stale = ({*old.stale} - {RECESSION_ID} | {*due} - {*ahead}) - {*taken}
     for spec in panel.all_series:
         last = moves.of[spec.name].dropna().tail(1)
         if any(
@@ -86,7 +101,8 @@ def updated(
             known = break_notes(old.levels_of(spec), spec)
             notes += [note for note in break_notes(panel.levels_of(spec), spec) if note not in known]
     overran = {*old.overran} - {*taken} | {*table.overran} & {*taken}
-    return replace(panel, notes=(*notes, *panel.notes), overran=tuple(sorted(overran)))
+    notes += panel.notes
+    return replace(panel, notes=tuple(notes), overran=tuple(sorted(overran)), stale=tuple(sorted(stale)))
 
 
 def with_series(
@@ -112,7 +128,9 @@ def with_series(
         rulings,
         panel.groups,
     )
-    built = replace(built, overran=tuple(sorted({*panel.overran, *before.overran})))
+    stale = tuple(sorted({*panel.stale} - {*taken} | {*before.stale} & {*taken}))
+    built = replace(built, overran=tuple(sorted({*panel.overran, *before.overran})), stale=stale)
+    built = built.with_early(before.early, panel.early)
     origins = {spec.name: sources.get(spec.name, panel.source_of(spec.name)) for spec in built.all_series}
     return replace(built, other_sources={name: each for name, each in origins.items() if each != source})
 

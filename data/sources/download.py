@@ -42,6 +42,10 @@ class Download(Source):
         with self.advising():
             return self.table
 
+    def should_have(self, panel: Panel) -> list[str]:
+        kind = self.provenance.kind
+        return [spec.name for spec in panel.all_series if panel.source_of(spec.name).kind == kind]
+
     def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
         """Return the updated panel, or the old one if only a series' base has changed."""
         with self.advising():
@@ -52,7 +56,8 @@ class Download(Source):
             for part in ("growth", "supporting", "grouped", "leading")
         )
         same = same and (old.target is None or _same(old.target, new.target)) and old.held_out == new.held_out
-        return replace(old if same else new, notes=(*new.notes, *_rebased_as_a_whole(old, new)))
+        notes = (*new.notes, *_rebased_as_a_whole(old, new))
+        return replace(old if same else new, notes=notes, stale=new.stale)
 
     @contextmanager
     def advising(self, taker: Option = _DATA) -> Iterator[None]:

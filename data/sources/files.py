@@ -62,7 +62,9 @@ class Imported(Source):
         return self.panel.source_of(name)
 
     def fetch(self, names: Sequence[str]) -> Table:
-        return Table(self.panel.source.description, self.panel.received_levels, overran=self.panel.overran)
+        own = self.panel
+        fresh = own.received_levels.drop(columns=list(own.stale), errors="ignore")
+        return Table(own.source.description, fresh, overran=own.overran, early=dict(own.early))
 
     def nber(self, known: Chronology) -> Chronology:
         seen = self.panel.chronology

@@ -1,6 +1,8 @@
 """Series from the FRED API, and the notice that its terms ask for."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cache
 
@@ -15,8 +17,9 @@ from ..readers.dates import Day
 from ..readers.frequency import on_grid
 from ..recessions import Chronology, from_indicator, with_new_turns
 from ..table import Table, merge
-from .fred_client import NO_SUCH_SERIES, fetch_series
+from .fred_client import fetch_series
 from .source import Source, foreign
+from .weeks import by_month, has_surged
 
 FRED_NOTICE = (
     "This product uses the FRED® API but is not endorsed or certified "
@@ -24,7 +27,9 @@ FRED_NOTICE = (
 )
 FRED_TERMS_URL = "https://fred.stlouisfed.org/docs/api/terms_of_use.html"
 NOT_FETCHED = "could not be fetched"  # in the note on an optional series
-_MOST_FAILURES = 8  # of optional series that FRED has, after which the rest are not waited for
+_IN_A_ROW = 3  # failures, after which the other series are waited for only if FRED answers at all
+PATIENCE = 600.0  # seconds spent on failures, after which they are not waited for in any case
+_MOST_NOTES = 8
 
 
 class Fred(Source):
@@ -37,35 +42,45 @@ class Fred(Source):
         wanted = list(dict.fromkeys(map(fred_id, names)))
         if not 0 < len([name for name in wanted if name != RECESSION_ID] or wanted) <= MAX_SERIES:
             raise DataError(f"Give 1 to {MAX_SERIES} FRED ids, not {len(wanted)}.")
-        levels = merge([(f"FRED's {name}", _fetch_on_grid(name)) for name in wanted])
-        return Table("the data from FRED", levels)
+        return _table([*map(_fetched, wanted)])
 
     def fetch_all(self, names: Sequence[str], optional: Sequence[str]) -> Table:
-        frames = [("FRED's data", self.fetch(names).levels)] if names else []
-        fetch, failures, outages = cache(_fetch_on_grid), {}, 0
-        for name in optional:
-            if outages == _MOST_FAILURES:
-                failures[name] = ""
-                continue
+        tables = [self.fetch(names)] if names else []
+        fetch, failures, in_a_row, lost = cache(_fetched), dict[str, DataError](), 0, 0.0
+        for place, name in enumerate(optional, 1):
             ids = US_SECTORS[name].on_fred if name in US_SECTORS else (fred_id(name),)
+            began = time.monotonic()
             try:
-                levels = made_of(merge([(f"FRED's {each}", fetch(each)) for each in ids]), ids).round(8)
-                frames.append((f"FRED's {name}", levels.to_frame(name if name in US_SECTORS else ids[0])))
+                parts = _table([*map(fetch, ids)])
+                levels = made_of(parts.levels, ids).round(8).to_frame(name if name in US_SECTORS else ids[0])
+                tables.append(replace(parts, levels=levels))
+                in_a_row = 0
             except DataError as error:
-                failures[name], outages = str(error), outages + (not str(error).startswith(NO_SUCH_SERIES))
-        if not frames:
-            raise SourceError(next(iter(failures.values())))
-        notes = [f"{name} {NOT_FETCHED}. {why}" for name, why in failures.items()][:_MOST_FAILURES]
-        rest = list(failures)[_MOST_FAILURES:]
+                if "FRED_API_KEY" in str(error):
+                    raise
+                failures[name], in_a_row, lost = error, in_a_row + 1, lost + time.monotonic() - began
+            if lost > PATIENCE or (in_a_row >= _IN_A_ROW and not _is_up()):
+                failures |= dict.fromkeys(optional[place:], failures[name])
+                break
+        if not tables:
+            raise next(iter(failures.values()))
+        notes = [f"{name} {NOT_FETCHED}. {why}" for name, why in failures.items()][:_MOST_NOTES]
+        rest = list(failures)[_MOST_NOTES:]
         notes += [f"These too {NOT_FETCHED}, or were not waited for: {listed(rest)}."] * bool(rest)
-        return Table("the data from FRED", merge(frames), notes=notes)
+        return replace(_table(tables), notes=notes)
+
+    def should_have(self, panel: Panel) -> list[str]:
+        return [spec.name for spec in panel.all_series if not spec.by_hand]
+
+    def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
+        return apply(self.fetch_all([], self.should_have(old)))
 
     def why_not_for(self, panel: Panel) -> str | None:
         return None if is_of_fred(panel) else foreign(panel, "FRED")
 
     def nber(self, known: Chronology) -> Chronology:
         """Return the NBER's dates. A turning point that USREC has gained counts as announced today."""
-        indicator = _fetch_on_grid(RECESSION_ID)[RECESSION_ID]
+        indicator = _fetched(RECESSION_ID).levels[RECESSION_ID]
         turns = [turn for r in known.recessions for turn in (r.peak, r.trough) if turn is not None]
         if turns and indicator.index[-1] <= max(turns):
             raise SourceError(
@@ -89,20 +104,33 @@ def fred_id(name: str) -> str:
     return catalog_name(name.strip().upper())
 
 
-def _whole_months(series_id: str) -> pd.Series:
-    """Monthly means of a weekly series. A week ends on Saturday, and is published the Thursday after."""
-    means = fetch_series(series_id, frequency="m", aggregation_method="avg")
-    last_saturdays = pd.DatetimeIndex(means.index).map(pd.offsets.LastWeekOfMonth(weekday=5).rollforward)
-    return means[last_saturdays < pd.Timestamp(date.today()) - pd.Timedelta(days=5)]
+def _is_up() -> bool:
+    """Return whether FRED answers at all, by asking for a few figures of a series that it always has."""
+    try:
+        return len(fetch_series(RECESSION_ID, observation_start="2020-01-01")) > 0
+    except DataError:
+        return False
 
 
-def _fetch_on_grid(series_id: str) -> pd.DataFrame:
-    series = _whole_months(series_id) if series_id in WEEKLY_ON_FRED else fetch_series(series_id)
+def _table(tables: Sequence[Table]) -> Table:
+    return Table(
+        "the data from FRED",
+        merge([(each.place, each.levels) for each in tables]),
+        early={name: figure for each in tables for name, figure in each.early.items()},
+        vouched=tuple(name for each in tables for name in each.vouched),
+    )
+
+
+def _fetched(series_id: str) -> Table:
+    series, early, surged = fetch_series(series_id), None, False
+    if series_id in WEEKLY_ON_FRED:
+        (series, early), surged = by_month(series), has_surged(series)
     days = [Day(day.year, day.month, day.day) for day in series.index]
     place = f"FRED's {series_id}"
     if len({day.month_number for day in days}) < len(days):
         raise SourceError(f"{place} is daily or weekly. Choose its monthly or quarterly version on FRED.")
     try:
-        return on_grid(days, {series_id: series.to_numpy()}, place, lambda _: place)
+        levels = on_grid(days, {series_id: series.to_numpy()}, place, lambda _: place)
     except DataError as error:
         raise SourceError(str(error)) from None
+    return Table(place, levels, early={series_id: early} if early else {}, vouched=(series_id,) * surged)

@@ -10,7 +10,7 @@ from urllib.parse import urljoin, urlsplit
 
 import pandas as pd
 
-from ..catalog import US_TARGET, with_stand_ins
+from ..catalog import US_LEADING, US_SECTORS, US_SUPPORTING, US_TARGET, with_stand_ins
 from ..errors import DataError, SourceError
 from ..panel import Panel, Provenance
 from ..readers.tables import read_tables
@@ -50,6 +50,12 @@ class FredMd(Download):
 
     def why_not_for(self, panel: Panel) -> str | None:
         return None if is_of_fred(panel) and not panel.quarterly else foreign(panel, self.name)
+
+    def should_have(self, panel: Panel) -> list[str]:
+        """Return the series that it gave before or always has, and without FRED-QD all quarterly ones."""
+        quarterly = [] if US_TARGET in self.table.levels else Table("", panel.all_levels).quarterly
+        usual = {*super().should_have(panel), *US_SECTORS, *US_SUPPORTING, *US_LEADING, *quarterly}
+        return [spec.name for spec in panel.all_series if spec.name in usual and not spec.by_hand]
 
     def _check(self, old: Panel) -> None:
         held = re.search(r"FRED-MD vintage (\d{4}-\d\d)", old.source.description)

@@ -36,10 +36,13 @@ class Source(ABC):
         """Return why this source cannot update the panel, or None if it can."""
         return None
 
+    def should_have(self, panel: Panel) -> list[str]:
+        """Return the panel's series that are stale if an update from this source does not bring them."""
+        return []
+
     def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
         """Return the panel that `apply` makes of this source's figures for the old one's series."""
-        others = [spec.name for spec in old.all_series if spec.role != "index" and not spec.by_hand]
-        return apply(self.fetch_all([spec.name for spec in old.in_role("index")], others))
+        return apply(self.fetch_all([spec.name for spec in old.in_role("index")], []))
 
     def nber(self, known: Chronology) -> Chronology:
         """Return the NBER's dates as known, with any later turning point that this source shows."""

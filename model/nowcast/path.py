@@ -1,6 +1,6 @@
 """How a quarter's nowcast moved: a step for each release and revision, each from where the last one ended."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -41,18 +41,26 @@ def replayed_path(inputs: Inputs, quarter: pd.Timestamp) -> list[Step]:
     return steps
 
 
-def continued_path(path: Sequence[Step], old: Inputs, new: Inputs, day: date) -> list[Step]:
-    """Return the path of each quarter that is still open, extended by an update on that day."""
+def continued_path(
+    path: Sequence[Step], old: Inputs, new: Inputs, day: date, early: Mapping[str, str] | None = None
+) -> list[Step]:
+    """Return the path of each quarter that is still open, extended by an update on that day.
+
+    `early` has the month of each series' early figure in `old`. What replaces one is a release.
+    """
     before, after, steps = estimate_bridge(old), estimate_bridge(new), []
     dates = old.every.index.union(new.every.index)
     held, fresh = old.every.reindex(dates), new.every.reindex(dates, columns=old.every.columns)
+    revised = fresh.where(held.notna())
+    for name, month in (early or {}).items():
+        revised.loc[month:, name] = held.loc[month:, name]
     for quarter in leading(open_quarters(new)):
         earlier = [step for step in path if pd.Timestamp(step.quarter) == quarter]
         if not earlier:
             steps += replayed_path(new, quarter)
             continue
         steps, known = [*steps, *earlier], held.copy()
-        changes: dict[Kind, pd.DataFrame] = {"revision": fresh.where(held.notna()), "release": fresh}
+        changes: dict[Kind, pd.DataFrame] = {"revision": revised, "release": fresh}
         for kind, figures in changes.items():
             for name in before.names:
                 if not known[name].equals(figures[name]):

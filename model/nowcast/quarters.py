@@ -22,10 +22,14 @@ def quarter_of(day: pd.Timestamp) -> pd.Timestamp:
 
 
 def open_quarters(inputs: Inputs, today: pd.Timestamp | None = None) -> pd.DatetimeIndex:
-    """Return the unpublished quarters through today's. By default today follows the newest figure."""
+    """Return the unpublished quarters through today's.
+
+    By default today follows the newest period with two figures: one alone may be of an unfinished month.
+    """
     assert inputs.target is not None
     dates, first = inputs.every.index, inputs.target.index[-1] + QUARTER
-    following = max(first, dates[-1] + pd.DateOffset(months=months_a_period(dates)))
+    over = inputs.every.dropna(thresh=2).index[-1]
+    following = max(first, dates[-1], over + pd.DateOffset(months=months_a_period(dates)))
     return pd.date_range(first, quarter_of(today or following), freq="QS", unit="us", name="date")[
         -_MOST_OPEN:
     ]

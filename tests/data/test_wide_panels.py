@@ -102,7 +102,9 @@ def test_fred_md_and_fred_both_bring_the_sectors(keyless, fred, us_panel):
     assert any(note.startswith("USCONS could not be fetched") for note in new.notes)
 
 
-def test_fred_is_not_asked_for_sixty_series_while_it_keeps_failing(fred, us_panel):
+def test_fred_is_not_asked_for_sixty_series_while_it_keeps_failing(fred, us_panel, monkeypatch):
+    monkeypatch.setattr("cyclescope.data.sources.fred.PATIENCE", 0.1)
+    monkeypatch.setattr("cyclescope.data.sources.http.RETRY_WAITS", (0.01, 0.01))
     for name in US_SECTORS.keys() - set(us_panel.growth):
         fred.fail("server_error", name)
     fred.publish("INDPRO", 0.1)

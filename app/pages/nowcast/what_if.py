@@ -13,7 +13,7 @@ from ...errors import AppError
 from ...reports.nowcast import RATES, at_rate, growth
 from ...reports.tables import month
 from ...reports.what_if import Outcome, Supposed, next_period, open_series, takes_changes, what_if
-from ...reports.wording import figure, percent, signed, unit_of
+from ...reports.wording import figure, percent, signed, unit_of, weeks_words
 from ...store.run import Run
 from ...web import controls
 from ...web.site import Site
@@ -29,6 +29,8 @@ def boxes(view: View) -> html.Section:
     for place, spec in enumerate(open_series(view.run)):
         held, following = levels[spec.name].dropna(), view.frequency.name(next_period(view.panel, spec), True)
         hint = f"Last: {figure(held.iloc[-1], held)}"
+        if early := view.panel.early.get(spec.name):
+            following += f" ({figure(early.value, held)} in {weeks_words(early)})"
         following += " (the figure, not its change)" * (not takes_changes(held, spec))
         label = f"{spec.label}, {following}"
         fields.append(controls.text_box(view, PREFIX + spec.name, label, place, hint, PERIOD + spec.name))
@@ -150,5 +152,7 @@ def _understood(one: Supposed, view: View) -> html.Li:
         f"{one.spec.label} in {view.frequency.name(one.date)}: {level}, "
         f"a change of {figure(one.level - one.before, held, '+')}. "
     )
+    if (early := view.panel.early.get(one.spec.name)) and one.date == pd.Timestamp(early.date):
+        words += f"That is the mean of the whole month, and replaces the figure of {weeks_words(early)}. "
     wild = html.Span("That is far beyond its usual moves.", className="stale") if one.wild else None
     return html.Li([words, wild])

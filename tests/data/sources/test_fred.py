@@ -101,10 +101,11 @@ def test_a_new_recession_arrives_open_and_closes_later(recent, held):
     assert closed == (*NBER.recessions, Recession(T("2026-02"), T("2026-07"), T("2026-08-03"), today))
 
 
-def test_a_cut_usrec_fails_the_whole_refresh(recent, held):
+def test_a_cut_usrec_leaves_the_dates_as_they_were(recent, held):
     recent.series["USREC"] = recent.series["USREC"].loc[:"2019"]
-    with pytest.raises(SourceError, match="USREC was cut short"):
-        refreshed(held)
+    panel = refreshed(held)
+    assert panel.chronology == held.chronology and panel.stale == ("USREC",)
+    assert "USREC was cut short" in " ".join(panel.notes)
 
 
 def test_the_users_own_dates_stay(recent, write):
