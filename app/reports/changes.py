@@ -162,7 +162,7 @@ def _probability(run: Run, before: Run) -> list[str]:
     now = chance_moved(before.glance.probability, run.glance.probability)
     then, period = (run.panel.frequency.name(each.glance.probability_date) for each in (before, run))
     if before.glance.beyond or run.glance.beyond:  # or else the sentence on the index has named the periods
-        now = f"for {period} {now}" if then == period else f"{now} as it moved from {then} to {period}"
+        now = f"for {period} {now}" if then == period else f"{now}, and is now for {period}, not {then}"
     said = [f"The recession probability {now}{', and now comes from a corrected model' * corrected}."]
     if (old := before.glance.within_12) is not None and (new := run.glance.within_12) is not None:
         said.append(f"The chance of a recession within 12 months {chance_moved(old, new)}.")

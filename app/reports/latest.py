@@ -168,7 +168,7 @@ def _chance_words(run: Run) -> str:
     labels, out = all_labels(run.panel), run.results.supporting.loc[beyond].dropna().index
     weeks = {key: f" ({weeks_words(each)})" for key, each in run.panel.early.items() if each.date == beyond}
     figures = listed([labels[each] + weeks.get(each, "") for each in out])
-    return f"{said}. Published for that {run.panel.frequency.period}: only {figures}."
+    return f"{said}. That {run.panel.frequency.period} has figures only for {figures}."
 
 
 def _cause(run: Run, move: float) -> str:

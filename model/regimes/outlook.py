@@ -149,7 +149,9 @@ def _activity_signals(z: pd.DataFrame, leading: pd.DataFrame, names: tuple[str, 
     """Return the mean growth of all series over three months, and each leading series' over a year."""
     own = leading.reindex(index=z.index, columns=list(names)).astype(float)
     yearly = _mean(_mean(own, 12, share=0.5), 3).where(_held(own).notna())
-    return pd.concat([_mean(z.clip(-_TAME, _TAME).mean(axis=1).to_frame(), 3), yearly], axis=1)
+    # Each figure counts alike, so that a month's first release does not stand for the whole month.
+    total, count = (_mean(each.sum(axis=1).to_frame(), 3) for each in (z.clip(-_TAME, _TAME), z.notna()))
+    return pd.concat([total / count, yearly], axis=1)
 
 
 def _curve_signals(leading: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:

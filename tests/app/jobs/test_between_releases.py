@@ -45,7 +45,7 @@ def test_a_jobs_report_alone_gives_everywhere_the_probability_that_the_what_if_s
     results, chance = main.runs.open(done.run.id).results, supposed.probability[AUGUST]
     assert chance > short_run.results.probability[JULY] + 0.02 and results.index.index[-1] == JULY
     pd.testing.assert_frame_equal(results.outlook, supposed.outlook, atol=1e-6)
-    assert "as it moved from July 2026 to August 2026" in done.said
+    assert "and is now for August 2026, not July 2026" in done.said
 
     now = client.get("/api/v1/latest").json
     assert client.get(f"/api/v1/latest?asof={pd.Timestamp.now():%Y-%m}").json["summary"] == now["summary"]
@@ -209,3 +209,11 @@ def test_without_a_key_a_lost_column_and_a_lost_quarterly_file_are_stale(short_r
     assert {"GDPC1", "HOUST"} <= {*panel.stale} and "INDPRO" not in panel.stale
     keyless.us, keyless.failure = whole, None
     assert not refreshed(panel, FredMd()).stale
+
+
+def test_a_months_first_figure_counts_no_more_in_the_outlook_than_it_will_beside_the_others(short_run):
+    def rise(**others):
+        calm, bad = (what_if(short_run, {"ICSA": each} | others).results for each in ("+0%", "+12%"))
+        return (bad.explained_outlook.effects - calm.explained_outlook.effects)["recent_activity"][AUGUST]
+
+    assert 0 < rise() < 2 * rise(PAYEMS="+100k", UNRATE="+0", INDPRO="+0.1%", AWHMAN="+0", HOUST="+0%")
