@@ -18,6 +18,7 @@ from flask import Flask
 from plotly.offline import get_plotlyjs
 
 from ... import assets
+from ..errors import AppError
 from ..figures.style import themed
 from ..pages import PAGES, PUBLISHED
 from ..reports.feed import feed
@@ -36,6 +37,7 @@ from ..web.view import Scene, economy_name
 from .drawings import CHOICES, Drawings
 from .folder import MANIFEST
 from .markup import Markup
+from .tables import tables_meanwhile
 
 _SCRIPTS = ("plotly.min.js", "view.js", "header.js", "charts.js", "static_site.js")
 _FEED, _LATEST = "feed.xml", "api/v1/latest"
@@ -125,18 +127,22 @@ class _MonitorFiles:
     def all(self) -> Iterator[tuple[str, bytes]]:
         for route in ("api/v1/monitors", *(f"api/v1/{name}.csv" for name in TABLES)):
             self.link(self.site.link(self.monitor, route))
-        for page in PUBLISHED:
-            yield _file_of(page.path), self._page(page).encode()
+        with tables_meanwhile(self.run) as wait:
+            for page in PUBLISHED:
+                yield _file_of(page.path), self._page(page).encode()
+            ready = wait()
         yield _FEED, feed(self.monitor, lambda path: path or _file_of(path))
         server = Flask(__name__, static_folder=None)
         server.register_blueprint(routes(self.site, PAGES))
         server.testing = True  # so that an error is raised here
         for path, route in self.downloads.items():
-            address = self.site.link(self.monitor, route, run=self.run.id)
-            reply = server.test_client().get(address)
-            if reply.status_code != 200:
-                raise RuntimeError(f"{address} gave {reply.status}: {reply.text}")
-            yield path, reply.data
+            yield path, ready.get(route) or self._reply(server, route)
+
+    def _reply(self, server: Flask, route: str) -> bytes:
+        reply = server.test_client().get(self.site.link(self.monitor, route, run=self.run.id))
+        if reply.status_code != 200:
+            raise AppError(f"Cannot publish {route} for {self.monitor.name}: {reply.status}.")
+        return reply.data
 
     def link(self, address: str) -> str | None:
         """Return the relative link for an address of the app, or None if the site does not have it."""

@@ -131,6 +131,8 @@ def clipped(
     limit: float = WILD,
 ) -> str:
     """Cut extreme values off a long chart's axis, and return the sentence that says so, if any were cut."""
+    if not (view.live or (len(lead) > shortest and (lead.abs() > limit).any())):
+        return ""  # without reading the switch, so that the static site draws the chart only once
     wanted = not view.switch("full") and len(lead) > shortest
     return CLIPPED if wanted and clip(figure, lead, others, axis, limit, view.scene.narrow) else ""
 

@@ -62,8 +62,8 @@ def of_claim(claim: str) -> Callable[[View], html.Section | None]:
 
     def section(view: View) -> html.Section | None:
         trials, of_peers = _trials(view, claim)
-        if not trials:
-            return None
+        if not trials:  # the static site has no menu of other backtests with which to fill the tab
+            return None if view.live else card(CLAIMS[claim], how="No backtest of these data scores it yet.")
         title = f"{CLAIMS[claim]}: beside {'the public alternatives' if of_peers else 'simple benchmarks'}"
         how = (
             "Each test scores all on the same periods. Brackets hold 90% intervals, and a positive lead is "
