@@ -2,7 +2,6 @@
 
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -14,8 +13,6 @@ from .files import site_files
 
 
 def main(parent: int, target: Path) -> None:
-    with suppress(psutil.Error):  # the pages come first
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
     home, server, aside = Home.from_environment(), psutil.Process(parent), target.with_suffix(f".{parent}")
     monitors = [each for each in Monitors(home).all() if each.runs.glance()]
     with ZipFile(aside, "w") as archive:

@@ -127,8 +127,8 @@ def site_download(view: View) -> list:
     button = html.A(
         "Download the site as a ZIP", href=f"{view.site.prefix}site.zip", className="btn btn-quiet"
     )
-    how = "It has today's pages of every monitor, and takes a moment to make. Unpack it, and open index.html."
-    return [button, html.Span(how, className="how")] * view.live
+    how = "Today's pages of every monitor. It may take a minute to come. Unpack it, and open index.html."
+    return [html.Div([button, html.Span(how, className="how")], className="submit w-100 m-0")] * view.live
 
 
 def nav_link(words: str, href: str, **more: Any) -> html.A:
