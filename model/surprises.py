@@ -1,6 +1,6 @@
 """What single figures do to the newest recession probability, quickly enough to ask of every release."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,28 +20,30 @@ def newest_probability(model: Model, inputs: Inputs) -> float:
     return float(logistic(model.regimes.newest(model.regime_series(inputs), 1)[0]))
 
 
-def reads(inputs: Inputs, names: Collection[str]) -> bool:
+def reads(inputs: Inputs, names: Sequence[str]) -> bool:
     """Return whether any of these series enters the probability."""
     return any(name in getattr(inputs, role) for role in _READ for name in names)
 
 
-def with_columns(inputs: Inputs, figures: pd.DataFrame) -> Inputs:
-    """Return the inputs of the probability, with this growth for the series that `figures` holds."""
-    frames = {}
+def with_series_of(inputs: Inputs, other: Inputs, names: Sequence[str], had: Inputs | None = None) -> Inputs:
+    """Return the inputs with the `other` figures of these series, or only those that `had` has too."""
     for role in _READ:
+        figures = getattr(other, role).filter(names)
+        figures = figures.where(getattr(had, role).notna().reindex_like(figures).eq(True)) if had else figures
+        inputs = with_growth(inputs, figures, [role])
+    return inputs
+
+
+def with_growth(inputs: Inputs, figures: pd.DataFrame, roles: Sequence[str] = _READ) -> Inputs:
+    """Return the inputs of the probability, with this growth for the series that `figures` holds."""
+    for role in roles:
         if len(own := figures.columns.intersection((frame := getattr(inputs, role)).columns)):
             dates = frame.index.append(figures.index[figures.index > frame.index[-1]])
             values = frame.reindex(dates).to_numpy(float, copy=True)
             values[:, frame.columns.get_indexer(own)] = figures[own].reindex(dates)
             end = len(dates) - int(np.isnan(values).all(axis=1)[::-1].argmin())
-            frames[role] = pd.DataFrame(values[:end], dates[:end], frame.columns)
-    return replace(inputs, **frames)
-
-
-def growth_by_series(inputs: Inputs) -> pd.DataFrame:
-    """Return the growth of every series that enters the probability."""
-    frames = [frame for role in _READ if len(frame := getattr(inputs, role))]
-    return (every := pd.concat(frames, axis=1, sort=True)).loc[:, ~every.columns.duplicated()]
+            inputs = replace(inputs, **{role: pd.DataFrame(values[:end], dates[:end], frame.columns)})
+    return inputs
 
 
 def probability_and_margin(model: Model, inputs: Inputs, since: pd.Timestamp) -> tuple[float, float]:

@@ -2,11 +2,11 @@
 
 import logging
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 
 from ...data.errors import SourceError
 from ...data.sources.fred_client import NO_SUCH_SERIES, fetch_release_dates, fetch_release_id
-from ..reports.releases.calendar import Timetable
+from ..reports.releases.calendar import LOOKS_BACK, Timetable
 from ..store.monitors import Monitor
 from ..store.run import Run
 
@@ -27,7 +27,7 @@ def keep_calendar(monitor: Monitor, run: Run) -> None:
         try:
             release = calendar.ids[name] = calendar.ids.get(name) or fetch_release_id(name)
             if release not in by_release:
-                by_release[release] = fetch_release_dates(release, today - timedelta(days=_KEPT_DAYS))
+                by_release[release] = fetch_release_dates(release, today - LOOKS_BACK)
             calendar.dates[name] = by_release[release]
         except SourceError as error:
             if not str(error).startswith(NO_SUCH_SERIES):

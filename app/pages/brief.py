@@ -24,7 +24,8 @@ from .going_back import is_on_record
 from .nowcast.week import in_short
 
 _INDEX_WORDS = (
-    "Blue is our index, beside a Kalman benchmark. Zero is trend growth, and recessions are near −1 or below."
+    "Blue is our index, in standard deviations, beside a Kalman benchmark. Zero is trend growth, and "
+    "recessions are near −1 or below."
 )
 _HEIGHT = 115  # of a chart
 _RELEASES = 5  # rows of what came, and of what is coming
@@ -42,6 +43,7 @@ def sheet(view: View) -> html.Article:
     axis = view.axis(view.dates[-5 * frequency.a_year - 1 :][0], view.dates[-1])
     index = index_chart(paper, axis)
     index.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
+    index.figure["layout"]["yaxis"]["title"] = None
     charts = [_chart("brief-index", index.title, _INDEX_WORDS, index.figure, paper)]
     if now["probability"] is not None:
         chart = probability_chart(paper, axis, {}, CALL_IN_WORDS)

@@ -84,6 +84,8 @@ def releases_table(
     """Return what came on the way to the run's data, and then what is coming."""
     updates = came(monitor, run) or [reconstructed(monitor, run)]
     rows = [row.model_dump() for each in (*updates, coming(monitor, run, date.today())) for row in each]
+    for row in (each for each in rows if each["starts_call"] is None and "starts_call" in each["words"]):
+        row["note"] = f"{row['note']} Would start a call: {row['words']['starts_call'].lower()}.".strip()
     frame = pd.DataFrame(rows, columns=list(Release.model_fields)).drop(columns="words")
     numbers = ["expected", "actual", "nowcast_effect", "probability_effect", "surprise", "starts_call"]
     kinds = dict.fromkeys(["released", "date", "quarter"], "M8[us]") | dict.fromkeys(numbers, float)

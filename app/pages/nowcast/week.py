@@ -64,8 +64,9 @@ def what_is_coming(view: View) -> html.Section:
         )
     if overdue:
         title = html.Summary(f"Due already, but not in these data: {len(overdue)}")
-        advice = [nav_link("Update the data", view.link("data")), ", or type a figure into its what-if."]
-        shown = [title, html.P(advice * view.live, className="how"), _coming_table(view, overdue)]
+        advice: list = ["The later figures of these series have no expectation until these are in. "]
+        advice += [nav_link("Update the data", view.link("data")), "."] * view.live
+        shown = [title, html.P(advice, className="how"), _coming_table(view, overdue)]
         parts.append(html.Details(shown, open=not any(row.words for row in ahead)))
     links = [
         html.A("Add to your calendar (iCalendar)", href=view.link("releases.ics")),
@@ -189,7 +190,7 @@ def _coming_table(view: View, rows: list[Release]) -> html.Div:
 
     lines = [
         [
-            *_named(row),
+            *_named(row, row.note * bool(row.words)),
             row.words.get("expected", "–"),
             linked(row, "surprise", "what_if"),
             *_effects(view, row.nowcast_effect, row.probability_effect, row.quarter),

@@ -4,7 +4,7 @@ import re
 import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from statistics import median
 from typing import NamedTuple
@@ -13,26 +13,27 @@ import pandas as pd
 
 from ....data.panel import SeriesSpec
 from ....data.periods import QUARTERLY
-from ....data.timing import REPORT_OF, Report, usual_day
+from ....data.timing import CLAIMS, REPORT_OF, Report, usual_day
 from ...store.monitors import Monitor
 from ...store.releases import Calendar
 from ...store.run import Run
 
 _DAY = pd.Timedelta(days=1)
 _EARLIEST, _LATEST = 12 * _DAY, 60 * _DAY  # by which a date in FRED's calendar may differ from the usual one
-_SLACK = 3 * _DAY  # by which FRED may add a figure after its release
+_SLACK = 3 * _DAY  # by which FRED may add a figure after its release, or a weekly release may move
+LOOKS_BACK = timedelta(days=45)  # from the day on which the calendar is asked for
 _OBSERVED = 6  # releases of a series that give its usual timing
 _USUAL_LAG = {
     1: 45,
     3: 60,
 }  # days, by the months in a period: the most that is assumed of the quickest series
 _ENDED = 367 * _DAY  # behind the index, a series is no longer published
-_AHEAD = 92 * _DAY  # that the calendar file covers
+_AHEAD = timedelta(days=92)  # that the calendar file covers
 
 
 class Due(NamedTuple):
-    day: pd.Timestamp
-    date: pd.Timestamp  # the period
+    released: date
+    date: date  # of the period, or of a week's month
     period: str
     approximate: bool
 
@@ -72,23 +73,40 @@ class Timetable:
 
     def came_on(self, name: str, period: pd.Timestamp) -> pd.Timestamp:
         """Return the day on which a figure of the run probably came."""
-        return min(usual_day(self.reports[name], self._end(self.specs[name], period)), self.data_day)
+        end, early = self._end(self.specs[name], period), self.run.panel.early.get(name)
+        if self.reports[name] is CLAIMS:
+            end = _saturdays(period)[early.weeks - 1 if early else -1]
+        return min(usual_day(self.reports[name], end), self.data_day)
 
     def due(self, name: str) -> Iterator[Due]:
         """Yield the series' releases without end, from the first that the run lacks."""
-        spec, report = self.specs[name], self.reports[name]
-        period, source = self._last(spec), self.run.panel.source_of(name)
-        frequency = QUARTERLY if spec.role == "target" else self.run.panel.frequency
+        report, source = self.reports[name], self.run.panel.source_of(name)
         days = [*map(pd.Timestamp, self.calendar.dates.get(report.series[0], ()))]
         if source.kind == "fred" and source.retrieved:  # what was out by then is in the run
             days = [day for day in days if day >= pd.Timestamp(source.retrieved) - _SLACK]
-        while True:
-            period = self._end(spec, period) + _DAY
-            usual = usual_day(report, self._end(spec, period))
-            near = [day for day in days if usual - _EARLIEST <= day <= usual + _LATEST]
+        before, after = (_SLACK, _SLACK) if report is CLAIMS else (_EARLIEST, _LATEST)
+        for period, end, words in self._periods(self.specs[name]):
+            usual = usual_day(report, end)
+            covered = usual.date() + LOOKS_BACK >= self.calendar.asked
+            near = [day for day in days if covered and usual - before <= day <= usual + after]
             day = min(near, key=lambda each: abs(each - usual), default=usual)
             days = [each for each in days if each > day]
-            yield Due(day, period, frequency.name(period, short=True), not near)
+            yield Due(day.date(), period.date(), words, not near)
+
+    def _periods(self, spec: SeriesSpec) -> Iterator[tuple[pd.Timestamp, pd.Timestamp, str]]:
+        """Yield the first day, last day and name of each period to come. A week has its month's first day."""
+        frequency = QUARTERLY if spec.role == "target" else self.run.panel.frequency
+        period, early = self._last(spec), self.run.panel.early.get(spec.name)
+        out = early.weeks if early else 0
+        while True:
+            period = self._end(spec, period) + _DAY
+            if self.reports[spec.name] is not CLAIMS:
+                yield period, self._end(spec, period), frequency.name(period, short=True)
+                continue
+            # Only a supporting series counts before its month is whole.
+            for end in _saturdays(period)[out if spec.role == "supporting" else -1 :]:
+                yield period, end, f"week to {end.day} {end:%b %Y}"
+            out = 0
 
     def _last(self, spec: SeriesSpec) -> pd.Timestamp:
         return self.run.panel.levels_of(spec).last_valid_index()  # type: ignore[return-value]
@@ -113,18 +131,22 @@ class Timetable:
         return max(1, min((self.data_day - end - half).days, most))
 
 
+def _saturdays(month: pd.Timestamp) -> pd.DatetimeIndex:
+    return pd.date_range(month, month + pd.offsets.MonthEnd(1), freq="W-SAT")
+
+
 def icalendar_of(monitor: Monitor, run: Run, today: date) -> bytes:
     """Return the next three months' releases as an iCalendar file, with an event for a report and period."""
     from icalendar import Calendar as File
     from icalendar import Event
 
-    timetable, first, events = Timetable.of(monitor, run), pd.Timestamp(today), {}
+    timetable, events = Timetable.of(monitor, run), {}
     for name, report in timetable.reports.items():
         for due in timetable.due(name):
-            if due.day > first + _AHEAD:
+            if due.released > today + _AHEAD:
                 break
-            if due.day >= first:
-                key = f"{monitor.id}/{report.name if name in REPORT_OF else name}/{due.date:%Y-%m-%d}"
+            if due.released >= today:
+                key = f"{monitor.id}/{report.name if name in REPORT_OF else name}/{due.period}"
                 events.setdefault(key, (report, due, []))[2].append(timetable.specs[name].label)
     file, name = File(), f"Cyclescope releases: {monitor.name}"
     for field, value in {
@@ -149,6 +171,6 @@ def icalendar_of(monitor: Monitor, run: Run, today: date) -> bytes:
         for field, text in texts.items():
             event.add(field, re.sub(r"[\x00-\x1f\x7f]", " ", text))
         event.add("dtstamp", datetime(stamp.year, stamp.month, stamp.day, tzinfo=UTC))
-        event.add("dtstart", due.day.date())
+        event.add("dtstart", due.released)
         file.add_component(event)
     return file.to_ical()

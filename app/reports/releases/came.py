@@ -19,7 +19,7 @@ from ....data.timing import REPORT_OF
 from ....model.nowcast.bridge import estimate_bridge
 from ....model.nowcast.path import Step, continued_path
 from ....model.nowcast.quarters import QUARTER, leading
-from ....model.surprises import growth_by_series, newest_probability, reads, with_columns
+from ....model.surprises import newest_probability, reads, with_series_of
 from ...store.glance import Glance
 from ...store.monitors import Monitor
 from ...store.readings import Reading
@@ -28,9 +28,9 @@ from ...store.run import Run, inputs_of
 from ..changes import REVISED
 from ..nowcast import growth
 from ..what_if import open_series
-from ..wording import signed
+from ..wording import signed, weeks_words
 from .calendar import Timetable
-from .figures import courses, moved, number, quoted, typical_surprise
+from .figures import courses, moved, quoted, so_far, typical_surprise
 
 NOTHING = {"nowcast_effect": 0.005, "probability_effect": 0.00005}  # effects that the pages round to zero
 _AS_EXPECTED = 0.25  # of a typical surprise
@@ -77,9 +77,9 @@ def reconstructed(monitor: Monitor, run: Run) -> list[Release]:
 def _newest_figures(run: Run) -> list[Release]:
     levels, target = run.panel.all_levels.copy(), run.panel.target_spec
     for name, own in run.panel.all_levels.loc[run.results.dates[-3] :].items():
-        if own.count() and not (target and name == target.name):
+        if own.count() and name not in (*run.panel.early, target and target.name):
             levels.loc[own.last_valid_index(), name] = np.nan  # type: ignore[index]
-    panel = run.panel.with_levels(levels)
+    panel = replace(run.panel, early={}).with_levels(levels)
     return _rows(run, replace(run, panel=panel, results=replace(run.results, inputs=inputs_of(panel))), None)
 
 
@@ -108,32 +108,34 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
     changed = [
         spec
         for spec in specs.values()
-        if spec.name in held and not _levels(run, spec).dropna().equals(_levels(before, spec).dropna())
+        if spec.name in held
+        and (_more_weeks(run, before, spec) or not _levels(run, spec).equals(_levels(before, spec)))
     ]
     monthly = [spec for spec in changed if spec.role != "target"]
-    expected = courses(before, monthly, run.panel.all_levels.index[-1]) if monthly else {}
+    expected = courses(before, monthly, run.panel.levels_so_far.index[-1]) if monthly else {}
     figures = [row for spec in changed for row in _figures(run, before, spec, expected, day or date.today())]
     (start, steps), *later = _nowcast_effects(run, before, day) or [(None, {})]
-    model, old, new = run.results.model, before.results.inputs, growth_by_series(run.results.inputs)
-    had = growth_by_series(old).reindex(new.index).filter(new.columns)
-    inputs = with_columns(run.results.inputs, had)
+    model, old, new = run.results.model, before.results.inputs, run.results.inputs
+    inputs, groups = with_series_of(new, old, [*specs]), _folded(run, figures)
+    revised = {row.series for row in figures if row.kind == "revision"}
     readable = model.regimes and not run.has_earlier_probability
     chance, rows = newest_probability(model, inputs) if readable else None, []
-    for (kind, title), own in _folded(run, figures).items():
+    for (kind, title), own in groups.items():
         names = [*dict.fromkeys(row.series for row in own)]
         row, effects = own[-1], dict.fromkeys(NOTHING)
+        # A further week's figure changes a month that was there, so the path has it as a revision.
+        keys = {(kind, name) for name in names} | {("revision", name) for name in {*names} - revised}
         if start is not None:
-            effects["nowcast_effect"] = sum(steps.get((kind, name), 0) for name in names)
+            effects["nowcast_effect"] = sum(steps.get(key, 0) for key in keys)
         if chance is not None and reads(inputs, names):
-            fresh = new.filter(names)
-            inputs = with_columns(inputs, fresh.where(had.notna()) if kind == "revision" else fresh)
+            inputs = with_series_of(inputs, new, names, old if kind == "revision" else None)
             chance, earlier = newest_probability(model, inputs), chance
             effects["probability_effect"] = chance - earlier
         if len(names) > 1:
             about = {"label": f"{title}: {len(names)} smaller series", "series": "", "note": "", "words": {}}
             row = row.model_copy(update=about | {"expected": None, "actual": None})
         note = _why_nothing(run, row, specs[names[0]], effects)
-        if later and abs(next_one := sum(later[0][1].get((kind, name), 0) for name in names)) >= 0.005:
+        if later and abs(next_one := sum(later[0][1].get(key, 0) for key in keys)) >= 0.005:
             note += f" It moved the next quarter's nowcast by {signed(next_one)}."
         detail = {"kind": "detail", "note": f"Counted in the row “{row.label}, {row.period}”."}
         rows += [each.model_copy(update=detail) for each in own if each is not row]
@@ -153,46 +155,55 @@ def _estimated_again(run: Run, steps: dict) -> list[Release]:
 
 
 def _levels(run: Run, spec: SeriesSpec) -> pd.Series:
-    return (
-        run.panel.target
-        if spec.role == "target" and run.panel.target is not None
-        else run.panel.levels_of(spec)
-    )
+    """Return a series' figures, or a target's growth."""
+    target = run.results.target if spec.role == "target" else None
+    return so_far(run.panel, spec) if target is None else target
+
+
+def _more_weeks(run: Run, before: Run, spec: SeriesSpec) -> pd.Timestamp | None:
+    """Return the month of which `before` had only some weeks, if the run has more of them."""
+    was, now = (each.panel.early.get(spec.name) for each in (before, run))
+    if was is None or (now and (now.date, now.weeks) <= (was.date, was.weeks)):
+        return None
+    return day if (day := pd.Timestamp(was.date)) in _levels(run, spec).index else None
 
 
 def _figures(run: Run, before: Run, spec: SeriesSpec, expected: dict, day: date) -> Iterator[Release]:
     """Yield a row without effects for the series' newest revised figure, and one for each new figure."""
-    had, has, of_target = _levels(before, spec), _levels(run, spec), spec.role == "target"
-    has = has.reindex(has.index.union(had.index))
-    had, name = had.reindex(has.index), (QUARTERLY if of_target else run.panel.frequency).name
+    had, has = _levels(before, spec).align(_levels(run, spec))
+    of_target, early = spec.role == "target", run.panel.early.get(spec.name)
+    name = (QUARTERLY if of_target else run.panel.frequency).name
 
     def row(kind: Any, period: pd.Timestamp, guess: float, earlier: pd.Series, note: str = "") -> Release:
-        pairs = {"expected": (guess, earlier.shift()[period]), "actual": (has[period], has.shift()[period])}
-        words = {
-            key: growth(value) if of_target else quoted(value, previous, spec, has)
-            for key, (value, previous) in pairs.items()
-            if not np.isnan(value)
-        }
-        about = {"series": spec.name, "label": spec.label, "kind": kind, "period": name(period, short=True)}
-        figures: dict[str, Any] = {key: number(value) for key, (value, _) in pairs.items()}
-        return Release(released=day, date=period.date(), note=note, words=words, **about, **figures)
+        place, fields = (
+            int(has.index.searchsorted(period)),
+            dict[str, Any](words={}, period=name(period, True)),
+        )
+        for key, value, own in (("expected", guess, earlier), ("actual", has.iloc[place], has)):
+            if not np.isnan(value):
+                previous = own.iloc[place - 1] if place else np.nan
+                fields[key] = value
+                fields["words"][key] = growth(value) if of_target else quoted(value, previous, spec, has)
+        if early and period == pd.Timestamp(early.date):
+            fields["period"] += f", {weeks_words(early)}"
+        fields |= {"series": spec.name, "label": spec.label, "note": note}
+        return Release(released=day, date=period.date(), kind=kind, **fields)
 
     differs = has.index[~np.isnan(had.to_numpy()) & ~np.isclose(had, has, 1e-9, REVISED * of_target)]
-    moves = [(each if of_target else growth_of(each, spec)).to_numpy() for each in (had, has) if len(differs)]
-    if (
-        moves and (~np.isnan(moves[0]) & ~np.isclose(moves[0], moves[1], 0, REVISED)).any()
-    ):  # a new base is no revision
-        note = "Withdrawn, or held out." * bool(np.isnan(has[differs[-1]]))
-        note += f" Revised back to {name(differs[0])}." * (len(differs) > 1)
-        yield row("revision", differs[-1], had[differs[-1]], had, note)
+    if month := _more_weeks(run, before, spec):
+        yield row("release", month, had[month], has)
+    elif len(differs):
+        old, new = ((each if of_target else growth_of(each, spec)).to_numpy() for each in (had, has))
+        if (~np.isnan(old) & ~np.isclose(old, new, 0, REVISED)).any():  # a new base is no revision
+            note = "Withdrawn, or held out." * bool(np.isnan(has[differs[-1]]))
+            note += f" Revised back to {name(differs[0])}." * (len(differs) > 1)
+            yield row("revision", differs[-1], had[differs[-1]], had, note)
     table = before.results.open_nowcasts
     guesses = table["nowcast"] if of_target and table is not None else expected.get(spec.name, pd.Series())
     if len(guesses) and spec.transform in ("log_diff", "diff") and not of_target:
         # The change that was expected, from the previous figure as it now stands.
-        pace = transformed(guesses, spec.transform)
-        guesses = pd.Series(
-            moved(has.shift().reindex(pace.index).to_numpy(), pace.to_numpy(), spec), pace.index
-        )
+        pace, previous = transformed(guesses, spec.transform), has.shift().reindex(guesses.index)
+        guesses = pd.Series(moved(previous.to_numpy(), pace.to_numpy(), spec), pace.index)
     for period in has.index[has.notna() & had.isna()][-_MOST_PERIODS:]:
         yield row("release", period, guesses.get(period, np.nan), has)
 

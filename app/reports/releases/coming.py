@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....data.panel import SeriesSpec, growth_of
+from ....data.catalog import WEEKLY_ON_FRED
+from ....data.panel import RATE_ROLES, SeriesSpec, growth_of
 from ....model.nowcast.bridge import estimate_bridge
 from ....model.nowcast.quarters import QUARTER, leading
 from ....model.regimes.calls import open_call
-from ....model.surprises import probability_and_margin, reads, with_columns
+from ....model.surprises import probability_and_margin, reads, with_growth
 from ...store.monitors import Monitor
 from ...store.releases import Release
 from ...store.run import Run
@@ -23,9 +24,7 @@ from .figures import courses, moved, number, quoted, typical_surprise
 
 NONE_ALONE, EVEN_EXPECTED = "None alone", "Even as expected"
 _MAIN = 10  # series that get the figure that would start a call: those whose surprises matter most
-_WORST = (
-    50  # typical surprises: a call is sought as far as this, or the series' worst figure if that is worse
-)
+_WORST = 50  # typical surprises. A call is sought this far, or as far as the series' worst figure
 _PRECISION = 0.005  # of that figure, as a share of its surprise
 
 
@@ -35,19 +34,12 @@ def coming(monitor: Monitor, run: Run, today: date) -> list[Release]:
     for name, spec in timetable.specs.items():
         releases = timetable.due(name)
         dues = [(first := next(releases), _stakes(run).get(name, {}))]
-        if first.day.date() < today:
-            later = next(each for each in releases if each.day.date() >= today)
+        if first.released < today:
+            later = next(each for each in releases if each.released >= today)
             dues.append((later, {"note": "Its expected figure waits for the earlier ones."}))
         for due, stakes in dues:
-            about = {
-                "series": name,
-                "label": spec.label,
-                "period": due.period,
-                "approximate": due.approximate,
-            }
-            rows.append(
-                Release(released=due.day.date(), date=due.date.date(), kind="coming", **about, **stakes)
-            )
+            fields = {"series": name, "label": spec.label, "kind": "coming", **due._asdict(), **stakes}
+            rows.append(Release(**fields))
     return sorted(rows, key=lambda row: row.released)
 
 
@@ -57,6 +49,10 @@ def _stakes(run: Run) -> dict[str, dict[str, Any]]:
     panel, table, main = run.panel, run.results.open_nowcasts, open_series(run)
     specs = [spec for spec in panel.all_series if spec.role not in ("target", "part")]
     expected = courses(run, specs, panel.all_levels.index[-1] + pd.DateOffset(months=panel.frequency.months))
+    for name, early in panel.early.items():  # the next figure is that of the whole month
+        last = panel.all_levels[name].dropna().tail(1)
+        whole = last.iloc[0] * (early.value / last.iloc[0]) ** early.weight
+        expected[name] = pd.concat([last, pd.Series([whole], [pd.Timestamp(early.date)])])
     figures = {spec: _Next(run, spec, own) for spec in specs if len(own := expected.get(spec.name, ())) > 1}
     found = {spec.name: each.described() for spec, each in figures.items()}
     bridge = None if table is None else estimate_bridge(run.results.inputs)
@@ -83,9 +79,6 @@ def _stakes(run: Run) -> dict[str, dict[str, Any]]:
                 own["words"] |= {"starts_call": figure.quoted(size), "what_if_call": figure.typed(size)}
             else:
                 own["words"]["starts_call"] = NONE_ALONE if size is None else EVEN_EXPECTED
-                own["note"] = (
-                    f"{'No figure alone' if size is None else 'Even this figure'} would start a call."
-                )
     if table is not None and panel.target_spec:
         nowcast = float(table["nowcast"].iloc[0])
         found[panel.target_spec.name] = {"expected": nowcast, "words": {"expected": growth(nowcast)}}
@@ -103,11 +96,15 @@ class _Next:
 
     def described(self) -> dict[str, Any]:
         words = quoted(self.expected, self.last, self.spec, self.held)
-        return {"expected": number(self.expected), "words": {"expected": words}}
+        note = "It informs only the outlook." * (self.spec.role in RATE_ROLES)
+        if self.spec.name in WEEKLY_ON_FRED:
+            note = "The figures are for the mean of the whole month."
+        return {"expected": number(self.expected), "words": {"expected": words}, "note": note}
 
     @cached_property
     def _surprise(self) -> float:
-        return typical_surprise(self.held, self.spec)
+        early = self.run.panel.early.get(self.spec.name)
+        return typical_surprise(self.held, self.spec) * (1 - early.weeks / early.of_weeks if early else 1)
 
     @cached_property
     def _as_expected(self) -> pd.Series:
@@ -126,7 +123,7 @@ class _Next:
     def read(self, size: float) -> tuple[float, float]:
         """Return the probability after that figure, and its margin beyond the start of a call."""
         if size not in self._read:
-            inputs = with_columns(self.run.results.inputs, self.growth(size))
+            inputs = with_growth(self.run.results.inputs, self.growth(size))
             self._read[size] = probability_and_margin(self.run.current.model, inputs, self.day)
         return self._read[size]
 

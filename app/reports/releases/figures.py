@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ....data.panel import SeriesSpec, growth_of
+from ....data.panel import Panel, SeriesSpec, growth_of
 from ....model.nowcast.quarters import quarter_of
 from ...store.run import Run
 from ..nowcast import expected_levels
@@ -13,6 +13,12 @@ from ..wording import figure, signed, unit_of
 
 _YEAR, _SURPRISES = 12, 120  # periods
 _QUOTED_AS_LEVELS = ("percent", "hours", "a week", "thousands", "thousands of homes a year")  # units
+
+
+def so_far(panel: Panel, spec: SeriesSpec) -> pd.Series:
+    """Return a series through its last figure, which may be the mean of only some weeks of a month."""
+    own = panel.levels_so_far[spec.name] if spec.name in panel.early else panel.levels_of(spec)
+    return own.loc[: own.last_valid_index()]
 
 
 def courses(run: Run, specs: Iterable[SeriesSpec], through: pd.Timestamp) -> dict[str, pd.Series]:
@@ -23,7 +29,7 @@ def courses(run: Run, specs: Iterable[SeriesSpec], through: pd.Timestamp) -> dic
     has_nowcast, panel, found = run.results.open_nowcasts is not None, run.panel, {}
     modelled = expected_levels(run, quarter_of(through)) if has_nowcast else pd.DataFrame()
     for spec in specs:
-        held = panel.levels_of(spec).dropna()
+        held = so_far(panel, spec).dropna()
         if spec.name in modelled:
             found[spec.name] = pd.concat([held.tail(1), modelled[spec.name].dropna()])
         elif len(held):

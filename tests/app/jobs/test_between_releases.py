@@ -1,6 +1,7 @@
 """Updates that bring only some figures: supporting series, some weeks of claims, or what did not fail."""
 
 import io
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from cyclescope.app.jobs import updates
 from cyclescope.app.jobs.newest import with_newest
 from cyclescope.app.jobs.publishing import publish
 from cyclescope.app.reports.first_readings import own_readings
+from cyclescope.app.reports.releases.coming import coming
+from cyclescope.app.reports.tables import releases_table
 from cyclescope.app.reports.what_if import what_if
 from cyclescope.app.reports.wording import percent
 from cyclescope.app.store.home import Home
@@ -133,6 +136,17 @@ def test_each_week_of_claims_is_a_release_that_counts_for_more_than_the_last(mai
     chances = [each.run.results.probability[AUGUST] for each in (first, third, whole)]
     assert chances[0] < chances[1] < chances[2] == pytest.approx(supposed.results.probability[AUGUST])
     assert whole.run.results.index.index[-1] == JULY
+
+    rows = releases_table(main, whole.run).query("series == 'ICSA' and kind != 'coming'").tail(3)
+    assert rows["period"].tolist() == [*(f"Aug 2026, {n} of 5 weeks so far" for n in (1, 3)), "Aug 2026"]
+    assert rows["actual"].tolist() == [260_000] * 3 and set(rows["kind"]) == {"release"}
+    assert rows["probability_effect"].tolist()[1:] == pytest.approx(np.diff(chances), abs=1e-6)
+    nowcasts = [each.run.glance.nowcast for each in (first, third, whole)]
+    assert rows["nowcast_effect"].tolist()[1:] == pytest.approx(np.diff(nowcasts), abs=0.02)
+    claims = next(row for row in coming(main, third.run, date(2026, 8, 24)) if row.series == "ICSA")
+    assert (claims.released, claims.period) == (date(2026, 8, 27), "week to 22 Aug 2026")
+    surprised = what_if(third.run, {"ICSA": claims.words["what_if"]}).results.open_nowcasts["nowcast"].iloc[0]
+    assert surprised - nowcasts[1] == pytest.approx(claims.nowcast_effect, abs=0.002)
 
 
 def test_a_surge_in_claims_gets_through_before_any_other_series_moves(short_run, weeks):

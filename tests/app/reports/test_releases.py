@@ -174,9 +174,9 @@ def test_a_series_that_we_do_not_know_is_due_when_it_has_usually_come(short_run,
         short_run, panel=replace(short_run.panel, levels=levels, series=(spec, *short_run.panel.series[1:]))
     )
     unseen = replace(Timetable.of(main, run), data_day=pd.Timestamp("2026-09-10"))
-    assert next(unseen.due("own")).day == pd.Timestamp("2026-09-25")  # between 10 September and 10 October
+    assert next(unseen.due("own")).released == date(2026, 9, 25)  # between 10 September and 10 October
     seen = [(date(2026, month, 1), date(2026, month + 2, 8)) for month in (5, 6, 7)]
-    assert next(replace(unseen, seen={"own": seen}).due("own")).day == pd.Timestamp("2026-10-09")
+    assert next(replace(unseen, seen={"own": seen}).due("own")).released == date(2026, 10, 9)
 
 
 @pytest.mark.parametrize(
