@@ -34,6 +34,7 @@ from ..web.access import Rules
 from ..web.sections import GRAPH_CONFIG, READERS_THEME, Page
 from ..web.site import Site
 from ..web.view import Scene, economy_name
+from ..web.widgets import notice
 from .drawings import CHOICES, Drawings
 from .folder import MANIFEST
 from .markup import Markup
@@ -125,8 +126,8 @@ class _MonitorFiles:
         return "../" * bool(self.folders[self.monitor.id])
 
     def all(self) -> Iterator[tuple[str, bytes]]:
-        for route in ("api/v1/monitors", *(f"api/v1/{name}.csv" for name in TABLES)):
-            self.link(self.site.link(self.monitor, route))
+        self.downloads["api/v1/monitors.json"] = "api/v1/monitors"
+        self.downloads |= {f"api/v1/{name}.csv": f"api/v1/{name}.csv" for name in TABLES}
         with tables_meanwhile(self.run) as wait:
             for page in PUBLISHED:
                 yield _file_of(page.path), self._page(page).encode()
@@ -145,7 +146,10 @@ class _MonitorFiles:
         return reply.data
 
     def link(self, address: str) -> str | None:
-        """Return the relative link for an address of the app, or None if the site does not have it."""
+        """Return the relative link for an address of the app, or None if the site does not have it.
+
+        A route's file is noted, so that it is published too.
+        """
         parts = urlsplit(address)
         path, query = parts.path.removeprefix("/"), dict(parse_qsl(parts.query))
         monitor = self.site.monitors.get(query.pop("monitor", MAIN))
@@ -203,8 +207,10 @@ class _MonitorFiles:
             f"{run.panel.frequency.name(run.results.dates[-1])}."
         )
         undrawn = html.Noscript("The charts and controls need JavaScript.", className="notice d-block")
+        damaged = "The active run could not be opened, so this copy shows the run that was active before it."
         main = [
             html.P(stamp, id="made", className="source"),
+            self.monitor.runs.active()[1] and notice(damaged, "warning"),
             undrawn,
             html.Div(id="status"),
             html.Div([html.H1(page.question), html.Div(className="sections")], id="page"),

@@ -71,6 +71,9 @@ def test_every_page_fits_and_is_accessible_under_a_path_on_a_web_host(published,
         assert [each["id"] for each in found if each["impact"] in ("serious", "critical")] == [], title
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= width
         assert tab.page.locator(".dash-graph:not(:has(.main-svg))").count() == 0
+        tab.page.evaluate("cyclescope.setParameters({from: '2024-01', to: '2025-06'})")
+        for card in tab.settled().page.locator("[data-zooms='1']").all():
+            assert reach(tab, card.get_attribute("data-chart"))[1].startswith("2025-06"), title
     assert paper(tab.go("Brief")) == "#ffffff", "the sheet is white in both themes"
 
 

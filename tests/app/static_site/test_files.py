@@ -3,6 +3,7 @@
 import json
 import tarfile
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -92,8 +93,8 @@ def publish_page(monitors, monkeypatch, cyclescope, tmp_path):
     monkeypatch.setattr(files, "TABLES", ())
 
     def publish(page, *options, **more):
-        for name in ("PAGES", "PUBLISHED"):
-            monkeypatch.setattr(files, name, (page, *files.PAGES) if name == "PAGES" else (page,))
+        monkeypatch.setattr(files, "PAGES", (page, *files.PAGES))
+        monkeypatch.setattr(files, "PUBLISHED", (page,))
         said = cyclescope("publish", tmp_path / "site", *options, **more)
         return said if more else Page(tmp_path / "site" / f"{page.path}.html")
 
@@ -138,6 +139,14 @@ def test_a_section_that_fails_is_named_and_nothing_is_published(publish_page, tm
     said = publish_page(sections.Page("new", "New", "Why?", [Section("gap", broken)]), fails=True)
     assert "Cannot draw gap for main. It has no figures." in said
     assert [each.name for each in tmp_path.glob("*site*")] == []
+
+
+def test_a_run_that_stands_in_for_a_damaged_one_says_so(monitors, short_run, publish_page):
+    assert "could not be opened" not in publish_page(world.PAGE).words
+    monitors.main.runs.publish(replace(short_run, id="second"))
+    (monitors.main.runs.folder / "second/weights.safetensors").write_bytes(b"")
+    words = publish_page(world.PAGE).words
+    assert "could not be opened" in words and "from run first" in words
 
 
 def test_only_the_monitors_that_are_named_are_published(published, publish_page, monkeypatch, tmp_path):
