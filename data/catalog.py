@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -71,11 +71,51 @@ US_LEADING = {
     ),
 }
 US_TARGET = "GDPC1"
+_MILLIONS, _BILLIONS, _CENSUS = "millions of dollars", "billions of dollars a year", "Census Bureau"
+# The monthly series that only the nowcast of GDP's parts reads. us_bridges.csv says which part each informs.
+US_NOWCAST = {
+    "BOPTEXP": KnownSeries("Exports", "Exports of goods and services", f"{_CENSUS} and BEA", _MILLIONS, 1),
+    "BOPTIMP": KnownSeries("Imports", "Imports of goods and services", f"{_CENSUS} and BEA", _MILLIONS, 1),
+    "IQ": KnownSeries("Export prices", "Export price index", "BLS", "index"),
+    "IR": KnownSeries("Import prices", "Import price index", "BLS", "index"),
+    "CPIAUCSL": KnownSeries("Consumer prices", "Consumer price index", "BLS", "index"),
+    "BUSINV": KnownSeries("Business inventories", "Total business inventories", _CENSUS, _MILLIONS, 1),
+    "AMDMTI": KnownSeries("Durable goods inventories", "Inventories of durable goods", _CENSUS, _MILLIONS),
+    "AMDMVS": KnownSeries("Durable goods shipments", "Shipments of durable goods", _CENSUS, _MILLIONS),
+    "TTLCONS": KnownSeries("Construction", "Construction spending", _CENSUS, f"{_MILLIONS} a year", 1),
+}
+# GDP's quarterly parts: as the BEA's contributions to growth, and as levels, which is all that FRED-QD has.
+US_CONTRIBUTIONS = {
+    f"{code}RY2Q224SBEA": KnownSeries(
+        f"Contribution of {what}", f"Contribution of {what} to GDP growth", "BEA", "percentage points"
+    )
+    for code, what in {
+        "DPCE": "consumption",
+        "A007": "fixed investment",
+        "A011": "housing",
+        "A014": "inventories",
+        "A019": "net exports",
+        "A822": "government",
+    }.items()
+}
+US_PARTS = US_CONTRIBUTIONS | {
+    name: KnownSeries(f"Real {what}", f"Real {what} in GDP", "BEA", _BILLIONS)
+    for name, what in {
+        "PCECC96": "consumer spending",
+        "PNFIC1": "business investment",
+        "PRFIC1": "housing investment",
+        "EXPGSC1": "exports",
+        "IMPGSC1": "imports",
+        "GCEC1": "government spending",
+    }.items()
+}
 US_SERIES = {
     **KNOWN_SERIES,
     **US_SUPPORTING,
     **US_LEADING,
-    US_TARGET: KnownSeries("GDP", "Real gross domestic product", "BEA", "billions of dollars a year"),
+    US_TARGET: KnownSeries("GDP", "Real gross domestic product", "BEA", _BILLIONS),
+    **US_NOWCAST,
+    **US_PARTS,
 }
 US_SECTORS = _us_sectors()
 WEEKLY_ON_FRED = frozenset({"ICSA"})
@@ -87,6 +127,15 @@ STAND_INS = {
     US_TARGET: ("ROUTPUT",),
     "ACOGNO_REAL": ("ACOGNO", _PRICES),
     **{f"{name}_REAL": (f"{name}x", _PRICES) for name in ("AMDMNO", "ANDENO", "AMDMUO")},
+    "BUSINV": ("BUSINVx",),
+    "PNFIC1": ("PNFIx",),
+    "PRFIC1": ("PRFIx",),
+}
+# Further twins, which serve in vintages alone. In a user's own file they are series in their own right.
+VINTAGE_STAND_INS = {
+    "DPCERA3M086SBEA": ("PCEC96",),
+    "RRSFS": ("RSAFS", _PRICES),
+    "AMDMNO_REAL": ("DGORDER", _PRICES),
 }
 
 _STOCK_WATSON = ("INDPRO", "CMRMTSPL", "W875RX1", "AWHMAN")
@@ -101,7 +150,7 @@ PRESET_SERIES = {
 RECESSION_ID = "USREC"
 
 # Other FRED ids of US activity: a panel made of these can take the NBER's dates without being asked.
-US_IDS = frozenset({*US_SERIES, "PCEC96", "PCECC96", "RPI", "IPMAN", "MANEMP", "TCU"})
+US_IDS = frozenset({*US_SERIES, "PCEC96", "RPI", "IPMAN", "MANEMP", "TCU"})
 
 ALFRED_COLUMN = re.compile(r"([A-Za-z0-9]+)_((?:19|20)\d\d[01]\d[0-3]\d)")  # id, vintage day
 
@@ -123,11 +172,11 @@ def preset_series(preset: str) -> tuple[str, ...]:
     return PRESET_SERIES[preset]
 
 
-def with_stand_ins(levels: pd.DataFrame) -> pd.DataFrame:
+def with_stand_ins(levels: pd.DataFrame, stand_ins: Mapping[str, Sequence[str]] = STAND_INS) -> pd.DataFrame:
     """Adds each FRED series that the levels lack, if they hold what stands in for it."""
     made = {
         name: made_of(levels, parts)
-        for name, parts in STAND_INS.items()
+        for name, parts in stand_ins.items()
         if name not in levels.columns and set(parts) <= set(levels.columns)
     }
     return pd.concat([levels, pd.DataFrame(made)], axis=1) if made else levels

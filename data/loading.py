@@ -12,10 +12,12 @@ from .catalog import (
     RECESSION_ID,
     STAND_INS,
     US_LEADING,
+    US_PARTS,
     US_SECTORS,
     US_SERIES,
     US_SUPPORTING,
     US_TARGET,
+    VINTAGE_STAND_INS,
     WIDE,
     catalog_name,
     is_us_database,
@@ -25,12 +27,14 @@ from .catalog import (
 from .errors import DataError, SourceError, listed, quoted
 from .limits import MIN_OTHER_PERIODS
 from .names import find_name
-from .panel import CURVE, RATE_ROLES, Panel, Provenance, Role, are_known
-from .prepare.building import build_panel
+from .panel import CURVE, LEADING_ROLES, RATE_ROLES, Panel, Provenance, Role, are_known
+from .parts import BRIDGE_SERIES
+from .periods import MONTHLY
+from .prepare.building import build_panel, why_unusable
 from .prepare.choosing import likeliest_target, too_many
 from .prepare.leading import leading_roles
 from .prepare.screening import Rulings
-from .prepare.suggestions import Choices, Draft, known_spec, suggest
+from .prepare.suggestions import Choices, Draft, known_spec, spec_for_parts, suggest
 from .prepare.updates import as_published, updated
 from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
@@ -139,11 +143,12 @@ def load_panel(
         table.levels, specs, source.provenance, chronology, own_prior, None, rulings, draft.groups
     )
     panel, name = (
-        replace(panel, overran=table.overran).with_early(table.early),
+        _credited(replace(panel, overran=table.overran).with_early(table.early), source),
         next((s.name for s in specs if s.role == "target"), ""),
     )
     if target_file:
-        panel = replace(panel, other_sources={name: Provenance("file", Path(str(target)).name)})
+        file = Provenance("file", Path(str(target)).name)
+        panel = replace(panel, other_sources={**panel.other_sources, name: file})
     if targets and panel.target_spec is None:
         about = [note for note in (*draft.notes, *panel.notes) if note.startswith(f"{name} ")]
         raise DataError(f"--target: {' '.join(about)}".replace(f"{name} is left out. ", ""))
@@ -156,7 +161,14 @@ def snapshot_panel(ids: Sequence[str]) -> Panel:
     """Return the bundled data, whether or not there is a key."""
     table = _fetch_named(Snapshot(), list(ids), None, None, None)
     draft = suggest(table, "default" if set(ids) <= set(KNOWN_SERIES) else WIDE, ids)
-    return build_panel(table.levels, draft.specs, Snapshot().provenance, NBER, groups=draft.groups)
+    panel = build_panel(table.levels, draft.specs, Snapshot().provenance, NBER, groups=draft.groups)
+    return _credited(panel, Snapshot())
+
+
+def _credited(panel: Panel, source: Source) -> Panel:
+    """Return the panel with a source of its own for each series that is not from the panel's."""
+    origins = {spec.name: source.provenance_of(spec.name) for spec in panel.all_series}
+    return replace(panel, other_sources={name: own for name, own in origins.items() if own != panel.source})
 
 
 def can_gain_sectors(panel: Panel) -> bool:
@@ -207,6 +219,7 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
     if reason := source.why_not_for(panel):
         raise DataError(reason)
     panel = as_published(panel)
+    lacking = _lacking_for_parts(panel)
 
     def apply(table: Table) -> Panel:
         chronology, due = panel.chronology, source.should_have(panel)
@@ -216,9 +229,28 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
         except SourceError as error:
             due.append(RECESSION_ID)
             table = replace(table, notes=[*table.notes, f"The recession dates stay as they were. {error}"])
-        return updated(panel, table, source.provenance_of, chronology, source.start_again, rulings, due)
+        held = _with_added(panel, table.until_today(), lacking)
+        return updated(held, table, source.provenance_of, chronology, source.start_again, rulings, due)
 
-    return source.update(panel, apply)
+    return source.update(panel, apply, lacking)
+
+
+def _lacking_for_parts(panel: Panel) -> list[str]:
+    """Return the series that a monthly panel with US GDP lacks for its parts. They need no training."""
+    spec, held = panel.target_spec, {each.name for each in panel.all_series}
+    if panel.quarterly or spec is None or (spec.name, spec.transform) != (US_TARGET, "log_diff"):
+        return []
+    return [name for name in (*BRIDGE_SERIES, *US_PARTS) if name not in held]
+
+
+def _with_added(panel: Panel, table: Table, names: Sequence[str]) -> Panel:
+    """Return the panel with those of these series that the table has, if the panel then has some parts."""
+    added = table.levels.filter(names)[panel.dates[0] :]
+    specs = [spec for spec in map(spec_for_parts, added) if not why_unusable(spec, added[spec.name], MONTHLY)]
+    more = replace(panel, other_series=(*panel.other_series, *specs))
+    if not specs or not more.in_role("part"):
+        return panel
+    return more.with_levels(panel.all_levels.join(added, how="outer").asfreq("MS"))
 
 
 def economy_panel(source: Oecd) -> Panel:
@@ -240,17 +272,36 @@ def economy_panel(source: Oecd) -> Panel:
     )
 
 
-def load_vintages(paths: Sequence[PathLike], panel: Panel, options: ReadOptions | None = None) -> Vintages:
-    """A panel's series from 1967 by vintage month, oldest first. Each path is a folder, a ZIP or one file."""
-    names = {catalog_name(spec.name): spec.name for spec in panel.all_series}
-    wanted = [*names, *(part for name in names for part in STAND_INS.get(name, ()) if part not in names)]
+def open_to_parts(panel: Panel) -> Panel:
+    """Return the panel with a blank series for each that GDP's parts lack, for vintages to fill."""
+    specs = (*panel.other_series, *map(spec_for_parts, _lacking_for_parts(panel)))
+    return replace(panel, other_series=specs).with_levels(panel.all_levels)
+
+
+def load_vintages(
+    paths: Sequence[PathLike], panel: Panel, options: ReadOptions | None = None, for_nowcast: bool = False
+) -> Vintages:
+    """A panel's series from 1967 by vintage month, oldest first. Each path is a folder, a ZIP or one file.
+
+    The nowcast takes vintages by day too, and can do without some of the index's series.
+    """
+    unread = set() if panel.is_wide or not for_nowcast else {"sector", *LEADING_ROLES}
+    specs = [spec for spec in panel.all_series if spec.role not in unread or spec.name in BRIDGE_SERIES]
+    names = {catalog_name(spec.name): spec.name for spec in specs}
+    twins = [part for kind in (STAND_INS, VINTAGE_STAND_INS) for name in names for part in kind.get(name, ())]
+    wanted = list(dict.fromkeys([*names, *twins]))
 
     def own(levels: pd.DataFrame) -> pd.DataFrame:
-        return with_stand_ins(levels).filter(list(names)).rename(columns=names)
+        return (
+            with_stand_ins(with_stand_ins(levels), VINTAGE_STAND_INS)
+            .filter(list(names))
+            .rename(columns=names)
+        )
 
     files = [(path.name, read_vintages(path, wanted, options or ReadOptions())) for path in map(Path, paths)]
     files = [(place, {month: own(levels) for month, levels in raw.items()}) for place, raw in files]
-    return joined_vintages(files, [spec.name for spec in panel.series], all_needed=not panel.is_wide)
+    index = [spec.name for spec in panel.series]
+    return joined_vintages(files, index, all_needed=not (panel.is_wide or for_nowcast), by_day=for_nowcast)
 
 
 def _us_index(series: list[str], preset: str) -> list[str]:
@@ -279,6 +330,7 @@ def _fetch_named(
         ]
         usual += default if own is None and by_default else ()
     needed = list(dict.fromkeys([*names, *map(fred_id, named)]))
+    usual += [*BRIDGE_SERIES, *US_PARTS] * (by_default and US_TARGET in (*needed, *usual))
     usual = dict.fromkeys([*usual, *US_SECTORS] if pooled else usual)
     return source.fetch_all(needed, [name for name in usual if name not in needed])
 

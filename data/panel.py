@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .catalog import KNOWN_SERIES, US_SECTORS
+from .parts import BRIDGE_SERIES, BRIDGES, Parts, contributions
 from .periods import EarlyFigure, Frequency, month_numbers, without_blank_ends
 from .recessions import Chronology
 from .seasons import adjusted
@@ -25,8 +26,22 @@ Transform = Literal[
 ]  # the last is "none" for a target at an annual rate
 # Of a series: it makes the index, informs the probability and the nowcast, is what is nowcast, or is only
 # pooled into its sector. In a wide panel no series has the first role, and the sectors make the index.
-# The rest inform the outlook alone. The yield curve is the spread, or else the long rate less the short.
-Role = Literal["index", "supporting", "target", "sector", "leading", "spread", "long_rate", "short_rate"]
+# The next four inform the outlook alone. The yield curve is the spread, or else the long rate less the short.
+# The last two serve the nowcast of US GDP by its parts: a monthly series that only it reads, and a part.
+Role = Literal[
+    "index",
+    "supporting",
+    "target",
+    "sector",
+    "leading",
+    "spread",
+    "long_rate",
+    "short_rate",
+    "nowcast",
+    "part",
+]
+QUARTERLY_ROLES: tuple[Role, ...] = ("target", "part")
+PARTS_ROLES: tuple[Role, ...] = ("nowcast", "part")
 RATE_ROLES: tuple[Role, ...] = ("spread", "long_rate", "short_rate")
 LEADING_ROLES: tuple[Role, ...] = ("leading", *RATE_ROLES)
 CURVE = "yield_curve"  # its column in `Panel.leading`, by which the model knows it
@@ -196,6 +211,15 @@ class Panel:
         percent = 100 * (factor ** (1 if spec.transform == "annualised" else 4) - 1)
         return pd.Series(percent, name=spec.name) if len(percent) else None
 
+    @property
+    def parts(self) -> Parts | None:
+        """What it takes to nowcast US GDP by its parts, for `fit`. None without their published figures."""
+        if not self.in_role("part") or (target := self.target) is None:
+            return None
+        published = contributions(self.other_levels[month_numbers(self.other_levels.index) % 3 == 0], target)
+        read = [spec for spec in self.all_series if spec.name in BRIDGE_SERIES]
+        return Parts(published, _growth(self.all_levels, read), BRIDGES) if len(published) else None
+
     def with_levels(self, levels: pd.DataFrame) -> "Panel":
         """Return a panel with these figures and the same settings, unchecked. A missing series is blank."""
         own, others = (
@@ -293,7 +317,9 @@ def coverage(panel: Panel) -> pd.DataFrame:
     rows, levels = {}, panel.all_levels
     for spec in panel.all_series:
         dates = levels[spec.name].dropna().index
-        steps = np.diff(month_numbers(dates)) // (3 if spec.role == "target" else panel.frequency.months)
+        steps = np.diff(month_numbers(dates)) // (
+            3 if spec.role in QUARTERLY_ROLES else panel.frequency.months
+        )
         rows[spec.name] = dates[0], dates[-1], int((steps - 1).sum())
     return pd.DataFrame.from_dict(rows, "index", columns=["first", "last", "gaps"]).rename_axis("series")
 
@@ -310,8 +336,8 @@ def transformed(levels: pd.Series, transform: Transform) -> pd.Series:
 
 
 def on_own_grid(levels: pd.Series, role: Role) -> pd.Series:
-    """Return a series at its own frequency, which for a target is one row a quarter."""
-    return levels[month_numbers(levels.index) % 3 == 0] if role == "target" else levels
+    """Return a series at its own frequency, which for a target or a part of it is one row a quarter."""
+    return levels[month_numbers(levels.index) % 3 == 0] if role in QUARTERLY_ROLES else levels
 
 
 def growth_of(levels: pd.Series, spec: SeriesSpec) -> pd.Series:

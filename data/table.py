@@ -92,6 +92,11 @@ class Table:
                 raise DataError(fault)
 
 
+def vintage_code(day: pd.Timestamp) -> str:
+    """Return a vintage's name for a message: its month, or its day if it has one."""
+    return MONTHLY.code(day) if day.day == 1 else f"{day:%Y-%m-%d}"
+
+
 def are_quarters(months: np.ndarray) -> bool:
     """Return whether ascending month numbers step by quarters, and are too many to do so by chance."""
     gaps = np.diff(months)

@@ -31,6 +31,7 @@ def fit(
     groups: Mapping[str, str] | pd.Series | pd.DataFrame | None = None,
     grouped: pd.DataFrame | None = None,
     leading: pd.DataFrame | None = None,
+    parts: tuple[pd.DataFrame, ...] | None = None,
     warm_start: Results | None = None,
     jobs: int | None = None,
     device: str = "cpu",
@@ -41,8 +42,9 @@ def fit(
 
     `supporting` holds more growth rates, which inform the probability, and `recessions` (0 or 1 by date)
     recalibrates it. `target` is the quarterly growth to nowcast, in annualised percent. `leading` holds
-    series for the outlook, among which `yield_curve` is a spread in percentage points. None of the four
-    touches the index. `prior` takes the Kalman factor's place in the loss.
+    series for the outlook, among which `yield_curve` is a spread in percentage points. `parts`, a US
+    panel's own, splits the nowcast into GDP's parts. None of these touches the index.
+    `prior` takes the Kalman factor's place in the loss.
     The `wide` preset pools the series into sectors: those of `groups`, or else ones that it finds. With any
     other preset, `grouped` holds the growth rates for a wide index beside the index.
     `warm_start` is an earlier fit of the same series, whose weights are trained a little further. Other
@@ -50,7 +52,7 @@ def fit(
     """
     chosen, report = make_settings(preset, **settings), progress or quietly
     start = warm_start and warm_start.model
-    given: Any = growth, supporting, target, grouped, {} if groups is None else groups, leading
+    given: Any = growth, supporting, target, grouped, {} if groups is None else groups, leading, parts
     inputs = checked_inputs(Inputs(*given), chosen.is_wide, start.names if start else ())
     if inputs.groups and not chosen.is_wide and inputs.grouped.empty:
         raise ModelError('groups needs preset="wide", or the series to pool, as in grouped=panel.grouped.')

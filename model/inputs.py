@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,15 @@ CURVE = "yield_curve"  # the leading series that is a long interest rate less a 
 FEWEST_PERIODS = 24  # of growth, for a supporting or pooled series to take part
 MOST_POOLED = 200  # series of a wide index
 _SMALLEST_PERCENT = 0.3  # no economy's annualised growth stays below this nine quarters in ten
+PARTS = ("consumption", "business_investment", "housing", "inventories", "net_exports", "government")
+
+
+class Parts(NamedTuple):
+    """What it takes to nowcast GDP by its parts, as `Panel.parts` gives it."""
+
+    published: pd.DataFrame  # by quarter, a column for each of PARTS, in points of annualised growth
+    monthly: pd.DataFrame  # the growth of the series that the bridges name
+    bridges: pd.DataFrame  # part, series, deflator, sign, timing
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +34,7 @@ class Inputs:
     grouped: pd.DataFrame = field(default_factory=pd.DataFrame)  # for a wide index beside the index
     groups: Mapping[str, str] = field(default_factory=dict)  # the sectors of series that are pooled
     leading: pd.DataFrame = field(default_factory=pd.DataFrame)  # for the outlook alone
+    parts: Parts | None = None  # for the nowcast alone
 
     @property
     def together(self) -> pd.DataFrame:
@@ -42,6 +53,16 @@ class Inputs:
         ]
         return pd.concat([each.reindex(_first_days(months)) for each in both], axis=1)
 
+    @cached_property
+    def for_nowcast(self) -> pd.DataFrame:
+        """`every` series, and after them those that only the bridges of GDP's parts read."""
+        if self.parts is None:
+            return self.every
+        more = self.parts.monthly.drop(columns=self.every.columns, errors="ignore").dropna(how="all")
+        return pd.concat([self.every, more[more.index >= self.every.index[0]]], axis=1, sort=True).asfreq(
+            "MS"
+        )
+
     def known_by(self, end: pd.Timestamp) -> "Inputs":
         """Return the inputs through that period, without its own quarter's target, which comes later."""
         earlier = self.target is not None and self.target[self.target.index < end.to_period("Q").start_time]
@@ -51,7 +72,8 @@ class Inputs:
             each[each.index <= end] if len(each) else each
             for each in (self.supporting, self.grouped, self.leading)
         )
-        return Inputs(self.growth[:end], supporting, target, grouped, self.groups, leading)
+        parts = self.parts and self.parts._replace(monthly=self.parts.monthly[:end])
+        return Inputs(self.growth[:end], supporting, target, grouped, self.groups, leading, parts)
 
     @property
     def for_wide_index(self) -> "Inputs":
@@ -86,7 +108,15 @@ def checked_inputs(given: Inputs, wide: bool, names: Sequence[str] = ()) -> Inpu
     if (count := (growth if wide else grouped).shape[1]) > MOST_POOLED:
         raise ModelError(f"A wide index takes up to {MOST_POOLED} series, not {count}. Choose fewer.")
     target = None if given.target is None else _checked_target(given.target)
-    return Inputs(growth, supporting, target, grouped, _checked_groups(given.groups), leading)
+    parts = None if given.parts is None or target is None else _checked_parts(given.parts, growth)
+    return Inputs(growth, supporting, target, grouped, _checked_groups(given.groups), leading, parts)
+
+
+def _checked_parts(given: Sequence, growth: pd.DataFrame) -> Parts:
+    tables = isinstance(given, tuple) and len(given) == 3 and all(isinstance(t, pd.DataFrame) for t in given)
+    if not tables or not set(PARTS) <= set(given[0].columns) or months_a_period(growth.index) != 1:
+        raise ModelError("parts takes the three tables of a monthly US panel's `parts`: parts=panel.parts.")
+    return Parts(*given)
 
 
 def _frame_or_empty(frame: pd.DataFrame | None) -> pd.DataFrame:

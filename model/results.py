@@ -70,6 +70,7 @@ class Results:
         target: pd.Series | None = None,
         grouped: pd.DataFrame | None = None,
         leading: pd.DataFrame | None = None,
+        parts: tuple[pd.DataFrame, ...] | None = None,
         jobs: int | None = None,
     ) -> "Results":
         """Apply the same weights, scale and probability model to other data for the same series.
@@ -90,6 +91,7 @@ class Results:
             "target": target,
             "grouped": grouped,
             "leading": leading,
+            "parts": parts,
         }
         inputs = replace(kept, **{name: each for name, each in given.items() if each is not None})
         inputs = checked_inputs(inputs, self.settings.is_wide, self.names)

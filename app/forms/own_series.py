@@ -11,6 +11,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 from ...data import DataError, Panel, ReadOptions
 from ...data.catalog import WIDE
 from ...data.limits import MAX_SERIES, MAX_WIDE_SERIES, MIN_SERIES
+from ...data.panel import PARTS_ROLES
 from ...data.prepare.suggestions import Draft
 from ...data.readers.recipe import recipes_of
 from ...model.settings import make_settings
@@ -294,6 +295,7 @@ def wire(app: Dash, site: Site) -> None:
         found = draft_of(source.table, chosen, edited, *pooling(source, kind, groups)).specs
         # Menus for each of 200 series would make the page slow.
         listed = [spec for spec in found if spec.role != "sector" or (kind == WIDE and spec.name in adjusted)]
+        listed = [spec for spec in listed if spec.role not in PARTS_ROLES]  # their settings are fixed
         return settings_table(source.table, tuple(listed), edited) if listed else None
 
     @app.callback(

@@ -7,7 +7,7 @@ from typing import Any
 from dash import ALL, dcc, html
 
 from ...data.catalog import KNOWN_SERIES, WIDE
-from ...data.panel import LEADING_ROLES, SeriesSpec
+from ...data.panel import LEADING_ROLES, PARTS_ROLES, SeriesSpec
 from ...data.periods import Frequency
 from ...data.prepare.breaks import find_breaks
 from ...data.prepare.suggestions import OPTIONS, Draft, suggest
@@ -20,7 +20,7 @@ Edits = dict[tuple[str, str], str]  # (series, kind of setting) -> what its menu
 Groups = tuple[tuple[str, str], ...]  # each series with its sector, from the user's file
 
 _MENUS = {
-    "role": ("Role", {role: words for role, words in ROLES.items() if role != "sector"}),
+    "role": ("Role", {role: words for role, words in ROLES.items() if role not in ("sector", *PARTS_ROLES)}),
     "transform": ("Transform", TRANSFORMS),
     "sign": ("Sign", {"1": "+1: falls in recessions", "-1": "−1: rises in recessions"}),
     "seasonal": ("Seasons", {"auto": "Adjust if found", "yes": "Adjust", "no": "Leave"}),
@@ -37,11 +37,8 @@ def first_draft(data: Table, wide: bool, groups: Groups = ()) -> Draft:
 def first_choice(draft: Draft) -> list[str]:
     """Return the series that the list begins with: none if there are too many to take all."""
     beside = any(spec.role == "index" for spec in draft.specs)  # a wide index beside it needs no choosing
-    return (
-        []
-        if draft.too_many
-        else [spec.name for spec in draft.specs if not (beside and spec.role == "sector")]
-    )
+    unlisted = (*PARTS_ROLES, *["sector"] * beside)
+    return [] if draft.too_many else [spec.name for spec in draft.specs if spec.role not in unlisted]
 
 
 def picker(name: str, data: Table, chosen: list[str]) -> dcc.Dropdown:
@@ -70,7 +67,7 @@ def draft_of(data: Table, chosen: list[str], edits: Edits, wide: bool = False, g
         [] if Frequency.of(data.levels.index).quarterly else data.quarterly,
         first_draft(data, wide, groups),
     )
-    roles = {spec.name: spec.role for spec in first.specs if spec.role != "sector"}
+    roles = {spec.name: spec.role for spec in first.specs if spec.role not in ("sector", *PARTS_ROLES)}
     roles = {
         name: edits.get((name, "role"), roles.get(name, "target" if name in apart else "index"))
         for name in chosen

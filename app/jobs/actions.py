@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...data import Panel, ReadOptions
 from ...data.catalog import PRESET_SERIES
-from ...data.loading import economy_panel, load_vintages
+from ...data.loading import economy_panel, load_vintages, open_to_parts
 from ...data.prepare.vintages import pseudo_vintages, with_interest_rates
 from ...data.sources.oecd import Oecd
 from ...model.compute import Compute
@@ -132,8 +132,9 @@ def backtest(
             "Backtest a run with the Kalman prior."
         )
     report(Progress("Reading the vintages", 0))
-    levels = load_vintages(vintages, panel, options) if vintages else pseudo_vintages(panel)
-    panels = {month: panel.with_levels(each) for month, each in with_interest_rates(levels, panel).items()}
+    whole = open_to_parts(panel)
+    levels = load_vintages(vintages, whole, options) if vintages else pseudo_vintages(panel)
+    panels = {month: whole.with_levels(each) for month, each in with_interest_rates(levels, panel).items()}
 
     def labels(month: pd.Timestamp) -> pd.Series | None:
         # A vintage is the data at about the end of its month.
@@ -167,11 +168,12 @@ def backtest_nowcast(
     if (spec := panel.target_spec) is None or (today := panel.target) is None:
         raise AppError("These data have no target to nowcast. Train with --target, and backtest that run.")
     report(Progress("Reading the vintages", 0))
-    levels = load_vintages(vintages, panel, options) if vintages else pseudo_vintages(panel)
-    inputs = {month: inputs_of(panel.with_levels(each)) for month, each in levels.items()}
+    whole = open_to_parts(panel)
+    levels = load_vintages(vintages, whole, options, for_nowcast=True) if vintages else pseudo_vintages(panel)
+    inputs = {month: inputs_of(whole.with_levels(each)) for month, each in levels.items()}
     if lacking := not any(spec.name in each for each in levels.values()):
         for month, each in inputs.items():
-            known = today[: month - pd.DateOffset(months=4)]
+            known = today[: month.replace(day=1) - pd.DateOffset(months=4)]
             inputs[month] = replace(each, target=known if len(known) else None)
     command = " ".join(
         ["cyclescope backtest --table nowcast", *(f"--vintages {path.name}" for path in vintages)]

@@ -8,7 +8,7 @@ import pandas as pd
 from ...data.periods import Frequency
 from ...model.regimes.outlook import HORIZONS, recession_within
 from ...model.studies.backtest.contests import BLOCK, Measure, contest
-from ...model.studies.backtest.nowcasts import months_in
+from ...model.studies.backtest.nowcasts import by_month
 from ..store.nowcast_records import NowcastRecord
 from ..store.records import Record, shipped_scores
 from .wording import interval, joined
@@ -100,9 +100,7 @@ def own_trials(record: Record) -> list[Trial]:
 
 
 def nowcast_trials(record: NowcastRecord) -> list[Trial]:
-    table = record.table[(months_in(record.table) == 3) & (record.table["date"].dt.year != 2020)].set_index(
-        "date"
-    )
+    table = by_month(record.table).query("month == 3 and date.dt.year != 2020").set_index("date")
     said = table[["nowcast", "mean"]].set_axis([OURS, "a ten-year average"], axis=1)
     return trial("nowcast", "At the quarter's end, without 2020", "", "RMSE", said, table["actual"])
 

@@ -33,6 +33,8 @@ ROLES = {
     "long_rate": "Leading: long interest rate",
     "short_rate": "Leading: short interest rate",
     "spread": "Leading: yield spread",
+    "nowcast": "Nowcast only",
+    "part": "Part of GDP",
 }
 # What a page offers in place of each command-line option that a message can advise.
 _CONTROLS = {

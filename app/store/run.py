@@ -12,7 +12,7 @@ from ...data import Panel
 from ...data.recessions import Chronology
 from ...model import Results, fit
 from ...model.compute import Compute
-from ...model.inputs import Inputs
+from ...model.inputs import Inputs, Parts
 from ...model.news import News
 from ...model.nowcast.path import Step, replayed_path
 from ...model.nowcast.quarters import leading
@@ -96,6 +96,7 @@ def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: A
         grouped=panel.grouped,
         groups=panel.groups,
         leading=panel.leading,
+        parts=panel.parts,
         warm_start=start and start.results,
         **options,
     )
@@ -110,12 +111,14 @@ def applied(results: Results, panel: Panel, compute: Compute) -> Results:
         target=panel.target,
         grouped=panel.grouped,
         leading=panel.leading,
+        parts=panel.parts,
         jobs=compute.jobs,
     )
 
 
 def inputs_of(panel: Panel) -> Inputs:
-    return Inputs(panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups, panel.leading)
+    series = panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups, panel.leading
+    return Inputs(*series, (parts := panel.parts) and Parts(*parts))
 
 
 def now() -> str:

@@ -103,6 +103,8 @@ def why_unusable(
     try:
         if spec.role == "target":
             _check_target(spec, levels)
+        elif spec.role == "part":
+            _check_series(spec, on_own_grid(levels, "part"), QUARTERLY, MIN_TARGET_QUARTERS)
         elif frequency.quarterly and not Frequency.of(levels.dropna().index).quarterly:
             raise DataError(f"{spec.name} is monthly, and the panel is quarterly.")
         else:

@@ -14,7 +14,18 @@ import pandas as pd
 
 from ..errors import Message, Option, option
 from ..names import find_name
-from ..panel import OTHER_UNIT, RATE_ROLES, HeldOut, Panel, SeriesSpec, growth_of, on_own_grid, transformed
+from ..panel import (
+    OTHER_UNIT,
+    PARTS_ROLES,
+    QUARTERLY_ROLES,
+    RATE_ROLES,
+    HeldOut,
+    Panel,
+    SeriesSpec,
+    growth_of,
+    on_own_grid,
+    transformed,
+)
 from ..periods import MONTHLY, QUARTERLY, Frequency
 
 # In standard deviations of a series' moves. Real moves of one series alone, such as those of Japan's retail
@@ -49,7 +60,7 @@ class Moves:
             growth = growth_of(own if _is_growth(spec) else _without_gaps(own), spec).to_numpy(float)
             moves = _in_usual_sizes(spec.sign * growth)
             self.of[spec.name] = pd.Series(moves, own.index, name=spec.name)
-            if spec.role not in ("target", *RATE_ROLES):
+            if spec.role not in ("target", *RATE_ROLES, *PARTS_ROLES):
                 # A figure in another unit says nothing of the economy.
                 other_unit = np.abs(transformed(own, "log_diff").to_numpy()) > 100 * np.log(OTHER_UNIT)
                 witnesses[spec.name] = np.where(other_unit & (not _is_growth(spec)), np.nan, moves)
@@ -63,7 +74,7 @@ class Moves:
         first releases of a real collapse. For a series that is only pooled, either way will do: among so
         many, some go against a shock, as incomes did in April 2020, and pooling limits their weight.
         """
-        reach = pd.DateOffset(months=max(self._frequency.months, 2 if spec.role == "target" else 1))
+        reach = pd.DateOffset(months=max(self._frequency.months, 2 if spec.role in QUARTERLY_ROLES else 1))
         others = self._witnesses.drop(columns=spec.name, errors="ignore").loc[day - reach : day + reach]
         others = others.abs() if spec.role == "sector" else np.sign(move) * others
 
@@ -167,7 +178,7 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
     levels, found = panel.levels_so_far, []
     moves = Moves(levels, panel.all_series, panel.frequency).of
     for spec in panel.all_series:
-        newest = moves[spec.name].dropna().tail(1 if spec.role == "target" else NEWEST).abs()
+        newest = moves[spec.name].dropna().tail(1 if spec.role in QUARTERLY_ROLES else NEWEST).abs()
         if (
             newest.max() > (WILD if spec.role == "sector" else beyond)  # pooling cuts back any lesser spike
             and (day := pd.Timestamp(newest.idxmax())) > levels[spec.name].dropna().index[0]
@@ -180,7 +191,7 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
 
 def _jump(panel: Panel, spec: SeriesSpec, day: pd.Timestamp, value: float) -> str:
     earlier = panel.levels_of(spec).dropna().loc[lambda own: own.index < day]
-    period = (QUARTERLY if spec.role == "target" else panel.frequency).name(day)
+    period = (QUARTERLY if spec.role in QUARTERLY_ROLES else panel.frequency).name(day)
     return (
         f"The move in {spec.name} from {plain_figure(earlier.iloc[-1])} to {plain_figure(value)} in {period}"
     )

@@ -9,7 +9,10 @@ import pandas as pd
 from ..catalog import (
     KNOWN_SERIES,
     STAND_INS,
+    US_CONTRIBUTIONS,
     US_LEADING,
+    US_NOWCAST,
+    US_PARTS,
     US_SECTORS,
     US_SERIES,
     US_SUPPORTING,
@@ -32,6 +35,7 @@ from ..panel import (
     on_own_grid,
     transformed,
 )
+from ..parts import BRIDGE_SERIES
 from ..periods import Frequency
 from ..table import Table
 from .breaks import find_breaks
@@ -91,10 +95,14 @@ def suggest(
         notes.append(
             f"{targets[0]} is quarterly, so it is the target of the nowcast, and stays out of the index."
         )
-    if (unused := [name for name in quarterly if name not in targets]) and (target is None or not series):
+    parts = [name for name in US_PARTS if name in quarterly] * (targets == [US_TARGET])
+    if (unused := [name for name in quarterly if name not in (*targets, *parts)]) and (
+        target is None or not series
+    ):
         words = f"Quarterly, and not used: {listed(unused)}. To nowcast one, choose it with "
         notes.append(Message(words, option("target"), "."))
     free = [name for name in columns if name not in (*helpers, *leaders, *targets, *quarterly)]
+    free = [name for name in free if not (parts and name in US_NOWCAST)]
     wide, sectors = preset == WIDE, _in_table(groups or {}, columns, notes)
     us_leaders = [name for name in US_LEADING if name in free] if leading is None else []
     if wide and not names:
@@ -114,8 +122,10 @@ def suggest(
             name: each.group for name, each in US_SECTORS.items() if name in (names if wide else columns)
         }
     pooled = [] if wide else [name for name in sectors if name not in (*names, *helpers, *leaders, *targets)]
+    placed = {*names, *helpers, *leaders, *pooled}
+    bridged = [name for name in BRIDGE_SERIES if name in columns and name not in placed] * bool(parts)
     if not series and (groups or not wide):
-        notes += notes_on_choice(free, names, helpers + leaders + pooled, preset)
+        notes += notes_on_choice(free, names, helpers + leaders + pooled + bridged, preset)
     most = MAX_WIDE_SERIES if wide else MAX_SERIES
     too_many = not series and len(names) > most
     names = names[:most] if too_many else names
@@ -164,6 +174,7 @@ def suggest(
     ]
     signs |= known
     signed = tuple(replace(spec, sign=chosen[spec.name].get("sign", signs[spec.name])) for spec in specs)
+    signed += tuple(map(spec_for_parts, bridged + parts))
     return Draft(signed, is_american(names, columns, codes), tuple(notes), too_many, sectors)
 
 
@@ -190,6 +201,13 @@ def known_spec(table: Table, name: str, role: Role) -> SeriesSpec:
         return _spec(table, name, role, {}, [])
     known = US_SECTORS[name]
     return SeriesSpec(name, known.label, known.transform, known.sign, "sector", unit=known.unit)
+
+
+def spec_for_parts(name: str) -> SeriesSpec:
+    """Return the settings of a series that is held only to nowcast US GDP by its parts."""
+    known, role = US_SERIES.get(name) or US_SECTORS[name], "part" if name in US_PARTS else "nowcast"
+    transform = "none" if name in US_CONTRIBUTIONS else "log_diff"
+    return SeriesSpec(name, known.label, transform, 1, role, unit="" if name in US_SERIES else known.unit)
 
 
 def _is_catalogued(name: str, role: Role) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 from ..catalog import RECESSION_ID
 from ..errors import DataError, Message, Option, listed
 from ..names import find_name
-from ..panel import Panel, Provenance, SeriesSpec, growth_of
+from ..panel import QUARTERLY_ROLES, Panel, Provenance, SeriesSpec, growth_of
 from ..periods import QUARTERLY, Frequency
 from ..recessions import Chronology
 from ..table import Table
@@ -236,7 +236,7 @@ def _in(panel: Panel, levels: pd.DataFrame) -> list[SeriesSpec]:
 
 
 def _frequency(panel: Panel, spec: SeriesSpec) -> Frequency:
-    return QUARTERLY if spec.role == "target" else panel.frequency
+    return QUARTERLY if spec.role in QUARTERLY_ROLES else panel.frequency
 
 
 def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency, remedy: str) -> list[str]:

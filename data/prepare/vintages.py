@@ -8,23 +8,34 @@ import pandas as pd
 from ..catalog import FIRST_MONTH, US_SECTORS, US_SERIES
 from ..errors import DataError, listed
 from ..limits import MIN_PERIODS
-from ..panel import RATE_ROLES, Panel
+from ..panel import QUARTERLY_ROLES, RATE_ROLES, Panel
 from ..periods import MONTHLY, month_dates, month_numbers, without_blank_ends
-from ..table import Vintages, merge
+from ..table import Vintages, merge, vintage_code
 
 _MOST_REPLAYED = 360  # by default; each vintage is a copy of the data, and costs the backtest time
 _LONGEST_LAG = 12  # months; a series further behind has ended, and was not always that late
 
 
 def joined_vintages(
-    files: Sequence[tuple[str, Vintages]], needed: Sequence[str], all_needed: bool = True
+    files: Sequence[tuple[str, Vintages]],
+    needed: Sequence[str],
+    all_needed: bool = True,
+    by_day: bool = False,
 ) -> Vintages:
     """Levels from 1967, oldest vintage first, with any cut history mended.
 
     Files may hold other periods or other series. Those with a `needed` series set the months, and any other
-    adds its newest vintage up to then. Where two hold the same series, the first counts.
+    adds its newest vintage up to then. Where two hold the same series, the first counts. Of several
+    vintages in one month the last counts, unless they are wanted `by_day`.
     """
     main = [any(name in levels for levels in own.values() for name in needed) for _, own in files]
+    monthly = [(place, {day.replace(day=1): own[day] for day in sorted(own)}) for place, own in files]
+    finer = [len(own) > len(months) for (_, own), (_, months) in zip(files, monthly, strict=True)]
+    if by_day and (
+        days := {day for (_, own), *both in zip(files, main, finer, strict=True) if all(both) for day in own}
+    ):
+        return _by_day(files, main, days)
+    files = monthly
     vintages: Vintages = {}
     earlier = None
     for month in sorted(
@@ -50,6 +61,33 @@ def joined_vintages(
     return vintages
 
 
+def _by_day(files: Sequence[tuple[str, Vintages]], main: Sequence[bool], days: set[pd.Timestamp]) -> Vintages:
+    """Return the data as they stood on those days, and before and after them at the `main` files' vintages.
+
+    A vintage that is named by month counts from that month's last day. Each series comes from the file that
+    has taken it furthest, and stays as it is until a later vintage has it.
+    """
+    events: dict[pd.Timestamp, list[tuple[int, pd.DataFrame]]] = {}
+    first, last = min(days), max(days)
+    for number, (place, own) in enumerate(files):
+        by_month = all(day.day == 1 for day in own)
+        for label, levels in own.items():
+            day = label + pd.offsets.MonthEnd(0) if by_month else label
+            events.setdefault(day, []).append((number, _checked(levels, label, place)))
+            days = days | {day} if main[number] and not first <= day <= last else days
+    standing: dict[str, dict[int, tuple]] = {}  # by series and file: its last period, day and figures
+    vintages, earlier = {}, None
+    for day in sorted(events):
+        for number, levels in events[day]:
+            for name, figures in levels.items():
+                standing.setdefault(str(name), {})[number] = figures.last_valid_index(), day, -number, figures
+        if day in days:
+            columns = {name: max(own.values())[-1] for name, own in standing.items()}
+            levels = merge([("The vintages", pd.DataFrame(columns))])
+            vintages[day] = earlier = levels if earlier is None else extended(levels, earlier)
+    return vintages
+
+
 def with_interest_rates(vintages: Vintages, panel: Panel) -> Vintages:
     """Give each vintage the interest rates that it lacks, up to the period before. They are not revised."""
     step, whole = pd.DateOffset(months=panel.frequency.months), {}
@@ -69,7 +107,8 @@ def pseudo_vintages(panel: Panel, first: pd.Timestamp | None = None) -> Vintages
     step, periods, every = panel.frequency.months, len(panel.dates), panel.all_levels
     # A quarter is published in the second month of the next, and its figure stands in its first.
     lags = [
-        3 // step if spec.role == "target" else _lag(every[spec.name], panel) for spec in panel.all_series
+        3 // step if spec.role in QUARTERLY_ROLES else _lag(every[spec.name], panel)
+        for spec in panel.all_series
     ]
     labels = month_dates(month_numbers(panel.dates) + step)  # labels[i] is the vintage that ends in row i
     start = max(periods // 2, periods - _MOST_REPLAYED) if first is None else int((labels < first).sum())
@@ -97,7 +136,7 @@ def _lag(levels: pd.Series, panel: Panel) -> int:
 
 def _checked(levels: pd.DataFrame, month: pd.Timestamp, place: str) -> pd.DataFrame:
     levels = without_blank_ends(levels.loc[pd.Timestamp(FIRST_MONTH) :]).dropna(axis=1, how="all")
-    vintage = f"{place}, vintage {MONTHLY.code(month)}"
+    vintage = f"{place}, vintage {vintage_code(month)}"
     if len(levels) and levels.index[-1] > month:
         raise DataError(
             f"{vintage} has figures for {MONTHLY.code(levels.index[-1])}, which nobody knew then. "

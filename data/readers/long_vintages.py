@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..catalog import catalog_name
 from ..errors import DataError, NoTableError, listed
-from ..periods import MONTHLY, month_dates
-from ..table import Vintages
+from ..periods import month_dates
+from ..table import Vintages, vintage_code
 from .allowance import Allowance, check_count
 from .date_column import read_dates
 from .dates import is_date
@@ -133,16 +133,17 @@ def _by_vintage(
     values: Mapping[str, np.ndarray],
     ends: Calendar | None = None,
 ) -> Vintages:
-    """Return a vintage for each month in `starts`: its own rows, or with `ends` all that stood at its end."""
-    months = np.unique(starts.months)
+    """Return a vintage for each day in `starts`, or with `ends` all that stood at the end of each month."""
+    codes = 32 * starts.months + (starts.days if ends is None else 1)
+    months, numbers = np.divmod(np.unique(codes), 32)
     check_count(place, "vintages", len(months))
-    selections = rows_by_code(starts.months) if ends is None else _standing(months, starts, ends)
+    selections = rows_by_code(codes) if ends is None else _standing(months, starts, ends)
     vintages, allowance = {}, Allowance.for_vintages()
-    for month, rows in zip(month_dates(months), selections, strict=True):
+    for day, rows in zip(month_dates(months) + pd.to_timedelta(numbers - 1, "D"), selections, strict=True):
         if len(rows):
             series = {name: Series(rows, column[rows]) for name, column in values.items()}
-            vintages[month] = place_series(days, series, f"{place}, vintage {MONTHLY.code(month)}").levels
-            allowance.spend(place, vintages[month].size)
+            vintages[day] = place_series(days, series, f"{place}, vintage {vintage_code(day)}").levels
+            allowance.spend(place, vintages[day].size)
     return vintages
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import DataError, NoTableError, listed
 from ..limits import MAX_VINTAGE_FILE_BYTES
 from ..periods import MONTHLY, without_blank_ends
-from ..table import Vintages, merge
+from ..table import Vintages, merge, vintage_code
 from .allowance import Allowance, check_count
 from .dates import is_date
 from .files import open_sheets, read_path
@@ -120,7 +120,7 @@ def _joined(place: str, pieces: list[_Piece], names: list[str]) -> Vintages:
     joined, figures = {}, Allowance.for_vintages()
     standing: dict[str, tuple[str, pd.DataFrame]] = {}
     for month in months:
-        vintage = f"vintage {MONTHLY.code(month)}"
+        vintage = f"vintage {vintage_code(month)}"
         new = [(f"{origin}, {vintage}", own[month]) for origin, own in pieces if month in own]
         old = [piece for name, piece in standing.items() if not any(name in frame for _, frame in new)]
         standing |= {name: (origin, frame[[name]]) for origin, frame in new for name in frame.columns}

@@ -46,7 +46,7 @@ class Download(Source):
         kind = self.provenance.kind
         return [spec.name for spec in panel.all_series if panel.source_of(spec.name).kind == kind]
 
-    def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
+    def update(self, old: Panel, apply: Callable[[Table], Panel], more: Sequence[str] = ()) -> Panel:
         """Return the updated panel, or the old one if only a series' base has changed."""
         with self.advising():
             self._check(old)
@@ -56,6 +56,8 @@ class Download(Source):
             for part in ("growth", "supporting", "grouped", "leading")
         )
         same = same and (old.target is None or _same(old.target, new.target)) and old.held_out == new.held_out
+        same = same and all(map(_same, old.parts[:2], new.parts[:2])) if old.parts and new.parts else same
+        same = same and old.all_series == new.all_series
         notes = (*new.notes, *_rebased_as_a_whole(old, new))
         return replace(old if same else new, notes=notes, stale=new.stale)
 

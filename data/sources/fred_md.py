@@ -1,4 +1,4 @@
-"""The newest FRED-MD file (McCracken and Ng, St. Louis Fed), with GDP from its quarterly twin. No key."""
+"""The newest FRED-MD file (McCracken and Ng, St. Louis Fed), with GDP and its parts from FRED-QD. No key."""
 
 import html
 import re
@@ -10,7 +10,7 @@ from urllib.parse import urljoin, urlsplit
 
 import pandas as pd
 
-from ..catalog import US_LEADING, US_SECTORS, US_SUPPORTING, US_TARGET, with_stand_ins
+from ..catalog import US_LEADING, US_PARTS, US_SECTORS, US_SUPPORTING, US_TARGET, with_stand_ins
 from ..errors import DataError, SourceError
 from ..panel import Panel, Provenance
 from ..readers.tables import read_tables
@@ -158,4 +158,4 @@ def _gdp(content: bytes) -> pd.DataFrame:
     table = read_tables([("FRED-QD.csv", content)], strict=False)
     if US_TARGET not in table.quarterly:
         raise DataError(f"It lacks {US_TARGET}.")
-    return table.levels[[US_TARGET]]
+    return with_stand_ins(table.levels).filter([US_TARGET, *US_PARTS])

@@ -40,8 +40,8 @@ class Source(ABC):
         """Return the panel's series that are stale if an update from this source does not bring them."""
         return []
 
-    def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
-        """Return the panel that `apply` makes of this source's figures for the old one's series."""
+    def update(self, old: Panel, apply: Callable[[Table], Panel], more: Sequence[str] = ()) -> Panel:
+        """Return what `apply` makes of this source's figures for the old panel's series, and for `more`."""
         return apply(self.fetch_all([spec.name for spec in old.in_role("index")], []))
 
     def nber(self, known: Chronology) -> Chronology:

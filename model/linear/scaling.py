@@ -39,9 +39,9 @@ class Scale:
             history.ewm(alpha=self.trend_gain, adjust=False, ignore_na=True).mean().to_numpy() + self.centre
         )
 
-    def standardise(self, growth: FloatArray) -> FloatArray:
+    def standardise(self, growth: FloatArray, trend: FloatArray | None = None) -> FloatArray:
         """(g - trend) / sd. A spike in one series alone, such as a strike or tax timing, is cut back."""
-        z = (growth - self.trend(growth)) / self.sd
+        z = (growth - (self.trend(growth) if trend is None else trend)) / self.sd
         if not self.spike_limit:
             return z
         common = row_median(z)[:, None]

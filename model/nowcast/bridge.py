@@ -6,6 +6,7 @@ y is the target's annualised log growth, x the series' growth, and t the quarter
 turn monthly growth into that of a quarter's mean (Mariano and Murasawa, 2003).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,14 +15,15 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import ModelError
-from ..inputs import FEWEST_PERIODS, Inputs, months_a_period
-from ..linear.scaling import Scale, estimate_scale
-from ..settings import make_settings
-from .months import Autoregression, estimate_autoregression, turbulence
+from ..inputs import FEWEST_PERIODS, PARTS, Inputs, months_a_period
+from .completion import Forecaster, estimate_forecaster
+from .months import turbulence
 
 FEWEST_QUARTERS = 8
 BANDS = {"lower_68": -0.994, "upper_68": 0.994, "lower_90": -1.645, "upper_90": 1.645}  # standard deviations
-_CLEANING = make_settings(spike_limit=2.5)
+# The regressions' errors are those against revised figures. A first release rests on much the same monthly
+# data as the nowcast, and lies this much closer to it.
+FIRST_RELEASE = 0.8
 _HALF_LIFE, _ERROR_HALF_LIFE = 60, 10  # quarters
 _BREAK = 8  # times the target's usual move: in a quarter of calm series, that is a change of base or unit
 _MOST_SERIES, _CLOSEST = 40, 12  # of more series than that, the bridge reads these many
@@ -38,49 +40,38 @@ class Nowcast(NamedTuple):
 
     mean: float
     sd: float
+    parts: FloatArray | None = None  # in the order of PARTS; they sum to the mean
 
     def in_percent(self) -> dict[str, float]:
-        return {
-            name: float(percent(self.mean + sds * self.sd)) for name, sds in ({"nowcast": 0} | BANDS).items()
-        }
+        """Return the nowcast and its bands in annualised percent, and any parts in percentage points."""
+        said = {name: percent(self.mean + sds * self.sd) for name, sds in ({"nowcast": 0} | BANDS).items()}
+        if self.parts is not None:
+            said |= dict(zip(PARTS, self.parts * points_per_log(self.mean), strict=True))
+        return {name: float(value) for name, value in said.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Bridge:
-    names: tuple[str, ...]
-    scale: Scale
-    months: Autoregression
+    forecaster: Forecaster
     intercept: float
     slopes: FloatArray  # b, in the series' own units
     error_variance: float  # of u, from quarters that were left out in turn
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.forecaster.names
+
     def read(self, series: pd.DataFrame, quarter: pd.Timestamp) -> Nowcast:
-        dates, z, growth = self._completed(series, quarter)
-        span = _span(dates)
-        weights = np.outer(span, self.slopes)
-        near = np.isnan(z[-4 * len(span) - 8 :])
-        unpublished = self.months.variance(near, weights * self.scale.sd)
-        variance = turbulence(z) * (self.error_variance + unpublished)
-        return Nowcast(self.intercept + float((weights * growth[-len(span) :]).sum()), np.sqrt(variance))
+        done = self.forecaster.completed(series, quarter)
+        weights = np.outer(_span(done.dates), self.slopes)
+        usual = FIRST_RELEASE**2 * self.error_variance + self.forecaster.variance(done, weights)
+        mean = self.intercept + float((weights * done.growth[-len(weights) :]).sum())
+        return Nowcast(mean, np.sqrt(turbulence(done.z) * usual))
 
     def expected(self, series: pd.DataFrame, quarter: pd.Timestamp) -> pd.DataFrame:
         """Return each series' expected growth from its last figure to the quarter's end."""
-        dates, z, growth = self._completed(series, quarter)
-        to_come = np.isnan(z)[::-1].cumprod(axis=0)[::-1] > 0
-        return pd.DataFrame(np.where(to_come, growth, np.nan), dates, list(self.names)).dropna(how="all")
-
-    def _completed(
-        self, series: pd.DataFrame, quarter: pd.Timestamp
-    ) -> tuple[pd.Index, FloatArray, FloatArray]:
-        """Return the periods through the quarter, their standardised growth, and that with gaps filled."""
-        step = months_a_period(series.index)
-        first = max(series.index[0], series.index[-1] - _LONGEST)
-        dates = pd.date_range(
-            first, quarter + pd.DateOffset(months=2), freq=f"{step}MS", unit="us", name="date"
-        )
-        values = series.reindex(index=dates, columns=list(self.names)).to_numpy(float)
-        z = self.scale.standardise(values)
-        return dates, z, self.scale.trend(values) + self.scale.sd * self.months.filled(z)
+        done = self.forecaster.completed(series, quarter)
+        return pd.DataFrame(done.growth, done.dates, list(self.names)).where(done.to_come).dropna(how="all")
 
 
 def estimate_bridge(inputs: Inputs) -> Bridge:
@@ -94,13 +85,9 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
         )
     if series.shape[1] > _MOST_SERIES:
         series = series.iloc[:, _closest(series, inputs.target)]
-    values = series.to_numpy(float)
-    scale = estimate_scale(values, _CLEANING, 12 // months_a_period(series.index))
-    z, extreme = scale.standardise(values), scale.extreme(values)
-    months = estimate_autoregression(z, ~extreme)
-    x = by_quarter(pd.DataFrame(scale.trend(values) + scale.sd * months.filled(z), series.index))
-    unusable = by_quarter(pd.DataFrame(extreme | np.isnan(values).all(axis=1), series.index))[0] != 0
-    y = log_growth(inputs.target).reindex(x.index).mask(unusable).dropna()
+    forecaster, filled, unusable = estimate_forecaster(series)
+    x = by_quarter(filled)
+    y = log_growth(inputs.target).reindex(x.index).mask(by_quarter(unusable.to_frame(0))[0] != 0).dropna()
     distance = (y - y.median()).abs()
     y = y[distance <= _BREAK * distance.quantile(0.8)]
     if len(y) < FEWEST_QUARTERS or y.nunique() < 2:
@@ -108,8 +95,8 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
             f"A nowcast needs {FEWEST_QUARTERS} ordinary quarters in which both the target and the series "
             f"are published, and there are {len(y)}. Add history."
         )
-    fitted = _regression(x.loc[y.index].to_numpy(), y.to_numpy())
-    return Bridge(tuple(series.columns), scale, months, *fitted)
+    intercept, slopes, errors = regression(x.loc[y.index].to_numpy(), y.to_numpy(), _PENALTIES, _HALF_LIFE)
+    return Bridge(forecaster, intercept, slopes, error_variance(errors))
 
 
 def _closest(series: pd.DataFrame, target: pd.Series) -> np.ndarray:
@@ -147,21 +134,28 @@ def percent(growth: float | FloatArray) -> FloatArray:
     return 100 * np.expm1(np.asarray(growth) / 100)
 
 
+def points_per_log(growth: float | FloatArray) -> FloatArray:
+    """Return the factor that turns parts of this log growth into parts of the same growth in percent."""
+    small = np.abs(growth) < 1e-9
+    return np.where(small, 1.0, percent(growth) / np.where(small, 1.0, growth))
+
+
 def _span(dates: pd.Index) -> FloatArray:
     return np.array([1, 2, 3, 2, 1]) / 3 if months_a_period(dates) == 1 else np.ones(1)
 
 
-def _regression(x: FloatArray, y: FloatArray) -> tuple[float, FloatArray, float]:
-    """Return c, b and the variance of u, averaging ridge penalties by their errors on quarters left out."""
+def regression(
+    x: FloatArray, y: FloatArray, penalties: Sequence[float], half_life: float
+) -> tuple[float, FloatArray, FloatArray]:
+    """Return c, b ≥ 0, and each quarter's error when it is left out. Those errors weight the penalties."""
     from scipy.optimize import nnls
 
-    age = np.arange(len(y))[::-1]
-    weights = 0.5 ** (age / _HALF_LIFE)
+    weights = 0.5 ** (np.arange(len(y))[::-1] / half_life)
     centre, mean = np.average(x, 0, weights), np.average(y, weights=weights)
     sizes = np.sqrt(np.average((x - centre) ** 2, 0, weights)) + 1e-12
     design, root = (x - centre) / sizes, np.sqrt(weights)
-    slopes, errors = np.zeros((len(_PENALTIES), x.shape[1])), np.zeros((len(_PENALTIES), len(y)))
-    for n, penalty in enumerate(_PENALTIES):
+    slopes, errors = np.zeros((len(penalties), x.shape[1])), np.zeros((len(penalties), len(y)))
+    for n, penalty in enumerate(penalties):
         stacked = np.vstack([design * root[:, None], np.sqrt(penalty) * np.eye(x.shape[1])])
         slopes[n] = nnls(stacked, np.concatenate([(y - mean) * root, np.zeros(x.shape[1])]))[0]
         leverage = (np.linalg.qr(stacked)[0][: len(y)] ** 2).sum(axis=1) + weights / weights.sum()
@@ -169,6 +163,10 @@ def _regression(x: FloatArray, y: FloatArray) -> tuple[float, FloatArray, float]
     scores = -weights.sum() / 2 * np.log(errors**2 @ weights)
     shares = np.exp(scores - scores.max()) / np.exp(scores - scores.max()).sum()
     slope = shares @ slopes / sizes
-    # From absolute errors, so that one wild quarter does not widen the bands for years.
-    variance = np.pi / 2 * np.average(np.abs(shares @ errors), weights=0.5 ** (age / _ERROR_HALF_LIFE)) ** 2
-    return float(mean - centre @ slope), slope, float(variance)
+    return float(mean - centre @ slope), slope, shares @ errors
+
+
+def error_variance(errors: FloatArray) -> float:
+    """Return the variance of recent errors. It is taken from their sizes, so that one wild quarter fades."""
+    weights = 0.5 ** (np.arange(len(errors))[::-1] / _ERROR_HALF_LIFE)
+    return float(np.pi / 2 * np.average(np.abs(errors), weights=weights) ** 2)

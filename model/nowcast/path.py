@@ -7,8 +7,9 @@ from typing import Literal
 
 import pandas as pd
 
-from ..inputs import Inputs, months_a_period
-from .bridge import Bridge, estimate_bridge
+from ..inputs import PARTS, Inputs, months_a_period
+from .bridge import Bridge
+from .parts import PartsBridge, estimate_nowcast
 from .quarters import QUARTER, leading, open_quarters
 
 Kind = Literal["start", "release", "revision", "estimate"]
@@ -24,11 +25,12 @@ class Step:
     nowcast: float  # after the step, in annualised percent
     lower_68: float
     upper_68: float
+    parts: Sequence[float] = ()  # in the order of PARTS, if the nowcast has them
 
 
 def replayed_path(inputs: Inputs, quarter: pd.Timestamp) -> list[Step]:
     """Reconstruct a quarter's path from today's figures, starting with those usually out when it begins."""
-    bridge, series = estimate_bridge(inputs), inputs.every
+    bridge, series = estimate_nowcast(inputs), inputs.for_nowcast
     period = pd.DateOffset(months=months_a_period(series.index))
     begun = quarter - period
     known = series.copy()
@@ -48,9 +50,10 @@ def continued_path(
 
     `early` has the month of each series' early figure in `old`. What replaces one is a release.
     """
-    before, after, steps = estimate_bridge(old), estimate_bridge(new), []
-    dates = old.every.index.union(new.every.index)
-    held, fresh = old.every.reindex(dates), new.every.reindex(dates, columns=old.every.columns)
+    before, after, steps = estimate_nowcast(old), estimate_nowcast(new), []
+    dates = old.for_nowcast.index.union(new.for_nowcast.index)
+    held = old.for_nowcast.reindex(dates)
+    fresh = new.for_nowcast.reindex(dates, columns=held.columns)
     revised = fresh.where(held.notna())
     for name, month in (early or {}).items():
         revised.loc[month:, name] = held.loc[month:, name]
@@ -66,12 +69,12 @@ def continued_path(
                 if not known[name].equals(figures[name]):
                     known[name] = figures[name]
                     steps.append(_step(before, known, quarter, day, False, kind, name))
-        steps.append(_step(after, new.every, quarter, day, False, "estimate"))
+        steps.append(_step(after, new.for_nowcast, quarter, day, False, "estimate"))
     return steps
 
 
 def _step(
-    bridge: Bridge,
+    bridge: Bridge | PartsBridge,
     known: pd.DataFrame,
     quarter: pd.Timestamp,
     when: object,
@@ -81,4 +84,5 @@ def _step(
 ) -> Step:
     said = bridge.read(known, quarter).in_percent()
     figures = said["nowcast"], said["lower_68"], said["upper_68"]
-    return Step(str(quarter)[:10], str(when)[:10], replayed, kind, series, *figures)
+    parts = [said[name] for name in PARTS if name in said]
+    return Step(str(quarter)[:10], str(when)[:10], replayed, kind, series, *figures, parts)

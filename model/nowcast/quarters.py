@@ -6,11 +6,12 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from ..inputs import Inputs, months_a_period
-from .bridge import BANDS, TooLittleError, by_quarter, estimate_bridge, log_growth, over_a_quarter, percent
+from ..inputs import PARTS, Inputs, months_a_period
+from .bridge import BANDS, TooLittleError, by_quarter, log_growth, over_a_quarter, percent
+from .parts import estimate_nowcast
 
 Rows = TypeVar("Rows", pd.Index, pd.DatetimeIndex, pd.DataFrame)
-COLUMNS = ["nowcast", *BANDS, "actual"]
+COLUMNS = ["nowcast", *BANDS, "actual", *PARTS]
 QUARTER = pd.DateOffset(months=3)
 _MOST_PAST, _MOST_OPEN = 100, 40  # quarters
 _TREND_HALF_LIFE = 40  # quarters, as for the index's series
@@ -41,9 +42,9 @@ def leading(quarters: Rows) -> Rows:
 
 
 def nowcasts(inputs: Inputs, quarters: pd.DatetimeIndex) -> pd.DataFrame:
-    """Return a row for each quarter's nowcast, in annualised percent."""
-    bridge = estimate_bridge(inputs)
-    rows = [bridge.read(inputs.every, quarter).in_percent() for quarter in quarters]
+    """Return a row for each quarter's nowcast, in annualised percent. Without parts, theirs are NaN."""
+    bridge = estimate_nowcast(inputs)
+    rows = [bridge.read(inputs.for_nowcast, quarter).in_percent() for quarter in quarters]
     return pd.DataFrame(rows, quarters, COLUMNS, dtype=float)
 
 
@@ -56,7 +57,8 @@ def past_nowcasts(inputs: Inputs) -> list[pd.DataFrame]:
     ):
         day = pd.Timestamp(str(quarter))
         growth, others = (each[each.index < day + QUARTER] for each in (inputs.growth, inputs.every))
-        known = Inputs(growth, others.drop(columns=growth.columns), target[target.index < day])
+        parts = inputs.parts and inputs.parts._replace(monthly=inputs.parts.monthly[: others.index[-1]])
+        known = Inputs(growth, others.drop(columns=growth.columns), target[target.index < day], parts=parts)
         with suppress(TooLittleError):
             rows.append(nowcasts(known, pd.DatetimeIndex([day], name="date")).assign(actual=actual))
     return rows

@@ -37,9 +37,14 @@ def months_in(table: pd.DataFrame) -> pd.Series:
     return 12 * (vintage.year - quarter.year) + vintage.month - quarter.month + 1
 
 
+def by_month(table: pd.DataFrame) -> pd.DataFrame:
+    """Return each quarter's last nowcast in each `month`. Month 4 is the last before the first release."""
+    return table.assign(month=months_in(table).clip(upper=4)).drop_duplicates(["date", "month"], keep="last")
+
+
 def nowcast_scores(table: pd.DataFrame) -> pd.DataFrame:
     """Return, by month of the quarter, our RMSE, a ten-year mean's, and how often each band held."""
-    known = table.dropna(subset="actual")
+    known = by_month(table.dropna(subset="actual"))
     actual = known["actual"]
     scores = pd.DataFrame(
         {
@@ -47,6 +52,6 @@ def nowcast_scores(table: pd.DataFrame) -> pd.DataFrame:
             "mean_rmse": (known["mean"] - actual) ** 2,
             **{f"inside_{n}": actual.between(known[f"lower_{n}"], known[f"upper_{n}"]) for n in (68, 90)},
         }
-    ).groupby(months_in(known).rename("month"))
+    ).groupby(known["month"])
     means = scores.mean().assign(quarters=scores.size())
-    return means.assign(rmse=np.sqrt(means["rmse"]), mean_rmse=np.sqrt(means["mean_rmse"])).loc[:4]
+    return means.assign(rmse=np.sqrt(means["rmse"]), mean_rmse=np.sqrt(means["mean_rmse"]))

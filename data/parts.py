@@ -1,0 +1,60 @@
+"""The parts of US GDP: their published contributions to growth, and the monthly series that foretell them."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from .catalog import US_PARTS, US_TARGET
+
+BRIDGES = pd.read_csv(Path(__file__).with_name("us_bridges.csv"), keep_default_na=False)
+BRIDGE_SERIES = tuple(dict.fromkeys(" ".join([*BRIDGES["series"], *BRIDGES["deflator"]]).split()))
+ROUNDING = 0.06  # points by which contributions of one vintage can miss GDP's growth
+
+
+class Parts(NamedTuple):
+    published: pd.DataFrame  # by quarter, each part's contribution to annualised growth, in points
+    monthly: pd.DataFrame  # the growth of the series that the bridges name
+    bridges: pd.DataFrame  # part, series, deflator, sign, timing
+
+
+def contributions(quarters: pd.DataFrame, growth: pd.Series) -> pd.DataFrame:
+    """Return each part's contribution to GDP's `growth`, for the quarters in which all six can be had.
+
+    They are the BEA's own where those sum to that growth, and else follow from chained-dollar levels.
+    Where the levels are lacking too, the BEA's of another vintage serve, and do not sum to it.
+    """
+    held = quarters.reindex(index=growth.index, columns=list(US_PARTS))
+    change = quarters.reindex(columns=[*US_PARTS, US_TARGET]).diff().reindex(growth.index)
+    share = 400 / quarters[US_TARGET].shift().reindex(growth.index)
+    points = change.mul((growth / change[US_TARGET]).where(growth.abs() > 1e-6, share), axis=0)
+    derived = pd.DataFrame(
+        {
+            "consumption": points["PCECC96"],
+            "business_investment": points["PNFIC1"],
+            "housing": points["PRFIC1"],
+            "net_exports": points["EXPGSC1"] - points["IMPGSC1"],
+            "government": points["GCEC1"],
+        }
+    )
+    # Chained dollars do not add up, and FRED-QD has no real change in inventories.
+    derived.insert(3, "inventories", growth - derived.sum(axis=1, skipna=False))
+    housing = held["A011RY2Q224SBEA"].fillna(derived["housing"])
+    official = pd.DataFrame(
+        {
+            "consumption": held["DPCERY2Q224SBEA"],
+            "business_investment": held["A007RY2Q224SBEA"] - housing,
+            "housing": housing,
+            "inventories": held["A014RY2Q224SBEA"],
+            "net_exports": held["A019RY2Q224SBEA"],
+            "government": held["A822RY2Q224SBEA"],
+        }
+    )
+    adds_up = (official.sum(axis=1, skipna=False) - growth).abs() <= ROUNDING
+    return official.where(adds_up | derived["inventories"].isna(), derived, axis=0).dropna()
+
+
+def private_share(levels: pd.DataFrame) -> float | None:
+    """Return the newest share in GDP of final sales to private domestic purchasers, if the levels tell it."""
+    both = levels.reindex(columns=["PCECC96", "PNFIC1", "PRFIC1", US_TARGET]).dropna()
+    return float(both.iloc[-1, :3].sum() / both.iloc[-1, 3]) if len(both) else None  # type: ignore[operator]
