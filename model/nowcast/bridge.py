@@ -24,6 +24,7 @@ BANDS = {"lower_68": -0.994, "upper_68": 0.994, "lower_90": -1.645, "upper_90": 
 # The regressions' errors are those against revised figures. A first release rests on much the same monthly
 # data as the nowcast, and lies this much closer to it.
 FIRST_RELEASE = 0.8
+_SPIKE_LIMIT = 2.5  # standard deviations from the median series
 _HALF_LIFE, _ERROR_HALF_LIFE = 60, 10  # quarters
 _BREAK = 8  # times the target's usual move: in a quarter of calm series, that is a change of base or unit
 _MOST_SERIES, _CLOSEST = 40, 12  # of more series than that, the bridge reads these many
@@ -64,7 +65,7 @@ class Bridge:
     def read(self, series: pd.DataFrame, quarter: pd.Timestamp) -> Nowcast:
         done = self.forecaster.completed(series, quarter)
         weights = np.outer(_span(done.dates), self.slopes)
-        usual = FIRST_RELEASE**2 * self.error_variance + self.forecaster.variance(done, weights)
+        usual = FIRST_RELEASE**2 * (self.error_variance + self.forecaster.variance(done, weights))
         mean = self.intercept + float((weights * done.growth[-len(weights) :]).sum())
         return Nowcast(mean, np.sqrt(turbulence(done.z) * usual))
 
@@ -74,18 +75,26 @@ class Bridge:
         return pd.DataFrame(done.growth, done.dates, list(self.names)).where(done.to_come).dropna(how="all")
 
 
+def still_published(series: pd.DataFrame, within: pd.DateOffset) -> pd.DataFrame:
+    """Return the series that have a figure so near the end, and enough figures to learn from."""
+    live = series.loc[series.index[-1] - within :].count() > 0
+    return series.loc[:, live & (series.count() >= FEWEST_PERIODS) & (series.max() > series.min())]
+
+
+def bridge_series(inputs: Inputs) -> pd.DataFrame:
+    """Return the series that a bridge for the whole target reads: all live ones, or of many the closest."""
+    series = still_published(inputs.every.loc[inputs.every.index[-1] - _LONGEST :], _STILL_PUBLISHED)
+    many = series.shape[1] > _MOST_SERIES
+    return series.iloc[:, _closest(series, inputs.target)] if many and inputs.target is not None else series
+
+
 def estimate_bridge(inputs: Inputs) -> Bridge:
     """Estimate the bridge, leaving out series that have ended and extreme quarters, which would dominate."""
-    series = inputs.every.loc[inputs.every.index[-1] - _LONGEST :]
-    live = series.loc[series.index[-1] - _STILL_PUBLISHED :].count() > 0
-    series = series.loc[:, live & (series.count() >= FEWEST_PERIODS) & (series.nunique() > 1)]
-    if series.empty or inputs.target is None:
+    if (series := bridge_series(inputs)).empty or inputs.target is None:
         raise TooLittleError(
             f"A nowcast needs a target, and a series with {FEWEST_PERIODS} periods of growth."
         )
-    if series.shape[1] > _MOST_SERIES:
-        series = series.iloc[:, _closest(series, inputs.target)]
-    forecaster, filled, unusable = estimate_forecaster(series)
+    forecaster, filled, unusable = estimate_forecaster(series, _SPIKE_LIMIT)
     x = by_quarter(filled)
     y = log_growth(inputs.target).reindex(x.index).mask(by_quarter(unusable.to_frame(0))[0] != 0).dropna()
     distance = (y - y.median()).abs()

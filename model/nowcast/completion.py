@@ -12,8 +12,6 @@ from ..linear.scaling import Scale, estimate_scale
 from ..settings import make_settings
 from .months import Autoregression, estimate_autoregression
 
-_CLEANING = make_settings(spike_limit=2.5)
-
 
 class Completed(NamedTuple):
     """Series through a quarter's last period. Each array is (period, series)."""
@@ -22,6 +20,11 @@ class Completed(NamedTuple):
     published: FloatArray  # growth as it was given, NaN where there is none
     z: FloatArray  # the same, standardised and with spikes cut back
     growth: FloatArray  # `z` in the series' own units again, with forecasts in its gaps
+
+    @property
+    def with_spikes(self) -> FloatArray:
+        """`growth` with every published figure as it was given."""
+        return np.where(np.isnan(self.published), self.growth, self.published)
 
     @property
     def to_come(self) -> np.ndarray:
@@ -50,10 +53,14 @@ class Forecaster:
         return self.months.variance(np.isnan(completed.z[-4 * len(weights) - 8 :]), weights * self.scale.sd)
 
 
-def estimate_forecaster(series: pd.DataFrame) -> tuple[Forecaster, pd.DataFrame, pd.Series]:
+def estimate_forecaster(
+    series: pd.DataFrame, spike_limit: float
+) -> tuple[Forecaster, pd.DataFrame, pd.Series]:
     """Return the forecaster, the series with their gaps filled, and which periods are extreme or empty."""
     values = series.to_numpy(float)
-    scale = estimate_scale(values, _CLEANING, 12 // months_a_period(series.index))
+    scale = estimate_scale(
+        values, make_settings(spike_limit=spike_limit), 12 // months_a_period(series.index)
+    )
     trend, extreme = scale.trend(values), scale.extreme(values)
     z = scale.standardise(values, trend)
     months = estimate_autoregression(z, ~extreme)
