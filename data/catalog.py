@@ -104,6 +104,7 @@ US_PARTS = US_CONTRIBUTIONS | {
         "PCECC96": "consumer spending",
         "PNFIC1": "business investment",
         "PRFIC1": "housing investment",
+        "CBIC1": "change in inventories",
         "EXPGSC1": "exports",
         "IMPGSC1": "imports",
         "GCEC1": "government spending",

@@ -219,7 +219,7 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
     if reason := source.why_not_for(panel):
         raise DataError(reason)
     panel = as_published(panel)
-    lacking = _lacking_for_parts(panel)
+    lacking = lacking_for_parts(panel)
 
     def apply(table: Table) -> Panel:
         chronology, due = panel.chronology, source.should_have(panel)
@@ -235,7 +235,7 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
     return source.update(panel, apply, lacking)
 
 
-def _lacking_for_parts(panel: Panel) -> list[str]:
+def lacking_for_parts(panel: Panel) -> list[str]:
     """Return the series that a monthly panel with US GDP lacks for its parts. They need no training."""
     spec, held = panel.target_spec, {each.name for each in panel.all_series}
     if panel.quarterly or spec is None or (spec.name, spec.transform) != (US_TARGET, "log_diff"):
@@ -274,7 +274,7 @@ def economy_panel(source: Oecd) -> Panel:
 
 def open_to_parts(panel: Panel) -> Panel:
     """Return the panel with a blank series for each that GDP's parts lack, for vintages to fill."""
-    specs = (*panel.other_series, *map(spec_for_parts, _lacking_for_parts(panel)))
+    specs = (*panel.other_series, *map(spec_for_parts, lacking_for_parts(panel)))
     return replace(panel, other_series=specs).with_levels(panel.all_levels)
 
 

@@ -23,6 +23,7 @@ def contributions(quarters: pd.DataFrame, growth: pd.Series) -> pd.DataFrame:
 
     They are the BEA's own where those sum to that growth, and else follow from chained-dollar levels.
     Where the levels are lacking too, the BEA's of another vintage serve, and do not sum to it.
+    `stockbuilding` is the change in inventories, in the same points. It is NaN where that is not held.
     """
     held = quarters.reindex(index=growth.index, columns=list(US_PARTS))
     change = quarters.reindex(columns=[*US_PARTS, US_TARGET]).diff().reindex(growth.index)
@@ -51,7 +52,8 @@ def contributions(quarters: pd.DataFrame, growth: pd.Series) -> pd.DataFrame:
         }
     )
     adds_up = (official.sum(axis=1, skipna=False) - growth).abs() <= ROUNDING
-    return official.where(adds_up | derived["inventories"].isna(), derived, axis=0).dropna()
+    parts = official.where(adds_up | derived["inventories"].isna(), derived, axis=0).dropna()
+    return parts.assign(stockbuilding=(held["CBIC1"] * share).reindex(parts.index))
 
 
 def private_share(levels: pd.DataFrame) -> float | None:

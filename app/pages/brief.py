@@ -11,7 +11,7 @@ from ...data.sources.fred import FRED_NOTICE
 from ...model.regimes.calls import CALL_IN_WORDS
 from ..figures.sectors import newest_figure
 from ..reports.changes import latest_change
-from ..reports.nowcast import growth
+from ..reports.wording import growth
 from ..reports.outlook import deadline, outlook_sentence
 from ..reports.wording import joined, percent, signed
 from ..store.editions import Edition

@@ -14,8 +14,7 @@ from ..store.glance import Glance
 from ..store.monitors import Monitor
 from ..store.run import Run
 from .latest import newest_moves
-from .nowcast import growth
-from .wording import all_labels, chance, figure, input_labels, joined, signed, unit_of, weeks_words
+from .wording import all_labels, chance, figure, growth, input_labels, joined, signed, unit_of, weeks_words
 
 _NAMED = 3  # causes of one change
 _MOST_SERIES = 10  # whose new figures are spelled out

@@ -26,6 +26,10 @@ TERMS = {
         "random start. Their spread is not a confidence band."
     ),
     "Epoch": "One pass through the data in training.",
+    "Final sales to private domestic purchasers": (
+        "Consumption, business investment and housing together. It leaves out the parts of GDP that swing "
+        "most, so analysts quote its growth as the underlying rate."
+    ),
     "First reading": "The first estimate for a period, made before later data and revisions came in.",
     "Index": (
         "The growth that the series have in common, in standard deviations. Zero is trend growth, and "

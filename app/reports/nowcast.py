@@ -1,20 +1,21 @@
 """The nowcast in numbers and in words."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...data.panel import growth_of, transformed
 from ...data.periods import QUARTERLY, Frequency
-from ...model.nowcast.bridge import estimate_bridge
+from ...model.nowcast.parts import estimate_nowcast
 from ...model.nowcast.path import Step
 from ...model.nowcast.quarters import QUARTER, leading
 from ..store.editions import Nowcasts
 from ..store.run import Run
+from .parts import parts_of
+from .wording import at_rate, growth
 
-T = TypeVar("T", float, pd.Series, pd.DataFrame)
 START = "At the start"  # the first stage, as the released CSV names it
 RATES = {"annual": "Annualised", "quarter": "Not annualised"}
 
@@ -25,11 +26,12 @@ def nowcasts_of(run: Run, with_steps: bool = True) -> Nowcasts | None:
     if table is None or spec is None or target is None:
         return None
     quarters = leading(table).drop(columns="actual")
+    quarters = quarters.assign(published_share=[published_share(run, day) for day in quarters.index])
     return Nowcasts(
         target=spec.label,
-        quarters=quarters.assign(published_share=[published_share(run, day) for day in quarters.index]),
         last_published=(str(target.index[-1])[:10], float(target.iloc[-1])),
         steps=run.path if with_steps else (),
+        **parts_of(run, quarters),
     )
 
 
@@ -62,21 +64,14 @@ def nowcasts_in_words(own: Nowcasts, rate: str = "annual") -> str:
 
 def published_share(run: Run, quarter: Any) -> float:
     """Return the share of the quarter's figures, over all series of the nowcast, that are published."""
-    every, periods = run.results.inputs.every, 3 // run.panel.frequency.months
+    inputs, periods = run.results.inputs, 3 // run.panel.frequency.months
+    every = inputs.for_nowcast[list(estimate_nowcast(inputs).names)]
     inside = every[(every.index >= quarter) & (every.index < quarter + QUARTER)]
     return float(inside.notna().to_numpy().sum() / (periods * every.shape[1]))
 
 
 def band(row: pd.Series, level: int = 68) -> str:
     return f"{growth(row[f'lower_{level}'])} to {growth(row[f'upper_{level}'])}"
-
-
-def at_rate(annualised: T, rate: str) -> T:
-    return annualised if rate == "annual" else cast(T, 100 * ((1 + annualised / 100) ** 0.25 - 1))
-
-
-def growth(value: float, digits: int = 1) -> str:
-    return f"{value:z.{digits}f}%".replace("-", "−")
 
 
 def path_table(path: Sequence[Step], quarter: pd.Timestamp, rate: str, frequency: Frequency) -> pd.DataFrame:
@@ -94,7 +89,7 @@ def path_table(path: Sequence[Step], quarter: pd.Timestamp, rate: str, frequency
 def expected_levels(run: Run, quarter: pd.Timestamp) -> pd.DataFrame:
     """Return what the nowcast expects of the quarter's unpublished figures, in each series' own units."""
     inputs, panel = run.results.inputs, run.panel
-    growths, expected = estimate_bridge(inputs).expected(inputs.every, quarter), {}
+    growths, expected = estimate_nowcast(inputs).expected(inputs.for_nowcast, quarter), {}
     for spec in (each for each in panel.all_series if each.name in growths):
         held, moves = panel.levels_so_far[spec.name], spec.sign * growths[spec.name].dropna()
         if spec.seasonal:  # as the seasons were a year before

@@ -10,7 +10,7 @@ import pandas as pd
 from ...data import Panel
 from ...data.catalog import US_SERIES
 from ...data.errors import quoted
-from ...data.panel import SeriesSpec, transformed
+from ...data.panel import QUARTERLY_ROLES, SeriesSpec, transformed
 from ...model import Results
 from ...model.sketch import sketch
 from ..errors import AppError
@@ -53,7 +53,7 @@ def open_series(run: Run) -> list[SeriesSpec]:
         weights = pd.Series(pooling.weights, list(pooling.groups)).filter(live)
         chosen |= {*weights.groupby(pd.Series(pooling.groups)).idxmax(), *US_SERIES}
     offered = [spec for spec in panel.all_series if spec.role != "sector" or spec.name in chosen]
-    return [spec for spec in offered if spec.role != "target" and spec.name in live]
+    return [spec for spec in offered if spec.role not in QUARTERLY_ROLES and spec.name in live]
 
 
 def next_period(panel: Panel, spec: SeriesSpec) -> pd.Timestamp:

@@ -5,19 +5,21 @@ import re
 from collections import Counter
 from functools import lru_cache
 
-import numpy as np
+import numpy as npfrom typing import TypeVar, cast
+
 import pandas as pd
 
 from ...data import Panel
 from ...data.catalog import RECESSION_ID, US_SECTORS, US_SERIES
 from ...data.errors import Message, listed
-from ...data.panel import RATE_ROLES, Provenance, SeriesSpec
+from ...data.panel import PARTS_ROLES, RATE_ROLES, Provenance, SeriesSpec
 from ...data.periods import EarlyFigure
 from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model import Results
 from ...model.settings import Settings
 
+Rates = TypeVar("Rates", float, pd.Series, pd.DataFrame)
 TRANSFORMS = {
     "log_diff": "Log difference",
     "diff": "Difference",
@@ -102,6 +104,15 @@ def joined(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def growth(value: float, digits: int = 1) -> str:
+    return f"{value:z.{digits}f}%".replace("-", "−")
+
+
+def at_rate(annualised: Rates, rate: str) -> Rates:
+    """Return annualised percent growth as it is, or if the rate is "quarter" as growth over one quarter."""
+    return annualised if rate == "annual" else cast(Rates, 100 * ((1 + annualised / 100) ** 0.25 - 1))
+
+
 def input_labels(panel: Panel, results: Results) -> dict[str, str]:
     """Return the label of each of the network's inputs, which are series or else sectors."""
     labels = {} if results.model.pooling else all_labels(panel)
@@ -140,11 +151,12 @@ def treatment(spec: SeriesSpec) -> str:
 
 
 @lru_cache(maxsize=8)  # every chart has it
-def source_line(panel: Panel, of_sectors: bool = False) -> str:
+def source_line(panel: Panel, of_sectors: bool = False, of_parts: bool = False) -> str:
     """Return who published the panel's figures, series by series where they differ, and where they end."""
     by_source: dict[Provenance, list[SeriesSpec]] = {panel.source: []}
     for spec in panel.sector_series if of_sectors else panel.all_series:
-        by_source.setdefault(panel.source_of(spec.name), []).append(spec)
+        if of_parts or spec.role not in PARTS_ROLES:
+            by_source.setdefault(panel.source_of(spec.name), []).append(spec)
     first, *others = (_credit(source, specs) for source, specs in by_source.items())
     more = [
         f"; for {_some_of(specs)}: {credit}"
@@ -154,10 +166,10 @@ def source_line(panel: Panel, of_sectors: bool = False) -> str:
 
 
 def _some_of(specs: list[SeriesSpec]) -> str:
-    """Return the series' labels. Those that are only pooled into sectors are counted, if they are many."""
-    named = [spec.label for spec in specs if spec.role != "sector" or len(specs) <= 3]
-    counted = [f"{len(specs) - len(named)} of the sectors' series"] * (len(named) < len(specs))
-    return " and ".join(filter(None, [listed(named, 10), *counted]))
+    """Return the series' labels. Those in sectors are counted if they are many, and GDP's parts are one."""
+    pooled = [spec for spec in specs if spec.role == "sector" and len(specs) > 3]
+    named = [*dict.fromkeys("GDP's parts" if s.role == "part" else s.label for s in specs if s not in pooled)]
+    return " and ".join(filter(None, [listed(named, 10), f"{len(pooled)} of the sectors' series" * bool(pooled)]))
 
 
 def _credit(source: Provenance, specs: list[SeriesSpec]) -> str:

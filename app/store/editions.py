@@ -61,9 +61,11 @@ class Caution(NamedTuple):
 
 class Nowcasts(BaseModel, frozen=True):
     target: str  # its label
-    quarters: ByDate  # the leading ones: the nowcast, its bands and `published_share`
+    quarters: ByDate  # the leading ones: the nowcast, its bands, any parts, and `published_share`
     last_published: tuple[str, float]  # the quarter, and its growth
     steps: tuple[Step, ...]
+    published: ByDate | None = None  # if the nowcast has parts: those of the last quarters, and `gdp`
+    rests_on: dict[str, list[str]] = {}  # each part's monthly series, in words
 
 
 class Edition(BaseModel, frozen=True):

@@ -176,10 +176,10 @@ class View:
         name = economy_name(self.monitor, self.scene.run)
         return "" if name == MAIN else name
 
-    def source(self, bars: bool = True, of_sectors: bool = False) -> str:
+    def source(self, bars: bool = True, of_sectors: bool = False, of_parts: bool = False) -> str:
         """Return the source line for a chart of the run's data, and name their economy in its title."""
         self.subject = self.economy
-        source = self.edition.source if self.past else source_line(self.panel, of_sectors)
+        source = self.edition.source if self.past else source_line(self.panel, of_sectors, of_parts)
         dated = bars and self.chronology and self.chronology.name
         then = " Only those known by then are shaded." * bool(self.past and dated and dated != ESTIMATED_NAME)
         return source + bars_line(dated or None) + then

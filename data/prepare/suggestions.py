@@ -206,7 +206,7 @@ def known_spec(table: Table, name: str, role: Role) -> SeriesSpec:
 def spec_for_parts(name: str) -> SeriesSpec:
     """Return the settings of a series that is held only to nowcast US GDP by its parts."""
     known, role = US_SERIES.get(name) or US_SECTORS[name], "part" if name in US_PARTS else "nowcast"
-    transform = "none" if name in US_CONTRIBUTIONS else "log_diff"
+    transform = "none" if name in US_CONTRIBUTIONS else "diff" if name == "CBIC1" else "log_diff"
     return SeriesSpec(name, known.label, transform, 1, role, unit="" if name in US_SERIES else known.unit)
 
 

@@ -9,6 +9,7 @@ Its difference from the sum is shared among the parts by their error variances.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ _CONSUMPTION, _INVENTORIES, _NET_EXPORTS = map(PARTS.index, ("consumption", "inv
 _SAMPLE, _STALE, _MOST_BEHIND = (pd.DateOffset(months=months) for months in (360, 6, 12))
 _PENALTIES, _WHOLE_PENALTIES, _HALF_LIFE = (0.3, 3.0, 10.0, 30.0), (3.0, 10.0, 30.0, 100.0), 30
 _SPIKE_LIMIT = 4.0
-_AGES = np.arange(60)[::-1]  # of the quarters that make a part's own past
+_AGES = np.arange(24)[::-1]  # of the quarters that make a part's own past
 
 
 class _Equation(NamedTuple):
@@ -64,6 +65,7 @@ class PartsBridge:
     table: pd.DataFrame  # the rows of the bridges whose series are at hand
     deflators: dict[str, list[str]]
     published: pd.DataFrame  # quarter by equation, in log growth. Parts are NaN where only GDP is out
+    stockbuilding: pd.Series  # by quarter: the change in inventories, in the points of their contribution
     usual: FloatArray  # (2, equation): the median, and the distance from it at which an own past is cut
     intercepts: FloatArray
     weights: FloatArray  # (equation, month, series)
@@ -79,12 +81,13 @@ class PartsBridge:
         done = self.forecaster.completed(_real(series, self.deflators), quarter)
         known = self.published[self.published.index < quarter].dropna()
         history, by_part = known.to_numpy(), self.variances[:_WHOLE]
+        stocks = self.stockbuilding[known.index[-1]]
         between = pd.date_range(known.index[-1], quarter, freq="QS")[1:-1]
         for place, total in enumerate(self.published.iloc[:, _WHOLE].reindex(between)):
-            said, _ = self._equations(done, len(done.dates) - 3 * (len(between) - place), history)
+            said, _ = self._equations(done, len(done.dates) - 3 * (len(between) - place), history, stocks)
             parts = said[:_WHOLE] if np.isnan(total) else _shared(said[:_WHOLE], total, by_part)
-            history = np.vstack([history, [*parts, parts.sum()]])
-        said, wild = self._equations(done, len(done.dates), history)
+            history, stocks = np.vstack([history, [*parts, parts.sum()]]), stocks + parts[_INVENTORIES]
+        said, wild = self._equations(done, len(done.dates), history, stocks)
         *waiting, of_headline = (
             self.forecaster.variance(done, each) for each in (*self.weights[:_WHOLE], self.weights.sum(0) / 2)
         )
@@ -100,11 +103,14 @@ class PartsBridge:
             growth[name] += growth[prices].mean(axis=1)
         return growth.where(done.to_come).dropna(how="all")
 
-    def _equations(self, done: Completed, end: int, history: FloatArray) -> tuple[FloatArray, float]:
+    def _equations(
+        self, done: Completed, end: int, history: FloatArray, stocks: float
+    ) -> tuple[FloatArray, float]:
         """Return each equation's value for the quarter that ends there, and what wild trade adds to it."""
         months = slice(end - _MONTHS, end)
         tame, raw = (np.tensordot(self.weights, each[months]) for each in (done.growth, done.with_spikes))
-        said = self.intercepts + tame + (self.own_past * _own_past(history, self.usual)[-1]).sum(axis=1)
+        past = _own_past(history, stocks, self.usual)[-1]
+        said = self.intercepts + tame + (self.own_past * past).sum(axis=1)
         # Monthly consumption is the accounts' own, so even its wild months count in full.
         said[_CONSUMPTION] += (raw - tame)[_CONSUMPTION]
         # A wild month of trade is goods that go into or out of stocks, or gold, which the accounts leave
@@ -114,6 +120,7 @@ class PartsBridge:
         return said, wild
 
 
+@lru_cache(maxsize=4)  # an update and each page ask several times
 def estimate_nowcast(inputs: Inputs) -> Bridge | PartsBridge:
     """Return the bridges of GDP's parts if the inputs have enough for them, or else the single bridge."""
     return _estimate_parts(inputs) or estimate_bridge(inputs)
@@ -148,7 +155,8 @@ def _estimate_parts(inputs: Inputs) -> PartsBridge | None:
     tame, raw, absent = (_windows(each, starts[kept]) for each in (filled, real.fillna(filled), real.isna()))
     recent = complete.tail(len(filled) // 3)
     usual = np.array([recent.median(), 2.5 * (recent - recent.median()).abs().quantile(0.8)])
-    y, past = complete[kept], _own_past(complete.to_numpy(), usual)[:-1][kept]
+    stocks = _stockbuilding(inputs.parts.published.loc[complete.index])
+    y, past = complete[kept], _own_past(complete.to_numpy(), np.append(0, stocks), usual)[:-1][kept]
 
     equations, rows = [], list(table[["part", "series", "sign", "timing"]].itertuples(index=False))
     for n, part in enumerate(PARTS):
@@ -166,7 +174,7 @@ def _estimate_parts(inputs: Inputs) -> PartsBridge | None:
     variances = np.array([error_variance(each.to_numpy()) for each in (*errors[:_WHOLE], of_headline)])
     intercepts, weights, own_past = map(np.array, slopes)
     return PartsBridge(
-        forecaster, table, deflators, published, usual, intercepts, weights, own_past, variances
+        forecaster, table, deflators, published, stocks, usual, intercepts, weights, own_past, variances
     )
 
 
@@ -206,18 +214,25 @@ def _windows(monthly: pd.DataFrame | pd.Series, starts: np.ndarray) -> np.ndarra
     return sliding_window_view(monthly.to_numpy(), _MONTHS, axis=0)[starts]
 
 
-def _own_past(history: FloatArray, usual: FloatArray) -> FloatArray:
+def _stockbuilding(published: pd.DataFrame) -> pd.Series:
+    """Return the pace of stockbuilding: as published, or else as the sum of inventories' contributions."""
+    if "stockbuilding" in published and published["stockbuilding"].tail(4 * FEWEST_QUARTERS).notna().all():
+        return published["stockbuilding"].fillna(published["stockbuilding"].median())
+    total = published["inventories"].cumsum()
+    return total - total.ewm(halflife=12).mean()
+
+
+def _own_past(history: FloatArray, stocks: FloatArray | float, usual: FloatArray) -> FloatArray:
     """Return two regressors for each quarter and for the next, as (quarter + 1, equation, 2).
 
     They are the quarter before and the recent mean, cut so that 2020 has little say. Inventories instead
-    have the sum of their past contributions, which is the pace of stockbuilding that has to be kept up.
+    have the last pace of stockbuilding, since only a change in that pace adds to growth.
     """
     median, limit = usual
-    padded = np.vstack([np.zeros((len(_AGES), len(median))), history - median])
-    whole = sliding_window_view(padded, len(_AGES), axis=0)
-    cut = whole.clip(-limit[:, None], limit[:, None])
-    past = np.stack([cut[..., -1], cut @ 0.5 ** (_AGES / 3)], axis=-1)
-    past[:, _INVENTORIES] = np.outer(whole[:, _INVENTORIES] @ 0.5 ** (_AGES / 12), [0, 1])
+    padded = np.vstack([np.zeros((len(_AGES), len(median))), (history - median).clip(-limit, limit)])
+    windows = sliding_window_view(padded, len(_AGES), axis=0)
+    past = np.stack([windows[..., -1], windows @ 0.5 ** (_AGES / 3)], axis=-1)
+    past[:, _INVENTORIES, 0], past[:, _INVENTORIES, 1] = stocks, 0
     return past
 
 

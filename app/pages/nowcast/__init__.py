@@ -1,19 +1,23 @@
-"""What does it mean for GDP?"""
+"""What will GDP be, which parts make it, and what does this week bring?"""
 
 from ...web.sections import Page, Section
 from .. import going_back
 from ..going_back import is_on_record, is_today
-from . import reading, week, what_if
+from . import parts, reading, week, what_if
+from .parts import with_parts
 from .reading import with_nowcast
 
 PAGE = Page(
     "nowcast",
     "Nowcast",
-    "What does it mean for GDP?",
+    "What will GDP be, which parts make it, and what does this week bring?",
     [
         going_back.SECTION,
         Section("nowcast-headline", reading.headline, shown=is_on_record),
         Section("nowcast-choices", with_nowcast(reading.choices), kind="controls", shown=is_on_record),
+        Section("nowcast-parts", with_parts(parts.bars), shown=is_on_record),
+        Section("parts-table", with_parts(parts.details), half=True, shown=is_on_record),
+        Section("parts-path", with_parts(parts.path), half=True, shown=is_on_record),
         Section("nowcast-path", with_nowcast(reading.path), shown=is_on_record),
         Section("came-choices", week.choices, kind="controls", shown=is_today, needs_server=True),
         Section("came", week.what_came, shown=is_today),

@@ -6,19 +6,14 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from ....data.loading import lacking_for_parts
 from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import FEWEST_QUARTERS
 from ....model.nowcast.quarters import in_target_units
 from ...figures.nowcast import growth_figure, path_figure
-from ...reports.nowcast import (
-    RATES,
-    START,
-    at_rate,
-    band,
-    growth,
-    nowcasts_in_words,
-    path_table,
-)
+from ...reports.nowcast import RATES, START, band, nowcasts_in_words, path_table
+from ...reports.wording import at_rate, growth
+from ...reports.parts import FINAL_SALES
 from ...reports.past import Past
 from ...reports.series import named_for
 from ...reports.wording import signed
@@ -29,7 +24,7 @@ from ...web.view import View
 from ...web.widgets import card, caution_spans, nav_link, tile
 
 _UNITS = {"annual": "Percent, annual rate", "quarter": "Percent, on the quarter before"}
-_SUFFIXES = {"annual": "", "quarter": "not_annualised"}
+SUFFIXES = {"annual": "", "quarter": "not_annualised"}
 _WILD = 2.5  # times the ninth decile of the target's size
 
 
@@ -56,8 +51,14 @@ def headline(view: View) -> html.Section:
             at_rate(own.quarters, rate).iterrows(), own.quarters["published_share"], strict=True
         )
     ]
+    if FINAL_SALES in (first := at_rate(own.quarters, rate).iloc[0]):
+        detail = f"To private domestic purchasers, {QUARTERLY.name(own.quarters.index[0])} nowcast"
+        tiles.append(tile("Final sales", growth(first[FINAL_SALES]), detail))
     last, value = own.last_published[0], at_rate(own.last_published[1], rate)
     old = caution_spans((each for each in view.edition.cautions if each.of_nowcast), view)
+    of_us = not view.past and view.live and own.published is None and lacking_for_parts(view.panel)
+    link = nav_link("Update the data", view.link("data"))
+    old += ["GDP's parts come with the next update from FRED or FRED-MD. ", link, "."] if of_us else []
     return html.Section(
         [
             html.P(with_terms(nowcasts_in_words(own, rate), view), className="summary"),
@@ -101,16 +102,16 @@ def _how_to_add(view: View) -> html.Section:
     return card("No nowcast yet", html.P(words), html.Ul([*map(html.Li, steps)]) if view.live else None)
 
 
-def _nowcasts(view: View) -> Nowcasts:
+def nowcasts_on_show(view: View) -> Nowcasts:
     assert view.edition.nowcasts is not None
     return view.edition.nowcasts
 
 
 def _quarters(view: View) -> dict[str, pd.Timestamp]:
-    return {QUARTERLY.code(day): day for day in _nowcasts(view).quarters.index}
+    return {QUARTERLY.code(day): day for day in nowcasts_on_show(view).quarters.index}
 
 
-def _quarter(view: View) -> pd.Timestamp:
+def chosen_quarter(view: View) -> pd.Timestamp:
     return _quarters(view)[view.choice("quarter", _quarters(view))]
 
 
@@ -121,8 +122,8 @@ def choices(view: View) -> html.Div:
 
 
 def path(view: View) -> Chart:
-    quarter, rate = _quarter(view), view.choice("rate", RATES)
-    steps = path_table(_nowcasts(view).steps, quarter, rate, view.frequency)
+    quarter, rate = chosen_quarter(view), view.choice("rate", RATES)
+    steps = path_table(nowcasts_on_show(view).steps, quarter, rate, view.frequency)
     first, last = steps["nowcast"].iloc[[0, -1]].round(2)
     how = (
         f"The nowcast went from {growth(first, 2)} to {growth(last, 2)}, and the bars add up to that change "
@@ -136,8 +137,8 @@ def path(view: View) -> Chart:
     )
     drawn = path_figure(steps.rename(index={START: "First estimate"}), view.edition.labels, _UNITS[rate])
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
-    rows = named_for(steps, _SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
-    return Chart(title, how, drawn, rows, view.source(bars=False), 580 if view.scene.narrow else 460)
+    rows = named_for(steps, SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
+    return Chart(title, how, drawn, rows, view.source(bars=False, of_parts=True), 520 if view.scene.narrow else 460)
 
 
 def growth_choices(view: View) -> html.Div:
@@ -161,5 +162,5 @@ def monthly_growth(view: View) -> Chart:
     drawn = growth_figure(shown["index"], shown["published"].dropna(), spec.label, axis, _UNITS[rate])
     how = "The line is the three-month growth that the index alone implies. Bars are the published quarters."
     how += clipped(view, drawn, shown["published"].dropna(), shown.to_numpy(), axis, 16, limit)
-    rows = named_for(shown, f"as_growth_{_SUFFIXES[rate] or 'annualised'}")
+    rows = named_for(shown, f"as_growth_{SUFFIXES[rate] or 'annualised'}")
     return Chart(f"The index in the units of {spec.label}", how, drawn, rows, view.source(), zooms=True)

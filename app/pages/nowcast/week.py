@@ -8,7 +8,7 @@ from dash import html
 from ....data.periods import QUARTERLY
 from ...errors import AppError
 from ...reports.changes import chance_moved
-from ...reports.nowcast import growth
+from ...reports.wording import growth
 from ...reports.releases.came import NOTHING, came, reconstructed, total
 from ...reports.releases.coming import coming
 from ...reports.what_if import open_series

@@ -10,7 +10,8 @@ from ....data.periods import QUARTERLY
 from ....model.nowcast.quarters import leading
 from ....model.regimes.calls import open_call
 from ...errors import AppError
-from ...reports.nowcast import RATES, at_rate, growth
+from ...reports.nowcast import RATES
+from ...reports.wording import at_rate, growth
 from ...reports.tables import month
 from ...reports.what_if import Outcome, Supposed, next_period, open_series, takes_changes, what_if
 from ...reports.wording import figure, percent, signed, unit_of, weeks_words

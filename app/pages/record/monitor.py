@@ -3,7 +3,7 @@
 import pandas as pd
 from dash import html
 
-from ...reports.nowcast import growth
+from ...reports.wording import growth
 from ...reports.wording import percent, signed
 from ...web.view import View
 from ...web.widgets import card, table

@@ -26,7 +26,7 @@ from ...store.readings import Reading
 from ...store.releases import Release
 from ...store.run import Run, inputs_of
 from ..changes import REVISED
-from ..nowcast import growth
+from ..wording import growth
 from ..what_if import open_series
 from ..wording import signed, weeks_words
 from .calendar import Timetable

@@ -16,7 +16,7 @@ from ....model.surprises import probability_and_margin, reads, with_growth
 from ...store.monitors import Monitor
 from ...store.releases import Release
 from ...store.run import Run
-from ..nowcast import growth
+from ..wording import growth
 from ..what_if import open_series, takes_changes
 from ..wording import unit_of
 from .calendar import Timetable

@@ -1,0 +1,100 @@
+"""GDP's parts in numbers and in words."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ...data.parts import ROUNDING, private_share
+from ...data.periods import MONTHLY, QUARTERLY
+from ...data.prepare.updates import last_periods
+from ...model.inputs import PARTS
+from ...model.nowcast.parts import PartsBridge, estimate_nowcast
+from ...model.nowcast.path import Step
+from ..store.editions import Nowcasts
+from ..store.run import Run
+from .wording import all_labels, at_rate, growth, joined, signed
+
+PART_LABELS = {name: name.replace("_", " ").capitalize() for name in PARTS}
+FINAL_SALES = "private_final_sales"  # to private domestic purchasers: the growth of the first three parts
+_QUARTERS_SHOWN = 4
+
+
+def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
+    """Return the fields of `Nowcasts` that tell of the parts, with these quarters' final sales added."""
+    inputs, labels = run.results.inputs, all_labels(run.panel)
+    if not isinstance(bridge := estimate_nowcast(inputs), PartsBridge) or inputs.parts is None:
+        return {"quarters": quarters.drop(columns=list(PARTS))}
+    share, ends = private_share(run.panel.other_levels), last_periods(inputs.for_nowcast)
+
+    def with_final_sales(table: pd.DataFrame) -> pd.DataFrame:
+        sales = table[list(PARTS[:3])].sum(axis=1, skipna=False)
+        return table.assign(**{FINAL_SALES: sales / share}) if share else table
+
+    def described(name: str) -> str:
+        prices = [labels[each].lower() for each in bridge.deflators.get(name, ())]
+        notes = [f"to {MONTHLY.name(ends[name], short=True)}", *[f"deflated by {joined(prices)}"] * bool(prices)]
+        return f"{labels[name]} ({', '.join(notes)})"
+
+    target, table = pd.Series(inputs.target).tail(_QUARTERS_SHOWN).asfreq("QS"), bridge.table
+    return {
+        "quarters": with_final_sales(quarters),
+        "published": with_final_sales(inputs.parts.published[list(PARTS)].reindex(target.index)).assign(gdp=target),
+        "rests_on": {part: [*map(described, table["series"][table["part"] == part])] for part in PARTS},
+    }
+
+
+def parts_table(own: Nowcasts, rate: str = "annual") -> pd.DataFrame:
+    """Return the parts, `gdp` and any final sales of the last published quarters and the nowcast ones."""
+    assert own.published is not None
+    both = pd.concat([own.published, own.quarters.rename(columns={"nowcast": "gdp"})[own.published.columns]])
+    return _at_rate(both, "gdp", rate).rename_axis("date")
+
+
+def parts_path(steps: Sequence[Step], stages: pd.Index, rate: str) -> pd.DataFrame:
+    """Return the parts and the `nowcast` at the end of each stage. Stages without parts are left out."""
+    rows = {
+        stage: [*step.parts, step.nowcast] for stage, step in zip(stages, steps, strict=True) if step.parts
+    }
+    table = pd.DataFrame(rows.values(), pd.Index(rows, name="stage"), [*PARTS, "nowcast"])
+    return _at_rate(table, "nowcast", rate)
+
+
+def _at_rate(table: pd.DataFrame, total: str, rate: str) -> pd.DataFrame:
+    """Return growth rates at that rate, and the parts scaled so that they keep their sum."""
+    scale = (at_rate(table[total], rate) / table[total]).fillna(at_rate(1e-6, rate) / 1e-6)
+    rates = at_rate(table.drop(columns=list(PARTS)), rate)
+    return pd.concat([table[list(PARTS)].mul(scale, axis=0), rates], axis=1)
+
+
+def parts_in_words(own: Nowcasts, rate: str = "annual") -> str:
+    """Return what makes the first open quarter's growth, or an empty string if the nowcast has no parts."""
+    if own.published is None:
+        return ""
+    row = parts_table(own, rate).loc[own.quarters.index[0]]
+    parts = row[list(PARTS)].sort_values(key=abs, ascending=False)
+    named = [f"{PART_LABELS[str(name)].lower()} {signed(value, 1)}" for name, value in parts.items()]
+    words = f"In percentage points, {QUARTERLY.name(own.quarters.index[0])} is made of {joined(named)}."
+    if FINAL_SALES in row:
+        words += f" Final sales to private domestic purchasers, the underlying rate, grow {growth(row[FINAL_SALES])}."
+    return words
+
+
+def parts_caveats(own: Nowcasts) -> str:
+    """Return sentences on the parts that have no monthly data, and on published ones that miss GDP."""
+    if (published := own.published) is None:
+        return ""
+    said, unaided = [], [PART_LABELS[part].lower() for part, series in own.rests_on.items() if not series]
+    if unaided:
+        whose = "its" if len(unaided) == 1 else "their"
+        said.append(f"With no monthly data, {joined(unaided)} can only be forecast from {whose} own past.")
+    sums = published[list(PARTS)].sum(axis=1, skipna=False)
+    if len(apart := published.index[(sums - published["gdp"]).abs() > ROUNDING]):
+        said.append(
+            f"The published parts are of another vintage than GDP, so they do not sum to it: for "
+            f"{QUARTERLY.name(apart[-1])} they give {growth(sums[apart[-1]])} at an annual rate, against "
+            f"{growth(published['gdp'][apart[-1]])}."
+        )
+    if len(lacking := published.index[sums.isna()]):
+        said.append(f"The data lack the published parts of {joined([*map(QUARTERLY.name, lacking)])}.")
+    return " ".join(said)
