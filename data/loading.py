@@ -245,8 +245,12 @@ def lacking_for_parts(panel: Panel) -> list[str]:
 
 def _with_added(panel: Panel, table: Table, names: Sequence[str]) -> Panel:
     """Return the panel with those of these series that the table has, if the panel then has some parts."""
-    added = table.levels.filter(names)[panel.dates[0] :]
-    specs = [spec for spec in map(spec_for_parts, added) if not why_unusable(spec, added[spec.name], MONTHLY)]
+    added = table.levels.filter(list(names))[panel.dates[0] :]
+    specs = [
+        spec
+        for spec in map(spec_for_parts, added.columns)
+        if not why_unusable(spec, added[spec.name], MONTHLY)
+    ]
     more = replace(panel, other_series=(*panel.other_series, *specs))
     if not specs or not more.in_role("part"):
         return panel

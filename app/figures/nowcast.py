@@ -19,7 +19,12 @@ def parts_figure(table: pd.DataFrame, labels: Mapping[str, str], open_quarters: 
     hatching = {"shape": [""] * (len(table) - open_quarters) + ["/"] * open_quarters, "solidity": 0.25}
     traces: list[Trace] = [
         {"type": "bar", "x": names, "y": ys(table[name]), "name": label}
-        | {"marker": {"color": series_colour(place), "pattern": hatching | {"fillmode": "overlay", "fgcolor": "#fff"}}}
+        | {
+            "marker": {
+                "color": series_colour(place),
+                "pattern": hatching | {"fillmode": "overlay", "fgcolor": "#fff"},
+            }
+        }
         for place, (name, label) in enumerate(labels.items())
     ]
     mark = {"size": 12, "symbol": "diamond", "color": INDEX, "line": {"width": 1.5, "color": "#fff"}}

@@ -11,9 +11,8 @@ from ...data.sources.fred import FRED_NOTICE
 from ...model.regimes.calls import CALL_IN_WORDS
 from ..figures.sectors import newest_figure
 from ..reports.changes import latest_change
-from ..reports.wording import growth
 from ..reports.outlook import deadline, outlook_sentence
-from ..reports.wording import joined, percent, signed
+from ..reports.wording import growth, joined, percent, signed
 from ..store.editions import Edition
 from ..web.sections import Page, Section, attributes, graph
 from ..web.view import View

@@ -8,9 +8,8 @@ from ..figures.parts import Axis
 from ..figures.world import heatmap_figure, overlay_figure, sparkline
 from ..forms import monitors as forms
 from ..reports.latest import OLD_DATA_DAYS, data_age_days
-from ..reports.wording import growth
 from ..reports.series import farthest, named_for, span_names
-from ..reports.wording import percent, signed
+from ..reports.wording import growth, percent, signed
 from ..store.glance import Glance
 from ..store.monitors import Monitor
 from ..web import controls

@@ -33,13 +33,18 @@ def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
 
     def described(name: str) -> str:
         prices = [labels[each].lower() for each in bridge.deflators.get(name, ())]
-        notes = [f"to {MONTHLY.name(ends[name], short=True)}", *[f"deflated by {joined(prices)}"] * bool(prices)]
+        notes = [
+            f"to {MONTHLY.name(ends[name], short=True)}",
+            *[f"deflated by {joined(prices)}"] * bool(prices),
+        ]
         return f"{labels[name]} ({', '.join(notes)})"
 
     target, table = pd.Series(inputs.target).tail(_QUARTERS_SHOWN).asfreq("QS"), bridge.table
     return {
         "quarters": with_final_sales(quarters),
-        "published": with_final_sales(inputs.parts.published[list(PARTS)].reindex(target.index)).assign(gdp=target),
+        "published": with_final_sales(inputs.parts.published[list(PARTS)].reindex(target.index)).assign(
+            gdp=target
+        ),
         "rests_on": {part: [*map(described, table["series"][table["part"] == part])] for part in PARTS},
     }
 
@@ -76,7 +81,8 @@ def parts_in_words(own: Nowcasts, rate: str = "annual") -> str:
     named = [f"{PART_LABELS[str(name)].lower()} {signed(value, 1)}" for name, value in parts.items()]
     words = f"In percentage points, {QUARTERLY.name(own.quarters.index[0])} is made of {joined(named)}."
     if FINAL_SALES in row:
-        words += f" Final sales to private domestic purchasers, the underlying rate, grow {growth(row[FINAL_SALES])}."
+        sales = growth(row[FINAL_SALES])
+        words += f" The underlying rate, that of final sales to private domestic purchasers, is {sales}."
     return words
 
 

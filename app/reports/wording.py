@@ -4,9 +4,9 @@ import math
 import re
 from collections import Counter
 from functools import lru_cache
+from typing import TypeVar, cast
 
-import numpy as npfrom typing import TypeVar, cast
-
+import numpy as np
 import pandas as pd
 
 from ...data import Panel
@@ -169,7 +169,9 @@ def _some_of(specs: list[SeriesSpec]) -> str:
     """Return the series' labels. Those in sectors are counted if they are many, and GDP's parts are one."""
     pooled = [spec for spec in specs if spec.role == "sector" and len(specs) > 3]
     named = [*dict.fromkeys("GDP's parts" if s.role == "part" else s.label for s in specs if s not in pooled)]
-    return " and ".join(filter(None, [listed(named, 10), f"{len(pooled)} of the sectors' series" * bool(pooled)]))
+    return " and ".join(
+        filter(None, [listed(named, 10), f"{len(pooled)} of the sectors' series" * bool(pooled)])
+    )
 
 
 def _credit(source: Provenance, specs: list[SeriesSpec]) -> str:

@@ -35,4 +35,4 @@ class Snapshot(Source):
 
     def fetch(self, names: Sequence[str]) -> Table:
         levels = pd.read_csv(Path(__file__).with_name("snapshot.csv"), index_col="date", parse_dates=True)
-        return Table("The snapshot", levels.filter(names))
+        return Table("The snapshot", levels.filter(list(names)))

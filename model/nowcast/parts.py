@@ -4,7 +4,7 @@ c_iq = a_i + Σ_k b_ik (w_k · x_k)_q + own past + u_iq,  b ≥ 0
 
 c_i is part i's contribution to GDP's annualised log growth. Each row k of the table of bridges names a
 monthly series, whose real growth is x_k, and a timing, whose weights w_k turn months into the quarter.
-The headline is the mean of the parts' sum and of one such bridge for the whole, which reads every series.
+The headline is the mean of the parts' sum and of one such bridge for the whole, which reads all the rows.
 Its difference from the sum is shared among the parts by their error variances.
 """
 
@@ -45,7 +45,7 @@ TIMINGS = {
 _WHOLE = len(PARTS)  # the place of GDP's own equation, after those of the parts
 _CONSUMPTION, _INVENTORIES, _NET_EXPORTS = map(PARTS.index, ("consumption", "inventories", "net_exports"))
 _SAMPLE, _STALE, _MOST_BEHIND = (pd.DateOffset(months=months) for months in (360, 6, 12))
-_PENALTIES, _WHOLE_PENALTIES, _HALF_LIFE = (0.3, 3.0, 10.0, 30.0), (3.0, 10.0, 30.0, 100.0), 30
+_PENALTIES, _WHOLE_PENALTIES, _HALF_LIFE = (0.3, 3.0, 10.0), (3.0, 10.0, 30.0), 30
 _SPIKE_LIMIT = 4.0
 _AGES = np.arange(24)[::-1]  # of the quarters that make a part's own past
 
@@ -139,10 +139,11 @@ def _estimate_parts(inputs: Inputs) -> PartsBridge | None:
     table = bridges[bridges["series"].isin(series.columns)]
     listed = zip(table["series"], table["deflator"].str.split(), strict=True)
     deflators = {name: prices for name, own in listed if (prices := [each for each in own if each in series])}
-    others = [name for name in bridge_series(inputs) if name in series and name not in set(table["series"])]
-    names = [name for name in series if name in {*table["series"], *others}.union(*deflators.values())]
-    if not names:
+    if table.empty:
         return None
+    # The series of the index and the probability help to forecast the months that are not out.
+    read = {*table["series"], *bridge_series(inputs)}.union(*deflators.values())
+    names = [name for name in series.columns if name in read]
     real = _real(series, deflators)[names]
     forecaster, filled, unusable = estimate_forecaster(real, _SPIKE_LIMIT)
 
@@ -165,7 +166,7 @@ def _estimate_parts(inputs: Inputs) -> PartsBridge | None:
         ]
         months = raw if n == _CONSUMPTION else tame
         equations.append(_equation(y[part], terms, months, absent, past[:, n], _PENALTIES))
-    once = dict.fromkeys([*(row[1:] for row in rows), *((name, 1, "flow") for name in others)])
+    once = dict.fromkeys(row[1:] for row in rows)
     terms = [(names.index(name), sign * TIMINGS[timing][-1]) for name, sign, timing in once]
     equations.append(_equation(y["whole"], terms, tame, absent, 0 * past[:, _WHOLE], _WHOLE_PENALTIES))
 
@@ -189,7 +190,7 @@ def _equation(
     """Fit one bridge, on the quarters since all its series began. A term is a series and its weights."""
     # The own past goes in twice, so that its slopes can have either sign.
     x = np.column_stack([*(months[:, column] @ weights for column, weights in terms), past, -past])
-    begun = ~absent[:, [column for column, _ in terms]].all(axis=2).any(axis=1)
+    begun = ~np.any(np.all(absent[:, [column for column, _ in terms]], axis=2), axis=1)
     begun |= begun.sum() < 4 * FEWEST_QUARTERS
     intercept, slopes, errors = regression(x[begun], y.to_numpy()[begun], penalties, _HALF_LIFE)
     total = np.zeros((_MONTHS, months.shape[1]))

@@ -28,10 +28,14 @@ def bars(view: View) -> Chart:
     own, rate = nowcasts_on_show(view), view.choice("rate", RATES)
     shown = parts_table(own, rate)
     drawn = parts_figure(shown, PART_LABELS, len(own.quarters), _UNITS[rate])
-    how = f"{parts_in_words(own, rate)} Hatched bars are nowcasts, and the others published. {parts_caveats(own)}"
-    rows = named_for(shown, SUFFIXES[rate]).assign(is_nowcast=shown.index.isin(own.quarters.index).astype(int))
+    how = f"{parts_in_words(own, rate)} Hatched bars are nowcasts. {parts_caveats(own)}"
+    rows = named_for(shown, SUFFIXES[rate]).assign(
+        is_nowcast=shown.index.isin(own.quarters.index).astype(int)
+    )
     source = view.source(bars=False, of_parts=True)
-    return Chart("GDP growth by its parts", how.strip(), drawn, rows, source, 420 if view.scene.narrow else 360)
+    return Chart(
+        "GDP growth by its parts", how.strip(), drawn, rows, source, 420 if view.scene.narrow else 360
+    )
 
 
 def details(view: View) -> html.Section:
@@ -43,7 +47,12 @@ def details(view: View) -> html.Section:
         return [[label, html.Div(basis, className="source")], *figures]
 
     rows = [
-        row(label, name, lambda points: signed(points, 1), "; ".join(own.rests_on[name]) or "Its own past alone")
+        row(
+            label,
+            name,
+            lambda points: signed(points, 1),
+            "; ".join(own.rests_on[name]) or "Its own past alone",
+        )
         for name, label in PART_LABELS.items()
     ]
     rows.append(row(html.B("GDP"), "gdp", growth, ""))
@@ -51,7 +60,10 @@ def details(view: View) -> html.Section:
         label = "Final sales to private domestic purchasers"
         rows.append(row(label, FINAL_SALES, growth, "The growth of the first three parts together"))
     kinds = ["published", *["nowcast"] * len(own.quarters)]
-    header = ["Part", *(f"{QUARTERLY.name(day)}, {kind}" for day, kind in zip(shown.index, kinds, strict=True))]
+    header = [
+        "Part",
+        *(f"{QUARTERLY.name(day)}, {kind}" for day, kind in zip(shown.index, kinds, strict=True)),
+    ]
     how = (
         "Each part's contribution to growth, in percentage points, and in small type the monthly series that "
         "its nowcast rests on. Rounded figures may not add up."

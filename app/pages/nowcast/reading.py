@@ -12,11 +12,10 @@ from ....model.nowcast.bridge import FEWEST_QUARTERS
 from ....model.nowcast.quarters import in_target_units
 from ...figures.nowcast import growth_figure, path_figure
 from ...reports.nowcast import RATES, START, band, nowcasts_in_words, path_table
-from ...reports.wording import at_rate, growth
 from ...reports.parts import FINAL_SALES
 from ...reports.past import Past
 from ...reports.series import named_for
-from ...reports.wording import signed
+from ...reports.wording import at_rate, growth, signed
 from ...store.editions import Nowcasts
 from ...web import controls
 from ...web.sections import Chart, clipped, with_terms
@@ -138,7 +137,9 @@ def path(view: View) -> Chart:
     drawn = path_figure(steps.rename(index={START: "First estimate"}), view.edition.labels, _UNITS[rate])
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
     rows = named_for(steps, SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
-    return Chart(title, how, drawn, rows, view.source(bars=False, of_parts=True), 520 if view.scene.narrow else 460)
+    return Chart(
+        title, how, drawn, rows, view.source(bars=False, of_parts=True), 520 if view.scene.narrow else 460
+    )
 
 
 def growth_choices(view: View) -> html.Div:

@@ -8,11 +8,10 @@ from dash import html
 from ....data.periods import QUARTERLY
 from ...errors import AppError
 from ...reports.changes import chance_moved
-from ...reports.wording import growth
 from ...reports.releases.came import NOTHING, came, reconstructed, total
 from ...reports.releases.coming import coming
 from ...reports.what_if import open_series
-from ...reports.wording import signed
+from ...reports.wording import growth, signed
 from ...store.releases import Calendar, Release
 from ...web import controls
 from ...web.view import View

@@ -11,10 +11,9 @@ from ....model.nowcast.quarters import leading
 from ....model.regimes.calls import open_call
 from ...errors import AppError
 from ...reports.nowcast import RATES
-from ...reports.wording import at_rate, growth
 from ...reports.tables import month
 from ...reports.what_if import Outcome, Supposed, next_period, open_series, takes_changes, what_if
-from ...reports.wording import figure, percent, signed, unit_of, weeks_words
+from ...reports.wording import at_rate, figure, growth, percent, signed, unit_of, weeks_words
 from ...store.run import Run
 from ...web import controls
 from ...web.site import Site

@@ -3,8 +3,7 @@
 import pandas as pd
 from dash import html
 
-from ...reports.wording import growth
-from ...reports.wording import percent, signed
+from ...reports.wording import growth, percent, signed
 from ...web.view import View
 from ...web.widgets import card, table
 

@@ -16,7 +16,7 @@ import pandas as pd
 from ....data.panel import LEADING_ROLES, SeriesSpec, growth_of, transformed
 from ....data.periods import QUARTERLY
 from ....data.timing import REPORT_OF
-from ....model.nowcast.bridge import estimate_bridge
+from ....model.nowcast.parts import estimate_nowcast
 from ....model.nowcast.path import Step, continued_path
 from ....model.nowcast.quarters import QUARTER, leading
 from ....model.surprises import newest_probability, reads, with_series_of
@@ -26,9 +26,8 @@ from ...store.readings import Reading
 from ...store.releases import Release
 from ...store.run import Run, inputs_of
 from ..changes import REVISED
-from ..wording import growth
 from ..what_if import open_series
-from ..wording import signed, weeks_words
+from ..wording import growth, signed, weeks_words
 from .calendar import Timetable
 from .figures import courses, moved, quoted, so_far, typical_surprise
 
@@ -240,8 +239,11 @@ def _nowcast_effects(run: Run, before: Run, day: date | None) -> list[tuple[floa
     paths = [has[len(had) - 1 :] for had, has in paths if had and has[: len(had)] == had]
     if len(paths) < len(quarters[:1]) or (paths and paths[0][0].quarter != quarters[0]):
         # The run's own path does not continue the earlier one, as in a quarter's first update.
-        bridge, first = estimate_bridge(old), run.path[0]
-        said = {each: bridge.read(old.every, pd.Timestamp(each)).in_percent()["nowcast"] for each in quarters}
+        bridge, first = estimate_nowcast(old), run.path[0]
+        said = {
+            each: bridge.read(old.for_nowcast, pd.Timestamp(each)).in_percent()["nowcast"]
+            for each in quarters
+        }
         starts = [replace(first, quarter=quarter, nowcast=value) for quarter, value in said.items()]
         steps = continued_path(starts, old, run.results.inputs, day or date.today())
         paths = [of(steps, each) for each in quarters]

@@ -9,16 +9,15 @@ import pandas as pd
 
 from ....data.catalog import WEEKLY_ON_FRED
 from ....data.panel import RATE_ROLES, SeriesSpec, growth_of
-from ....model.nowcast.bridge import estimate_bridge
+from ....model.nowcast.parts import estimate_nowcast
 from ....model.nowcast.quarters import QUARTER, leading
 from ....model.regimes.calls import open_call
 from ....model.surprises import probability_and_margin, reads, with_growth
 from ...store.monitors import Monitor
 from ...store.releases import Release
 from ...store.run import Run
-from ..wording import growth
 from ..what_if import open_series, takes_changes
-from ..wording import unit_of
+from ..wording import growth, unit_of
 from .calendar import Timetable
 from .figures import courses, moved, number, quoted, typical_surprise
 
@@ -55,7 +54,7 @@ def _stakes(run: Run) -> dict[str, dict[str, Any]]:
         expected[name] = pd.concat([last, pd.Series([whole], [pd.Timestamp(early.date)])])
     figures = {spec: _Next(run, spec, own) for spec in specs if len(own := expected.get(spec.name, ())) > 1}
     found = {spec.name: each.described() for spec, each in figures.items()}
-    bridge = None if table is None else estimate_bridge(run.results.inputs)
+    bridge = None if table is None else estimate_nowcast(run.results.inputs)
     for spec in (each for each in main if each in figures):
         figure, own = figures[spec], found[spec.name]
         own["words"] |= {"surprise": figure.quoted(1, True), "what_if": figure.typed(1)}
@@ -65,7 +64,7 @@ def _stakes(run: Run) -> dict[str, dict[str, Any]]:
         if bridge and table is not None and spec.name in bridge.names:
             quarter = next((day for day in leading(table).index if figure.day < day + QUARTER), None)
             if quarter is not None:
-                every = run.results.inputs.every
+                every = run.results.inputs.for_nowcast
                 every = every.reindex(every.index.union([figure.day]))
                 every.loc[figure.day, spec.name] = figure.growth(1)[spec.name].iloc[-1]
                 after = bridge.read(every, quarter).in_percent()["nowcast"]
