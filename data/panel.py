@@ -211,7 +211,7 @@ class Panel:
         percent = 100 * (factor ** (1 if spec.transform == "annualised" else 4) - 1)
         return pd.Series(percent, name=spec.name) if len(percent) else None
 
-    @property
+    @cached_property
     def parts(self) -> Parts | None:
         """What it takes to nowcast US GDP by its parts, for `fit`. None without their published figures."""
         if not self.in_role("part") or (target := self.target) is None:

@@ -9,10 +9,11 @@ from ..catalog import FIRST_MONTH, US_SECTORS, US_SERIES
 from ..errors import DataError, listed
 from ..limits import MIN_PERIODS
 from ..panel import QUARTERLY_ROLES, RATE_ROLES, Panel
-from ..periods import MONTHLY, month_dates, month_numbers, without_blank_ends
+from ..periods import MONTHLY, Frequency, month_dates, month_numbers, without_blank_ends
 from ..table import Vintages, merge, vintage_code
 
 _MOST_REPLAYED = 360  # by default; each vintage is a copy of the data, and costs the backtest time
+_BEFORE = pd.Timedelta(days=14)  # its month, in which the release that a vintage holds may have come
 _LONGEST_LAG = 12  # months; a series further behind has ended, and was not always that late
 
 
@@ -64,15 +65,15 @@ def joined_vintages(
 def _by_day(files: Sequence[tuple[str, Vintages]], main: Sequence[bool], days: set[pd.Timestamp]) -> Vintages:
     """Return the data as they stood on those days, and before and after them at the `main` files' vintages.
 
-    A vintage that is named by month counts from that month's last day. Each series comes from the file that
-    has taken it furthest, and stays as it is until a later vintage has it.
+    Each series comes from the file that has taken it furthest, and stays so until a later vintage has it.
     """
     events: dict[pd.Timestamp, list[tuple[int, pd.DataFrame]]] = {}
     first, last = min(days), max(days)
+    by_month = [all(day.day == 1 for day in own) for _, own in files]
+    dated = [own for (_, own), monthly in zip(files, by_month, strict=True) if not monthly]
     for number, (place, own) in enumerate(files):
-        by_month = all(day.day == 1 for day in own)
         for label, levels in own.items():
-            day = label + pd.offsets.MonthEnd(0) if by_month else label
+            day = _known_from(label, levels, dated) if by_month[number] else label
             events.setdefault(day, []).append((number, _checked(levels, label, place)))
             days = days | {day} if main[number] and not first <= day <= last else days
     standing: dict[str, dict[int, tuple]] = {}  # by series and file: its last period, day and figures
@@ -86,6 +87,20 @@ def _by_day(files: Sequence[tuple[str, Vintages]], main: Sequence[bool], days: s
             levels = merge([("The vintages", pd.DataFrame(columns))])
             vintages[day] = earlier = levels if earlier is None else extended(levels, earlier)
     return vintages
+
+
+def _known_from(month: pd.Timestamp, levels: pd.DataFrame, dated: Sequence[Vintages]) -> pd.Timestamp:
+    """Return the day from which a vintage that is named by month counts: by default, the month's last.
+
+    Quarterly accounts come in one release, so they count from the first day that had their newest figures.
+    """
+    days = [end := month + pd.offsets.MonthEnd(0)]
+    if len(levels) > 1 and Frequency.of(levels.index).quarterly:
+        newest = levels.tail(1).dropna(axis=1)
+        for day, other in ((d, own[d]) for own in dated for d in own if month - _BEFORE <= d < end):
+            shared = other.filter(list(newest)).reindex(newest.index)
+            days += [day] * (shared.size > 0 and np.allclose(shared, newest[shared.columns], 1e-5, 0))
+    return min(days)
 
 
 def with_interest_rates(vintages: Vintages, panel: Panel) -> Vintages:

@@ -65,7 +65,7 @@ class Bridge:
     def read(self, series: pd.DataFrame, quarter: pd.Timestamp) -> Nowcast:
         done = self.forecaster.completed(series, quarter)
         weights = np.outer(_span(done.dates), self.slopes)
-        usual = FIRST_RELEASE**2 * (self.error_variance + self.forecaster.variance(done, weights))
+        usual = FIRST_RELEASE**2 * (self.error_variance + self.forecaster.variance(done, weights[None])[0])
         mean = self.intercept + float((weights * done.growth[-len(weights) :]).sum())
         return Nowcast(mean, np.sqrt(turbulence(done.z) * usual))
 

@@ -48,9 +48,11 @@ class Forecaster:
         z = self.scale.standardise(values, trend)
         return Completed(dates, values, z, trend + self.scale.sd * self.months.filled(z))
 
-    def variance(self, completed: Completed, weights: FloatArray) -> float:
-        """Return the variance that unpublished figures give to Σ weights · growth over the last periods."""
-        return self.months.variance(np.isnan(completed.z[-4 * len(weights) - 8 :]), weights * self.scale.sd)
+    def variance(self, completed: Completed, weights: FloatArray) -> FloatArray:
+        """Return what unpublished figures add to the variance of each weighted sum of the last periods."""
+        return self.months.variance(
+            np.isnan(completed.z[-4 * weights.shape[1] - 8 :]), weights * self.scale.sd
+        )
 
 
 def estimate_forecaster(

@@ -36,20 +36,24 @@ class Autoregression:
         gaps = np.flatnonzero(missing.any(axis=1))
         kinds, kind_of = np.unique(missing[gaps], axis=0, return_inverse=True)
         unknown = [self._unknown(each) for each in kinds]
+        slopes = self.slopes[:, ::-1].reshape(len(self.slopes), -1)
         for t, kind in zip(gaps, kind_of, strict=True):
-            expected = np.tensordot(self.slopes, out[t : t + LAGS][::-1].clip(-_LASTING, _LASTING))
+            expected = slopes @ out[t : t + LAGS].ravel().clip(-_LASTING, _LASTING)
             out[t + LAGS] -= unknown[kind] @ (out[t + LAGS] - expected)
         return out[LAGS:]
 
-    def variance(self, missing: np.ndarray, weights: FloatArray) -> float:
-        """Return the error variance of Σ weights · filled. Both are (period, series) and end together."""
-        reach = np.vstack([np.zeros((LAGS + len(missing) - len(weights), weights.shape[1])), weights])
-        total = 0.0
+    def variance(self, missing: np.ndarray, weights: FloatArray) -> FloatArray:
+        """Return the error variance of Σ weights · filled, for each of the (sum, period, series) weights.
+
+        `missing` is (period, series), and ends with them.
+        """
+        reach = np.pad(weights, [(0, 0), (LAGS + len(missing) - weights.shape[1], 0), (0, 0)])
+        total = np.zeros(len(weights))
         for t in np.flatnonzero(missing.any(axis=1))[::-1]:
-            of_shock = reach[t + LAGS] @ self._unknown(missing[t])
-            total += of_shock @ self.covariance @ of_shock
-            reach[t : t + LAGS] += np.tensordot(of_shock, self.slopes, 1)[::-1]
-        return float(total)
+            of_shock = reach[:, t + LAGS] @ self._unknown(missing[t])
+            total += (of_shock @ self.covariance * of_shock).sum(axis=1)
+            reach[:, t : t + LAGS] += np.tensordot(of_shock, self.slopes, 1)[:, ::-1]
+        return total
 
     def _unknown(self, missing: np.ndarray) -> FloatArray:
         """Return the matrix that maps a period's surprises to the part its published figures miss."""

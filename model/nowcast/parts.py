@@ -88,9 +88,8 @@ class PartsBridge:
             parts = said[:_WHOLE] if np.isnan(total) else _shared(said[:_WHOLE], total, by_part)
             history, stocks = np.vstack([history, [*parts, parts.sum()]]), stocks + parts[_INVENTORIES]
         said, wild = self._equations(done, len(done.dates), history, stocks)
-        *waiting, of_headline = (
-            self.forecaster.variance(done, each) for each in (*self.weights[:_WHOLE], self.weights.sum(0) / 2)
-        )
+        sums = np.array([*self.weights[:_WHOLE], self.weights.sum(axis=0) / 2])
+        *waiting, of_headline = self.forecaster.variance(done, sums)
         variance = turbulence(done.z) * FIRST_RELEASE**2 * (self.variances[_WHOLE] + of_headline) + wild**2
         headline = said.sum() / 2
         return Nowcast(headline, np.sqrt(variance), _shared(said[:_WHOLE], headline, by_part + waiting))
@@ -202,11 +201,10 @@ def _equation(
 
 def _real(series: pd.DataFrame, deflators: dict[str, list[str]]) -> pd.DataFrame:
     """Return the series less the mean growth of their deflators. A missing price grows at its recent pace."""
-    prices = series[list(set().union(*deflators.values()))]
-    prices = prices.fillna(prices.rolling(24, min_periods=1).mean())
-    values, place = series.to_numpy(float, copy=True), series.columns.get_loc
+    values, place = series.to_numpy(float, copy=True), list(series.columns).index
+    prices = np.where(np.isnan(values), pd.DataFrame(values).rolling(24, min_periods=1).mean(), values)
     for name, own in deflators.items():
-        values[:, place(name)] -= np.mean([prices[each].to_numpy() for each in own], axis=0)
+        values[:, place(name)] -= prices[:, [*map(place, own)]].mean(axis=1)
     return pd.DataFrame(values, series.index, series.columns)
 
 
