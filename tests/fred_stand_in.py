@@ -17,7 +17,7 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 import pandas as pd
-from stand_in import Handler, StandIn
+from stand_in import Handler, StandIn, nominal
 
 from cyclescope.data.catalog import US_SECTORS, US_SERIES
 from cyclescope.data.recessions import NBER
@@ -61,7 +61,7 @@ class FredStandIn(StandIn):
         self.key = "0123456789abcdefghijklmnopqrstuv"
         levels = Snapshot().fetch(list(US_SERIES | US_SECTORS)).levels
         ids = {name: each.on_fred[0] for name, each in US_SECTORS.items() if name != "HWIURATIO"}
-        levels = levels.assign(CPIAUCSL=100.0, UNEMPLOY=levels["HWI"] / levels["HWIURATIO"])
+        levels = nominal(levels, "_REAL").assign(UNEMPLOY=levels["HWI"] / levels["HWIURATIO"])
         levels = levels.drop(columns="HWIURATIO").rename(columns=ids)
         self.series = {name: levels[name].dropna() for name in levels.columns}
         self.series["USREC"] = NBER.indicator(pd.date_range("1959-01", levels.index[-1], freq="MS"))

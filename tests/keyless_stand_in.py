@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from stand_in import Handler, StandIn
+from stand_in import Handler, StandIn, nominal
 
-from cyclescope.data.catalog import STAND_INS, US_SECTORS, US_SERIES
+from cyclescope.data.catalog import STAND_INS, US_PARTS, US_SECTORS, US_SERIES
 from cyclescope.data.sources.snapshot import Snapshot
 
 FOLDER = "/-/media/project/frbstl/stlouisfed/research/fred-md"
@@ -34,6 +34,8 @@ _HEADER = (
     "DATAFLOW,REF_AREA,FREQ,MEASURE,UNIT_MEASURE,ACTIVITY,ADJUSTMENT,TRANSFORMATION,TIME_PERIOD,OBS_VALUE,"
     "OBS_STATUS,UNIT_MULT,DECIMALS,BASE_PER"
 )
+_QUARTERLY = ["GDPC1", *US_PARTS]
+_FRED_QD = ["GDPC1", "PCECC96", "PNFIC1", "PRFIC1", "EXPGSC1", "IMPGSC1", "GCEC1"]
 PRODUCTION, RETAIL, JOBLESS = "M,PRVM,IX,BTE,Y,_Z", "M,TOVM,IX,G47,Y,_Z", "M,UNEMP,PT_LF,_T,Y,_Z"
 GDP = "Q,B1GQ_Q,GR,_T,Y,G1"
 
@@ -93,7 +95,7 @@ class KeylessStandIn(StandIn):
 
     def publish(self, percent=0.2):
         """A new vintage, in which each monthly US series has one more figure."""
-        for name in self.us.columns.drop("GDPC1"):
+        for name in self.us.columns.drop(_QUARTERLY, errors="ignore"):
             held, up = self.us[name].dropna(), -3 if name in ("UNRATE", "ICSA") else 1
             self.us.loc[held.index[-1] + pd.DateOffset(months=1), name] = held.iloc[-1] * (
                 1 + up * percent / 100
@@ -102,9 +104,8 @@ class KeylessStandIn(StandIn):
 
     def fred_md(self):
         names = {"CMRMTSPL": "CMRMTSPLx"} | {name: parts[0] for name, parts in STAND_INS.items()}
-        return _database(
-            self.us.drop(columns="GDPC1").rename(columns=names).assign(CPIAUCSL=100), ["Transform:"]
-        )
+        monthly = self.us.drop(columns=[*_QUARTERLY, "BOPTEXP", "BOPTIMP", "IQ", "IR"], errors="ignore")
+        return _database(nominal(monthly, "_REAL", "RRSFS").rename(columns=names), ["Transform:"])
 
     def _answer(self, path):
         if path.startswith("/data/OECD.SDD.STES,DSD_KEI@DF_KEI,4.0/"):
@@ -127,7 +128,11 @@ class KeylessStandIn(StandIn):
         if path.partition("?")[0] == f"{FOLDER}/monthly/{self.vintage}-md.csv":
             return 200, self.fred_md()
         if path == f"{FOLDER}/quarterly/{self.quarterly_file or f'{self.vintage}-qd.csv'}":
-            gdp = self.us[["GDPC1"]].dropna()
+            gdp = (
+                self.us.filter(_FRED_QD)
+                .dropna(how="all")
+                .rename(columns={"PNFIC1": "PNFIx", "PRFIC1": "PRFIx"})
+            )
             return 200, _database(gdp.set_axis(gdp.index + pd.DateOffset(months=2)), ["factors", "transform"])
         return _REPLIES["not_found"]
 

@@ -24,3 +24,9 @@ class StandIn:
         self.closing.set()
         self._server.shutdown()
         self._server.server_close()
+
+
+def nominal(levels, *endings):
+    """Return the levels with the real series whose names end so at current prices, as agencies give them."""
+    prices = levels["CPIAUCSL"].ffill() / 100
+    return levels.assign(**{name: levels[name] * prices for name in levels if name.endswith(endings)})

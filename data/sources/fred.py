@@ -72,8 +72,8 @@ class Fred(Source):
     def should_have(self, panel: Panel) -> list[str]:
         return [spec.name for spec in panel.all_series if not spec.by_hand]
 
-    def update(self, old: Panel, apply: Callable[[Table], Panel]) -> Panel:
-        return apply(self.fetch_all([], self.should_have(old)))
+    def update(self, old: Panel, apply: Callable[[Table], Panel], more: Sequence[str] = ()) -> Panel:
+        return apply(self.fetch_all([], [*self.should_have(old), *more]))
 
     def why_not_for(self, panel: Panel) -> str | None:
         return None if is_of_fred(panel) else foreign(panel, "FRED")

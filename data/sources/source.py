@@ -41,7 +41,7 @@ class Source(ABC):
         return []
 
     def update(self, old: Panel, apply: Callable[[Table], Panel], more: Sequence[str] = ()) -> Panel:
-        """Return what `apply` makes of this source's figures for the old panel's series, and for `more`."""
+        """Return what `apply` makes of this source's figures. It may also fetch `more` series."""
         return apply(self.fetch_all([spec.name for spec in old.in_role("index")], []))
 
     def nber(self, known: Chronology) -> Chronology:
