@@ -41,8 +41,8 @@ shipped-run: .venv/installed
 shipped-records: export CYCLESCOPE_HOME := $(CURDIR)/.venv/records
 shipped-records: .venv/installed
 	rm -rf $(CYCLESCOPE_HOME)
-	$(BIN)/cyclescope backtest $(patsubst %,--vintages $(DATA)/%.csv.gz,vintages-early vintages-sectors gdp_vintages) > /dev/null
-	$(BIN)/cyclescope backtest --table nowcast $(patsubst %,--vintages $(DATA)/%.csv.gz,vintages-wide gdp_vintages) > /dev/null
+	$(BIN)/cyclescope backtest $(patsubst %,--vintages $(DATA)/%.csv.gz,vintages-early vintages-sectors gdp_vintages gdp_parts_vintages) > /dev/null
+	$(BIN)/cyclescope backtest --table nowcast $(patsubst %,--vintages $(DATA)/%.csv.gz,vintages-weekly gdp_vintages-weekly vintages-wide gdp_vintages gdp_parts_vintages) > /dev/null
 	cp $(CYCLESCOPE_HOME)/backtests/*.json app/store/shipped_backtest.json
 	cp $(CYCLESCOPE_HOME)/backtests/*.zip app/store/shipped_backtest.zip
 	cp $(CYCLESCOPE_HOME)/nowcast-backtests/*.json app/store/shipped_nowcasts.json

@@ -1,14 +1,15 @@
-"""The nowcast beside standard models, and on other economies. benchmarks/peers.py has the public peers.
+"""The nowcast with fewer data, beside standard models, and on other economies. peers.py has the public peers.
 
-    python benchmarks/nowcast.py DATA [PART]...
+    python benchmarks/nowcast.py DATA [STUDY]...
 
-The parts are models, world and transformer. DATA holds vintages-wide.csv.gz, gdp_vintages.csv.gz,
-peers/gdp_releases.csv, and world/*/ with panel.csv and gdp.csv.
+The studies are design, sources, models, world and transformer. DATA holds the five files of vintages that
+docs/nowcast.md names, peers/gdp_releases.csv, and world/*/ with panel.csv and gdp.csv.
 """
 
 import argparse
 import warnings
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ from cyclescope.app.store.nowcast_records import US_SPANS
 from cyclescope.app.store.run import inputs_of
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data import load_panel
-from cyclescope.data.loading import load_vintages
+from cyclescope.data.loading import load_vintages, open_to_parts
 from cyclescope.data.prepare.vintages import pseudo_vintages
 from cyclescope.model.compute import Compute
 from cyclescope.model.inputs import Inputs
@@ -29,13 +30,57 @@ from cyclescope.model.progress import quietly
 from cyclescope.model.studies.backtest.contests import contest
 from cyclescope.model.studies.backtest.nowcasts import months_in, nowcast_scores, replay_nowcasts
 
+MONTHLY = ("vintages-wide", "gdp_vintages", "gdp_parts_vintages")
+WEEKLY = ("vintages-weekly", "gdp_vintages-weekly", "gdp_parts_vintages")
+PANEL = open_to_parts(shipped_run().panel)
+
+
+def levels_in(data: Path, *files: str) -> dict[pd.Timestamp, pd.DataFrame]:
+    return load_vintages([data / f"{name}.csv.gz" for name in dict.fromkeys(files)], PANEL, for_nowcast=True)
+
 
 def us_vintages(data: Path) -> dict[pd.Timestamp, Inputs]:
-    """Return the vintages of each quarter's second and third month, from 2002."""
-    panel = shipped_run().panel
-    levels = load_vintages([data / "vintages-wide.csv.gz", data / "gdp_vintages.csv.gz"], panel)
-    wanted = [month for month in levels if month.year >= 2002 and month.month % 3 != 1]
-    return {month: inputs_of(panel.with_levels(levels[month])) for month in wanted}
+    """Return the vintages of each quarter's second and third month from 2002, as they are without a key."""
+    return {
+        month: inputs_of(PANEL.with_levels(levels.drop(columns="CBIC1")))
+        for month, levels in levels_in(data, *MONTHLY).items()
+        if month.year >= 2002 and month.month % 3 != 1
+    }
+
+
+def design(data: Path) -> None:
+    """Score pseudo real time for 2004 to 2016, on the data as they stood in February 2017."""
+    levels = levels_in(data, *WEEKLY, *MONTHLY)[pd.Timestamp("2017-03-03")][:"2016-12"].dropna(
+        axis=1, how="all"
+    )
+    panel = PANEL.with_levels(levels)
+    vintages = {
+        month: inputs_of(panel.with_levels(own))
+        for month, own in pseudo_vintages(panel, pd.Timestamp("2004")).items()
+    }
+    for name, own in {"By parts": vintages, "Single bridge": without_parts(vintages)}.items():
+        print(name, nowcast_scores(replay_nowcasts(own, quietly)).round(2), sep="\n")
+
+
+def without_parts(vintages: dict[pd.Timestamp, Inputs]) -> dict[pd.Timestamp, Inputs]:
+    return {month: replace(inputs, parts=None) for month, inputs in vintages.items()}
+
+
+def sources(data: Path) -> None:
+    """Score the nowcast without a key, with trade figures added to that, and without parts."""
+    keyless, weekly, traded = us_vintages(data), levels_in(data, *WEEKLY), {}
+    for month, inputs in keyless.items():
+        days = [day for day in weekly if month <= day <= month + pd.offsets.MonthEnd(0)]
+        if days and inputs.parts:
+            trade = 100 * np.log(weekly[days[-1]][["BOPTEXP", "BOPTIMP"]]).diff()
+            traded[month] = replace(
+                inputs, parts=inputs.parts._replace(monthly=inputs.parts.monthly.assign(**trade))
+            )
+    table, others = scored(keyless, data), {"with_trade": traded, "single_bridge": without_parts(keyless)}
+    tables = {"keyless": table} | {name: scored(own, data) for name, own in others.items()}
+    for (span, inside), (name, own) in product(US_SPANS.items(), tables.items()):
+        print(span, name, nowcast_scores(own.query(inside)).round(2), sep="\n", flush=True)
+    compare(table.assign(**{name: tables[name]["nowcast"] for name in others}), list(others))
 
 
 def scored(vintages: dict[pd.Timestamp, Inputs], data: Path) -> pd.DataFrame:
@@ -100,14 +145,12 @@ def models(data: Path) -> None:
     table = scored(vintages, data)
     for month, quarter in table["date"].items():
         table.loc[month, "autoregression"] = autoregression(vintages[month], quarter)
-    for span, inside in US_SPANS.items():
-        print(span, nowcast_scores(table.query(inside)).round(2), sep="\n", flush=True)
     compare(table.assign(DynamicFactorMQ=factor_model(vintages)), ["DynamicFactorMQ", "autoregression"])
 
 
 def transformer(data: Path) -> None:
-    """Score a nowcast that also reads the index. Its weights saw all the data, which flatters it."""
-    vintages, model, more = us_vintages(data), shipped_run().results.model, {}
+    """Score a single bridge that also reads the index. Its weights saw all the data, which flatters it."""
+    vintages, model, more = without_parts(us_vintages(data)), shipped_run().results.model, {}
     model = replace(model, ensemble=model.ensemble.take(np.arange(4)))
     with Compute(1).open(1) as pool:
         for month, inputs in vintages.items():
@@ -137,6 +180,7 @@ def world(data: Path) -> None:
         )
         rows[folder.name] = {
             "share": scores["rmse"] / scores["mean_rmse"],
+            "inside_68": scores["inside_68"],
             "inside_90": scores["inside_90"],
             "2020Q2": worst["nowcast"],
             "actual": worst["actual"],
@@ -145,7 +189,7 @@ def world(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (models, world, transformer)}
+    parts = {part.__name__: part for part in (design, sources, models, world, transformer)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))

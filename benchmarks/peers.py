@@ -3,8 +3,9 @@
     python benchmarks/peers.py PEERS [-o app/store/shipped_peers.json]
 
 PEERS is a folder with chauvet_piger_realtime.csv, SAHMREALTIME.csv, CFNAI.csv, ADS_monthly_mean.csv,
-GDPC1.csv, nyfed_yield_curve.csv, ebp.csv, spf_recess.csv, gdp_nowcasts.csv and gdp_releases.csv. The output
-holds scores, and none of the peers' series. The tables of docs/accuracy.md are printed.
+GDPC1.csv, nyfed_yield_curve.csv, ebp.csv, spf_recess.csv, gdp_nowcasts.csv, gdpnow_parts.csv and
+gdp_releases.csv, and has gdp_parts_vintages.csv.gz beside it. The output holds scores, and none of the peers'
+series. The tables of docs/accuracy.md are printed.
 """
 
 import argparse
@@ -18,13 +19,21 @@ from cyclescope.app.reports.verdicts import CLAIMS, CONSTANT, OURS, Trial, trial
 from cyclescope.app.store.nowcast_records import US_SPANS, shipped_nowcast_record
 from cyclescope.app.store.records import US_INDEX_SPAN, shipped_record
 from cyclescope.app.store.shipped import shipped_run
+from cyclescope.data.parts import contributions
 from cyclescope.data.recessions import NBER
 from cyclescope.model.regimes.outlook import recession_within
-from cyclescope.model.studies.backtest.nowcasts import months_in
+from cyclescope.model.studies.backtest.nowcasts import by_month
 
 RECESSIONS = NBER.indicator(pd.date_range("1960", "2026-09", freq="MS"))  # as far as FRED's USREC was checked
 PIGER, SAHM, CFNAI, ADS = "Chauvet-Piger", "the Sahm indicator", "CFNAI", "ADS"
 NEW_YORK, BOND_PREMIUM, SURVEY = "the New York Fed", "the excess bond premium", "the professional forecasters"
+GDPNOW_PARTS = {  # our columns, and GDPNow's, which does not split fixed investment
+    "consumption": (["consumption"], ["pceGoods", "pceServices"]),
+    "fixed investment": (["business_investment", "housing"], ["fixedInv"]),
+    "inventories": (["inventories"], ["inventories"]),
+    "net exports": (["net_exports"], ["netExports"]),
+    "government": (["government"], ["govt"]),
+}
 CREDITS = {
     "probability": (
         "Peers: Marcelle Chauvet and Jeremy Piger's probability as they first released it, and Claudia "
@@ -48,7 +57,8 @@ CREDITS = {
         "Peers: the Atlanta Fed's GDPNow, the New York Fed's Staff Nowcast, of whose 72 quarters the 56 "
         "before 2016 were reconstructed later, and the Philadelphia Fed's Survey of Professional "
         "Forecasters, which is taken in the middle of the second month. All are scored against the BEA's "
-        "first release."
+        "first release. The parts' first releases are worked out from chained-dollar levels, as ours are, "
+        "which may add a tenth or two to GDPNow's errors."
     ),
 }
 
@@ -130,40 +140,58 @@ def outlook(peers: Path) -> list[Trial]:
     return found
 
 
+def beside(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
+    """Return the peer's last nowcast of the same quarter, made by the day of each of ours."""
+    ours = ours.assign(quarter=ours["date"]).sort_values("vintage")
+    found = pd.merge_asof(
+        ours,
+        theirs.sort_values("made_on"),
+        left_on="vintage",
+        right_on="made_on",
+        by="quarter",
+        suffixes=("_ours", ""),
+    )
+    return found.set_axis(ours.index)
+
+
+def first_parts(path: Path) -> pd.DataFrame:
+    """Return each quarter's parts as they first appear in the vintages, from their chained-dollar levels."""
+    first = []
+    for _, levels in table(path, "date").groupby("vintage"):
+        growth = 100 * ((levels["GDPC1"] / levels["GDPC1"].shift()) ** 4 - 1).dropna()
+        parts = contributions(levels, growth)
+        # The measured change, which is closer to the BEA's contribution than what the others leave over.
+        first.append(parts.assign(inventories=400 * levels["CBIC1"].diff() / levels["GDPC1"].shift()))
+    return pd.concat(first).groupby(level=0).first()
+
+
 def nowcast(peers: Path) -> list[Trial]:
-    ours = shipped_nowcast_record().table.assign(month=months_in).rename(columns={"nowcast": OURS})
-    published = pd.read_csv(peers / "gdp_nowcasts.csv", parse_dates=["quarter", "made_on"]).sort_values(
-        "made_on"
-    )
-    names = {"gdpnow": "GDPNow", "nyfed": NEW_YORK, "spf": SURVEY}
-    for row, vintage, quarter in ours[["vintage", "date"]].itertuples():
-        known = published[
-            (published["quarter"] == quarter) & (published["made_on"] <= vintage + pd.offsets.MonthEnd())
-        ]
-        for source, value in known.groupby("source")["nowcast"].last().items():
-            ours.loc[row, names.get(source, source)] = value
-    early, late = (ours.query(span).set_index("date") for span in US_SPANS.values())
+    ours = by_month(shipped_nowcast_record().table).rename(columns={"nowcast": OURS})
+    published = pd.read_csv(peers / "gdp_nowcasts.csv", parse_dates=["quarter", "made_on"])
+    for source, name in {"nyfed": NEW_YORK, "spf": SURVEY}.items():
+        ours[name] = beside(ours, published[published["source"] == source])["nowcast"]
+    atlanta = beside(ours, pd.read_csv(peers / "gdpnow_parts.csv", parse_dates=["quarter", "made_on"]))
+    early, late = (ours.assign(GDPNow=atlanta["total"]).query(span) for span in US_SPANS.values())
+    before, end, eve = "A month before the quarter ends", "At the quarter's end", "On the eve of the release"
     tests = (
-        ("At the quarter's end, without 2020", "", late, 3, ["GDPNow"]),
-        (
-            "A month before the quarter ends, without 2020",
-            "a month before the quarter ends",
-            late,
-            2,
-            ["GDPNow", SURVEY],
-        ),
-        ("At the quarter's end", "through 2019", early, 3, [NEW_YORK]),
-        ("At the quarter's end, without 2020", "since 2014", late, 3, [NEW_YORK]),
-        ("A month before the quarter ends", "a month before the quarter ends", early, 2, [NEW_YORK, SURVEY]),
+        (f"{eve}, without 2020", "", late, 4, ["GDPNow"]),
+        (f"{end}, without 2020", "at the quarter's end", late, 3, ["GDPNow"]),
+        (f"{before}, without 2020", before.lower(), late, 2, ["GDPNow", SURVEY]),
+        (end, "through 2019", early, 3, [NEW_YORK]),
+        (before, "a month before the quarter ends, through 2019,", early, 2, [NEW_YORK, SURVEY]),
     )
-    first = table(peers / "gdp_releases.csv")["first"]
-    return [
-        each
-        for what, short, span, month, rivals in tests
-        for each in trial(
-            "nowcast", what, short, "RMSE", span.loc[span["month"] == month, [OURS, *rivals]], first
+    first, found = table(peers / "gdp_releases.csv")["first"], []
+    for what, short, span, month, rivals in tests:
+        said = span[span["month"] == month].set_index("date")[[OURS, *rivals]]
+        found += trial("nowcast", what, short, "RMSE", said, first)
+    late, came = late[late["month"] == 4], first_parts(peers.parent / "gdp_parts_vintages.csv.gz")
+    for name, (own, theirs) in GDPNOW_PARTS.items():
+        said = pd.DataFrame({OURS: late[own].sum(axis=1), "GDPNow": atlanta[theirs].sum(axis=1)[late.index]})
+        what = f"{name.capitalize()}, on the eve"
+        found += trial(
+            "nowcast", what, f"on {name}", "RMSE", said.set_axis(late["date"]), came[own].sum(axis=1)
         )
-    ]
+    return found
 
 
 def markdown(trials: list[Trial]) -> str:

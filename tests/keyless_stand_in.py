@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from stand_in import Handler, StandIn, nominal
 
-from cyclescope.data.catalog import STAND_INS, US_PARTS, US_SECTORS, US_SERIES
+from cyclescope.data.catalog import STAND_INS, US_NOWCAST, US_PARTS, US_SECTORS, US_SERIES
 from cyclescope.data.sources.snapshot import Snapshot
 
 FOLDER = "/-/media/project/frbstl/stlouisfed/research/fred-md"
@@ -104,7 +104,9 @@ class KeylessStandIn(StandIn):
 
     def fred_md(self):
         names = {"CMRMTSPL": "CMRMTSPLx"} | {name: parts[0] for name, parts in STAND_INS.items()}
-        monthly = self.us.drop(columns=[*_QUARTERLY, "BOPTEXP", "BOPTIMP", "IQ", "IR"], errors="ignore")
+        monthly = self.us.drop(
+            columns=[*_QUARTERLY, *US_NOWCAST.keys() - {"BUSINV", "CPIAUCSL"}], errors="ignore"
+        )
         return _database(nominal(monthly, "_REAL", "RRSFS").rename(columns=names), ["Transform:"])
 
     def _answer(self, path):

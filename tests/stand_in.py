@@ -30,3 +30,21 @@ def nominal(levels, *endings):
     """Return the levels with the real series whose names end so at current prices, as agencies give them."""
     prices = levels["CPIAUCSL"].ffill() / 100
     return levels.assign(**{name: levels[name] * prices for name in levels if name.endswith(endings)})
+
+
+def rest_of_the_parts(panel):
+    """Return made-up figures for the series of GDP's parts that the snapshot lacks, to suit its own."""
+    levels, published = panel.all_levels, panel.parts.published
+    dollars = published.mul(levels["GDPC1"].shift(3)[published.index] / 400, axis=0).cumsum()
+    imports = levels["BOPTIMP"].resample("QS").mean()[published.index] / 100
+    made = {
+        "TTLCONS": levels["USCONS"] * levels["CPIAUCSL"],
+        "AMDMVS": levels["IPDMAT"] * levels["CPIAUCSL"],
+        "AMDMTI": levels["BUSINV"] ** 0.5 * levels["IPBUSEQ"].rolling(12).mean(),
+        "A011RY2Q224SBEA": published["housing"],
+        "CBIC1": dollars["inventories"],
+        "IMPGSC1": imports,
+        "EXPGSC1": imports + dollars["net_exports"],
+        "GCEC1": 3000 + dollars["government"],
+    }
+    return {name: figures.dropna() for name, figures in made.items()}

@@ -9,11 +9,10 @@ from dash import html
 from ...data.periods import QUARTERLY, Frequency
 from ...data.sources.fred import FRED_NOTICE
 from ...model.regimes.calls import CALL_IN_WORDS
-from ..figures.nowcast import parts_figure
 from ..figures.sectors import newest_figure
 from ..reports.changes import latest_change
 from ..reports.outlook import deadline, outlook_sentence
-from ..reports.parts import PART_LABELS, parts_caveats, parts_in_words, parts_table
+from ..reports.parts import PART_LABELS, final_sales_in_words, unaided_in_words
 from ..reports.wording import growth, joined, percent, signed
 from ..store.editions import Edition
 from ..web.sections import Page, Section, attributes, graph
@@ -29,14 +28,6 @@ _INDEX_WORDS = (
     "recessions are near −1 or below."
 )
 _HEIGHT = 115  # of a chart
-_LEGEND = {
-    "orientation": "v",
-    "x": 1.02,
-    "y": 0.5,
-    "yanchor": "middle",
-    "font": {"size": 9},
-    "tracegroupgap": 0,
-}
 _RELEASES = 5  # rows of what came, and of what is coming
 
 
@@ -66,10 +57,10 @@ def sheet(view: View) -> html.Article:
         height = max(_HEIGHT, 40 + 15 * len(edition.sectors))
         charts.append(_chart("brief-sectors", title, edition.sectors_sentence, bars, paper, height))
     if (own := edition.nowcasts) and own.published is not None:
-        bars = parts_figure(parts_table(own), PART_LABELS, len(own.quarters), "")
-        bars["layout"] |= {"margin": {"t": 6, "l": 28}, "legend": _LEGEND}
-        how = f"{parts_in_words(own)} {parts_caveats(own)}"
-        charts.append(_chart("brief-parts", "GDP by its parts; nowcasts are hatched", how, bars, paper, 130))
+        quarter, parts = own.quarters.index[0], own.quarters.iloc[0][list(PART_LABELS)].rename(PART_LABELS)
+        title = f"GDP's parts in {QUARTERLY.name(quarter)}, in points"
+        how = f"They sum to the nowcast. {final_sales_in_words(own)} {unaided_in_words(own)}"
+        charts.append(_chart("brief-parts", title, how, newest_figure(parts), paper, 40 + 15 * len(parts)))
     series = joined([label[:30] for label in view.labels.values()][:6] + ["others"] * (len(view.labels) > 6))
     method = f"Cyclescope estimates the index{f' from {series}' * bool(series)}, following Snellman (2026)."
     method += f" Run {now['run']}." if now.get("run") else ""

@@ -72,28 +72,34 @@ def _at_rate(table: pd.DataFrame, total: str, rate: str) -> pd.DataFrame:
     return pd.concat([table[list(PARTS)].mul(scale, axis=0), rates], axis=1)
 
 
-def parts_in_words(own: Nowcasts, rate: str = "annual") -> str:
-    """Return what makes the first open quarter's growth, or an empty string if the nowcast has no parts."""
-    if own.published is None:
-        return ""
-    row = parts_table(own, rate).loc[own.quarters.index[0]]
-    parts = row[list(PARTS)].sort_values(key=abs, ascending=False)
+def parts_in_words(own: Nowcasts, rate: str) -> str:
+    """Return what makes the first open quarter's growth, the largest part first."""
+    parts = (
+        parts_table(own, rate).loc[own.quarters.index[0]][list(PARTS)].sort_values(key=abs, ascending=False)
+    )
     named = [f"{PART_LABELS[str(name)].lower()} {signed(value, 1)}" for name, value in parts.items()]
-    words = f"In percentage points, {QUARTERLY.name(own.quarters.index[0])} is made of {joined(named)}."
-    if FINAL_SALES in row:
-        sales = growth(row[FINAL_SALES])
-        words += f" The underlying rate, that of final sales to private domestic purchasers, is {sales}."
-    return words
+    return f"In percentage points, {QUARTERLY.name(own.quarters.index[0])} is made of {joined(named)}."
 
 
-def parts_caveats(own: Nowcasts) -> str:
-    """Return sentences on the parts that have no monthly data, and on published ones that miss GDP."""
-    if (published := own.published) is None:
+def final_sales_in_words(own: Nowcasts, rate: str = "annual") -> str:
+    if FINAL_SALES not in own.quarters:
         return ""
-    said, unaided = [], [PART_LABELS[part].lower() for part, series in own.rests_on.items() if not series]
-    if unaided:
-        whose = "its" if len(unaided) == 1 else "their"
-        said.append(f"With no monthly data, {joined(unaided)} can only be forecast from {whose} own past.")
+    sales = growth(at_rate(own.quarters[FINAL_SALES], rate).iloc[0])
+    return f"Final sales to private domestic purchasers, the underlying rate, grow by {sales}."
+
+
+def unaided_in_words(own: Nowcasts) -> str:
+    """Return a sentence on the parts that have no monthly data, or an empty string if all have some."""
+    if not (parts := [PART_LABELS[part].lower() for part, series in own.rests_on.items() if not series]):
+        return ""
+    whose = "its" if len(parts) == 1 else "their"
+    return f"With no monthly data, {joined(parts)} can only be forecast from {whose} own past."
+
+
+def published_in_words(own: Nowcasts) -> str:
+    """Return sentences on published parts that are lacking, or that do not sum to GDP. Usually none."""
+    assert own.published is not None
+    published, said = own.published, []
     sums = published[list(PARTS)].sum(axis=1, skipna=False)
     if len(apart := published.index[(sums - published["gdp"]).abs() > ROUNDING]):
         said.append(

@@ -15,9 +15,9 @@ from .run_format import DAMAGE
 
 FOLDER = "nowcast-backtests"
 FORMAT_VERSION = 1
-US_SPANS = {  # over which the shipped record is scored: those of the New York Fed's nowcast, and of GDPNow
+US_SPANS = {  # over which the shipped record is scored: the New York Fed's, and that of the weekly vintages
     "2002–2019": "'2002' <= date < '2020'",
-    "2014Q3–2025 without 2020": "'2014-07' <= date < '2026' and date.dt.year != 2020",
+    "2017Q1–2025Q2 without 2020": "'2017' <= date < '2025-07' and date.dt.year != 2020",
 }
 
 

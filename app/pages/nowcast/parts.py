@@ -9,7 +9,16 @@ from dash import html
 from ....data.periods import QUARTERLY
 from ...figures.nowcast import parts_figure, parts_path_figure
 from ...reports.nowcast import RATES, START, path_table
-from ...reports.parts import FINAL_SALES, PART_LABELS, parts_caveats, parts_in_words, parts_path, parts_table
+from ...reports.parts import (
+    FINAL_SALES,
+    PART_LABELS,
+    final_sales_in_words,
+    parts_in_words,
+    parts_path,
+    parts_table,
+    published_in_words,
+    unaided_in_words,
+)
 from ...reports.series import named_for
 from ...reports.wording import growth, signed
 from ...web.sections import Chart, explanation
@@ -28,14 +37,13 @@ def bars(view: View) -> Chart:
     own, rate = nowcasts_on_show(view), view.choice("rate", RATES)
     shown = parts_table(own, rate)
     drawn = parts_figure(shown, PART_LABELS, len(own.quarters), _UNITS[rate])
-    how = f"{parts_in_words(own, rate)} Hatched bars are nowcasts. {parts_caveats(own)}"
+    said = parts_in_words(own, rate), final_sales_in_words(own, rate), unaided_in_words(own)
+    how = " ".join(filter(None, [*said, "Hatched bars are nowcasts.", published_in_words(own)]))
     rows = named_for(shown, SUFFIXES[rate]).assign(
         is_nowcast=shown.index.isin(own.quarters.index).astype(int)
     )
     source = view.source(bars=False, of_parts=True)
-    return Chart(
-        "GDP growth by its parts", how.strip(), drawn, rows, source, 420 if view.scene.narrow else 360
-    )
+    return Chart("GDP growth by its parts", how, drawn, rows, source, 420 if view.scene.narrow else 360)
 
 
 def details(view: View) -> html.Section:
@@ -44,7 +52,7 @@ def details(view: View) -> html.Section:
 
     def row(label: Any, name: str, style: Callable[[float], str], basis: str) -> list:
         figures = ["–" if pd.isna(each) else style(each) for each in shown[name]]
-        return [[label, html.Div(basis, className="source")], *figures]
+        return [label, html.Span(basis, className="source"), *figures]
 
     rows = [
         row(
@@ -62,13 +70,16 @@ def details(view: View) -> html.Section:
     kinds = ["published", *["nowcast"] * len(own.quarters)]
     header = [
         "Part",
+        "Rests on",
         *(f"{QUARTERLY.name(day)}, {kind}" for day, kind in zip(shown.index, kinds, strict=True)),
     ]
     how = (
-        "Each part's contribution to growth, in percentage points, and in small type the monthly series that "
-        "its nowcast rests on. Rounded figures may not add up."
+        "Each part's contribution to growth, in percentage points, and the monthly series that its nowcast "
+        "rests on, with their last months. Rounded figures may not add up."
     )
-    return card("What each part rests on", explanation(how, view), table("GDP's parts", header, rows))
+    return card(
+        "What each part rests on", explanation(how, view), table("GDP's parts", header, rows, numbers_from=2)
+    )
 
 
 def path(view: View) -> Chart:
@@ -83,4 +94,11 @@ def path(view: View) -> Chart:
     drawn = parts_path_figure(shown.rename(index={START: "First estimate"}), PART_LABELS, _UNITS[rate])
     rows = named_for(shown, SUFFIXES[rate]).assign(quarter=QUARTERLY.code(quarter))
     source = view.source(bars=False, of_parts=True)
-    return Chart(f"How the parts of {QUARTERLY.name(quarter)} moved", how, drawn, rows, source, 380)
+    return Chart(
+        f"How the parts of {QUARTERLY.name(quarter)} moved",
+        how,
+        drawn,
+        rows,
+        source,
+        380 if view.scene.narrow else 300,
+    )

@@ -5,7 +5,8 @@ from dash import html
 
 from ....data.catalog import label_of
 from ....data.periods import QUARTERLY
-from ....model.studies.backtest.nowcasts import months_in, nowcast_scores
+from ....model.nowcast.bridge import BANDS
+from ....model.studies.backtest.nowcasts import by_month, nowcast_scores
 from ...figures.nowcast import record_figure
 from ...figures.parts import Axis
 from ...store.nowcast_records import (
@@ -22,7 +23,12 @@ from ...web.view import View
 from ...web.widgets import card, notice, table
 from .choice import NONE, label, number
 
-_WHEN = {1: "First month", 2: "Second month", 3: "Third month", 4: "The month after"}
+_WHEN = {
+    1: "End of the first month",
+    2: "End of the second month",
+    3: "End of the third month",
+    4: "Last vintage before the release",
+}
 _PANDEMIC = 2020
 _FEWEST = 8  # quarters, for a span of its own
 
@@ -51,11 +57,11 @@ def nowcasts(view: View) -> Chart | None:
     record, own = record_on_show(view)
     if record is None:
         return None
-    shown = record.table[months_in(record.table) == 3].set_index("date").drop(columns="mean")
+    shown = by_month(record.table).query("month == 3").set_index("date").drop(columns=["mean", "month"])
     axis = Axis.shaded(shown.index[0], shown.index[-1], view.chronology if own else None, QUARTERLY)
     figure, actual = record_figure(shown, axis), shown["actual"].dropna()
     how = "Each quarter's nowcast at the end of its third month, and the figure as it was first published."
-    figures = shown.drop(columns="vintage").to_numpy()
+    figures = shown[["nowcast", *BANDS, "actual"]].to_numpy()
     how += clipped(view, figure, actual, figures, axis, 12, 3 * float(actual.abs().quantile(0.9)))
     origin = "historical vintages" if record.real_time else "today's data, replayed in pseudo real time"
     view.subject = view.economy * own
@@ -79,7 +85,7 @@ def errors(view: View) -> html.Section | None:
     rows = [row for span in spans or [known] for row in _rows(span)]
     header = [
         "Quarters",
-        "Made at the end of",
+        "Made at",
         "RMSE",
         "RMSE of a ten-year average",
         "In the 68% band",

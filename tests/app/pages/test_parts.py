@@ -1,0 +1,55 @@
+"""GDP's parts on the pages, in the tables and in a backtest."""
+
+import io
+
+import pandas as pd
+import pytest
+from web_client import client_of, page_text
+
+from cyclescope.app.reports.nowcast import nowcasts_of
+from cyclescope.app.reports.parts import FINAL_SALES, parts_table
+from cyclescope.app.reports.what_if import what_if
+from cyclescope.model.inputs import PARTS
+
+COLUMNS = list(PARTS)
+
+
+def test_the_nowcast_page_leads_with_the_parts_and_says_what_they_lack(home):
+    text = page_text(client_of(home), "/nowcast")
+    assert text.index("GDP growth by its parts") < text.index("How the nowcast of")
+    assert "With no monthly data, government can only be forecast from its own past" in text
+    assert "so they do not sum to it" in text and "deflated by import prices" in text
+    assert "GDP's parts in 2026 Q3" in page_text(client_of(home), "/brief")
+
+
+@pytest.mark.parametrize("rate", ["annual", "quarter"])
+def test_the_parts_sum_to_the_nowcast_at_either_rate(run, rate):
+    row = parts_table(nowcasts_of(run), rate).iloc[-1]
+    assert row[COLUMNS].sum() == pytest.approx(row["gdp"])
+    assert 1.1 < row[FINAL_SALES] / row[COLUMNS[:3]].sum() < 1.2  # they are some 88% of GDP
+
+
+def test_the_api_gives_the_parts(home):
+    nowcast = client_of(home).get("/api/v1/latest").json["nowcast"]
+    assert sum(nowcast[name] for name in PARTS) == pytest.approx(nowcast["nowcast"])
+
+
+def test_a_what_if_on_imports_moves_net_exports_and_neither_index_nor_probability(run):
+    low, high = (what_if(run, {"BOPTIMP": change}).results for change in ("-2%", "+2%"))
+    change = (high.open_nowcasts - low.open_nowcasts).iloc[0]
+    assert change["net_exports"] < -0.5 and change["nowcast"] < 0
+    assert high.index.equals(low.index) and high.probability.equals(low.probability)
+
+
+def test_a_backtest_on_vintages_by_day_gives_each_days_parts(home, run, cyclescope, tmp_path):
+    levels = run.panel.all_levels.drop(columns=["CMRMTSPL", "W875RX1", "AWHMAN"])["2000":]
+    levels = levels.rename(columns={"DPCERA3M086SBEA": "PCEC96"})
+    quarterly = [spec.name for spec in run.panel.in_role("target", "part")]
+    levels.loc["2024":, quarterly] = float("nan")
+    days = {"2024-03-15": levels[:"2024-01"], "2024-03-22": levels[:"2024-02"]}
+    pd.concat(days, names=["vintage"]).to_csv(tmp_path / "days.csv")
+    out = cyclescope("backtest", "--table", "nowcast", "--vintages", tmp_path / "days.csv")
+    table = pd.read_csv(io.StringIO(out))
+    assert table["vintage"].tolist() == list(days) and list(table)[-7:] == ["actual", *PARTS]
+    assert table[COLUMNS].sum(axis=1).to_numpy() == pytest.approx(table["nowcast"], abs=1e-3)
+    assert table["nowcast"].nunique() == 2
