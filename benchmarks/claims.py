@@ -1,8 +1,8 @@
 """What the recession probability gains from weekly claims, replayed Thursday by Thursday since 2000.
 
-    python benchmarks/claims.py DATA    # a folder with claims_vintages.csv.gz and vintages-wide.csv.gz
+    python benchmarks/claims.py DATA    # a folder with claims_vintages.csv.gz and vintages-sectors.csv.gz
 
-The model is the default one without sectors, with two members, retrained every second year. The other series
+The model is the default one, with two members, retrained every second year. The other series
 come from monthly vintages, each on its usual day. Weekly vintages begin in May 2009, so earlier weeks are
 as they stood then.
 """
@@ -15,26 +15,32 @@ import numpy as np
 import pandas as pd
 
 from cyclescope.app.store.run import inputs_of
-from cyclescope.data import Panel, load_panel
-from cyclescope.data.loading import load_vintages
+from cyclescope.data import Panel
+from cyclescope.data.catalog import PRESET_SERIES, US_SECTORS
+from cyclescope.data.loading import load_vintages, snapshot_panel
 from cyclescope.data.recessions import NBER
 from cyclescope.data.sources.weeks import by_month
 from cyclescope.model.compute import Pool
-from cyclescope.model.inputs import Inputs
+from cyclescope.model.inputs import FEWEST_PERIODS, Inputs
 from cyclescope.model.model import train_model
 from cyclescope.model.regimes.calls import open_call
 from cyclescope.model.regimes.logit import logistic
 from cyclescope.model.settings import make_settings
 
 MONTH = pd.DateOffset(months=1)
-OUT_ON = dict.fromkeys(["PAYEMS", "UNRATE", "AWHMAN"], 0) | dict.fromkeys(["INDPRO", "RRSFS", "HOUST"], 16)
+# The day of the month after which a series is out, where that is not its end. Zero is the jobs report's.
+OUT_ON = {"RRSFS": 16} | {
+    name: 0 if each.group == "Jobs" else 16
+    for name, each in US_SECTORS.items()
+    if each.group in ("Jobs", "Production", "Housing") and not each.publication_lag
+}
 WAYS = ["index's series", "whole months", "weeks"]  # what moves the probability on to a new month
 
 
 def thursdays(folder: Path) -> Iterator[tuple[pd.Timestamp, Panel]]:
     """Yield each Thursday with the panel as it stood that evening."""
-    panel = load_panel(supporting=["PAYEMS", "UNRATE", "ICSA", "RRSFS", "HOUST", "DPCERA3M086SBEA"])
-    vintages = load_vintages([folder / "vintages-wide.csv.gz"], panel)
+    panel = snapshot_panel(PRESET_SERIES["default"])
+    vintages = load_vintages([folder / "vintages-sectors.csv.gz"], panel)
     claims = pd.read_csv(folder / "claims_vintages.csv.gz", parse_dates=["vintage", "date"])
     claims = claims.sort_values("vintage")
     for day in pd.date_range("2000", claims["vintage"].max(), freq="W-THU"):
@@ -44,7 +50,9 @@ def thursdays(folder: Path) -> Iterator[tuple[pd.Timestamp, Panel]]:
         )
         out = [name for name, when in OUT_ON.items() if day.day > (when or jobs_day.day)]
         levels = pd.concat(
-            [vintages[month - MONTH].drop(columns=out), vintages[month][out]], axis=1, sort=True
+            [vintages[month - MONTH].drop(columns=out, errors="ignore"), vintages[month].filter(out)],
+            axis=1,
+            sort=True,
         )
         known = claims[claims["vintage"] <= max(day, claims["vintage"].iloc[0])]
         whole, early = by_month(known.groupby("date")["value"].last()[:day])
@@ -59,8 +67,10 @@ def replay(folder: Path) -> pd.DataFrame:
         inputs, early = inputs_of(panel), panel.early.get("ICSA")
         if model is None or day.year >= year + 2:
             known = inputs_of(panel.with_early())
-            usable = known.supporting.dropna(axis=1, thresh=24)
-            known = Inputs(known.growth, usable)
+            usable = (
+                each.dropna(axis=1, thresh=FEWEST_PERIODS) for each in (known.supporting, known.grouped)
+            )
+            known = Inputs(known.growth, next(usable), None, next(usable), known.groups)
             model, year = train_model(known, settings, Pool(), panel.recessions_known_on(day)), day.year
         dates = model.regime_dates(inputs)[settings.lags - 1 :]
         chances = pd.Series(logistic(model.log_odds(inputs)["log_odds"]), dates)

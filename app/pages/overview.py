@@ -53,11 +53,17 @@ def headline(view: View) -> Any:
         tiles.append(tile("Change in the index", signed(now["change"]), since, "minor"))
     if call := now["call"]:
         since = f" since {frequency.name(call['since'])}" if call["since"] else ""
+        period_words = f"In {frequency.name(edition.probability_date, short=True)}. "
         verdict = with_terms(
             f"Our recession call: {f'in recession{since}' if call['active'] else 'no recession'}", view
         )
         tiles.append(
-            tile(edition.probability_title, percent(now["probability"]), verdict, "alarm" * call["active"])
+            tile(
+                "Recession probability",
+                percent(now["probability"]),
+                [period_words, *verdict],
+                "alarm" * call["active"],
+            )
         )
     else:
         tiles.append(tile("Recession probability", "None", NO_PROBABILITY))

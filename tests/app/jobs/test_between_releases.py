@@ -62,7 +62,7 @@ def test_a_jobs_report_alone_gives_everywhere_the_probability_that_the_what_if_s
     assert index["date"] == readings["probability_date"] == "2026-08-01" and np.isnan(index["index"])
     assert f"probability {percent(chance)} for 2026-08" in client.get("/feed.xml").text
     for path, query, words in (
-        ("/", "", "Recession probability, Aug 2026"),
+        ("/", "", "In Aug 2026. "),
         ("/", f"asof={pd.Timestamp.now():%Y-%m}", "How each figure for August 2026 moved"),
         ("/brief", "", "By August 2027"),
         ("/outlook", "", "In August 2026"),
