@@ -97,7 +97,6 @@ def scores(own: pd.DataFrame) -> pd.Series:
     for start in ("2001-01", "2008-01", "2020-01"):
         called = own["call"][start:]
         said[f"Call from {start}"] = f"{called.idxmax():%Y-%m-%d}"
-        said[f"Its end, from {start}"] = f"{called[called.idxmax() :].idxmin():%Y-%m-%d}"
     said["Calls started"] = (own["call"].astype(int).diff() == 1).sum()
     said["Weeks called, over 6 months from a recession"] = own["call"][~near].sum()
     said["Weeks at 50% or more, the same"] = (own["p"][~near] >= 0.5).sum()

@@ -169,9 +169,12 @@ class Panel:
     @property
     def supporting(self) -> pd.DataFrame:
         """The supporting series, transformed like `growth`. It has no columns if there are none."""
-        growth = _growth(self.levels_so_far, self.in_role("supporting"))
-        for name, each in self.early.items():
-            growth.loc[each.date :, name] *= each.weight
+        return self._growth_so_far(self.in_role("supporting"))
+
+    def _growth_so_far(self, specs: Sequence[SeriesSpec]) -> pd.DataFrame:
+        growth = _growth(self.levels_so_far, specs)
+        for name in self.early.keys() & {*growth.columns}:
+            growth.loc[self.early[name].date :, name] *= self.early[name].weight
         return without_blank_ends(growth)
 
     @property
@@ -195,7 +198,7 @@ class Panel:
     @property
     def grouped(self) -> pd.DataFrame:
         """The series of a wide index that is carried beside the panel's own, transformed like `growth`."""
-        return without_blank_ends(_growth(self.all_levels, [] if self.is_wide else self.sector_series))
+        return self._growth_so_far([] if self.is_wide else self.sector_series)
 
     @property
     def target_spec(self) -> SeriesSpec | None:

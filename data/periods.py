@@ -82,8 +82,8 @@ class EarlyFigure:
     """A weekly series' figure for the month after its last whole one, from the weeks that are out so far.
 
     It is not among a panel's `levels`, so the whole month arrives there as a new figure. `levels_so_far` has
-    it, and `supporting` has its growth times `weight`. A later `date` or more `weeks` make a release; another
-    `value` alone is a revision.
+    it, and `supporting` and `grouped` have its growth times `weight`. A later `date` or more `weeks` make a
+    release; another `value` alone is a revision.
     """
 
     date: str  # the month's first day, ISO
