@@ -85,7 +85,7 @@ def updated(
     if refusals and panel.fingerprint == old.fingerprint:
         raise refusals[0]
     notes += [
-        f"The early figure of {name}, {plain_figure(each.value)}, is left out: it does not fit the month before."
+        f"The early figure of {name}, {plain_figure(each.value)}, is left out: it does not fit the last one."
         for name, each in early.items()
         if name in panel.supporting and name not in panel.early
     ]
