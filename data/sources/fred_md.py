@@ -52,9 +52,8 @@ class FredMd(Download):
         return None if is_of_fred(panel) and not panel.quarterly else foreign(panel, self.name)
 
     def should_have(self, panel: Panel) -> list[str]:
-        """Return the series that it gave before or always has, and without FRED-QD all quarterly ones."""
-        quarterly = [] if US_TARGET in self.table.levels else Table("", panel.all_levels).quarterly
-        usual = {*super().should_have(panel), *US_SECTORS, *US_SUPPORTING, *US_LEADING, *quarterly}
+        """Return the series that it gave before or always has. Others, such as trade, it never has."""
+        usual = {*super().should_have(panel), *US_SECTORS, *US_SUPPORTING, *US_LEADING, US_TARGET}
         return [spec.name for spec in panel.all_series if spec.name in usual and not spec.by_hand]
 
     def _check(self, old: Panel) -> None:
