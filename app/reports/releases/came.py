@@ -74,9 +74,12 @@ def reconstructed(monitor: Monitor, run: Run) -> list[Release]:
 
 @lru_cache(maxsize=4)
 def _newest_figures(run: Run) -> list[Release]:
-    levels, target = run.panel.all_levels.copy(), run.panel.target_spec
+    levels, quarterly = (
+        run.panel.all_levels.copy(),
+        [spec.name for spec in run.panel.in_role("target", "part")],
+    )
     for name, own in run.panel.all_levels.loc[run.results.dates[-3] :].items():
-        if own.count() and name not in (*run.panel.early, target and target.name):
+        if own.count() and name not in (*run.panel.early, *quarterly):
             levels.loc[own.last_valid_index(), name] = np.nan  # type: ignore[index]
     panel = replace(run.panel, early={}).with_levels(levels)
     return _rows(run, replace(run, panel=panel, results=replace(run.results, inputs=inputs_of(panel))), None)
