@@ -167,7 +167,7 @@ window.cyclescope = window.cyclescope || {};
   addEventListener("beforeprint", () => {
     printing = true;
     const sheet = document.querySelector(".sheet");
-    sheet?.style.setProperty("--fit", sheet.clientWidth > 700 ? Math.min(1, 990 / sheet.clientHeight) : 0.92);
+    sheet?.style.setProperty("--fit", sheet.clientWidth > 700 ? Math.min(1, 990 / sheet.clientHeight) : 0.84);
     for (const plot of document.querySelectorAll(".js-plotly-plot")) {
       const [width, height] = ["width", "height"].map((side) => plot.querySelector(".main-svg")?.getAttribute(side));
       for (const layer of plot.querySelectorAll(".main-svg")) layer.setAttribute("viewBox", `0 0 ${width} ${height}`);

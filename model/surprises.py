@@ -27,7 +27,7 @@ def reads(inputs: Inputs, names: Sequence[str]) -> bool:
 
 def with_series_of(inputs: Inputs, other: Inputs, names: Sequence[str], had: Inputs | None = None) -> Inputs:
     """Return the inputs with the `other` figures of these series, or only those that `had` has too."""
-    for role in _READ:
+    for role in (each for each in _READ if any(name in getattr(other, each) for name in names)):
         figures = getattr(other, role).filter(names)
         figures = figures.where(getattr(had, role).notna().reindex_like(figures).eq(True)) if had else figures
         inputs = with_growth(inputs, figures, [role])

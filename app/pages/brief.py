@@ -44,7 +44,8 @@ def sheet(view: View) -> html.Article:
     index = index_chart(paper, axis)
     index.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}}
     index.figure["layout"]["yaxis"]["title"] = None
-    charts = [_chart("brief-index", index.title, _INDEX_WORDS, index.figure, paper)]
+    how = _INDEX_WORDS + " The faint line is today's estimate." * bool(past)
+    charts = [_chart("brief-index", index.title, how, index.figure, paper)]
     if now["probability"] is not None:
         chart = probability_chart(paper, axis, {}, CALL_IN_WORDS)
         chart.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}, "annotations": []}

@@ -69,7 +69,7 @@ def reconstructed(monitor: Monitor, run: Run) -> list[Release]:
             day = timetable.came_on(row.series, pd.Timestamp(row.date))
         kind = "reconstructed" if row.kind == "release" else row.kind
         rows.append(row.model_copy(update={"released": day.date(), "approximate": True, "kind": kind}))
-    return rows
+    return sorted(rows, key=lambda row: (row.kind == "other", row.released))
 
 
 @lru_cache(maxsize=4)

@@ -85,7 +85,7 @@ def _stakes(run: Run) -> dict[str, dict[str, Any]]:
 
 
 class _Next:
-    """A series' next figure. A `size` counts typical surprises, to the side that is bad news."""
+    """A series' next figure. A `size` counts typical surprises, down the series' signed growth."""
 
     def __init__(self, run: Run, spec: SeriesSpec, course: pd.Series) -> None:
         self.run, self.spec, self.day = run, spec, course.index[1]

@@ -18,7 +18,7 @@ _QUOTED_AS_LEVELS = ("percent", "hours", "a week", "thousands", "thousands of ho
 def so_far(panel: Panel, spec: SeriesSpec) -> pd.Series:
     """Return a series through its last figure, which may be the mean of only some weeks of a month."""
     own = panel.levels_so_far[spec.name] if spec.name in panel.early else panel.levels_of(spec)
-    return own.loc[: own.last_valid_index()]
+    return own.iloc[: len(own) - int(np.isnan(own.to_numpy())[::-1].argmin())]
 
 
 def courses(run: Run, specs: Iterable[SeriesSpec], through: pd.Timestamp) -> dict[str, pd.Series]:

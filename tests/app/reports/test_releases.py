@@ -127,6 +127,7 @@ def test_each_link_opens_a_what_if_that_shows_the_rows_effect_or_a_call(monitors
         assert [open_call(each.probability) is not None for each in both] == [True, False], row.series
 
 
+@pytest.mark.slow
 def test_freds_calendar_is_fetched_once_a_week_and_its_failure_costs_only_the_exact_days(monitors, fred):
     main, today = monitors.main, date.today()
     months = len(pd.date_range("2026-08", today, freq="MS")) - 1
