@@ -45,7 +45,7 @@ def _by_stage(traces: list[Trace], units: str, **layout: Any) -> Figure:
 def path_figure(steps: pd.DataFrame, labels: Mapping[str, str], units: str) -> Figure:
     """Draw the `steps` of `path_table`: the nowcast above, and below it a bar for each step."""
     ends, moves = steps.groupby("stage", sort=False).last(), steps[steps["kind"] != "start"]
-    sizes = moves[moves["series"] != ""]["effect"].abs().groupby(moves["series"]).sum()
+    sizes = moves["effect"].abs().groupby(moves["series"].to_numpy()).sum().drop("", errors="ignore")
     named = [name for name in labels if name in sizes.nlargest(_NAMED + (len(sizes) == _NAMED + 1))]
     places = {name: n for n, name in enumerate(labels) if n < _OWN_COLOURS}
     spare = (n for n in range(len(SERIES)) if n not in map(places.get, named))
