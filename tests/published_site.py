@@ -24,7 +24,7 @@ MONITOR = "Q & A's Côte"
 # Words for what only the served app has.
 POINTERS = re.compile(
     r"\b(Data|Model|Lab|Attention) page|in the menu|under Backtests|[Cc]lick|Type a|Retrain|retrain adds|"
-    r"Run a |Update the|Review the|See the data|Import |[Ww]hat.if|Choose two|ZIP"
+    r"Run a |Update the|Review the|See the data|Import (more|your|up)|[Ww]hat.if|Choose two|ZIP"
 )
 
 
