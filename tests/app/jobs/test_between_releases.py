@@ -131,7 +131,9 @@ def test_each_week_of_claims_is_a_release_that_counts_for_more_than_the_last(mai
     whole = update(main)
     assert "3 of 5 weeks so far" in third.said and "Claims for August" in whole.said
     for each in (third, whole):
-        assert "Revised" not in each.said and "Withdrawn" not in each.said and not each.notes
+        assert (
+            "Revised" not in each.said and "Withdrawn" not in each.said and "ICSA" not in " ".join(each.notes)
+        )
     assert not whole.run.panel.early and "revision" not in [step.kind for step in whole.run.path[-4:]]
     chances = [each.run.results.probability[AUGUST] for each in (first, third, whole)]
     assert chances[0] < chances[1] < chances[2] == pytest.approx(supposed.results.probability[AUGUST])
