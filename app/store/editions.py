@@ -5,9 +5,11 @@ a monitor's readings, so that the pages can go back to them. An edition holds es
 """
 
 import io
+import json
 import zipfile
 import zlib
 from collections.abc import Mapping
+from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -43,6 +45,11 @@ def _restored(stored: Any) -> pd.DataFrame:
     )
 
 
+def _rounded(steps: tuple[Step, ...]) -> list[dict]:
+    """Return the steps as JSON. At full precision they would be a third of a backtest's editions."""
+    return json.loads(json.dumps([*map(asdict, steps)]), parse_float=lambda text: round(float(text), 4))
+
+
 ByDate = Annotated[pd.DataFrame, PlainValidator(_restored), PlainSerializer(_stored)]
 Dates = Annotated[
     Chronology,
@@ -63,7 +70,7 @@ class Nowcasts(BaseModel, frozen=True):
     target: str  # its label
     quarters: ByDate  # the leading ones: the nowcast, its bands, any parts, and `published_share`
     last_published: tuple[str, float]  # the quarter, and its growth
-    steps: tuple[Step, ...]
+    steps: Annotated[tuple[Step, ...], PlainSerializer(_rounded)]
     published: ByDate | None = None  # if the nowcast has parts: those of the last quarters, and `gdp`
     rests_on: dict[str, list[str]] = {}  # each part's monthly series, in words
 
