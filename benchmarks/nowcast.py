@@ -63,7 +63,10 @@ def design(data: Path) -> None:
 
 
 def without_parts(vintages: dict[pd.Timestamp, Inputs]) -> dict[pd.Timestamp, Inputs]:
-    return {month: replace(inputs, parts=None) for month, inputs in vintages.items()}
+    return {
+        month: replace(own, parts=own.parts and own.parts._replace(published=own.parts.published[:0]))
+        for month, own in vintages.items()
+    }
 
 
 def sources(data: Path) -> None:

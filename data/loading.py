@@ -334,8 +334,8 @@ def _fetch_named(
         ]
         usual += default if own is None and by_default else ()
     needed = list(dict.fromkeys([*names, *map(fred_id, named)]))
-    usual += [*BRIDGE_SERIES, *US_PARTS] * (by_default and US_TARGET in (*needed, *usual))
-    usual = dict.fromkeys([*usual, *US_SECTORS] if pooled else usual)
+    for_parts = [*BRIDGE_SERIES, *US_PARTS] * (by_default and US_TARGET in (*needed, *usual))
+    usual = dict.fromkeys([*usual, *[*US_SECTORS] * pooled, *for_parts])
     return source.fetch_all(needed, [name for name in usual if name not in needed])
 
 

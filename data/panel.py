@@ -216,12 +216,12 @@ class Panel:
 
     @cached_property
     def parts(self) -> Parts | None:
-        """What it takes to nowcast US GDP by its parts, for `fit`. None without their published figures."""
+        """What it takes to nowcast US GDP by its parts, for `fit`. None if the panel has no part."""
         if not self.in_role("part") or (target := self.target) is None:
             return None
         published = contributions(self.other_levels[month_numbers(self.other_levels.index) % 3 == 0], target)
         read = [spec for spec in self.all_series if spec.name in BRIDGE_SERIES]
-        return Parts(published, _growth(self.all_levels, read), BRIDGES) if len(published) else None
+        return Parts(published, _growth(self.all_levels, read), BRIDGES)
 
     def with_levels(self, levels: pd.DataFrame) -> "Panel":
         """Return a panel with these figures and the same settings, unchecked. A missing series is blank."""

@@ -17,7 +17,7 @@ from ..readers.dates import Day
 from ..readers.frequency import on_grid
 from ..recessions import Chronology, from_indicator, with_new_turns
 from ..table import Table, merge
-from .fred_client import fetch_series
+from .fred_client import NO_SUCH_SERIES, fetch_series
 from .source import Source, foreign
 from .weeks import by_month, has_surged
 
@@ -58,7 +58,8 @@ class Fred(Source):
             except DataError as error:
                 if "FRED_API_KEY" in str(error):
                     raise
-                failures[name], in_a_row, lost = error, in_a_row + 1, lost + time.monotonic() - began
+                failures[name], lost = error, lost + time.monotonic() - began
+                in_a_row += not str(error).startswith(NO_SUCH_SERIES)
             if lost > PATIENCE or (in_a_row >= _IN_A_ROW and not _is_up()):
                 failures |= dict.fromkeys(optional[place:], failures[name])
                 break

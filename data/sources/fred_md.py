@@ -10,7 +10,15 @@ from urllib.parse import urljoin, urlsplit
 
 import pandas as pd
 
-from ..catalog import US_LEADING, US_PARTS, US_SECTORS, US_SUPPORTING, US_TARGET, with_stand_ins
+from ..catalog import (
+    US_CONTRIBUTIONS,
+    US_LEADING,
+    US_PARTS,
+    US_SECTORS,
+    US_SUPPORTING,
+    US_TARGET,
+    with_stand_ins,
+)
 from ..errors import DataError, SourceError
 from ..panel import Panel, Provenance
 from ..readers.tables import read_tables
@@ -24,6 +32,7 @@ FRED_MD = Service("FRED-MD", "https://www.stlouisfed.org", "CYCLESCOPE_FRED_MD_U
 _PAGE = "/research/economists/mccracken/fred-databases"
 _FOLDER = "/-/media/project/frbstl/stlouisfed/research/fred-md/monthly/"
 _FILE = re.compile(r"(\d{4})-(rev-)?(\d\d)(-[mq]d)?\.csv", re.I)
+_OF_FRED_QD = [US_TARGET, *(name for name in US_PARTS if name not in (*US_CONTRIBUTIONS, "CBIC1"))]
 _GUESSED_MONTHS, _USUAL_NAMES = 3, ("%Y-rev-%m-md.csv", "%Y-%m-md.csv")
 
 
@@ -52,8 +61,9 @@ class FredMd(Download):
         return None if is_of_fred(panel) and not panel.quarterly else foreign(panel, self.name)
 
     def should_have(self, panel: Panel) -> list[str]:
-        """Return the series that it gave before or always has. Others, such as trade, it never has."""
-        usual = {*super().should_have(panel), *US_SECTORS, *US_SUPPORTING, *US_LEADING, US_TARGET}
+        """Return the series that it gave before or always has, and those of FRED-QD if that did not come."""
+        quarterly = [] if US_TARGET in self.table.levels else _OF_FRED_QD
+        usual = {*super().should_have(panel), *US_SECTORS, *US_SUPPORTING, *US_LEADING, *quarterly}
         return [spec.name for spec in panel.all_series if spec.name in usual and not spec.by_hand]
 
     def _check(self, old: Panel) -> None:
@@ -157,4 +167,4 @@ def _gdp(content: bytes) -> pd.DataFrame:
     table = read_tables([("FRED-QD.csv", content)], strict=False)
     if US_TARGET not in table.quarterly:
         raise DataError(f"It lacks {US_TARGET}.")
-    return with_stand_ins(table.levels).filter([US_TARGET, *US_PARTS])
+    return with_stand_ins(table.levels).filter(_OF_FRED_QD)

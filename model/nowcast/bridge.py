@@ -21,8 +21,8 @@ from .months import turbulence
 
 FEWEST_QUARTERS = 8
 BANDS = {"lower_68": -0.994, "upper_68": 0.994, "lower_90": -1.645, "upper_90": 1.645}  # standard deviations
-# The regressions' errors are those against revised figures. A first release rests on much the same monthly
-# data as the nowcast, and lies this much closer to it.
+# The regressions' errors are against revised figures. The first release of US GDP, which alone comes with
+# parts, rests on much the same monthly data as the nowcast, and lies this much closer to it.
 FIRST_RELEASE = 0.8
 _SPIKE_LIMIT = 2.5  # standard deviations from the median series
 _HALF_LIFE, _ERROR_HALF_LIFE = 60, 10  # quarters
@@ -57,6 +57,7 @@ class Bridge:
     intercept: float
     slopes: FloatArray  # b, in the series' own units
     error_variance: float  # of u, from quarters that were left out in turn
+    band_scale: float
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -65,9 +66,9 @@ class Bridge:
     def read(self, series: pd.DataFrame, quarter: pd.Timestamp) -> Nowcast:
         done = self.forecaster.completed(series, quarter)
         weights = np.outer(_span(done.dates), self.slopes)
-        usual = FIRST_RELEASE**2 * (self.error_variance + self.forecaster.variance(done, weights[None])[0])
+        usual = self.error_variance + self.forecaster.variance(done, weights[None])[0]
         mean = self.intercept + float((weights * done.growth[-len(weights) :]).sum())
-        return Nowcast(mean, np.sqrt(turbulence(done.z) * usual))
+        return Nowcast(mean, self.band_scale * np.sqrt(turbulence(done.z) * usual))
 
     def expected(self, series: pd.DataFrame, quarter: pd.Timestamp) -> pd.DataFrame:
         """Return each series' expected growth from its last figure to the quarter's end."""
@@ -105,7 +106,7 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
             f"are published, and there are {len(y)}. Add history."
         )
     intercept, slopes, errors = regression(x.loc[y.index].to_numpy(), y.to_numpy(), _PENALTIES, _HALF_LIFE)
-    return Bridge(forecaster, intercept, slopes, error_variance(errors))
+    return Bridge(forecaster, intercept, slopes, error_variance(errors), FIRST_RELEASE if inputs.parts else 1)
 
 
 def _closest(series: pd.DataFrame, target: pd.Series) -> np.ndarray:

@@ -39,7 +39,7 @@ def bars(view: View) -> Chart:
     drawn = parts_figure(shown, PART_LABELS, len(own.quarters), _UNITS[rate])
     said = parts_in_words(own, rate), final_sales_in_words(own, rate), unaided_in_words(own)
     how = " ".join(filter(None, [*said, "Hatched bars are nowcasts.", published_in_words(own)]))
-    rows = named_for(shown, SUFFIXES[rate]).assign(
+    rows = named_for(shown, f"growth_{SUFFIXES[rate] or 'annualised'}").assign(
         is_nowcast=shown.index.isin(own.quarters.index).astype(int)
     )
     source = view.source(bars=False, of_parts=True)

@@ -81,7 +81,7 @@ def own_home(path, frequency, count, chronology):
 @pytest.mark.parametrize("query", QUERIES)
 def test_every_figure_is_valid_plotly_and_has_data_to_export(home, query):
     charts = charts_of(home, query)
-    assert len(charts) == 43
+    assert len(charts) == 45
     for name, chart in charts.items():
         assert go.Figure(themed(chart.figure, "dark", narrow=True)).data, name
         assert chart.title and chart.how_to_read and chart.source

@@ -127,7 +127,8 @@ def test_pseudo_vintages_use_the_catalogs_lags():
     last = vintages[T("2026-01")].apply(pd.Series.last_valid_index)
     assert last.to_dict() == dict.fromkeys(panel.all_levels, T("2025-12")) | {
         **dict.fromkeys(["CMRMTSPL", "HWI", "HWIURATIO", "ACOGNO_REAL", "ISRATIOx"], T("2025-11")),
-        "GDPC1": T("2025-07"),
+        **dict.fromkeys(["BOPTEXP", "BOPTIMP", "BUSINV"], T("2025-11")),
+        **{spec.name: T("2025-07") for spec in panel.in_role("target", "part")},
     }
     assert vintages[T("2026-08")].equals(panel.all_levels)
 
