@@ -74,8 +74,8 @@ US_TARGET = "GDPC1"
 _MILLIONS, _BILLIONS, _CENSUS = "millions of dollars", "billions of dollars a year", "Census Bureau"
 # The monthly series that only the nowcast of GDP's parts reads. us_bridges.csv says which part each informs.
 US_NOWCAST = {
-    "BOPTEXP": KnownSeries("Exports", "Exports of goods and services", f"{_CENSUS} and BEA", _MILLIONS, 1),
-    "BOPTIMP": KnownSeries("Imports", "Imports of goods and services", f"{_CENSUS} and BEA", _MILLIONS, 1),
+    "BOPTEXP": KnownSeries("Exports", "Monthly exports", f"{_CENSUS} and BEA", _MILLIONS, 1),
+    "BOPTIMP": KnownSeries("Imports", "Monthly imports", f"{_CENSUS} and BEA", _MILLIONS, 1),
     "IQ": KnownSeries("Export prices", "Export price index", "BLS", "index"),
     "IR": KnownSeries("Import prices", "Import price index", "BLS", "index"),
     "CPIAUCSL": KnownSeries("Consumer prices", "Consumer price index", "BLS", "index"),

@@ -34,6 +34,7 @@ _HEADER = (
     "DATAFLOW,REF_AREA,FREQ,MEASURE,UNIT_MEASURE,ACTIVITY,ADJUSTMENT,TRANSFORMATION,TIME_PERIOD,OBS_VALUE,"
     "OBS_STATUS,UNIT_MULT,DECIMALS,BASE_PER"
 )
+_TRADE = {"EX": "BOPTEXP", "IM": "BOPTIMP"}
 _QUARTERLY = ["GDPC1", *US_PARTS]
 _FRED_QD = ["GDPC1", "PCECC96", "PNFIC1", "PRFIC1", "EXPGSC1", "IMPGSC1", "GCEC1"]
 PRODUCTION, RETAIL, JOBLESS = "M,PRVM,IX,BTE,Y,_Z", "M,TOVM,IX,G47,Y,_Z", "M,UNEMP,PT_LF,_T,Y,_Z"
@@ -85,6 +86,7 @@ class KeylessStandIn(StandIn):
         self.us, self.vintage = Snapshot().fetch(list(US_SERIES | US_SECTORS)).levels.copy(), "2026-08"
         self.quarterly_link, self.quarterly_file = "2099-01.csv", None
         self.economies, self.new_base = {"DEU": made_up_economy()}, None
+        self.has_trade = False  # whether the OECD has US trade
         self.delay = 0  # seconds before each reply
         self.failure, self.failing, self.requests, self.alerts = None, "", [], []
 
@@ -112,6 +114,9 @@ class KeylessStandIn(StandIn):
     def _answer(self, path):
         if path.startswith("/data/OECD.SDD.STES,DSD_KEI@DF_KEI,4.0/"):
             area, *others = path.rpartition("/")[2].partition("?")[0].split(".")
+            if area == "USA" and others[1] == "EX+IM" and self.has_trade:  # in billions, of goods alone
+                goods = {f"M,{kind},USD,_T,Y,_Z": self.us[name] / 1250 for kind, name in _TRADE.items()}
+                return 200, oecd_csv(area, goods)
             known = area in self.economies and len(others) == 6
             return (
                 (200, oecd_csv(area, self.economies[area], self.new_base))

@@ -1,4 +1,4 @@
-"""The newest FRED-MD file (McCracken and Ng, St. Louis Fed), with GDP and its parts from FRED-QD. No key."""
+"""The newest FRED-MD file (McCracken and Ng, St. Louis Fed), with FRED-QD's GDP and the OECD's trade."""
 
 import html
 import re
@@ -26,6 +26,7 @@ from ..table import Table, merge
 from .download import Download, csv_or_failure
 from .fred import is_of_fred
 from .http import Failure, Service
+from .oecd import CREDIT, OECD, US_TRADE, us_trade
 from .source import foreign
 
 FRED_MD = Service("FRED-MD", "https://www.stlouisfed.org", "CYCLESCOPE_FRED_MD_URL", requests=60, seconds=60)
@@ -57,6 +58,10 @@ class FredMd(Download):
         words = f"FRED-MD vintage {self._vintage} (McCracken and Ng, St. Louis Fed)"
         return Provenance("fred-md", words, date.today().isoformat())
 
+    def provenance_of(self, name: str) -> Provenance:
+        words = f"{CREDIT} (trade in goods alone)"
+        return replace(self.provenance, description=words) if name in US_TRADE else self.provenance
+
     def why_not_for(self, panel: Panel) -> str | None:
         return None if is_of_fred(panel) and not panel.quarterly else foreign(panel, self.name)
 
@@ -85,6 +90,12 @@ class FredMd(Download):
             )
         except DataError:
             notes.append("GDP is in FRED-QD, a second file from the same page, which did not come.")
+        # A mirror of FRED-MD alone is a sign that the OECD is out of reach.
+        if not self.fetched_by_hand and (not _mirrored() or OECD.url() != OECD.root):
+            try:
+                frames.append(("The OECD", us_trade()))
+            except DataError as error:
+                notes.append(f"Trade is not in FRED-MD, and the OECD's figures did not come. {error}")
         return replace(table, levels=merge(frames), notes=notes)
 
     def _quarterly(self, monthly: str) -> bytes:

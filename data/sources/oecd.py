@@ -1,10 +1,12 @@
 """One economy's key short-term indicators from the OECD, and which of them make its panel. No key."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from ..errors import DataError, Message, Option, listed, quoted
@@ -18,6 +20,7 @@ from .oecd_series import (
     INDICATORS,
     OTHER_NAMES,
     UNADJUSTED,
+    Indicator,
     indicator_table,
     is_rate,
     left_out,
@@ -38,7 +41,8 @@ _CORE = ("production", "retail_sales", "unemployment", "employment")
 _SPARE = ("construction", "imports")  # join an index of fewer than `_ENOUGH`
 _ENOUGH = 3
 _ENDED = pd.DateOffset(months=9)  # behind the others
-_CREDIT = "OECD, Key short-term economic indicators"
+CREDIT = "OECD, Key short-term economic indicators"
+US_TRADE = {"BOPTEXP": Indicator("Exports", "EX"), "BOPTIMP": Indicator("Imports", "IM")}
 _ELSEWHERE = "Import files from the country's own office instead."
 
 
@@ -55,7 +59,7 @@ def area_code(text: str) -> str:
 
 def area_in(description: str) -> str | None:
     """Return the area that the description of a panel's source names, if that source is the OECD."""
-    named = re.fullmatch(rf"{re.escape(_CREDIT)} \((.+)\)", description)
+    named = re.fullmatch(rf"{re.escape(CREDIT)} \((.+)\)", description)
     return named and area_code(named[1])
 
 
@@ -64,6 +68,7 @@ class Oecd(Download):
     area: str
     content: bytes | None = None  # the file, if the user fetched it
     quarterly: bool = False
+    indicators: Mapping[str, Indicator] = field(default_factory=lambda: INDICATORS)  # to ask for
     name = "the OECD"
 
     def __post_init__(self) -> None:
@@ -82,7 +87,7 @@ class Oecd(Download):
 
     @property
     def provenance(self) -> Provenance:
-        words = f"{_CREDIT} ({AREAS.get(self.area, self.area)})"
+        words = f"{CREDIT} ({AREAS.get(self.area, self.area)})"
         return Provenance("oecd", words, date.today().isoformat())
 
     def why_not_for(self, panel: Panel) -> str | None:
@@ -127,7 +132,7 @@ class Oecd(Download):
 
     @property
     def _path(self) -> str:
-        measures = "+".join(dict.fromkeys(each.measure for each in INDICATORS.values()))
+        measures = "+".join(dict.fromkeys(each.measure for each in self.indicators.values()))
         return f"/data/OECD.SDD.STES,DSD_KEI@DF_KEI,4.0/{self.area}.M+Q.{measures}....?format=csvfile"
 
     @cached_property
@@ -184,3 +189,14 @@ def _fault(values: pd.Series, newest: pd.Timestamp) -> str | None:
     if values.nunique() < 3 or (values.min() <= 0 and not is_rate(name)):
         return "has figures that cannot be its levels"
     return None
+
+
+def us_trade() -> pd.DataFrame:
+    """Return US exports and imports of goods in millions of dollars, to stand in for FRED's series."""
+    rows = Oecd("USA", indicators=US_TRADE)._rows
+    rows = rows[(rows["UNIT_MEASURE"] == "USD") & (rows["TRANSFORMATION"] == "_Z")]
+    levels = indicator_table(rows, False, US_TRADE)[0].levels.filter(list(US_TRADE))
+    if levels.shape[1] < len(US_TRADE) or not (levels.median() > 0).all():
+        raise DataError("They lack seasonally adjusted exports or imports in dollars.")
+    # The OECD may count in dollars, millions or billions. A month's trade is between 0.01 and 10 trillion.
+    return levels / 1000.0 ** np.floor(np.log10(levels.tail(24).max() / 1e4) / 3)

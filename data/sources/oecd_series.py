@@ -1,5 +1,6 @@
 """The OECD's key short-term indicators that we use, and how its CSV becomes a table of their levels."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -134,10 +135,12 @@ def no_records(area: str) -> str:
     return f"The OECD has no records for {area}. Check that it is a code like DEU, or try again later."
 
 
-def indicator_table(rows: pd.DataFrame, quarterly: bool) -> tuple[Table, dict[str, pd.Timestamp]]:
+def indicator_table(
+    rows: pd.DataFrame, quarterly: bool, wanted: Mapping[str, Indicator] = INDICATORS
+) -> tuple[Table, dict[str, pd.Timestamp]]:
     """The best variant of each indicator, and the period, left blank, in which any changes its base."""
     levels, titles, units, rebased = {}, {}, {}, {}
-    for key, indicator in INDICATORS.items():
+    for key, indicator in wanted.items():
         own = indicator.among(rows)
         own = own[own["quarterly"] == (key == "gdp" or (quarterly and own["quarterly"].any()))]
         own = own[own["TRANSFORMATION"].isin(indicator.transformations)]

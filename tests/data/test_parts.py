@@ -68,6 +68,21 @@ def test_fred_qds_levels_replace_contributions_that_no_longer_sum_to_gdp(us_pane
     assert panel.parts.published["consumption"].iloc[-1] == pytest.approx(2.5, abs=0.1)
 
 
+def test_without_a_key_the_oecds_trade_in_goods_stands_in(us_panel, keyless):
+    keyless.publish()
+    lacking = refreshed(us_panel, FredMd())
+    assert "the OECD's figures did not come" in " ".join(lacking.notes)
+    assert lacking.all_levels["BOPTIMP"].dropna().equals(us_panel.all_levels["BOPTIMP"].dropna())
+    keyless.has_trade = True
+    panel = refreshed(lacking, FredMd())
+    assert panel.all_levels["BOPTIMP"]["2026-07-01"] == pytest.approx(
+        0.8 * keyless.us["BOPTIMP"]["2026-07-01"]
+    )
+    assert "OECD" in panel.source_of("BOPTIMP").description and "FRED-MD" in panel.source.description
+    keyless.has_trade = False
+    assert refreshed(panel, FredMd()).stale == ("BOPTEXP", "BOPTIMP")
+
+
 def test_files_with_the_parts_keep_their_monthly_series_out_of_the_index(us_panel, write):
     monthly = us_panel.all_levels.filter([*us_panel.levels, *US_NOWCAST])
     quarterly = us_panel.all_levels.filter(["GDPC1", *US_PARTS]).dropna(how="all")
