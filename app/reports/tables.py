@@ -34,7 +34,7 @@ TABLES = (*RUN_TABLES, "readings", "releases")  # the last two are a monitor's
 def index_table(run: Run) -> pd.DataFrame:
     """Return the `index` table by date. A column that the run does not have is empty.
 
-    So is the index in the newest periods, while only supporting series give them a probability.
+    It ends with the index, as released programs expect, even if the probability has moved on.
     """
     results, labels = run.results, run.panel.recessions
     probability = results.probability
@@ -46,16 +46,15 @@ def index_table(run: Run) -> pd.DataFrame:
             "member_high": results.members.max(axis=1),
             "kalman": results.kalman,
             "recession": None if labels is None else labels.reindex(results.dates),
-            "provisional": results.provisional.reindex(results.probability_dates, fill_value=True).astype(
-                int
-            ),
+            "provisional": results.provisional.astype(int),
             "probability": probability,
             "call": None if probability is None else in_call(probability),
             "probability_smoothed": results.probability_smoothed,
             "probability_ahead": results.probability_ahead,
             "wide": results.wide,
             "wide_kalman": results.wide_kalman,
-        }
+        },
+        results.dates,
     )
 
 

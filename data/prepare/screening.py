@@ -33,6 +33,7 @@ from ..periods import MONTHLY, QUARTERLY, Frequency
 WILD, UNUSUAL = 12.0, 6.0
 NEWEST = 3  # figures of each series that are screened even if they are not new
 _LEAST_SUPPORT, _SUPPORT_SHARE = 3.0, 1 / 15  # what others must move: in sd, and as a share of the wild move
+_MOST_NAMED = 5  # series in one sentence
 _RECENT = 120  # periods
 
 
@@ -180,11 +181,14 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
     for spec in panel.all_series:
         newest = moves[spec.name].dropna().tail(1 if spec.role in QUARTERLY_ROLES else NEWEST).abs()
         if (
-            newest.max() > (WILD if spec.role == "sector" else beyond)  # pooling cuts back any lesser spike
+            # Pooling cuts back any lesser spike, and a part of GDP swings more than GDP, which is checked.
+            newest.max() > (WILD if spec.role in ("sector", "part") else beyond)
             and (day := pd.Timestamp(newest.idxmax())) > levels[spec.name].dropna().index[0]
         ):
             move = _jump(panel, spec, day, levels[spec.name][day]).removeprefix(f"The move in {spec.name}")
             found.append(spec.label + move)
+    if (more := len(found) - _MOST_NAMED) > 1:
+        found[_MOST_NAMED:] = [f"and those of {more} more series"]
     words = f"Check these figures, which moved far more than usual and are in use: {'; '.join(found)}."
     return words * bool(found)
 
