@@ -7,6 +7,7 @@ import signal
 import sys
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ def serve_with_gunicorn(site: Site, workers: int, descriptors: list[int]) -> Non
     """Serve with gunicorn. The app is made before the fork, so all workers sign logins with one key."""
     from gunicorn.app.base import BaseApplication
 
+    import_module("scipy.signal")  # once, or each worker's first Overview would wait 0.6 s for it
     application = WholeRequests(create_app(site).server, site)  # pyright: ignore[reportArgumentType]
 
     def started(worker: Any) -> None:
