@@ -30,6 +30,7 @@ def refresh(home: Path, environment: dict[str, str]) -> dict[str, float]:
     """Update that home, and return the seconds that it took, on the clock and of CPU."""
     began, used = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     variables = os.environ | NOWHERE | environment | {"CYCLESCOPE_HOME": str(home)}
+    variables["XDG_CACHE_HOME"] = f"{home}-cache"  # where FRED's rate limit would hold up the next update
     subprocess.run([*CYCLESCOPE, "refresh"], env=variables, check=True, capture_output=True)
     cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - used
     return {"clock": time.perf_counter() - began, "cpu": cpu}

@@ -8,7 +8,7 @@ from peers import markdown
 
 from cyclescope.app.figures import index, parts, style
 from cyclescope.app.reports.verdicts import CLAIMS, CONSTANT, OURS, peer_trials
-from cyclescope.app.store.nowcast_records import shipped_nowcast_record
+from cyclescope.app.store.nowcast_records import US_SPANS, shipped_nowcast_record
 from cyclescope.app.store.records import shipped_record, shipped_scores
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.app.web import sections
@@ -70,14 +70,14 @@ def test_the_readme_gives_the_shipped_index_nowcast_and_world_scores():
     )
     means = [each.rolling(3).mean()["1968-01":"2026-02"] for each in (results.index, results.kalman)]
     ours, kalman = (scores.auroc(-each, NBER.indicator(each.index)) for each in means)
-    spans = "'2002' <= date < '2020'", "'2014-07' <= date < '2026' and date.dt.year != 2020"
-    early, late = (nowcast_scores(table.query(span)).loc[3, "rmse"] for span in spans)
+    early, late = (nowcast_scores(table.query(span))["rmse"] for span in US_SPANS.values())
     counts = [each["found"].split(" of ") for each in world.values() if each["found"]]
     dated, official = np.array(counts, dtype=int).sum(axis=0)
     assert not missing_from_readme(
         f"an AUROC of {ours:.3f}, against {kalman:.3f} for the Kalman index",
-        f"RMSE {early:.2f} for 2002–2019",
-        f"our RMSE is {late:.2f}",
+        f"RMSE {early[3]:.2f} for 2002–2019",
+        f"our RMSE is {late[4]:.2f}",
+        f"against our {late[3]:.2f}",
         f"Mean AUROC {world['Mean']['auroc']:.2f}",
         f"only {dated} of their {official} recessions",
     )

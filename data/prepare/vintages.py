@@ -63,12 +63,12 @@ def joined_vintages(
 
 
 def _by_day(files: Sequence[tuple[str, Vintages]], main: Sequence[bool], days: set[pd.Timestamp]) -> Vintages:
-    """Return the data as they stood on those days, and before and after them at the `main` files' vintages.
+    """Return the data as they stood on those days, and in other months at the `main` files' vintages.
 
     Each series comes from the file that has taken it furthest, and stays so until a later vintage has it.
     """
     events: dict[pd.Timestamp, list[tuple[int, pd.DataFrame]]] = {}
-    first, last = min(days), max(days)
+    first, last = min(days), max(days) + pd.offsets.MonthEnd(0)
     by_month = [all(day.day == 1 for day in own) for _, own in files]
     dated = [own for (_, own), monthly in zip(files, by_month, strict=True) if not monthly]
     for number, (place, own) in enumerate(files):

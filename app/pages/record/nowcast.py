@@ -93,7 +93,8 @@ def errors(view: View) -> html.Section | None:
     ]
     how = (
         "The RMSE is against the first official figure, in percentage points at an annual rate. The "
-        "benchmark always forecasts the last ten years' average growth."
+        "benchmark always forecasts the last ten years' average growth. Where the vintages are monthly, the "
+        "last one may hold monthly figures that came just after the release."
     )
     how += f" {_PANDEMIC} is left out here, and shown in the chart." * bool(spans)
     other = f"This record is of {record.target.name}, which is not what the active run nowcasts."
