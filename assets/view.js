@@ -162,12 +162,17 @@ window.cyclescope = window.cyclescope || {};
   document.addEventListener("input", onEdit, true);
   document.addEventListener("change", onEdit, true);
   // Charts are not drawn again for the printer, so each is shrunk to the paper's width.
-  // A brief with long names is also shrunk until it fits Letter, the shorter page.
+  // A long brief is laid out wider and printed smaller, until it fits Letter, the shorter page.
   let printing = false;
   addEventListener("beforeprint", () => {
     printing = true;
     const sheet = document.querySelector(".sheet");
-    sheet?.style.setProperty("--fit", sheet.clientWidth > 700 ? Math.min(1, 990 / sheet.clientHeight) : 0.84);
+    sheet?.classList.add("on-paper");
+    for (let fit = 1; sheet && fit > 0.5; fit -= 0.02) {
+      sheet.style.setProperty("--fit", fit);
+      if (fit * sheet.clientHeight < 950) break;
+    }
+    sheet?.classList.remove("on-paper");
     for (const plot of document.querySelectorAll(".js-plotly-plot")) {
       const [width, height] = ["width", "height"].map((side) => plot.querySelector(".main-svg")?.getAttribute(side));
       for (const layer of plot.querySelectorAll(".main-svg")) layer.setAttribute("viewBox", `0 0 ${width} ${height}`);

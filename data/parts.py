@@ -1,11 +1,12 @@
 """The parts of US GDP: their published contributions to growth, and the monthly series that foretell them."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-from .catalog import US_PARTS, US_TARGET
+from .catalog import US_CONTRIBUTIONS, US_PARTS, US_TARGET
 
 BRIDGES = pd.read_csv(Path(__file__).with_name("us_bridges.csv"), keep_default_na=False)
 BRIDGE_SERIES = tuple(dict.fromkeys(" ".join([*BRIDGES["series"], *BRIDGES["deflator"]]).split()))
@@ -16,6 +17,13 @@ class Parts(NamedTuple):
     published: pd.DataFrame  # by quarter, each part's contribution to annualised growth, in points
     monthly: pd.DataFrame  # the growth of the series that the bridges name
     bridges: pd.DataFrame  # part, series, deflator, sign, timing
+
+
+def usable_parts(names: Collection[str]) -> list[str]:
+    """Return the parts of GDP among the names if `contributions` can make all six of them, or else none."""
+    lacking = US_PARTS.keys() - {*names, "CBIC1"}
+    official = lacking & US_CONTRIBUTIONS.keys() - {"A011RY2Q224SBEA" * ("PRFIC1" in names)}
+    return [name for name in US_PARTS if name in names] * (not official or lacking <= US_CONTRIBUTIONS.keys())
 
 
 def contributions(quarters: pd.DataFrame, growth: pd.Series) -> pd.DataFrame:
@@ -54,6 +62,12 @@ def contributions(quarters: pd.DataFrame, growth: pd.Series) -> pd.DataFrame:
     adds_up = (official.sum(axis=1, skipna=False) - growth).abs() <= ROUNDING
     parts = official.where(adds_up | derived["inventories"].isna(), derived, axis=0).dropna()
     return parts.assign(stockbuilding=(held["CBIC1"] * share).reindex(parts.index))
+
+
+def from_levels(parts: pd.DataFrame, levels: pd.DataFrame) -> bool:
+    """Return whether `contributions` worked out any of these quarters' parts from levels."""
+    official = levels.reindex(index=parts.index, columns=["A014RY2Q224SBEA"]).iloc[:, 0]
+    return bool((parts["inventories"] != official)[parts["inventories"].notna()].any())
 
 
 def private_share(levels: pd.DataFrame) -> float | None:

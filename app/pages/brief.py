@@ -12,7 +12,7 @@ from ...model.regimes.calls import CALL_IN_WORDS
 from ..figures.sectors import newest_figure
 from ..reports.changes import latest_change
 from ..reports.outlook import deadline, outlook_sentence
-from ..reports.parts import PART_LABELS, final_sales_in_words, unaided_in_words
+from ..reports.parts import PART_LABELS, final_sales_in_words, parts_in_words, unaided_in_words
 from ..reports.wording import growth, joined, percent, signed
 from ..store.editions import Edition
 from ..web.sections import Page, Section, attributes, graph
@@ -60,7 +60,7 @@ def sheet(view: View) -> html.Article:
     if (own := edition.nowcasts) and own.published is not None:
         quarter, parts = own.quarters.index[0], own.quarters.iloc[0][list(PART_LABELS)].rename(PART_LABELS)
         title = f"GDP's parts in {QUARTERLY.name(quarter)}, in points"
-        how = f"They sum to the nowcast. {final_sales_in_words(own)} {unaided_in_words(own)}"
+        how = f"{parts_in_words(own, 'annual')} {final_sales_in_words(own)} {unaided_in_words(own)}"
         charts.append(_chart("brief-parts", title, how, newest_figure(parts), paper, 40 + 15 * len(parts)))
     series = joined([label[:30] for label in view.labels.values()][:6] + ["others"] * (len(view.labels) > 6))
     method = f"Cyclescope estimates the index{f' from {series}' * bool(series)}, following Snellman (2026)."
@@ -89,7 +89,7 @@ def sheet(view: View) -> html.Article:
             html.P(" ".join(filter(None, [edition.unpublished, *now["warnings"]])), className="how"),
             html.Div(charts, className="pairs"),
             *week,
-            html.P(f"{view.source()} {method} {FRED_NOTICE * of_fred}", className="source"),
+            html.P(f"{view.source(of_parts=True)} {method} {FRED_NOTICE * of_fred}", className="source"),
         ],
         className="sheet",
     )

@@ -14,7 +14,18 @@ from ..store.glance import Glance
 from ..store.monitors import Monitor
 from ..store.run import Run
 from .latest import newest_moves
-from .wording import all_labels, chance, figure, growth, input_labels, joined, signed, unit_of, weeks_words
+from .wording import (
+    all_labels,
+    chance,
+    figure,
+    growth,
+    input_labels,
+    joined,
+    signed,
+    some_of,
+    unit_of,
+    weeks_words,
+)
 
 _NAMED = 3  # causes of one change
 _MOST_SERIES = 10  # whose new figures are spelled out
@@ -49,30 +60,45 @@ def latest_change(monitor: Monitor, run: Run) -> str:
         return what_changed(run, None)
 
 
+def added_series(before: Run, run: Run) -> list[SeriesSpec]:
+    held = {spec.name for spec in before.panel.all_series}
+    return [spec for spec in run.panel.all_series if spec.name not in held]
+
+
+def estimating(before: Run | None, run: Run) -> str:
+    """Return the name of what moves the nowcast in an update besides new and revised figures."""
+    return "estimating the model again" + " with the added series" * bool(
+        before and added_series(before, run)
+    )
+
+
 def _figures(before: Run, run: Run) -> list[str]:
     """Return sentences on the figures that are new, revised and withdrawn."""
     old, new = before.panel, run.panel
     came, revised, gone, said = [], [], [], []
-    held = old.all_levels.columns
-    for spec in (each for each in new.all_series if each.name in held):
+    added = added_series(before, run)
+    for spec in (each for each in new.all_series if each not in added):
         had, has = (each.levels_of(spec).dropna() for each in (old, new))
+        label = "GDP's parts" if spec.role == "part" else spec.label
         if len(days := has.index.difference(had.index)):
             if spec.role == "target":
                 said.append(_target_release(before, run, days[-1]))
             else:
-                came.append(_release(new, spec, days))
+                came.append(label if spec.role == "part" else _release(new, spec, days))
         was, early = old.early.get(spec.name), new.early.get(spec.name)
         again = was and early and (was.date, was.weeks) == (early.date, early.weeks)
         if early and not again:
             came.append(_release(new, spec, pd.DatetimeIndex([early.date])))
         moves = [growth_of(each.levels_of(spec), spec) for each in (old, new)]
         if ((moves[0] - moves[1]).abs() > REVISED).any() or (again and was != early):
-            revised.append(spec.label)
-        gone += [spec.label] * (not had.index.isin(has.index).all())
+            revised.append(label)
+        gone += [label] * (not had.index.isin(has.index).all())
+    came, revised, gone = ([*dict.fromkeys(each)] for each in (came, revised, gone))
     more = [f"and {len(came) - _MOST_SERIES} more series"] * (len(came) > _MOST_SERIES)
     said += [f"New figures: {'; '.join(came[:_MOST_SERIES] + more)}."] * bool(came)
     said += [f"Revised: {listed(revised, _MOST_SERIES)}."] * bool(revised)
     said += [f"Withdrawn or held out: figures of {listed(gone, _MOST_SERIES)}."] * bool(gone)
+    said += [f"Series added: {some_of(added)}."] * bool(added)
     said += ["The recession dates have changed."] * (old.chronology != new.chronology)
     same = old.all_levels.equals(new.all_levels)
     return said or [
@@ -172,7 +198,7 @@ def _nowcasts(run: Run, before: Run | None) -> list[str]:
     """Return a sentence for each of the newest two open quarters."""
     if (table := run.results.open_nowcasts) is None:
         return []
-    said, labels = [], all_labels(run.panel) | {"": "estimating the model again"}
+    said, labels = [], all_labels(run.panel) | {"": estimating(before, run)}
     earlier = before.results.open_nowcasts if before else None
     for quarter, end in leading(table)["nowcast"].items():
         day, subject = str(quarter)[:10], f"nowcast of {QUARTERLY.name(quarter)}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.parts import ROUNDING, private_share
+from ...data.parts import ROUNDING, from_levels, private_share
 from ...data.periods import MONTHLY, QUARTERLY
 from ...data.prepare.updates import last_periods
 from ...model.inputs import PARTS
@@ -40,11 +40,11 @@ def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
         return f"{labels[name]} ({', '.join(notes)})"
 
     target, table = pd.Series(inputs.target).tail(_QUARTERS_SHOWN).asfreq("QS"), bridge.table
+    published = inputs.parts.published[list(PARTS)].reindex(target.index)
     return {
         "quarters": with_final_sales(quarters),
-        "published": with_final_sales(inputs.parts.published[list(PARTS)].reindex(target.index)).assign(
-            gdp=target
-        ),
+        "published": with_final_sales(published).assign(gdp=target),
+        "from_levels": from_levels(published, run.panel.other_levels),
         "rests_on": {part: [*map(described, table["series"][table["part"] == part])] for part in PARTS},
     }
 
@@ -97,7 +97,7 @@ def unaided_in_words(own: Nowcasts) -> str:
 
 
 def published_in_words(own: Nowcasts) -> str:
-    """Return sentences on published parts that are lacking, or that do not sum to GDP. Usually none."""
+    """Return sentences on published parts that are lacking, approximate or do not sum to GDP."""
     assert own.published is not None
     published, said = own.published, []
     sums = published[list(PARTS)].sum(axis=1, skipna=False)
@@ -106,6 +106,11 @@ def published_in_words(own: Nowcasts) -> str:
             f"The published parts are of another vintage than GDP, so they do not sum to it: for "
             f"{QUARTERLY.name(apart[-1])} they give {growth(sums[apart[-1]])} at an annual rate, against "
             f"{growth(published['gdp'][apart[-1]])}."
+        )
+    if own.from_levels:
+        said.append(
+            "Published parts are worked out from chained-dollar levels, with inventories as the remainder, "
+            "so they differ somewhat from the BEA's own contributions."
         )
     if len(lacking := published.index[sums.isna()]):
         said.append(f"The data lack the published parts of {joined([*map(QUARTERLY.name, lacking)])}.")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar, cast
 
@@ -153,19 +154,19 @@ def treatment(spec: SeriesSpec) -> str:
 @lru_cache(maxsize=8)  # every chart has it
 def source_line(panel: Panel, of_sectors: bool = False, of_parts: bool = False) -> str:
     """Return who published the panel's figures, series by series where they differ, and where they end."""
-    by_source: dict[Provenance, list[SeriesSpec]] = {panel.source: []}
+    by_source: dict[Provenance, list[SeriesSpec]] = {replace(panel.source, retrieved=None): []}
     for spec in panel.sector_series if of_sectors else panel.all_series:
         if of_parts or spec.role not in PARTS_ROLES:
-            by_source.setdefault(panel.source_of(spec.name), []).append(spec)
+            by_source.setdefault(replace(panel.source_of(spec.name), retrieved=None), []).append(spec)
     first, *others = (_credit(source, specs) for source, specs in by_source.items())
     more = [
-        f"; for {_some_of(specs)}: {credit}"
+        f"; for {some_of(specs)}: {credit}"
         for credit, specs in zip(others, [*by_source.values()][1:], strict=True)
     ]
     return f"Source: {first}{''.join(more)}. Data {coverage_words(panel, of_sectors)}."
 
 
-def _some_of(specs: list[SeriesSpec]) -> str:
+def some_of(specs: list[SeriesSpec]) -> str:
     """Return the series' labels. Those in sectors are counted if they are many, and GDP's parts are one."""
     pooled = [spec for spec in specs if spec.role == "sector" and len(specs) > 3]
     named = [*dict.fromkeys("GDP's parts" if s.role == "part" else s.label for s in specs if s not in pooled)]

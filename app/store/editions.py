@@ -73,6 +73,7 @@ class Nowcasts(BaseModel, frozen=True):
     steps: Annotated[tuple[Step, ...], PlainSerializer(_rounded)]
     published: ByDate | None = None  # if the nowcast has parts: those of the last quarters, and `gdp`
     rests_on: dict[str, list[str]] = {}  # each part's monthly series, in words
+    from_levels: bool = True  # whether any published part follows from levels, and is not the BEA's own
 
 
 class Edition(BaseModel, frozen=True):

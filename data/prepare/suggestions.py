@@ -35,7 +35,7 @@ from ..panel import (
     on_own_grid,
     transformed,
 )
-from ..parts import BRIDGE_SERIES
+from ..parts import BRIDGE_SERIES, usable_parts
 from ..periods import Frequency
 from ..table import Table
 from .breaks import find_breaks
@@ -95,7 +95,7 @@ def suggest(
         notes.append(
             f"{targets[0]} is quarterly, so it is the target of the nowcast, and stays out of the index."
         )
-    parts = [name for name in US_PARTS if name in quarterly] * (targets == [US_TARGET])
+    parts = usable_parts(quarterly) * (targets == [US_TARGET])
     if (unused := [name for name in quarterly if name not in (*targets, *parts)]) and (
         target is None or not series
     ):

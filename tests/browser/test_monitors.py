@@ -54,5 +54,6 @@ def test_a_what_if_lives_in_the_url_and_the_brief_prints_on_one_page(visit, shar
     tab.page.go_back()
     expect(tab.field("Payrolls, Aug 2026")).to_have_value("")
     tab.go("Brief").page.wait_for_selector("#brief-probability .trace")
-    for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type /Page\b", tab.page.pdf(format=paper))) == 1
+    for paper, width in (("A4", 1440), ("Letter", 1440), ("Letter", 390)):
+        tab.page.set_viewport_size({"width": width, "height": 900})
+        assert len(re.findall(rb"/Type /Page\b", tab.settled().page.pdf(format=paper))) == 1

@@ -93,6 +93,14 @@ def test_files_with_the_parts_keep_their_monthly_series_out_of_the_index(us_pane
     assert np.allclose(panel.parts.published.iloc[:, :6], us_panel.parts.published.iloc[:, :6])
 
 
+def test_a_file_with_too_few_parts_loses_no_monthly_series_to_them(us_panel, write):
+    monthly = us_panel.all_levels[["INDPRO", "PAYEMS", "BOPTEXP"]]["2000":]
+    quarterly = us_panel.all_levels[["GDPC1", "PCECC96"]].dropna(how="all")
+    panel = load_panel(write(monthly), write(quarterly, "accounts.csv"))
+    assert list(panel.levels) == list(monthly) and panel.parts is None
+    assert "Quarterly, and not used: PCECC96" in " ".join(panel.notes)
+
+
 def test_vintages_by_day_see_a_months_vintage_only_once_it_was_out(us_panel, write):
     levels = us_panel.all_levels["2015":"2024-03"]
     gdp = levels[["GDPC1"]].dropna()

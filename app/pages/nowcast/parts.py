@@ -75,17 +75,19 @@ def details(view: View) -> html.Section:
     ]
     how = (
         "Each part's contribution to growth, in percentage points, and the monthly series that its nowcast "
-        "rests on, with their last months. Rounded figures may not add up."
+        f"rests on, with their last months. Rounded figures may not add up. {published_in_words(own)}"
     )
     return card(
         "What each part rests on", explanation(how, view), table("GDP's parts", header, rows, numbers_from=2)
     )
 
 
-def path(view: View) -> Chart:
+def path(view: View) -> Chart | None:
     own, quarter, rate = nowcasts_on_show(view), chosen_quarter(view), view.choice("rate", RATES)
     steps = [step for step in own.steps if pd.Timestamp(step.quarter) == quarter]
     shown = parts_path(steps, path_table(steps, quarter, rate, view.frequency).index, rate)
+    if len(shown) < 2:  # the parts came with the last update
+        return None
     change = (shown.iloc[-1] - shown.iloc[0]).drop("nowcast")
     most = str(change.abs().idxmax())
     how = "Each line is a part's contribution to the nowcast, as the quarter's figures came in."

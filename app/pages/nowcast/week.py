@@ -72,9 +72,10 @@ def what_is_coming(view: View) -> html.Section:
         " · ",
         html.A("CSV of both tables, with every series", href=view.link("api/v1/releases.csv")),
     ]
+    linked = " A linked figure opens its what-if, which estimates the model again and so can differ a little."
     how = (
-        "The figure that the model expects, and what a typical surprise would do, in percentage points. Half "
-        f"of past surprises were smaller.{' A linked figure opens its what-if.' * view.live} "
+        "The figure that the model expects, and what a typical surprise would do beyond that, in "
+        f"percentage points. Half of past surprises were smaller.{linked * view.live} "
         + _dating(view, overdue + ahead)
     )
     return card(COMING, *parts, html.P(links, className="how"), how=how)

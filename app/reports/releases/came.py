@@ -25,7 +25,7 @@ from ...store.monitors import Monitor
 from ...store.readings import Reading
 from ...store.releases import Release
 from ...store.run import Run, inputs_of
-from ..changes import REVISED
+from ..changes import REVISED, estimating
 from ..what_if import open_series
 from ..wording import growth, signed, weeks_words
 from .calendar import Timetable
@@ -40,7 +40,7 @@ _RETRAINED = "Retraining, or a change of the active run"
 def logged(run: Run, before: Run, last: Reading | None) -> list[Release]:
     """Return the rows of an update from `before`. Their effects add up to the change since reading `last`."""
     today, rows = date.today(), _rows(run, before, date.today())
-    label = "Estimating the model again" if run.parent == before.id else _RETRAINED
+    label = estimating(before, run).capitalize() if run.parent == before.id else _RETRAINED
     rows += _rest(run, before.glance, rows, label, today)
     return [*(_rest(before, last, [], _RETRAINED, today) if last else []), *rows]
 
@@ -136,9 +136,10 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
         if len(names) > 1:
             about = {"label": f"{title}: {len(names)} smaller series", "series": "", "note": "", "words": {}}
             row = row.model_copy(update=about | {"expected": None, "actual": None})
-        note = _why_nothing(run, row, specs[names[0]], effects)
         if later and abs(next_one := sum(later[0][1].get(key, 0) for key in keys)) >= 0.005:
-            note += f" It moved the next quarter's nowcast by {signed(next_one)}."
+            note = f"{row.note} It moved the next quarter's nowcast by {signed(next_one)}."
+        else:
+            note = _why_nothing(run, row, specs[names[0]], effects)
         detail = {"kind": "detail", "note": f"Counted in the row “{row.label}, {row.period}”."}
         rows += [each.model_copy(update=detail) for each in own if each is not row]
         quarter = run.glance.quarter and date.fromisoformat(run.glance.quarter)
@@ -148,12 +149,9 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
         effect = start - (before.glance.nowcast or 0)
         label = f"The nowcast moves on from {was} to {now}"
         rows.insert(0, _other(run, day, label, nowcast_effect=effect, words={"quarter": was}))
-    return rows if day else [*rows, *_estimated_again(run, steps)]
-
-
-def _estimated_again(run: Run, steps: dict) -> list[Release]:
-    effect = steps.get(("estimate", ""))
-    return [_other(run, date.today(), "Estimating the model again", nowcast_effect=effect)] if effect else []
+    if not day and (effect := steps.get(("estimate", ""))):  # an update's is left to `_rest`
+        rows.append(_other(run, date.today(), estimating(before, run).capitalize(), nowcast_effect=effect))
+    return rows
 
 
 def _levels(run: Run, spec: SeriesSpec) -> pd.Series:

@@ -4,12 +4,21 @@ import io
 
 import pandas as pd
 import pytest
+from stand_in import rest_of_the_parts
 from web_client import client_of, page_text
 
+from cyclescope.app.jobs.publishing import publish
+from cyclescope.app.jobs.updates import refresh
 from cyclescope.app.reports.nowcast import nowcasts_of
 from cyclescope.app.reports.parts import FINAL_SALES, parts_table
 from cyclescope.app.reports.what_if import what_if
+from cyclescope.app.store.home import Home
+from cyclescope.app.store.monitors import Monitors
+from cyclescope.app.store.run import new_id
+from cyclescope.data.sources.fred_md import FredMd
+from cyclescope.model.compute import Compute
 from cyclescope.model.inputs import PARTS
+from cyclescope.model.progress import quietly
 
 COLUMNS = list(PARTS)
 
@@ -53,3 +62,14 @@ def test_a_backtest_on_vintages_by_day_gives_each_days_parts(home, run, cyclesco
     assert table["vintage"].tolist() == list(days) and list(table)[-7:] == ["actual", *PARTS]
     assert table[COLUMNS].sum(axis=1).to_numpy() == pytest.approx(table["nowcast"], abs=1e-3)
     assert table["nowcast"].nunique() == 2
+
+
+def test_an_update_names_the_series_that_it_adds_and_parts_that_are_not_the_beas_own(
+    short_run, keyless, tmp_path
+):
+    publish(main := Monitors(Home(tmp_path / "home")).main, short_run)
+    assert "chained-dollar" not in page_text(client_of(main.home), "/nowcast")
+    keyless.us = keyless.us.assign(**rest_of_the_parts(short_run.panel))
+    assert "Series added: GDP's parts." in refresh(main, new_id(), FredMd(), quietly, Compute(1)).said
+    text = page_text(client_of(main.home), "/nowcast")
+    assert "Estimating the model again with the added series" in text and "chained-dollar levels" in text
