@@ -219,7 +219,6 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
     if reason := source.why_not_for(panel):
         raise DataError(reason)
     panel = as_published(panel)
-    lacking = lacking_for_parts(panel)
 
     def apply(table: Table) -> Panel:
         chronology, due = panel.chronology, source.should_have(panel)
@@ -229,10 +228,10 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
         except SourceError as error:
             due.append(RECESSION_ID)
             table = replace(table, notes=[*table.notes, f"The recession dates stay as they were. {error}"])
-        held = _with_added(panel, table.until_today(), lacking)
+        held = with_series_for_parts(panel, table.until_today().levels)
         return updated(held, table, source.provenance_of, chronology, source.start_again, rulings, due)
 
-    return source.update(panel, apply, lacking)
+    return source.update(panel, apply, lacking_for_parts(panel))
 
 
 def lacking_for_parts(panel: Panel) -> list[str]:
@@ -243,9 +242,9 @@ def lacking_for_parts(panel: Panel) -> list[str]:
     return [name for name in (*BRIDGE_SERIES, *US_PARTS) if name not in held]
 
 
-def _with_added(panel: Panel, table: Table, names: Sequence[str]) -> Panel:
-    """Return the panel with those of these series that the table has, if the panel then has some parts."""
-    added = table.levels.filter(list(names))[panel.dates[0] :]
+def with_series_for_parts(panel: Panel, levels: pd.DataFrame) -> Panel:
+    """Return the panel with the series that it lacks for GDP's parts, if `levels` then give it some parts."""
+    added = levels.filter(lacking_for_parts(panel))[panel.dates[0] :]
     specs = [
         spec
         for spec in map(spec_for_parts, added.columns)

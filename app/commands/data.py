@@ -142,9 +142,8 @@ def train(
             groups=groups,
             options=options,
         )
-        given = list(
-            panel.all_levels.columns if data else panel.other_sources
-        )  # a target may have a file of its own
+        # Without --data, a target may still have a file of its own.
+        given = [name for name in panel.all_levels.columns if data or panel.source_of(name).kind == "file"]
         panel = panel if data or shaped else with_us_series(panel)  # if FRED failed to give them
         if own and not data:
             rulings = Rulings(accept or (), bridge or ())

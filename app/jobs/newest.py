@@ -7,8 +7,11 @@ last active run that had it.
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 from ...data import Panel
+from ...data.catalog import US_TARGET
+from ...data.loading import with_series_for_parts
 from ...data.panel import SeriesSpec, growth_of
 from ...data.prepare.building import why_unusable
 from ...data.prepare.screening import Rulings
@@ -31,7 +34,10 @@ def with_newest(
     The series in `given` are from the user's own files, and stay as they are. Where both end in the same
     period, the stored figures count as the newer, unless the panel is `fresh` from its source.
     """
-    panel, taken, sources, breaks = as_published(panel), {}, {}, {}
+    panel, taken, sources, breaks, stored = as_published(panel), {}, {}, {}, iter(stored)
+    if not fresh and US_TARGET not in given and (active := next(stored, None)):
+        # Updates add series for GDP's parts that the snapshot lacks.
+        panel, stored = with_series_for_parts(panel, active.all_levels), chain([active], stored)
     own, first, chronology = panel.received_levels, None, panel.chronology
     received = cache(lambda held: held.received_levels)
     for spec, held in _holders(panel, stored, given):

@@ -52,7 +52,7 @@ def details(view: View) -> html.Section:
 
     def row(label: Any, name: str, style: Callable[[float], str], basis: str) -> list:
         figures = ["–" if pd.isna(each) else style(each) for each in shown[name]]
-        return [label, html.Span(basis, className="source"), *figures]
+        return [[label, html.Div(basis, className="explain")], *figures]
 
     rows = [
         row(
@@ -69,17 +69,14 @@ def details(view: View) -> html.Section:
         rows.append(row(label, FINAL_SALES, growth, "The growth of the first three parts together"))
     kinds = ["published", *["nowcast"] * len(own.quarters)]
     header = [
-        "Part",
-        "Rests on",
+        "Part, and what it rests on",
         *(f"{QUARTERLY.name(day)}, {kind}" for day, kind in zip(shown.index, kinds, strict=True)),
     ]
     how = (
         "Each part's contribution to growth, in percentage points, and the monthly series that its nowcast "
         f"rests on, with their last months. Rounded figures may not add up. {published_in_words(own)}"
     )
-    return card(
-        "What each part rests on", explanation(how, view), table("GDP's parts", header, rows, numbers_from=2)
-    )
+    return card("What each part rests on", explanation(how, view), table("GDP's parts", header, rows, 1))
 
 
 def path(view: View) -> Chart | None:

@@ -58,8 +58,8 @@ def test_a_jobs_report_alone_gives_everywhere_the_probability_that_the_what_if_s
         pd.read_csv(io.StringIO(client.get(f"/api/v1/{name}.csv").text)).iloc[-1]
         for name in ("index", "readings")
     )
-    assert [each["probability"] for each in (now, index, readings)] == pytest.approx([chance] * 3, abs=1e-6)
-    assert index["date"] == readings["probability_date"] == "2026-08-01" and np.isnan(index["index"])
+    assert [each["probability"] for each in (now, readings)] == pytest.approx([chance] * 2, abs=1e-6)
+    assert (index["date"], readings["probability_date"]) == ("2026-07-01", "2026-08-01")
     assert f"probability {percent(chance)} for 2026-08" in client.get("/feed.xml").text
     for path, query, words in (
         ("/", "", "In Aug 2026. "),

@@ -7,6 +7,7 @@ import pytest
 from stand_in import rest_of_the_parts
 from web_client import client_of, page_text
 
+from cyclescope.app.jobs.newest import with_newest
 from cyclescope.app.jobs.publishing import publish
 from cyclescope.app.jobs.updates import refresh
 from cyclescope.app.reports.nowcast import nowcasts_of
@@ -15,6 +16,7 @@ from cyclescope.app.reports.what_if import what_if
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.monitors import Monitors
 from cyclescope.app.store.run import new_id
+from cyclescope.data.loading import refreshed
 from cyclescope.data.sources.fred_md import FredMd
 from cyclescope.model.compute import Compute
 from cyclescope.model.inputs import PARTS
@@ -62,6 +64,25 @@ def test_a_backtest_on_vintages_by_day_gives_each_days_parts(home, run, cyclesco
     assert table["vintage"].tolist() == list(days) and list(table)[-7:] == ["actual", *PARTS]
     assert table[COLUMNS].sum(axis=1).to_numpy() == pytest.approx(table["nowcast"], abs=1e-3)
     assert table["nowcast"].nunique() == 2
+
+
+def test_a_retrain_on_the_bundled_data_keeps_the_series_that_updates_added(us_panel, keyless):
+    keyless.us = keyless.us.assign(**rest_of_the_parts(us_panel))
+    held = refreshed(us_panel, FredMd())
+    again = with_newest(us_panel, [held])
+    assert again.parts.published.equals(held.parts.published)
+    assert again.source_of("GCEC1") == held.source_of("GCEC1")
+    assert "GCEC1" not in with_newest(us_panel, [held], given=["GDPC1"]).all_levels
+
+
+@pytest.mark.slow
+def test_the_train_command_keeps_the_trade_that_an_update_brought(home, keyless, cyclescope):
+    keyless.has_trade = True
+    keyless.publish()
+    cyclescope("refresh")
+    updated = (runs := Monitors(home).main.runs).require().panel
+    cyclescope("train", "--members", 1, "--epochs", 1)
+    assert runs.require().panel.parts.monthly.equals(updated.parts.monthly)
 
 
 def test_an_update_names_the_series_that_it_adds_and_parts_that_are_not_the_beas_own(
