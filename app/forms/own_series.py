@@ -17,6 +17,7 @@ from ...data.readers.recipe import recipes_of
 from ...model.settings import make_settings
 from ..jobs import corrections
 from ..jobs.limits import check_workload
+from ..reports.wording import some_of
 from ..store.inputs import Uploads
 from ..store.monitors import LONGEST_MONITOR_NAME, fits_a_name
 from ..store.runs import LONGEST_NAME, checked_name
@@ -295,8 +296,11 @@ def wire(app: Dash, site: Site) -> None:
         found = draft_of(source.table, chosen, edited, *pooling(source, kind, groups)).specs
         # Menus for each of 200 series would make the page slow.
         listed = [spec for spec in found if spec.role != "sector" or (kind == WIDE and spec.name in adjusted)]
-        listed = [spec for spec in listed if spec.role not in PARTS_ROLES]  # their settings are fixed
-        return settings_table(source.table, tuple(listed), edited) if listed else None
+        fixed = [spec for spec in listed if spec.role in PARTS_ROLES]
+        listed = [spec for spec in listed if spec not in fixed]
+        table = settings_table(source.table, tuple(listed), edited) if listed else None
+        also = html.P(f"Also read, to nowcast GDP by its parts: {some_of(fixed)}.", className="how")
+        return [table, also] if fixed else table
 
     @app.callback(
         output=Output("preview", "children"),

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ...data import Panel
-from ...data.catalog import RECESSION_ID, US_SECTORS, US_SERIES
+from ...data.catalog import RECESSION_ID, US_CONTRIBUTIONS, US_SECTORS, US_SERIES
 from ...data.errors import Message, listed
 from ...data.panel import PARTS_ROLES, RATE_ROLES, Provenance, SeriesSpec
+from ...data.parts import from_levels
 from ...data.periods import EarlyFigure
 from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
@@ -155,8 +156,9 @@ def treatment(spec: SeriesSpec) -> str:
 def source_line(panel: Panel, of_sectors: bool = False, of_parts: bool = False) -> str:
     """Return who published the panel's figures, series by series where they differ, and where they end."""
     by_source: dict[Provenance, list[SeriesSpec]] = {replace(panel.source, retrieved=None): []}
+    derived = of_parts and panel.parts and from_levels(panel.parts.published.tail(1), panel.other_levels)
     for spec in panel.sector_series if of_sectors else panel.all_series:
-        if of_parts or spec.role not in PARTS_ROLES:
+        if spec.role not in PARTS_ROLES or (of_parts and not (derived and spec.name in US_CONTRIBUTIONS)):
             by_source.setdefault(replace(panel.source_of(spec.name), retrieved=None), []).append(spec)
     first, *others = (_credit(source, specs) for source, specs in by_source.items())
     more = [

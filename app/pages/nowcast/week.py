@@ -130,7 +130,8 @@ def _sums(view: View, rows: list[Release]) -> str:
     if now.nowcast is not None and any(row.nowcast_effect is not None for row in rows):
         was = growth(now.nowcast - total(rows, "nowcast_effect"), 2)
         was += next((f" for {row.words['quarter']}" for row in rows if "quarter" in row.words), "")
-        said += f" The nowcast went from {was} to {growth(now.nowcast, 2)} for {QUARTERLY.name(now.quarter)}."
+        said += f" The nowcast went from {was} to {growth(now.nowcast, 2)} for {QUARTERLY.name(now.quarter)}"
+        said += ", at an annual rate."
     if now.probability is not None and any(row.probability_effect is not None for row in rows):
         was = now.probability - total(rows, "probability_effect")
         said += f" The recession probability {chance_moved(was, now.probability)}."

@@ -270,7 +270,8 @@ def _why_nothing(run: Run, row: Release, spec: SeriesSpec, effects: dict) -> str
         return f"{row.note} The revision is too small or too old to matter."
     if row.expected is not None and row.actual is not None:
         size = _AS_EXPECTED * typical_surprise(run.panel.levels_of(spec), spec)
-        if moved(row.expected, -size, spec) <= row.actual <= moved(row.expected, size, spec):
+        near = moved(row.expected, -size, spec) <= row.actual <= moved(row.expected, size, spec)
+        if near or row.words["expected"] == row.words["actual"]:
             return "It came as expected."
     if run.glance.quarter and pd.Timestamp(row.date) >= pd.Timestamp(run.glance.quarter) + QUARTER:
         return (

@@ -94,3 +94,4 @@ def test_an_update_names_the_series_that_it_adds_and_parts_that_are_not_the_beas
     assert "Series added: GDP's parts." in refresh(main, new_id(), FredMd(), quietly, Compute(1)).said
     text = page_text(client_of(main.home), "/nowcast")
     assert "Estimating the model again with the added series" in text and "chained-dollar levels" in text
+    assert "GDP's parts: Bundled snapshot" not in text
