@@ -9,6 +9,7 @@ from ...data.parts import ROUNDING, from_levels, private_share
 from ...data.periods import MONTHLY, QUARTERLY
 from ...data.prepare.updates import last_periods
 from ...model.inputs import PARTS
+from ...model.nowcast.bridge import log_growth, percent, points_per_log
 from ...model.nowcast.parts import PartsBridge, estimate_nowcast
 from ...model.nowcast.path import Step
 from ..store.editions import Nowcasts
@@ -27,9 +28,10 @@ def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
         return {"quarters": quarters.drop(columns=list(PARTS))}
     share, ends = private_share(run.panel.other_levels), last_periods(inputs.for_nowcast)
 
-    def with_final_sales(table: pd.DataFrame) -> pd.DataFrame:
-        sales = table[list(PARTS[:3])].sum(axis=1, skipna=False)
-        return table.assign(**{FINAL_SALES: sales / share}) if share else table
+    def with_final_sales(table: pd.DataFrame, total: str) -> pd.DataFrame:
+        points = table[list(PARTS[:3])].sum(axis=1, skipna=False).to_numpy()
+        in_logs = points / points_per_log(log_growth(table[total]).to_numpy())
+        return table.assign(**{FINAL_SALES: percent(in_logs / share)}) if share else table
 
     def described(name: str) -> str:
         prices = [labels[each].lower() for each in bridge.deflators.get(name, ())]
@@ -42,8 +44,8 @@ def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
     target, table = pd.Series(inputs.target).tail(_QUARTERS_SHOWN).asfreq("QS"), bridge.table
     published = inputs.parts.published[list(PARTS)].reindex(target.index)
     return {
-        "quarters": with_final_sales(quarters),
-        "published": with_final_sales(published).assign(gdp=target),
+        "quarters": with_final_sales(quarters, "nowcast"),
+        "published": with_final_sales(published.assign(gdp=target), "gdp"),
         "from_levels": from_levels(published, run.panel.other_levels),
         "rests_on": {part: [*map(described, table["series"][table["part"] == part])] for part in PARTS},
     }
@@ -84,8 +86,9 @@ def parts_in_words(own: Nowcasts, rate: str) -> str:
 def final_sales_in_words(own: Nowcasts, rate: str = "annual") -> str:
     if FINAL_SALES not in own.quarters:
         return ""
-    sales = growth(at_rate(own.quarters[FINAL_SALES], rate).iloc[0])
-    return f"Final sales to private domestic purchasers, the underlying rate, grow by {sales}."
+    sales = at_rate(own.quarters[FINAL_SALES], rate).iloc[0]
+    move = f"{'fall' if sales < 0 else 'grow'} by {growth(abs(sales))}"
+    return f"Final sales to private domestic purchasers, the underlying rate, {move}."
 
 
 def unaided_in_words(own: Nowcasts) -> str:
