@@ -20,7 +20,8 @@ from cyclescope.app.store.nowcast_records import US_SPANS
 from cyclescope.app.store.run import inputs_of
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data import load_panel
-from cyclescope.data.loading import load_vintages, open_to_parts
+from cyclescope.data.additions import open_to_parts
+from cyclescope.data.loading import load_vintages
 from cyclescope.data.prepare.vintages import pseudo_vintages
 from cyclescope.model.compute import Compute
 from cyclescope.model.inputs import Inputs

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from .additions import lacking_for_parts, with_series_for_parts
 from .catalog import (
     KNOWN_SERIES,
     RECESSION_ID,
@@ -25,16 +26,13 @@ from .catalog import (
     with_stand_ins,
 )
 from .errors import DataError, SourceError, listed, quoted
-from .limits import MIN_OTHER_PERIODS
 from .names import find_name
-from .panel import CURVE, LEADING_ROLES, RATE_ROLES, Panel, Provenance, Role, are_known
+from .panel import LEADING_ROLES, RATE_ROLES, Panel, Provenance, Role
 from .parts import BRIDGE_SERIES
-from .periods import MONTHLY
-from .prepare.building import build_panel, why_unusable
+from .prepare.building import build_panel
 from .prepare.choosing import likeliest_target, too_many
-from .prepare.leading import leading_roles
 from .prepare.screening import Rulings
-from .prepare.suggestions import Choices, Draft, known_spec, spec_for_parts, suggest
+from .prepare.suggestions import Choices, Draft, suggest
 from .prepare.updates import as_published, updated
 from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
@@ -171,43 +169,6 @@ def _credited(panel: Panel, source: Source) -> Panel:
     return replace(panel, other_sources={name: own for name, own in origins.items() if own != panel.source})
 
 
-def can_gain_sectors(panel: Panel) -> bool:
-    """Return whether the panel is a monthly US one that has no sectors, which `with_us_series` adds."""
-    return are_known(panel.series) and not (panel.quarterly or panel.is_wide or panel.groups)
-
-
-def can_gain_leading(panel: Panel) -> bool:
-    """Return whether the panel is a monthly US one without a yield curve, which `with_us_series` adds."""
-    return are_known(panel.series) and not (panel.quarterly or CURVE in panel.leading)
-
-
-def with_us_series(panel: Panel) -> Panel:
-    """Return a US panel with the snapshot's sectors and leading series, if it lacks sectors or a curve."""
-    kinds = [*US_LEADING] * can_gain_leading(panel) + [*US_SECTORS] * can_gain_sectors(panel)
-    held = panel.all_levels
-    if not (names := [name for name in dict.fromkeys(kinds) if name not in held]):
-        return panel
-    table = Snapshot().fetch(names)
-    added = table.levels[panel.dates[0] : panel.dates[-1]]
-    roles = leading_roles(table, [name for name in names if name in US_LEADING and can_gain_leading(panel)])
-    specs = [
-        known_spec(table, name, roles.get(name, "sector"))
-        for name in names
-        if added[name].count() > MIN_OTHER_PERIODS
-    ]
-    if not specs:
-        return panel
-    every = {*held.columns, *(spec.name for spec in specs)}
-    sectors = {name: each.group for name, each in US_SECTORS.items() if name in every}
-    return replace(
-        panel,
-        other_series=(*panel.other_series, *specs),
-        groups=sectors if can_gain_sectors(panel) else panel.groups,
-        other_sources={**panel.other_sources, **{spec.name: Snapshot().provenance for spec in specs}},
-        notes=(*panel.notes, f"{len(specs)} sector or leading series were added from the bundled snapshot."),
-    ).with_levels(held.join(added))
-
-
 def with_recessions(panel: Panel, recessions: PathLike, options: ReadOptions) -> Panel:
     """Return the panel with other recession dates: "nber", "none" or those of a file."""
     chronology = _chronology(recessions, False, Snapshot(), options)
@@ -234,28 +195,6 @@ def refreshed(panel: Panel, source: Source, rulings: Rulings | None = None) -> P
     return source.update(panel, apply, lacking_for_parts(panel))
 
 
-def lacking_for_parts(panel: Panel) -> list[str]:
-    """Return the series that a monthly panel with US GDP lacks for its parts. They need no training."""
-    spec, held = panel.target_spec, {each.name for each in panel.all_series}
-    if panel.quarterly or spec is None or (spec.name, spec.transform) != (US_TARGET, "log_diff"):
-        return []
-    return [name for name in (*BRIDGE_SERIES, *US_PARTS) if name not in held]
-
-
-def with_series_for_parts(panel: Panel, levels: pd.DataFrame) -> Panel:
-    """Return the panel with the series that it lacks for GDP's parts, if `levels` then give it some parts."""
-    added = levels.filter(lacking_for_parts(panel))[panel.dates[0] :]
-    specs = [
-        spec
-        for spec in map(spec_for_parts, added.columns)
-        if not why_unusable(spec, added[spec.name], MONTHLY)
-    ]
-    more = replace(panel, other_series=(*panel.other_series, *specs))
-    if not specs or not more.in_role("part"):
-        return panel
-    return more.with_levels(panel.all_levels.join(added, how="outer").asfreq("MS"))
-
-
 def economy_panel(source: Oecd) -> Panel:
     """Return a panel of the OECD's usable indicators for one economy. Its notes say what was chosen."""
     table, roles, notes = source.choice()
@@ -273,12 +212,6 @@ def economy_panel(source: Oecd) -> Panel:
     return replace(
         panel, notes=(*notes, *seasons, *(note.partition(" If that is")[0] for note in panel.notes))
     )
-
-
-def open_to_parts(panel: Panel) -> Panel:
-    """Return the panel with a blank series for each that GDP's parts lack, for vintages to fill."""
-    specs = (*panel.other_series, *map(spec_for_parts, lacking_for_parts(panel)))
-    return replace(panel, other_series=specs).with_levels(panel.all_levels)
 
 
 def load_vintages(

@@ -65,8 +65,9 @@ def train(
 ) -> None:
     """Train a run, make it the active one, and print its id."""
     from ...data import load_panel
+    from ...data.additions import with_us_series
     from ...data.catalog import US_SECTORS
-    from ...data.loading import with_recessions, with_us_series
+    from ...data.loading import with_recessions
     from ...data.prepare.screening import Rulings
     from ...data.readers.files import read_path
     from ...data.sources.fred import is_of_fred
@@ -175,7 +176,8 @@ def _grown(
     monitor: "Monitor", panel: "Panel", files: list[tuple[str, bytes]], options: "ReadOptions"
 ) -> tuple["Panel", list[str]]:
     """Return a run's panel with its newest figures, and the names of the series that the files gave."""
-    from ...data.loading import refreshed, with_us_series
+    from ...data.additions import with_us_series
+    from ...data.loading import refreshed
     from ...data.sources.fred import Fred
     from ...data.sources.fred_client import api_key
     from ..jobs.newest import with_newest

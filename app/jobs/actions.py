@@ -9,8 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from ...data import Panel, ReadOptions
+from ...data.additions import open_to_parts
 from ...data.catalog import PRESET_SERIES
-from ...data.loading import economy_panel, load_vintages, open_to_parts
+from ...data.loading import economy_panel, load_vintages
 from ...data.prepare.vintages import pseudo_vintages, with_interest_rates
 from ...data.sources.oecd import Oecd
 from ...model.compute import Compute

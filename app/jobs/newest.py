@@ -10,8 +10,8 @@ from functools import cache
 from itertools import chain
 
 from ...data import Panel
+from ...data.additions import with_series_for_parts
 from ...data.catalog import US_TARGET
-from ...data.loading import with_series_for_parts
 from ...data.panel import SeriesSpec, growth_of
 from ...data.prepare.building import why_unusable
 from ...data.prepare.screening import Rulings

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from ...data import Panel, ReadOptions, load_panel
+from ...data.additions import with_us_series
 from ...data.errors import Message, listed, sentences
-from ...data.loading import with_us_series
 from ...data.prepare.screening import Rulings
 from ...data.sources.files import Imported
 from ...data.sources.fred import NOT_FETCHED

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from ...data.loading import can_gain_leading
+from ...data.additions import can_gain_leading
 from ...data.panel import CURVE, RATE_ROLES
 from ...model.regimes.outlook import HORIZONS, Outlook
 from ...model.regimes.rules import SAHM_THRESHOLD

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from ...data.loading import can_gain_sectors
+from ...data.additions import can_gain_sectors
 from ...model import Results
 from ...model.sectors.pooling import Pooling
 from ...model.transformer.attention import series_shares

@@ -8,8 +8,9 @@ import pytest
 from stand_in import rest_of_the_parts
 
 from cyclescope.data import load_panel
+from cyclescope.data.additions import lacking_for_parts, open_to_parts
 from cyclescope.data.catalog import US_NOWCAST, US_PARTS
-from cyclescope.data.loading import lacking_for_parts, load_vintages, open_to_parts, refreshed
+from cyclescope.data.loading import load_vintages, refreshed
 from cyclescope.data.panel import PARTS_ROLES
 from cyclescope.data.parts import ROUNDING
 from cyclescope.data.sources.fred import Fred

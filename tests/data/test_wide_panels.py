@@ -4,8 +4,9 @@ import pytest
 from wide_panels import levels_of, wide_economy
 
 from cyclescope.data import DataError, Panel, ReadOptions, load_panel
+from cyclescope.data.additions import with_us_series
 from cyclescope.data.catalog import US_SECTORS
-from cyclescope.data.loading import refreshed, with_us_series
+from cyclescope.data.loading import refreshed
 from cyclescope.data.readers.groups import read_groups
 from cyclescope.data.sources.files import Files
 from cyclescope.data.sources.fred import Fred

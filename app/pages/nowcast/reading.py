@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from ....data.loading import lacking_for_parts
+from ....data.additions import lacking_for_parts
 from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import FEWEST_QUARTERS
 from ....model.nowcast.quarters import in_target_units

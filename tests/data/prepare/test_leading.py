@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from cyclescope.data import DataError, Panel, load_panel
-from cyclescope.data.loading import economy_panel, load_vintages, refreshed, with_us_series
+from cyclescope.data.additions import with_us_series
+from cyclescope.data.loading import economy_panel, load_vintages, refreshed
 from cyclescope.data.prepare.vintages import with_interest_rates
 from cyclescope.data.sources.fred_md import FredMd
 from cyclescope.data.sources.oecd import Oecd
