@@ -1,5 +1,6 @@
 """Newer figures for a panel, from any source. An update adds and revises, and never loses in silence."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -57,7 +58,8 @@ def updated(
     if lacking := [spec.name for spec in old.all_series if spec.name not in offered]:
         notes.append(f"Not in the new data, and so left as they were: {listed(lacking, 10)}.")
     ends, had_ends = last_periods(offered), last_periods(old.all_levels)
-    if ahead := [name for name in trailing if ends[name] < had_ends[name]]:
+    level = [name for name in trailing if _read_later(old.source_of(name), source_of(name))]
+    if ahead := [n for n in trailing if ends[n] < had_ends[n] or (ends[n] == had_ends[n] and n in level)]:
         notes.append(
             f"The figures already held are newer than FRED-MD's, and are kept, for {listed(ahead, 10)}."
         )
@@ -103,6 +105,12 @@ def updated(
     overran = {*old.overran} - {*taken} | {*table.overran} & {*taken}
     notes += panel.notes
     return replace(panel, notes=tuple(notes), overran=tuple(sorted(overran)), stale=tuple(sorted(stale)))
+
+
+def _read_later(held: Provenance, offered: Provenance) -> bool:
+    """Return whether figures were read from FRED after the month of the vintage that the others name."""
+    vintage = re.search(r"\d{4}-\d\d", offered.description)
+    return held.kind == "fred" and (held.retrieved or "")[:7] > (vintage[0] if vintage else "")
 
 
 def with_series(

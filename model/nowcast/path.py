@@ -1,7 +1,7 @@
 """How a quarter's nowcast moved: a step for each release and revision, each from where the last one ended."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -50,7 +50,7 @@ def continued_path(
 
     `early` has the month of each series' early figure in `old`. What replaces one is a release.
     """
-    before, after, steps = estimate_nowcast(old), estimate_nowcast(new), []
+    before, afresh, steps = estimate_nowcast(old), _estimated_again(old, new), []
     dates = old.for_nowcast.index.union(new.for_nowcast.index)
     held = old.for_nowcast.reindex(dates)
     fresh = new.for_nowcast.reindex(dates, columns=held.columns)
@@ -69,8 +69,19 @@ def continued_path(
                 if not known[name].equals(figures[name]):
                     known[name] = figures[name]
                     steps.append(_step(before, known, quarter, day, False, kind, name))
-        steps.append(_step(after, new.for_nowcast, quarter, day, False, "estimate"))
+        steps += [_step(own, new.for_nowcast, quarter, day, False, kind, name) for own, kind, name in afresh]
     return steps
+
+
+def _estimated_again(old: Inputs, new: Inputs) -> list[tuple[Bridge | PartsBridge, Kind, str]]:
+    """Return the bridges on the new series: first with the target as it was, and then with any news of it."""
+    had, has = old.target, new.target
+    if had is None or has is None or had.equals(has) or bool(old.parts) != bool(new.parts):
+        return [(estimate_nowcast(new), "estimate", "")]
+    parts = new.parts and old.parts and new.parts._replace(published=old.parts.published)
+    kind = "release" if has.index[-1] > had.index[-1] else "revision"
+    before_it = estimate_nowcast(replace(new, target=had, parts=parts))
+    return [(before_it, "estimate", ""), (estimate_nowcast(new), kind, str(has.name))]
 
 
 def _step(

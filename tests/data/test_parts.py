@@ -84,6 +84,13 @@ def test_without_a_key_the_oecds_trade_in_goods_stands_in(us_panel, keyless):
     assert refreshed(panel, FredMd()).stale == ("BOPTEXP", "BOPTIMP")
 
 
+def test_an_older_vintage_of_fred_md_does_not_undo_freds_revisions(us_panel, fred, keyless):
+    fred.series["BUSINV"] = fred.series["BUSINV"].astype(float)
+    fred.series["BUSINV"].iloc[-1] *= 1.002
+    revised = refreshed(us_panel, Fred())
+    assert refreshed(revised, FredMd()).all_levels["BUSINV"].equals(revised.all_levels["BUSINV"])
+
+
 def test_files_with_the_parts_keep_their_monthly_series_out_of_the_index(us_panel, write):
     monthly = us_panel.all_levels.filter([*us_panel.levels, *US_NOWCAST])
     quarterly = us_panel.all_levels.filter(["GDPC1", *US_PARTS]).dropna(how="all")

@@ -262,8 +262,8 @@ def _why_nothing(run: Run, row: Release, spec: SeriesSpec, effects: dict) -> str
     """Return the row's note, with the reason if it moved neither the nowcast nor the probability."""
     if any(abs(effects[name] or 0) >= limit for name, limit in NOTHING.items()):
         return row.note
-    if spec.role == "target":
-        return f"{row.note} It counts when the model is estimated again."
+    if spec.role == "target" and row.kind != "revision":
+        return f"{row.note} It says little about the next quarter."
     if spec.role in LEADING_ROLES and not reads(run.results.inputs, [spec.name]):
         return f"{row.note} It informs only the outlook."
     if row.kind == "revision":

@@ -75,6 +75,19 @@ def test_every_step_of_the_path_has_parts_that_sum_to_it(economy):
     assert len(table) == 2 and table[COLUMNS].sum(axis=1).to_numpy() == pytest.approx(table["nowcast"])
 
 
+def test_a_revision_of_gdp_is_a_step_of_its_own(economy):
+    old = known(economy)
+    published = old.parts.published.copy()
+    published.loc["2019-01", "inventories"] += 2
+    new = replace(
+        old, target=published.sum(axis=1).rename("GDP"), parts=old.parts._replace(published=published)
+    )
+    path = replayed_path(old, QUARTER)
+    again, revision = continued_path(path, old, new, date(2019, 6, 27))[len(path) :][:2]
+    assert again.nowcast == pytest.approx(path[-1].nowcast)
+    assert (revision.kind, revision.series) == ("revision", "GDP") and revision.nowcast != again.nowcast
+
+
 def test_dearer_imports_are_no_more_imports(economy):
     inputs = known(economy)
     more, dearer = said(inputs, BOPTIMP=2), said(inputs, BOPTIMP=2, IR=2)
