@@ -27,7 +27,7 @@ test-lowest: .venv/lowest browser
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/pyright app model data
+	$(BIN)/pyright app model data plots
 	$(BIN)/lint-imports --no-cache --no-logo
 
 check-wheel: .venv/installed-dev

@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PACKAGES = ("app", "model", "data", "assets")
+PACKAGES = ("app", "model", "data", "plots", "assets")
 sys.path.insert(0, str(ROOT / "benchmarks"))
 
 from live_server import LiveServer, fetch, wait_for  # noqa: E402

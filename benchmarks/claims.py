@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cyclescope.app.store.run import inputs_of
 from cyclescope.data import Panel
 from cyclescope.data.catalog import PRESET_SERIES, US_SECTORS
 from cyclescope.data.loading import load_vintages, snapshot_panel
@@ -64,9 +63,9 @@ def replay(folder: Path) -> pd.DataFrame:
     """Return a row for each Thursday and each of `WAYS`."""
     rows, model, year, settings = [], None, 0, make_settings(members=2)
     for day, panel in thursdays(folder):
-        inputs, early = inputs_of(panel), panel.early.get("ICSA")
+        inputs, early = Inputs.of(panel), panel.early.get("ICSA")
         if model is None or day.year >= year + 2:
-            known = inputs_of(panel.with_early())
+            known = Inputs.of(panel.with_early())
             usable = (
                 each.dropna(axis=1, thresh=FEWEST_PERIODS) for each in (known.supporting, known.grouped)
             )

@@ -17,7 +17,6 @@ import pandas as pd
 from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
 from cyclescope.app.store.nowcast_records import US_SPANS
-from cyclescope.app.store.run import inputs_of
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.data import load_panel
 from cyclescope.data.additions import open_to_parts
@@ -43,7 +42,7 @@ def levels_in(data: Path, *files: str) -> dict[pd.Timestamp, pd.DataFrame]:
 def us_vintages(data: Path) -> dict[pd.Timestamp, Inputs]:
     """Return the vintages of each quarter's second and third month from 2002, as they are without a key."""
     return {
-        month: inputs_of(PANEL.with_levels(levels.drop(columns="CBIC1")))
+        month: Inputs.of(PANEL.with_levels(levels.drop(columns="CBIC1")))
         for month, levels in levels_in(data, *MONTHLY).items()
         if month.year >= 2002 and month.month % 3 != 1
     }
@@ -56,7 +55,7 @@ def design(data: Path) -> None:
     )
     panel = PANEL.with_levels(levels)
     vintages = {
-        month: inputs_of(panel.with_levels(own))
+        month: Inputs.of(panel.with_levels(own))
         for month, own in pseudo_vintages(panel, pd.Timestamp("2004")).items()
     }
     for name, own in {"By parts": vintages, "Single bridge": without_parts(vintages)}.items():
@@ -176,7 +175,7 @@ def world(data: Path) -> None:
         levels = pseudo_vintages(panel, pd.Timestamp("2008"))
         third = [month for month in levels if month.month % 3 == 0 and month.year <= 2020]
         table = replay_nowcasts(
-            {month: inputs_of(panel.with_levels(levels[month])) for month in third}, quietly
+            {month: Inputs.of(panel.with_levels(levels[month])) for month in third}, quietly
         )
         scores, worst = (
             nowcast_scores(table[table["date"] < "2020"]).loc[3],

@@ -1,6 +1,7 @@
 """A panel: the levels of a few series, how to turn each into growth, and where they came from."""
 
 import hashlib
+import html
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -109,6 +110,15 @@ class Panel:
     groups: Mapping[str, str] = field(default_factory=dict)  # each series' sector, where that is known
     early: Mapping[str, EarlyFigure] = field(default_factory=dict)  # by supporting series
     stale: tuple[str, ...] = ()  # series that their source failed to give, and has not given since
+
+    def _repr_html_(self) -> str:
+        """Return a small table of the series, for a notebook."""
+        own = pd.DataFrame(map(asdict, self.all_series)).set_index("name")[
+            ["label", "role", "transform", "sign"]
+        ]
+        table = own.join(coverage(self)[["first", "last"]].map(self.frequency.code)).rename_axis(None)
+        about = html.escape(f"Panel of {len(own)} {self.frequency} series. Source: {self.source.description}")
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{about}</p>{table.to_html(max_rows=12, border=0)}</div>'
 
     @property
     def is_wide(self) -> bool:

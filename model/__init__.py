@@ -5,6 +5,6 @@ Importing this package does not import torch; only the processes that compute do
 
 from .errors import ModelError
 from .fit import fit
-from .results import Results
+from .results import Results, load
 
-__all__ = ["ModelError", "Results", "fit"]
+__all__ = ["ModelError", "Results", "fit", "load"]

@@ -1,15 +1,19 @@
 """Did training go well? Forecast errors against simpler models, and members that failed."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 
-from .results import Results
 from .transformer.split import validation_mask, windows_within
+
+if TYPE_CHECKING:
+    from .results import Results
 
 LEAST_AGREEMENT = 0.5
 
 
-def one_step_errors(results: Results) -> pd.DataFrame:
+def one_step_errors(results: "Results") -> pd.DataFrame:
     """Return each series' mean absolute error on the validation blocks, in standard deviations."""
     lags, arrays = results.settings.lags, results.arrays
     origins = windows_within(validation_mask(results.dates, results.model.blocks), lags) + lags - 1
@@ -23,7 +27,7 @@ def one_step_errors(results: Results) -> pd.DataFrame:
     return pd.DataFrame({name: (actual - forecast).abs().mean() for name, forecast in forecasts.items()})
 
 
-def collapsed_members(results: Results) -> list[int]:
+def collapsed_members(results: "Results") -> list[int]:
     """Return the members that are flat, or unrelated to both the median member and the Kalman index."""
     ranks = results.members.rank()  # ranks, so that sharing April 2020 does not pass for agreement
     with np.errstate(invalid="ignore", divide="ignore"):

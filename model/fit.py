@@ -2,16 +2,18 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from datetime import date
+from typing import Any, cast
 
 import pandas as pd
 
 from .compute import Compute
 from .errors import ModelError
-from .inputs import Inputs, checked_inputs, fit_for_training
+from .inputs import OWN, Inputs, PanelLike, checked_inputs, fit_for_training, with_given
 from .model import train_model
 from .plausibility import check_kinds
-from .progress import Progress, Report, first_part, quietly
+from .progress import Progress, Report, first_part, reporting
 from .results import Results
 from .settings import make_settings
 from .transformer.engine.compiler import compiler_problem
@@ -21,25 +23,27 @@ _MOST_SERIES = 20  # that the network reads well one by one
 
 
 def fit(
-    growth: pd.DataFrame,
-    preset: str = "default",
+    growth: pd.DataFrame | PanelLike,
+    preset: str | None = None,
     *,
-    recessions: pd.Series | None = None,
-    prior: pd.Series | None = None,
-    supporting: pd.DataFrame | None = None,
-    target: pd.Series | None = None,
-    groups: Mapping[str, str] | pd.Series | pd.DataFrame | None = None,
-    grouped: pd.DataFrame | None = None,
-    leading: pd.DataFrame | None = None,
-    parts: tuple[pd.DataFrame, ...] | None = None,
+    recessions: pd.Series | None = OWN,
+    prior: pd.Series | None = OWN,
+    supporting: pd.DataFrame | None = OWN,
+    target: pd.Series | None = OWN,
+    groups: Mapping[str, str] | pd.Series | pd.DataFrame | None = OWN,
+    grouped: pd.DataFrame | None = OWN,
+    leading: pd.DataFrame | None = OWN,
+    parts: tuple[pd.DataFrame, ...] | None = OWN,
     warm_start: Results | None = None,
     jobs: int | None = None,
     device: str = "cpu",
-    progress: Report | None = None,
+    progress: Report | bool | None = None,
     **settings: Any,
 ) -> Results:
-    """Train an ensemble on growth rates: a row a month or quarter, a column a series, NaN where missing.
+    """Train an ensemble on a `Panel`, or on growth rates: a row a period, a column a series, NaN if missing.
 
+    A panel supplies the data keywords, and the preset if it is wide. A keyword that is given takes the place
+    of the panel's own, and None leaves that out.
     `supporting` holds more growth rates, which inform the probability, and `recessions` (0 or 1 by date)
     recalibrates it. `target` is the quarterly growth to nowcast, in annualised percent. `leading` holds
     series for the outlook, among which `yield_curve` is a spread in percentage points. `parts`, a US
@@ -48,22 +52,37 @@ def fit(
     The `wide` preset pools the series into sectors: those of `groups`, or else ones that it finds. With any
     other preset, `grouped` holds the growth rates for a wide index beside the index.
     `warm_start` is an earlier fit of the same series, whose weights are trained a little further. Other
-    keywords change the preset: `members=5`.
+    keywords change the preset: `members=5`. A bar shows in a terminal or in Jupyter, unless `progress` is
+    False or a function that takes the reports.
     """
-    chosen, report = make_settings(preset, **settings), progress or quietly
-    start = warm_start and warm_start.model
-    given: Any = growth, supporting, target, grouped, {} if groups is None else groups, leading, parts
-    inputs = checked_inputs(Inputs(*given), chosen.is_wide, start.names if start else ())
+    panel: Any = growth if isinstance(growth, PanelLike) else None
+    chosen = make_settings(preset or ("wide" if panel and panel.is_wide else "default"), **settings)
+    inputs, start = (
+        Inputs.of(panel) if panel else Inputs(cast(pd.DataFrame, growth)),
+        warm_start and warm_start.model,
+    )
+    if panel and (not inputs.grouped.empty if chosen.is_wide else panel.is_wide):
+        raise ModelError(f'This panel is not for that preset. Use load_panel(preset="{chosen.preset}").')
+    if recessions is OWN:
+        recessions = panel and panel.recessions_known_on(pd.Timestamp(date.today()))
+    else:
+        inputs = replace(inputs, notes=inputs.notes._replace(recessions=recessions))
+    prior = (panel and panel.prior) if prior is OWN else prior
+    if panel and grouped is None and groups is OWN and not chosen.is_wide:
+        groups = None  # they are of the wide index that is left out
+    given = {"supporting": supporting, "target": target, "grouped": grouped, "leading": leading}
+    inputs = with_given(inputs, **given, groups=groups, parts=parts)
+    inputs = checked_inputs(inputs, chosen.is_wide, start.names if start else ())
     if inputs.groups and not chosen.is_wide and inputs.grouped.empty:
         raise ModelError('groups needs preset="wide", or the series to pool, as in grouped=panel.grouped.')
-    if not chosen.is_wide and (count := growth.shape[1]) > _MOST_SERIES:
+    if not chosen.is_wide and (count := inputs.growth.shape[1]) > _MOST_SERIES:
         warnings.warn(f'{count} series train slowly. preset="wide" pools them into sectors.', stacklevel=2)
     check_kinds(inputs)
     inputs = fit_for_training(inputs)
     if problem := compiler_problem():
         warnings.warn(problem, stacklevel=2)
-    report(Progress("Estimating the Kalman prior", 0))
-    with Compute(jobs, device).open(chosen.members) as pool:
+    with reporting(progress) as report, Compute(jobs, device).open(chosen.members) as pool:
+        report(Progress("Estimating the Kalman prior", 0))
         model = train_model(
             inputs, chosen, pool, recessions, prior, first_part(report, _TRAINING_SHARE), start
         )

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ FEWEST_PERIODS = 24  # of growth, for a supporting or pooled series to take part
 MOST_POOLED = 200  # series of a wide index
 _SMALLEST_PERCENT = 0.3  # no economy's annualised growth stays below this nine quarters in ten
 PARTS = ("consumption", "business_investment", "housing", "inventories", "net_exports", "government")
+OWN: Any = ...  # the default of a keyword that takes the place of a member of a panel
 
 
 class Parts(NamedTuple):
@@ -24,6 +25,22 @@ class Parts(NamedTuple):
     published: pd.DataFrame  # by quarter, a column for each of PARTS, in points of annualised growth
     monthly: pd.DataFrame  # the growth of the series that the bridges name
     bridges: pd.DataFrame  # part, series, deflator, sign, timing
+
+
+@runtime_checkable
+class PanelLike(Protocol):
+    """A `cyclescope.data.Panel`, which the model knows only by its members."""
+
+    def recessions_known_on(self, day: pd.Timestamp) -> pd.Series | None: ...
+
+
+class Notes(NamedTuple):
+    """What a panel tells beside its figures. Summaries, plots and what-ifs read it, and no estimate does."""
+
+    recessions: pd.Series | None = None  # 0 or 1 by date, to shade
+    labels: Mapping[str, str] = {}
+    reversed: Sequence[str] = ()  # the series whose growth has had its sign reversed
+    early: Mapping[str, str] = {}  # by series, the month of which only some weeks are out
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,27 @@ class Inputs:
     groups: Mapping[str, str] = field(default_factory=dict)  # the sectors of series that are pooled
     leading: pd.DataFrame = field(default_factory=pd.DataFrame)  # for the outlook alone
     parts: Parts | None = None  # for the nowcast alone
+    notes: Notes = field(default_factory=Notes)
+
+    @classmethod
+    def of(cls, panel: Any) -> "Inputs":
+        """Return all that the model takes of a `Panel`."""
+        notes = Notes(
+            panel.recessions,
+            {spec.name: spec.label for spec in panel.all_series},
+            [spec.name for spec in panel.all_series if spec.sign < 0 and spec.name != CURVE],
+            {name: each.date for name, each in panel.early.items()},
+        )
+        series = panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups, panel.leading
+        return cls(*series, (parts := panel.parts) and Parts(*parts), notes)
+
+    @property
+    def months(self) -> int:
+        """The months in a period."""
+        return months_a_period(self.growth.index)
+
+    def label(self, name: Any) -> str:
+        return self.notes.labels.get(name, str(name))
 
     @property
     def together(self) -> pd.DataFrame:
@@ -73,7 +111,14 @@ class Inputs:
             for each in (self.supporting, self.grouped, self.leading)
         )
         parts = self.parts and self.parts._replace(monthly=self.parts.monthly[:end])
-        return Inputs(self.growth[:end], supporting, target, grouped, self.groups, leading, parts)
+        return Inputs(self.growth[:end], supporting, target, grouped, self.groups, leading, parts, self.notes)
+
+    def beside(self, growth: pd.DataFrame, wide: bool) -> "Inputs":
+        """Return these inputs beside other growth rates, cut to what was known by then if those end earlier."""
+        check_growth(growth, wide)
+        end = growth.dropna(how="all").index[-1]
+        earlier = end.to_period("M") < self.growth.index[-1].to_period("M")
+        return replace(self.known_by(end) if earlier else self, growth=growth)
 
     @property
     def for_wide_index(self) -> "Inputs":
@@ -109,7 +154,12 @@ def checked_inputs(given: Inputs, wide: bool, names: Sequence[str] = ()) -> Inpu
         raise ModelError(f"A wide index takes up to {MOST_POOLED} series, not {count}. Choose fewer.")
     target = None if given.target is None else _checked_target(given.target)
     parts = None if given.parts is None or target is None else _checked_parts(given.parts, growth)
-    return Inputs(growth, supporting, target, grouped, _checked_groups(given.groups), leading, parts)
+    groups = _checked_groups({} if given.groups is None else given.groups)
+    return Inputs(growth, supporting, target, grouped, groups, leading, parts, given.notes)
+
+
+def with_given(inputs: Inputs, **given: Any) -> Inputs:
+    return replace(inputs, **{name: each for name, each in given.items() if each is not OWN})
 
 
 def _checked_parts(given: Sequence, growth: pd.DataFrame) -> Parts:

@@ -1,12 +1,25 @@
 """Why the newest reading changed between two versions of the data, under one set of weights."""
 
 from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .arrays import FloatArray
+from .errors import ModelError
+from .inputs import Inputs
 from .model import Model
+from .nowcast.path import path_between, path_effects
+from .nowcast.quarters import leading
+from .surprises import newest_probability, reads, with_series_of
+
+if TYPE_CHECKING:
+    from .results import Results
+
+_KINDS = ("revision", "passage", "release", "other")
+_NOTHING = 1e-6  # an effect that is only the rounding of single precision
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,62 @@ def explain_change(model: Model, old: pd.DataFrame, new: pd.DataFrame) -> News:
     unreleased, after, releases = steps(waiting, new)
     dates = f"{old.index[-1]:%Y-%m-%d}", f"{new.index[-1]:%Y-%m-%d}"
     return News(*dates, before, after, revisions, unreleased - after_revisions, releases)
+
+
+def news_table(before: "Results", after: "Results") -> pd.DataFrame:
+    """Return the table of `Results.news`. Of `after`, it reads only what a sketch holds."""
+    model, old, new = before.model, before.inputs, after.inputs
+    if new.every.index[-1] < old.every.index[-1] or not new.growth.index.isin(old.growth.index).any():
+        raise ModelError("news takes newer data, whose dates continue these results' own: older.news(newer).")
+    index = explain_change(model, old.growth, new.growth.reindex(columns=old.growth.columns))
+    of_index: dict[tuple, float] = {("revision", name): each for name, each in index.revisions.items()}
+    of_index |= {("release", name): each for name, each in index.releases.items()}
+    of_index["passage", ""] = index.passage
+    # For each column: the effects by kind and series, and the whole change.
+    found = {"index_effect": (of_index, after.index.iloc[-1] - before.index.iloc[-1])}
+    if (
+        model.regimes
+        and model.regimes.index_fit
+        and before.probability is not None
+        and after.probability is not None
+    ):
+        change = after.probability.iloc[-1] - before.probability.iloc[-1]
+        found["probability_effect"] = _probability_effects(model, old, new), change
+    quarter: Any = pd.NaT
+    if before.open_nowcasts is not None and (table := after.open_nowcasts) is not None:
+        quarter = leading(table).index[0]
+        steps = path_between(old, new, leading(table).index, date.today(), old.notes.early)
+        steps = [step for step in steps if pd.Timestamp(step.quarter) == quarter]
+        effects = {key: each for key, each in path_effects(steps).items() if key[0] != "estimate"}
+        found["nowcast_effect"] = effects, table["nowcast"][quarter] - steps[0].nowcast
+    rows: dict[tuple, dict] = {}
+    for column, (effects, change) in found.items():
+        for key, effect in (effects | {("other", ""): change - sum(effects.values())}).items():
+            rows.setdefault(key, dict.fromkeys(found, 0.0))[column] = effect
+    keys = [
+        key
+        for kind in _KINDS
+        for key, row in rows.items()
+        if key[0] == kind and max(map(abs, row.values())) > _NOTHING
+    ]
+    names = pd.DataFrame(keys, columns=["kind", "series"])
+    columns = ["index_effect", "probability_effect", "nowcast_effect"]
+    return names.join(pd.DataFrame([*map(rows.get, keys)], columns=columns, dtype=float)).assign(
+        quarter=quarter
+    )
+
+
+def _probability_effects(model: Model, old: Inputs, new: Inputs) -> dict[tuple, float]:
+    """Bring in each series' revisions and then its new figures, and return what each did to the probability."""
+    inputs, chance, effects = old, newest_probability(model, old), {}
+    had, has = (pd.concat([each.every, each.grouped], axis=1, sort=True) for each in (old, new))
+    for name in dict.fromkeys(has.columns):
+        if reads(old, [name]) and not had[name].dropna(how="all").equals(has[name].dropna(how="all")):
+            for kind, held in (("revision", old), ("release", None))[name in old.notes.early :]:
+                inputs = with_series_of(inputs, new, [name], held)
+                chance, earlier = newest_probability(model, inputs), chance
+                effects[kind, name] = chance - earlier
+    return effects
 
 
 def _newest_readings(model: Model, versions: list[pd.DataFrame]) -> FloatArray:

@@ -1,18 +1,22 @@
 """Everything that a trained model says about one panel."""
 
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Literal
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .arrays import Arrays, FloatArray
 from .compute import Compute
-from .inputs import Inputs, check_growth, checked_inputs, months_a_period
+from .inputs import Inputs, PanelLike, checked_inputs, months_a_period
 from .model import WIDE, Model
+from .news import news_table
 from .nowcast.bridge import TooLittleError
 from .nowcast.quarters import nowcasts, open_quarters, past_nowcasts
 from .plausibility import check_kinds, check_units
@@ -20,7 +24,10 @@ from .regimes.logit import index_features, logistic
 from .regimes.outlook import Outlook
 from .regimes.probability import in_points
 from .regimes.turning_points import turning_points
+from .results_file import read_results, write_results
 from .settings import Settings
+from .sketch import compared, sketch, with_next_figures
+from .summary import Summary, summarise
 from .transformer.bands import bands
 from .transformer.engine.compiler import compiler_problem
 
@@ -62,9 +69,36 @@ class Results:
             f"<Results: {self.settings.members} members on {', '.join(map(str, self.model.columns))}, {span}>"
         )
 
+    def _repr_html_(self) -> str:
+        return summarise(self, brief=True).html
+
+    def summary(self) -> Summary:
+        """Return text to print: the sample, settings, series, fit beside the Kalman model, and latest reading."""
+        return summarise(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model, its data and these results to one file, which `load` reads."""
+        write_results(Path(path).expanduser(), self.model, self.inputs, self.arrays)
+
+    def news(self, newer: "Results | PanelLike | pd.DataFrame") -> pd.DataFrame:
+        """Return what each revision and release in the newer data does to the newest estimates.
+
+        The columns of effects sum to the changes in the index, the probability and the nowcast of `quarter`.
+        """
+        inputs = self._inputs_from(newer.inputs if isinstance(newer, Results) else newer)
+        return news_table(self, newer if isinstance(newer, Results) else sketch(self, inputs))
+
+    def what_if(self, figures: Mapping[Any, Any] | None = None, /, **more: Any) -> pd.DataFrame:
+        """Return the newest estimates `now`, and after each named series' next growth, or a list of its next few.
+
+        A rise is positive, even in a series whose sign the panel reverses: `what_if(INDPRO=-1, UNRATE=0.3)`.
+        """
+        inputs = with_next_figures(self.inputs, dict({} if figures is None else figures) | more)
+        return compared(self, sketch(self, inputs))
+
     def apply(
         self,
-        growth: pd.DataFrame,
+        growth: pd.DataFrame | PanelLike,
         *,
         supporting: pd.DataFrame | None = None,
         target: pd.Series | None = None,
@@ -75,33 +109,30 @@ class Results:
     ) -> "Results":
         """Apply the same weights, scale and probability model to other data for the same series.
 
-        Columns are matched by name. Unless they are given, the other series and the target are the fit's
-        own. If `growth` ends earlier than in the fit, they are cut to what was known by then.
+        Columns are matched by name. Unless they are given, the other series and the target are the panel's
+        own. With growth rates alone they are the fit's, cut to what was known when those end.
         """
-        check_growth(growth, self.settings.is_wide)
-        end = growth.dropna(how="all").index[-1]
-        kept = (
-            self.inputs.known_by(end)
-            if end.to_period("M") < self.inputs.growth.index[-1].to_period("M")
-            else self.inputs
-        )
-        given = {
-            "growth": growth,
-            "supporting": supporting,
-            "target": target,
-            "grouped": grouped,
-            "leading": leading,
-            "parts": parts,
-        }
-        inputs = replace(kept, **{name: each for name, each in given.items() if each is not None})
-        inputs = checked_inputs(inputs, self.settings.is_wide, self.names)
-        self.model.prepare(inputs.growth)  # any refusal comes before processes are started
-        check_units(inputs, self.inputs)
-        check_kinds(inputs)
+        given = {"supporting": supporting, "target": target, "grouped": grouped, "leading": leading}
+        inputs = self._inputs_from(growth, **given, parts=parts)
         if problem := compiler_problem():
             warnings.warn(problem, stacklevel=2)
         with Compute(jobs).open(self.settings.members) as pool:
             return Results(self.model, inputs, self.model.describe(inputs, pool))
+
+    def _inputs_from(self, data: Any, **given: Any) -> Inputs:
+        """Return other data as this model's inputs. Any refusal comes here, before processes are started."""
+        if not isinstance(data, Inputs):
+            data = (
+                Inputs.of(data)
+                if isinstance(data, PanelLike)
+                else self.inputs.beside(data, self.settings.is_wide)
+            )
+        inputs = replace(data, **{name: each for name, each in given.items() if each is not None})
+        inputs = checked_inputs(inputs, self.settings.is_wide, self.names)
+        self.model.prepare(inputs.growth)
+        check_units(inputs, self.inputs)
+        check_kinds(inputs)
+        return inputs
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
@@ -345,6 +376,11 @@ class Results:
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:
         return pd.Series(values, index=self.dates, name=name)
+
+
+def load(path: str | PathLike[str]) -> Results:
+    """Return the results that `Results.save` wrote. It runs no code from the file, and needs no torch."""
+    return Results(*read_results(Path(path).expanduser()))
 
 
 @lru_cache(maxsize=4)

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from peers import markdown
 
-from cyclescope.app.figures import index, parts, style
 from cyclescope.app.reports.verdicts import CLAIMS, CONSTANT, OURS, peer_trials
 from cyclescope.app.store.nowcast_records import US_SPANS, shipped_nowcast_record
 from cyclescope.app.store.records import shipped_record, shipped_scores
@@ -18,6 +17,7 @@ from cyclescope.data.recessions import NBER
 from cyclescope.model.settings import Settings
 from cyclescope.model.studies.backtest import scores
 from cyclescope.model.studies.backtest.nowcasts import nowcast_scores
+from cyclescope.plots.figures import index, parts, style
 
 ROOT = Path(__file__).parents[1]
 

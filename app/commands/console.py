@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,25 +17,16 @@ if TYPE_CHECKING:
 @contextmanager
 def progress_bar() -> Iterator["Report"]:
     """Yield a reporter that draws a bar on a terminal, or writes a line for each stage to a log."""
-    from rich import progress as rich
-    from rich.console import Console
+    from ...model.progress import terminal_bar
 
-    console, stages = Console(stderr=True), set()
-    columns = (
-        rich.TextColumn("{task.description}"),
-        rich.BarColumn(),
-        rich.TaskProgressColumn(),
-        rich.TimeRemainingColumn(),
-    )
-    with rich.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Starting", total=1)
+    stages = set()
 
-        def report(progress: "Progress") -> None:
-            bar.update(task, description=progress.stage, completed=progress.fraction)
-            if not console.is_terminal and progress.stage not in stages:
-                stages.add(progress.stage)
-                tell([progress.stage])
+    def log(progress: "Progress") -> None:
+        if progress.stage not in stages:
+            stages.add(progress.stage)
+            tell([progress.stage])
 
+    with terminal_bar() if sys.stderr.isatty() else nullcontext(log) as report:
         yield report
 
 

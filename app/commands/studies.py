@@ -117,8 +117,8 @@ def pretrain(
 ) -> None:
     """Rebuild the regime network's weights from made-up economies. The defaults made the shipped ones."""
     from ...model.compute import Compute
+    from ...model.files import replace_file
     from ...model.regimes import pretraining
-    from ..store.home import replace_file
 
     check_output(output)
     with progress_bar() as report:

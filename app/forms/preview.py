@@ -8,13 +8,12 @@ from ...data import DataError, Panel
 from ...data.loading import refreshed
 from ...data.panel import coverage
 from ...data.sources.files import Imported
-from ..figures.index import series_figure
-from ..figures.parts import Axis
+from ...plots.figures.index import series_figure
 from ..reports.series import all_growth, before_adjustment
 from ..reports.wording import for_pages, growth_titles
 from ..store.run import Run
 from ..web.sections import graph
-from ..web.view import View
+from ..web.view import View, shaded_axis
 from ..web.widgets import notice
 
 _MOST_DRAWN = 6  # of a wide panel's series
@@ -23,7 +22,7 @@ _MOST_DRAWN = 6  # of a wide panel's series
 def shown(panel: Panel, view: View) -> list:
     growth, before, frequency = all_growth(panel), before_adjustment(panel), panel.frequency
     first, last = growth.index.union(before.index)[[0, -1]]
-    axis = Axis.shaded(first, last, panel.chronology, frequency)
+    axis = shaded_axis(first, last, panel.chronology, frequency)
     drawn = growth.iloc[:, :_MOST_DRAWN] if panel.is_wide else growth
     figure = series_figure(drawn, growth_titles(panel), axis, before=before)
     span = f"from {frequency.name(growth.index[0])} to {frequency.name(growth.index[-1])}"

@@ -6,10 +6,10 @@ import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import ALL, Dash, Input, State, ctx, html
 
+from ...plots.figures.index import UNITS
+from ...plots.figures.parts import line, over_time
+from ...plots.figures.style import INDEX, series_colour
 from ..errors import AppError
-from ..figures.index import UNITS
-from ..figures.parts import line, over_time
-from ..figures.style import INDEX, series_colour
 from ..reports.wording import differences_words
 from ..store.runs import LONGEST_NAME, Listing
 from ..web import controls

@@ -15,6 +15,7 @@ from ...data.loading import economy_panel, load_vintages
 from ...data.prepare.vintages import pseudo_vintages, with_interest_rates
 from ...data.sources.oecd import Oecd
 from ...model.compute import Compute
+from ...model.inputs import Inputs
 from ...model.progress import Progress, Report
 from ...model.settings import Settings, blocks_text, make_settings
 from ...model.studies.backtest.nowcasts import replay_nowcasts
@@ -26,7 +27,7 @@ from ..store.home import Home
 from ..store.monitors import Facts, Monitor, Monitors
 from ..store.nowcast_records import NowcastRecord, save_nowcast_record
 from ..store.records import Record, RecordStore
-from ..store.run import Run, applied, fitted_run, inputs_of, now
+from ..store.run import Run, fitted_run, now
 from . import alerts
 from .limits import check_preset
 from .newest import with_newest
@@ -67,7 +68,7 @@ def train(
         if given is not None and held and not (began_with and began_with.id == held.id):
             newest = with_newest(panel, [held.panel], given, fresh=_is_older(held.panel, panel))
             if newest.fingerprint != panel.fingerprint:
-                run = replace(run, panel=newest, results=applied(run.results, newest, compute))
+                run = replace(run, panel=newest, results=run.results.apply(newest, jobs=compute.jobs))
                 notes.append(
                     "An update came during the training, so the new weights were applied to its data."
                 )
@@ -143,7 +144,7 @@ def backtest(
 
     tasks = home.documents("tasks")
     tasks.keep_newest(TASKS_KEPT)
-    inputs = {month: inputs_of(each) for month, each in panels.items()}
+    inputs = {month: Inputs.of(each) for month, each in panels.items()}
     reporters = {
         month: partial(replayed_edition, each, month, bool(vintages)) for month, each in panels.items()
     }
@@ -171,7 +172,7 @@ def backtest_nowcast(
     report(Progress("Reading the vintages", 0))
     whole = open_to_parts(panel)
     levels = load_vintages(vintages, whole, options, for_nowcast=True) if vintages else pseudo_vintages(panel)
-    inputs = {month: inputs_of(whole.with_levels(each)) for month, each in levels.items()}
+    inputs = {month: Inputs.of(whole.with_levels(each)) for month, each in levels.items()}
     if lacking := not any(spec.name in each for each in levels.values()):
         for month, each in inputs.items():
             known = today[: month.replace(day=1) - pd.DateOffset(months=4)]

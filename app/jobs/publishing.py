@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from ...data.prepare.screening import unusual_words
+from ...model.inputs import Inputs
 from ..errors import AppError
 from ..reports.changes import events, what_changed
 from ..reports.editions import to_keep
@@ -15,7 +16,7 @@ from ..store.editions import FOLDER as EDITIONS
 from ..store.monitors import Monitor
 from ..store.readings import Reading
 from ..store.records import move_together
-from ..store.run import Run, inputs_of, new_id, now
+from ..store.run import Run, new_id, now
 from ..store.shipped import shipped_run
 from . import alerts
 
@@ -58,7 +59,7 @@ def rename_sectors(monitor: Monitor, names: list[str]) -> None:
                 dict(zip(names, each.values(), strict=True)) for each in (news.revisions, news.releases)
             )
             news = replace(news, revisions=revisions, releases=releases)
-        results = replace(results, inputs=inputs_of(panel))
+        results = replace(results, inputs=Inputs.of(panel))
         monitor.runs.publish(
             replace(old, id=new_id(), created=now(), panel=panel, results=results, news=news, parent=old.id)
         )

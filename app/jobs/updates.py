@@ -28,7 +28,7 @@ from ..reports.wording import coverage_words, for_pages, joined
 from ..store.home import seconds_since
 from ..store.inputs import Uploads
 from ..store.monitors import Monitor, Monitors
-from ..store.run import Run, applied, new_id, now
+from ..store.run import Run, new_id, now
 from . import alerts
 from .calendar import keep_calendar
 from .newest import with_newest
@@ -159,7 +159,7 @@ def _updated_run(old: Run, run_id: str, panel: Panel, report: Report, compute: C
     if panel.fingerprint == old.panel.fingerprint:  # it differs only in what is held out or stale
         return replace(old, id=run_id, created=now(), panel=panel, parent=old.id)
     report(Progress("Applying the trained model to the new data", 0.3))
-    results = applied(old.current, panel, compute)
+    results = old.current.apply(panel, jobs=compute.jobs)
     news = explain_change(results.model, old.panel.growth, panel.growth)
     both = old.path and results.open_nowcasts is not None
     early = {name: each.date for name, each in old.panel.early.items()}

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from ..figures.parts import line, over_time, rule
-from ..figures.style import INDEX
+from ...plots.figures.parts import line, over_time, rule
+from ...plots.figures.style import INDEX
 from ..web import controls
 from ..web.sections import Chart, Page, Section, clipped, explanation
 from ..web.view import View

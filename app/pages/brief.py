@@ -9,10 +9,11 @@ from dash import html
 from ...data.periods import QUARTERLY, Frequency
 from ...data.sources.fred import FRED_NOTICE
 from ...model.regimes.calls import CALL_IN_WORDS
-from ..figures.sectors import newest_figure
+from ...plots.figures.sectors import newest_figure
+from ...plots.tables import PART_LABELS
 from ..reports.changes import latest_change
 from ..reports.outlook import deadline, outlook_sentence
-from ..reports.parts import PART_LABELS, final_sales_in_words, parts_in_words, unaided_in_words
+from ..reports.parts import final_sales_in_words, parts_in_words, unaided_in_words
 from ..reports.wording import growth, joined, percent, signed
 from ..store.editions import Edition
 from ..web.sections import Page, Section, attributes, graph

@@ -9,17 +9,16 @@ from dash import html
 from ...model.arrays import FloatArray
 from ...model.regimes.calls import Call
 from ...model.transformer import attention
-from ..figures.attention import matrix_figure, timeline_figure
-from ..figures.index import UNITS, contribution_figure, index_figure
-from ..figures.parts import WILD, Axis, draw_behind
-from ..figures.probability import probability_figure
+from ...plots.figures.attention import MATRICES, matrix_figure, timeline_figure
+from ...plots.figures.index import UNITS, contribution_figure, index_figure
+from ...plots.figures.parts import TAME, WILD, Axis, draw_behind
+from ...plots.figures.probability import probability_figure
+from ...plots.tables import attention_shares, coarsened, lines_of, stack_ends
 from ..reports import series
-from ..reports.editions import lines_of
 from ..web.sections import Chart, clipped
 from ..web.view import View
 from ..web.widgets import nav_link, notice
 
-TAME = 2.5  # standard deviations at which charts of sectors, which are smooth, cut off extremes
 FAINT = " The faint line is today's estimate."
 STYLES = {"heatmap": "Heatmaps", "lines": "Lines"}
 
@@ -93,15 +92,14 @@ def contributions_chart(
     parts, sectors = view.results.input_contributions if parts is None else parts, view.results.groups or {}
     whose = "sector's" if parts.columns[0] in sectors.values() else "series'"
     parts = series.measured(parts, measure).loc[axis.first : axis.last].dropna()
-    drawn, grouping = (parts, None) if view.everything else series.coarsened(parts, view.frequency.a_year)
+    drawn, grouping = (parts, None) if view.everything else coarsened(parts, view.frequency.a_year)
     figure = contribution_figure(drawn, labels or view.labels, axis, total)
     how = f"Each colour is one {whose} contribution. The bars add up to the index, which is the line."
     if grouping:
         how += f" Bars are means by {grouping}; choose a shorter range for single {view.frequency.period}s."
     if measure != "level":
-        stacks = np.concatenate([drawn.clip(lower=0).sum(axis=1), drawn.clip(upper=0).sum(axis=1)])
         how += clipped(
-            view, figure, drawn.sum(axis=1), stacks, axis, limit=WILD if total == "Index" else TAME
+            view, figure, drawn.sum(axis=1), stack_ends(drawn), axis, limit=WILD if total == "Index" else TAME
         )
     # The API's plain names are for a series' part of the headline index, and for a sector's own growth.
     own = total == "Index" and not view.results.model.pooling
@@ -140,8 +138,7 @@ def snapshot_chart(
         "_".join(filter(None, [name, whose_suffix(member, head)])): each for name, each in weights.items()
     }
     arrays["contribution"] = results.arrays["contributions"]
-    titles = "Attention in estimating the index", "Attention in forecasting", "Contribution to the index"
-    compared = {title: each[places] for title, each in zip(titles, arrays.values(), strict=True)}
+    compared = {title: each[places] for title, each in zip(MATRICES, arrays.values(), strict=True)}
     figure = matrix_figure(compared, list(view.labels.values()), view.scene.narrow)
     how = (
         "Attention is the weight that the network gives to each input, shaded relative to an even share. "
@@ -174,14 +171,10 @@ def timeline_chart(
         view.switch("smooth"),
         slice(axis.first, axis.last),
     )
-    shares = series.attention_shares(state, measurement, index.index, list(labels), smooth)
+    shares = attention_shares(state, measurement, index.index, list(labels), smooth)
     shares = {title: frame.loc[inside] for title, frame in shares.items()}
     moved = pd.Series(attention.abruptness(state), index=index.index).loc[inside]
-    apart = max(
-        state.shape[1], len(moved) // (4 if view.scene.narrow else 14)
-    )  # so that labels do not collide
-    spikes = attention.largest_spikes(moved.to_numpy(), 3 if view.scene.narrow else 5, apart)
-    figure = timeline_figure(index.loc[inside], shares, moved, spikes, axis, lines)
+    figure = timeline_figure(index.loc[inside], shares, moved, state.shape[1], axis, lines, view.scene.narrow)
     how = (
         "The share of the network's attention that went to each series and each lag. State Attention is "
         "used to estimate the index, and Measurement Attention to forecast the series. A large share does "

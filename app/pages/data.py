@@ -5,7 +5,7 @@ from dash import Dash, html
 from ...data.panel import coverage
 from ...data.prepare.breaks import break_notes
 from ...data.prepare.screening import held_out_words
-from ..figures.index import series_figure
+from ...plots.figures.index import series_figure
 from ..forms import own_series, updating
 from ..reports.latest import cautions
 from ..reports.series import model_inputs, named_for

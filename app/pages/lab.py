@@ -12,13 +12,13 @@ from ...model.settings import make_settings
 from ...model.studies.montecarlo.processes import IN_SAMPLE, PROCESSES, SERIES
 from ...model.studies.montecarlo.study import PAPER, study_settings
 from ...model.transformer.projections import HORIZON
+from ...plots.figures.index import projection_figure
+from ...plots.figures.parts import Axis, line, over_time
+from ...plots.figures.style import ALARM, INDEX, KALMAN, series_colour
+from ...plots.figures.training import loss_against_fit_figure
+from ...plots.tables import thinned
 from ..errors import AppError
-from ..figures.index import projection_figure
-from ..figures.parts import Axis, line, over_time
-from ..figures.style import ALARM, INDEX, KALMAN, series_colour
-from ..figures.training import loss_against_fit_figure
 from ..jobs.limits import check_workload
-from ..reports import series
 from ..reports.wording import signed
 from ..store.experiments import Experiment, experiment_titles, open_experiment
 from ..web import controls
@@ -211,7 +211,7 @@ def projections(experiment: Experiment, view: View) -> Chart:
     paths = (
         experiment.projections
         if view.everything
-        else series.thinned(experiment.projections, axis.first, axis.last, HORIZON)[0]
+        else thinned(experiment.projections, axis.first, axis.last, HORIZON)[0]
     )
     figure = projection_figure(
         pd.Series(experiment.stored["path_start"], index=experiment.periods, name="Best network"),

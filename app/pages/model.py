@@ -10,9 +10,9 @@ from ...model.diagnostics import collapsed_members, one_step_errors
 from ...model.results import STAGES
 from ...model.transformer.schedule import learning_rate
 from ...model.transformer.split import training_spans
-from ..figures.index import UNITS
-from ..figures.parts import over_time, series_lines
-from ..figures.training import block_traces, loss_figure, rate_figure
+from ...plots.figures.index import UNITS
+from ...plots.figures.parts import over_time, series_lines
+from ...plots.figures.training import block_traces, loss_figure, rate_figure
 from ..forms import retrain, runs
 from ..reports.wording import joined, signed
 from ..store.run import PACKAGE

@@ -10,10 +10,11 @@ from ...data.additions import can_gain_leading
 from ...data.panel import CURVE, RATE_ROLES
 from ...model.regimes.outlook import HORIZONS, Outlook
 from ...model.regimes.rules import SAHM_THRESHOLD
-from ..figures.index import fan_figure
-from ..figures.outlook import apart_figure, curve_figure, horizons_figure
-from ..figures.probability import effects_figure
-from ..figures.style import INDEX
+from ...plots.figures.index import fan_figure
+from ...plots.figures.outlook import apart_figure, curve_figure, horizons_figure
+from ...plots.figures.probability import effects_figure
+from ...plots.figures.style import INDEX
+from ...plots.tables import year_ahead
 from ..reports.outlook import (
     basis_words,
     deadline,
@@ -124,16 +125,13 @@ def drivers(view: View, outlook: Outlook) -> Chart:
 
 
 def projection(view: View) -> Chart:
-    year, results = view.frequency.a_year, view.results
-    past, paths = results.index.iloc[-2 * year :], results.projections
-    ahead = paths[paths["origin"] == view.dates[-1]].head(year)
-    columns = ["index", "lower_68", "upper_68", "lower_90", "upper_90"]
-    figure = fan_figure(past, ahead.set_index("date")[columns], view.axis(past.index[0], past.index[-1]))
+    past, ahead = year_ahead(view.results)
+    figure = fan_figure(past, ahead, view.axis(past.index[0], past.index[-1]))
     how = (
         "The model's projection for the next year. The bands are wide enough to have held 68% and 90% of "
         "the outcomes of its last 240 projections."
     )
-    shown = paths if view.everything else ahead
+    shown = view.results.projections if view.everything else ahead
     return Chart("Where the index is heading", how, figure, shown, view.source(bars=False), 280)
 
 

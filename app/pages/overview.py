@@ -7,8 +7,8 @@ import pandas as pd
 from dash import html
 
 from ...model.regimes.calls import CALL_IN_WORDS, calls
-from ..figures.parts import first_read
-from ..figures.probability import effects_figure
+from ...plots.figures.parts import first_read
+from ...plots.figures.probability import effects_figure
 from ..reports.calls import calls_to_show
 from ..reports.changes import latest_change
 from ..reports.outlook import deadline

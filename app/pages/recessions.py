@@ -9,10 +9,11 @@ from ...data.recessions import Recession
 from ...model.regimes.turning_points import DATING_RULE
 from ...model.results import Source
 from ...model.transformer.projections import HORIZON
+from ...plots.figures.index import UNITS, aligned_figure, projection_figure, series_figure
+from ...plots.figures.parts import Axis, over_time, series_lines
+from ...plots.figures.probability import probability_figure
+from ...plots.tables import farthest, standardised_series, thinned
 from ..errors import AppError
-from ..figures.index import UNITS, aligned_figure, projection_figure, series_figure
-from ..figures.parts import Axis, over_time, series_lines
-from ..figures.probability import probability_figure
 from ..reports import series
 from ..reports.tables import month
 from ..reports.wording import signed
@@ -68,7 +69,7 @@ def _projections(view: View) -> tuple[Axis, Source, pd.DataFrame, str]:
     horizon, period = view.number("horizon", 6, 1, HORIZON), view.frequency.period
     paths, step = view.results.projections_from(source), 1
     if not view.everything:
-        paths, step = series.thinned(paths, axis.first, axis.last, horizon)
+        paths, step = thinned(paths, axis.first, axis.last, horizon)
     origins = f"every {period}" if step == 1 else f"one {period} in {step}"
     maker = "the ensemble's average" if source == "ensemble" else "the network that did best in validation"
     return (
@@ -110,11 +111,10 @@ def factors(view: View) -> Chart:
 
 def inputs(view: View) -> Chart:
     _, axis = _chosen(view)
-    published = pd.DataFrame(view.results.arrays["published"], view.dates, list(view.labels))
-    shown = published.loc[axis.first : axis.last]
+    shown = standardised_series(view.results).loc[axis.first : axis.last]
     figure = over_time(series_lines(shown, view.labels), axis, UNITS)
     how = "Each series' growth less its trend, in standard deviations. These are the model's inputs."
-    how += clipped(view, figure, series.farthest(shown), shown.to_numpy(), axis)
+    how += clipped(view, figure, farthest(shown), shown.to_numpy(), axis)
     return Chart(
         "The series behind the index",
         how,
@@ -167,7 +167,7 @@ def aligned(view: View) -> Any:
     how = f"The 3-{period} mean of the index before and after each business-cycle peak."
     how += "" if still_open else f" The thick blue line treats the latest {period} as if it were a peak."
     how += clipped(
-        view, figure, series.farthest(frame), frame.to_numpy(), Axis(-year, 2 * year, unit=period), shortest=0
+        view, figure, farthest(frame), frame.to_numpy(), Axis(-year, 2 * year, unit=period), shortest=0
     )
     return Chart(
         "Recessions aligned at their peaks",

@@ -12,20 +12,21 @@ from ...data.additions import can_gain_sectors
 from ...model import Results
 from ...model.sectors.pooling import Pooling
 from ...model.transformer.attention import series_shares
-from ..figures.index import UNITS
-from ..figures.parts import Axis, line, over_time, series_lines
-from ..figures.sectors import REACH, breadth_figure, sectors_figure, series_heatmap
-from ..figures.style import INDEX, KALMAN, series_colour, text
+from ...plots.figures.index import UNITS
+from ...plots.figures.parts import LONG_VIEW, TAME, Axis, line, over_time, series_lines
+from ...plots.figures.sectors import REACH, breadth_figure, sectors_figure, series_heatmap
+from ...plots.figures.style import INDEX, KALMAN, series_colour, text
+from ...plots.tables import coarsened, three_month_mean
 from ..forms import sector_names
 from ..reports import series
 from ..reports.latest import cautions
-from ..reports.sectors import NOTABLE, breadth, lateness, sectors_sentence, three_month_mean
+from ..reports.sectors import NOTABLE, breadth, lateness, sectors_sentence
 from ..reports.wording import percent, plain_names, signed, stale_words, unit_of
 from ..web import controls
-from ..web.sections import LONG_VIEW, Chart, Page, Section, clipped, with_terms
+from ..web.sections import Chart, Page, Section, clipped, with_terms
 from ..web.view import View
 from ..web.widgets import card, caution_spans, nav_link, tile
-from .charts import TAME, contributions_chart, past_range_notice
+from .charts import contributions_chart, past_range_notice
 
 _MOST_NAMED = 6  # series in a chart of one sector's contributions
 
@@ -47,7 +48,7 @@ def _measures(view: View) -> dict[str, str]:
 def _shown(view: View, values: pd.DataFrame) -> tuple[pd.DataFrame, Axis, str]:
     """Return the values in the range and measure on show, their axis, and the measure as a suffix."""
     axis, smooth = view.window(), view.choice("measure", _measures(view)) == "ma3"
-    values = three_month_mean(values, view.run) if smooth else values
+    values = three_month_mean(values, view.frequency.months) if smooth else values
     return values.loc[axis.first : axis.last], axis, "ma3" * smooth
 
 
@@ -171,7 +172,7 @@ def contributions(view: View) -> Chart:
 def heatmap(view: View) -> Chart:
     own, pooling = _wide(view)
     shown, axis, suffix = _shown(view, pooling.standardised(own.inputs.growth))
-    drawn, grouping = (shown, None) if view.everything else series.coarsened(shown, view.frequency.a_year)
+    drawn, grouping = (shown, None) if view.everything else coarsened(shown, view.frequency.a_year)
     figure = series_heatmap(drawn, pooling.groups, plain_names(view.panel), axis, view.scene.narrow)
     how = (
         "Red is worse than the series' own trend, and blue is better, in standard deviations. A rise in "

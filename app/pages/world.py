@@ -4,11 +4,12 @@ import pandas as pd
 from dash import html
 
 from ...data.periods import QUARTERLY
-from ..figures.parts import Axis
-from ..figures.world import heatmap_figure, overlay_figure, sparkline
+from ...plots.figures.parts import Axis
+from ...plots.figures.world import heatmap_figure, overlay_figure, sparkline
+from ...plots.tables import farthest
 from ..forms import monitors as forms
 from ..reports.latest import OLD_DATA_DAYS, data_age_days
-from ..reports.series import farthest, named_for, span_names
+from ..reports.series import named_for, span_names
 from ..reports.wording import growth, percent, signed
 from ..store.glance import Glance
 from ..store.monitors import Monitor

@@ -11,6 +11,7 @@ from ...data.panel import Provenance
 from ...data.periods import MONTHLY
 from ...model import Results
 from ...model.studies.backtest.year import explained_periods
+from ...plots.tables import lines_of
 from ..store.editions import Edition
 from ..store.records import Record
 from ..store.run import Run
@@ -45,12 +46,6 @@ def edition_of(run: Run, record: Record | None, today: date) -> Edition:
         sectors_sentence=breadth_sentence(wide, run.panel.frequency) if wide else "",
         nowcasts=nowcasts,
     )
-
-
-def lines_of(results: Results) -> pd.DataFrame:
-    columns = ("index", "kalman", "provisional", "probability")
-    lines = pd.DataFrame({name: getattr(results, name) for name in columns})
-    return lines.astype(float).fillna({"provisional": 1})
 
 
 def to_keep(run: Run, record: Record | None, today: date, moved: str) -> str:

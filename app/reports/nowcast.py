@@ -1,22 +1,19 @@
 """The nowcast in numbers and in words."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...data.panel import growth_of, transformed
-from ...data.periods import QUARTERLY, Frequency
+from ...data.periods import QUARTERLY
 from ...model.nowcast.parts import estimate_nowcast
-from ...model.nowcast.path import Step
 from ...model.nowcast.quarters import QUARTER, leading
 from ..store.editions import Nowcasts
 from ..store.run import Run
 from .parts import parts_of
 from .wording import at_rate, growth
 
-START = "At the start"  # the first stage, as the released CSV names it
 RATES = {"annual": "Annualised", "quarter": "Not annualised"}
 
 
@@ -72,18 +69,6 @@ def published_share(run: Run, quarter: Any) -> float:
 
 def band(row: pd.Series, level: int = 68) -> str:
     return f"{growth(row[f'lower_{level}'])} to {growth(row[f'upper_{level}'])}"
-
-
-def path_table(path: Sequence[Step], quarter: pd.Timestamp, rate: str, frequency: Frequency) -> pd.DataFrame:
-    """Return the nowcast's steps by stage: `kind`, `series`, `effect`, and the nowcast and band after it."""
-    steps = pd.DataFrame([step for step in path if pd.Timestamp(step.quarter) == quarter])
-    figures = at_rate(steps[["nowcast", "lower_68", "upper_68"]], rate)
-    stages = [
-        f"{frequency.name(day, short=True)} data" if replayed else f"{day.day} {day:%b %Y}"
-        for day, replayed in zip(pd.to_datetime(steps["when"]), steps["replayed"], strict=True)
-    ]
-    table = steps[["kind", "series"]].assign(effect=figures["nowcast"].diff().fillna(0)).join(figures)
-    return table.set_axis(pd.Index([START, *stages[1:]], name="stage"))
 
 
 def expected_levels(run: Run, quarter: pd.Timestamp) -> pd.DataFrame:

@@ -12,13 +12,12 @@ from ...model.inputs import PARTS
 from ...model.nowcast.bridge import log_growth, percent, points_per_log
 from ...model.nowcast.parts import PartsBridge, estimate_nowcast
 from ...model.nowcast.path import Step
+from ...plots.tables import PART_LABELS, published_parts, with_nowcasts
 from ..store.editions import Nowcasts
 from ..store.run import Run
 from .wording import all_labels, at_rate, growth, joined, signed
 
-PART_LABELS = {name: name.replace("_", " ").capitalize() for name in PARTS}
 FINAL_SALES = "private_final_sales"  # to private domestic purchasers: the growth of the first three parts
-_QUARTERS_SHOWN = 4
 
 
 def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
@@ -41,12 +40,11 @@ def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
         ]
         return f"{labels[name]} ({', '.join(notes)})"
 
-    target, table = pd.Series(inputs.target).tail(_QUARTERS_SHOWN).asfreq("QS"), bridge.table
-    published = inputs.parts.published[list(PARTS)].reindex(target.index)
+    table, published = bridge.table, published_parts(inputs)
     return {
         "quarters": with_final_sales(quarters, "nowcast"),
-        "published": with_final_sales(published.assign(gdp=target), "gdp"),
-        "from_levels": from_levels(published, run.panel.other_levels),
+        "published": with_final_sales(published, "gdp"),
+        "from_levels": from_levels(published[list(PARTS)], run.panel.other_levels),
         "rests_on": {part: [*map(described, table["series"][table["part"] == part])] for part in PARTS},
     }
 
@@ -54,8 +52,7 @@ def parts_of(run: Run, quarters: pd.DataFrame) -> dict[str, Any]:
 def parts_table(own: Nowcasts, rate: str = "annual") -> pd.DataFrame:
     """Return the parts, `gdp` and any final sales of the last published quarters and the nowcast ones."""
     assert own.published is not None
-    both = pd.concat([own.published, own.quarters.rename(columns={"nowcast": "gdp"})[own.published.columns]])
-    return _at_rate(both, "gdp", rate).rename_axis("date")
+    return _at_rate(with_nowcasts(own.published, own.quarters), "gdp", rate).rename_axis("date")
 
 
 def parts_path(steps: Sequence[Step], stages: pd.Index, rate: str) -> pd.DataFrame:

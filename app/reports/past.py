@@ -11,13 +11,13 @@ import pandas as pd
 from ...data.periods import MONTHLY
 from ...model.regimes.calls import CALL_RULE, open_call
 from ...model.regimes.outlook import HORIZONS
+from ...model.storing import DAMAGE
 from ..errors import AppError, NotFoundError
 from ..store.editions import FOLDER, Edition
 from ..store.monitors import Monitor
 from ..store.readings import Reading
 from ..store.records import Record
 from ..store.run import Run
-from ..store.run_format import DAMAGE
 from .editions import edition_of
 from .tables import month
 from .wording import chance, signed

@@ -22,11 +22,6 @@ class Breadth(NamedTuple):
     unknown: list[str]  # the sectors that have no figure in those three months
 
 
-def three_month_mean(values: pd.DataFrame, run: Run) -> pd.DataFrame:
-    """Return the mean of the figures that are published among each period's last three months."""
-    return values.rolling(3 // run.panel.frequency.months, min_periods=1).mean().where(values.notna())
-
-
 def breadth(run: Run) -> Breadth | None:
     table = run.results.sectors
     if table is None or (falling := table["falling"].dropna()).empty:

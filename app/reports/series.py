@@ -11,11 +11,7 @@ from ...data.recessions import Recession
 from ...model import Results
 from ...model.arrays import FloatArray
 from ...model.inputs import Inputs
-from ...model.transformer import attention
 from .wording import growth_titles
-
-MOST_BARS = 130
-MOST_ORIGINS = 120
 
 
 def all_growth(panel: Panel) -> pd.DataFrame:
@@ -63,28 +59,6 @@ def span_names(dates: pd.Index, span: str) -> pd.Index:
     return pd.Index(names[span], name=span).astype(str)
 
 
-def coarsened(values: pd.DataFrame, periods_a_year: int) -> tuple[pd.DataFrame, str | None]:
-    """Average by quarter, year or decade if there are too many bars to draw. Also return which it was."""
-    if len(values) <= MOST_BARS:
-        return values, None
-    months = len(values) * 12 // periods_a_year
-    name, span = next(
-        (each for each in (("quarter", 3), ("year", 12)) if months <= MOST_BARS * each[1]), ("decade", 120)
-    )
-    dates = pd.DatetimeIndex(values.index)
-    groups = (12 * dates.year + dates.month - 1) // span
-    middles = pd.Series(dates).groupby(groups).agg(lambda days: days.iloc[len(days) // 2])
-    return values.groupby(groups).mean().set_axis(pd.DatetimeIndex(middles, name="date")), name
-
-
-def thinned(projections: pd.DataFrame, first: object, last: object, horizon: int) -> tuple[pd.DataFrame, int]:
-    """Return the projections that start in a window, thinned to stay legible, and the step between them."""
-    inside = projections[(projections["origin"] >= first) & (projections["origin"] <= last)]
-    origins = inside["origin"].unique()
-    step = -(-len(origins) // MOST_ORIGINS)
-    return inside[inside["origin"].isin(origins[::-step]) & (inside["horizon"] <= horizon)], step
-
-
 def in_sample(recessions: tuple[Recession, ...], dates: pd.DatetimeIndex) -> dict[str, Recession]:
     """Return the recessions that begin inside the sample, by the month of their peak."""
     return {
@@ -104,23 +78,6 @@ def during(index: pd.Series, recession: Recession) -> pd.Series:
     return after_peak if recession.trough is None else after_peak[after_peak.index <= recession.trough]
 
 
-def attention_shares(
-    state: FloatArray, measurement: FloatArray, index: pd.Index, labels: list[str], smooth: bool
-) -> dict[str, pd.DataFrame]:
-    """Return the paper's three views of attention over time."""
-    shares = {
-        "State Attention by series": (attention.series_shares(state), labels),
-        "State Attention by lag": (attention.lag_shares(state), None),
-        "Measurement Attention by lag": (attention.lag_shares(measurement), None),
-    }
-    return {
-        title: pd.DataFrame(
-            attention.smooth_both_ways(values) if smooth else values, index=index, columns=columns
-        )
-        for title, (values, columns) in shares.items()
-    }
-
-
 def side_by_side(shares: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([frame.add_prefix(f"{title}: ") for title, frame in shares.items()], axis=1)
 
@@ -132,9 +89,3 @@ def long_matrices(matrices: dict[str, FloatArray], dates: pd.Index, names: list[
     return pd.DataFrame(
         {name: each.swapaxes(1, 2).ravel() for name, each in matrices.items()}, keys
     ).reset_index()
-
-
-def farthest(values: pd.DataFrame) -> pd.Series:
-    """Return each row's value that lies farthest from zero."""
-    high, low = values.max(axis=1), values.min(axis=1)
-    return high.where(high > -low, low)

@@ -12,14 +12,14 @@ from ...data.catalog import US_SERIES
 from ...data.errors import quoted
 from ...data.panel import QUARTERLY_ROLES, SeriesSpec, transformed
 from ...model import Results
-from ...model.sketch import sketch
+from ...model.inputs import Inputs
+from ...model.sketch import MOST_AHEAD, WILD, sketch
 from ..errors import AppError
-from ..store.run import Run, inputs_of
+from ..store.run import Run
 from .wording import figure, unit_of
 
-MOST_AHEAD = 3  # figures for one series
 _ENDED = pd.DateOffset(months=12)
-_TINY, _ORDINARY, _WILD = 0.2, 4, 12  # times a series' median move
+_TINY, _ORDINARY = 0.2, 4  # times a series' median move
 _MULTIPLES = {"": 1, "%": 1, "k": 1e3, "m": 1e6, "bn": 1e9}
 _COUNTED_IN = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _FIGURE = re.compile(r"([+-]?)(?:([1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?)|(\d*[.,]?\d+))(%|k|m|bn|)", re.ASCII)
@@ -90,8 +90,8 @@ def what_if(run: Run, typed: Mapping[str, str], periods: Mapping[str, pd.Timesta
                 continue
             held = levels[spec.name].dropna()
             levels.loc[held.index[-1] + step, spec.name] = level = _level(text, held, spec)
-            figures.append(Supposed(spec, day, held.iloc[-1], level, _moves(level, held, spec) > _WILD))
-    return Outcome(figures, sketch(run.current, inputs_of(panel.with_levels(levels))), overtaken)
+            figures.append(Supposed(spec, day, held.iloc[-1], level, _moves(level, held, spec) > WILD))
+    return Outcome(figures, sketch(run.current, Inputs.of(panel.with_levels(levels))), overtaken)
 
 
 def takes_changes(held: pd.Series, spec: SeriesSpec) -> bool:
@@ -129,10 +129,10 @@ def _level(text: str, held: pd.Series, spec: SeriesSpec) -> float:
     if "jobs" in unit_of(spec):
         # Jobs are quoted as a change, in whole thousands: 160,000 is one though the level is near that.
         is_change = as_change < as_level and (
-            as_level > _WILD or (as_change < _ORDINARY and not number % 1000)
+            as_level > WILD or (as_change < _ORDINARY and not number % 1000)
         )
     else:  # a number far too small for a change is more likely the level in another unit
-        is_change = _TINY < as_change < _ORDINARY and as_level > _WILD
+        is_change = _TINY < as_change < _ORDINARY and as_level > WILD
     if suffix == "%" and spec.transform == "log_diff":
         level = last * (1 + number / 100)
     elif takes_changes(held, spec) and (sign or (number and is_change)):

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
-from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -19,9 +18,11 @@ from ...data.periods import EarlyFigure
 from ...data.prepare.updates import last_periods
 from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model import Results
+from ...model.nowcast.quarters import at_rate as at_rate
 from ...model.settings import Settings
+from ...model.wording import percent as percent
+from ...model.wording import signed as signed
 
-Rates = TypeVar("Rates", float, pd.Series, pd.DataFrame)
 TRANSFORMS = {
     "log_diff": "Log difference",
     "diff": "Difference",
@@ -67,10 +68,6 @@ _CONTROLS = {
 }
 
 
-def signed(value: float, digits: int = 2) -> str:
-    return f"{value:+z.{digits}f}".replace("-", "−")
-
-
 def interval(low: float, high: float, digits: int) -> str:
     """Return an interval for a difference. An end that rounds to zero keeps its sign, which decides."""
     if math.isnan(low):
@@ -84,11 +81,6 @@ def figure(value: float, like: pd.Series, sign: str = "") -> str:
     most = max(0, 4 - math.floor(math.log10(recent.abs().max() or 1)))
     digits = next((n for n in range(most) if np.allclose(recent, recent.round(n), 1e-9, 0)), most)
     return f"{value:{sign}z,.{digits}f}".replace("-", "−")
-
-
-def percent(share: float) -> str:
-    """Return a probability as a percentage. It is never 0% or 100%, which no model can know."""
-    return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
 
 
 def chance(share: float) -> str:
@@ -108,11 +100,6 @@ def joined(words: list[str]) -> str:
 
 def growth(value: float, digits: int = 1) -> str:
     return f"{value:z.{digits}f}%".replace("-", "−")
-
-
-def at_rate(annualised: Rates, rate: str) -> Rates:
-    """Return annualised percent growth as it is, or if the rate is "quarter" as growth over one quarter."""
-    return annualised if rate == "annual" else cast(Rates, 100 * ((1 + annualised / 100) ** 0.25 - 1))
 
 
 def input_labels(panel: Panel, results: Results) -> dict[str, str]:

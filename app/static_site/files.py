@@ -18,8 +18,8 @@ from flask import Flask
 from plotly.offline import get_plotlyjs
 
 from ... import assets
+from ...plots.figures.style import themed
 from ..errors import AppError
-from ..figures.style import themed
 from ..pages import PAGES, PUBLISHED
 from ..reports.feed import feed
 from ..reports.tables import TABLES

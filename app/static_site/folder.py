@@ -12,8 +12,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ...data.errors import listed
+from ...model.files import patiently, write_durably
 from ..errors import AppError
-from ..store.home import patiently, write_durably
 
 MANIFEST = "cyclescope-site.json"  # lists the site's files, which are all that a later site may replace
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")  # which file managers leave in a folder that they show

@@ -8,7 +8,7 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from ..figures.style import Figure
+from ...plots.figures.style import Figure
 
 _EMPTY_TAGS = ("br", "hr", "img", "col")
 _OWN_BUTTONS = ("print", "theme")  # which assets/view.js serves

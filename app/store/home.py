@@ -6,19 +6,17 @@ import os
 import re
 import shutil
 import time
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from platformdirs import user_data_path
 
+from ...model.files import patiently, replace_file
 from ..errors import DISK_FULL, READ_ONLY, NotFoundError
 
-T = TypeVar("T")
-_WAITS = (0.01, 0.05, 0.2, 0.5, 1.0)
 _CLOCK_SLACK = 300  # seconds
 _NAME = re.compile(r"[0-9A-Za-z-]{1,100}")
 
@@ -97,30 +95,3 @@ def seconds_since(moment: float) -> float:
     """Return the age of a stored time. One in the future is from a wrong clock, and counts as long ago."""
     age = time.time() - moment
     return age if age > -_CLOCK_SLACK else math.inf
-
-
-def patiently(action: Callable[[], T]) -> T:
-    """Retry a file operation, which Windows refuses while another process has the file open."""
-    for wait in _WAITS:
-        with suppress(PermissionError):
-            return action()
-        time.sleep(wait)
-    return action()
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    """Replace a file atomically, so that a reader sees either the old content or the new."""
-    aside = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        write_durably(aside, content)
-        patiently(lambda: aside.replace(path))
-    finally:
-        aside.unlink(missing_ok=True)
-
-
-def write_durably(path: Path, content: bytes) -> None:
-    """Write a file and flush it to disk, so that a later rename never publishes an empty file."""
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())

@@ -8,8 +8,9 @@ from pathlib import Path
 from werkzeug.utils import secure_filename
 
 from ...data import Panel
+from ...model.files import replace_file
 from ..errors import AppError
-from .home import Home, replace_file
+from .home import Home
 
 KEPT = 20
 Uploads = list[tuple[str, bytes]]

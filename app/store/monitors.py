@@ -16,8 +16,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from ...data.errors import listed, quoted
 from ...data.sources.oecd import area_in
 from ...data.sources.oecd_series import AREAS
+from ...model.files import patiently, replace_file
 from ..errors import AppError, NotFoundError
-from .home import Home, patiently, replace_file
+from .home import Home
 from .nowcast_records import FOLDER
 from .readings import Readings
 from .records import RecordStore

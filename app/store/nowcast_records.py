@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...model.storing import DAMAGE
 from .home import Home
 from .records import KEPT, SHIPPED, as_columns, from_columns, move_together
 from .run import Run
-from .run_format import DAMAGE
 
 FOLDER = "nowcast-backtests"
 FORMAT_VERSION = 1

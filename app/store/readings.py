@@ -13,7 +13,8 @@ import pandas as pd
 from filelock import FileLock
 from pydantic import AfterValidator, BaseModel
 
-from .home import Home, patiently, replace_file
+from ...model.files import patiently, replace_file
+from .home import Home
 from .releases import Release
 
 COLUMNS = ["published", "date", "index", "probability", "call", "nowcast", "probability_date"]

@@ -15,14 +15,16 @@ from ...data.catalog import PRESET_SERIES
 from ...data.loading import snapshot_panel
 from ...data.periods import Frequency
 from ...data.recessions import Chronology
+from ...model.files import patiently, replace_file
 from ...model.settings import Settings
+from ...model.storing import DAMAGE
 from ...model.studies.backtest.replay import COLUMNS
 from ...model.studies.backtest.scores import revision_range
 from ..errors import AppError
 from .editions import Edition, packed, unpacked
-from .home import Home, patiently, replace_file
+from .home import Home
 from .run import Run
-from .run_format import DAMAGE, read_settings
+from .run_format import read_settings
 
 FORMAT_VERSION = 1
 SHIPPED = "shipped"

@@ -2,7 +2,7 @@
 
 import secrets
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +11,6 @@ import pandas as pd
 from ...data import Panel
 from ...data.recessions import Chronology
 from ...model import Results, fit
-from ...model.compute import Compute
-from ...model.inputs import Inputs, Parts
 from ...model.news import News
 from ...model.nowcast.path import Step, replayed_path
 from ...model.nowcast.quarters import leading
@@ -87,38 +85,8 @@ class Run:
 
 def fitted_run(run_id: str, panel: Panel, start: Run | None = None, **options: Any) -> Run:
     """Train on the panel, from random weights or those of `start`. The options are those of `fit`."""
-    results = fit(
-        panel.growth,
-        recessions=panel.recessions_known_on(pd.Timestamp(date.today())),
-        prior=panel.prior,
-        supporting=panel.supporting,
-        target=panel.target,
-        grouped=panel.grouped,
-        groups=panel.groups,
-        leading=panel.leading,
-        parts=panel.parts,
-        warm_start=start and start.results,
-        **options,
-    )
+    results = fit(panel, warm_start=start and start.results, **options)
     return Run(run_id, now(), panel, results, f"{results.dates[-1]:%Y-%m-%d}", origin=start and start.id)
-
-
-def applied(results: Results, panel: Panel, compute: Compute) -> Results:
-    """Return the results of the same weights on another panel of the same series."""
-    return results.apply(
-        panel.growth,
-        supporting=panel.supporting,
-        target=panel.target,
-        grouped=panel.grouped,
-        leading=panel.leading,
-        parts=panel.parts,
-        jobs=compute.jobs,
-    )
-
-
-def inputs_of(panel: Panel) -> Inputs:
-    series = panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups, panel.leading
-    return Inputs(*series, (parts := panel.parts) and Parts(*parts))
 
 
 def now() -> str:

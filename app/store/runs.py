@@ -12,9 +12,10 @@ from pathlib import Path
 from filelock import FileLock
 
 from ...data import Panel
+from ...model.files import patiently, write_durably
 from ..errors import AppError, NotFoundError
 from .glance import Glance
-from .home import Home, patiently, write_durably
+from .home import Home
 from .run import Run
 from .run_format import read_glance, read_manifest, read_panel, read_run, to_files
 from .state import State, StateFile

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from .home import JsonFolder, patiently, replace_file
+from ...model.files import patiently, replace_file
+from .home import JsonFolder
 from .run import new_id
 
 _ID = r"\d{8}-\d{6}-[0-9a-f]{4}"

@@ -9,14 +9,13 @@ import pandas as pd
 from dash import Dash, dcc, html
 
 from ...data.periods import MONTHLY
-from ..figures.parts import WILD, Axis, clip
-from ..figures.style import Figure, themed
+from ...plots.figures.parts import LONG_VIEW, WILD, Axis, clip
+from ...plots.figures.style import Figure, themed
 from ..reports.glossary import TERMS, first_mentions
 from .site import Site
 from .view import Scene, View
 
 READERS_THEME = "reader"  # the browser adds the template, as it does on the static site
-LONG_VIEW = 48  # periods
 CLIPPED = " Values too large for the axis are written on the chart."
 GRAPH_CONFIG: Any = {
     "displayModeBar": False,

@@ -11,8 +11,8 @@ from ...data import Panel
 from ...data.periods import Frequency
 from ...data.recessions import ESTIMATED_NAME, Chronology
 from ...model import Results
+from ...plots.figures.parts import Axis
 from ..errors import AppError, NotFoundError
-from ..figures.parts import Axis
 from ..reports.editions import edition_of
 from ..reports.first_readings import first_readings
 from ..reports.latest import UNITED_STATES, is_american
@@ -245,7 +245,7 @@ class View:
         return found
 
     def axis(self, first: pd.Timestamp, last: pd.Timestamp) -> Axis:
-        return Axis.shaded(first, last, self.chronology, self.frequency)
+        return shaded_axis(first, last, self.chronology, self.frequency)
 
     def onward(self, axis: Axis, dates: pd.Index) -> Axis:
         """Return the axis, carried on to the last of these dates if it ends where the index does."""
@@ -269,6 +269,14 @@ class View:
         if self.text("from") or self.text("to"):
             self.shown["range"] = ""
         return self.between(dates[max(0, len(dates) - periods)], dates[-1])
+
+
+def shaded_axis(
+    first: pd.Timestamp, last: pd.Timestamp, chronology: Chronology | None, frequency: Frequency
+) -> Axis:
+    spans = [(each.peak, each.trough) for each in (chronology.recessions if chronology else ())]
+    estimated = chronology is not None and chronology.name == ESTIMATED_NAME
+    return Axis(first, last, spans, frequency.months, estimated=estimated)
 
 
 def economy_name(monitor: Monitor, run: Run | None = None) -> str:

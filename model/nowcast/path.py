@@ -1,8 +1,9 @@
 """How a quarter's nowcast moved: a step for each release and revision, each from where the last one ended."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 from typing import Literal
 
 import pandas as pd
@@ -82,6 +83,24 @@ def _estimated_again(old: Inputs, new: Inputs) -> list[tuple[Bridge | PartsBridg
     kind = "release" if has.index[-1] > had.index[-1] else "revision"
     before_it = estimate_nowcast(replace(new, target=had, parts=parts))
     return [(before_it, "estimate", ""), (estimate_nowcast(new), kind, str(has.name))]
+
+
+def path_between(
+    old: Inputs, new: Inputs, quarters: Iterable[object], day: date, early: Mapping[str, str] | None = None
+) -> list[Step]:
+    """Return the path of those quarters, which are open in `new`, from their nowcasts on the `old` data."""
+    bridge, days = estimate_nowcast(old), (pd.Timestamp(str(each)) for each in quarters)
+    starts = [_step(bridge, old.for_nowcast, quarter, day, False, "start") for quarter in days]
+    return continued_path(starts, old, new, day, early)
+
+
+def path_effects(path: Sequence[Step]) -> dict[tuple[str, str], float]:
+    """Return how far one quarter's steps moved its nowcast, by kind and series."""
+    effects: dict[tuple[str, str], float] = {}
+    for last, step in pairwise(path):
+        key = step.kind, step.series
+        effects[key] = effects.get(key, 0) + step.nowcast - last.nowcast
+    return effects
 
 
 def _step(

@@ -1,7 +1,7 @@
 """Which quarters are nowcast, and the table of them."""
 
 from contextlib import suppress
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,17 @@ from .bridge import BANDS, TooLittleError, by_quarter, log_growth, over_a_quarte
 from .parts import estimate_nowcast
 
 Rows = TypeVar("Rows", pd.Index, pd.DatetimeIndex, pd.DataFrame)
+Rates = TypeVar("Rates", float, pd.Series, pd.DataFrame)
 COLUMNS = ["nowcast", *BANDS, "actual", *PARTS]
 QUARTER = pd.DateOffset(months=3)
 _MOST_PAST, _MOST_OPEN = 100, 40  # quarters
 _TREND_HALF_LIFE = 40  # quarters, as for the index's series
 _ORDINARY = 9  # times its median size, beyond which the index does not count
+
+
+def at_rate(annualised: Rates, rate: str) -> Rates:
+    """Return annualised percent growth as it is, or if the rate is "quarter" as growth over one quarter."""
+    return annualised if rate == "annual" else cast(Rates, 100 * ((1 + annualised / 100) ** 0.25 - 1))
 
 
 def quarter_of(day: pd.Timestamp) -> pd.Timestamp:

@@ -7,11 +7,11 @@ import pandas as pd
 from dash import html
 
 from ....data.periods import QUARTERLY
-from ...figures.nowcast import parts_figure, parts_path_figure
-from ...reports.nowcast import RATES, START, path_table
+from ....plots.figures.nowcast import parts_figure, parts_path_figure
+from ....plots.tables import PART_LABELS, path_table
+from ...reports.nowcast import RATES
 from ...reports.parts import (
     FINAL_SALES,
-    PART_LABELS,
     final_sales_in_words,
     parts_in_words,
     parts_path,
@@ -82,7 +82,7 @@ def details(view: View) -> html.Section:
 def path(view: View) -> Chart | None:
     own, quarter, rate = nowcasts_on_show(view), chosen_quarter(view), view.choice("rate", RATES)
     steps = [step for step in own.steps if pd.Timestamp(step.quarter) == quarter]
-    shown = parts_path(steps, path_table(steps, quarter, rate, view.frequency).index, rate)
+    shown = parts_path(steps, path_table(steps, quarter, rate, view.frequency.months).index, rate)
     if len(shown) < 2:  # the parts came with the last update
         return None
     change = (shown.iloc[-1] - shown.iloc[0]).drop("nowcast")
@@ -90,7 +90,7 @@ def path(view: View) -> Chart | None:
     how = "Each line is a part's contribution to the nowcast, as the quarter's figures came in."
     if round(change[most], 1):
         how += f" {PART_LABELS[most]} moved most, by {signed(change[most], 1)} points."
-    drawn = parts_path_figure(shown.rename(index={START: "First estimate"}), PART_LABELS, _UNITS[rate])
+    drawn = parts_path_figure(shown, PART_LABELS, _UNITS[rate])
     rows = named_for(shown, SUFFIXES[rate]).assign(quarter=QUARTERLY.code(quarter))
     source = view.source(bars=False, of_parts=True)
     return Chart(

@@ -10,8 +10,9 @@ from ....data.additions import lacking_for_parts
 from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import FEWEST_QUARTERS
 from ....model.nowcast.quarters import in_target_units
-from ...figures.nowcast import growth_figure, path_figure
-from ...reports.nowcast import RATES, START, band, nowcasts_in_words, path_table
+from ....plots.figures.nowcast import growth_figure, path_figure
+from ....plots.tables import path_table
+from ...reports.nowcast import RATES, band, nowcasts_in_words
 from ...reports.parts import FINAL_SALES
 from ...reports.past import Past
 from ...reports.series import named_for
@@ -122,7 +123,7 @@ def choices(view: View) -> html.Div:
 
 def path(view: View) -> Chart:
     quarter, rate = chosen_quarter(view), view.choice("rate", RATES)
-    steps = path_table(nowcasts_on_show(view).steps, quarter, rate, view.frequency)
+    steps = path_table(nowcasts_on_show(view).steps, quarter, rate, view.frequency.months)
     first, last = steps["nowcast"].iloc[[0, -1]].round(2)
     how = (
         f"The nowcast went from {growth(first, 2)} to {growth(last, 2)}, and the bars add up to that change "
@@ -134,7 +135,7 @@ def path(view: View) -> Chart:
     how += f" Steps labelled “data” are reconstructed from {whose} figures." * any(
         "data" in each for each in steps.index
     )
-    drawn = path_figure(steps.rename(index={START: "First estimate"}), view.edition.labels, _UNITS[rate])
+    drawn = path_figure(steps, view.edition.labels, _UNITS[rate])
     title = f"How the nowcast of {QUARTERLY.name(quarter)} moved"
     rows = named_for(steps, SUFFIXES[rate], ["kind", "series"]).assign(quarter=QUARTERLY.code(quarter))
     return Chart(

@@ -7,8 +7,7 @@ from dash import html
 
 from ....data.panel import SeriesSpec
 from ....data.periods import QUARTERLY
-from ....model.nowcast.quarters import leading
-from ....model.regimes.calls import open_call
+from ....model.sketch import compared
 from ...errors import AppError
 from ...reports.nowcast import RATES
 from ...reports.tables import month
@@ -22,6 +21,12 @@ from ...web.widgets import card, nav_link, notice, table
 
 PREFIX, PERIOD = "if.", "for."  # of the parameters that hold a series' figures, and their first period
 _TITLE = "What would follow"
+_ESTIMATES: dict = {
+    "index": ("Index", signed),
+    "probability": ("Recession probability", percent),
+    "within_12": ("Recession within a year", percent),
+}
+_VERDICTS = ("None would start", "One would start"), ("It would end", "It would continue")
 
 
 def boxes(view: View) -> html.Section:
@@ -103,36 +108,25 @@ def _outcome(site: Site, run: Run, typed: tuple, periods: tuple) -> Outcome:
 
 
 def _rows(view: View, found: Outcome, rate: str) -> list[list]:
-    def cells(values: list[str], dates: list[str]) -> list:
-        return [
-            [html.B(value), html.Div(day, className="source")]
-            for value, day in zip(values, dates, strict=True)
-        ]
+    def cell(value: str, day: pd.Timestamp) -> list:
+        return [html.B(value), html.Div(view.frequency.name(day, short=True), className="source")]
 
-    both = view.run.current, found.results
-    dates = [view.frequency.name(each.dates[-1], short=True) for each in both]
-    rows = [["Index", *cells([signed(each.index.iloc[-1]) for each in both], dates)]]
-    dates = [view.frequency.name(each.probability_dates[-1], short=True) for each in both]
-    if chances := [each.probability for each in both if each.probability is not None]:
-        rows.append(["Recession probability", *cells([percent(each.iloc[-1]) for each in chances], dates)])
-        stands, would = (open_call(each) is not None for each in chances)
-        verdict = [["None would start", "One would start"], ["It would end", "It would continue"]][stands][
-            would
-        ]
-        rows.append(["Recession call", html.B("In force" if stands else "None"), html.B(verdict)])
-    if outlooks := [each.outlook for each in both if each.outlook is not None]:
-        rows.append(
-            [
-                "Recession within a year",
-                *cells([percent(each["within_12"].iloc[-1]) for each in outlooks], dates),
+    rows = []
+    for name, row in compared(view.run.current, found.results).iterrows():
+        if name in _ESTIMATES:
+            title, style = _ESTIMATES[name]
+            rows.append(
+                [title, cell(style(row["now"]), row["date_now"]), cell(style(row["what_if"]), row["date"])]
+            )
+        elif name == "call":
+            verdict = _VERDICTS[int(row["now"])][int(row["what_if"])]
+            rows.append(["Recession call", html.B("In force" if row["now"] else "None"), html.B(verdict)])
+        else:
+            said = [
+                "–" if pd.isna(row[each]) else growth(at_rate(row[each], rate), 2)
+                for each in ("now", "what_if")
             ]
-        )
-    before, after = (each.open_nowcasts for each in both)
-    if before is not None and after is not None:
-        for quarter in after.index[after.index >= leading(before.index)[0]]:
-            figures = (at_rate(each["nowcast"], rate).get(quarter) for each in (before, after))
-            said = [html.B("–" if each is None else growth(each, 2)) for each in figures]
-            rows.append([f"Nowcast of {QUARTERLY.name(quarter)}", *said])
+            rows.append([f"Nowcast of {QUARTERLY.name(row['date'])}", *map(html.B, said)])
     return rows
 
 

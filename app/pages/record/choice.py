@@ -8,14 +8,14 @@ import pandas as pd
 from dash import html
 
 from ....data.periods import MONTHLY
-from ...figures.parts import Axis
+from ....plots.figures.parts import Axis
 from ...reports.latest import UNITED_STATES
 from ...reports.wording import bars_line, differences_words, joined
 from ...store.nowcast_records import NowcastRecord
 from ...store.records import SHIPPED, Record
 from ...web import controls
 from ...web.sections import with_terms
-from ...web.view import View
+from ...web.view import View, shaded_axis
 from ...web.widgets import card
 
 NONE = "none"
@@ -60,7 +60,7 @@ def scored(build: Callable[[View, Record, pd.Series], Any]) -> Callable[[View], 
 
 def axis_of(record: Record) -> Axis:
     dates = record.readings["date"]
-    return Axis.shaded(dates.min(), dates.max(), record.chronology, record.frequency)
+    return shaded_axis(dates.min(), dates.max(), record.chronology, record.frequency)
 
 
 def source_of(record: Record, bars: bool = True) -> str:

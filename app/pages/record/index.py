@@ -5,9 +5,9 @@ import math
 from dash import html
 
 from ....model.studies.backtest import scores
-from ...figures.index import UNITS
-from ...figures.parts import line, over_time
-from ...figures.style import INDEX, KALMAN, series_colour
+from ....plots.figures.index import UNITS
+from ....plots.figures.parts import line, over_time
+from ....plots.figures.style import INDEX, KALMAN, series_colour
 from ...reports.wording import signed
 from ...web import controls
 from ...web.sections import Chart, clipped, explanation

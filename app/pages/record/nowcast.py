@@ -7,8 +7,7 @@ from ....data.catalog import label_of
 from ....data.periods import QUARTERLY
 from ....model.nowcast.bridge import BANDS
 from ....model.studies.backtest.nowcasts import by_month, nowcast_scores
-from ...figures.nowcast import record_figure
-from ...figures.parts import Axis
+from ....plots.figures.nowcast import record_figure
 from ...store.nowcast_records import (
     US_SPANS,
     NowcastRecord,
@@ -19,7 +18,7 @@ from ...store.nowcast_records import (
 from ...store.records import SHIPPED
 from ...web import controls
 from ...web.sections import Chart, clipped, explanation
-from ...web.view import View
+from ...web.view import View, shaded_axis
 from ...web.widgets import card, notice, table
 from .choice import NONE, label, number
 
@@ -58,7 +57,7 @@ def nowcasts(view: View) -> Chart | None:
     if record is None:
         return None
     shown = by_month(record.table).query("month == 3").set_index("date").drop(columns=["mean", "month"])
-    axis = Axis.shaded(shown.index[0], shown.index[-1], view.chronology if own else None, QUARTERLY)
+    axis = shaded_axis(shown.index[0], shown.index[-1], view.chronology if own else None, QUARTERLY)
     figure, actual = record_figure(shown, axis), shown["actual"].dropna()
     how = "Each quarter's nowcast at the end of its third month, and the figure as it was first published."
     figures = shown[["nowcast", *BANDS, "actual"]].to_numpy()

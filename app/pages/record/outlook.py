@@ -4,8 +4,8 @@ import pandas as pd
 
 from ....model.regimes.outlook import HORIZONS
 from ....model.studies.backtest import scores
-from ...figures.outlook import apart_figure
-from ...figures.training import calibration_figure
+from ....plots.figures.outlook import apart_figure
+from ....plots.figures.training import calibration_figure
 from ...reports.verdicts import followed_by_recession
 from ...reports.wording import chance, percent
 from ...store.records import Record

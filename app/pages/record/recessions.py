@@ -10,9 +10,9 @@ from ....model.regimes.calls import CALL_IN_WORDS, calls
 from ....model.regimes.turning_points import DATING_RULE, turning_points
 from ....model.studies.backtest import scores
 from ....model.studies.backtest.replay import COLUMNS, LATER_COLUMNS
-from ...figures.parts import first_read
-from ...figures.probability import probability_figure
-from ...figures.training import calibration_figure
+from ....plots.figures.parts import first_read
+from ....plots.figures.probability import probability_figure
+from ....plots.figures.training import calibration_figure
 from ...reports.wording import interval
 from ...store.records import SHIPPED, Record, shipped_scores
 from ...web.sections import Chart, explanation

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,15 +15,15 @@ import pandas as pd
 from ....data.panel import LEADING_ROLES, SeriesSpec, growth_of, transformed
 from ....data.periods import QUARTERLY
 from ....data.timing import REPORT_OF
-from ....model.nowcast.parts import estimate_nowcast
-from ....model.nowcast.path import Step, continued_path
+from ....model.inputs import Inputs
+from ....model.nowcast.path import Step, path_between, path_effects
 from ....model.nowcast.quarters import QUARTER, leading
 from ....model.surprises import newest_probability, reads, with_series_of
 from ...store.glance import Glance
 from ...store.monitors import Monitor
 from ...store.readings import Reading
 from ...store.releases import Release
-from ...store.run import Run, inputs_of
+from ...store.run import Run
 from ..changes import REVISED, estimating
 from ..what_if import open_series
 from ..wording import growth, signed, weeks_words
@@ -82,7 +81,7 @@ def _newest_figures(run: Run) -> list[Release]:
         if own.count() and name not in (*run.panel.early, *quarterly):
             levels.loc[own.last_valid_index(), name] = np.nan  # type: ignore[index]
     panel = replace(run.panel, early={}).with_levels(levels)
-    return _rows(run, replace(run, panel=panel, results=replace(run.results, inputs=inputs_of(panel))), None)
+    return _rows(run, replace(run, panel=panel, results=replace(run.results, inputs=Inputs.of(panel))), None)
 
 
 def _rest(run: Run, start: Glance | Reading, rows: list[Release], label: str, day: date) -> list[Release]:
@@ -240,22 +239,9 @@ def _nowcast_effects(run: Run, before: Run, day: date | None) -> list[tuple[floa
     paths = [has[len(had) - 1 :] for had, has in paths if had and has[: len(had)] == had]
     if len(paths) < len(quarters[:1]) or (paths and paths[0][0].quarter != quarters[0]):
         # The run's own path does not continue the earlier one, as in a quarter's first update.
-        bridge, first = estimate_nowcast(old), run.path[0]
-        said = {
-            each: bridge.read(old.for_nowcast, pd.Timestamp(each)).in_percent()["nowcast"]
-            for each in quarters
-        }
-        starts = [replace(first, quarter=quarter, nowcast=value) for quarter, value in said.items()]
-        steps = continued_path(starts, old, run.results.inputs, day or date.today())
+        steps = path_between(old, run.results.inputs, quarters, day or date.today())
         paths = [of(steps, each) for each in quarters]
-    found = []
-    for path in paths:
-        effects: dict[tuple[str, str], float] = {}
-        for last, step in pairwise(path):
-            key = step.kind, step.series
-            effects[key] = effects.get(key, 0) + step.nowcast - last.nowcast
-        found.append((path[0].nowcast, effects))
-    return found
+    return [(path[0].nowcast, path_effects(path)) for path in paths]
 
 
 def _why_nothing(run: Run, row: Release, spec: SeriesSpec, effects: dict) -> str:

@@ -18,13 +18,14 @@ from cyclescope.app.reports.what_if import what_if
 from cyclescope.app.reports.wording import percent
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.monitors import Monitors
-from cyclescope.app.store.run import inputs_of, new_id
+from cyclescope.app.store.run import new_id
 from cyclescope.data import DataError, load_panel
 from cyclescope.data.loading import refreshed
 from cyclescope.data.prepare.screening import unusual_words
 from cyclescope.data.sources.fred import Fred
 from cyclescope.data.sources.fred_md import FredMd
 from cyclescope.model.compute import Compute
+from cyclescope.model.inputs import Inputs
 from cyclescope.model.progress import quietly
 
 JULY, AUGUST = pd.Timestamp("2026-07"), pd.Timestamp("2026-08")
@@ -93,7 +94,7 @@ def test_later_supporting_figures_change_no_earlier_probability_and_worse_ones_n
 
 
 def test_supporting_series_that_outlast_a_cut_sample_add_no_periods(short_run):
-    inputs = inputs_of(short_run.panel)
+    inputs = Inputs.of(short_run.panel)
     cut = short_run.results.apply(inputs.growth[:"2024-12"], supporting=inputs.supporting, jobs=1)
     assert cut.probability.index[-1] == pd.Timestamp("2024-12")
 

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 import pytest
 from flask import Flask
 
-from cyclescope.app.figures.style import themed
 from cyclescope.app.jobs import actions
 from cyclescope.app.pages import PAGES, glossary, lab, overview, recessions
 from cyclescope.app.store.experiments import Experiment
@@ -23,6 +22,7 @@ from cyclescope.data.prepare.building import build_panel
 from cyclescope.data.recessions import Chronology, Recession
 from cyclescope.model.compute import Compute
 from cyclescope.model.settings import make_settings
+from cyclescope.plots.figures.style import themed
 
 QUERIES = [
     {},

@@ -17,13 +17,11 @@ from cyclescope.app.reports.sectors import breadth, lateness, sectors_sentence
 from cyclescope.app.reports.what_if import open_series, what_if
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.monitors import Monitors
-from cyclescope.app.store.run import applied
 from cyclescope.app.store.shipped import shipped_run
 from cyclescope.app.web.sections import Chart
 from cyclescope.app.web.site import Site
 from cyclescope.app.web.view import Scene, View
 from cyclescope.model import ModelError
-from cyclescope.model.compute import Compute
 from cyclescope.model.nowcast.bridge import by_quarter
 
 
@@ -42,7 +40,7 @@ def cut_at(run, end, later=()):
     levels = run.panel.all_levels.loc[: pd.Timestamp(end) + pd.DateOffset(months=1)].copy()
     levels.loc[levels.index[-1], levels.columns.difference(later)] = np.nan
     panel = run.panel.with_levels(levels["2000":])
-    return replace(run, panel=panel, results=applied(run.results, panel, Compute(1)))
+    return replace(run, panel=panel, results=run.results.apply(panel, jobs=1))
 
 
 def test_the_sentence_says_where_and_how_broadly(run):

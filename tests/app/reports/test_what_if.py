@@ -6,11 +6,12 @@ import pytest
 from web_client import client_of, page_text
 
 from cyclescope.app.errors import AppError
-from cyclescope.app.reports.nowcast import expected_levels, path_table
+from cyclescope.app.reports.nowcast import expected_levels
 from cyclescope.app.reports.what_if import what_if
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.runs import RunStore
 from cyclescope.app.web.access import Rules
+from cyclescope.plots.tables import path_table
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,7 @@ def test_the_figures_later_published_give_what_the_refresh_gives(short_run, tmp_
         np.testing.assert_allclose(getattr(supposed, name), getattr(run.results, name), atol=1e-5)
     assert supposed.index.iloc[-1] != short_run.results.index.iloc[-1]
     steps, ends = (
-        path_table(run.path, pd.Timestamp("2026-07"), "annual", run.panel.frequency),
+        path_table(run.path, pd.Timestamp("2026-07"), "annual", 1),
         supposed.open_nowcasts["nowcast"],
     )
     assert steps["nowcast"].iloc[0] + steps["effect"].sum() == pytest.approx(ends.iloc[0])

@@ -15,7 +15,6 @@ from cyclescope.app.errors import READ_ONLY
 from cyclescope.app.jobs import publishing, updates
 from cyclescope.app.jobs.publishing import publish, start_with_shipped_run
 from cyclescope.app.pages import PAGES
-from cyclescope.app.store import home as home_module
 from cyclescope.app.store import readings as readings_module
 from cyclescope.app.store.monitors import Facts
 from cyclescope.data.sources import oecd
@@ -119,7 +118,7 @@ def test_on_a_full_disk_what_is_reported_is_what_happened(monitors, short_run, c
 
     runs = monitors.main.runs
     runs.publish(replace(short_run, id="second"))
-    monkeypatch.setattr(home_module, "write_durably", full)
+    monkeypatch.setattr("cyclescope.model.files.write_durably", full)
     assert "disk is full" in cyclescope("runs", "activate", "first", fails=True)
     with pytest.raises(OSError):
         runs.publish(replace(short_run, id="third"))

@@ -68,7 +68,8 @@ def contribution_figure(
 
 
 def fan_figure(history: pd.Series, ahead: pd.DataFrame, axis: Axis) -> Figure:
-    """Draw the recent index, and the newest projection (indexed by date) inside its bands."""
+    """Draw the recent index, and the rows of the newest projection inside their bands."""
+    ahead = ahead.set_index("date")[["index", "lower_68", "upper_68", "lower_90", "upper_90"]]
     start = pd.DataFrame(history.iloc[-1], index=history.index[-1:], columns=ahead.columns)
     path = pd.concat([start, ahead])
     traces = [*band_traces(path, 90, 0.13), *band_traces(path, 68, 0.2)]

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...data.periods import MONTHLY, Frequency
-from ...data.recessions import ESTIMATED_NAME, Chronology
-from ..reports.wording import signed
+from ...model.wording import period_name, signed
 from .style import ALARM, INDEX, Figure, Trace, faded, series_colour, text
 
 WILD = 5.0  # standard deviations beyond which a value may be cut off
+TAME = 2.5  # the same in charts of sectors, which are smooth
+LONG_VIEW = 48  # periods, beyond which a chart cuts off wild values
 
 
 @dataclass(frozen=True)
@@ -23,24 +23,16 @@ class Axis:
     first: Any
     last: Any
     shades: Sequence[tuple[Any, Any]] = ()  # an open span ends in None
-    frequency: Frequency = MONTHLY
+    months: int = 1  # in a period
     unit: str = "period"  # what an axis without dates counts
     estimated: bool = False  # the shades are our own dates
-
-    @classmethod
-    def shaded(cls, first: Any, last: Any, chronology: Chronology | None, frequency: Frequency) -> "Axis":
-        recessions = chronology.recessions if chronology else ()
-        estimated = chronology is not None and chronology.name == ESTIMATED_NAME
-        return cls(
-            first, last, [(each.peak, each.trough) for each in recessions], frequency, estimated=estimated
-        )
 
     @property
     def dated(self) -> bool:
         return isinstance(self.first, pd.Timestamp)
 
     def name(self, moment: Any) -> str:
-        return self.frequency.name(moment, short=True) if self.dated else f"{self.unit} {moment}"
+        return period_name(moment, self.months) if self.dated else f"{self.unit} {moment}"
 
 
 def xs(moments: Any) -> list:
@@ -119,9 +111,9 @@ def over_time(traces: list[Trace], axis: Axis, units: str, y: dict | None = None
     shapes, notes = _shading(axis)
     x: dict[str, Any] = {"type": "linear", "title": {"text": "Period"}, "range": [axis.first, axis.last]}
     if axis.dated:
-        pad = max((axis.last - axis.first) / 150, pd.Timedelta(days=50 if axis.frequency.quarterly else 17))
+        pad = max((axis.last - axis.first) / 150, pd.Timedelta(days=50 if axis.months == 3 else 17))
         x = {"type": "date", "range": [x_of(axis.first - pad), x_of(axis.last + pad)]}
-        x["hoverformat"] = "%Y Q%q" if axis.frequency.quarterly else "%B %Y"
+        x["hoverformat"] = "%Y Q%q" if axis.months == 3 else "%B %Y"
     return {
         "data": traces,
         "layout": {

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ...model.arrays import FloatArray
+from ...model.transformer.attention import largest_spikes
 from .parts import Axis, line, over_time, stack, xs, y_of, ys
 from .style import ALARM, INDEX, Figure, Trace, faded, series_colour, text
 
+MATRICES = "Attention in estimating the index", "Attention in forecasting", "Contribution to the index"
 _STRENGTH = [[0, faded(INDEX, 0.03)], [1, faded(INDEX, 1)]]
 _SIGNED = [[0, faded(ALARM, 1)], [0.5, faded(ALARM, 0)], [0.5001, faded(INDEX, 0)], [1, faded(INDEX, 1)]]
 
@@ -57,9 +59,10 @@ def timeline_figure(
     index: pd.Series,
     shares: Mapping[str, pd.DataFrame],
     abruptness: pd.Series,
-    spikes: Sequence[int],
+    lags: int,
     axis: Axis,
-    lines: bool,
+    lines: bool = False,
+    narrow: bool = False,
 ) -> Figure:
     """Draw the index, each table of shares, and the abruptness of change, on one time axis."""
     traces, count = [line(index, "Index", INDEX, 1.4, showlegend=False)], len(shares) + 2
@@ -83,7 +86,8 @@ def timeline_figure(
             )
             panels.append((title, {"type": "category", "autorange": "reversed", "showgrid": False}))
     y = y_of(count - 1)
-    marks = abruptness.iloc[list(spikes)]
+    apart = max(lags, len(abruptness) // (4 if narrow else 14))  # so that labels do not collide
+    marks = abruptness.iloc[largest_spikes(abruptness.to_numpy(), 3 if narrow else 5, apart)]
     named = {
         "mode": "markers+text",
         "text": [axis.name(when) for when in marks.index],

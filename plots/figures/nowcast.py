@@ -5,17 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.periods import QUARTERLY
+from ...model.wording import period_name
+from ..tables import START
 from .parts import Axis, band_traces, line, over_time, series_lines, stack, xs, ys
 from .style import INDEX, KALMAN, SERIES, Figure, Trace, faded, series_colour, text
 
+_FIRST = {START: "First estimate"}
 _NAMED, _OTHERS = 7, "\0"  # series that get a bar of their own in a path, and the key of all the rest
 _OWN_COLOURS = 10  # the first series of a panel have the same colour on every page
 
 
 def parts_figure(table: pd.DataFrame, labels: Mapping[str, str], open_quarters: int, units: str) -> Figure:
     """Draw each quarter's parts as a stack, hatched in the last `open_quarters`, and `gdp` as a mark."""
-    names = [QUARTERLY.name(day) for day in table.index]
+    names = [period_name(day, 3) for day in table.index]
     hatching = {"shape": [""] * (len(table) - open_quarters) + ["/"] * open_quarters, "solidity": 0.25}
     traces: list[Trace] = [
         {"type": "bar", "x": names, "y": ys(table[name]), "name": label}
@@ -33,7 +35,7 @@ def parts_figure(table: pd.DataFrame, labels: Mapping[str, str], open_quarters: 
 
 
 def parts_path_figure(path: pd.DataFrame, labels: Mapping[str, str], units: str) -> Figure:
-    return _by_stage(series_lines(path, labels, mode="lines+markers"), units)
+    return _by_stage(series_lines(path.rename(index=_FIRST), labels, mode="lines+markers"), units)
 
 
 def _by_stage(traces: list[Trace], units: str, **layout: Any) -> Figure:
@@ -44,6 +46,7 @@ def _by_stage(traces: list[Trace], units: str, **layout: Any) -> Figure:
 
 def path_figure(steps: pd.DataFrame, labels: Mapping[str, str], units: str) -> Figure:
     """Draw the `steps` of `path_table`: the nowcast above, and below it a bar for each step."""
+    steps = steps.rename(index=_FIRST)
     ends, moves = steps.groupby("stage", sort=False).last(), steps[steps["kind"] != "start"]
     sizes = moves["effect"].abs().groupby(moves["series"].to_numpy()).sum().drop("", errors="ignore")
     named = [name for name in labels if name in sizes.nlargest(_NAMED + (len(sizes) == _NAMED + 1))]

@@ -1,0 +1,227 @@
+"""Each public plot: its table from the results, drawn by the pages' own figure and given a title."""
+
+from typing import TypeVar
+
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from ..model import ModelError, Results
+from ..model.nowcast.path import replayed_path
+from ..model.nowcast.quarters import leading
+from ..model.regimes.calls import calls
+from ..model.results import Source
+from ..model.transformer.attention import abruptness
+from ..model.transformer.projections import HORIZON
+from ..model.wording import period_name
+from . import tables
+from .figures.attention import MATRICES, matrix_figure, timeline_figure
+from .figures.index import UNITS, contribution_figure, fan_figure, index_figure, projection_figure
+from .figures.nowcast import parts_figure, path_figure
+from .figures.outlook import horizons_figure
+from .figures.parts import LONG_VIEW, WILD, Axis, clip, over_time, series_lines
+from .figures.probability import probability_figure
+from .figures.sectors import sectors_figure
+from .figures.style import Figure, themed
+
+T = TypeVar("T")
+Date = str | int | pd.Timestamp | None
+_TARGET = "a nowcast. Fit a panel that has a target such as GDP, with enough quarters, or pass target="
+
+
+def index(
+    results: Results, start: Date = None, end: Date = None, *, members: bool = False, theme: str = "light"
+) -> go.Figure:
+    """Draw the index beside the Kalman index. With `members`, each network is a thin line."""
+    axis = _axis(results, start, end)
+    table = tables.lines_of(results).loc[axis.first : axis.last]
+    figure = index_figure(table, axis, UNITS, results.members.loc[table.index] if members else None)
+    _clip(figure, table["index"], table[["index", "kalman"]], axis)
+    return _titled(figure, "Coincident index of economic activity", theme)
+
+
+def series(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+    """Draw what the network reads: each series' or sector's growth less its trend."""
+    axis = _axis(results, start, end)
+    shown = tables.standardised_series(results).loc[axis.first : axis.last]
+    figure = over_time(series_lines(shown, _labels(results)), axis, UNITS)
+    _clip(figure, tables.farthest(shown), shown, axis)
+    return _titled(figure, "The series behind the index", theme)
+
+
+def probability(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+    """Draw the recession probability, and a bar for each call that it gives."""
+    axis = _axis(results, start, end, onward=True)
+    chances = _needed(results.probability, "a recession probability. Fit again")
+    shown = chances.loc[axis.first : axis.last].to_frame("Probability")
+    figure = probability_figure(shown, {"Call on today's data": calls(chances)}, axis)
+    return _titled(figure, "Recession probability", theme)
+
+
+def contributions(
+    results: Results, start: Date = None, end: Date = None, *, theme: str = "light"
+) -> go.Figure:
+    """Draw each series' or sector's part of the index. Over a long span, bars are means of several periods."""
+    axis = _axis(results, start, end)
+    shown = results.input_contributions.loc[axis.first : axis.last]
+    drawn, grouping = tables.coarsened(shown, 12 // axis.months)
+    figure = contribution_figure(drawn, _labels(results), axis)
+    _clip(figure, drawn.sum(axis=1), tables.stack_ends(drawn), axis)
+    return _titled(figure, "What moved the index" + f", as means by {grouping}" * bool(grouping), theme)
+
+
+def projections(
+    results: Results,
+    start: Date = None,
+    end: Date = None,
+    *,
+    horizon: int = 6,
+    source: Source = "ensemble",
+    theme: str = "light",
+) -> go.Figure:
+    """Draw the next year's projection in its bands or, given dates, the projections from each period between.
+
+    Those run `horizon` periods ahead, and come from the "ensemble" or from its "best" network.
+    """
+    axis = _axis(results, start, end)
+    if start is None and end is None:
+        past, ahead = tables.year_ahead(results)
+        figure = fan_figure(past, ahead, _axis(results, past.index[0], None))
+        return _titled(figure, "Where the index is heading", theme)
+    if source not in ("ensemble", "best") or horizon not in range(1, HORIZON + 1):
+        raise ModelError(f'source is "ensemble" or "best", and horizon is from 1 to {HORIZON}.')
+    paths, _ = tables.thinned(results.projections_from(source), axis.first, axis.last, horizon)
+    first = results.start_of(source).rename("Best network" if source == "best" else "Index")
+    figure = projection_figure(first, paths, axis)
+    _clip(figure, first.loc[axis.first : axis.last], paths["index"], axis)
+    return _titled(figure, "Projections of the index", theme)
+
+
+def attention(
+    results: Results,
+    start: Date = None,
+    end: Date = None,
+    *,
+    date: Date = None,
+    lines: bool = False,
+    theme: str = "light",
+) -> go.Figure:
+    """Draw attention over time, as heatmaps or `lines`, or the attention and contributions of one `date`."""
+    axis = _axis(results, start, end) if date is None else _axis(results, date, date)
+    state, measurement = results.attention_of("state"), results.attention_of("measurement")
+    labels, inside = [*_labels(results).values()], slice(axis.first, axis.last)
+    if date is not None:
+        arrays = [
+            each[results.dates == axis.first]
+            for each in (state, measurement, results.arrays["contributions"])
+        ]
+        figure = matrix_figure(dict(zip(MATRICES, arrays, strict=True)), labels, narrow=False)
+        return _titled(figure, f"Attention in {axis.name(axis.first)}", theme, 210 + 78 * len(labels))
+    shares = tables.attention_shares(state, measurement, results.dates, labels, smooth=False)
+    shares = {title: frame.loc[inside] for title, frame in shares.items()}
+    shown, moved = results.index.loc[inside], pd.Series(abruptness(state), results.dates).loc[inside]
+    figure = timeline_figure(shown, shares, moved, results.settings.lags, axis, lines)
+    _clip(figure, shown, [0], axis)
+    return _titled(figure, "What the model looked at, over time", theme, max(860, 90 * len(labels)))
+
+
+def sectors(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+    """Draw each sector's growth against its trend, as a mean of three months."""
+    axis = _axis(results, start, end)
+    table = _needed(results.sectors, 'sectors. Fit a panel that has groups, or use preset="wide"')
+    shown = tables.three_month_mean(table.drop(columns="falling"), axis.months).loc[axis.first : axis.last]
+    figure = sectors_figure(shown, axis, clipped=len(shown) > LONG_VIEW)
+    title = "Each sector's growth against trend over three months, in standard deviations"
+    return _titled(figure, title, theme, 100 + 88 * shown.shape[1])
+
+
+def outlook(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+    """Draw the chance of being in recession at any time in the 3, 6 and 12 months after each period."""
+    axis = _axis(results, start, end, onward=True)
+    shown = _needed(results.outlook, "an outlook. Fit again").loc[axis.first : axis.last]
+    return _titled(horizons_figure(shown, axis), "The chance of a recession ahead", theme)
+
+
+def nowcast(results: Results, quarter: Date = None, *, theme: str = "light") -> go.Figure:
+    """Draw how each figure moved the nowcast of an unpublished quarter, replayed from the results' data."""
+    inputs, quarters = _checked(results).inputs, _needed(results.open_nowcasts, _TARGET).index
+    day = leading(quarters)[0] if quarter is None else _period(quarter).asfreq("Q", "start").start_time
+    if day not in quarters:
+        raise ModelError(
+            f"{quarter} is not nowcast. Choose from {', '.join(quarters.to_period('Q').astype(str))}."
+        )
+    steps = tables.path_table(replayed_path(inputs, day), day, "annual", inputs.months)
+    labels = {str(name): inputs.label(name) for name in inputs.for_nowcast.columns}
+    figure = path_figure(steps, labels, "Percent, annual rate")
+    return _titled(figure, f"How the nowcast of {period_name(day, 3)} moved", theme, 560)
+
+
+def parts(results: Results, *, theme: str = "light") -> go.Figure:
+    """Draw GDP's growth by its parts: the last published quarters and, hatched, the nowcasts."""
+    table = leading(_needed(_checked(results).open_nowcasts, _TARGET)).dropna(subset=[*tables.PART_LABELS])
+    _needed(table if len(table) else None, "GDP's parts. Fit a whole US panel, as in fit(load_panel())")
+    shown = tables.with_nowcasts(tables.published_parts(results.inputs), table)
+    figure = parts_figure(shown, tables.PART_LABELS, len(table), "Percentage points, annual rate")
+    return _titled(figure, "GDP growth by its parts (hatched bars are nowcasts)", theme)
+
+
+def _checked(results: Results) -> Results:
+    if not isinstance(results, Results):
+        raise ModelError(f"A plot takes the Results of fit or load, not a {type(results).__name__}.")
+    return results
+
+
+def _needed(member: T | None, lack: str) -> T:
+    if member is None:
+        raise ModelError(f"These results lack {lack}.")
+    return member
+
+
+def _labels(results: Results) -> dict[str, str]:
+    label = str if results.model.pooling else results.inputs.label
+    return {name: label(name) for name in results.model.columns}
+
+
+def _period(date: Date) -> pd.Period:
+    try:
+        period = pd.Period(str(date))
+        return period.asfreq("M") if period.freqstr[0] not in "YQ" else period
+    except (ValueError, AttributeError):
+        raise ModelError(f'{date!r} is not a date. Write it like 2008, "2008Q3" or "2008-09".') from None
+
+
+def _axis(results: Results, start: Date, end: Date, onward: bool = False) -> Axis:
+    """Return the axis between two dates, shaded by the given recessions or else by the estimated ones."""
+    months, flags = _checked(results).inputs.months, results.inputs.notes.recessions
+    every = results.probability_dates if onward else results.dates
+    periods = every.to_period("Q" if months == 3 else "M")
+    inside = every[
+        (periods.end_time >= (periods[0] if start is None else _period(start)).start_time)
+        & (periods.start_time <= (periods[-1] if end is None else _period(end)).end_time)
+    ]
+    if inside.empty:
+        span = " to ".join(period_name(day, months) for day in every[[0, -1]])
+        raise ModelError(f"No period lies within those dates. These results run from {span}.")
+    if flags is None:
+        turns = results.turning_points.itertuples(index=False)
+        spans = [(peak, None if pd.isna(trough) else trough) for peak, trough in turns]
+    else:  # a peak is the period before the first 1, and a trough is the last 1
+        known = flags.reindex(results.inputs.growth.index).dropna().astype(float)
+        moves = known.shift(-1) - known
+        peaks = [*known.index[:1][known.iloc[:1] == 1], *known.index[moves > 0]]
+        spans = list(zip(peaks, [*known.index[moves < 0], None], strict=False))
+    return Axis(inside[0], inside[-1], spans, months, estimated=flags is None)
+
+
+def _clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis) -> None:
+    if len(lead) > LONG_VIEW:
+        clip(figure, lead, others, axis, WILD)
+
+
+def _titled(figure: Figure, title: str, theme: str, height: int = 420) -> go.Figure:
+    if theme not in ("light", "dark"):
+        raise ModelError(f'theme is "light" or "dark", not {theme!r}.')
+    drawn = go.Figure(themed(figure, theme, narrow=False))
+    heading = {"text": title, "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}, "automargin": True}
+    # Plotly's bar would offer to upload the chart, with the user's data, to its own cloud.
+    return drawn.update_layout(title=heading, height=height, modebar_remove=["sendChartToCloud"])
