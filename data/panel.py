@@ -1,7 +1,6 @@
 """A panel: the levels of a few series, how to turn each into growth, and where they came from."""
 
 import hashlib
-import html
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .catalog import KNOWN_SERIES, US_SECTORS
+from .coverage import series_html
 from .parts import BRIDGE_SERIES, BRIDGES, Parts, contributions
 from .periods import EarlyFigure, Frequency, month_numbers, without_blank_ends
 from .recessions import Chronology
@@ -112,13 +112,7 @@ class Panel:
     stale: tuple[str, ...] = ()  # series that their source failed to give, and has not given since
 
     def _repr_html_(self) -> str:
-        """Return a small table of the series, for a notebook."""
-        own = pd.DataFrame(map(asdict, self.all_series)).set_index("name")[
-            ["label", "role", "transform", "sign"]
-        ]
-        table = own.join(coverage(self)[["first", "last"]].map(self.frequency.code)).rename_axis(None)
-        about = html.escape(f"Panel of {len(own)} {self.frequency} series. Source: {self.source.description}")
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{about}</p>{table.to_html(max_rows=12, border=0)}</div>'
+        return series_html(self)
 
     @property
     def is_wide(self) -> bool:
@@ -323,18 +317,6 @@ class Panel:
 def are_known(specs: Sequence[SeriesSpec]) -> bool:
     """Return whether an index's series are all US ones from our catalogue."""
     return all(spec.name in (US_SECTORS if spec.role == "sector" else KNOWN_SERIES) for spec in specs)
-
-
-def coverage(panel: Panel) -> pd.DataFrame:
-    """For each series, its `first` and `last` period and the number of periods missing between: `gaps`."""
-    rows, levels = {}, panel.all_levels
-    for spec in panel.all_series:
-        dates = levels[spec.name].dropna().index
-        steps = np.diff(month_numbers(dates)) // (
-            3 if spec.role in QUARTERLY_ROLES else panel.frequency.months
-        )
-        rows[spec.name] = dates[0], dates[-1], int((steps - 1).sum())
-    return pd.DataFrame.from_dict(rows, "index", columns=["first", "last", "gaps"]).rename_axis("series")
 
 
 def transformed(levels: pd.Series, transform: Transform) -> pd.Series:

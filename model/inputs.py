@@ -87,9 +87,11 @@ class Inputs:
         first, last = np.array([dates[0], last], "datetime64[M]")
         months = np.arange(first, last + 1, step)
         both = [
-            each.set_axis(_first_days(each.index)) for each in (self.growth, self.supporting) if len(each)
+            each.set_axis(_first_days(each.index, step))
+            for each in (self.growth, self.supporting)
+            if len(each)
         ]
-        return pd.concat([each.reindex(_first_days(months)) for each in both], axis=1)
+        return pd.concat([each.reindex(_first_days(months, step)) for each in both], axis=1)
 
     @cached_property
     def for_nowcast(self) -> pd.DataFrame:
@@ -114,7 +116,7 @@ class Inputs:
         return Inputs(self.growth[:end], supporting, target, grouped, self.groups, leading, parts, self.notes)
 
     def beside(self, growth: pd.DataFrame, wide: bool) -> "Inputs":
-        """Return these inputs beside other growth rates, cut to what was known by then if those end earlier."""
+        """Return these inputs beside other growth rates, cut to what was known when those end."""
         check_growth(growth, wide)
         end = growth.dropna(how="all").index[-1]
         earlier = end.to_period("M") < self.growth.index[-1].to_period("M")
@@ -126,8 +128,10 @@ class Inputs:
         return Inputs(self.grouped.reindex(self.growth.index), groups=self.groups)
 
 
-def _first_days(dates: pd.Index | np.ndarray) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(np.asarray(dates).astype("datetime64[M]").astype("datetime64[us]"), name="date")
+def _first_days(dates: pd.Index | np.ndarray, step: int) -> pd.DatetimeIndex:
+    """Return the first day of each date's month, or with a step of three of its quarter."""
+    months = np.asarray(dates).astype("datetime64[M]")
+    return pd.DatetimeIndex((months - months.astype(int) % step).astype("datetime64[us]"), name="date")
 
 
 def months_a_period(dates: pd.Index) -> int:

@@ -87,15 +87,16 @@ def news_table(before: "Results", after: "Results") -> pd.DataFrame:
         effects = {key: each for key, each in path_effects(steps).items() if key[0] != "estimate"}
         found["nowcast_effect"] = effects, table["nowcast"][quarter] - steps[0].nowcast
     rows: dict[tuple, dict] = {}
+    sectors = model.pooling.groups if model.pooling else {}
     for column, (effects, change) in found.items():
-        for key, effect in (effects | {("other", ""): change - sum(effects.values())}).items():
-            rows.setdefault(key, dict.fromkeys(found, 0.0))[column] = effect
-    keys = [
-        key
-        for kind in _KINDS
-        for key, row in rows.items()
-        if key[0] == kind and max(map(abs, row.values())) > _NOTHING
-    ]
+        effects = {key: effect for key, effect in effects.items() if abs(effect) > _NOTHING}
+        rest = change - sum(effects.values())
+        for (kind, name), effect in (
+            effects | ({("other", ""): rest} if abs(rest) > _NOTHING else {})
+        ).items():
+            key = kind, name if column == "index_effect" else sectors.get(name, name)
+            rows.setdefault(key, dict.fromkeys(found, 0.0))[column] += effect
+    keys = sorted(rows, key=lambda key: _KINDS.index(key[0]))
     names = pd.DataFrame(keys, columns=["kind", "series"])
     columns = ["index_effect", "probability_effect", "nowcast_effect"]
     return names.join(pd.DataFrame([*map(rows.get, keys)], columns=columns, dtype=float)).assign(
@@ -104,15 +105,17 @@ def news_table(before: "Results", after: "Results") -> pd.DataFrame:
 
 
 def _probability_effects(model: Model, old: Inputs, new: Inputs) -> dict[tuple, float]:
-    """Bring in each series' revisions and then its new figures, and return what each did to the probability."""
+    """Bring in the revisions and then the new figures, series by series, and return the effect of each."""
     inputs, chance, effects = old, newest_probability(model, old), {}
     had, has = (pd.concat([each.every, each.grouped], axis=1, sort=True) for each in (old, new))
-    for name in dict.fromkeys(has.columns):
-        if reads(old, [name]) and not had[name].dropna(how="all").equals(has[name].dropna(how="all")):
-            for kind, held in (("revision", old), ("release", None))[name in old.notes.early :]:
-                inputs = with_series_of(inputs, new, [name], held)
-                chance, earlier = newest_probability(model, inputs), chance
-                effects[kind, name] = chance - earlier
+    both = [name for name in dict.fromkeys(has.columns) if reads(old, [name]) and name in had]
+    changed = [name for name in both if not had[name].dropna(how="all").equals(has[name].dropna(how="all"))]
+    whole = [name for name in changed if name not in old.notes.early]  # more weeks of a month are a release
+    for kind, names, held in (("revision", whole, old), ("release", changed, None)):
+        for name in names:
+            inputs = with_series_of(inputs, new, [name], held)
+            chance, earlier = newest_probability(model, inputs), chance
+            effects[kind, name] = chance - earlier
     return effects
 
 

@@ -73,7 +73,7 @@ class Results:
         return summarise(self, brief=True).html
 
     def summary(self) -> Summary:
-        """Return text to print: the sample, settings, series, fit beside the Kalman model, and latest reading."""
+        """Return text to print: sample, settings, series, fit beside the Kalman model, latest reading."""
         return summarise(self)
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -89,7 +89,7 @@ class Results:
         return news_table(self, newer if isinstance(newer, Results) else sketch(self, inputs))
 
     def what_if(self, figures: Mapping[Any, Any] | None = None, /, **more: Any) -> pd.DataFrame:
-        """Return the newest estimates `now`, and after each named series' next growth, or a list of its next few.
+        """Return the newest estimates `now`, and after each named series' next growth, or a list of a few.
 
         A rise is positive, even in a series whose sign the panel reverses: `what_if(INDPRO=-1, UNRATE=0.3)`.
         """

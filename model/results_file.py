@@ -87,11 +87,9 @@ def _inputs(about: dict, files: dict[str, bytes]) -> Inputs:
 
 
 def _packed(table: pd.DataFrame | pd.Series) -> tuple[bytes, dict]:
-    """Return a table in Arrow's format, and what that would lose: names that are not text, and the frequency."""
+    """Return a table in Arrow's format, and what that loses: names that are not text, and the frequency."""
     frame, content = pd.DataFrame(table), io.BytesIO()
-    pd.DataFrame(frame).set_axis([*map(str, range(frame.shape[1]))], axis=1).rename_axis("row").to_feather(
-        content
-    )
+    frame.set_axis([*map(str, range(frame.shape[1]))], axis=1).rename_axis("row").to_feather(content)
     axes = {
         "series": [table.name] if isinstance(table, pd.Series) else None,
         "columns": [*frame.columns],

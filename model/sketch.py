@@ -24,10 +24,11 @@ _ROLES = ("growth", "supporting", "grouped", "leading")
 
 
 def sketch(results: "Results", inputs: Inputs) -> "Results":
-    """Return those three as `Results.apply` would. `inputs` must extend the results' own data."""
+    """Return those three as `Results.apply` would. Periods whose data are as before keep their index."""
     model = results.model
     prepared, held = model.prepare(inputs.growth), results.arrays["inputs"]
-    same = np.isclose(prepared.inputs[model.settings.lags - 1 :][: len(held)], held, atol=1e-9)
+    fresh = prepared.inputs[model.settings.lags - 1 :]
+    same = np.isclose(fresh[: len(held)], held[: len(fresh)], atol=1e-9)
     kept = int(np.append(same[:-1].all(axis=1), False).argmin())
     index = np.append(results.index.iloc[:kept], model.ensemble.few_indexes(model.windows(prepared)[kept:]))
     return replace(results, inputs=inputs, arrays={"members": index[:, None]} | model.log_odds(inputs))

@@ -1,4 +1,4 @@
-"""A model and its arrays as files: JSON and safetensors, never a pickle. Runs and saved results share them."""
+"""A model and its arrays as files: JSON and safetensors, never a pickle, for runs and saved results."""
 
 import hashlib
 import json
@@ -72,7 +72,7 @@ def to_json(content: dict, indent: int | None = None) -> bytes:
 
 
 def names_from(stored: Iterable) -> tuple:
-    """Return names as they were before JSON made lists of their tuples, and `_plain` objects of their dates."""
+    """Return names as they were before `to_json` made lists of tuples, and objects of timestamps."""
     return tuple(
         names_from(name)
         if isinstance(name, list)

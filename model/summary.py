@@ -80,8 +80,8 @@ def _series(results: "Results") -> list[_Table]:
         "Attention": attention,
     }
     note = (
-        f"Loading is on the Kalman factor ({kind} covariance). Share is of the absolute contributions to the "
-        "index, and Attention is the mean share of State Attention."
+        f"Loading is on the Kalman factor ({kind} covariance). Share is the part of all contributions to the "
+        "index, by size. Attention is the mean share of State Attention."
     )
     if not (pooling := model.pooling):
         return [("Series", pd.DataFrame(columns, _names(results, model.columns)), note)]
@@ -100,7 +100,7 @@ def _fit(results: "Results") -> _Table:
     note = (
         "Mean absolute error one period ahead on the validation blocks, in standard deviations. The same "
         "blocks decided when training stopped, which flatters the Transformer. The rank correlation of the "
-        f"index with the Kalman index is {results.index.corr(results.kalman, method='spearman'):.3f}."
+        f"index with the Kalman index is {results.index.rank().corr(results.kalman.rank()):.3f}."
     )
     return "Fit beside the Kalman model", table, note
 
@@ -110,9 +110,8 @@ def _latest(results: "Results") -> _Table:
         period_name(each[-1], results.inputs.months) for each in (results.dates, results.probability_dates)
     )
     provisional = ", provisional" * bool(results.provisional.iloc[-1])
-    facts = {
-        f"Index, {now}": f"{results.index.iloc[-1]:+z.2f} (Kalman {results.kalman.iloc[-1]:+z.2f}){provisional}"
-    }
+    index, kalman = results.index.iloc[-1], results.kalman.iloc[-1]
+    facts = {f"Index, {now}": f"{index:+z.2f} (Kalman {kalman:+z.2f}){provisional}"}
     if (chances := results.probability) is not None:
         call = ", and a recession is called" * bool(open_call(chances))
         facts[f"Recession probability, {then}"] = percent(chances.iloc[-1]) + call

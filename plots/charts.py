@@ -21,7 +21,7 @@ from .figures.nowcast import parts_figure, path_figure
 from .figures.outlook import horizons_figure
 from .figures.parts import LONG_VIEW, WILD, Axis, clip, over_time, series_lines
 from .figures.probability import probability_figure
-from .figures.sectors import sectors_figure
+from .figures.sectors import REACH, sectors_figure
 from .figures.style import Figure, themed
 
 T = TypeVar("T")
@@ -61,7 +61,7 @@ def probability(results: Results, start: Date = None, end: Date = None, *, theme
 def contributions(
     results: Results, start: Date = None, end: Date = None, *, theme: str = "light"
 ) -> go.Figure:
-    """Draw each series' or sector's part of the index. Over a long span, bars are means of several periods."""
+    """Draw each series' or sector's part of the index. Over a long span, each bar is a mean."""
     axis = _axis(results, start, end)
     shown = results.input_contributions.loc[axis.first : axis.last]
     drawn, grouping = tables.coarsened(shown, 12 // axis.months)
@@ -130,9 +130,10 @@ def sectors(results: Results, start: Date = None, end: Date = None, *, theme: st
     axis = _axis(results, start, end)
     table = _needed(results.sectors, 'sectors. Fit a panel that has groups, or use preset="wide"')
     shown = tables.three_month_mean(table.drop(columns="falling"), axis.months).loc[axis.first : axis.last]
-    figure = sectors_figure(shown, axis, clipped=len(shown) > LONG_VIEW)
-    title = "Each sector's growth against trend over three months, in standard deviations"
-    return _titled(figure, title, theme, 100 + 88 * shown.shape[1])
+    cut = len(shown) > LONG_VIEW and bool(shown.abs().max().max() > REACH)
+    note = "Standard deviations, over three months" + f", cut off at ±{REACH:.0f}" * cut + ". "
+    figure = sectors_figure(shown, axis, cut)
+    return _titled(figure, "Each sector's growth against trend", theme, 100 + 88 * shown.shape[1], note)
 
 
 def outlook(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
@@ -147,9 +148,8 @@ def nowcast(results: Results, quarter: Date = None, *, theme: str = "light") -> 
     inputs, quarters = _checked(results).inputs, _needed(results.open_nowcasts, _TARGET).index
     day = leading(quarters)[0] if quarter is None else _period(quarter).asfreq("Q", "start").start_time
     if day not in quarters:
-        raise ModelError(
-            f"{quarter} is not nowcast. Choose from {', '.join(quarters.to_period('Q').astype(str))}."
-        )
+        names = ", ".join(f"{each.year}Q{each.quarter}" for each in quarters)
+        raise ModelError(f"{quarter} is not nowcast. Choose from {names}.")
     steps = tables.path_table(replayed_path(inputs, day), day, "annual", inputs.months)
     labels = {str(name): inputs.label(name) for name in inputs.for_nowcast.columns}
     figure = path_figure(steps, labels, "Percent, annual rate")
@@ -162,7 +162,7 @@ def parts(results: Results, *, theme: str = "light") -> go.Figure:
     _needed(table if len(table) else None, "GDP's parts. Fit a whole US panel, as in fit(load_panel())")
     shown = tables.with_nowcasts(tables.published_parts(results.inputs), table)
     figure = parts_figure(shown, tables.PART_LABELS, len(table), "Percentage points, annual rate")
-    return _titled(figure, "GDP growth by its parts (hatched bars are nowcasts)", theme)
+    return _titled(figure, "GDP growth by its parts", theme, note="Hatched bars are nowcasts.")
 
 
 def _checked(results: Results) -> Results:
@@ -218,10 +218,18 @@ def _clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis) -> Non
         clip(figure, lead, others, axis, WILD)
 
 
-def _titled(figure: Figure, title: str, theme: str, height: int = 420) -> go.Figure:
+def _titled(figure: Figure, title: str, theme: str, height: int = 440, note: str = "") -> go.Figure:
+    """Return a plotly figure with its title and note, which on a page are outside the chart."""
     if theme not in ("light", "dark"):
         raise ModelError(f'theme is "light" or "dark", not {theme!r}.')
-    drawn = go.Figure(themed(figure, theme, narrow=False))
-    heading = {"text": title, "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}, "automargin": True}
-    # Plotly's bar would offer to upload the chart, with the user's data, to its own cloud.
-    return drawn.update_layout(title=heading, height=height, modebar_remove=["sendChartToCloud"])
+    for bar in figure["layout"].get("shapes", [])[:1]:
+        estimated = "Outlined bars are recessions as the model estimates them."
+        note += estimated if "fillcolor" in bar else "Grey bars are recessions."
+    heading = {"text": title, "subtitle": {"text": note}, "x": 0.01, "y": 1 - 24 / height}
+    return go.Figure(themed(figure, theme, narrow=False)).update_layout(
+        title=heading,
+        height=height,
+        margin_t=64,
+        legend={"yref": "container", "y": 0.01, "yanchor": "bottom"},
+        modebar_remove=["sendChartToCloud"],  # which would offer to upload the user's data
+    )

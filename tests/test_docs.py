@@ -30,8 +30,9 @@ def example(page):
     return re.search(r"```python\n(.*?)```", text_of(page), re.S)[1]
 
 
-def test_the_python_example_runs(capsys):
-    exec(example("api.md"), {})
+def test_the_python_example_runs(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    exec(example("library.md"), {})
     assert "2008-12-01" in capsys.readouterr().out
 
 

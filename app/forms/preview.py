@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dash import html
 
 from ...data import DataError, Panel
+from ...data.coverage import coverage
 from ...data.loading import refreshed
-from ...data.panel import coverage
 from ...data.sources.files import Imported
 from ...plots.figures.index import series_figure
 from ..reports.series import all_growth, before_adjustment

@@ -2,7 +2,7 @@
 
 from dash import Dash, html
 
-from ...data.panel import coverage
+from ...data.coverage import coverage
 from ...data.prepare.breaks import break_notes
 from ...data.prepare.screening import held_out_words
 from ...plots.figures.index import series_figure

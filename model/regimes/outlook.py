@@ -109,7 +109,7 @@ def estimate_outlook(z: pd.DataFrame, leading: pd.DataFrame, recessions: pd.Seri
         for name, own in leading.reindex(z.index).items()
         if own.count() >= FEWEST_PERIODS and own.nunique() > 1
     ]
-    names = tuple(str(name) for name in usable if name != CURVE)
+    names: tuple = tuple(name for name in usable if name != CURVE)
     curve, fitted = (
         _fit(_curve_signals(leading, z.index), events, _CURVE) if CURVE in usable else (None, False)
     )

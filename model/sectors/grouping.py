@@ -44,7 +44,8 @@ def complete_groups(smooth: pd.DataFrame, given: Mapping[str, str]) -> dict[str,
         groups = groups or _clustered(directions[long] if long.sum() > _FOUND[-1] else directions)
         centres = directions.groupby(pd.Series(groups), sort=False).mean()
         nearness = directions @ (centres.T / np.linalg.norm(centres, axis=1).clip(1e-9))
-        groups |= {str(name): str(own) for name, own in nearness.idxmax(axis=1).items() if name not in groups}
+        nearest = zip(nearness.index, nearness.idxmax(axis=1), strict=True)
+        groups |= {name: str(own) for name, own in nearest if name not in groups}
     order = list(dict.fromkeys(groups.values()))
     check_sector_names(order)
     return dict(sorted(groups.items(), key=lambda each: order.index(each[1])))

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from cyclescope.data import DataError, Panel, load_panel
-from cyclescope.data.panel import coverage
+from cyclescope.data.coverage import coverage
 from cyclescope.data.prepare.suggestions import suggest
 from cyclescope.data.readers.tables import read_tables
 from cyclescope.data.recessions import NBER

@@ -1,0 +1,34 @@
+"""What a panel covers, series by series."""
+
+import html
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .periods import month_numbers
+
+if TYPE_CHECKING:
+    from .panel import Panel
+
+
+def coverage(panel: "Panel") -> pd.DataFrame:
+    """For each series, its `first` and `last` period and the number of periods missing between: `gaps`."""
+    rows, levels = {}, panel.all_levels
+    for spec in panel.all_series:
+        dates = levels[spec.name].dropna().index
+        steps = np.diff(month_numbers(dates)) // (
+            3 if spec in panel.in_role("target", "part") else panel.frequency.months
+        )
+        rows[spec.name] = dates[0], dates[-1], int((steps - 1).sum())
+    return pd.DataFrame.from_dict(rows, "index", columns=["first", "last", "gaps"]).rename_axis("series")
+
+
+def series_html(panel: "Panel") -> str:
+    """Return a small table of the series for a notebook, which takes no $ in a name for TeX."""
+    specs = pd.DataFrame(map(asdict, panel.all_series), [spec.name for spec in panel.all_series])
+    ends = coverage(panel)[["first", "last"]].map(panel.frequency.code)
+    table = specs[["label", "role", "transform", "sign"]].join(ends).to_html(max_rows=16, border=0)
+    about = html.escape(f"Panel of {len(specs)} {panel.frequency} series. Source: {panel.source.description}")
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{about}</p>{table}</div>'
