@@ -229,7 +229,7 @@ def _titled(figure: Figure, title: str, theme: str, height: int = 440, note: str
     return go.Figure(themed(figure, theme, narrow=False)).update_layout(
         title=heading,
         height=height,
-        margin_t=64,
+        margin_t=84,
         legend={"yref": "container", "y": 0.01, "yanchor": "bottom"},
         modebar_remove=["sendChartToCloud"],  # which would offer to upload the user's data
     )
