@@ -14,6 +14,7 @@ import pandas as pd
 
 from .arrays import Arrays, FloatArray
 from .compute import Compute
+from .errors import ModelError
 from .inputs import Inputs, PanelLike, checked_inputs, months_a_period
 from .model import WIDE, Model
 from .news import news_table
@@ -93,6 +94,8 @@ class Results:
 
         A rise is positive, even in a series whose sign the panel reverses: `what_if(INDPRO=-1, UNRATE=0.3)`.
         """
+        if figures is not None and not hasattr(figures, "keys"):
+            raise ModelError('what_if takes figures by series, as in what_if({"INDPRO": -1}).')
         inputs = with_next_figures(self.inputs, dict({} if figures is None else figures) | more)
         return compared(self, sketch(self, inputs))
 

@@ -71,6 +71,8 @@ def with_next_figures(inputs: Inputs, figures: Mapping[Any, Any]) -> Inputs:
         values = _checked_figures(name, given, held) * (-1 if name in inputs.notes.reversed else 1)
         partly_out = inputs.notes.early.get(name) == str(held.index[-1])[:10]
         days = pd.date_range(held.index[-1 - partly_out] + step, periods=len(values), freq=step)
+        if isinstance(own := getattr(given, "index", None), pd.DatetimeIndex) and not own.equals(days):
+            raise ModelError(f"The next figure of {name} is for {days[0]:%Y-%m-%d}, not {own[0]:%Y-%m-%d}.")
         for role in roles:
             later = pd.date_range(frames[role].index[-1], days[-1], freq=step, name=frames[role].index.name)
             frames[role] = frames[role].reindex(frames[role].index.append(later[1:])).astype(float)

@@ -24,60 +24,54 @@ from .figures.probability import probability_figure
 from .figures.sectors import REACH, sectors_figure
 from .figures.style import Figure, themed
 
+__all__ = [
+    "attention", "contributions", "index", "nowcast", "outlook", "parts", "probability", "projections",
+    "sectors", "series",
+]  # fmt: skip
 T = TypeVar("T")
 Date = str | int | pd.Timestamp | None
 _TARGET = "a nowcast. Fit a panel that has a target such as GDP, with enough quarters, or pass target="
 
 
-def index(
-    results: Results, start: Date = None, end: Date = None, *, members: bool = False, theme: str = "light"
-) -> go.Figure:
+def index(results: Results, start: Date = None, end: Date = None, *, members: bool = False) -> go.Figure:
     """Draw the index beside the Kalman index. With `members`, each network is a thin line."""
     axis = _axis(results, start, end)
     table = tables.lines_of(results).loc[axis.first : axis.last]
     figure = index_figure(table, axis, UNITS, results.members.loc[table.index] if members else None)
     _clip(figure, table["index"], table[["index", "kalman"]], axis)
-    return _titled(figure, "Coincident index of economic activity", theme)
+    return _titled(figure, "Coincident index of economic activity")
 
 
-def series(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+def series(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     """Draw what the network reads: each series' or sector's growth less its trend."""
     axis = _axis(results, start, end)
     shown = tables.standardised_series(results).loc[axis.first : axis.last]
     figure = over_time(series_lines(shown, _labels(results)), axis, UNITS)
     _clip(figure, tables.farthest(shown), shown, axis)
-    return _titled(figure, "The series behind the index", theme)
+    return _titled(figure, "The series behind the index")
 
 
-def probability(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+def probability(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     """Draw the recession probability, and a bar for each call that it gives."""
     axis = _axis(results, start, end, onward=True)
     chances = _needed(results.probability, "a recession probability. Fit again")
     shown = chances.loc[axis.first : axis.last].to_frame("Probability")
     figure = probability_figure(shown, {"Call on today's data": calls(chances)}, axis)
-    return _titled(figure, "Recession probability", theme)
+    return _titled(figure, "Recession probability")
 
 
-def contributions(
-    results: Results, start: Date = None, end: Date = None, *, theme: str = "light"
-) -> go.Figure:
+def contributions(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     """Draw each series' or sector's part of the index. Over a long span, each bar is a mean."""
     axis = _axis(results, start, end)
     shown = results.input_contributions.loc[axis.first : axis.last]
     drawn, grouping = tables.coarsened(shown, 12 // axis.months)
     figure = contribution_figure(drawn, _labels(results), axis)
     _clip(figure, drawn.sum(axis=1), tables.stack_ends(drawn), axis)
-    return _titled(figure, "What moved the index" + f", as means by {grouping}" * bool(grouping), theme)
+    return _titled(figure, "What moved the index" + f", as means by {grouping}" * bool(grouping))
 
 
 def projections(
-    results: Results,
-    start: Date = None,
-    end: Date = None,
-    *,
-    horizon: int = 6,
-    source: Source = "ensemble",
-    theme: str = "light",
+    results: Results, start: Date = None, end: Date = None, *, horizon: int = 6, source: Source = "ensemble"
 ) -> go.Figure:
     """Draw the next year's projection in its bands or, given dates, the projections from each period between.
 
@@ -87,24 +81,18 @@ def projections(
     if start is None and end is None:
         past, ahead = tables.year_ahead(results)
         figure = fan_figure(past, ahead, _axis(results, past.index[0], None))
-        return _titled(figure, "Where the index is heading", theme)
+        return _titled(figure, "Where the index is heading")
     if source not in ("ensemble", "best") or horizon not in range(1, HORIZON + 1):
         raise ModelError(f'source is "ensemble" or "best", and horizon is from 1 to {HORIZON}.')
     paths, _ = tables.thinned(results.projections_from(source), axis.first, axis.last, horizon)
     first = results.start_of(source).rename("Best network" if source == "best" else "Index")
     figure = projection_figure(first, paths, axis)
     _clip(figure, first.loc[axis.first : axis.last], paths["index"], axis)
-    return _titled(figure, "Projections of the index", theme)
+    return _titled(figure, "Projections of the index")
 
 
 def attention(
-    results: Results,
-    start: Date = None,
-    end: Date = None,
-    *,
-    date: Date = None,
-    lines: bool = False,
-    theme: str = "light",
+    results: Results, start: Date = None, end: Date = None, *, date: Date = None, lines: bool = False
 ) -> go.Figure:
     """Draw attention over time, as heatmaps or `lines`, or the attention and contributions of one `date`."""
     axis = _axis(results, start, end) if date is None else _axis(results, date, date)
@@ -116,16 +104,16 @@ def attention(
             for each in (state, measurement, results.arrays["contributions"])
         ]
         figure = matrix_figure(dict(zip(MATRICES, arrays, strict=True)), labels, narrow=False)
-        return _titled(figure, f"Attention in {axis.name(axis.first)}", theme, 210 + 78 * len(labels))
+        return _titled(figure, f"Attention in {axis.name(axis.first)}", 210 + 78 * len(labels))
     shares = tables.attention_shares(state, measurement, results.dates, labels, smooth=False)
     shares = {title: frame.loc[inside] for title, frame in shares.items()}
     shown, moved = results.index.loc[inside], pd.Series(abruptness(state), results.dates).loc[inside]
     figure = timeline_figure(shown, shares, moved, results.settings.lags, axis, lines)
     _clip(figure, shown, [0], axis)
-    return _titled(figure, "What the model looked at, over time", theme, max(860, 90 * len(labels)))
+    return _titled(figure, "What the model looked at, over time", max(860, 90 * len(labels)))
 
 
-def sectors(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+def sectors(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     """Draw each sector's growth against its trend, as a mean of three months."""
     axis = _axis(results, start, end)
     table = _needed(results.sectors, 'sectors. Fit a panel that has groups, or use preset="wide"')
@@ -133,17 +121,17 @@ def sectors(results: Results, start: Date = None, end: Date = None, *, theme: st
     cut = len(shown) > LONG_VIEW and bool(shown.abs().max().max() > REACH)
     note = "Standard deviations, over three months" + f", cut off at ±{REACH:.0f}" * cut + ". "
     figure = sectors_figure(shown, axis, cut)
-    return _titled(figure, "Each sector's growth against trend", theme, 100 + 88 * shown.shape[1], note)
+    return _titled(figure, "Each sector's growth against trend", 100 + 88 * shown.shape[1], note)
 
 
-def outlook(results: Results, start: Date = None, end: Date = None, *, theme: str = "light") -> go.Figure:
+def outlook(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     """Draw the chance of being in recession at any time in the 3, 6 and 12 months after each period."""
     axis = _axis(results, start, end, onward=True)
     shown = _needed(results.outlook, "an outlook. Fit again").loc[axis.first : axis.last]
-    return _titled(horizons_figure(shown, axis), "The chance of a recession ahead", theme)
+    return _titled(horizons_figure(shown, axis), "The chance of a recession ahead")
 
 
-def nowcast(results: Results, quarter: Date = None, *, theme: str = "light") -> go.Figure:
+def nowcast(results: Results, quarter: Date = None) -> go.Figure:
     """Draw how each figure moved the nowcast of an unpublished quarter, replayed from the results' data."""
     inputs, quarters = _checked(results).inputs, _needed(results.open_nowcasts, _TARGET).index
     day = leading(quarters)[0] if quarter is None else _period(quarter).asfreq("Q", "start").start_time
@@ -153,16 +141,16 @@ def nowcast(results: Results, quarter: Date = None, *, theme: str = "light") -> 
     steps = tables.path_table(replayed_path(inputs, day), day, "annual", inputs.months)
     labels = {str(name): inputs.label(name) for name in inputs.for_nowcast.columns}
     figure = path_figure(steps, labels, "Percent, annual rate")
-    return _titled(figure, f"How the nowcast of {period_name(day, 3)} moved", theme, 560)
+    return _titled(figure, f"How the nowcast of {period_name(day, 3)} moved", 560)
 
 
-def parts(results: Results, *, theme: str = "light") -> go.Figure:
+def parts(results: Results) -> go.Figure:
     """Draw GDP's growth by its parts: the last published quarters and, hatched, the nowcasts."""
     table = leading(_needed(_checked(results).open_nowcasts, _TARGET)).dropna(subset=[*tables.PART_LABELS])
     _needed(table if len(table) else None, "GDP's parts. Fit a whole US panel, as in fit(load_panel())")
     shown = tables.with_nowcasts(tables.published_parts(results.inputs), table)
     figure = parts_figure(shown, tables.PART_LABELS, len(table), "Percentage points, annual rate")
-    return _titled(figure, "GDP growth by its parts", theme, note="Hatched bars are nowcasts.")
+    return _titled(figure, "GDP growth by its parts", note="Hatched bars are nowcasts.")
 
 
 def _checked(results: Results) -> Results:
@@ -218,15 +206,13 @@ def _clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis) -> Non
         clip(figure, lead, others, axis, WILD)
 
 
-def _titled(figure: Figure, title: str, theme: str, height: int = 440, note: str = "") -> go.Figure:
+def _titled(figure: Figure, title: str, height: int = 440, note: str = "") -> go.Figure:
     """Return a plotly figure with its title and note, which on a page are outside the chart."""
-    if theme not in ("light", "dark"):
-        raise ModelError(f'theme is "light" or "dark", not {theme!r}.')
     for bar in figure["layout"].get("shapes", [])[:1]:
         estimated = "Outlined bars are recessions as the model estimates them."
         note += estimated if "fillcolor" in bar else "Grey bars are recessions."
     heading = {"text": title, "subtitle": {"text": note}, "x": 0.01, "y": 1 - 24 / height}
-    return go.Figure(themed(figure, theme, narrow=False)).update_layout(
+    return go.Figure(themed(figure, "light", narrow=False)).update_layout(
         title=heading,
         height=height,
         margin_t=84,

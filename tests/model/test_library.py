@@ -19,6 +19,7 @@ from cyclescope import plots
 from cyclescope.app.reports.releases.came import logged
 from cyclescope.app.reports.what_if import what_if
 from cyclescope.data import load_panel
+from cyclescope.data.periods import EarlyFigure
 from cyclescope.model import ModelError, Results, fit, load
 from cyclescope.model.inputs import PARTS
 from cyclescope.model.progress import Progress, reporting
@@ -255,10 +256,22 @@ def test_a_what_if_is_the_pages_and_a_rise_in_unemployment_is_bad_news(short_run
     assert worse > better
 
 
+def test_a_what_if_replaces_a_month_of_which_only_some_weeks_are_out(short_run, tmp_path):
+    early = EarlyFigure("2026-08-01", 1.1 * short_run.panel.all_levels["ICSA"].dropna().iloc[-1], 2, 5, 0.5)
+    partly = short_run.results.apply(short_run.panel.with_early({"ICSA": early}), jobs=1)
+    tables = [
+        each.what_if(ICSA=20)[["what_if", "date"]] for each in (reloaded(partly, tmp_path), short_run.results)
+    ]
+    assert partly.probability_dates[-1] == pd.Timestamp(early.date)
+    assert_frame_equal(tables[0].head(4), tables[1].head(4), atol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("figures", "words"),
     [
         ({}, "Give a figure"),
+        ([1], "figures by series"),
+        (pd.DataFrame({"INDPRO": -1}, pd.to_datetime(["2027-01"])), "is for 2026-08-01"),
         ({"GDP": 1}, "no series GDP.*INDPRO"),
         ({"INDPRO": "1%"}, "takes a number"),
         ({"INDPRO": [0, 0, 0, 0]}, "up to 3"),
