@@ -199,4 +199,4 @@ def us_trade() -> pd.DataFrame:
     if levels.shape[1] < len(US_TRADE) or not (levels.median() > 0).all():
         raise DataError("They lack seasonally adjusted exports or imports in dollars.")
     # The OECD may count in dollars, millions or billions. A month's trade is between 0.01 and 10 trillion.
-    return levels / 1000.0 ** np.floor(np.log10(levels.tail(24).max() / 1e4) / 3)
+    return levels.div(1000.0 ** np.floor(np.log10(levels.tail(24).max() / 1e4) / 3))
