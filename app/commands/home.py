@@ -3,7 +3,6 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from ..store.home import Home
 from .console import tell
 
 if TYPE_CHECKING:
@@ -12,6 +11,7 @@ if TYPE_CHECKING:
 
 
 def open_monitors() -> "Monitors":
+    from ..store.home import Home
     from ..store.monitors import Monitors
 
     return Monitors(Home.from_environment())
