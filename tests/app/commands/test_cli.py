@@ -193,8 +193,9 @@ def test_refresh_and_backtest_take_the_reading_options(home, cyclescope, run, tm
 
 def test_the_nowcast_is_exported_and_backtested(cyclescope, short_run, tmp_path):
     RunStore(Home(tmp_path / "home")).publish(short_run)
-    columns = "date,nowcast,lower_68,upper_68,lower_90,upper_90,actual"
+    columns = "date,nowcast,lower_68,upper_68,lower_90,upper_90,actual,"
+    columns += "consumption,business_investment,housing,inventories,net_exports,government"
     exported = cyclescope("export", "--table", "nowcast").splitlines()
-    assert exported[0] == columns and exported[-1].startswith("2026-07-01") and exported[-1].endswith(",")
+    assert exported[0] == columns and exported[-1].startswith("2026-07-01") and not exported[-1].split(",")[6]
     replayed = cyclescope("backtest", "--table", "nowcast", "--run", "first").splitlines()
     assert replayed[0] == f"vintage,{columns}" and replayed[-1] == f"2026-08-01,{exported[-1]}"

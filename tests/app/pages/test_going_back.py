@@ -94,9 +94,12 @@ def test_every_shipped_vintage_has_an_edition_that_agrees_with_the_record_and_en
     record = shipped_record()
     for vintage, row in zip(record.vintages, record.readings.to_dict("records"), strict=True):
         edition = record.edition(vintage)
-        for name in ("index", "probability", "within_12"):
+        # In the shutdown of 2025, claims alone carried the probability on to a later month than the row's.
+        later = vintage in ("2025-10", "2025-11")
+        for name in ("index",) if later else ("index", "probability", "within_12"):
             assert edition.latest[name] == pytest.approx(row[name], abs=1e-5)
-        assert edition.lines.index[-1] == row["date"] < row["vintage"]
+        assert edition.lines["probability"][row["date"]] == pytest.approx(row["probability"], abs=1e-3)
+        assert edition.lines.index[-1 - later] == row["date"] <= edition.lines.index[-1] < row["vintage"]
         assert edition.contributions.iloc[-1].sum() == pytest.approx(row["index"], abs=0.005)
         assert (edition.nowcasts is not None) == (vintage >= "1999-08")
     assert Path(records.__file__).with_name("shipped_backtest.zip").stat().st_size < 5e6
