@@ -98,8 +98,7 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
     forecaster, filled, unusable = estimate_forecaster(series, _SPIKE_LIMIT)
     x = by_quarter(filled)
     y = log_growth(inputs.target).reindex(x.index).mask(by_quarter(unusable.to_frame(0))[0] != 0).dropna()
-    distance = (y - y.median()).abs()
-    y = y[distance <= _BREAK * distance.quantile(0.8)]
+    y = y[~is_break(y)]
     if len(y) < FEWEST_QUARTERS or y.nunique() < 2:
         raise TooLittleError(
             f"A nowcast needs {FEWEST_QUARTERS} ordinary quarters in which both the target and the series "
@@ -107,6 +106,12 @@ def estimate_bridge(inputs: Inputs) -> Bridge:
         )
     intercept, slopes, errors = regression(x.loc[y.index].to_numpy(), y.to_numpy(), _PENALTIES, _HALF_LIFE)
     return Bridge(forecaster, intercept, slopes, error_variance(errors), FIRST_RELEASE if inputs.parts else 1)
+
+
+def is_break(growth: pd.Series) -> np.ndarray:
+    """Return which quarters move so far that, where the series are calm, the target changed base or unit."""
+    distance = (growth - growth.median()).abs()
+    return (distance > _BREAK * distance.quantile(0.8)).to_numpy()
 
 
 def _closest(series: pd.DataFrame, target: pd.Series) -> np.ndarray:

@@ -26,6 +26,7 @@ from .bridge import (
     bridge_series,
     error_variance,
     estimate_bridge,
+    is_break,
     log_growth,
     points_per_log,
     regression,
@@ -148,7 +149,7 @@ def _estimate_parts(inputs: Inputs) -> PartsBridge | None:
 
     # A row for each ordinary quarter that is published, and that the months cover.
     starts = filled.index.get_indexer(complete.index + pd.DateOffset(months=2)) - _MONTHS + 1
-    kept = starts >= 0
+    kept = (starts >= 0) & ~is_break(complete["whole"])
     kept[kept] = ~_windows(unusable, starts[kept])[:, 3:].any(axis=1)
     if kept.sum() < FEWEST_QUARTERS:
         return None

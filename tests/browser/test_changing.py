@@ -53,6 +53,7 @@ def test_from_a_first_start_to_a_retrained_index_and_its_csv(serve, visit, tmp_p
     other.press("Retrain").sees("was trained starting from the weights of")
 
 
+@pytest.mark.slow
 def test_an_upload_is_previewed_trained_compared_and_deleted(serve, visit, home, tmp_path):
     rng = np.random.default_rng(0)
     cycle = rng.normal(size=(90, 1)) * [1, 1, -1] + rng.normal(size=(90, 3)) / 3
@@ -224,6 +225,7 @@ def test_a_private_server_asks_for_the_password_first_and_again_after_lock(serve
     tab.problems[:] = [each for each in tab.problems if "401" not in each and "Callback error" not in each]
 
 
+@pytest.mark.slow
 def test_a_refused_file_is_corrected_on_the_page_and_the_next_is_read_alike(serve, visit, home, tmp_path):
     rng = np.random.default_rng(0)
     growth = rng.normal(size=(91, 1)) + rng.normal(size=(91, 3)) / 3 + 0.3

@@ -20,6 +20,7 @@ def server(short_run, tmp_path_factory):
         yield server
 
 
+@pytest.mark.slow
 def test_one_upload_makes_one_job_and_a_held_figure_is_accepted_with_a_button(
     serve, visit, short_run, tmp_path
 ):

@@ -136,6 +136,7 @@ def test_the_first_refresh_of_a_new_home_starts_from_the_run_that_ships(cyclesco
     assert "unchanged" in cyclescope.told and f"* {run}" in cyclescope("runs")
 
 
+@pytest.mark.slow
 def test_a_retrain_without_a_key_keeps_the_figures_that_fred_md_brought(home, cyclescope, keyless):
     keyless.publish()
     cyclescope("refresh")

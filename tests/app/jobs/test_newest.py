@@ -51,8 +51,8 @@ def do(monitors, job):
     [
         (),
         ("--warm-start", "first"),
-        ("--preset", "broad"),
-        ("--supporting", "PAYEMS", "--supporting", "UNRATE"),
+        pytest.param(("--preset", "broad"), marks=pytest.mark.slow),
+        pytest.param(("--supporting", "PAYEMS", "--supporting", "UNRATE"), marks=pytest.mark.slow),
     ],
 )
 def test_a_retrain_from_the_command_line_keeps_an_update_from_files(monitors, newer, cyclescope, options):
@@ -62,7 +62,7 @@ def test_a_retrain_from_the_command_line_keeps_an_update_from_files(monitors, ne
     assert_has_the_update(monitors.main, newer)
 
 
-@pytest.mark.parametrize("choice", ["us", "broad", "active"])
+@pytest.mark.parametrize("choice", ["us", pytest.param("broad", marks=pytest.mark.slow), "active"])
 def test_a_retrain_that_was_queued_before_an_update_keeps_it(monitors, newer, cyclescope, short_run, choice):
     settings = make_settings("broad" if choice == "broad" else "default", **SMALL).model_dump(mode="json")
     data = {"panel": InputStore(monitors.home).save_panel(short_run.panel)} if choice == "active" else {}

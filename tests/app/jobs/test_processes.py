@@ -28,6 +28,7 @@ def ended(queue, job):
     return wait_for(lambda: not queue.get(job.id).open and queue.get(job.id), "the job to end")
 
 
+@pytest.mark.slow
 def test_a_killed_worker_comes_back_and_nothing_is_lost(home):
     with LiveServer(home.root) as server:
         moments = [

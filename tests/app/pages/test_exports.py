@@ -36,7 +36,9 @@ def get(home):
     return get
 
 
-@pytest.mark.parametrize("query", VIEWS)
+@pytest.mark.parametrize(
+    "query", [*VIEWS[:2], *(pytest.param(each, marks=pytest.mark.slow) for each in VIEWS[2:])]
+)
 def test_a_column_that_shares_its_name_with_the_api_holds_the_same_figures(get, query):
     tables, compared = {name: get(f"/api/v1/{name}.csv") for name in API}, 0
     for section in (each for page in PAGES for each in page.sections if each.kind == "content"):

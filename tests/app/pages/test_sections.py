@@ -123,6 +123,7 @@ def test_every_page_draws_an_own_panel_with_its_names_as_text_and_no_nber(
     )
 
 
+@pytest.mark.slow
 def test_without_official_dates_the_bars_are_ours_and_are_marked_as_estimates(home, run):
     official = charts_of(home, {"range": "max"})["index"]
     RunStore(home).publish(replace(run, id="undated", panel=replace(run.panel, chronology=None)))

@@ -33,7 +33,11 @@ def continued(panel, name, *factors):
 
 @pytest.mark.parametrize(
     ("name", "factor"),
-    [("INDPRO", 1.2), ("UNRATE", 10), ("UNRATE", 2.2), ("PAYEMS", 0.9), ("GDPC1", 1.18), ("GDPC1", 1000)],
+    [("INDPRO", 1.2), ("UNRATE", 2.2), ("GDPC1", 1.18)]
+    + [
+        pytest.param(*each, marks=pytest.mark.slow)
+        for each in (("UNRATE", 10), ("PAYEMS", 0.9), ("GDPC1", 1000))
+    ],
 )
 def test_a_wild_new_figure_is_named_held_out_and_can_be_accepted(us_panel, write, fred, name, factor):
     levels = continued(us_panel, name, factor)

@@ -103,6 +103,7 @@ def test_a_call_far_from_any_recession_is_a_false_alarm():
     assert found[0]["first_above_half"] == dates[5] and false == [Call(dates[31], dates[33])]
 
 
+@pytest.mark.slow
 def test_in_pseudo_real_time_a_late_series_joins_once_it_has_a_history(us_panel, tmp_path):
     def readings(levels):
         panel = replace(us_panel, levels=levels)
