@@ -61,7 +61,8 @@ def fit(
         Inputs.of(panel) if panel else Inputs(cast(pd.DataFrame, growth)),
         warm_start and warm_start.model,
     )
-    if panel and (not inputs.grouped.empty if chosen.is_wide else panel.is_wide):
+    beside = set(inputs.grouped) - set(inputs.growth) if panel else ()  # series that a wide fit would miss
+    if panel and (beside if chosen.is_wide else panel.is_wide):
         raise ModelError(f'This panel is not for that preset. Use load_panel(preset="{chosen.preset}").')
     if recessions is OWN:
         recessions = panel and panel.recessions_known_on(pd.Timestamp(date.today()))

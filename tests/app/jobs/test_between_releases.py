@@ -173,6 +173,7 @@ def test_the_weeks_outlast_a_keyless_update_and_a_retrain_until_their_month_is_w
     weeks(230_000, 240_000)
     held = refreshed(short_run.panel, Fred())
     keyless.us.loc[JULY, "INDPRO"] *= 1.002
+    keyless.vintage = f"{pd.Timestamp.today():%Y-%m}"  # an older one would leave FRED's figures as they are
     revised = refreshed(held, FredMd())
     assert revised.fingerprint != held.fingerprint and held.early["ICSA"].value == 235_000
     assert revised.early == with_newest(short_run.panel, [held]).early == held.early

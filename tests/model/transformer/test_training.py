@@ -163,7 +163,7 @@ def test_a_bad_setting_is_named(short, changes, message):
 
 def test_bad_data_is_named(short, us_panel):
     for growth, message in (
-        (us_panel, "panel.growth"),
+        (us_panel.growth.to_numpy(), "panel.growth"),
         (short.assign(X=1.0), "X never changes"),
         (short.iloc[::2], "every month"),
     ):
