@@ -17,7 +17,7 @@ SHOTS = {
     "as-of": ("?asof=2008-09", "light", 900),
     "sectors": ("sectors", "light", 1290),
     "outlook": ("outlook", "light", 1330),
-    "nowcast": ("nowcast?if.PAYEMS=-50,000", "light", 1990),
+    "nowcast": ("nowcast", "light", 1500),
     "world": ("world", "light", 1250),
     "recessions": ("recessions?recession=2007-12", "light", 1150),
     "attention": ("attention?month=2008-12&from=2005-01", "light", 1230),

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from cyclescope.app.store.records import shipped_record
 
 
+@pytest.mark.slow
 def test_a_visitor_replays_2008_and_comes_back(visit, shared_server):
     tab = visit(shared_server.url).open()
     tab.field("As of").fill("2008-09")

@@ -47,6 +47,7 @@ def test_every_flag_is_still_offered(cyclescope, command):
     assert [flag for flag in FLAGS[command].split() if flag not in offered] == []
 
 
+@pytest.mark.slow
 def test_a_script_that_follows_another_economy_still_runs(cyclescope, keyless, tmp_path):
     (tmp_path / "oecd.csv").write_bytes(oecd_csv("DEU", made_up_economy(first="2017")))
     keyless.economies["DEU"] = made_up_economy(first="2017")

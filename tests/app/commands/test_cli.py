@@ -48,6 +48,7 @@ def test_train_activates_its_run_and_runs_manages_them(home, cyclescope):
     assert new not in cyclescope("runs") and "* first" in cyclescope("runs", "list")
 
 
+@pytest.mark.slow
 def test_a_warm_start_takes_a_runs_settings_and_newer_figures(home, cyclescope, run, tmp_path):
     levels = run.panel.levels.copy()
     levels.loc[pd.Timestamp("2026-08")] = levels.iloc[-1] * 1.002
@@ -178,6 +179,7 @@ def test_a_console_without_unicode_gets_help_and_names_all_the_same(home):
         assert words in subprocess.check_output([*CYCLESCOPE, *arguments], env=environment)
 
 
+@pytest.mark.slow
 def test_refresh_and_backtest_take_the_reading_options(home, cyclescope, run, tmp_path):
     levels = run.panel.levels.rename_axis("date")
     vintages = pd.concat({"2010-01": levels[:"2009-12"]}, names=["vintage"])

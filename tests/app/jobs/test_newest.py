@@ -72,6 +72,7 @@ def test_a_retrain_that_was_queued_before_an_update_keeps_it(monitors, newer, cy
     assert_has_the_update(monitors.main, newer)
 
 
+@pytest.mark.slow
 def test_an_update_that_ends_during_a_training_is_kept(monitors, newer, cyclescope, monkeypatch):
     def fit_and_then_update(*arguments, **options):
         run = fitted(*arguments, **options)

@@ -37,7 +37,7 @@ def get(home):
 
 
 @pytest.mark.parametrize(
-    "query", [*VIEWS[:2], *(pytest.param(each, marks=pytest.mark.slow) for each in VIEWS[2:])]
+    "query", [*VIEWS[:1], *(pytest.param(each, marks=pytest.mark.slow) for each in VIEWS[1:])]
 )
 def test_a_column_that_shares_its_name_with_the_api_holds_the_same_figures(get, query):
     tables, compared = {name: get(f"/api/v1/{name}.csv") for name in API}, 0

@@ -78,7 +78,9 @@ def own_home(path, frequency, count, chronology):
     return Home(path)
 
 
-@pytest.mark.parametrize("query", QUERIES)
+@pytest.mark.parametrize(
+    "query", [*QUERIES[:2], *(pytest.param(each, marks=pytest.mark.slow) for each in QUERIES[2:])]
+)
 def test_every_figure_is_valid_plotly_and_has_data_to_export(home, query):
     charts = charts_of(home, query)
     assert len(charts) == 45
@@ -138,6 +140,7 @@ def test_without_official_dates_the_bars_are_ours_and_are_marked_as_estimates(ho
     assert all("not official dates" in charts[name].source for name in ("index", "recession-index"))
 
 
+@pytest.mark.slow
 def test_a_long_view_clips_2020_and_labels_it_unless_the_full_range_is_asked_for(home, run):
     clipped, full, close = (
         charts_of(home, query)["index"].figure["layout"]

@@ -69,6 +69,7 @@ def test_the_heatmap_names_every_series_under_its_sector_and_a_row_leads_to_it(h
     )
 
 
+@pytest.mark.slow
 def test_a_wide_panel_is_trained_shown_renamed_updated_and_retrained(cyclescope, tmp_path):
     growth = wide_economy(each=11)[0].rename(columns={"shop 0": "=<b>x</b>"})
     levels, file, gdp = levels_of(growth), tmp_path / "wide.csv", tmp_path / "gdp.csv"

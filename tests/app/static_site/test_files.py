@@ -149,6 +149,7 @@ def test_a_run_that_stands_in_for_a_damaged_one_says_so(monitors, short_run, pub
     assert "could not be opened" in words and "from run first" in words
 
 
+@pytest.mark.slow
 def test_only_the_monitors_that_are_named_are_published(published, publish_page, monkeypatch, tmp_path):
     monkeypatch.setenv("CYCLESCOPE_HOME", str(published / "home"))
     assert "no monitor" in publish_page(world.PAGE, "--monitor", "Narnia", fails=True)

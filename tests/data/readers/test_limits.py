@@ -26,6 +26,7 @@ print(json.dumps({case: limits.refusal(case)[0] for case in limits.TABLES | limi
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
+@pytest.mark.slow
 def test_each_costly_file_is_refused_under_a_cap_on_memory_and_processor_time():
     command = [sys.executable, "-P", "-c", UNDER_A_CAP, str(Path(limits.__file__).parent)]
     messages = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)

@@ -39,6 +39,7 @@ def test_numpy_reads_the_weights_as_torch_does():
     np.testing.assert_allclose(np.column_stack([said.now, said.ahead, said.smoothed]), expected, atol=2e-4)
 
 
+@pytest.mark.slow
 def test_pretrain_writes_weights_that_can_be_read(cyclescope, tmp_path, monkeypatch):
     monkeypatch.setattr(engine, "_FAMILIES", 2)
     monkeypatch.setattr(Compute, "open", lambda *_, **__: nullcontext(Pool()))
