@@ -21,9 +21,12 @@ class Parts(NamedTuple):
 
 def usable_parts(names: Collection[str]) -> list[str]:
     """Return the parts of GDP among the names if `contributions` can make all six of them, or else none."""
-    lacking = US_PARTS.keys() - {*names, "CBIC1"}
-    official = lacking & US_CONTRIBUTIONS.keys() - {"A011RY2Q224SBEA" * ("PRFIC1" in names)}
-    return [name for name in US_PARTS if name in names] * (not official or lacking <= US_CONTRIBUTIONS.keys())
+    levels = US_PARTS.keys() - US_CONTRIBUTIONS.keys() - {"CBIC1"}  # inventories are what the others leave
+    official = set(US_CONTRIBUTIONS)
+    if "PRFIC1" in names:  # housing's contribution then follows from its level
+        official.remove("A011RY2Q224SBEA")
+    enough = official <= set(names) or levels <= set(names)
+    return [name for name in US_PARTS if name in names] if enough else []
 
 
 def contributions(quarters: pd.DataFrame, growth: pd.Series) -> pd.DataFrame:

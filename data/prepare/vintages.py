@@ -13,7 +13,7 @@ from ..periods import MONTHLY, Frequency, month_dates, month_numbers, without_bl
 from ..table import Vintages, merge, vintage_code
 
 _MOST_REPLAYED = 360  # by default; each vintage is a copy of the data, and costs the backtest time
-_BEFORE = pd.Timedelta(days=14)  # its month, in which the release that a vintage holds may have come
+_BEFORE = pd.Timedelta(days=14)  # how long before a vintage's month the release that it holds may have come
 _LONGEST_LAG = 12  # months; a series further behind has ended, and was not always that late
 
 
