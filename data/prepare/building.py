@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..catalog import FIRST_MONTH
-from ..errors import DataError, Message, Option, listed, option, quoted
+from ..errors import DataError, Message, listed, option, quoted
 from ..limits import (
     MAX_SERIES,
     MAX_WIDE_SERIES,
@@ -26,6 +26,7 @@ from .persistence import is_trending
 from .screening import Rulings, screened
 
 _SERIES, _PRIOR = option("series"), option("prior")
+_TO_NOWCAST = Message(" To nowcast a quarterly series, choose it with ", option("target"), ".")
 _APART, _WIDEST_SPREAD = 25, 30  # times that two interest rates can differ in size, and percentage points
 _LARGEST_VALUE = 1e30  # beyond it, squares overflow in single precision
 
@@ -111,16 +112,21 @@ def why_unusable(
             own = on_own_grid(levels, "target") if frequency.quarterly else levels
             _check_series(spec, own, frequency, MIN_PERIODS if spec.role == "index" else MIN_OTHER_PERIODS)
     except DataError as error:
-        return str(error) if with_remedy else f"{str(error).split('. ')[0].rstrip('.')}."
+        return error.message if with_remedy else _first_sentence(error.message, spec.name)
     return None
+
+
+def _first_sentence(message: str, name: str) -> str:
+    """Return a message's first sentence. A full stop in the series' name, as in "U.S. sales", ends none."""
+    end = message.replace(name, "_" * len(name)).find(". ")
+    return message if end < 0 else message[: end + 1]
 
 
 def _check_target(spec: SeriesSpec, levels: pd.Series) -> None:
     name, values = spec.name, levels.dropna()
     if (month_numbers(values.index) % 3).any():
         raise DataError(f"{name} is monthly, and a target is quarterly. It can be a supporting series.")
-    quarters = on_own_grid(levels, "target")
-    _check_series(spec, quarters, QUARTERLY, MIN_TARGET_QUARTERS, option("target", "none"))
+    _check_series(spec, on_own_grid(levels, "target"), QUARTERLY, MIN_TARGET_QUARTERS)
     in_percent = spec.transform != "log_diff" and values.min() > -100 and 0.06 < values.abs().median() < 50
     in_percent = in_percent and values.std() > 0.1  # or else these are fractions, or ratios such as 1.007
     if spec.transform == "diff" or not (in_percent or spec.transform == "log_diff"):
@@ -200,15 +206,13 @@ def _on_complete_grid(levels: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check_series(
-    spec: SeriesSpec,
-    levels: pd.Series,
-    frequency: Frequency,
-    fewest: int = MIN_PERIODS,
-    leave_out: Option = _SERIES,
+    spec: SeriesSpec, levels: pd.Series, frequency: Frequency, fewest: int = MIN_PERIODS
 ) -> None:
     name, values = spec.name, levels.dropna()
+    without = option("target", "none") if spec.role == "target" else _SERIES
+    leave_out = Message("leave it out with ", without, ".")
     if values.empty:
-        raise DataError(f"{name} has no figures in the panel's periods. Add them, or {leave_out}.")
+        raise DataError(f"{name} has no figures in the panel's periods. Add them, or ", leave_out)
 
     def first(flagged: pd.Series) -> str:
         return f"{name} is {flagged.iloc[0]:g} in {frequency.code(flagged.index[0])}"
@@ -218,11 +222,9 @@ def _check_series(
         kind = {3: "is quarterly", 12: "is annual"}.get(int(gaps.min()), "skips periods")
         raise DataError(
             f"Mixed frequencies: {name} {kind} from {frequency.code(values.index[0])}, and the panel is "
-            f"{frequency}. Use one frequency for all series, or leave it out with ",
+            f"{frequency}. Use one frequency for all series, or ",
             leave_out,
-            ".",
-            *(" To nowcast a quarterly series, choose it with ", option("target"), ".")
-            * bool(gaps.min() == 3),
+            _TO_NOWCAST if gaps.min() == 3 else "",
         )
     if (huge := np.abs(values.to_numpy()) > _LARGEST_VALUE).any():
         raise DataError(
@@ -239,14 +241,13 @@ def _check_series(
     if len(growth) < fewest:
         raise DataError(
             f"Too few rows: {name} has {len(growth)} periods of growth ({_span(values, frequency)}), and "
-            f"at least {fewest} are needed. Add history, or {leave_out}."
+            f"at least {fewest} are needed. Add history, or ",
+            leave_out,
         )
     if np.ptp(values.to_numpy()) == 0:
-        raise DataError(
-            f"{name} is constant at {values.iloc[0]:g}, so it shows no cycle. Please {leave_out}."
-        )
+        raise DataError(f"{name} is constant at {values.iloc[0]:g}, so it shows no cycle. Please ", leave_out)
     if growth.std() <= 1e-9 * np.abs(growth).max():
-        raise DataError(f"{name} changes at a constant rate, so it shows no cycle. Please {leave_out}.")
+        raise DataError(f"{name} changes at a constant rate, so it shows no cycle. Please ", leave_out)
     if spec.transform in ("none", "annualised") and is_trending(levels):
         better = "log_diff" if (values > 0).all() else "diff"
         raise DataError(

@@ -185,9 +185,9 @@ def apart(levels):
 REFUSED = [
     (lambda x: x[["jobs"]], {}, "2 to 20 series, and this one has 1"),
     (many, {}, "21 series.*--series"),
-    (lambda x: x.iloc[:60], {}, "output has 59 periods of growth"),
-    (lambda x: x.assign(jobs=7), {}, "jobs is constant at 7"),
-    (lambda x: x.assign(jobs=range(120)), {}, "jobs changes at a constant rate"),
+    (lambda x: x.iloc[:60], {}, "output has 59 periods of growth.*or leave it out with --series"),
+    (lambda x: x.assign(jobs=7), {}, "jobs is constant at 7.*Please leave it out with --series"),
+    (lambda x: x.assign(jobs=range(120)), {}, "jobs changes at a constant rate.*out with --series"),
     (
         lambda x: x.assign(jobs=x["jobs"].iloc[::3]),
         {"series": ["output", "jobs"]},

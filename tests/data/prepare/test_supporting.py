@@ -77,3 +77,8 @@ def test_an_unemployment_rate_that_ignores_the_cycle_does_not_turn_the_others_ov
         levels = pd.DataFrame(100 * np.exp(growth.cumsum(axis=0) / 100), dates, list("abc"))
         panel = load_panel(write(levels.assign(unemployment_rate=8 + rng.normal(0, 0.1, 300).cumsum())))
         assert [spec.sign for spec in panel.series] == [1, 1, 1, -1]
+
+
+def test_a_full_stop_in_a_name_does_not_cut_short_why_the_series_is_left_out(levels, write):
+    panel = load_panel(write(levels.assign(**{"U.S. stocks": 7})), supporting=["U.S. stocks"])
+    assert "U.S. stocks is left out. U.S. stocks is constant at 7, so it shows no cycle." in panel.notes
