@@ -1,20 +1,17 @@
 """Stored backtests of the nowcast: the user's own, and the one that we ship."""
 
 import json
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
-from ...model.storing import DAMAGE
 from .home import Home
-from .records import KEPT, SHIPPED, as_columns, from_columns, move_together
+from .records import FORMAT_VERSION, KEPT, SHIPPED, as_columns, from_columns, move_together, read_all
 from .run import Run
 
 FOLDER = "nowcast-backtests"
-FORMAT_VERSION = 1
 US_SPANS = {  # over which the shipped record is scored: the New York Fed's, and that of the weekly vintages
     "2002–2019": "'2002' <= date < '2020'",
     "2017Q1–2025Q2 without 2020": "'2017' <= date < '2025-07' and date.dt.year != 2020",
@@ -50,11 +47,12 @@ def save_nowcast_record(home: Home, record_id: str, record: NowcastRecord) -> No
 
 def nowcast_records(home: Home) -> dict[str, NowcastRecord]:
     """Return the user's records by id, newest first, and then the shipped one."""
-    documents, records = home.documents(FOLDER), {}
-    for key in documents.newest_first():
-        with suppress(*DAMAGE):  # it takes seconds to make again
-            records[key] = _record(documents.get(key))
-    return records | {SHIPPED: shipped_nowcast_record()}
+    return read_all(home.documents(FOLDER), _record)[0] | {SHIPPED: shipped_nowcast_record()}
+
+
+def nowcast_problems(home: Home) -> list[str]:
+    """Return why each unreadable record cannot be read. Such records are left on disk."""
+    return read_all(home.documents(FOLDER), _record)[1]
 
 
 def best_nowcast_record(records: dict[str, NowcastRecord], run: Run) -> str | None:
@@ -69,9 +67,7 @@ def shipped_nowcast_record() -> NowcastRecord:
     return _record(json.loads(Path(__file__).with_name("shipped_nowcasts.json").read_bytes()))
 
 
-def _record(stored: dict) -> NowcastRecord:
-    if stored["format"] > FORMAT_VERSION:
-        raise ValueError("format")
+def _record(stored: dict, _file: Path | None = None) -> NowcastRecord:
     target = from_columns(stored["target"]).set_index("date")["growth"].rename(stored["name"])
     return NowcastRecord(
         stored["created"], stored["command"], stored["real_time"], target, from_columns(stored["table"])

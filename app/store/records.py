@@ -1,11 +1,12 @@
 """Stored backtests: the user's own, and the one that we ship."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -22,17 +23,16 @@ from ...model.studies.backtest.replay import COLUMNS
 from ...model.studies.backtest.scores import revision_range
 from ..errors import AppError
 from .editions import Edition, packed, unpacked
-from .home import Home
+from .home import Home, JsonFolder
 from .run import Run
 from .run_format import read_settings
 
 FORMAT_VERSION = 1
 SHIPPED = "shipped"
 KEPT = 20
-US_INDEX_SPAN = slice(
-    "1968-01", "2026-02"
-)  # over which the US index and its peers are scored on revised data
+US_INDEX_SPAN = slice("1968-01", "2026-02")  # the US index and its peers are scored over it, on revised data
 _DATES = ("vintage", "date")
+_Kind = TypeVar("_Kind")
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,11 +145,11 @@ class RecordStore:
 
     def all(self) -> list[Record]:
         """Return the user's records, newest first, and then the shipped one."""
-        return [*(each for each in self._stored() if isinstance(each, Record)), shipped_record()]
+        return [*read_all(self._documents, _record)[0].values(), shipped_record()]
 
     def problems(self) -> list[str]:
         """Return why each unreadable record cannot be read. Such records are left on disk."""
-        return [each for each in self._stored() if isinstance(each, str)]
+        return read_all(self._documents, _record)[1]
 
     def best_for(self, run: Run) -> Record | None:
         """Return the best backtest of this run's data: on real vintages, of its method, and the longest.
@@ -166,19 +166,12 @@ class RecordStore:
 
         return max(records, key=merit, default=None)
 
-    def _stored(self) -> list[Record | str]:
-        found = []
-        for file in map(self._documents.file, self._documents.newest_first()):
-            with suppress(FileNotFoundError):  # pruned by another process just now
-                found.append(_read(file, file.stat().st_mtime_ns))
-        return found
-
 
 @cache
 def shipped_record() -> Record:
     file = Path(__file__).with_name("shipped_backtest.json")
-    record = _record(SHIPPED, json.loads(file.read_bytes()), file)
-    return replace(record, panel=snapshot_panel(PRESET_SERIES[record.settings.preset]))
+    record = _record(json.loads(file.read_bytes()), file)
+    return replace(record, id=SHIPPED, panel=snapshot_panel(PRESET_SERIES[record.settings.preset]))
 
 
 @cache
@@ -187,27 +180,40 @@ def shipped_scores(name: str) -> dict:
     return json.loads(Path(__file__).with_name(f"shipped_{name}.json").read_bytes())
 
 
-@lru_cache(maxsize=2 * KEPT)
-def _read(file: Path, _changed: int) -> Record | str:
+def read_all(
+    documents: JsonFolder, build: Callable[[dict, Path], _Kind]
+) -> tuple[dict[str, _Kind], list[str]]:
+    """Return a folder's backtests by id, newest first, and why each of the others cannot be read."""
+    found = {}
+    for file in map(documents.file, documents.newest_first()):
+        with suppress(FileNotFoundError):  # pruned by another process just now
+            found[file.stem] = _read(file, file.stat().st_mtime_ns, build)
+    problems = [each for each in found.values() if isinstance(each, str)]
+    return {key: each for key, each in found.items() if not isinstance(each, str)}, problems
+
+
+@lru_cache(maxsize=4 * KEPT)
+def _read(file: Path, _changed: int, build: Callable[[dict, Path], _Kind]) -> _Kind | str:
     try:
-        return _record(file.stem, json.loads(patiently(file.read_bytes)), file)
+        if (stored := json.loads(patiently(file.read_bytes)))["format"] > FORMAT_VERSION:
+            return f"Backtest {file.stem} was stored by a newer Cyclescope. Upgrade to open it."
+        return build(stored, file)
     except AppError as error:
         return str(error)
     except DAMAGE:
-        return f"Backtest {file.stem} is damaged. Restore backtests/{file.name} from a backup, or delete it."
+        where = f"{file.parent.name}/{file.name}"
+        return f"Backtest {file.stem} is damaged. Restore {where} from a backup, or delete it."
 
 
-def _record(record_id: str, stored: dict, file: Path) -> Record:
-    if stored["format"] > FORMAT_VERSION:
-        raise AppError(f"Backtest {record_id} was stored by a newer Cyclescope. Upgrade to open it.")
-    settings = read_settings(stored["settings"], f"Backtest {record_id}")
+def _record(stored: dict, file: Path) -> Record:
+    settings = read_settings(stored["settings"], f"Backtest {file.stem}")
     readings = from_columns(stored["readings"])
     if not {*COLUMNS, "final_index", "final_kalman"} <= set(readings):
         raise ValueError("readings")
     chronology = stored["chronology"] and Chronology.from_dict(stored["chronology"])
     facts = str(stored["created"]), stored["command"], bool(stored["real_time"]), list(stored["series"])
     panel = Panel.from_dict(stored["panel"]) if stored.get("panel") else None
-    return Record(record_id, *facts, settings, chronology, readings, panel, file.with_suffix(".zip"))
+    return Record(file.stem, *facts, settings, chronology, readings, panel, file.with_suffix(".zip"))
 
 
 def _supporting(panel: Panel) -> set[str]:

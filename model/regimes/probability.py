@@ -33,10 +33,6 @@ class RegimeModel:
     ahead: FloatArray
     index_fit: IndexFit | None  # None in a run of format 2, which is calibrated anew before it reads anything
 
-    @property
-    def recalibrated(self) -> bool:
-        return tuple(self.now) != EVEN
-
     def read(self, series: pd.DataFrame, periods: int, with_effects: bool = False) -> Arrays:
         """Return the log-odds of the last `periods` of `series`, and if asked what each newest figure did."""
         assert self.index_fit is not None

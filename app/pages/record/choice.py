@@ -11,7 +11,7 @@ from ....data.periods import MONTHLY
 from ....plots.figures.parts import Axis
 from ...reports.latest import UNITED_STATES
 from ...reports.wording import bars_line, differences_words, joined
-from ...store.nowcast_records import NowcastRecord
+from ...store.nowcast_records import NowcastRecord, nowcast_problems
 from ...store.records import SHIPPED, Record
 from ...web import controls
 from ...web.sections import with_terms
@@ -100,7 +100,8 @@ def about(view: View) -> html.Section:
 
 def cautions(view: View, record: Record | None) -> list[str]:
     """Return what a reader should know before taking this backtest for a test of the active run."""
-    run, cautions = view.scene.run, view.monitor.records.problems() * view.live
+    run, monitor = view.scene.run, view.monitor
+    cautions = [*monitor.records.problems(), *nowcast_problems(monitor.home)] if view.live else []
     if record is None:
         return cautions
     if not record.real_time:

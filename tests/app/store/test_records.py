@@ -31,6 +31,15 @@ def test_a_backtest_that_cannot_be_read_is_named_kept_and_harms_nothing(home, ch
     assert file.exists()
 
 
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [('{"format": 99}', "newer Cyclescope"), ("{", "nowcast-backtests/odd.json")],
+)
+def test_the_record_page_names_a_backtest_of_the_nowcast_that_cannot_be_read(home, content, words):
+    (home.folder("nowcast-backtests") / "odd.json").write_text(content)
+    assert words in page_text(client_of(home), "/record")
+
+
 def test_old_backtests_are_pruned_but_not_the_last_of_its_kind(home):
     records, ids = RecordStore(home), [f"b{number:02}" for number in range(KEPT + 3)]
     records.save(replace(shipped_record(), id="a-real"))
