@@ -1,12 +1,14 @@
 """The shipped backtest and run against our own simpler variants. benchmarks/peers.py has the public peers.
 
-    python benchmarks/accuracy.py [--run ID]... [--newest]
+    python benchmarks/accuracy.py [--run ID]... [--newest] [--fewer-series VINTAGES]
 
 Each run named (default: the shipped one) is scored on revised data. --newest scores your newest backtest in
-place of the shipped one.
+place of the shipped one. --fewer-series runs two backtests: without sectors, and without supporting series.
 """
 
 import argparse
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,12 +17,19 @@ from cyclescope.app.store.home import Home
 from cyclescope.app.store.records import US_INDEX_SPAN, RecordStore
 from cyclescope.app.store.runs import RunStore
 from cyclescope.app.store.shipped import shipped_run
+from cyclescope.data.catalog import PRESET_SERIES
+from cyclescope.data.loading import load_vintages, snapshot_panel
 from cyclescope.data.recessions import NBER
 from cyclescope.model import Results
+from cyclescope.model.compute import Compute
+from cyclescope.model.inputs import Inputs
+from cyclescope.model.progress import quietly
 from cyclescope.model.regimes.network import MONTHS_AHEAD
 from cyclescope.model.regimes.outlook import recession_within
+from cyclescope.model.settings import make_settings
 from cyclescope.model.studies.backtest import scores
 from cyclescope.model.studies.backtest.contests import Measure, contest, resamples
+from cyclescope.model.studies.backtest.replay import backtest
 
 RECESSIONS = NBER.indicator(pd.date_range("1960", "2026-09", freq="MS"))
 
@@ -96,11 +105,30 @@ def revised(results: Results) -> None:
         print(f"  {horizon} months on, 1970-2019: bias {errors.mean():+.2f}, RMSE {ratio:.3f} of zero's")
 
 
+def fewer_series(vintages: Path) -> None:
+    """Print the probability's real-time Brier score when it reads fewer series. It resumes if stopped."""
+    panel = snapshot_panel(PRESET_SERIES["default"])
+    panels = {month: panel.with_levels(each) for month, each in load_vintages([vintages], panel).items()}
+    supported = {month: Inputs(each.growth, each.supporting) for month, each in panels.items()}
+    alone = {month: replace(each, supporting=pd.DataFrame()) for month, each in supported.items()}
+
+    def labels(month: pd.Timestamp) -> pd.Series | None:
+        return panels[month].recessions_known_on(month + pd.offsets.MonthEnd(0))
+
+    tasks = Home.from_environment().documents("tasks")
+    for title, inputs in (("Without sectors", supported), ("Without supporting series either", alone)):
+        readings = backtest(inputs, labels, make_settings("default"), tasks, quietly, Compute())
+        compare(title, readings.set_index("date")[["probability"]], "Brier score")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--run", action="append")
     parser.add_argument("--newest", action="store_true")
+    parser.add_argument("--fewer-series", type=Path, metavar="VINTAGES")
     arguments = parser.parse_args()
     real_time(RecordStore(Home.from_environment()).all()[0 if arguments.newest else -1].readings)
     for run_id in arguments.run or [None]:
         revised((RunStore(Home.from_environment()).require(run_id) if run_id else shipped_run()).results)
+    if arguments.fewer_series:
+        fewer_series(arguments.fewer_series)
