@@ -16,6 +16,7 @@ from .plausibility import check_kinds
 from .progress import Progress, Report, first_part, reporting
 from .results import Results
 from .settings import make_settings
+from .summary import credit_of
 from .transformer.engine.compiler import compiler_problem
 
 _TRAINING_SHARE = 0.75  # of the progress bar
@@ -89,4 +90,4 @@ def fit(
         )
         stage = "Computing attention, contributions and projections"
         report(Progress(stage, _TRAINING_SHARE, model.ensemble.history))
-        return Results(model, inputs, model.describe(inputs, pool))
+        return Results(model, inputs, model.describe(inputs, pool), credit_of(growth))

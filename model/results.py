@@ -27,8 +27,8 @@ from .regimes.probability import in_points
 from .regimes.turning_points import turning_points
 from .results_file import read_results, write_results
 from .settings import Settings
-from .sketch import compared, sketch, with_next_figures
-from .summary import Summary, summarise
+from .sketch import sketch, what_if_table
+from .summary import Summary, credit_of, summarise
 from .transformer.bands import bands
 from .transformer.engine.compiler import compiler_problem
 
@@ -63,6 +63,7 @@ class Results:
     model: Model
     inputs: Inputs
     arrays: dict[str, FloatArray]
+    credit: str = ""  # who published the data, if they came as a panel
 
     def __repr__(self) -> str:
         span = f"{self.dates[0]:%Y-%m} to {self.dates[-1]:%Y-%m}"
@@ -79,7 +80,7 @@ class Results:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model, its data and these results to one file, which `load` reads."""
-        write_results(Path(path).expanduser(), self.model, self.inputs, self.arrays)
+        write_results(Path(path).expanduser(), self.model, self.inputs, self.arrays, self.credit)
 
     def news(self, newer: "Results | PanelLike | pd.DataFrame") -> pd.DataFrame:
         """Return what each revision and release in the newer data does to the newest estimates.
@@ -96,8 +97,7 @@ class Results:
         """
         if figures is not None and not hasattr(figures, "keys"):
             raise ModelError('what_if takes figures by series, as in what_if({"INDPRO": -1}).')
-        inputs = with_next_figures(self.inputs, dict({} if figures is None else figures) | more)
-        return compared(self, sketch(self, inputs))
+        return what_if_table(self, dict({} if figures is None else figures) | more)
 
     def apply(
         self,
@@ -120,7 +120,7 @@ class Results:
         if problem := compiler_problem():
             warnings.warn(problem, stacklevel=2)
         with Compute(jobs).open(self.settings.members) as pool:
-            return Results(self.model, inputs, self.model.describe(inputs, pool))
+            return Results(self.model, inputs, self.model.describe(inputs, pool), credit_of(growth))
 
     def _inputs_from(self, data: Any, **given: Any) -> Inputs:
         """Return other data as this model's inputs. Any refusal comes here, before processes are started."""

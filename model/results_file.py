@@ -23,7 +23,7 @@ _ROLES = ("growth", "supporting", "target", "grouped", "leading")
 _MOST_PACKED = 50  # times the file's size, which no real one unpacks to
 
 
-def write_results(path: Path, model: Model, inputs: Inputs, arrays: Arrays) -> None:
+def write_results(path: Path, model: Model, inputs: Inputs, arrays: Arrays, credit: str) -> None:
     if path.is_dir() or not path.parent.is_dir():
         why = "it is a folder" if path.is_dir() else "its folder does not exist"
         raise ModelError(f"Cannot write {path}: {why}.")
@@ -36,7 +36,8 @@ def write_results(path: Path, model: Model, inputs: Inputs, arrays: Arrays) -> N
             files[f"{name}.arrow"], axes[name] = _packed(table)
     about = {"settings": model.settings.model_dump(), "names": model.names, "reversed": notes.reversed}
     mappings = {"groups": inputs.groups, "labels": notes.labels, "early": notes.early}
-    files[_ABOUT] = to_json(about | {"axes": axes} | {key: [*own.items()] for key, own in mappings.items()})
+    about |= {"axes": axes, "credit": credit}
+    files[_ABOUT] = to_json(about | {key: [*own.items()] for key, own in mappings.items()})
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, each in with_manifest(files, {"kind": _KIND, "format": FORMAT_VERSION}).items():
@@ -44,7 +45,7 @@ def write_results(path: Path, model: Model, inputs: Inputs, arrays: Arrays) -> N
     replace_file(path, content.getvalue())
 
 
-def read_results(path: Path) -> tuple[Model, Inputs, Arrays]:
+def read_results(path: Path) -> tuple[Model, Inputs, Arrays, str]:
     foreign = ModelError(f"{path} is not a file that Results.save wrote.")
     newer = ModelError(f"{path} was saved by a newer Cyclescope. Upgrade Cyclescope to open it.")
     with path.open("rb") as file:
@@ -66,7 +67,7 @@ def read_results(path: Path) -> tuple[Model, Inputs, Arrays]:
             if about["settings"].keys() - Settings.model_fields.keys():
                 raise newer
             model, arrays = read_model(files.__getitem__, Settings(**about["settings"]), about["names"])
-            return model, _inputs(about, files), arrays
+            return model, _inputs(about, files), arrays, about.get("credit", "")
         except ModelError:
             raise
         except (*DAMAGE, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:

@@ -21,6 +21,10 @@ MOST_AHEAD = 3  # figures for one series
 WILD = 12  # times a series' median move
 _IMPOSSIBLE = 10  # times its largest
 _ROLES = ("growth", "supporting", "grouped", "leading")
+_UNREAD = (
+    "These figures change no estimate. A leading series, or one that is only in a sector, counts once the "
+    "probability has reached its period, so also give a figure of an index or supporting series."
+)
 
 
 def sketch(results: "Results", inputs: Inputs) -> "Results":
@@ -54,7 +58,15 @@ def compared(now: "Results", supposed: "Results") -> pd.DataFrame:
     return pd.DataFrame(columns, new.index.rename("estimate"))
 
 
-def with_next_figures(inputs: Inputs, figures: Mapping[Any, Any]) -> Inputs:
+def what_if_table(results: "Results", figures: Mapping[Any, Any]) -> pd.DataFrame:
+    """Return the table of `Results.what_if`. Warn if no estimate has read the figures."""
+    table = compared(results, sketch(results, _with_next_figures(results.inputs, figures)))
+    if table["date"].equals(table["date_now"]) and np.allclose(table["now"], table["what_if"], 0, 1e-6):
+        warnings.warn(_UNREAD, InputWarning, stacklevel=3)
+    return table
+
+
+def _with_next_figures(inputs: Inputs, figures: Mapping[Any, Any]) -> Inputs:
     """Return the inputs with these figures after each series' last whole period, wherever it is read."""
     frames = {role: getattr(inputs, role) for role in _ROLES}
     frames |= {"parts": inputs.parts.monthly} if inputs.parts else {}
@@ -97,5 +109,5 @@ def _checked_figures(name: Any, given: Any, held: pd.Series) -> np.ndarray:
     if largest > _IMPOSSIBLE * sizes.max():
         raise ModelError(f"{words} in the units of the data that were fitted, and not a level.")
     if largest > WILD * sizes.median():
-        warnings.warn(f"{words}: check that this is not a level.", InputWarning, stacklevel=4)
+        warnings.warn(f"{words}: check that this is not a level.", InputWarning, stacklevel=5)
     return values.astype(float)

@@ -2,11 +2,12 @@
 
 import html
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .diagnostics import collapsed_members, one_step_errors
+from .inputs import PanelLike
 from .nowcast.quarters import leading
 from .regimes.calls import open_call
 from .settings import blocks_text, make_settings
@@ -31,6 +32,13 @@ class Summary(str):
 
     def _repr_html_(self) -> str:
         return self.html
+
+
+def credit_of(data: Any) -> str:
+    """Return the sources of a panel's figures. Growth rates alone name none."""
+    panel: Any = data
+    sources = [panel.source, *panel.other_sources.values()] if isinstance(data, PanelLike) else []
+    return "; ".join(dict.fromkeys(each.description for each in sources))
 
 
 def summarise(results: "Results", brief: bool = False) -> Summary:
@@ -90,7 +98,7 @@ def _series(results: "Results") -> list[_Table]:
     series = pd.DataFrame(columns_of_series, _names(results, [*pooling.groups]))
     return [
         ("Sectors", pd.DataFrame(columns, model.columns), note),
-        ("Series", series, "Loading is on the first principal component of all series."),
+        ("Series", series, "Loading is on the first principal component of all series; the largest is 1."),
     ]
 
 

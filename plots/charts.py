@@ -1,5 +1,6 @@
 """Each public plot: its table from the results, drawn by the pages' own figure and given a title."""
 
+import textwrap
 from typing import TypeVar
 
 import pandas as pd
@@ -22,7 +23,7 @@ from .figures.outlook import horizons_figure
 from .figures.parts import LONG_VIEW, WILD, Axis, clip, over_time, series_lines
 from .figures.probability import probability_figure
 from .figures.sectors import REACH, sectors_figure
-from .figures.style import Figure, themed
+from .figures.style import Figure, text, themed
 
 __all__ = [
     "attention", "contributions", "index", "nowcast", "outlook", "parts", "probability", "projections",
@@ -31,6 +32,7 @@ __all__ = [
 T = TypeVar("T")
 Date = str | int | pd.Timestamp | None
 _TARGET = "a nowcast. Fit a panel that has a target such as GDP, with enough quarters, or pass target="
+_LINE = 105  # characters of a note that fit plotly's default width
 
 
 def index(results: Results, start: Date = None, end: Date = None, *, members: bool = False) -> go.Figure:
@@ -39,7 +41,7 @@ def index(results: Results, start: Date = None, end: Date = None, *, members: bo
     table = tables.lines_of(results).loc[axis.first : axis.last]
     figure = index_figure(table, axis, UNITS, results.members.loc[table.index] if members else None)
     _clip(figure, table["index"], table[["index", "kalman"]], axis)
-    return _titled(figure, "Coincident index of economic activity")
+    return _titled(results, figure, "Coincident index of economic activity", "Zero is trend growth.")
 
 
 def series(results: Results, start: Date = None, end: Date = None) -> go.Figure:
@@ -48,7 +50,7 @@ def series(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     shown = tables.standardised_series(results).loc[axis.first : axis.last]
     figure = over_time(series_lines(shown, _labels(results)), axis, UNITS)
     _clip(figure, tables.farthest(shown), shown, axis)
-    return _titled(figure, "The series behind the index")
+    return _titled(results, figure, "The series behind the index", "Each line is growth less its trend.")
 
 
 def probability(results: Results, start: Date = None, end: Date = None) -> go.Figure:
@@ -57,7 +59,7 @@ def probability(results: Results, start: Date = None, end: Date = None) -> go.Fi
     chances = _needed(results.probability, "a recession probability. Fit again")
     shown = chances.loc[axis.first : axis.last].to_frame("Probability")
     figure = probability_figure(shown, {"Call on today's data": calls(chances)}, axis)
-    return _titled(figure, "Recession probability")
+    return _titled(results, figure, "Recession probability", "It is for being in recession in that period.")
 
 
 def contributions(results: Results, start: Date = None, end: Date = None) -> go.Figure:
@@ -67,28 +69,35 @@ def contributions(results: Results, start: Date = None, end: Date = None) -> go.
     drawn, grouping = tables.coarsened(shown, 12 // axis.months)
     figure = contribution_figure(drawn, _labels(results), axis)
     _clip(figure, drawn.sum(axis=1), tables.stack_ends(drawn), axis)
-    return _titled(figure, "What moved the index" + f", as means by {grouping}" * bool(grouping))
+    title = "What moved the index" + f", as means by {grouping}" * bool(grouping)
+    return _titled(results, figure, title, "The bars add up to the index, which is the line.")
 
 
 def projections(
-    results: Results, start: Date = None, end: Date = None, *, horizon: int = 6, source: Source = "ensemble"
+    results: Results,
+    start: Date = None,
+    end: Date = None,
+    *,
+    horizon: int | None = None,
+    source: Source = "ensemble",
 ) -> go.Figure:
-    """Draw the next year's projection in its bands or, given dates, the projections from each period between.
+    """Draw the next year's projection in its bands or, given any option, the projections from each period.
 
-    Those run `horizon` periods ahead, and come from the "ensemble" or from its "best" network.
+    Those run `horizon` periods ahead, or 6, and come from the "ensemble" or from its "best" network.
     """
     axis = _axis(results, start, end)
-    if start is None and end is None:
+    if (start, end, horizon, source) == (None, None, None, "ensemble"):
         past, ahead = tables.year_ahead(results)
         figure = fan_figure(past, ahead, _axis(results, past.index[0], None))
-        return _titled(figure, "Where the index is heading")
+        return _titled(results, figure, "Where the index is heading", "The bands come from past errors.")
+    horizon = 6 if horizon is None else horizon
     if source not in ("ensemble", "best") or horizon not in range(1, HORIZON + 1):
         raise ModelError(f'source is "ensemble" or "best", and horizon is from 1 to {HORIZON}.')
     paths, _ = tables.thinned(results.projections_from(source), axis.first, axis.last, horizon)
     first = results.start_of(source).rename("Best network" if source == "best" else "Index")
     figure = projection_figure(first, paths, axis)
     _clip(figure, first.loc[axis.first : axis.last], paths["index"], axis)
-    return _titled(figure, "Projections of the index")
+    return _titled(results, figure, "Projections of the index", "Each thin line is one projection.")
 
 
 def attention(
@@ -98,19 +107,20 @@ def attention(
     axis = _axis(results, start, end) if date is None else _axis(results, date, date)
     state, measurement = results.attention_of("state"), results.attention_of("measurement")
     labels, inside = [*_labels(results).values()], slice(axis.first, axis.last)
+    how = "Attention is an input's weight, and does not say whether it raised or lowered the index."
     if date is not None:
         arrays = [
             each[results.dates == axis.first]
             for each in (state, measurement, results.arrays["contributions"])
         ]
         figure = matrix_figure(dict(zip(MATRICES, arrays, strict=True)), labels, narrow=False)
-        return _titled(figure, f"Attention in {axis.name(axis.first)}", 210 + 78 * len(labels))
+        return _titled(results, figure, f"Attention in {axis.name(axis.first)}", how, 210 + 78 * len(labels))
     shares = tables.attention_shares(state, measurement, results.dates, labels, smooth=False)
     shares = {title: frame.loc[inside] for title, frame in shares.items()}
     shown, moved = results.index.loc[inside], pd.Series(abruptness(state), results.dates).loc[inside]
     figure = timeline_figure(shown, shares, moved, results.settings.lags, axis, lines)
     _clip(figure, shown, [0], axis)
-    return _titled(figure, "What the model looked at, over time", max(860, 90 * len(labels)))
+    return _titled(results, figure, "What the model looked at, over time", how, max(860, 90 * len(labels)))
 
 
 def sectors(results: Results, start: Date = None, end: Date = None) -> go.Figure:
@@ -119,16 +129,17 @@ def sectors(results: Results, start: Date = None, end: Date = None) -> go.Figure
     table = _needed(results.sectors, 'sectors. Fit a panel that has groups, or use preset="wide"')
     shown = tables.three_month_mean(table.drop(columns="falling"), axis.months).loc[axis.first : axis.last]
     cut = len(shown) > LONG_VIEW and bool(shown.abs().max().max() > REACH)
-    note = "Standard deviations, over three months" + f", cut off at ±{REACH:.0f}" * cut + ". "
+    note = "Standard deviations, over three months" + f", cut off at ±{REACH:.0f}" * cut + "."
     figure = sectors_figure(shown, axis, cut)
-    return _titled(figure, "Each sector's growth against trend", 100 + 88 * shown.shape[1], note)
+    return _titled(results, figure, "Each sector's growth against trend", note, 100 + 88 * shown.shape[1])
 
 
 def outlook(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     """Draw the chance of being in recession at any time in the 3, 6 and 12 months after each period."""
     axis = _axis(results, start, end, onward=True)
     shown = _needed(results.outlook, "an outlook. Fit again").loc[axis.first : axis.last]
-    return _titled(horizons_figure(shown, axis), "The chance of a recession ahead")
+    how = "It is for being in recession at any time in the months after each date."
+    return _titled(results, horizons_figure(shown, axis), "The chance of a recession ahead", how)
 
 
 def nowcast(results: Results, quarter: Date = None) -> go.Figure:
@@ -141,7 +152,8 @@ def nowcast(results: Results, quarter: Date = None) -> go.Figure:
     steps = tables.path_table(replayed_path(inputs, day), day, "annual", inputs.months)
     labels = {str(name): inputs.label(name) for name in inputs.for_nowcast.columns}
     figure = path_figure(steps, labels, "Percent, annual rate")
-    return _titled(figure, f"How the nowcast of {period_name(day, 3)} moved", 560)
+    how = "The steps are reconstructed from the newest figures, and the bars add up to the change."
+    return _titled(results, figure, f"How the nowcast of {period_name(day, 3)} moved", how, 560)
 
 
 def parts(results: Results) -> go.Figure:
@@ -150,7 +162,8 @@ def parts(results: Results) -> go.Figure:
     _needed(table if len(table) else None, "GDP's parts. Fit a whole US panel, as in fit(load_panel())")
     shown = tables.with_nowcasts(tables.published_parts(results.inputs), table)
     figure = parts_figure(shown, tables.PART_LABELS, len(table), "Percentage points, annual rate")
-    return _titled(figure, "GDP growth by its parts", note="Hatched bars are nowcasts.")
+    how = "Hatched bars are nowcasts. Published parts sum to GDP only if they are of its vintage."
+    return _titled(results, figure, "GDP growth by its parts", how)
 
 
 def _checked(results: Results) -> Results:
@@ -206,16 +219,21 @@ def _clip(figure: Figure, lead: pd.Series, others: ArrayLike, axis: Axis) -> Non
         clip(figure, lead, others, axis, WILD)
 
 
-def _titled(figure: Figure, title: str, height: int = 440, note: str = "") -> go.Figure:
-    """Return a plotly figure with its title and note, which on a page are outside the chart."""
+def _titled(results: Results, figure: Figure, title: str, note: str, height: int = 440) -> go.Figure:
+    """Return a plotly figure with its title, note and source line, which on a page are outside the chart."""
     for bar in figure["layout"].get("shapes", [])[:1]:
-        estimated = "Outlined bars are recessions as the model estimates them."
-        note += estimated if "fillcolor" in bar else "Grey bars are recessions."
-    heading = {"text": title, "subtitle": {"text": note}, "x": 0.01, "y": 1 - 24 / height}
-    return go.Figure(themed(figure, "light", narrow=False)).update_layout(
-        title=heading,
+        estimated = " Outlined bars are recessions as the model estimates them."
+        note += estimated if "fillcolor" in bar else " Grey bars are recessions."
+    end = period_name(results.inputs.every.index[-1], results.inputs.months)
+    source = f"Source: Cyclescope, from {results.credit or 'your data'}. Data through {end}."
+    lines = [text(line) for each in (note, source) for line in textwrap.wrap(each, _LINE)]
+    height += 15 * len(lines)
+    subtitle = {"text": "<br>".join(lines), "font": {"size": 11}}
+    drawn = go.Figure(themed(figure, "light", narrow=False)).update_layout(
+        title={"text": title, "subtitle": subtitle, "x": 0.01, "y": 1 - 24 / height},
         height=height,
-        margin_t=84,
+        margin_t=66 + 15 * len(lines),
         legend={"yref": "container", "y": 0.01, "yanchor": "bottom"},
         modebar_remove=["sendChartToCloud"],  # which would offer to upload the user's data
     )
+    return drawn.update_yaxes(fixedrange=False)  # so that Autoscale restores what the axis cuts off

@@ -4,6 +4,7 @@ import io
 import json
 import subprocess
 import sys
+import warnings
 import zipfile
 from dataclasses import replace
 from functools import cached_property
@@ -254,6 +255,22 @@ def test_a_what_if_is_the_pages_and_a_rise_in_unemployment_is_bad_news(short_run
     assert_frame_equal(ours, compared(results, what_if(short_run, typed).results), atol=1e-6)
     worse, better = (results.what_if(UNRATE=each).loc["probability", "what_if"] for each in (0.3, -0.3))
     assert worse > better
+
+
+def test_a_what_if_that_no_estimate_reads_says_so(short_run):
+    for figures in ({"yield_curve": -1}, {"USCONS": -2}):
+        with pytest.warns(UserWarning, match="change no estimate") as caught:
+            short_run.results.what_if(figures)
+        assert caught[0].filename == __file__
+        with warnings.catch_warnings(action="error"):
+            both, alone = (short_run.results.what_if(each, INDPRO=0)["what_if"] for each in (figures, {}))
+        assert not both.equals(alone)
+
+
+def test_the_datas_sources_are_saved_and_are_not_claimed_for_other_data(wide, wide_panel, tmp_path):
+    assert reloaded(wide, tmp_path).credit == "levels.csv"
+    other = replace(wide_panel, source=replace(wide_panel.source, description="newer.csv"))
+    assert [wide.apply(each, jobs=1).credit for each in (other, other.growth)] == ["newer.csv", ""]
 
 
 def test_a_what_if_replaces_a_month_of_which_only_some_weeks_are_out(short_run, tmp_path):

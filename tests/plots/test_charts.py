@@ -50,6 +50,21 @@ def test_without_official_dates_the_bars_are_outlined_and_names_stay_text(run):
     assert figure.data[0].name == "&lt;b&gt;Output&lt;/b&gt;" and figure.layout.shapes[0].line.dash == "dot"
 
 
+def test_each_plot_names_its_source_as_text_and_lets_autoscale_reach_its_y_axes(run):
+    results = replace(run.results, credit="<b>mine</b>.csv")
+    for name in plots.__all__:
+        figure = getattr(plots, name)(results)
+        note, source = figure.layout.title.subtitle.text.split("<br>Source: ")
+        assert note and source == "Cyclescope, from &lt;b&gt;mine&lt;/b&gt;.csv. Data through Jul 2026.", name
+        assert {axis.fixedrange for axis in figure.select_yaxes()} == {False}, name
+
+
+@pytest.mark.parametrize("option", [{"source": "best"}, {"horizon": 6}])
+def test_an_option_of_the_projections_counts_without_dates(run, option):
+    whole = plots.projections(run.results, 1900, **option)
+    assert drawn(plots.projections(run.results, **option)) == drawn(whole)
+
+
 @pytest.mark.parametrize(
     ("draw", "words"),
     [
