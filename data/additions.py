@@ -1,17 +1,13 @@
 """The US series that an existing panel can gain: sectors, leading series, and those of GDP's parts."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 
-from .catalog import (
-    US_LEADING,
-    US_PARTS,
-    US_SECTORS,
-    US_TARGET,
-)
+from .catalog import US_LEADING, US_PARTS, US_SECTORS, US_TARGET, us_groups
 from .limits import MIN_OTHER_PERIODS
-from .panel import CURVE, Panel, are_known
+from .panel import CURVE, Panel, SeriesSpec, are_known
 from .parts import BRIDGE_SERIES
 from .periods import MONTHLY
 from .prepare.building import why_unusable
@@ -46,15 +42,13 @@ def with_us_series(panel: Panel) -> Panel:
     ]
     if not specs:
         return panel
-    every = {*held.columns, *(spec.name for spec in specs)}
-    sectors = {name: each.group for name, each in US_SECTORS.items() if name in every}
+    more = _with_more(panel, specs, held.join(added))
     return replace(
-        panel,
-        other_series=(*panel.other_series, *specs),
-        groups=sectors if can_gain_sectors(panel) else panel.groups,
+        more,
+        groups=us_groups(more.all_levels.columns) if can_gain_sectors(panel) else panel.groups,
         other_sources={**panel.other_sources, **{spec.name: Snapshot().provenance for spec in specs}},
         notes=(*panel.notes, f"{len(specs)} sector or leading series were added from the bundled snapshot."),
-    ).with_levels(held.join(added))
+    )
 
 
 def lacking_for_parts(panel: Panel) -> list[str]:
@@ -68,18 +62,18 @@ def lacking_for_parts(panel: Panel) -> list[str]:
 def with_series_for_parts(panel: Panel, levels: pd.DataFrame) -> Panel:
     """Return the panel with the series that it lacks for GDP's parts, if `levels` then give it some parts."""
     added = levels.filter(lacking_for_parts(panel))[panel.dates[0] :]
-    specs = [
-        spec
-        for spec in map(spec_for_parts, added.columns)
-        if not why_unusable(spec, added[spec.name], MONTHLY)
-    ]
-    more = replace(panel, other_series=(*panel.other_series, *specs))
-    if not specs or not more.in_role("part"):
+    offered = map(spec_for_parts, added.columns)
+    specs = [spec for spec in offered if not why_unusable(spec, added[spec.name], MONTHLY)]
+    if not specs:
         return panel
-    return more.with_levels(panel.all_levels.join(added, how="outer").asfreq("MS"))
+    more = _with_more(panel, specs, panel.all_levels.join(added, how="outer").asfreq("MS"))
+    return more if more.in_role("part") else panel
 
 
 def open_to_parts(panel: Panel) -> Panel:
     """Return the panel with a blank series for each that GDP's parts lack, for vintages to fill."""
-    specs = (*panel.other_series, *map(spec_for_parts, lacking_for_parts(panel)))
-    return replace(panel, other_series=specs).with_levels(panel.all_levels)
+    return _with_more(panel, map(spec_for_parts, lacking_for_parts(panel)), panel.all_levels)
+
+
+def _with_more(panel: Panel, specs: Iterable[SeriesSpec], levels: pd.DataFrame) -> Panel:
+    return replace(panel, other_series=(*panel.other_series, *specs)).with_levels(levels)

@@ -186,11 +186,13 @@ def with_stand_ins(levels: pd.DataFrame, stand_ins: Mapping[str, Sequence[str]] 
 def made_of(levels: pd.DataFrame, parts: Sequence[str]) -> pd.Series:
     """Return the one series named, or the first divided by the second. Prices count as 100 in their base."""
     first, *divisor = parts
-    return (
-        levels[first] / levels[divisor[0]] * (100 if divisor == [_PRICES] else 1)
-        if divisor
-        else levels[first]
-    )
+    scale = 100 if divisor == [_PRICES] else 1
+    return levels[first] / levels[divisor[0]] * scale if divisor else levels[first]
+
+
+def us_groups(names: Collection[str]) -> dict[str, str]:
+    """Return the sector of each of these series that is one of FRED-MD's."""
+    return {name: each.group for name, each in US_SECTORS.items() if name in names}
 
 
 def is_us_database(names: Collection[str]) -> bool:

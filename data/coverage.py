@@ -18,9 +18,7 @@ def coverage(panel: "Panel") -> pd.DataFrame:
     rows, levels = {}, panel.all_levels
     for spec in panel.all_series:
         dates = levels[spec.name].dropna().index
-        steps = np.diff(month_numbers(dates)) // (
-            3 if spec in panel.in_role("target", "part") else panel.frequency.months
-        )
+        steps = np.diff(month_numbers(dates)) // panel.frequency_of(spec).months
         rows[spec.name] = dates[0], dates[-1], int((steps - 1).sum())
     return pd.DataFrame.from_dict(rows, "index", columns=["first", "last", "gaps"]).rename_axis("series")
 

@@ -59,9 +59,15 @@ class RateLimitError(SourceError):
     """A publisher's limit on requests is used up, so the data were not even asked for."""
 
 
+def one_line(text: str) -> str:
+    """Return a text with one space for each run of white space and unprintable characters."""
+    printable = text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    return " ".join(printable.split())
+
+
 def quoted(value: object, most: int = 60) -> str:
     """Return a user's text as a message shows it: in quotes, on one line, and short."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in str(value)[: most + 140]).split())
+    text = one_line(str(value)[: most + 140])
     return f'"{text[: most - 3]}..."' if len(text) > most else f'"{text}"'
 
 

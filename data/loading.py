@@ -32,7 +32,7 @@ from .parts import BRIDGE_SERIES
 from .prepare.building import build_panel
 from .prepare.choosing import likeliest_target, too_many
 from .prepare.screening import Rulings
-from .prepare.suggestions import Choices, Draft, suggest
+from .prepare.suggestions import suggest
 from .prepare.updates import as_published, updated
 from .prepare.vintages import joined_vintages
 from .readers.chronologies import read_chronology
@@ -103,11 +103,10 @@ def load_panel(
     if isinstance(groups, str | os.PathLike):
         groups = read_groups(*read_path(groups), options)
     sectors = {} if groups is None else {str(name): str(group) for name, group in dict(groups).items()}
+    beside = [*(supporting or ()), *(leading or ()), *(targets or ())]  # series named for other roles
     if files:
         source = Files([read_path(path) for path in files], options, ids)
-        table = source.fetch(
-            [*series, *(supporting or ()), *(leading or ()), *(targets or ())] if series else []
-        )
+        table = source.fetch([*series, *beside] if series else [])
     else:
         source = Fred() if ids or api_key() else Snapshot()
         needed = ids or (list(preset_series("default")) if preset == WIDE else _us_index(series, preset))
@@ -118,20 +117,27 @@ def load_panel(
         series = series or ([] if ids or preset == WIDE else needed)
     if target_file:
         targets = list(target_file.levels.columns)
-        table = combine(
-            [replace(table, levels=table.levels.drop(columns=targets, errors="ignore")), target_file]
-        )
+        beside += targets
+        table = combine([table.without(targets), target_file])
     table = table.until_today()
     own_prior, prior_column = _find_prior(prior, table.levels, options)
     if prior_column and prior_column.casefold() not in (name.casefold() for name in series):
-        table = replace(table, levels=table.levels.drop(columns=prior_column))
+        table = table.without([prior_column])
     choices = {
         "transform": transforms or {},
         "sign": signs or {},
         "seasonal": {name: _YES_OR_NO.get(value, value) for name, value in (seasonal or {}).items()},
         "bridge": dict.fromkeys(_as_list(bridge), "yes"),
     }
-    draft = _draft(table, preset, series, supporting, targets, ids, choices, sectors, leading)
+    if ids and not series and preset != WIDE:  # what was fetched by name joins whatever the files give
+        specs = suggest(table, preset, None, supporting, None, targets, leading=leading).specs
+        chosen = [spec.name for spec in specs if spec.role == "index"]
+        placed = {*chosen, RECESSION_ID, *table.quarterly, *map(fred_id, beside)}
+        if asked_for := [name for name in ids if name in table.levels.columns and name not in placed]:
+            series = chosen + asked_for
+    draft = suggest(table, preset, series, supporting, choices, targets, sectors, leading)
+    if draft.too_many:
+        raise too_many(table, preset == WIDE)
     chronology = _chronology(recessions, draft.american, source, options)
     by_hand = bool(target_file) and targets != [US_TARGET]
     specs = [replace(spec, by_hand=by_hand and spec.role == "target") for spec in draft.specs]
@@ -140,10 +146,8 @@ def load_panel(
     panel = build_panel(
         table.levels, specs, source.provenance, chronology, own_prior, None, rulings, draft.groups
     )
-    panel, name = (
-        _credited(replace(panel, overran=table.overran).with_early(table.early), source),
-        next((s.name for s in specs if s.role == "target"), ""),
-    )
+    panel = replace(panel, overran=table.overran).with_early(table.early).with_sources(source.provenance_of)
+    name = next((spec.name for spec in specs if spec.role == "target"), "")
     if target_file:
         file = Provenance("file", Path(str(target)).name)
         panel = replace(panel, other_sources={**panel.other_sources, name: file})
@@ -160,13 +164,7 @@ def snapshot_panel(ids: Sequence[str]) -> Panel:
     table = _fetch_named(Snapshot(), list(ids), None, None, None)
     draft = suggest(table, "default" if set(ids) <= set(KNOWN_SERIES) else WIDE, ids)
     panel = build_panel(table.levels, draft.specs, Snapshot().provenance, NBER, groups=draft.groups)
-    return _credited(panel, Snapshot())
-
-
-def _credited(panel: Panel, source: Source) -> Panel:
-    """Return the panel with a source of its own for each series that is not from the panel's."""
-    origins = {spec.name: source.provenance_of(spec.name) for spec in panel.all_series}
-    return replace(panel, other_sources={name: own for name, own in origins.items() if own != panel.source})
+    return panel.with_sources(Snapshot().provenance_of)
 
 
 def with_recessions(panel: Panel, recessions: PathLike, options: ReadOptions) -> Panel:
@@ -228,11 +226,8 @@ def load_vintages(
     wanted = list(dict.fromkeys([*names, *twins]))
 
     def own(levels: pd.DataFrame) -> pd.DataFrame:
-        return (
-            with_stand_ins(with_stand_ins(levels), VINTAGE_STAND_INS)
-            .filter(list(names))
-            .rename(columns=names)
-        )
+        levels = with_stand_ins(with_stand_ins(levels), VINTAGE_STAND_INS)
+        return levels.filter(list(names)).rename(columns=names)
 
     files = [(path.name, read_vintages(path, wanted, options or ReadOptions())) for path in map(Path, paths)]
     files = [(place, {month: own(levels) for month, levels in raw.items()}) for place, raw in files]
@@ -287,34 +282,6 @@ def _target_file(target: PathLike | None, options: ReadOptions) -> Table | None:
 
 def _as_list(names: Sequence[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
-
-
-def _draft(
-    table: Table,
-    preset: str,
-    series: list[str],
-    supporting: list[str] | None,
-    targets: list[str] | None,
-    ids: list[str],
-    choices: Choices,
-    groups: Mapping[str, str],
-    leading: list[str] | None,
-) -> Draft:
-    if ids and not series and preset != WIDE:  # what was fetched by name joins whatever the files give
-        specs = suggest(table, preset, None, supporting, None, targets, leading=leading).specs
-        chosen = [spec.name for spec in specs if spec.role == "index"]
-        placed = (
-            *chosen,
-            RECESSION_ID,
-            *table.quarterly,
-            *map(fred_id, [*(supporting or ()), *(leading or ()), *(targets or ())]),
-        )
-        asked_for = [name for name in ids if name in table.levels.columns and name not in placed]
-        series = chosen + asked_for if asked_for else []
-    draft = suggest(table, preset, series, supporting, choices, targets, groups, leading)
-    if draft.too_many:
-        raise too_many(table, preset == WIDE)
-    return draft
 
 
 def _find_prior(

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -14,7 +14,7 @@ import pandas as pd
 from .catalog import KNOWN_SERIES, US_SECTORS
 from .coverage import series_html
 from .parts import BRIDGE_SERIES, BRIDGES, Parts, contributions
-from .periods import EarlyFigure, Frequency, month_numbers, without_blank_ends
+from .periods import QUARTERLY, EarlyFigure, Frequency, month_numbers, without_blank_ends
 from .recessions import Chronology
 from .seasons import adjusted
 
@@ -22,9 +22,8 @@ OTHER_UNIT = 5  # a level that jumps by more than this factor has changed its un
 LARGEST_JUMP = 20  # the same for weekly claims, which rose twelvefold in March 2020
 _BESIDE_THE_FIGURES = ("source", "other_sources", "held_out", "overran", "groups", "stale")
 
-Transform = Literal[
-    "log_diff", "diff", "none", "annualised"
-]  # the last is "none" for a target at an annual rate
+Transform = Literal["log_diff", "diff", "none", "annualised"]  # the last is "none" at an annual rate
+AS_GIVEN: tuple[Transform, ...] = ("none", "annualised")  # for series that are growth rates already
 # Of a series: it makes the index, informs the probability and the nowcast, is what is nowcast, or is only
 # pooled into its sector. In a wide panel no series has the first role, and the sectors make the index.
 # The next four inform the outlook alone. The yield curve is the spread, or else the long rate less the short.
@@ -162,6 +161,9 @@ class Panel:
     def source_of(self, name: str) -> Provenance:
         return self.other_sources.get(name, self.source)
 
+    def frequency_of(self, spec: SeriesSpec) -> Frequency:
+        return QUARTERLY if spec.role in QUARTERLY_ROLES else self.frequency
+
     def in_role(self, *roles: Role) -> list[SeriesSpec]:
         return [spec for spec in self.all_series if spec.role in roles]
 
@@ -229,13 +231,9 @@ class Panel:
 
     def with_levels(self, levels: pd.DataFrame) -> "Panel":
         """Return a panel with these figures and the same settings, unchecked. A missing series is blank."""
-        own, others = (
-            levels.reindex(columns=[spec.name for spec in specs])
-            for specs in (self.series, self.other_series)
-        )
-        own = without_blank_ends(own)
-        panel = replace(self, levels=own, other_levels=_without_blank_end(others.loc[own.index[0] :]))
-        return panel.with_early(self.early)
+        own = without_blank_ends(levels.reindex(columns=[spec.name for spec in self.series]))
+        others = levels.reindex(columns=[spec.name for spec in self.other_series]).loc[own.index[0] :]
+        return replace(self, levels=own, other_levels=_without_blank_end(others)).with_early(self.early)
 
     def with_early(self, *offers: Mapping[str, EarlyFigure]) -> "Panel":
         """Return the panel with the furthest of these early figures that follow on from their series."""
@@ -248,6 +246,11 @@ class Panel:
                 if follows and 1 / LARGEST_JUMP < new.value / held.iloc[0] < LARGEST_JUMP:
                     early[spec.name] = new
         return replace(self, early=early)
+
+    def with_sources(self, source_of: Callable[[str], Provenance]) -> "Panel":
+        """Return the panel with a source of its own for each series that is not from the panel's."""
+        origins = {spec.name: source_of(spec.name) for spec in self.all_series}
+        return replace(self, other_sources={name: own for name, own in origins.items() if own != self.source})
 
     def with_breaks(self, breaks: Mapping[str, Sequence[str]]) -> "Panel":
         """Return the panel with these further months, by series, bridged as breaks in level."""
@@ -320,7 +323,7 @@ def are_known(specs: Sequence[SeriesSpec]) -> bool:
 
 
 def transformed(levels: pd.Series, transform: Transform) -> pd.Series:
-    if transform not in ("log_diff", "diff"):
+    if transform in AS_GIVEN:
         return levels
     values = levels.to_numpy(float)
     if transform == "log_diff":
@@ -341,11 +344,8 @@ def growth_of(levels: pd.Series, spec: SeriesSpec) -> pd.Series:
     growth = transformed(levels, spec.transform).copy()
     for day in levels.index.intersection(pd.DatetimeIndex(spec.breaks)) if spec.breaks else ():
         before, after = levels.shift()[day], levels[day]
-        if (
-            spec.transform == "diff"
-            and before * after > 0
-            and abs(np.log(after / before)) > np.log(OTHER_UNIT)
-        ):
+        in_other_unit = before * after > 0 and abs(np.log(after / before)) > np.log(OTHER_UNIT)
+        if spec.transform == "diff" and in_other_unit:
             growth[day:] *= before / after
         growth[day] = np.nan
     return adjusted(growth) if spec.seasonal else growth
@@ -374,10 +374,8 @@ def _stored(levels: pd.DataFrame, specs: Sequence[SeriesSpec]) -> dict:
 
 def _restored(stored: dict) -> tuple[pd.DataFrame, tuple[SeriesSpec, ...]]:
     dates, columns = pd.DatetimeIndex(stored["dates"], name="date"), stored["series"]
-    return (
-        pd.DataFrame({column["name"]: column["levels"] for column in columns}, index=dates, dtype=float),
-        tuple(map(_spec, columns)),
-    )
+    levels = pd.DataFrame({column["name"]: column["levels"] for column in columns}, index=dates, dtype=float)
+    return levels, tuple(map(_spec, columns))
 
 
 def _spec(column: dict) -> SeriesSpec:

@@ -21,6 +21,12 @@ def month_dates(numbers: np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex((numbers - _EPOCH).astype("datetime64[M]").astype("datetime64[us]"), name="date")
 
 
+def period_code(month_number: int, step: int = 1) -> str:
+    """Return the code of a month, such as 2020-03, or with a `step` of 3 that of its quarter: 2020Q1."""
+    year, month = divmod(month_number, 12)
+    return f"{year}Q{month // 3 + 1}" if step == 3 else f"{year}-{month + 1:02}"
+
+
 @dataclass(frozen=True)
 class Frequency:
     """Monthly or quarterly, with its arithmetic and its words."""
@@ -49,7 +55,7 @@ class Frequency:
     def code(self, day: object) -> str:
         """Return a period's short code, such as 2020-03 or 2020Q1."""
         stamp = pd.Timestamp(str(day))
-        return f"{stamp.year}Q{stamp.quarter}" if self.quarterly else f"{stamp.year}-{stamp.month:02}"
+        return period_code(12 * stamp.year + stamp.month - 1, self.months)
 
     def name(self, day: object, short: bool = False) -> str:
         """Return a period's name, such as March 2020, Mar 2020 or 2020 Q1."""

@@ -1,9 +1,8 @@
 """A table: series on one date grid, as a reader or a source hands them over."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from .limits import MAX_CELLS, MAX_SERIES
 from .names import free_name
 from .periods import MONTHLY, QUARTERLY, EarlyFigure, Frequency, month_numbers
 
-T = TypeVar("T")
+_BY_SERIES = ("transform_codes", "titles", "units", "early")  # the fields of a table that describe a series
 
 Vintages = dict[pd.Timestamp, pd.DataFrame]  # by month, the levels as they stood at about its end
 
@@ -69,15 +68,22 @@ class Table:
                 f"The only figures are those of {words}. Check the dates and this computer's clock."
             )
         levels = self.levels.mask(early)[months <= this_month]
-        return replace(
-            self,
-            levels=levels,
-            notes=[*self.notes, f"Left out: the figures of {words}."],
-            overran=tuple(names),
-        )
+        notes = [*self.notes, f"Left out: the figures of {words}."]
+        return replace(self, levels=levels, notes=notes, overran=tuple(names))
 
     def about(self, name: str) -> str:
         return "; ".join(filter(None, (self.titles.get(name), self.units.get(name))))
+
+    def without(self, names: Sequence[str]) -> "Table":
+        return replace(self, levels=self.levels.drop(columns=list(names), errors="ignore"))
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        """Return the table with these new names for some of its series."""
+        described = {
+            kind: {names.get(name, name): value for name, value in getattr(self, kind).items()}
+            for kind in _BY_SERIES
+        }
+        return replace(self, levels=self.levels.rename(columns=names), **described)
 
     def check_readable(self, names: Iterable[str] | None = None) -> None:
         """Raises the fault of any of these series, in whatever letter case.
@@ -103,7 +109,7 @@ def are_quarters(months: np.ndarray) -> bool:
     return bool(len(gaps) > 2 and gaps.min() == 3 and not (gaps % 3).any())
 
 
-def combine(tables: Sequence[Table]) -> Table:
+def combine(tables: Sequence[Table], place: str = "The data") -> Table:
     """Tables side by side, under names that keep clear of the output's own columns."""
     levels = merge([(table.place, table.levels) for table in tables])
     faults = {name: fault for table in reversed(tables) for name, fault in table.faults.items()}
@@ -116,22 +122,14 @@ def combine(tables: Sequence[Table]) -> Table:
         for name, new in names.items()
         if new != name
     ]
-
-    def gathered(each: Iterable[dict[str, T]]) -> dict[str, T]:
-        return {names[name]: value for own in each for name, value in own.items() if name in names}
-
-    return Table(
-        "The data",
-        levels.rename(columns=names),
-        gathered(table.transform_codes for table in tables),
-        notes,
-        gathered(table.titles for table in tables),
-        gathered(table.units for table in tables),
-        faults,
-        tuple(name for table in tables for name in table.overran),
-        gathered(table.early for table in tables),
-        tuple(name for table in tables for name in table.vouched),
-    )
+    described = {
+        kind: {name: own for table in tables for name, own in getattr(table, kind).items() if name in names}
+        for kind in _BY_SERIES
+    }
+    overran = tuple(name for table in tables for name in table.overran)
+    vouched = tuple(name for table in tables for name in table.vouched)
+    whole = Table(place, levels, notes=notes, faults=faults, overran=overran, vouched=vouched, **described)
+    return whole.renamed(names)
 
 
 def merge(frames: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..catalog import US_SECTORS
 from ..errors import Message, listed, option
-from ..panel import OTHER_UNIT, SeriesSpec, growth_of, on_own_grid
+from ..panel import AS_GIVEN, OTHER_UNIT, SeriesSpec, growth_of, on_own_grid
 from ..periods import MONTHLY, Frequency
 
 _FAR = 8.0  # robust standard deviations
@@ -21,13 +21,12 @@ def find_breaks(levels: pd.Series, spec: SeriesSpec) -> tuple[str, ...]:
 
     A real collapse has violent neighbours, and a strike or a misprint is reversed.
     """
-    if spec.transform not in ("log_diff", "diff"):
+    if spec.transform in AS_GIVEN:
         return ()
     levels = on_own_grid(levels, spec.role)
     positive, year = bool((levels.dropna() > 0).all()), Frequency.of(levels.index).a_year
-    growth = growth_of(
-        levels, replace(spec, transform="log_diff" if positive else "diff", breaks=())
-    ).dropna()
+    unbridged = replace(spec, transform="log_diff" if positive else "diff", breaks=())
+    growth = growth_of(levels, unbridged).dropna()
     changes = growth - growth.median()
     nearby = changes.abs().rolling(2 * _YEARS_AROUND * year + 1, center=True, min_periods=year)
     # Figures that seldom move, or move by their last digit, have next to no median change.
@@ -54,11 +53,6 @@ def break_notes(levels: pd.Series, spec: SeriesSpec) -> list[str]:
         for day in map(pd.Timestamp, find_breaks(levels, spec))
         if MONTHLY.code(day) not in spec.breaks
     ]
-    advice = (
-        "If that is a change of base, unit or definition, bridge it with ",
-        option("bridge", spec.name),
-        ".",
-    )
-    return [Message(f"{spec.name} may have a break in level: it jumps {listed(jumps, 3)}. ", *advice)] * bool(
-        jumps
-    )
+    warning = f"{spec.name} may have a break in level: it jumps {listed(jumps, 3)}. "
+    advice = "If that is a change of base, unit or definition, bridge it with "
+    return [Message(warning, advice, option("bridge", spec.name), ".")] if jumps else []

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from ..catalog import FIRST_MONTH
+from ..catalog import FIRST_MONTH, WIDE
 from ..errors import DataError, Message, listed, option, quoted
 from ..limits import (
     MAX_SERIES,
@@ -18,14 +19,25 @@ from ..limits import (
     MIN_TARGET_QUARTERS,
 )
 from ..names import OUTPUT_COLUMNS
-from ..panel import CURVE, RATE_ROLES, Panel, Provenance, SeriesSpec, are_known, on_own_grid, transformed
+from ..panel import (
+    AS_GIVEN,
+    CURVE,
+    RATE_ROLES,
+    Panel,
+    Provenance,
+    Role,
+    SeriesSpec,
+    are_known,
+    on_own_grid,
+    transformed,
+)
 from ..periods import QUARTERLY, Frequency, month_numbers, without_blank_ends
 from ..recessions import Chronology, reaching_back
 from .breaks import break_notes
 from .persistence import is_trending
 from .screening import Rulings, screened
 
-_SERIES, _PRIOR = option("series"), option("prior")
+_SERIES = option("series")
 _TO_NOWCAST = Message(" To nowcast a quarterly series, choose it with ", option("target"), ".")
 _APART, _WIDEST_SPREAD = 25, 30  # times that two interest rates can differ in size, and percentage points
 _LARGEST_VALUE = 1e30  # beyond it, squares overflow in single precision
@@ -61,14 +73,14 @@ def build_panel(
     growth = pd.DataFrame({spec.name: transformed(chosen[spec.name], spec.transform) for spec in own})
     _check_overlap(growth, frequency, all_together=not panel.is_wide)
     if prior is not None:
-        panel = replace(panel, prior=_aligned_prior(prior, panel, frequency))
+        panel = replace(panel, prior=_aligned_prior(prior, panel))
     panel = _with_others(replace(panel, notes=tuple(left_out)), levels, others)
     if before is None:
         _check_rates(panel)
     kept = {spec.name for spec in panel.all_series}
     panel = replace(panel, groups={name: group for name, group in (groups or {}).items() if name in kept})
     panel = screened(panel if before is None else replace(panel, notes=()), before, rulings)
-    return panel if before else replace(panel, notes=(*panel.notes, *_notes(panel, frequency)))
+    return panel if before else replace(panel, notes=(*panel.notes, *_notes(panel)))
 
 
 def _usable_in_sectors(
@@ -147,41 +159,30 @@ def _check_rates(panel: Panel) -> None:
 
 
 def _check_specs(specs: Sequence[SeriesSpec], levels: pd.DataFrame) -> None:
-    names, every = [spec.name for spec in specs if spec.role == "index"], [spec.name for spec in specs]
+    every = [spec.name for spec in specs]
+    of_role = {role: [spec.name for spec in specs if spec.role == role] for role in get_args(Role)}
     for role in ("supporting", "leading"):
-        if (count := sum(spec.role == role for spec in specs)) > MAX_SERIES:
+        if (count := len(of_role[role])) > MAX_SERIES:
             raise DataError(f"A panel takes up to {MAX_SERIES} {role} series, not {count}. Choose fewer.")
     for role in ("target", *RATE_ROLES):
-        if len(own := [spec.name for spec in specs if spec.role == role]) > 1:
+        if len(own := of_role[role]) > 1:
             raise DataError(f"A panel has one {role.replace('_', ' ')}, not {listed(own)}. Choose one.")
-    if any(spec.name == CURVE and spec.role == "leading" for spec in specs):
+    if CURVE in of_role["leading"]:
         raise DataError(
             f"The name {CURVE} is kept for a long interest rate less a short one. Rename that column, or "
             "give it the role of the spread on the Data page."
         )
-    targets = [spec.name for spec in specs if spec.role == "target"]
-    if len(pooled := [spec.name for spec in specs if spec.role == "sector"]) > MAX_WIDE_SERIES:
-        raise DataError(
-            f"A wide index takes up to {MAX_WIDE_SERIES} series, not {len(pooled)}. Choose with ",
-            _SERIES,
-            ".",
-        )
-    if not MIN_SERIES <= len(names) <= MAX_SERIES and (names or len(pooled) < MIN_SERIES):
-        names = names or pooled
-        remedy = (
-            Message(
-                "Choose with ", _SERIES, ", or pool them into sectors with ", option("preset", "wide"), "."
-            )
-            if len(names) > MAX_SERIES
-            else "Add another column or file."
-        )
-        remedy = Message(
-            remedy, *(f" {name} is quarterly, and as the target does not count." for name in targets)
-        )
+    if len(pooled := of_role["sector"]) > MAX_WIDE_SERIES:
+        too_many = f"A wide index takes up to {MAX_WIDE_SERIES} series, not {len(pooled)}."
+        raise DataError(f"{too_many} Choose with ", _SERIES, ".")
+    names = of_role["index"] or pooled
+    if len(names) < MIN_SERIES or len(of_role["index"]) > MAX_SERIES:
+        choose = Message("Choose with ", _SERIES, ", or pool them into sectors with ", option("preset", WIDE))
         raise DataError(
             f"A panel takes {MIN_SERIES} to {MAX_SERIES} series, and this one has {len(names)}"
             f"{f' ({listed(names)})' if names else ''}. ",
-            remedy,
+            Message(choose, ".") if len(names) > MAX_SERIES else "Add another column or file.",
+            *(f" {name} is quarterly, and as the target does not count." for name in of_role["target"]),
         )
     for spec in specs:
         if spec.name not in levels.columns:
@@ -248,7 +249,7 @@ def _check_series(
         raise DataError(f"{name} is constant at {values.iloc[0]:g}, so it shows no cycle. Please ", leave_out)
     if growth.std() <= 1e-9 * np.abs(growth).max():
         raise DataError(f"{name} changes at a constant rate, so it shows no cycle. Please ", leave_out)
-    if spec.transform in ("none", "annualised") and is_trending(levels):
+    if spec.transform in AS_GIVEN and is_trending(levels):
         better = "log_diff" if (values > 0).all() else "diff"
         raise DataError(
             f"{name} is a trending level, from {values.iloc[0]:g} to {values.iloc[-1]:g}. "
@@ -281,38 +282,27 @@ def _check_overlap(growth: pd.DataFrame, frequency: Frequency, all_together: boo
     )
 
 
-def _aligned_prior(prior: pd.Series, panel: Panel, frequency: Frequency) -> pd.Series:
-    own = Frequency.of(prior.dropna().index)
-    if own != frequency:
-        raise DataError(
-            f"The prior is {own} and the panel is {frequency}. Give ",
-            _PRIOR,
-            " a series of the panel's frequency.",
-        )
+def _aligned_prior(prior: pd.Series, panel: Panel) -> pd.Series:
+    def refusal(fault: str, wanted: str) -> DataError:
+        return DataError(f"The prior {fault}. Give ", option("prior"), f" {wanted}.")
+
+    if (own := Frequency.of(prior.dropna().index)) != panel.frequency:
+        raise refusal(f"is {own} and the panel is {panel.frequency}", "a series of the panel's frequency")
     aligned = prior.reindex(panel.dates).astype(float).rename("prior")
     values = aligned.reindex(panel.growth.index).dropna()
     if len(values) < MIN_PERIODS:
-        raise DataError(
-            f"The prior covers {len(values)} of the panel's periods, and at least "
-            f"{MIN_PERIODS} are needed. Give ",
-            _PRIOR,
-            " a series that spans the panel's dates.",
-        )
+        fault = f"covers {len(values)} of the panel's periods, and at least {MIN_PERIODS} are needed"
+        raise refusal(fault, "a series that spans the panel's dates")
     if values.nunique() == 1 or values.abs().max() > _LARGEST_VALUE:
-        raise DataError(
-            "The prior is constant or holds absurd values. Give ", _PRIOR, " a series with a cycle."
-        )
+        raise refusal("is constant or holds absurd values", "a series with a cycle")
     if is_trending(values):
-        raise DataError(
-            "The prior is a trending level, and the index it guides is a growth rate. Give ",
-            _PRIOR,
-            " the growth rate of that series.",
-        )
+        fault = "is a trending level, and the index it guides is a growth rate"
+        raise refusal(fault, "the growth rate of that series")
     return aligned
 
 
-def _notes(panel: Panel, frequency: Frequency) -> list[str]:
-    every = panel.all_levels
+def _notes(panel: Panel) -> list[str]:
+    every, frequency = panel.all_levels, panel.frequency
     notes = [note for spec in panel.in_role("target") for note in break_notes(every[spec.name], spec)]
     for spec in (*panel.series, *panel.in_role("supporting", "leading")):
         levels = every[spec.name]
@@ -322,9 +312,7 @@ def _notes(panel: Panel, frequency: Frequency) -> list[str]:
         if in_detail and values.index[0] > panel.dates[0]:
             notes.append(f"{spec.name} starts late, in {frequency.code(values.index[0])}.")
         if in_detail and len(missing := inside[inside.isna()]):
-            notes.append(
-                f"{spec.name} has no value for {listed((frequency.code(d) for d in missing.index), 4)}."
-            )
+            notes.append(f"{spec.name} has no value for {listed(map(frequency.code, missing.index), 4)}.")
         if values.index[-1] < panel.dates[-1] - pd.DateOffset(months=12):
             notes.append(f"{spec.name} ends early, in {frequency.code(values.index[-1])}.")
         by_quarter = values.groupby(month_numbers(values.index) // 3)

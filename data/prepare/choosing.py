@@ -18,7 +18,7 @@ from ..catalog import (
 )
 from ..errors import DataError, Message, listed, option
 from ..limits import MAX_SERIES, MAX_WIDE_SERIES, MIN_SERIES
-from ..readers.vocabulary import folded
+from ..readers.vocabulary import words_of
 from ..table import Table
 
 _MOST_LISTED = 60
@@ -45,9 +45,7 @@ def choose_wide(table: Table, columns: list[str]) -> tuple[list[str], list[str]]
         inside = {parts[0] for name, parts in STAND_INS.items() if name in names}
         others = [name for name in _candidates(columns) if name not in (*names, *inside)]
     else:
-        words = {
-            name: folded(f"{name} {table.about(name)}").replace("_", " ") for name in _candidates(columns)
-        }
+        words = {name: words_of(name, table.about(name)) for name in _candidates(columns)}
         others = [name for name, own in words.items() if _NOMINAL.search(own) and not _IN_VOLUME.search(own)]
         others *= len(words) - len(others) >= MIN_SERIES
         names = [name for name in words if name not in others]
@@ -105,19 +103,14 @@ def is_american(names: list[str], columns: list[str], codes: dict[str, int]) -> 
 def candidates(table: Table) -> pd.DataFrame:
     """Return a row for each series: its name, title, unit, first and last period, and count of figures."""
     levels = table.levels
-    return pd.DataFrame(
-        [
-            (
-                name,
-                table.titles.get(name, ""),
-                table.units.get(name, ""),
-                *_ends(levels[name]),
-                levels[name].count(),
-            )
-            for name in levels.columns
-        ],
-        columns=["series", "title", "unit", "first", "last", "figures"],
-    )
+    columns = {
+        "title": [table.titles.get(name, "") for name in levels.columns],
+        "unit": [table.units.get(name, "") for name in levels.columns],
+        "first": [own.first_valid_index() for _, own in levels.items()],
+        "last": [own.last_valid_index() for _, own in levels.items()],
+        "figures": levels.count(),
+    }
+    return pd.DataFrame(columns).rename_axis("series").reset_index()
 
 
 def too_many(table: Table, wide: bool) -> DataError:
@@ -130,7 +123,3 @@ def too_many(table: Table, wide: bool) -> DataError:
         f"{pooling}Choose with --series from:"
     )
     return DataError("\n".join([head, *lines, *rest * (len(names) > len(lines))]))
-
-
-def _ends(levels: pd.Series) -> tuple[object, object]:
-    return levels.first_valid_index(), levels.last_valid_index()

@@ -5,20 +5,18 @@ from collections.abc import Sequence
 
 from ..catalog import US_LEADING
 from ..panel import Role
-from ..readers.vocabulary import folded
+from ..readers.vocabulary import words_of
 from ..table import Table
 
-# Matched against the id, title and unit, folded, with a space for each underscore.
+# Matched against a series' `words_of`.
 _CURVE = re.compile(r"term.?spread|yield.?(curve|spread)|\bslope|zinsstruktur|^t\d+y(\d+[my]|ff)")
 _RATE = re.compile(
     r"interest|yield|bond|\bt?-?bills?\b|zins|rendite|[el]u?r?ibor|fed ?funds|^(d?gs|d?tb)\d|^ir(lt|3t|st)"
     r"|(long|short|policy|bank|overnight|cash)[ -]?(term )?rate|\b\d+[ -]?(y|yr|year|m|month) rate"
     r"|treasury|\b(gilt|bund|jgb|selic)|call rate|^taux (long|court)|^(\d+[my]|long|short)$"
 )
-_LONG, _SHORT = (
-    re.compile(r"\blong|\b(10|20|30)[ -]?y|^irlt"),
-    re.compile(r"\bshort|\b[136][ -]?m|^ir(3t|st)"),
-)
+_LONG = re.compile(r"\blong|\b(10|20|30)[ -]?y|^irlt")
+_SHORT = re.compile(r"\bshort|\b[136][ -]?m|^ir(3t|st)")
 _NO_PART_OF_CURVE = re.compile(
     r"credit|corporate|mortgage|\b[ab]aa|high.yield|premium|dividend|unemp|\b(index|price)"
     r"|\b(ted|swap|sovereign|bund|ois|cds) spread"
@@ -33,7 +31,7 @@ _NO_CURVE = (
 
 def leading_roles(table: Table, names: Sequence[str]) -> dict[str, Role]:
     """Return each leading series' role. Where names do not say which rate is the long one, the highest is."""
-    words = {name: folded(f"{name} {table.about(name)}".strip()).replace("_", " ") for name in names}
+    words = {name: words_of(name, table.about(name)) for name in names}
     rates = [
         name
         for name in names
@@ -41,9 +39,8 @@ def leading_roles(table: Table, names: Sequence[str]) -> dict[str, Role]:
     ]
     roles: dict[str, Role] = dict.fromkeys(names, "leading")
     curves, spreads = ([name for name in rates if re.search(own, words[name])] for own in (_CURVE, "spread"))
-    ends = table.levels[
-        [name for name in rates if _RATE.search(words[name]) and name not in spreads]
-    ].dropna()
+    may_be_ends = [name for name in rates if _RATE.search(words[name]) and name not in spreads]
+    ends = table.levels[may_be_ends].dropna()
 
     def length(name: str) -> tuple[int, float]:
         return bool(_LONG.search(words[name])) - bool(_SHORT.search(words[name])), ends[name].median()

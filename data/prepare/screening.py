@@ -15,6 +15,7 @@ import pandas as pd
 from ..errors import Message, Option, option
 from ..names import find_name
 from ..panel import (
+    AS_GIVEN,
     OTHER_UNIT,
     PARTS_ROLES,
     QUARTERLY_ROLES,
@@ -26,7 +27,7 @@ from ..panel import (
     on_own_grid,
     transformed,
 )
-from ..periods import MONTHLY, QUARTERLY, Frequency
+from ..periods import MONTHLY, Frequency
 
 # In standard deviations of a series' moves. Real moves of one series alone, such as those of Japan's retail
 # sales after its tax rises, have come close to WILD.
@@ -56,15 +57,15 @@ class Moves:
     def __init__(self, levels: pd.DataFrame, specs: Collection[SeriesSpec], frequency: Frequency) -> None:
         self._frequency, self.of, witnesses = frequency, {}, {}
         for spec in specs:
-            own = on_own_grid(levels[spec.name], spec.role)
+            own, is_level = on_own_grid(levels[spec.name], spec.role), spec.transform not in AS_GIVEN
             # A figure after a gap is compared with the last one before it.
-            growth = growth_of(own if _is_growth(spec) else _without_gaps(own), spec).to_numpy(float)
+            growth = growth_of(_without_gaps(own) if is_level else own, spec).to_numpy(float)
             moves = _in_usual_sizes(spec.sign * growth)
             self.of[spec.name] = pd.Series(moves, own.index, name=spec.name)
             if spec.role not in ("target", *RATE_ROLES, *PARTS_ROLES):
                 # A figure in another unit says nothing of the economy.
                 other_unit = np.abs(transformed(own, "log_diff").to_numpy()) > 100 * np.log(OTHER_UNIT)
-                witnesses[spec.name] = np.where(other_unit & (not _is_growth(spec)), np.nan, moves)
+                witnesses[spec.name] = np.where(other_unit & is_level, np.nan, moves)
         self._witnesses = pd.DataFrame(witnesses, levels.index)
         self._pooled = [spec.name for spec in specs if spec.role == "sector"]
 
@@ -87,19 +88,24 @@ class Moves:
         # The many pooled series must not outvote those of the index and the probability.
         return agree(others) or agree(others.drop(columns=self._pooled, errors="ignore"))
 
+    def ends_in_shared_shock(self, spec: SeriesSpec) -> bool:
+        """Return whether a series' last move is unusual, and the others bear it out."""
+        last = self.of[spec.name].dropna().tail(1)
+        return any(abs(last[day]) > UNUSUAL and self.borne_out(spec, day, last[day]) for day in last.index)
+
     def doubtful(self, spec: SeriesSpec, figures: pd.Series, known: pd.Series) -> Iterator[tuple]:
         """Yield the date and size of each unusual move that nothing bears out.
 
         The first of `figures` is trusted, and each other is compared with the last that was not wild. A
         move that is in `known`, the moves of the data already held, has passed before.
         """
-        moves, sound = self.of[spec.name], figures.index[0]
+        moves, sound, is_level = self.of[spec.name], figures.index[0], spec.transform not in AS_GIVEN
         if np.nansum(np.abs(moves[sound:].to_numpy()[1:])) <= UNUSUAL:
             return
         for day in figures.index[1:]:
-            steps = moves[day:day] if _is_growth(spec) else moves[sound:day].iloc[1:]
+            steps = moves[sound:day].iloc[1:] if is_level else moves[day:day]
             move = steps.sum() / math.sqrt(len(steps))
-            takes_back = not _is_growth(spec) and abs(moves[:sound].tail(2).sum() + move) < abs(move) / 2
+            takes_back = is_level and abs(moves[:sound].tail(2).sum() + move) < abs(move) / 2
             passed = abs(move - known.get(day, np.nan)) < max(UNUSUAL, abs(move) / 4)
             doubted = abs(move) > UNUSUAL and not (passed or takes_back or self.borne_out(spec, day, move))
             if doubted:
@@ -122,7 +128,7 @@ def _in_usual_sizes(growth: np.ndarray) -> np.ndarray:
         return (growth - median) / usual
 
 
-def screened(panel: Panel, before: Panel | None = None, rulings: Rulings | None = None) -> Panel:
+def screened(panel: Panel, before: Panel | None, rulings: Rulings | None) -> Panel:
     """Return the panel with its wild new figures held out, and with a note on each unusual one.
 
     New are each series' `NEWEST` figures, and all that have come or been held out since the panel `before`.
@@ -134,11 +140,12 @@ def screened(panel: Panel, before: Panel | None = None, rulings: Rulings | None 
         figures = levels[spec.name].dropna()
         figures = figures.iloc[max(0, _first_new(figures, before) - 1) :]
         for day, size in moves.doubtful(spec, figures, known.get(spec.name, pd.Series())):
+            move = f"The move in {spec.name} {_jump(panel, spec, day, figures[day])}"
             if size <= WILD:
-                notes.append(f"{_jump(panel, spec, day, figures[day])} is unusual, and is used as it is.")
+                notes.append(f"{move} is unusual, and is used as it is.")
             elif spec.name in rulings.bridge:
                 bridged[spec.name] = [MONTHLY.code(day)]
-                notes.append(f"{_jump(panel, spec, day, figures[day])} is bridged as a break in level.")
+                notes.append(f"{move} is bridged as a break in level.")
                 break
             else:
                 held_out.append(HeldOut(spec.name, f"{day:%Y-%m-%d}", float(figures[day])))
@@ -149,11 +156,9 @@ def screened(panel: Panel, before: Panel | None = None, rulings: Rulings | None 
     panel = replace(panel.with_levels(levels), held_out=tuple(held_out))
     notes += filter(None, [unusual_words(panel, WILD)])
     for name, words in held_out_words(panel).items():
-        right = Message(" If it is right, use ", option("accept", name), ".")
-        rebased = Message(
-            " If the series has a new base or unit, use ", Option("rebase", f"--bridge {name}"), "."
-        )
-        notes.append(Message(words, right, rebased))
+        right = " If it is right, use ", option("accept", name), "."
+        rebased = " If the series has a new base or unit, use ", Option("rebase", f"--bridge {name}"), "."
+        notes.append(Message(words, *right, *rebased))
     return replace(panel, notes=(*panel.notes, *notes))
 
 
@@ -164,8 +169,9 @@ def held_out_words(panel: Panel) -> dict[str, str]:
         if own := [each for each in panel.held_out if each.series == spec.name]:
             later = f", with {len(own) - 1} later figure{'s' * (len(own) > 2)}" * (len(own) > 1)
             words[spec.name] = (
-                f"{_jump(panel, spec, pd.Timestamp(own[0].date), own[0].value)} is far beyond its usual "
-                f"moves, and too few other series bear it out, so it is held out of the reading{later}."
+                f"The move in {spec.name} {_jump(panel, spec, pd.Timestamp(own[0].date), own[0].value)} is "
+                "far beyond its usual moves, and too few other series bear it out, so it is held out of the "
+                f"reading{later}."
             )
     return words
 
@@ -180,13 +186,10 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
     moves = Moves(levels, panel.all_series, panel.frequency).of
     for spec in panel.all_series:
         newest = moves[spec.name].dropna().tail(1 if spec.role in QUARTERLY_ROLES else NEWEST).abs()
-        if (
-            # Pooling cuts back any lesser spike, and a part of GDP swings more than GDP, which is checked.
-            newest.max() > (WILD if spec.role in ("sector", "part") else beyond)
-            and (day := pd.Timestamp(newest.idxmax())) > levels[spec.name].dropna().index[0]
-        ):
-            move = _jump(panel, spec, day, levels[spec.name][day]).removeprefix(f"The move in {spec.name}")
-            found.append(spec.label + move)
+        # Pooling cuts back any lesser spike, and a part of GDP swings more than GDP, which is checked.
+        is_far = newest.max() > (WILD if spec.role in ("sector", "part") else beyond)
+        if is_far and (day := pd.Timestamp(newest.idxmax())) > levels[spec.name].dropna().index[0]:
+            found.append(f"{spec.label} {_jump(panel, spec, day, levels[spec.name][day])}")
     if (more := len(found) - _MOST_NAMED) > 1:
         found[_MOST_NAMED:] = [f"and those of {more} more series"]
     words = f"Check these figures, which moved far more than usual and are in use: {'; '.join(found)}."
@@ -194,11 +197,9 @@ def unusual_words(panel: Panel, beyond: float = UNUSUAL) -> str:
 
 
 def _jump(panel: Panel, spec: SeriesSpec, day: pd.Timestamp, value: float) -> str:
-    earlier = panel.levels_of(spec).dropna().loc[lambda own: own.index < day]
-    period = (QUARTERLY if spec.role in QUARTERLY_ROLES else panel.frequency).name(day)
-    return (
-        f"The move in {spec.name} from {plain_figure(earlier.iloc[-1])} to {plain_figure(value)} in {period}"
-    )
+    """Return a move in words, such as "from 3.1 to 9.0 in March 2025"."""
+    earlier = panel.levels_of(spec).dropna().loc[lambda own: own.index < day].iloc[-1]
+    return f"from {plain_figure(earlier)} to {plain_figure(value)} in {panel.frequency_of(spec).name(day)}"
 
 
 def plain_figure(value: float) -> str:
@@ -214,7 +215,3 @@ def _first_new(figures: pd.Series, before: Panel | None) -> int:
     days = [pd.Timestamp(each.date) for each in before.held_out if each.series == figures.name]
     first = min([*days, *held[figures.name].dropna().index[-NEWEST:]])
     return min(int(figures.index.searchsorted(first)), len(figures) - NEWEST)
-
-
-def _is_growth(spec: SeriesSpec) -> bool:
-    return spec.transform in ("none", "annualised")

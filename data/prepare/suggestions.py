@@ -21,6 +21,7 @@ from ..catalog import (
     is_us_database,
     label_of,
     preset_series,
+    us_groups,
 )
 from ..errors import DataError, Message, listed, option, quoted
 from ..limits import MAX_SERIES, MAX_WIDE_SERIES
@@ -83,10 +84,8 @@ def suggest(
     `leading` names the series for the outlook, perhaps with their roles. By default US data have theirs.
     """
     columns, codes, notes = list(table.levels.columns), table.transform_codes, list(table.notes)
-    helpers, names = (
-        _named(supporting or (), columns, "--supporting"),
-        _named(series or (), columns, "--series"),
-    )
+    helpers = _named(supporting or (), columns, "--supporting")
+    names = _named(series or (), columns, "--series")
     leaders = _named(list(leading or ()), columns, "--leading")
     monthly = not Frequency.of(table.levels.index).quarterly
     quarterly = [name for name in table.quarterly if monthly and name not in (*names, *helpers, *leaders)]
@@ -96,20 +95,19 @@ def suggest(
             f"{targets[0]} is quarterly, so it is the target of the nowcast, and stays out of the index."
         )
     parts = usable_parts(quarterly) * (targets == [US_TARGET])
-    if (unused := [name for name in quarterly if name not in (*targets, *parts)]) and (
-        target is None or not series
-    ):
+    unused = [name for name in quarterly if name not in (*targets, *parts)]
+    if unused and (target is None or not series):
         words = f"Quarterly, and not used: {listed(unused)}. To nowcast one, choose it with "
         notes.append(Message(words, option("target"), "."))
-    free = [name for name in columns if name not in (*helpers, *leaders, *targets, *quarterly)]
-    free = [name for name in free if not (parts and name in US_NOWCAST)]
+    spoken_for = {*helpers, *leaders, *targets, *quarterly, *(US_NOWCAST if parts else ())}
+    free = [name for name in columns if name not in spoken_for]
     wide, sectors = preset == WIDE, _in_table(groups or {}, columns, notes)
     us_leaders = [name for name in US_LEADING if name in free] if leading is None else []
-    if wide and not names:
+    if wide and not names and groups:
+        names = [name for name in sectors if name in free]
+    elif wide and not names:
         offered = [name for name in free if name in US_SECTORS or name not in us_leaders]
-        names, said = (
-            ([name for name in sectors if name in free], []) if groups else choose_wide(table, offered)
-        )
+        names, said = choose_wide(table, offered)
         notes += said
     names = names or choose(free, preset_series(preset), codes)
     if is_us_database(columns) if wide else set(names) <= set(KNOWN_SERIES):
@@ -118,9 +116,7 @@ def suggest(
     if usual:
         helpers = [name for name in US_SUPPORTING if name in columns and name not in names]
     if not groups and is_us_database(columns) and (wide or (usual and monthly)):
-        sectors = {
-            name: each.group for name, each in US_SECTORS.items() if name in (names if wide else columns)
-        }
+        sectors = us_groups(names if wide else columns)
     pooled = [] if wide else [name for name in sectors if name not in (*names, *helpers, *leaders, *targets)]
     placed = {*names, *helpers, *leaders, *pooled}
     bridged = [name for name in BRIDGE_SERIES if name in columns and name not in placed] * bool(parts)
@@ -130,17 +126,13 @@ def suggest(
     too_many = not series and len(names) > most
     names = names[:most] if too_many else names
 
+    grouped = names if wide else free + helpers + leaders
+    sectors = {name: group for name, group in sectors.items() if name in grouped}
     by_role: dict[Role, list[str]] = {
-        "index": names,
+        "index": [] if wide else names,
         "supporting": helpers,
-        "sector": pooled,
+        "sector": names if wide else pooled,
         "target": targets,
-    }
-    by_role |= {"index": [], "sector": names} if wide else {}
-    sectors = {
-        name: group
-        for name, group in sectors.items()
-        if name in (names if wide else free + helpers + leaders)
     }
     roles: list[tuple[str, Role]] = [(name, role) for role, own in by_role.items() for name in own]
     kinds = dict(leading) if isinstance(leading, Mapping) else leading_roles(table, leaders)
@@ -152,14 +144,9 @@ def suggest(
     if plain := [spec.name for spec in guessed if _is_plain_level(table, spec)]:
         notes.append(f"Taken for levels, so that log differences are used: {listed(plain, MAX_SERIES)}.")
     if adjusted := [spec.name for spec in specs if spec.seasonal]:
-        notes.append(
-            Message(
-                "Seasonally adjusted from their own past, which uses up the first year: "
-                f"{listed(adjusted, MAX_SERIES)}. To leave one as it is, use ",
-                option("seasonal", "NAME=no"),
-                ".",
-            )
-        )
+        words = "Seasonally adjusted from their own past, which uses up the first year: "
+        advice = ". To leave one as it is, use ", option("seasonal", "NAME=no"), "."
+        notes.append(Message(words, listed(adjusted, MAX_SERIES), *advice))
     growth = pd.DataFrame({s.name: growth_of(table.levels[s.name], s) for s in specs}, table.levels.index)
     early = growth[[name for name, role in roles if role == "leading"]].shift(_LEAD // (1 if monthly else 3))
     signs = suggest_signs(growth[names], pd.concat([growth[helpers + pooled], early], axis=1), table.titles)
@@ -197,10 +184,7 @@ def _in_table(groups: Mapping[str, str], columns: list[str], notes: list[str]) -
 
 def known_spec(table: Table, name: str, role: Role) -> SeriesSpec:
     """Return the settings of one of the catalogue's series, for a sector or for the outlook."""
-    if role != "sector":
-        return _spec(table, name, role, {}, [])
-    known = US_SECTORS[name]
-    return SeriesSpec(name, known.label, known.transform, known.sign, "sector", unit=known.unit)
+    return _spec(table, name, role, {}, [])
 
 
 def spec_for_parts(name: str) -> SeriesSpec:
@@ -237,21 +221,18 @@ def _checked(choices: Choices, names: list[str]) -> dict[str, dict[str, Any]]:
 def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: list[str]) -> SeriesSpec:
     """Return one series' settings, except its sign, which depends on the others. Append to `notes`."""
     if _is_catalogued(name, role) and not {"yes"} & {chosen.get("seasonal"), chosen.get("bridge")}:
-        return replace(
-            known_spec(table, name, role), transform=chosen.get("transform", US_SECTORS[name].transform)
-        )
-    levels, about, code = (
-        on_own_grid(table.levels[name], role),
-        table.about(name),
-        table.transform_codes.get(name),
-    )
+        known = US_SECTORS[name]
+        transform = chosen.get("transform", known.transform)
+        return SeriesSpec(name, known.label, transform, known.sign, role, unit=known.unit)
+    levels = on_own_grid(table.levels[name], role)
     frequency = Frequency.of(levels.index)
-    guess = (
-        guess_target_transform(levels, about) if role == "target" else guess_transform(levels, code, about)
-    )
-    if role in RATE_ROLES:  # the curve is made of levels. Their changes serve only to find wild figures
+    if role == "target":
+        guess = guess_target_transform(levels, table.about(name))
+    elif role in RATE_ROLES:  # the curve is made of levels. Their changes serve only to find wild figures
         guess, chosen = Guess("diff"), {"seasonal": "no"}
-    elif role == "leading" and guess.transform == "diff" and levels.min() < 0 and not is_trending(levels):
+    else:
+        guess = guess_transform(levels, table.transform_codes.get(name), table.about(name))
+    if role == "leading" and guess.transform == "diff" and levels.min() < 0 and not is_trending(levels):
         guess = Guess("none", f"{name} is a leading series that moves around zero, so it is used as it is.")
     transform = chosen.get("transform", guess.transform)
     if transform == guess.transform and guess.note:
@@ -262,14 +243,9 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
             "Use the level instead if it is published."
         )
     elif transform == "none" and role not in LEADING_ROLES and persistence(levels) > 0.9:
-        notes.append(
-            Message(
-                f"{name} moves slowly, like a level, and is left untransformed. "
-                "Differences may suit it better: use ",
-                option("transform", f"{name}=diff"),
-                ".",
-            )
-        )
+        words = f"{name} moves slowly, like a level, and is left untransformed. "
+        advice = "Differences may suit it better: use ", option("transform", f"{name}=diff"), "."
+        notes.append(Message(words, *advice))
 
     seasonal = chosen.get("seasonal", "auto")
     share = 0.0 if name in US_SERIES or role in RATE_ROLES else seasonal_share(transformed(levels, transform))
@@ -294,7 +270,5 @@ def _spec(table: Table, name: str, role: Role, chosen: dict[str, Any], notes: li
 
 
 def _is_plain_level(table: Table, spec: SeriesSpec) -> bool:
-    told = (
-        spec.name in US_SERIES or spec.name in table.transform_codes or _is_catalogued(spec.name, spec.role)
-    )
-    return spec.transform == "log_diff" and not told
+    told = spec.name in US_SERIES or spec.name in table.transform_codes
+    return spec.transform == "log_diff" and not (told or _is_catalogued(spec.name, spec.role))

@@ -9,7 +9,7 @@ from ..catalog import US_SERIES
 from ..errors import Message, option
 from ..panel import Transform
 from ..periods import Frequency, month_numbers
-from ..readers.vocabulary import folded
+from ..readers.vocabulary import words_of
 from .persistence import is_trending, persistence
 
 DOING: dict[Transform, str] = {
@@ -29,7 +29,7 @@ _CODES: dict[int, tuple[str, Transform]] = {
 }
 _APPLIED = (1, 2, 5)
 
-# Matched against the id, title and unit, folded, with a space for each underscore.
+# Matched against a series' `words_of`.
 _YEAR_ON_YEAR = re.compile(
     r"\b(yoy|y/y|y-o-y|yy|pc1|ch1|gy|pch sm)\b|gysa?[mq]\b|[mq]659[sn]\b|year[ -](on|over|to)[ -]year"
     r"|(from|on|over|to) (a |the )?(year (ago|earlier)|previous year)|(same|corresponding) \w+ .{0,20}year"
@@ -55,7 +55,7 @@ class Guess(NamedTuple):
     year_on_year: bool = False
 
 
-def guess_transform(levels: pd.Series, code: int | None = None, about: str = "") -> Guess:
+def guess_transform(levels: pd.Series, code: int | None, about: str) -> Guess:
     """Return the likely transform, given FRED-MD's `code` and the title and unit in `about`."""
     name, positive = str(levels.name), bool((levels.dropna() > 0).all())
     if name in US_SERIES:
@@ -63,15 +63,13 @@ def guess_transform(levels: pd.Series, code: int | None = None, about: str = "")
     if code in _CODES and not (code == 1 and is_trending(levels)):
         nearest = _CODES[code][1]
         return _beside_code(name, "diff" if nearest == "log_diff" and not positive else nearest, code)
-    guess = _by_words(levels, folded(f"{name} {about}".strip()).replace("_", " ")) or _by_figures(
-        levels, positive
-    )
+    guess = _by_words(levels, words_of(name, about)) or _by_figures(levels, positive)
     return _beside_code(name, guess.transform, code) if code in _CODES else guess
 
 
-def guess_target_transform(levels: pd.Series, about: str = "") -> Guess:
+def guess_target_transform(levels: pd.Series, about: str) -> Guess:
     """Return a target's likely transform. Growth is annualised if its name or its usual size says so."""
-    name, guess = str(levels.name), guess_transform(levels, about=about)
+    name, guess = str(levels.name), guess_transform(levels, None, about)
     if guess.year_on_year:
         return Guess(
             "diff", f"{name} is a year-on-year rate, from which no single quarter's growth can be told."
@@ -80,7 +78,7 @@ def guess_target_transform(levels: pd.Series, about: str = "") -> Guess:
         return Guess("log_diff")
     if levels.min() > 0 and is_trending(levels):
         return guess
-    annual = _ANNUALISED.search(folded(f"{name} {about}").replace("_", " ")) or levels.abs().median() > 1.5
+    annual = _ANNUALISED.search(words_of(name, about)) or levels.abs().median() > 1.5
     taken, other = ("at an annual rate", "none") if annual else ("not annualised", "annualised")
     note = Message(
         f"{name} is taken for quarterly percent growth, {taken}. If not, use ",

@@ -12,8 +12,8 @@ import pandas as pd
 from ..catalog import RECESSION_ID
 from ..errors import DataError, Message, Option, listed
 from ..names import find_name
-from ..panel import QUARTERLY_ROLES, Panel, Provenance, SeriesSpec, growth_of
-from ..periods import QUARTERLY, Frequency
+from ..panel import Panel, Provenance, SeriesSpec, growth_of
+from ..periods import Frequency
 from ..recessions import Chronology
 from ..table import Table
 from .breaks import break_notes, find_breaks
@@ -31,8 +31,8 @@ def updated(
     source_of: Callable[[str], Provenance],
     chronology: Chronology | None,
     remedy: str,
-    rulings: Rulings | None = None,
-    due: Collection[str] = (),
+    rulings: Rulings | None,
+    due: Collection[str],
 ) -> Panel:
     """Return the old panel's series, settings, start and prior, with the table's figures.
 
@@ -54,6 +54,7 @@ def updated(
     _check_not_older(old, offered, trailing)
     held = old.received_levels
     old, bridged = _with_breaks(old, offered, rulings.bridge)
+    advice = Message("Give it as it was given before, or ", remedy, ".")
     notes, moves = [*table.notes, *dropped, *bridged], _moves(old, held, offered)
     if lacking := [spec.name for spec in old.all_series if spec.name not in offered]:
         notes.append(f"Not in the new data, and so left as they were: {listed(lacking, 10)}.")
@@ -68,13 +69,13 @@ def updated(
         try:
             if spec.role != "index":
                 new = extended(new.to_frame(), had.to_frame()).iloc[:, 0]
-            withdrawn = _withdrawn(had, new, _frequency(old, spec), remedy)
+            withdrawn = _withdrawn(had, new, old.frequency_of(spec), remedy)
             if fault := why_unusable(spec, new[old.dates[0] :], old.frequency):
-                raise DataError(f"{fault} Give it as it was given before, or ", remedy, ".")
+                raise DataError(f"{fault} ", advice)
             if not new.reindex(had.index).equals(had):  # only a revised history can hide these
                 if spec.name not in rulings.accept:
                     _check_splice(old, new, spec, moves)
-                _check_unit(old, new, spec, remedy)
+                _check_unit(old, new, spec, advice)
             taken[spec.name], notes = new, notes + withdrawn
         except DataError as error:
             if spec.role == "index" and source_of(spec.name).kind != "fred":
@@ -93,13 +94,7 @@ def updated(
     ]
     stale = ({*old.stale} - {RECESSION_ID} | {*due} - {*ahead}) - {*taken}
     for spec in panel.all_series:
-        last = moves.of[spec.name].dropna().tail(1)
-        if any(
-            abs(move) > UNUSUAL and moves.borne_out(spec, day, move)
-            for day, move in zip(last.index, last, strict=True)
-        ):
-            continue  # a fall that others share is no break in level
-        if spec.name in taken:
+        if spec.name in taken and not moves.ends_in_shared_shock(spec):  # which is no break in level
             known = break_notes(old.levels_of(spec), spec)
             notes += [note for note in break_notes(panel.levels_of(spec), spec) if note not in known]
     overran = {*old.overran} - {*taken} | {*table.overran} & {*taken}
@@ -119,28 +114,19 @@ def with_series(
     taken: Mapping[str, pd.Series],
     sources: Mapping[str, Provenance],
     before: Panel,
-    rulings: Rulings | None = None,
+    rulings: Rulings,
 ) -> Panel:
     """Return the panel on `levels`, with the series in `taken` replaced, and screened against `before`."""
-    whole = pd.concat(
-        [taken.get(name, levels[name]).rename(name) for name in levels.columns], axis=1, sort=True
-    )
+    columns = [taken.get(name, levels[name]).rename(name) for name in levels.columns]
+    whole = pd.concat(columns, axis=1, sort=True).loc[panel.dates[0] :]
     source = next((sources[spec.name] for spec in panel.series if spec.name in sources), panel.source)
     built = build_panel(
-        whole.loc[panel.dates[0] :],
-        panel.all_series,
-        source,
-        panel.chronology,
-        panel.prior,
-        before,
-        rulings,
-        panel.groups,
+        whole, panel.all_series, source, panel.chronology, panel.prior, before, rulings, panel.groups
     )
     stale = tuple(sorted({*panel.stale} - {*taken} | {*before.stale} & {*taken}))
     built = replace(built, overran=tuple(sorted({*panel.overran, *before.overran})), stale=stale)
     built = built.with_early(before.early, panel.early)
-    origins = {spec.name: sources.get(spec.name, panel.source_of(spec.name)) for spec in built.all_series}
-    return replace(built, other_sources={name: each for name, each in origins.items() if each != source})
+    return built.with_sources(lambda name: sources.get(name, panel.source_of(name)))
 
 
 def as_published(panel: Panel) -> Panel:
@@ -185,13 +171,9 @@ def _offered(old: Panel, table: Table) -> pd.DataFrame:
 def _without_suspect_ends(old: Panel, offered: pd.DataFrame) -> tuple[Panel, list[str]]:
     """Return the panel with each series that overran cut to where its new figures end, and a note on that."""
     levels, ends = old.all_levels.copy(), last_periods(offered.filter(old.overran))
-    names = [
-        name
-        for name, end in zip(ends.index, ends, strict=True)
-        if levels.loc[levels.index > end, name].count()
-    ]
+    names = [name for name in ends.index if levels.loc[levels.index > ends[name], name].count()]
     for name in names:
-        levels.loc[levels.index > ends[name], name] = float("nan")
+        levels.loc[levels.index > ends[name], name] = np.nan
     note = (
         f"Dropped: the last figures held for {listed(names)}, which had come with rows dated in the future."
     )
@@ -243,10 +225,6 @@ def _in(panel: Panel, levels: pd.DataFrame) -> list[SeriesSpec]:
     return [spec for spec in panel.all_series if spec.name in levels]
 
 
-def _frequency(panel: Panel, spec: SeriesSpec) -> Frequency:
-    return QUARTERLY if spec.role in QUARTERLY_ROLES else panel.frequency
-
-
 def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency, remedy: str) -> list[str]:
     """Return a note if a few figures have gone, the newest among them. Raises if the history is cut short."""
     kept = new.dropna().index
@@ -264,33 +242,31 @@ def _withdrawn(old: pd.Series, new: pd.Series, frequency: Frequency, remedy: str
     return [f"{old.name} no longer has a figure for {listed(map(frequency.code, lost))}."]
 
 
-def _check_unit(old: Panel, new: pd.Series, spec: SeriesSpec, remedy: str) -> None:
+def _check_unit(old: Panel, new: pd.Series, spec: SeriesSpec, advice: str) -> None:
     """Raise if the new figures move on another scale than those held for the same periods."""
-    had, advice = old.levels_of(spec), Message("Give it as it was given before, or ", remedy, ".")
+    had = old.levels_of(spec)
     both = pd.concat([growth_of(had, spec), growth_of(new[old.dates[0] :], spec)], axis=1, sort=True).dropna()
     then, now = both.abs().quantile(0.9)
     if max(then, now) > _OTHER_SIZE * min(then, now):
         day = both.index[-1]
         raise DataError(
             f"{spec.name} seems to come in another unit or form: it is {plain_figure(new[day])} for "
-            f"{_frequency(old, spec).name(day)}, where the data held have {plain_figure(had[day])}. ",
+            f"{old.frequency_of(spec).name(day)}, where the data held have {plain_figure(had[day])}. ",
             advice,
         )
 
 
 def _check_splice(old: Panel, new: pd.Series, spec: SeriesSpec, moves: Moves) -> None:
     """Raise if the history has gained a jump that no other series shares. Newer figures are screened."""
-    after = moves.of[spec.name]
-    before = (
-        Moves(old.levels_of(spec).to_frame(), [spec], old.frequency).of[spec.name].dropna().iloc[:-NEWEST]
-    )
-    after = after.reindex(before.index)
+    held = Moves(old.levels_of(spec).to_frame(), [spec], old.frequency)
+    before = held.of[spec.name].dropna().iloc[:-NEWEST]
+    after = moves.of[spec.name].reindex(before.index)
     for day in before.index[((after - before).abs() > UNUSUAL) & (after.abs() > 2 * before.abs())]:
         if not moves.borne_out(spec, day, after[day]):
             start, end = new[:day].dropna().iloc[-2:]
             size = f" by {end / start - 1:+.0%}" if spec.transform == "log_diff" else ""
             raise DataError(
-                f"{spec.name} jumps{size} in {_frequency(old, spec).name(day)}, from {plain_figure(start)} "
+                f"{spec.name} jumps{size} in {old.frequency_of(spec).name(day)}, from {plain_figure(start)} "
                 f"to {plain_figure(end)}, which it did not before, so it seems rebased from there on. Wait "
                 "for its whole history, or use ",
                 Option("refresh-bridge", f"cyclescope refresh with --bridge {spec.name}"),

@@ -1,6 +1,7 @@
 """The data as they stood in past months: real vintages, checked, or today's data replayed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,11 @@ _MOST_REPLAYED = 360  # by default; each vintage is a copy of the data, and cost
 _BEFORE = pd.Timedelta(days=14)  # how long before a vintage's month the release that it holds may have come
 _LONGEST_LAG = 12  # months; a series further behind has ended, and was not always that late
 
+_Files = Sequence[tuple[str, Vintages]]  # each with its name
+_Columns = Iterator[tuple[pd.Timestamp, dict]]  # for each vintage, oldest first, its series by name
 
-def joined_vintages(
-    files: Sequence[tuple[str, Vintages]],
-    needed: Sequence[str],
-    all_needed: bool = True,
-    by_day: bool = False,
-) -> Vintages:
+
+def joined_vintages(files: _Files, needed: Sequence[str], all_needed: bool, by_day: bool) -> Vintages:
     """Levels from 1967, oldest vintage first, with any cut history mended.
 
     Files may hold other periods or other series. Those with a `needed` series set the months, and any other
@@ -32,27 +31,10 @@ def joined_vintages(
     main = [any(name in levels for levels in own.values() for name in needed) for _, own in files]
     monthly = [(place, {day.replace(day=1): own[day] for day in sorted(own)}) for place, own in files]
     finer = [len(own) > len(months) for (_, own), (_, months) in zip(files, monthly, strict=True)]
-    if by_day and (
-        days := {day for (_, own), *both in zip(files, main, finer, strict=True) if all(both) for day in own}
-    ):
-        return _by_day(files, main, days)
-    files = monthly
-    vintages: Vintages = {}
-    earlier = None
-    for month in sorted(
-        {month for (_, own), leads in zip(files, main, strict=True) if leads for month in own}
-    ):
-        columns: dict[str, pd.Series] = {}
-        for (place, own), leads in zip(files, main, strict=True):
-            when = month if leads else max((each for each in own if each <= month), default=None)
-            if when in own:
-                columns = dict(_checked(own[when], when, place).items()) | columns  # type: ignore[assignment]
-        if not set(needed) & set(columns):
-            raise DataError(
-                f"Vintage {MONTHLY.code(month)} has no figures for {listed(needed)} from 1967. Remove it."
-            )
-        levels = merge([("The vintages", pd.DataFrame(columns))])
-        vintages[month] = earlier = levels if earlier is None else extended(levels, earlier)
+    days = {day for (_, own), *both in zip(files, main, finer, strict=True) if all(both) for day in own}
+    if by_day and days:
+        return _mended(_by_day(files, main, days))
+    vintages = _mended(_by_month(monthly, main, needed))
     missing = [name for name in needed if not any(name in levels for levels in vintages.values())]
     if missing and (all_needed or not vintages):
         raise DataError(
@@ -62,8 +44,31 @@ def joined_vintages(
     return vintages
 
 
-def _by_day(files: Sequence[tuple[str, Vintages]], main: Sequence[bool], days: set[pd.Timestamp]) -> Vintages:
-    """Return the data as they stood on those days, and in other months at the `main` files' vintages.
+def _mended(found: _Columns) -> Vintages:
+    """Return each vintage on one grid, with any cut history carried back by the vintage before."""
+    vintages, earlier = {}, None
+    for day, columns in found:
+        levels = merge([("The vintages", pd.DataFrame(columns))])
+        vintages[day] = earlier = levels if earlier is None else extended(levels, earlier)
+    return vintages
+
+
+def _by_month(files: _Files, main: Sequence[bool], needed: Sequence[str]) -> _Columns:
+    for month in sorted({month for _, own in compress(files, main) for month in own}):
+        columns = {}
+        for (place, own), leads in zip(files, main, strict=True):
+            when = month if leads else max((each for each in own if each <= month), default=None)
+            if when and when in own:
+                columns = dict(_checked(own[when], when, place).items()) | columns
+        if not set(needed) & set(columns):
+            raise DataError(
+                f"Vintage {MONTHLY.code(month)} has no figures for {listed(needed)} from 1967. Remove it."
+            )
+        yield month, columns
+
+
+def _by_day(files: _Files, main: Sequence[bool], days: set[pd.Timestamp]) -> _Columns:
+    """Yield the data as they stood on those days, and in other months at the `main` files' vintages.
 
     Each series comes from the file that has taken it furthest, and stays so until a later vintage has it.
     """
@@ -77,16 +82,12 @@ def _by_day(files: Sequence[tuple[str, Vintages]], main: Sequence[bool], days: s
             events.setdefault(day, []).append((number, _checked(levels, label, place)))
             days = days | {day} if main[number] and not first <= day <= last else days
     standing: dict[str, dict[int, tuple]] = {}  # by series and file: its last period, day and figures
-    vintages, earlier = {}, None
     for day in sorted(events):
         for number, levels in events[day]:
             for name, figures in levels.items():
                 standing.setdefault(str(name), {})[number] = figures.last_valid_index(), day, -number, figures
         if day in days:
-            columns = {name: max(own.values())[-1] for name, own in standing.items()}
-            levels = merge([("The vintages", pd.DataFrame(columns))])
-            vintages[day] = earlier = levels if earlier is None else extended(levels, earlier)
-    return vintages
+            yield day, {name: max(own.values())[-1] for name, own in standing.items()}
 
 
 def _known_from(month: pd.Timestamp, levels: pd.DataFrame, dated: Sequence[Vintages]) -> pd.Timestamp:
@@ -163,10 +164,7 @@ def _checked(levels: pd.DataFrame, month: pd.Timestamp, place: str) -> pd.DataFr
 def extended(levels: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
     """Carries a cut series backward at the earlier vintage's growth rates; the base year may differ."""
     levels = levels.reindex(levels.index.union(earlier.index[earlier.index < levels.index[0]]))
-    new, old = (
-        levels.to_numpy(copy=True),
-        earlier.reindex(index=levels.index, columns=levels.columns).to_numpy(),
-    )
+    new, old = levels.to_numpy(copy=True), earlier.reindex_like(levels).to_numpy()
     for column in range(new.shape[1]):
         start = int(np.argmax(~np.isnan(new[:, column])))
         shared = np.flatnonzero(~np.isnan(new[:, column]) & (np.abs(old[:, column]) > 0))

@@ -8,11 +8,9 @@ import pandas as pd
 from ..errors import DataError, NoTableError, listed, option
 from ..periods import MONTHLY
 from ..recessions import USER_NAME, Chronology, Recession, from_indicator
-from .allowance import Allowance
 from .date_column import read_dates
 from .dates import Day, is_date
-from .files import open_sheets
-from .formats.archives import unpack_one
+from .files import sheets_in
 from .layouts.captions import is_comment
 from .numbers import is_missing
 from .options import ReadOptions
@@ -27,8 +25,8 @@ _OPEN = {"open", "ongoing", "present", "nat"}
 
 def read_chronology(name: str, content: bytes, options: ReadOptions | None = None) -> Chronology:
     settled = (options or ReadOptions()).for_other_files().for_file(name)
-    sheets = open_sheets(unpack_one(name, content), settled, Allowance())
-    recessions = read_one_sheet(chosen_sheets(sheets, settled, must_exist=False), lambda s: _read(s, settled))
+    sheets = chosen_sheets(sheets_in(name, content, settled), settled, must_exist=False)
+    recessions = read_one_sheet(sheets, lambda sheet: _read(sheet, settled))
     if not recessions:
         raise DataError(f"{name} holds no recession. Add one, or use ", option("recessions", "none"), ".")
     return Chronology(USER_NAME, recessions)

@@ -184,10 +184,9 @@ def _quarter_of(text: str) -> int | None:
 def _as_week(year: int, week: int) -> Readings:
     """Return a week's Thursday, which decides the month that the week belongs to."""
     try:
-        day = date.fromisocalendar(year, week, 4)
+        return readings(date.fromisocalendar(year, week, 4))
     except ValueError:
         return {}
-    return {"any": Day(day.year, day.month, day.day)}
 
 
 def _from_numbers(numbers: list[str]) -> Readings:

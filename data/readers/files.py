@@ -6,7 +6,7 @@ from pathlib import Path
 from ..errors import DataError, NoTableError
 from ..limits import MAX_FILE_BYTES
 from .allowance import Allowance, check_size
-from .formats.archives import ZIP, File, is_download, opened_zip
+from .formats.archives import ZIP, File, is_download, opened_zip, unpack_one
 from .formats.frames import is_parquet, is_stata, read_parquet, read_stata
 from .formats.opendocument import read_opendocument
 from .formats.text import read_text
@@ -38,6 +38,11 @@ def read_path(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> tupl
         raise DataError(f"{file} cannot be opened ({reason}). Check the path.") from None
     check_size(file.name, len(content), limit)
     return file.name, content
+
+
+def sheets_in(name: str, content: bytes, options: ReadOptions) -> list[Sheet]:
+    """Return the sheets of a file that is read by itself, such as one of recession dates."""
+    return open_sheets(unpack_one(name, content), options, Allowance())
 
 
 def open_sheets(file: File, options: ReadOptions, allowance: Allowance) -> list[Sheet]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..catalog import catalog_name
 from ..errors import DataError, listed, option
-from ..periods import Frequency, month_dates
+from ..periods import Frequency, month_dates, month_numbers, period_code
 from ..table import Table, are_quarters, check_grid
 from .dates import Day
 
@@ -16,7 +16,6 @@ Where = Callable[[int], str]  # names the place of the row at a position
 
 _QUARTERS_IN_A_RUN = 6  # more in a row than missing months would give by chance
 _STRAY_MONTHS = 120
-_EPOCH = 1970 * 12
 
 _AVERAGED = "daily or weekly figures were averaged over whole months"
 _UNFINISHED = "months that the daily or weekly figures do not cover in full were left out"
@@ -43,7 +42,7 @@ class Calendar(NamedTuple):
         return cls(codes, parts[codes, 0], parts[codes, 1], parts[codes, 2] > 0, where)
 
     def name(self, row: int) -> str:
-        return _name(self.months[row], 3 if self.quarters[row] else 1)
+        return period_code(self.months[row], 3 if self.quarters[row] else 1)
 
 
 class Series(NamedTuple):
@@ -64,13 +63,6 @@ class _Monthly(NamedTuple):
     values: np.ndarray
     rows: np.ndarray
     changes: tuple[str, ...]
-
-
-def on_grid(days: Sequence[Day], columns: Mapping[str, np.ndarray], place: str, where: Where) -> pd.DataFrame:
-    """Return columns that share their dates on one grid, without the notes of `place_series`."""
-    rows = np.arange(len(days))
-    series = {name: Series(rows, np.asarray(values, dtype=float)) for name, values in columns.items()}
-    return place_series(Calendar.of(days, where), series, place).levels.reindex(columns=list(columns))
 
 
 def place_series(calendar: Calendar, series: Mapping[str, Series], place: str, strict: bool = True) -> Table:
@@ -122,48 +114,44 @@ def place_series(calendar: Calendar, series: Mapping[str, Series], place: str, s
     )
 
 
-def _name(month: int, step: int = 1) -> str:
-    return Frequency(step).code(month_dates(np.array([month]))[0])
-
-
 def _monthly(name: str, calendar: Calendar, series: Series) -> _Monthly:
     filled, where = ~np.isnan(series.values), calendar.where
     rows, values, changes = series.rows[filled], series.values[filled], ()
     quarters = calendar.quarters[rows]
     if quarters.any() and not quarters.all():
-        _check_quarters_repeat_months(name, calendar, rows, where)
+        _check_quarters_repeat_months(name, calendar, rows)
         rows, values, changes = rows[~quarters], values[~quarters], (_STACKED,)
     order = np.argsort(32 * calendar.months[rows] + calendar.days[rows], kind="stable")
     as_listed, rows, values = rows, rows[order], values[order]
     months, days = calendar.months[rows], calendar.days[rows]
     same_month = np.diff(months) == 0
     if not same_month.any():
-        _check_calendar_years(calendar, as_listed, where)
+        _check_calendar_years(calendar, as_listed)
         return _Monthly(months, values, rows, changes)
     same_day = same_month & (np.diff(days) == 0)
     is_frequent = len(rows) - same_day.sum() > 1.5 * (len(rows) - same_month.sum())
-    for rank in np.flatnonzero(same_day if is_frequent else same_month)[:1]:
-        period = calendar.name(int(rows[rank])) + (f"-{days[rank]:02}" if is_frequent else "")
-        earlier = where(int(rows[rank])).rpartition(", ")[2]
+    for rank in map(int, np.flatnonzero(same_day if is_frequent else same_month)[:1]):
+        period = calendar.name(rows[rank]) + (f"-{days[rank]:02}" if is_frequent else "")
+        earlier = where(rows[rank]).rpartition(", ")[2]
         raise DataError(
-            f"{where(int(rows[rank + 1]))}: {period} is a duplicate of {earlier}, for {name}. "
+            f"{where(rows[rank + 1])}: {period} is a duplicate of {earlier}, for {name}. "
             "Keep one figure for each period, or add a column that names the series."
         )
-    dates = (months - _EPOCH).astype(_MONTH).astype(_DAY) + (days - 1).astype("m8[D]")
+    dates = month_dates(months).to_numpy(_DAY) + (days - 1).astype("m8[D]")
     whole, means, unfinished = _monthly_means(dates, values)
     if not len(whole):
         raise DataError(
-            f"{where(int(rows[1]))}: {name} has several dates in {_name(months[1])}, as daily or weekly data "
-            "do, but covers no whole month. If it is monthly, check ",
+            f"{where(rows[1])}: {name} has several dates in {period_code(months[1])}, as daily or weekly "
+            "data do, but covers no whole month. If it is monthly, check ",
             option("date-order"),
             ".",
         )
-    kept = whole.astype(np.int64) + _EPOCH
+    kept = month_numbers(pd.Index(whole))
     changes += (_AVERAGED, _UNFINISHED) if unfinished else (_AVERAGED,)
     return _Monthly(kept, means, rows[np.searchsorted(months, kept)], changes)
 
 
-def _check_calendar_years(calendar: Calendar, rows: np.ndarray, where: Where) -> None:
+def _check_calendar_years(calendar: Calendar, rows: np.ndarray) -> None:
     """Raise if months are listed under fiscal years, which would sort some a year out of place."""
     months = calendar.months[rows]
     steps = np.diff(months)
@@ -172,19 +160,20 @@ def _check_calendar_years(calendar: Calendar, rows: np.ndarray, where: Where) ->
         in_a_run = is_usual & (steps[:-2] == step) & ((steps[2:] - step) % 12 == 0)
         turns = (steps == step - 12 * np.sign(step)) & (np.diff(months // 12) == 0)
         for rank in map(int, np.flatnonzero(in_a_run & turns[1:-1])[:1] + 1):
+            earlier, later = map(period_code, months[rank : rank + 2])
             raise DataError(
-                f"{where(int(rows[rank + 1]))}: {_name(months[rank + 1])} follows {_name(months[rank])}, as "
-                "if the year were a fiscal one. Give each period its calendar year."
+                f"{calendar.where(rows[rank + 1])}: {later} follows {earlier}, as if the year were a fiscal "
+                "one. Give each period its calendar year."
             )
 
 
-def _check_quarters_repeat_months(name: str, calendar: Calendar, rows: np.ndarray, where: Where) -> None:
+def _check_quarters_repeat_months(name: str, calendar: Calendar, rows: np.ndarray) -> None:
     """Raise unless a series' quarterly figures only repeat periods that it also has by month."""
     quarters, numbers = calendar.quarters[rows], calendar.months[rows] // 3
     if not np.isin(numbers[quarters], numbers[~quarters]).any() or quarters.sum() > 20 * (~quarters).sum():
         odd = rows[np.argmax(quarters == (quarters.mean() < 0.5))]
         raise DataError(
-            f"{where(int(odd))}: mixed frequencies, {name} has months for some years and quarters for "
+            f"{calendar.where(odd)}: mixed frequencies, {name} has months for some years and quarters for "
             "others. Keep one kind."
         )
 
@@ -195,8 +184,8 @@ def _check_no_stray_date(series: Sequence[_Monthly], where: Where) -> None:
         if abs(months[end] - months[neighbour]) > _STRAY_MONTHS:
             row = next(own.rows[end] for own in series if own.months[end] == months[end])
             raise DataError(
-                f"{where(int(row))}: {_name(months[end])} lies far from every other date (the nearest is "
-                f"{_name(months[neighbour])}). Correct the year, or remove the row."
+                f"{where(row)}: {period_code(months[end])} lies far from every other date (the nearest is "
+                f"{period_code(months[neighbour])}). Correct the year, or remove the row."
             )
 
 
@@ -205,7 +194,7 @@ def _step(series: Sequence[_Monthly], where: Where) -> int:
     longest = max(series, key=lambda own: len(own.months))
     if len(longest.months) > 2 and gaps.min() >= 6:
         raise DataError(
-            f"{where(int(longest.rows[1]))}: the rows are {gaps.min()} months apart or more. Annual and "
+            f"{where(longest.rows[1])}: the rows are {gaps.min()} months apart or more. Annual and "
             "half-yearly data cannot be used: give monthly or quarterly series."
         )
     return 3 if len(gaps) and not (gaps % 3).any() else 1
@@ -218,9 +207,10 @@ def _check_one_frequency(name: str, series: _Monthly, dated: np.ndarray, where: 
     dated = np.unique(dated[(dated >= series.months[0]) & (dated <= series.months[-1])])
     start = (np.diff(dated) == 3).tobytes().find(b"\1" * _QUARTERS_IN_A_RUN)
     if start >= 0:
-        row = series.rows[np.searchsorted(series.months, dated[start])]
+        month = int(dated[start])
+        row = series.rows[int(np.searchsorted(series.months, month))]
         raise DataError(
-            f"{where(int(row))}: mixed frequencies. The rows of {name} from {_name(int(dated[start]))} are a "
+            f"{where(row)}: mixed frequencies. The rows of {name} from {period_code(month)} are a "
             "quarter apart, and others are not. Keep one frequency."
         )
 

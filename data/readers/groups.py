@@ -5,9 +5,7 @@ from collections.abc import Mapping
 
 from ..errors import DataError, NoTableError, quoted
 from ..limits import MAX_COLUMNS
-from .allowance import Allowance
-from .files import open_sheets
-from .formats.archives import unpack_one
+from .files import sheets_in
 from .options import ReadOptions
 from .sheet import Sheet, clean
 
@@ -16,8 +14,7 @@ _HEADINGS = re.compile("(?P<series>series|name|id)|(?P<group>group|sector)")
 
 def read_groups(name: str, content: bytes, options: ReadOptions | None = None) -> Mapping[str, str]:
     """Return each series' group, from the first sheet with columns headed `series` and `group`."""
-    settled = (options or ReadOptions()).for_other_files().for_file(name)
-    for sheet in open_sheets(unpack_one(name, content), settled, Allowance()):
+    for sheet in sheets_in(name, content, (options or ReadOptions()).for_other_files()):
         for place, row in enumerate(sheet.rows):
             if len(found := row.headed(_HEADINGS)) == 2:
                 return _groups(sheet, place + 1, found["series"], found["group"])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
-from ..errors import DataError
+from ..errors import DataError, one_line
 from .allowance import Allowance
 from .vocabulary import folded
 
@@ -113,10 +113,7 @@ def count_filled(cells: list[Cell]) -> int:
 
 def clean(cell: Cell, longest: int = 200) -> str:
     """Return a cell as a name: printable, on one line, and not too long."""
-    text = text_of(cell)[:longest]
-    return " ".join(
-        (text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).split()
-    )
+    return one_line(text_of(cell)[:longest])
 
 
 def filled_rows(rows: Iterable[Row], place: str, allowance: Allowance) -> list[Row]:

@@ -86,6 +86,11 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", plain).split())
 
 
+def words_of(name: str, about: str) -> str:
+    """Return a series' id, title and unit for patterns to match: folded, and with spaces for underscores."""
+    return folded(f"{name} {about}").replace("_", " ")
+
+
 def _bare(label: str) -> str:
     """Return a label without what follows it, as in "OBS_VALUE: Observation value" or "GEO (Labels)"."""
     label = re.sub(r" ?(\[.*\]|\(labels?\)|\.label)$", "", folded(label).partition(":")[0])

@@ -24,12 +24,8 @@ _DATA = option("data", "FILE")
 
 class Download(Source):
     name: str
+    by_hand: str  # the address at which a person gets the file
     fetched_by_hand = False  # so that a person has had the chance to look at it
-
-    @property
-    @abstractmethod
-    def by_hand(self) -> str:
-        """The address at which a person gets the file."""
 
     @abstractmethod
     def _read(self) -> Table: ...
@@ -51,13 +47,7 @@ class Download(Source):
         with self.advising():
             self._check(old)
             new = apply(self.table)
-        same = all(
-            _same(getattr(old, part), getattr(new, part))
-            for part in ("growth", "supporting", "grouped", "leading")
-        )
-        same = same and (old.target is None or _same(old.target, new.target)) and old.held_out == new.held_out
-        same = same and all(map(_same, old.parts[:2], new.parts[:2])) if old.parts and new.parts else same
-        same = same and old.all_series == new.all_series
+        same = (old.all_series, old.held_out) == (new.all_series, new.held_out) and _same_growth(old, new)
         notes = (*new.notes, *_rebased_as_a_whole(old, new))
         return replace(old if same else new, notes=notes, stale=new.stale)
 
@@ -127,5 +117,9 @@ def csv_or_failure(service: str, status: int, body: bytes) -> bytes | Failure:
     return body
 
 
-def _same(one: pd.DataFrame | pd.Series, other: pd.DataFrame | pd.Series | None) -> bool:
-    return other is not None and one.shape == other.shape and np.allclose(one, other, 0, 1e-4, equal_nan=True)
+def _same_growth(old: Panel, new: Panel) -> bool:
+    """Return whether two panels give the model the same growth rates, but for rounding."""
+    tables = ("growth", "supporting", "grouped", "leading", *["target"] * (old.target is not None))
+    pairs = [(getattr(old, each), getattr(new, each)) for each in tables]
+    pairs += zip(old.parts[:2], new.parts[:2], strict=True) if old.parts and new.parts else []
+    return all(np.shape(a) == np.shape(b) and np.allclose(a, b, 0, 1e-4, equal_nan=True) for a, b in pairs)

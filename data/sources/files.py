@@ -40,9 +40,6 @@ class Files(Source):
         self.table.check_readable(names or None)
         return self.table
 
-    def fetch_all(self, names: Sequence[str], optional: Sequence[str]) -> Table:
-        return self.fetch(names)
-
     def nber(self, known: Chronology) -> Chronology:
         levels = self.table.levels
         if RECESSION_ID not in levels.columns or Frequency.of(levels.index).quarterly:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from ..catalog import RECESSION_ID, US_SECTORS, WEEKLY_ON_FRED, catalog_name, made_of
@@ -14,9 +15,9 @@ from ..limits import MAX_SERIES
 from ..panel import Panel, Provenance, are_known
 from ..periods import MONTHLY
 from ..readers.dates import Day
-from ..readers.frequency import on_grid
+from ..readers.frequency import Calendar, Series, place_series
 from ..recessions import Chronology, from_indicator, with_new_turns
-from ..table import Table, merge
+from ..table import Table, combine
 from .fred_client import NO_SUCH_SERIES, fetch_series
 from .source import Source, foreign
 from .weeks import by_month, has_surged
@@ -30,6 +31,7 @@ NOT_FETCHED = "could not be fetched"  # in the note on an optional series
 _IN_A_ROW = 3  # failures, after which the other series are waited for only if FRED answers at all
 PATIENCE = 600.0  # seconds spent on failures, after which they are not waited for in any case
 _MOST_NOTES = 8
+_PLACE = "the data from FRED"
 
 
 class Fred(Source):
@@ -42,7 +44,7 @@ class Fred(Source):
         wanted = list(dict.fromkeys(map(fred_id, names)))
         if not 0 < len([name for name in wanted if name != RECESSION_ID] or wanted) <= MAX_SERIES:
             raise DataError(f"Give 1 to {MAX_SERIES} FRED ids, not {len(wanted)}.")
-        return _table([*map(_fetched, wanted)])
+        return combine([*map(_fetched, wanted)], _PLACE)
 
     def fetch_all(self, names: Sequence[str], optional: Sequence[str]) -> Table:
         tables = [self.fetch(names)] if names else []
@@ -51,7 +53,7 @@ class Fred(Source):
             ids = US_SECTORS[name].on_fred if name in US_SECTORS else (fred_id(name),)
             began = time.monotonic()
             try:
-                parts = _table([*map(fetch, ids)])
+                parts = combine([*map(fetch, ids)], _PLACE)
                 levels = made_of(parts.levels, ids).round(8).to_frame(name if name in US_SECTORS else ids[0])
                 tables.append(replace(parts, levels=levels))
                 in_a_row = 0
@@ -68,7 +70,7 @@ class Fred(Source):
         notes = [f"{name} {NOT_FETCHED}. {why}" for name, why in failures.items()][:_MOST_NOTES]
         rest = list(failures)[_MOST_NOTES:]
         notes += [f"These too {NOT_FETCHED}, or were not waited for: {listed(rest)}."] * bool(rest)
-        return replace(_table(tables), notes=notes)
+        return replace(combine(tables, _PLACE), notes=notes)
 
     def should_have(self, panel: Panel) -> list[str]:
         return [spec.name for spec in panel.all_series if not spec.by_hand]
@@ -113,15 +115,6 @@ def _is_up() -> bool:
         return False
 
 
-def _table(tables: Sequence[Table]) -> Table:
-    return Table(
-        "the data from FRED",
-        merge([(each.place, each.levels) for each in tables]),
-        early={name: figure for each in tables for name, figure in each.early.items()},
-        vouched=tuple(name for each in tables for name in each.vouched),
-    )
-
-
 def _fetched(series_id: str) -> Table:
     series, early, surged = fetch_series(series_id), None, False
     if series_id in WEEKLY_ON_FRED:
@@ -130,8 +123,9 @@ def _fetched(series_id: str) -> Table:
     place = f"FRED's {series_id}"
     if len({day.month_number for day in days}) < len(days):
         raise SourceError(f"{place} is daily or weekly. Choose its monthly or quarterly version on FRED.")
+    figures = {series_id: Series(np.arange(len(days)), series.to_numpy())}
     try:
-        levels = on_grid(days, {series_id: series.to_numpy()}, place, lambda _: place)
+        levels = place_series(Calendar.of(days, lambda _: place), figures, place).levels
     except DataError as error:
         raise SourceError(str(error)) from None
     return Table(place, levels, early={series_id: early} if early else {}, vouched=(series_id,) * surged)

@@ -39,19 +39,13 @@ _GUESSED_MONTHS, _USUAL_NAMES = 3, ("%Y-rev-%m-md.csv", "%Y-%m-md.csv")
 
 class FredMd(Download):
     name = "FRED-MD"
+    by_hand = FRED_MD.root + _PAGE
+    start_again = "train a new run on its file, with the series that remain"
 
     def __init__(self, files: Sequence[tuple[str, bytes]] = ()) -> None:
         """The files that the user fetched, if any: FRED-MD's, and perhaps FRED-QD's."""
         self.fetched_by_hand = bool(files)
         self._given = {_is_quarterly(content): (name, content) for name, content in files}
-
-    @property
-    def by_hand(self) -> str:
-        return FRED_MD.root + _PAGE
-
-    @property
-    def start_again(self) -> str:
-        return "train a new run on its file, with the series that remain"
 
     @property
     def provenance(self) -> Provenance:
@@ -85,9 +79,7 @@ class FredMd(Download):
         table = read_tables([("FRED-MD.csv", content)], strict=False)
         frames, notes = [("FRED-MD", with_stand_ins(table.levels))], []
         try:
-            frames.append(
-                ("FRED-QD", _gdp(self._given[True][1] if True in self._given else self._quarterly(url)))
-            )
+            frames.append(("FRED-QD", _gdp(self._quarterly(url))))
         except DataError:
             notes.append("GDP is in FRED-QD, a second file from the same page, which did not come.")
         # A mirror of FRED-MD alone is a sign that the OECD is out of reach.
@@ -99,7 +91,9 @@ class FredMd(Download):
         return replace(table, levels=merge(frames), notes=notes)
 
     def _quarterly(self, monthly: str) -> bytes:
-        """Fetch the FRED-QD file that the page links, or else the one named like the monthly file."""
+        """Return the user's FRED-QD file, else the one that the page links, else the monthly file's twin."""
+        if True in self._given:
+            return self._given[True][1]
         folder, _, name = monthly.partition("?")[0].rpartition("/")
         name = name.replace("-md.", "-qd.").replace("-MD.", "-QD.")
         twins = [f"{folder.removesuffix('monthly')}quarterly/{name}"] * folder.endswith("/monthly")

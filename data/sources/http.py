@@ -77,9 +77,8 @@ class Service:
             retries = int(self.slowness == 1) if isinstance(cause, TimeoutError) else None
             return self._unreachable(cause, what), RETRY_WAITS[:retries]
         if status == 429:
-            return Failure(
-                self._limit_reached, self.seconds <= LONGEST_WAIT, RateLimitError
-            ), RATE_LIMIT_WAITS
+            soon_over = self.seconds <= LONGEST_WAIT
+            return Failure(self._limit_reached, soon_over, RateLimitError), RATE_LIMIT_WAITS
         if status >= 500:
             words = f"{self.name} has a server error (HTTP {status}) for {what}. {LATER}"
             return Failure(words, passing=True), RETRY_WAITS

@@ -73,17 +73,9 @@ class Oecd(Download):
 
     def __post_init__(self) -> None:
         self.fetched_by_hand = self.content is not None
-
-    @property
-    def by_hand(self) -> str:
-        return OECD.root + self._path
-
-    @property
-    def start_again(self) -> str:
-        return Message(
-            "choose the series anew with ",
-            Option("again", f"`cyclescope monitors add NAME --oecd {self.area} --again`"),
-        )
+        self.by_hand = OECD.root + self._path
+        again = Option("again", f"`cyclescope monitors add NAME --oecd {self.area} --again`")
+        self.start_again = Message("choose the series anew with ", again)
 
     @property
     def provenance(self) -> Provenance:

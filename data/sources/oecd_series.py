@@ -9,10 +9,8 @@ import pandas as pd
 from ..errors import DataError, listed
 from ..panel import RATE_ROLES
 from ..periods import MONTHLY, month_dates, month_numbers
-from ..readers.allowance import Allowance
 from ..readers.date_column import read_dates
-from ..readers.files import open_sheets
-from ..readers.formats.archives import unpack_one
+from ..readers.files import sheets_in
 from ..readers.numbers import read_numbers
 from ..readers.options import ReadOptions
 from ..readers.sheet import Sheet, text_of
@@ -89,7 +87,7 @@ def is_rate(name: str) -> bool:
 
 def indicator_sheet(content: bytes) -> Sheet | None:
     """Return the OECD's indicator file from its header row on, or None if this is no such file."""
-    for sheet in open_sheets(unpack_one(_PLACE, content), ReadOptions(), Allowance()):
+    for sheet in sheets_in(_PLACE, content, ReadOptions()):
         for place, row in enumerate(sheet.rows[:50]):
             if set(_NEEDED) <= {text_of(cell).upper() for cell in row.cells}:
                 return replace(sheet, rows=sheet.rows[place:])
@@ -118,9 +116,8 @@ def read_rows(content: bytes, area: str) -> pd.DataFrame:
         days = read_dates(
             periods.tolist(), lambda n, own=periods: sheet.where(body[own.index[n]]), None, sheet.epoch
         )
-        rows.loc[own.index, "month"] = own["TIME_PERIOD"].map(
-            dict(zip(periods, (day.month_number for day in days), strict=True))
-        )
+        months = {period: day.month_number for period, day in zip(periods, days, strict=True)}
+        rows.loc[own.index, "month"] = own["TIME_PERIOD"].map(months)
     quarterly = rows["FREQ"] == "Q"
     rows = rows.assign(
         month=rows["month"] - rows["month"] % 3 * quarterly,
@@ -145,12 +142,9 @@ def indicator_table(
         own = own[own["quarterly"] == (key == "gdp" or (quarterly and own["quarterly"].any()))]
         own = own[own["TRANSFORMATION"].isin(indicator.transformations)]
         for raw, same in own.groupby((own["ADJUSTMENT"] == "N") & (key not in RATE_ROLES)):
-            best = _best([each for _, each in same.groupby(_VARIANT)])
-            best = best.drop_duplicates("month", keep="last")
-            name, values = (
-                key + UNADJUSTED * bool(raw),
-                best["value"].set_axis(month_dates(best["month"].to_numpy(int))),
-            )
+            name = key + UNADJUSTED * bool(raw)
+            best = _best([each for _, each in same.groupby(_VARIANT)]).drop_duplicates("month", keep="last")
+            values = best["value"].set_axis(month_dates(best["month"].to_numpy(int)))
             unit = _UNITS.get(best["UNIT_MEASURE"].iloc[0], "")
             bases = best["base"].replace("", np.nan).ffill().bfill().fillna("").to_numpy()
             if best["TRANSFORMATION"].iloc[0] == "G1":

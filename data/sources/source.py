@@ -12,10 +12,7 @@ from ..table import Table
 class Source(ABC):
     """A call returns whole data or raises `DataError`, and changes nothing on the way."""
 
-    @property
-    def start_again(self) -> str:
-        """What to do when a series is lost or shortened for good."""
-        return "train a new run"
+    start_again: str = "train a new run"  # what to do when a series is lost or shortened for good
 
     @property
     @abstractmethod
@@ -42,7 +39,7 @@ class Source(ABC):
 
     def update(self, old: Panel, apply: Callable[[Table], Panel], more: Sequence[str] = ()) -> Panel:
         """Return what `apply` makes of this source's figures. It may also fetch `more` series."""
-        return apply(self.fetch_all([spec.name for spec in old.in_role("index")], []))
+        return apply(self.fetch([spec.name for spec in old.in_role("index")]))
 
     def nber(self, known: Chronology) -> Chronology:
         """Return the NBER's dates as known, with any later turning point that this source shows."""

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import DataError, NoTableError, quoted
+from ...periods import period_code
 from ..date_column import dates_in
 from ..dates import (
     ERAS,
@@ -115,7 +116,7 @@ def _joined(sheet: Sheet, columns: list[int], parts: list[str]) -> Sheet:
     return _relabelled(sheet, columns, labels)
 
 
-def _part(text: str, kind: str = "month") -> str | None:
+def _part(text: str, kind: str) -> str | None:
     """Return a month or quarter as a code like M03 or Q1. `kind` says which of them a bare number is."""
     if re.fullmatch(r"[0-9]{1,2}(\.0)?", text):
         return f"M{int(float(text)):02}" if kind == "month" else f"Q{int(float(text))}"
@@ -242,9 +243,9 @@ def _counted(sheet: Sheet, columns: list[int], recipe: Recipe) -> Sheet:
     for passed, row in enumerate(rows):
         # Without a column of periods, only a blank line can stand for a period that has no figures.
         passed = passed if columns or others else abs(row.number - rows[0].number)
-        year, month = divmod(first.month_number + step * passed, 12)
-        periods[row.number] = f"{year}-{month + 1:02}" if step == 1 else f"{year}Q{month // 3 + 1}"
-        if year > date.today().year + 1:
+        month = first.month_number + step * passed
+        periods[row.number] = period_code(month, step)
+        if month // 12 > date.today().year + 1:
             raise DataError(
                 f"{sheet.where(row)} would be {periods[row.number]}, counting from {recipe.first_period}. "
                 "Check the recipe's first period and frequency. A long table also needs its keys."

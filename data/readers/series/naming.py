@@ -235,7 +235,7 @@ def file_stem(sheet: Sheet) -> str:
     return clean(re.sub(r" ?\(\d+\)$", "", file.stem)) or "series"
 
 
-def told_apart(tables: Sequence[Table], by_sheet: bool = False) -> list[Table]:
+def told_apart(tables: Sequence[Table], by_sheet: bool) -> list[Table]:
     """Return the tables with longer names for different series that share one, such as that of a country.
 
     A name gains what differs in the titles and units, or with `by_sheet` the name of its sheet.
@@ -258,7 +258,7 @@ def told_apart(tables: Sequence[Table], by_sheet: bool = False) -> list[Table]:
         if all(extras) and _conflict([tables[position] for position in positions], name):
             for position, extra in zip(positions, extras, strict=True):
                 renamed[position][name] = clean(f"{name}, {', '.join(extra)}")
-    return [_renamed(table, names) if names else table for table, names in zip(tables, renamed, strict=True)]
+    return [table.renamed(names) for table, names in zip(tables, renamed, strict=True)]
 
 
 def _parts(table: Table, name: str) -> list[str]:
@@ -268,13 +268,3 @@ def _parts(table: Table, name: str) -> list[str]:
 def _conflict(tables: Sequence[Table], name: str) -> bool:
     first, *others = (table.levels[name] for table in tables)
     return any(((first - other).abs() > 0).any() for other in others)
-
-
-def _renamed(table: Table, names: dict[str, str]) -> Table:
-    return replace(
-        table,
-        levels=table.levels.rename(columns=names),
-        transform_codes={names.get(name, name): code for name, code in table.transform_codes.items()},
-        titles={names.get(name, name): title for name, title in table.titles.items()},
-        units={names.get(name, name): unit for name, unit in table.units.items()},
-    )

@@ -22,9 +22,7 @@ from .columns import Column, paired, repeats
 _BY_DAY = re.compile(r"(\w+)_((?:19|20)\d\d)([01]\d)([0-3]\d)")  # INDPRO_20240315
 _BY_PERIOD = re.compile(r"([A-Za-z]\w*?)_?((?:19|20)?\d\d)(?:M(0?[1-9]|1[0-2])|Q([1-4]))", re.I)  # EMPLOY99M8
 
-VintageColumns = dict[
-    str, list[tuple[Day, str]]
-]  # for each series, its vintages and their labels, oldest first
+VintageColumns = dict[str, list[tuple[Day, str]]]  # by series, its vintages and their labels, oldest first
 
 
 class Dated(NamedTuple):
@@ -106,7 +104,7 @@ def newest_tables(found: Sequence[Dated]) -> list[Table]:
         *older, newest = sorted(held, key=lambda i: held[i][-1][0])
         for i in older:
             if held[i][-1][0] < days[-1] and tables[i].levels.index.isin(tables[newest].levels.index).any():
-                tables[i] = replace(tables[i], levels=tables[i].levels.drop(columns=name))
+                tables[i] = tables[i].without([name])
         places = listed((tables[i].place for i in (*older, newest)), 2)
         note = (
             f"{places} {'hold' if older else 'holds'} {len(days)} vintages of {name}. "
