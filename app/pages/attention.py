@@ -76,16 +76,8 @@ def picker(view: View) -> Chart:
     )
     how = f"Click to pick a {view.frequency.period} (solid line); the dotted line marks the one to compare."
     how += clipped(view, figure, index, np.zeros(1), axis)
-    return Chart(
-        "The index, in standard deviations",
-        how,
-        figure,
-        index.to_frame(),
-        view.source(),
-        180,
-        zooms=True,
-        picks="month",
-    )
+    title = "The index, in standard deviations"
+    return Chart(title, how, figure, index.to_frame(), view.source(), 180, zooms=True, picks="month")
 
 
 def matrices(which: str, view: View) -> Chart:

@@ -52,10 +52,7 @@ def sheet(view: View) -> html.Article:
         chart.figure["layout"] |= {"showlegend": False, "margin": {"t": 6}, "annotations": []}
         charts.append(_chart("brief-probability", chart.title, chart.how_to_read, chart.figure, paper))
     if edition.sectors:
-        title, bars = (
-            "Sectors against trend, in standard deviations",
-            newest_figure(pd.Series(edition.sectors)),
-        )
+        title, bars = "Sectors, in standard deviations", newest_figure(pd.Series(edition.sectors))
         height = max(_HEIGHT, 40 + 15 * len(edition.sectors))
         charts.append(_chart("brief-sectors", title, edition.sectors_sentence, bars, paper, height))
     if (own := edition.nowcasts) and own.published is not None:
@@ -99,14 +96,8 @@ def sheet(view: View) -> html.Article:
 def _tiles(edition: Edition, frequency: Frequency) -> list[html.Div]:
     now = edition.latest
     whole = "change" in now  # or else only the headline figures were kept
-    tiles = [
-        tile(
-            "Activity index",
-            signed(now["index"]),
-            f"Change: {signed(now['change'])}" if whole else "",
-            "ours",
-        )
-    ]
+    change = f"{signed(now['change'])} on the {frequency.period}" if whole else ""
+    tiles = [tile("Activity index", signed(now["index"]), change, "ours")]
     if whole:
         tiles.append(tile(f"3-{frequency.period} mean", signed(now["index_ma3"]), "Zero is trend growth"))
     if call := now["call"]:
@@ -115,13 +106,8 @@ def _tiles(edition: Edition, frequency: Frequency) -> list[html.Div]:
             tile(edition.probability_title, percent(now["probability"]), verdict, "alarm" * call["active"])
         )
     if now["within_12"] is not None:
-        tiles.append(
-            tile(
-                "Within a year",
-                percent(now["within_12"]),
-                f"By {deadline(edition.probability_date, 12, frequency)}",
-            )
-        )
+        by = f"By {deadline(edition.probability_date, 12, frequency)}"
+        tiles.append(tile("Within a year", percent(now["within_12"]), by))
     if cast := now.get("nowcast"):
         tiles.append(
             tile(f"Nowcast, {QUARTERLY.name(cast['date'])}", growth(cast["nowcast"]), "At an annual rate")

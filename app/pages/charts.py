@@ -61,11 +61,8 @@ def index_chart(
         how += FAINT
     if each is not None:
         table = table.join(each.rename(columns=lambda member: f"member_{member + 1}"))
-    title, table = (
-        "Coincident index of economic activity",
-        series.named_for(table, _suffix(measure), ["provisional"]),
-    )
-    return Chart(title, how, figure, table, view.source(), height=340, zooms=True)
+    table = series.named_for(table, _suffix(measure), ["provisional"])
+    return Chart("Coincident index of economic activity", how, figure, table, view.source(), 340, zooms=True)
 
 
 def probability_chart(view: View, axis: Axis, made: Mapping[str, Sequence[Call]], how: str) -> Chart:
@@ -104,11 +101,9 @@ def contributions_chart(
     # The API's plain names are for a series' part of the headline index, and for a sector's own growth.
     own = total == "Index" and not view.results.model.pooling
     table = series.named_for(series.named_for(drawn, "" if own else "wide_contribution"), _suffix(measure))
-    if grouping:
-        table = series.named_for(table, f"mean_of_{grouping}").set_axis(
-            series.span_names(drawn.index, grouping)
-        )
-    return Chart("What moved the index", how, figure, table, view.source(), zooms=True)
+    return Chart(
+        "What moved the index", how, figure, series.as_means(table, grouping), view.source(), zooms=True
+    )
 
 
 def _suffix(measure: str) -> str:
@@ -166,11 +161,8 @@ def timeline_chart(
     whose: str = "",
 ) -> Chart:
     """Return the chart of attention over time. The URL chooses heatmaps or lines, and smoothing."""
-    lines, smooth, inside = (
-        view.choice("style", STYLES) == "lines",
-        view.switch("smooth"),
-        slice(axis.first, axis.last),
-    )
+    lines, smooth = view.choice("style", STYLES) == "lines", view.switch("smooth")
+    inside = slice(axis.first, axis.last)
     shares = attention_shares(state, measurement, index.index, list(labels), smooth)
     shares = {title: frame.loc[inside] for title, frame in shares.items()}
     moved = pd.Series(attention.abruptness(state), index=index.index).loc[inside]
@@ -187,12 +179,5 @@ def timeline_chart(
         index=index, abruptness=moved
     )
     table = series.named_for(table, whose, ["index"])
-    return Chart(
-        "What the model looked at, over time",
-        how,
-        figure,
-        table,
-        source,
-        max(800, 90 * len(labels)),
-        zooms=axis.dated,
-    )
+    height = max(800, 90 * len(labels))
+    return Chart("What the model looked at, over time", how, figure, table, source, height, zooms=axis.dated)

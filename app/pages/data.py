@@ -66,15 +66,8 @@ def growth(view: View) -> Chart:
     axis = view.axis(axis.first, shown.index[-1])
     figure = series_figure(shown, titles, axis)
     how = "Each series as the model gets it, usually a growth rate. A break in a line is a gap in the data."
-    return Chart(
-        "What went in",
-        how,
-        figure,
-        named_for(shown, "growth"),
-        view.source(),
-        40 + 105 * shown.shape[1],
-        zooms=True,
-    )
+    rows = named_for(shown, "growth")
+    return Chart("What went in", how, figure, rows, view.source(), 40 + 105 * shown.shape[1], zooms=True)
 
 
 def wire(app: Dash, site: Site) -> None:

@@ -137,14 +137,9 @@ def estimates(experiment: Experiment, view: View) -> Chart:
         "These periods were not used in training. Each estimate is scaled to the true factor on the "
         "training periods. Click a name in the legend to show or hide its line."
     )
-    return Chart(
-        "The true factor and its estimates",
-        how,
-        over_time(traces, axis, "Factor"),
-        shown,
-        _source(experiment),
-        440 if view.scene.narrow else 380,
-    )
+    title = "The true factor and its estimates"
+    figure = over_time(traces, axis, "Factor")
+    return Chart(title, how, figure, shown, _source(experiment), 440 if view.scene.narrow else 380)
 
 
 def scores(experiment: Experiment, _view: View) -> html.Section:
@@ -196,14 +191,8 @@ def loss_against_fit(experiment: Experiment, _view: View) -> Chart:
         "Each dot is one network after one epoch. Stopping at the lowest validation loss works if a lower "
         "loss goes with a higher Fit."
     )
-    return Chart(
-        "Validation loss against Fit",
-        how,
-        loss_against_fit_figure(points),
-        points,
-        _source(experiment, bars=False),
-        280,
-    )
+    figure = loss_against_fit_figure(points)
+    return Chart("Validation loss against Fit", how, figure, points, _source(experiment, bars=False), 280)
 
 
 def projections(experiment: Experiment, view: View) -> Chart:

@@ -130,14 +130,8 @@ def stream(view: View) -> Chart:
         "rescaling, and FFN follows the feed-forward layer and is the final index."
     )
     how += clipped(view, figure, stages["FFN"], stages.to_numpy(), axis)
-    return Chart(
-        "The index at each step inside the network",
-        how,
-        figure,
-        stages.add_prefix("index_after_"),
-        view.source(),
-        zooms=True,
-    )
+    rows = stages.add_prefix("index_after_")
+    return Chart("The index at each step inside the network", how, figure, rows, view.source(), zooms=True)
 
 
 def errors(view: View) -> html.Section:

@@ -60,6 +60,9 @@ def headline(view: View) -> html.Section:
             f" The usual rate is the share of all {frequency.period}s since {view.dates[0].year} that were "
             f"followed by recession within that time{whose}."
         )
+    if (model := view.results.model.outlook) and not model.dated:  # so its level need not match that rate
+        usually = outlook["within_12"].mean()
+        summary += f" The fairer yardstick is this outlook's own average, {percent(usually)}."
     if view.live and can_gain_leading(view.panel):
         how += [" A ", retrain, " adds the US yield curve and building permits."]
     record = nav_link("How past outlooks did", view.link("record", tab="outlook"))
@@ -89,10 +92,8 @@ def apart(view: View, outlook: Outlook) -> Chart | None:
     axis = view.onward(view.window(OPENS_ON), outlook.chances.index)
     name, now = view.frequency.name, outlook.apart.iloc[-1]
     shown = outlook.chances[["within_12"]].join(outlook.apart.add_prefix("within_12_from_"))
-    shown, false = (
-        shown.loc[axis.first : axis.last],
-        [each for each in inversions(view.run) if each.came == 0],
-    )
+    shown = shown.loc[axis.first : axis.last]
+    false = [each for each in inversions(view.run) if each.came == 0]
     curve = "has no recent figure" if pd.isna(now["curve"]) else f"alone now gives {chance(now['curve'])}"
     how = (
         f"For a recession within 12 months, the yield curve {curve}, and activity alone gives "
@@ -102,7 +103,7 @@ def apart(view: View, outlook: Outlook) -> Chart | None:
         how += (
             f" The curve gave a false alarm from {name(each.first)} to {name(each.last)}: it reached "
             f"{chance(each.highest['curve'])} and took the outlook to {chance(each.highest['within_12'])}, "
-            "and no recession came."
+            "and no recession came. That is with hindsight; the Record has what was said at the time."
         )
     figure = apart_figure(shown, axis, [(each.first, each.last) for each in false])
     return Chart("What the yield curve and activity say apart", how, figure, shown, view.source(), zooms=True)

@@ -14,7 +14,7 @@ from ..reports.changes import latest_change
 from ..reports.outlook import deadline
 from ..reports.series import named_for
 from ..reports.tables import TABLES
-from ..reports.wording import percent, signed
+from ..reports.wording import joined, percent, plain_names, signed
 from ..web import controls
 from ..web.sections import Chart, Page, Section, with_terms
 from ..web.view import View
@@ -57,14 +57,8 @@ def headline(view: View) -> Any:
         verdict = with_terms(
             f"Our recession call: {f'in recession{since}' if call['active'] else 'no recession'}", view
         )
-        tiles.append(
-            tile(
-                "Recession probability",
-                percent(now["probability"]),
-                [period_words, *verdict],
-                "alarm" * call["active"],
-            )
-        )
+        detail, tone = [period_words, *verdict], "alarm" * call["active"]
+        tiles.append(tile("Recession probability", percent(now["probability"]), detail, tone))
     else:
         tiles.append(tile("Recession probability", "None", NO_PROBABILITY))
     if now["within_12"] is not None:
@@ -113,39 +107,15 @@ def news(view: View) -> Any:
     change, name = view.run.news, view.frequency.name
     if change is None:
         return None
-    rows: list[list] = [
-        [
-            label,
-            *(
-                signed(part, 3)
-                for part in (
-                    change.releases[key],
-                    change.revisions[key],
-                    change.releases[key] + change.revisions[key],
-                )
-            ),
-        ]
-        for key, label in view.labels.items()
-    ]
+    parts = [(label, change.releases[key], change.revisions[key]) for key, label in view.labels.items()]
     if change.before_date != change.after_date:
-        rows.append(
-            [
-                f"What the model expected for {name(change.after_date)} before its figures came",
-                signed(change.passage, 3),
-                "",
-                signed(change.passage, 3),
-            ]
-        )
-    totals = (
-        sum(change.releases.values()) + change.passage,
-        sum(change.revisions.values()),
-        change.after - change.before,
-    )
-    rows.append([html.B(cell) for cell in ("Total", *(signed(total, 3) for total in totals))])
-    title, header = (
-        "What changed since the previous data",
-        ["Effect on the index", "New figures", "Revisions", "Together"],
-    )
+        expected = f"What the model expected for {name(change.after_date)} before its figures came"
+        parts.append((expected, change.passage, 0.0))
+    parts.append(("Total", sum(each[1] for each in parts), sum(each[2] for each in parts)))
+    rows: list[list] = [[label, *(signed(each, 3) for each in (a, b, a + b))] for label, a, b in parts]
+    rows[-1] = [*map(html.B, rows[-1])]
+    title = "What changed since the previous data"
+    header = ["Effect on the index", "New figures", "Revisions", "Together"]
     moved = change.before_date != change.after_date or change.before != change.after
     return card(
         title, html.P(latest_change(view.monitor, view.run)), table(title, header, rows) if moved else None
@@ -158,7 +128,9 @@ def contributions(view: View) -> Chart | None:
         return None
     chart = contributions_chart(view, axis, view.choice("measure", _measures(view)), parts)
     kept = f" They are kept from {view.frequency.name(parts.index[0])} on." * (axis.first < parts.index[0])
-    return replace(chart, how_to_read=chart.how_to_read + kept)
+    plain = plain_names(view.panel)
+    full = [f"{own} is “{plain[key]}”" for key, own in view.labels.items() if plain.get(key, own) != own]
+    return replace(chart, how_to_read=chart.how_to_read + f" {joined(full)}." * (0 < len(full) <= 6) + kept)
 
 
 def probability(view: View) -> Any:
@@ -194,10 +166,8 @@ def why(view: View) -> Chart | None:
     )
     if view.everything and not view.past and (every := view.results.probability_effects) is not None:
         effects = 100 * every
-    figure, shown = (
-        effects_figure(points, "Percentage points"),
-        named_for(effects, "effect_in_percentage_points"),
-    )
+    figure = effects_figure(points, "Percentage points")
+    shown = named_for(effects, "effect_in_percentage_points")
     return Chart(
         "What moved the probability", how, figure, shown, view.source(False), max(280, 22 * len(points))
     )

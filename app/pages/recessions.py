@@ -115,15 +115,8 @@ def inputs(view: View) -> Chart:
     figure = over_time(series_lines(shown, view.labels), axis, UNITS)
     how = "Each series' growth less its trend, in standard deviations. These are the model's inputs."
     how += clipped(view, figure, farthest(shown), shown.to_numpy(), axis)
-    return Chart(
-        "The series behind the index",
-        how,
-        figure,
-        series.named_for(shown, "standardised"),
-        view.source(),
-        340,
-        zooms=True,
-    )
+    rows = series.named_for(shown, "standardised")
+    return Chart("The series behind the index", how, figure, rows, view.source(), 340, zooms=True)
 
 
 def projections(view: View) -> Chart:
@@ -169,14 +162,8 @@ def aligned(view: View) -> Any:
     how += clipped(
         view, figure, farthest(frame), frame.to_numpy(), Axis(-year, 2 * year, unit=period), shortest=0
     )
-    return Chart(
-        "Recessions aligned at their peaks",
-        how,
-        figure,
-        series.named_for(frame, "index_ma3"),
-        view.source(bars=False),
-        380,
-    )
+    rows = series.named_for(frame, "index_ma3")
+    return Chart("Recessions aligned at their peaks", how, figure, rows, view.source(bars=False), 380)
 
 
 def depths(view: View) -> Any:

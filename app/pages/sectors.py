@@ -65,12 +65,13 @@ def headline(view: View) -> html.Section:
             signed(value),
             "Below trend" if value <= -NOTABLE else "Above trend" if value >= NOTABLE else "Close to trend",
         )
-        for name, value in now.growth.items()
+        for name, value in [("Wide index", now.wide), *now.growth.items()]
     ]
     how = (
-        f"{len(_wide(view)[1].groups)} series are pooled into these sectors. Each figure is the sector's "
-        "growth against its own trend, in standard deviations. A series counts as falling when it is worse "
-        "than three months before, so a rise in unemployment counts. "
+        f"{len(_wide(view)[1].groups)} series are pooled into these sectors. The wide index reads them all. "
+        "Each figure is those three months' mean growth against its own trend, in standard deviations. A "
+        "series counts as falling when it is worse than three months before, so a rise in unemployment "
+        "counts. "
     )
     late = lateness(view.run)
     stale = stale_words(view.panel)
@@ -179,12 +180,8 @@ def heatmap(view: View) -> Chart:
         "unemployment is red."
     )
     how += " Click a row to see that series." * view.live
-    table = series.named_for(series.named_for(drawn, "standardised"), suffix)
-    if grouping:
-        how += f" Cells are means by {grouping}."
-        table = series.named_for(table, f"mean_of_{grouping}").set_axis(
-            series.span_names(drawn.index, grouping)
-        )
+    how += f" Cells are means by {grouping}." * bool(grouping)
+    table = series.as_means(series.named_for(series.named_for(drawn, "standardised"), suffix), grouping)
     height = 50 + 15 * (len(pooling.groups) + len(pooling.names))
     return Chart("Every series, by sector", how, figure, table, _source(view, False), height, picks="series")
 
@@ -201,10 +198,8 @@ def series_choice(view: View) -> html.Div:
 
 def one_series(view: View) -> Chart:
     (_, pooling), name, axis = _wide(view), _picked(view), view.window()
-    spec, place = (
-        next(each for each in view.panel.all_series if each.name == name),
-        [*pooling.groups].index(name),
-    )
+    spec = next(each for each in view.panel.all_series if each.name == name)
+    place = [*pooling.groups].index(name)
     shown, label = view.panel.levels_of(spec).loc[axis.first : axis.last], plain_names(view.panel)[name]
     sector, view.in_focus = pooling.groups[name], bool(view.text("series"))
     trace = line(shown, label, series_colour(pooling.names.index(sector)), 1.8)
@@ -225,10 +220,7 @@ def within_sector(view: View) -> Chart:
     rest = parts.drop(columns=named)
     parts, labels = parts[named], {name: labels[name] for name in named}
     if rest.shape[1]:
-        parts, labels = (
-            parts.assign(other_series=rest.sum(axis=1)),
-            labels | {"other_series": f"{rest.shape[1]} others"},
-        )
+        parts, labels["other_series"] = parts.assign(other_series=rest.sum(axis=1)), f"{rest.shape[1]} others"
     chart = contributions_chart(
         view, axis, view.choice("measure", _measures(view)), parts, labels, total=sector
     )

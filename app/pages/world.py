@@ -9,7 +9,7 @@ from ...plots.figures.world import heatmap_figure, overlay_figure, sparkline
 from ...plots.tables import farthest
 from ..forms import monitors as forms
 from ..reports.latest import OLD_DATA_DAYS, data_age_days
-from ..reports.series import named_for, span_names
+from ..reports.series import as_means, named_for
 from ..reports.wording import growth, percent, signed
 from ..store.glance import Glance
 from ..store.monitors import Monitor
@@ -82,10 +82,8 @@ def _with_runs(view: View) -> dict[str, Glance]:
 
 def _cycles(view: View, chosen: dict[str, Glance]) -> tuple[pd.DataFrame, Axis, str]:
     """Return the monitors' cycles by month, with their axis and their source line."""
-    cycles, span = (
-        pd.DataFrame({name: each.cycle for name, each in chosen.items()}),
-        view.choice("range", _RANGES, "10y"),
-    )
+    cycles = pd.DataFrame({name: each.cycle for name, each in chosen.items()})
+    span = view.choice("range", _RANGES, "10y")
     if span != "max" and not view.everything:
         cycles = cycles.tail(12 * int(span[:-1]) + 1)
     credits = dict.fromkeys("the OECD" if each.source == "oecd" else each.credit for each in chosen.values())
@@ -104,8 +102,7 @@ def heatmap(view: View) -> Chart | None:
     cycles, axis, source = _cycles(view, chosen)
     coarse = cycles.size > _MOST_CELLS and not view.everything
     drawn = cycles.resample("QS").mean() if coarse else cycles
-    rows = named_for(drawn, "index_ma3" + "_mean_of_quarter" * coarse)
-    rows = rows.set_axis(span_names(rows.index, "quarter")) if coarse else rows
+    rows = as_means(named_for(drawn, "index_ma3"), "quarter" * coarse)
     how = "The index's 3-month mean, in standard deviations. Red is growth below trend, blue is above."
     how += " Each cell is the mean of a quarter." * coarse
     figure = heatmap_figure(drawn.rename(columns=_labels(view)), axis, view.scene.narrow)

@@ -1,35 +1,27 @@
 """What changed with new data, written once for the Brief, the feed, alerts and the job bar."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
 from ...data import Panel
 from ...data.errors import listed
-from ...data.panel import SeriesSpec, growth_of
 from ...data.periods import QUARTERLY
 from ...model.nowcast.quarters import leading
 from ...model.regimes.calls import LIKELY
 from ..errors import AppError
 from ..store.glance import Glance
 from ..store.monitors import Monitor
+from ..store.releases import Release
 from ..store.run import Run
 from .latest import newest_moves
-from .wording import (
-    all_labels,
-    chance,
-    figure,
-    growth,
-    input_labels,
-    joined,
-    signed,
-    some_of,
-    unit_of,
-    weeks_words,
-)
+from .releases.came import MOST_PERIODS, added_series, differences, estimating, steps_since
+from .sectors import breadth
+from .wording import all_labels, chance, growth, input_labels, joined, signed, some_of, went
 
 _NAMED = 3  # causes of one change
 _MOST_SERIES = 10  # whose new figures are spelled out
-REVISED = 1e-3  # the least change in a growth rate that counts as a revision
 
 
 def what_changed(run: Run, before: Run | None) -> str:
@@ -39,8 +31,8 @@ def what_changed(run: Run, before: Run | None) -> str:
     """
     if before is None:
         return " ".join([_index_since_last_period(run), *_nowcasts(run, None)])
-    said = [*_figures(before, run), _index(run, before), *_probability(run, before), *_nowcasts(run, before)]
-    return " ".join(said)
+    said = [*_figures(before, run), _index(run, before), *_wide(run, before), *_probability(run, before)]
+    return " ".join(said + _nowcasts(run, before))
 
 
 def latest_change(monitor: Monitor, run: Run) -> str:
@@ -60,39 +52,22 @@ def latest_change(monitor: Monitor, run: Run) -> str:
         return what_changed(run, None)
 
 
-def added_series(before: Run, run: Run) -> list[SeriesSpec]:
-    held = {spec.name for spec in before.panel.all_series}
-    return [spec for spec in run.panel.all_series if spec.name not in held]
-
-
-def estimating(before: Run | None, run: Run) -> str:
-    """Return the name of what moves the nowcast in an update besides new and revised figures."""
-    return "estimating the model again" + " with the added series" * bool(
-        before and added_series(before, run)
-    )
-
-
 def _figures(before: Run, run: Run) -> list[str]:
     """Return sentences on the figures that are new, revised and withdrawn."""
-    old, new = before.panel, run.panel
+    old, new, added = before.panel, run.panel, added_series(before, run)
     came, revised, gone, said = [], [], [], []
-    added = added_series(before, run)
     for spec in (each for each in new.all_series if each not in added):
-        had, has = (each.levels_of(spec).dropna() for each in (old, new))
         label = "GDP's parts" if spec.role == "part" else spec.label
-        if len(days := has.index.difference(had.index)):
-            if spec.role == "target":
-                said.append(_target_release(before, run, days[-1]))
-            else:
-                came.append(label if spec.role == "part" else _release(new, spec, days))
-        was, early = old.early.get(spec.name), new.early.get(spec.name)
-        again = was and early and (was.date, was.weeks) == (early.date, early.weeks)
-        if early and not again:
-            came.append(_release(new, spec, pd.DatetimeIndex([early.date])))
-        moves = [growth_of(each.levels_of(spec), spec) for each in (old, new)]
-        if ((moves[0] - moves[1]).abs() > REVISED).any() or (again and was != early):
-            revised.append(label)
-        gone += [label] * (not had.index.isin(has.index).all())
+        rows = [*differences(run, before, spec, {}, date.today())]
+        if (fresh := [row for row in rows if row.kind == "release"]) and spec.role == "target":
+            words = fresh[-1].words
+            against = f", against a nowcast of {words.get('expected')}" * ("expected" in words)
+            said += [f"{label} for {fresh[-1].period} is out: {words['actual']} at an annual rate{against}."]
+        elif fresh:
+            came.append(label if spec.role == "part" else _release(new, fresh))
+        revised += [label for row in rows if row.kind == "revision" and row.actual is not None]
+        had, has = (each.levels_of(spec).dropna().index for each in (old, new))
+        gone += [label] * (not had.isin(has).all())
     came, revised, gone = ([*dict.fromkeys(each)] for each in (came, revised, gone))
     more = [f"and {len(came) - _MOST_SERIES} more series"] * (len(came) > _MOST_SERIES)
     said += [f"New figures: {'; '.join(came[:_MOST_SERIES] + more)}."] * bool(came)
@@ -106,38 +81,18 @@ def _figures(before: Run, run: Run) -> list[str]:
     ]
 
 
-def _release(panel: Panel, spec: SeriesSpec, days: pd.Index) -> str:
+def _release(panel: Panel, rows: list[Release]) -> str:
     """Return a series' new figures, as in "Production for August (+0.1%) and September (−0.2%)"."""
-    levels, early = panel.levels_so_far[spec.name].dropna(), panel.early.get(spec.name)
 
-    def one(day: pd.Timestamp) -> str:
-        change, period = levels.diff()[day], panel.frequency.name(day)
-        if f"{day:%Y-%m}" in spec.breaks:
-            value = "on a new base or unit, so its change is not used"
-        elif spec.transform != "log_diff" or np.isnan(change):
-            value = figure(levels[day], levels) + "%" * (unit_of(spec) == "percent")
-        elif unit_of(spec) == "thousands of jobs":
-            value = figure(1000 * change, levels, "+")
-        else:
-            value = f"{signed(100 * levels.pct_change()[day], 1)}%"
-        if early and day == pd.Timestamp(early.date):
-            value += f", from {weeks_words(early)}"
+    def one(row: Release) -> str:
+        period, weeks = panel.frequency.name(row.date), row.period.split(", ")[1:]
+        value = ", from ".join([row.words["actual"], *weeks])
         return f"{period if panel.quarterly else period.split()[0]} ({value})"
 
-    if len(days) > 2:
-        return f"{spec.label} for {len(days)} {panel.frequency.period}s, through {one(days[-1])}"
-    return f"{spec.label} for {joined([*map(one, days)])}"
-
-
-def _target_release(before: Run, run: Run, quarter: pd.Timestamp) -> str:
-    spec, target, expected = run.panel.target_spec, run.results.target, before.results.open_nowcasts
-    assert spec is not None
-    said = f"{spec.label} for {QUARTERLY.name(quarter)} is out"
-    if target is not None and quarter in target.index:
-        said += f": {growth(target[quarter])} at an annual rate"
-        if expected is not None and quarter in expected.index:
-            said += f", against a nowcast of {growth(expected['nowcast'][quarter])}"
-    return f"{said}."
+    if len(rows) > 2:
+        count = f"{len(rows)}{' or more' * (len(rows) >= MOST_PERIODS)} {panel.frequency.period}s"
+        return f"{rows[0].label} for {count}, through {one(rows[-1])}"
+    return f"{rows[0].label} for {joined([*map(one, rows)])}"
 
 
 def _index(run: Run, before: Run) -> str:
@@ -166,31 +121,31 @@ def _index_since_last_period(run: Run) -> str:
     return _went(run, start, end, parts | {"estimates of the series that are not out": waiting.sum()})
 
 
-def _went(run: Run, start: tuple, end: tuple, parts: dict[str, float]) -> str:
+def _went(run: Run, start: tuple, end: tuple, parts: dict[str, float], subject: str = "The index") -> str:
     name = run.panel.frequency.name
-    first = "" if start[1] == end[1] else f" for {name(start[1])}"
-    return (
-        f"The index went from {signed(start[0])}{first} to {signed(end[0])} for {name(end[1])}"
-        f"{_causes(start[0], end[0], parts)}."
-    )
+    was = signed(start[0]) + f" for {name(start[1])}" * (start[1] != end[1])
+    return f"{subject} {went(was, signed(end[0]))} for {name(end[1])}{_causes(start[0], end[0], parts)}."
 
 
-def chance_moved(one: float, other: float) -> str:
-    was, has = chance(one), chance(other)
-    return f"stayed {'at ' * has[0].isdigit()}{has}" if was == has else f"went from {was} to {has}"
+def _wide(run: Run, before: Run) -> list[str]:
+    """Return a sentence if the wide index, which is read beside the headline one, has moved."""
+    if not (run.results.model.wide and (old := breadth(before)) and (new := breadth(run))):
+        return []
+    start, end = (old.wide, old.date), (new.wide, new.date)
+    return [_went(run, start, end, {}, "The wide index's 3-month mean")] * (start != end)
 
 
 def _probability(run: Run, before: Run) -> list[str]:
     if before.glance.probability is None or run.glance.probability is None:
         return []
     corrected = before.has_earlier_probability and not run.has_earlier_probability
-    now = chance_moved(before.glance.probability, run.glance.probability)
+    now = went(chance(before.glance.probability), chance(run.glance.probability))
     then, period = (run.panel.frequency.name(each.glance.probability_date) for each in (before, run))
     if before.glance.beyond or run.glance.beyond:  # or else the sentence on the index has named the periods
         now = f"for {period} {now}" if then == period else f"{now}, and is now for {period}, not {then}"
     said = [f"The recession probability {now}{', and now comes from a corrected model' * corrected}."]
     if (old := before.glance.within_12) is not None and (new := run.glance.within_12) is not None:
-        said.append(f"The chance of a recession within 12 months {chance_moved(old, new)}.")
+        said.append(f"The chance of a recession within 12 months {went(chance(old), chance(new))}.")
     return said
 
 
@@ -202,17 +157,16 @@ def _nowcasts(run: Run, before: Run | None) -> list[str]:
     earlier = before.results.open_nowcasts if before else None
     for quarter, end in leading(table)["nowcast"].items():
         day, subject = str(quarter)[:10], f"nowcast of {QUARTERLY.name(quarter)}"
-        steps = [step for step in run.path if step.quarter == day]
+        steps = steps_since(before, run, day)
         if before is None:
             start, subject = steps[0].nowcast, f"Since the quarter began, the {subject}"
         elif earlier is not None and quarter in earlier.index:
             start, subject = earlier["nowcast"].to_dict()[quarter], f"The {subject}"
-            had = [step for step in before.path if step.quarter == day]
-            steps = steps[len(had) - 1 :] if had and steps[: len(had)] == had else []
         else:
             said.append(f"The first {subject} is {growth(end)}.")
             continue
-        effects = pd.Series(np.diff([step.nowcast for step in steps]), [step.series for step in steps[1:]])
+        causes = ["revisions" if step.kind == "revision" else step.series for step in steps[1:]]
+        effects = pd.Series(np.diff([step.nowcast for step in steps]), causes)
         parts = effects.groupby(level=0).sum().rename(labels).to_dict()
         if round(start, 2) == round(end, 2):
             said.append(f"{subject} stays at {growth(end, 2)}.")

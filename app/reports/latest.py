@@ -204,10 +204,6 @@ def data_age_days(newest: pd.Timestamp | str, frequency: Frequency, today: date 
     return (pd.Timestamp(today or date.today()) - end).days
 
 
-def warnings(run: Run, today: date | None = None) -> list[str]:
-    return [each.words for each in cautions(run, today)]
-
-
 def held_out_warnings(run: Run) -> list[str]:
     """Return a sentence for each series whose wild figure would have been among its newest."""
     panel = run.panel

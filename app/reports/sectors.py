@@ -20,18 +20,20 @@ class Breadth(NamedTuple):
     falling: float
     at_recession_starts: pd.Series  # the share that was falling in the first period of each recession
     unknown: list[str]  # the sectors that have no figure in those three months
+    wide: float = 0.0  # the wide index, as a mean of those three months
 
 
 def breadth(run: Run) -> Breadth | None:
-    table = run.results.sectors
-    if table is None or (falling := table["falling"].dropna()).empty:
+    table, wide = run.results.sectors, run.results.wide
+    if table is None or wide is None or (falling := table["falling"].dropna()).empty:
         return None
     date, dates = falling.index[-1], run.results.dates
     firsts = dates[run.chronology.indicator(dates).diff() == 1] if run.chronology else dates[:0]
     starts = falling.reindex(firsts).dropna()
     recent = table.drop(columns="falling").loc[:date].tail(3 // run.panel.frequency.months)
+    level = round(float(wide[recent.index].mean()), 2)
     unknown = list(recent.columns[recent.count() == 0])
-    return Breadth(date, recent.mean().dropna().round(2), float(falling.iloc[-1]), starts, unknown)
+    return Breadth(date, recent.mean().dropna().round(2), float(falling.iloc[-1]), starts, unknown, level)
 
 
 def sectors_sentence(run: Run) -> str:
@@ -41,10 +43,7 @@ def sectors_sentence(run: Run) -> str:
 def breadth_sentence(now: Breadth, frequency: Frequency) -> str:
     """Return one sentence on which sectors are weak or strong, and on how many series are falling."""
     ranked = now.growth.sort_values()
-    kinds = {
-        "below trend": ranked[ranked <= -NOTABLE],
-        "above trend": ranked[ranked >= NOTABLE][::-1],
-    }
+    kinds = {"below trend": ranked[ranked <= -NOTABLE], "above trend": ranked[ranked >= NOTABLE][::-1]}
     if now.unknown:  # "elsewhere" would speak for them too
         kinds["close to trend"] = ranked[ranked.abs() < NOTABLE]
     said = [

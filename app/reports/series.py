@@ -48,15 +48,17 @@ def named_for(values: pd.DataFrame, suffix: str, but: Collection[str] = ()) -> p
     return values.rename(columns=lambda name: name if name in but or not suffix else f"{name}_{suffix}")
 
 
-def span_names(dates: pd.Index, span: str) -> pd.Index:
-    """Return the quarter, year or decade of each date, as in 2008Q3, 2008 or 2000s."""
-    days = pd.DatetimeIndex(dates)
+def as_means(table: pd.DataFrame, span: str | None) -> pd.DataFrame:
+    """Return a table of means by any `span`, with columns that say so and rows like 2008Q3, 2008 or 2000s."""
+    if not span:
+        return table
+    days = pd.DatetimeIndex(table.index)
     names = {
         "quarter": days.to_period("Q"),
         "year": days.year,
         "decade": [f"{day.year // 10}0s" for day in days],
     }
-    return pd.Index(names[span], name=span).astype(str)
+    return named_for(table, f"mean_of_{span}").set_axis(pd.Index(names[span], name=span).astype(str))
 
 
 def in_sample(recessions: tuple[Recession, ...], dates: pd.DatetimeIndex) -> dict[str, Recession]:

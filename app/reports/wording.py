@@ -88,6 +88,11 @@ def chance(share: float) -> str:
     return percent(share).replace("<", "under ").replace(">", "over ")
 
 
+def went(was: str, has: str) -> str:
+    """Return how a figure moved, as in "went from 3% to 5%", "stayed at 3%" or "stayed under 1%"."""
+    return f"stayed {'at ' * (not has[0].isalpha())}{has}" if was == has else f"went from {was} to {has}"
+
+
 def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{max(5, 5 * round(seconds / 5))} seconds"
@@ -126,6 +131,12 @@ def description(spec: SeriesSpec) -> str:
     if known := US_SERIES.get(spec.name):
         return f"{known.title} ({known.publisher})"
     return "; ".join(filter(None, (spec.title or spec.label * (spec.label != spec.name), spec.unit)))
+
+
+def real_words(specs: list[SeriesSpec]) -> str:
+    """Return a sentence on the series whose short names hide that they are adjusted for inflation."""
+    real = [s.label for s in specs if description(s).startswith("Real ") and "real" not in s.label.lower()]
+    return f"In real terms, that is, after inflation: {listed(real, 6)}." * bool(real)
 
 
 def unit_of(spec: SeriesSpec) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from ...model.model import SECTOR
 from ...model.regimes.calls import Call
 from .parts import Axis, line, over_time, x_of, ys
 from .style import ALARM, INDEX, KALMAN, Figure, faded, series_colour, text
@@ -35,7 +36,10 @@ def probability_figure(probabilities: pd.DataFrame, made: Mapping[str, Sequence[
 
 def effects_figure(effects: pd.Series, units: str, rest: bool = True) -> Figure:
     """Draw a bar for each series, in its colour. With `rest`, the last is what no series accounts for."""
-    colours = [*map(series_colour, range(len(effects) - rest)), *[faded(INDEX, 0.3)] * rest]
+    # Sectors are counted apart from the series, so that each has the colour that it has in its own charts.
+    own = effects.iloc[: len(effects) - rest]
+    places = own.groupby(own.index.str.contains(SECTOR)).cumcount()
+    colours = [*map(series_colour, places), *[faded(INDEX, 0.3)] * rest]
     bars = {"type": "bar", "orientation": "h", "x": ys(effects, 6), "y": list(range(len(effects)))}
     style = {"marker": {"color": colours}, "hovertemplate": "%{x:+.2~r}<extra></extra>"}
     y = {"tickvals": bars["y"], "ticktext": [*map(text, effects.index)], "autorange": "reversed"}

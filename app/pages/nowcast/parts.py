@@ -74,7 +74,7 @@ def details(view: View) -> html.Section:
     ]
     how = (
         "Each part's contribution to growth, in percentage points, and the monthly series that its nowcast "
-        f"rests on, with their last months. Rounded figures may not add up. {published_in_words(own)}"
+        "rests on, with their last months. Rounded figures may not add up."
     )
     return card("What each part rests on", explanation(how, view), table("GDP's parts", header, rows, 1))
 
@@ -93,11 +93,5 @@ def path(view: View) -> Chart | None:
     drawn = parts_path_figure(shown, PART_LABELS, _UNITS[rate])
     rows = named_for(shown, SUFFIXES[rate]).assign(quarter=QUARTERLY.code(quarter))
     source = view.source(bars=False, of_parts=True)
-    return Chart(
-        f"How the parts of {QUARTERLY.name(quarter)} moved",
-        how,
-        drawn,
-        rows,
-        source,
-        380 if view.scene.narrow else 300,
-    )
+    title = f"How the parts of {QUARTERLY.name(quarter)} moved"
+    return Chart(title, how, drawn, rows, source, 380 if view.scene.narrow else 300)

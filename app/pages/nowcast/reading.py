@@ -40,11 +40,7 @@ def headline(view: View) -> html.Section:
         tile(
             f"{QUARTERLY.name(day)} nowcast",
             growth(row["nowcast"]),
-            [
-                f"90% band: {band(row, 90)}",
-                html.Br(),
-                f"{share:.0%} of the quarter's figures are out",
-            ],
+            [f"90% band: {band(row, 90)}", html.Br(), f"{share:.0%} of the quarter's figures are out"],
             "ours",
         )
         for (day, row), share in zip(
@@ -148,12 +144,8 @@ def growth_choices(view: View) -> html.Div:
 
 
 def monthly_growth(view: View) -> Chart:
-    target, spec, axis, rate = (
-        view.results.target,
-        view.panel.target_spec,
-        view.window(),
-        view.choice("rate", RATES),
-    )
+    target, spec = view.results.target, view.panel.target_spec
+    axis, rate = view.window(), view.choice("rate", RATES)
     assert target is not None and spec is not None
     published = target.set_axis(target.index + pd.DateOffset(months=3 - view.frequency.months))
     both = pd.concat(

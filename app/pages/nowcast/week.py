@@ -7,18 +7,19 @@ from dash import html
 
 from ....data.periods import QUARTERLY
 from ...errors import AppError
-from ...reports.changes import chance_moved
 from ...reports.releases.came import NOTHING, came, reconstructed, total
 from ...reports.releases.coming import coming
 from ...reports.what_if import open_series
-from ...reports.wording import growth, signed
+from ...reports.wording import chance, growth, real_words, signed, went
+from ...store.editions import Caution
 from ...store.releases import Calendar, Release
 from ...web import controls
 from ...web.view import View
-from ...web.widgets import card, nav_link, table
+from ...web.widgets import card, caution_spans, table
 from .what_if import PERIOD, PREFIX
 
 CAME, COMING = "What came", "What is coming"
+_EFFECTS = "The last columns give each figure's effect, in percentage points."
 WEEK = timedelta(days=7)
 _SHOWN, _MOST_FOLDED = 10, 100  # rows
 
@@ -38,8 +39,8 @@ def what_came(view: View) -> html.Section:
     if not rows:
         return card(CAME, html.P(words))
     words += (
-        " Effects are in percentage points. Figures are added in turn, so the first for a new period also "
-        "carries the probability on to that period."
+        f" {_EFFECTS} A new {view.frequency.period}'s first figure also moves the probability on to that "
+        f"{view.frequency.period}, and its effect includes that step. {real_words(open_series(view.run))}"
     )
     short, folded = _largest(view, rows, _SHOWN)
     more = (
@@ -56,17 +57,16 @@ def what_came(view: View) -> html.Section:
 
 def what_is_coming(view: View) -> html.Section:
     overdue, ahead = _coming(view)
-    parts: list = [_coming_table(view, ahead[:_SHOWN])]
+    late = caution_spans([Caution(words) for words in [_waiting(overdue, ahead)] if words], view)
+    parts: list = [html.P(late, className="how"), _coming_table(view, ahead[:_SHOWN])]
     if later := ahead[_SHOWN:]:
         parts.append(
             html.Details([html.Summary(f"Later releases: {len(later)}"), _coming_table(view, later)])
         )
     if overdue:
         title = html.Summary(f"Due already, but not in these data: {len(overdue)}")
-        advice: list = ["The later figures of these series have no expectation until these are in. "]
-        advice += [nav_link("Update the data", view.link("data")), "."] * view.live
-        shown = [title, html.P(advice, className="how"), _coming_table(view, overdue)]
-        parts.append(html.Details(shown, open=not any(row.words for row in ahead)))
+        unfolded = not any(row.words for row in ahead)
+        parts.append(html.Details([title, _coming_table(view, overdue)], open=unfolded))
     links = [
         html.A("Add to your calendar (iCalendar)", href=view.link("releases.ics")),
         " · ",
@@ -74,7 +74,7 @@ def what_is_coming(view: View) -> html.Section:
     ]
     linked = " A linked figure opens its what-if, which estimates the model again and so can differ a little."
     how = (
-        "The figure that the model expects, and what a typical surprise would do beyond that, in "
+        "The figure that the model expects, a typical surprise for the worse, and that surprise's effects in "
         f"percentage points. Half of past surprises were smaller.{linked * view.live} "
         + _dating(view, overdue + ahead)
     )
@@ -88,16 +88,13 @@ def in_short(view: View, moved: str, count: int) -> list:
     soon = [row for row in ahead if _size(row) or "surprise" not in row.words] or ahead
     soon = [row for row in soon if row.released <= soon[0].released + WEEK]
     chosen = _largest(view, soon, count + (len(soon) > count))[0]
-    late = f" Figures of {len(overdue)} series are due already, but not in these data." * bool(overdue)
     how = "The effects are those of a typical surprise. " * any(map(_size, chosen))
     return [
         html.H3(CAME),
-        html.P(
-            f"{words} {moved if is_last else _sums(view, rows)} Effects are in points.", className="explain"
-        ),
+        html.P(f"{words} {moved if is_last else _sums(view, rows)} {_EFFECTS}", className="explain"),
         _came_table(view, *_largest(view, rows, count), notes=False) if rows else None,
         html.H3(COMING),
-        html.P(how + _dating(view, chosen) + late, className="explain"),
+        html.P(f"{how}{_dating(view, chosen)} {_waiting(overdue, ahead)}", className="explain"),
         _coming_table(view, chosen),
     ]
 
@@ -110,7 +107,8 @@ def _came(view: View, default: date | None = None) -> tuple[list[Release], str, 
     except ValueError:
         view.problems.append(AppError(f'The day "{text[:40]}" is not a date. Write it like 2026-09-14.'))
     if not (updates := came(view.monitor, view.run)):
-        words = "No update is logged yet, so each series' newest figure is reconstructed from today's data."
+        words = "No update is logged yet, so one is reconstructed from today's data. It starts from the "
+        words += "data without each series' newest figure."
         return reconstructed(view.monitor, view.run), words, False
     every, last = [row for each in updates for row in each], updates[-1]
     rows = [row for row in every if row.released >= (since or default or date.max)]
@@ -130,11 +128,11 @@ def _sums(view: View, rows: list[Release]) -> str:
     if now.nowcast is not None and any(row.nowcast_effect is not None for row in rows):
         was = growth(now.nowcast - total(rows, "nowcast_effect"), 2)
         was += next((f" for {row.words['quarter']}" for row in rows if "quarter" in row.words), "")
-        said += f" The nowcast went from {was} to {growth(now.nowcast, 2)} for {QUARTERLY.name(now.quarter)}"
+        said += f" The nowcast {went(was, growth(now.nowcast, 2))} for {QUARTERLY.name(now.quarter)}"
         said += ", at an annual rate."
     if now.probability is not None and any(row.probability_effect is not None for row in rows):
         was = now.probability - total(rows, "probability_effect")
-        said += f" The recession probability {chance_moved(was, now.probability)}."
+        said += f" The recession probability {went(chance(was), chance(now.probability))}."
     return said
 
 
@@ -158,7 +156,7 @@ def _came_table(
     lines = [
         [
             *_named(row, row.note * notes),
-            "was " * (row.kind == "revision" and bool(row.words)) + row.words.get("expected", ""),
+            "was " * (row.kind == "revision" and "expected" in row.words) + row.words.get("expected", ""),
             row.words.get("actual", ""),
             *_effects(view, row.nowcast_effect, row.probability_effect, row.quarter),
         ]
@@ -180,6 +178,15 @@ def _coming(view: View) -> tuple[list[Release], list[Release]]:
     today = date.today()
     rows = [row for row in coming(view.monitor, view.run, today) if row.series in main]
     return [row for row in rows if row.released < today], [row for row in rows if row.released >= today]
+
+
+def _waiting(overdue: list[Release], ahead: list[Release]) -> str:
+    """Return why some of the next releases have no expected figure, or an empty string if none is overdue."""
+    some = "some of the" if any(row.words for row in ahead) else "the"
+    return bool(overdue) * (
+        f"These data lack figures of {len(overdue)} series that are due already. Until an update brings "
+        f"those, {some} next releases have no expected figure."
+    )
 
 
 def _coming_table(view: View, rows: list[Release]) -> html.Div:
@@ -227,11 +234,9 @@ def _effects(view: View, nowcast: float | None, probability: float | None, quart
 
 
 def _named(row: Release, note: str = "") -> list:
-    name = [row.label + ", revised" * (row.kind == "revision"), html.Small(row.period)]
-    return [
-        _day(row.released, row.approximate),
-        [*name, html.Div(note, className="explain") if note else None],
-    ]
+    period = row.period + f" (effects include {row.words.get('includes')})" * ("includes" in row.words)
+    name = [row.label + ", revised" * (row.kind == "revision"), html.Small(period)]
+    return [_day(row.released, row.approximate), [*name, note and html.Div(note, className="explain")]]
 
 
 def _day(day: date, approximate: bool = False) -> str:

@@ -12,7 +12,7 @@ from ...errors import AppError
 from ...reports.nowcast import RATES
 from ...reports.tables import month
 from ...reports.what_if import Outcome, Supposed, next_period, open_series, takes_changes, what_if
-from ...reports.wording import at_rate, figure, growth, percent, signed, unit_of, weeks_words
+from ...reports.wording import at_rate, figure, growth, percent, real_words, signed, unit_of, weeks_words
 from ...store.run import Run
 from ...web import controls
 from ...web.site import Site
@@ -41,7 +41,7 @@ def boxes(view: View) -> html.Section:
         fields.append(controls.text_box(view, PREFIX + spec.name, label, place, hint, PERIOD + spec.name))
     how = (
         "Type a series' next figure and press Enter. Start with a sign to give a change, such as −50,000 "
-        "for payrolls or +0.3%. Your stored data are not changed."
+        f"for payrolls or +0.3%. Your stored data are not changed. {real_words(open_series(view.run))}"
     )
     return card("What if", html.Div(fields, className="fields narrow"), how=how)
 

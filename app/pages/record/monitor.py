@@ -29,10 +29,8 @@ def readings(view: View) -> html.Section | None:
             ]
         )
     header = ["Published on", "For", "Index then", "Index today", "Recession probability", "Nowcast"]
-    title, link = (
-        "What this monitor said at each update",
-        html.A("readings.csv", href=view.link("api/v1/readings.csv")),
-    )
+    title = "What this monitor said at each update"
+    link = html.A("readings.csv", href=view.link("api/v1/readings.csv"))
     return card(
         title,
         table(title, header, rows, numbers_from=2),

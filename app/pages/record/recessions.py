@@ -157,14 +157,9 @@ def calibration(_: View, record: Record, labels: pd.Series) -> Chart:
         "If the probabilities are right, the points lie on the dotted line: a reading of 70% is a "
         "recession seven times in ten. The upper points rest on few readings."
     )
-    return Chart(
-        "Do the probabilities match what happened?",
-        how,
-        calibration_figure(models),
-        rows,
-        source_of(record, bars=False),
-        260,
-    )
+    title = "Do the probabilities match what happened?"
+    figure = calibration_figure(models)
+    return Chart(title, how, figure, rows, source_of(record, bars=False), 260)
 
 
 def abroad(view: View) -> html.Section | None:

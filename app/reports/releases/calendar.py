@@ -23,10 +23,7 @@ _EARLIEST, _LATEST = 12 * _DAY, 60 * _DAY  # by which a date in FRED's calendar 
 _SLACK = 3 * _DAY  # by which FRED may add a figure after its release, or a weekly release may move
 LOOKS_BACK = timedelta(days=45)  # from the day on which the calendar is asked for
 _OBSERVED = 6  # releases of a series that give its usual timing
-_USUAL_LAG = {
-    1: 45,
-    3: 60,
-}  # days, by the months in a period: the most that is assumed of the quickest series
+_USUAL_LAG = {1: 45, 3: 60}  # days, by the months in a period: the most assumed of the quickest series
 _ENDED = 367 * _DAY  # behind the index, a series is no longer published
 _AHEAD = timedelta(days=92)  # that the calendar file covers
 
@@ -149,25 +146,20 @@ def icalendar_of(monitor: Monitor, run: Run, today: date) -> bytes:
                 key = f"{monitor.id}/{report.name if name in REPORT_OF else name}/{due.period}"
                 events.setdefault(key, (report, due, []))[2].append(timetable.specs[name].label)
     file, name = File(), f"Cyclescope releases: {monitor.name}"
-    for field, value in {
-        "version": "2.0",
-        "prodid": "-//Cyclescope//Releases//EN",
-        "x-wr-calname": name,
-    }.items():
+    head = {"version": "2.0", "prodid": "-//Cyclescope//Releases//EN", "x-wr-calname": name}
+    for field, value in head.items():
         file.add(field, value)
     stamp = max(datetime.fromisoformat(run.created).date(), timetable.calendar.asked)
     for key, (report, due, labels) in sorted(events.items(), key=lambda each: each[1][1]):
         how = "The day is approximate." if due.approximate else "The day is from FRED's release calendar."
-        event, texts = (
-            Event(),
-            {
-                "uid": str(uuid.uuid5(uuid.NAMESPACE_URL, f"urn:cyclescope:release:{key}")),
-                "summary": f"{report.name}, {due.period}{' (approximate)' * due.approximate}",
-                "description": f"{', '.join(labels)}. {how}",
-                "status": "TENTATIVE" if due.approximate else "CONFIRMED",
-                "transp": "TRANSPARENT",
-            },
-        )
+        event = Event()
+        texts = {
+            "uid": str(uuid.uuid5(uuid.NAMESPACE_URL, f"urn:cyclescope:release:{key}")),
+            "summary": f"{report.name}, {due.period}{' (approximate)' * due.approximate}",
+            "description": f"{', '.join(labels)}. {how}",
+            "status": "TENTATIVE" if due.approximate else "CONFIRMED",
+            "transp": "TRANSPARENT",
+        }
         for field, text in texts.items():
             event.add(field, re.sub(r"[\x00-\x1f\x7f]", " ", text))
         event.add("dtstamp", datetime(stamp.year, stamp.month, stamp.day, tzinfo=UTC))

@@ -24,7 +24,6 @@ from ...store.monitors import Monitor
 from ...store.readings import Reading
 from ...store.releases import Release
 from ...store.run import Run
-from ..changes import REVISED, estimating
 from ..what_if import open_series
 from ..wording import growth, signed, weeks_words
 from .calendar import Timetable
@@ -32,7 +31,9 @@ from .figures import courses, moved, quoted, so_far, typical_surprise
 
 NOTHING = {"nowcast_effect": 0.005, "probability_effect": 0.00005}  # effects that the pages round to zero
 _AS_EXPECTED = 0.25  # of a typical surprise
-_MOST_PERIODS = 12  # of one series' new figures that get a row
+_REVISED = 1e-3  # the least change in a growth rate that counts as a revision
+MOST_PERIODS = 12  # of one series' new figures that get a row
+_NEW_BASE = "new base or unit"
 _RETRAINED = "Retraining, or a change of the active run"
 
 
@@ -73,15 +74,24 @@ def reconstructed(monitor: Monitor, run: Run) -> list[Release]:
 
 @lru_cache(maxsize=4)
 def _newest_figures(run: Run) -> list[Release]:
-    levels, quarterly = (
-        run.panel.all_levels.copy(),
-        [spec.name for spec in run.panel.in_role("target", "part")],
-    )
+    levels = run.panel.all_levels.copy()
+    quarterly = [spec.name for spec in run.panel.in_role("target", "part")]
     for name, own in run.panel.all_levels.loc[run.results.dates[-3] :].items():
         if own.count() and name not in (*run.panel.early, *quarterly):
             levels.loc[own.last_valid_index(), name] = np.nan  # type: ignore[index]
     panel = replace(run.panel, early={}).with_levels(levels)
     return _rows(run, replace(run, panel=panel, results=replace(run.results, inputs=Inputs.of(panel))), None)
+
+
+def added_series(before: Run, run: Run) -> list[SeriesSpec]:
+    held = {spec.name for spec in before.panel.all_series}
+    return [spec for spec in run.panel.all_series if spec.name not in held]
+
+
+def estimating(before: Run | None, run: Run) -> str:
+    """Return the name of what moves the nowcast in an update besides new and revised figures."""
+    added = before and added_series(before, run)
+    return "estimating the model again" + " with the added series" * bool(added)
 
 
 def _rest(run: Run, start: Glance | Reading, rows: list[Release], label: str, day: date) -> list[Release]:
@@ -105,16 +115,17 @@ def total(rows: list[Release], effect: str) -> float:
 def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
     """Return the rows for the figures that differ. Without a `day`, `before` holds only data, and no path."""
     specs = {spec.name: spec for spec in run.panel.all_series if spec.role != "part"}
-    held = {spec.name for spec in before.panel.all_series}
+    added = added_series(before, run)
     changed = [
         spec
         for spec in specs.values()
-        if spec.name in held
+        if spec not in added
         and (_more_weeks(run, before, spec) or not _levels(run, spec).equals(_levels(before, spec)))
     ]
     monthly = [spec for spec in changed if spec.role != "target"]
     expected = courses(before, monthly, run.panel.levels_so_far.index[-1]) if monthly else {}
-    figures = [row for spec in changed for row in _figures(run, before, spec, expected, day or date.today())]
+    today = day or date.today()
+    figures = [row for spec in changed for row in differences(run, before, spec, expected, today)]
     (start, steps), *later = _nowcast_effects(run, before, day) or [(None, {})]
     model, old, new = run.results.model, before.results.inputs, run.results.inputs
     inputs, groups = with_series_of(new, old, [*specs]), _folded(run, figures)
@@ -135,6 +146,8 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
         if len(names) > 1:
             about = {"label": f"{title}: {len(names)} smaller series", "series": "", "note": "", "words": {}}
             row = row.model_copy(update=about | {"expected": None, "actual": None})
+        elif len(own) > 1:
+            row.words["includes"] = own[0].period if len(own) == 2 else f"{len(own) - 1} earlier figures"
         if later and abs(next_one := sum(later[0][1].get(key, 0) for key in keys)) >= 0.005:
             note = f"{row.note} It moved the next quarter's nowcast by {signed(next_one)}."
         else:
@@ -149,7 +162,7 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
         label = f"The nowcast moves on from {was} to {now}"
         rows.insert(0, _other(run, day, label, nowcast_effect=effect, words={"quarter": was}))
     if not day and (effect := steps.get(("estimate", ""))):  # an update's is left to `_rest`
-        rows.append(_other(run, date.today(), estimating(before, run).capitalize(), nowcast_effect=effect))
+        rows.append(_other(run, today, estimating(before, run).capitalize(), nowcast_effect=effect))
     return rows
 
 
@@ -167,17 +180,15 @@ def _more_weeks(run: Run, before: Run, spec: SeriesSpec) -> pd.Timestamp | None:
     return day if (day := pd.Timestamp(was.date)) in _levels(run, spec).index else None
 
 
-def _figures(run: Run, before: Run, spec: SeriesSpec, expected: dict, day: date) -> Iterator[Release]:
+def differences(run: Run, before: Run, spec: SeriesSpec, expected: dict, day: date) -> Iterator[Release]:
     """Yield a row without effects for the series' newest revised figure, and one for each new figure."""
     had, has = _levels(before, spec).align(_levels(run, spec))
     of_target, early = spec.role == "target", run.panel.early.get(spec.name)
     name = (QUARTERLY if of_target else run.panel.frequency).name
 
     def row(kind: Any, period: pd.Timestamp, guess: float, earlier: pd.Series, note: str = "") -> Release:
-        place, fields = (
-            int(has.index.searchsorted(period)),
-            dict[str, Any](words={}, period=name(period, True)),
-        )
+        place = int(has.index.searchsorted(period))
+        fields = dict[str, Any](words={}, period=name(period, True), series=spec.name, label=spec.label)
         for key, value, own in (("expected", guess, earlier), ("actual", has.iloc[place], has)):
             if not np.isnan(value):
                 previous = own.iloc[place - 1] if place else np.nan
@@ -185,15 +196,16 @@ def _figures(run: Run, before: Run, spec: SeriesSpec, expected: dict, day: date)
                 fields["words"][key] = growth(value) if of_target else quoted(value, previous, spec, has)
         if early and period == pd.Timestamp(early.date):
             fields["period"] += f", {weeks_words(early)}"
-        fields |= {"series": spec.name, "label": spec.label, "note": note}
-        return Release(released=day, date=period.date(), kind=kind, **fields)
+        if f"{period:%Y-%m}" in spec.breaks and not of_target:
+            fields["words"], note = {"actual": _NEW_BASE}, f"{note} Its change is not used."
+        return Release(released=day, date=period.date(), kind=kind, note=note, **fields)
 
-    differs = has.index[~np.isnan(had.to_numpy()) & ~np.isclose(had, has, 1e-9, REVISED * of_target)]
+    differs = has.index[~np.isnan(had.to_numpy()) & ~np.isclose(had, has, 1e-9, _REVISED * of_target)]
     if month := _more_weeks(run, before, spec):
         yield row("release", month, had[month], has)
     elif len(differs):
         old, new = ((each if of_target else growth_of(each, spec)).to_numpy() for each in (had, has))
-        if (~np.isnan(old) & ~np.isclose(old, new, 0, REVISED)).any():  # a new base is no revision
+        if (~np.isnan(old) & ~np.isclose(old, new, 0, _REVISED)).any():  # a new base is no revision
             note = "Withdrawn, or held out." * bool(np.isnan(has[differs[-1]]))
             note += f" Revised back to {name(differs[0])}." * (len(differs) > 1)
             yield row("revision", differs[-1], had[differs[-1]], had, note)
@@ -203,7 +215,7 @@ def _figures(run: Run, before: Run, spec: SeriesSpec, expected: dict, day: date)
         # The change that was expected, from the previous figure as it now stands.
         pace, previous = transformed(guesses, spec.transform), has.shift().reindex(guesses.index)
         guesses = pd.Series(moved(previous.to_numpy(), pace.to_numpy(), spec), pace.index)
-    for period in has.index[has.notna() & had.isna()][-_MOST_PERIODS:]:
+    for period in has.index[has.notna() & had.isna()][-MOST_PERIODS:]:
         yield row("release", period, guesses.get(period, np.nan), has)
 
 
@@ -226,27 +238,28 @@ def _folded(run: Run, figures: list[Release]) -> dict[tuple[str, str], list[Rele
     return {key: sorted(groups[key], key=lambda row: row.date) for key in sorted(groups, key=place)}
 
 
+def steps_since(before: Run | None, run: Run, quarter: str) -> list[Step]:
+    """Return the quarter's path from the last step of `before` on. It is empty unless it continues that."""
+    had, has = ([step for step in each.path if step.quarter == quarter] for each in (before or run, run))
+    return has if before is None else has[len(had) - 1 :] if had and has[: len(had)] == had else []
+
+
 def _nowcast_effects(run: Run, before: Run, day: date | None) -> list[tuple[float, dict]]:
     """Return for each leading quarter its earlier nowcast, and the effects since by kind and series."""
     if before.results.open_nowcasts is None or (table := run.results.open_nowcasts) is None:
         return []
-    old, quarters = before.results.inputs, [str(each)[:10] for each in leading(table).index]
-
-    def of(path: Any, quarter: str) -> list[Step]:
-        return [step for step in path if step.quarter == quarter]
-
-    paths = [(of(before.path, each), of(run.path, each)) for each in quarters] if day else []
-    paths = [has[len(had) - 1 :] for had, has in paths if had and has[: len(had)] == had]
-    if len(paths) < len(quarters[:1]) or (paths and paths[0][0].quarter != quarters[0]):
+    quarters = [str(each)[:10] for each in leading(table).index]
+    paths = [path for each in quarters if day and (path := steps_since(before, run, each))]
+    if not paths or paths[0][0].quarter != quarters[0]:
         # The run's own path does not continue the earlier one, as in a quarter's first update.
-        steps = path_between(old, run.results.inputs, quarters, day or date.today())
-        paths = [of(steps, each) for each in quarters]
+        steps = path_between(before.results.inputs, run.results.inputs, quarters, day or date.today())
+        paths = [[step for step in steps if step.quarter == each] for each in quarters]
     return [(path[0].nowcast, path_effects(path)) for path in paths]
 
 
 def _why_nothing(run: Run, row: Release, spec: SeriesSpec, effects: dict) -> str:
     """Return the row's note, with the reason if it moved neither the nowcast nor the probability."""
-    if any(abs(effects[name] or 0) >= limit for name, limit in NOTHING.items()):
+    if _NEW_BASE in row.words.values() or any(abs(effects[key] or 0) >= NOTHING[key] for key in NOTHING):
         return row.note
     if spec.role == "target" and row.kind != "revision":
         return f"{row.note} It says little about the next quarter."

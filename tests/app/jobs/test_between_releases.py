@@ -119,7 +119,7 @@ def weeks(fred):
 def test_each_week_of_claims_is_a_release_that_counts_for_more_than_the_last(main, fred, weeks):
     weeks(260_000)
     first = update(main)
-    assert "New figures: Claims for August (+" in first.said and "from 1 of 5 weeks so far" in first.said
+    assert "New figures: Claims for August (260,000, from 1 of 5 weeks so far)" in first.said
     client = client_of(main.home)
     assert client.get("/api/v1/latest").json["early"]["ICSA"]["weeks"] == 1
     for path in ("/", "/brief", "/data", "/nowcast"):

@@ -12,7 +12,7 @@ from cyclescope.app.jobs.newest import with_newest
 from cyclescope.app.jobs.publishing import publish
 from cyclescope.app.jobs.queue import JobQueue
 from cyclescope.app.jobs.runner import Runner
-from cyclescope.app.reports.latest import warnings
+from cyclescope.app.reports.latest import cautions
 from cyclescope.app.store.inputs import InputStore
 from cyclescope.data import DataError, ReadOptions
 from cyclescope.model.compute import Compute
@@ -188,12 +188,12 @@ def test_wild_figures_that_bear_each_other_out_are_named_wherever_the_reading_is
     done = update(monitors.main, "shock", *shock)
     assert not done.run.panel.held_out and not any("break in level" in note for note in done.notes)
     for said in (
-        " ".join(warnings(done.run)),
+        " ".join(each.words for each in cautions(done.run)),
         monitors.main.readings.all()[-1].summary,
         " ".join(done.notes),
     ):
         assert "Payrolls from" in said and "moved far more than usual and are in use" in said
-    assert not any("far more than usual" in words for words in warnings(short_run))
+    assert not any("far more than usual" in each.words for each in cautions(short_run))
 
 
 def test_a_retrain_can_accept_a_figure_that_an_update_held_out(monitors, short_run, cyclescope):

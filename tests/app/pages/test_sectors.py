@@ -12,9 +12,10 @@ from wide_panels import levels_of, wide_economy
 
 from cyclescope.app.errors import AppError
 from cyclescope.app.jobs.publishing import rename_sectors
-from cyclescope.app.pages import PAGES, sectors
+from cyclescope.app.pages import PAGES, overview, sectors
 from cyclescope.app.reports.sectors import breadth, lateness, sectors_sentence
 from cyclescope.app.reports.what_if import open_series, what_if
+from cyclescope.app.reports.wording import signed
 from cyclescope.app.store.home import Home
 from cyclescope.app.store.monitors import Monitors
 from cyclescope.app.store.shipped import shipped_run
@@ -41,6 +42,16 @@ def cut_at(run, end, later=()):
     levels.loc[levels.index[-1], levels.columns.difference(later)] = np.nan
     panel = run.panel.with_levels(levels["2000":])
     return replace(run, panel=panel, results=run.results.apply(panel, jobs=1))
+
+
+def test_a_sector_keeps_its_colour_on_the_overview_and_the_wide_index_has_a_tile(home, run):
+    view = view_of(home)
+    bars = overview.why(view).figure
+    colours = dict(zip(bars["layout"]["yaxis"]["ticktext"], bars["data"][0]["marker"]["color"], strict=True))
+    for line in sectors.each_sector(view).figure["data"]:
+        assert colours[f"{line['name']} sector"] == line["line"]["color"]
+    first = sectors.headline(view).children[1].children[0].children
+    assert [first[0].children, first[1].children] == ["Wide index", signed(run.results.wide.tail(3).mean())]
 
 
 def test_the_sentence_says_where_and_how_broadly(run):

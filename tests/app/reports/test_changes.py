@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,10 @@ from cyclescope.app.jobs.runner import Runner
 from cyclescope.app.reports import latest
 from cyclescope.app.reports.changes import what_changed
 from cyclescope.app.reports.nowcast import nowcast_sentence
-from cyclescope.app.reports.wording import source_line
+from cyclescope.app.reports.releases.came import differences, logged
+from cyclescope.app.reports.wording import signed, source_line
 from cyclescope.app.store.inputs import InputStore
+from cyclescope.model.nowcast.path import continued_path
 
 
 @pytest.fixture
@@ -59,6 +62,9 @@ def test_the_job_bar_the_feed_and_the_brief_say_the_same_and_the_causes_add_up(m
     assert "Payrolls for August (+29,000) and September (+50,000)" in moved and "Sales" not in moved
     assert_adds_up(moved)
     run = monitors.main.runs.require()
+    assert "Hours for August (41.8) and September (41.6)" in moved  # as the table of releases quotes them
+    assert "Sep 2026 (effects include Aug 2026)" in page_text(client, "/nowcast")
+    assert f"{signed(run.results.index.diff().iloc[-1])} on the month" in page_text(client, "/brief")
     line = source_line(run.panel)
     assert "Building permits and 49 of the sectors' series: " in line and "Final products" not in line
     assert "mine.csv" not in line and "for Sales, Unemployment, Claims" in line and "FRED-MD vintage" in line
@@ -76,6 +82,42 @@ def test_an_update_of_supporting_series_alone_names_them_and_does_not_pretend_th
     assert_adds_up(said)
 
 
+def after(run, levels):
+    panel = run.panel.with_levels(levels)
+    results = run.results.apply(panel, jobs=1)
+    steps = continued_path(run.path, run.results.inputs, results.inputs, date.today())
+    return replace(run, id="next", parent=run.id, panel=panel, results=results, steps=tuple(steps))
+
+
+def test_the_sentence_and_the_table_agree_on_a_release_and_a_revision(short_run):
+    levels, august = short_run.panel.all_levels.copy(), pd.Timestamp("2026-08")
+    levels.loc["2026-07":, "PAYEMS"] -= 400
+    levels.loc[august, "PAYEMS"] = levels["PAYEMS"].dropna().iloc[-1] - 600
+    run = after(short_run, levels)
+    said, rows = what_changed(run, short_run), {row.kind: row for row in logged(run, short_run, None)}
+    assert f"{signed(rows['release'].nowcast_effect)} from Payrolls" in said
+    assert f"{signed(rows['revision'].nowcast_effect)} from revisions" in said
+    assert "The index stayed at" in said
+
+
+def test_the_wide_index_is_named_only_when_it_has_moved(short_run):
+    levels = short_run.panel.all_levels.copy()
+    assert "wide index" not in what_changed(short_run, short_run)
+    levels.loc["2026-07":, [spec.name for spec in short_run.panel.in_role("sector")]] *= 0.99
+    run = after(short_run, levels)
+    was, now = (signed(each.results.wide["2026-05":"2026-07"].mean()) for each in (short_run, run))
+    assert f"The wide index's 3-month mean went from {was} to {now} for July" in what_changed(run, short_run)
+
+
+def test_a_jump_to_a_new_base_is_not_quoted_as_growth(short_run):
+    levels = short_run.panel.all_levels.copy()
+    levels.loc[pd.Timestamp("2026-08"), "INDPRO"] = 3 * levels["INDPRO"].dropna().iloc[-1]
+    spec = replace(short_run.panel.series[0], breaks=("2026-08",))
+    run = replace(short_run, panel=short_run.panel.with_levels(levels))
+    (row,) = differences(run, short_run, spec, {}, date.today())
+    assert row.words == {"actual": "new base or unit"} and "not used" in row.note
+
+
 def test_a_series_that_is_not_out_is_never_named_as_a_cause(short_run):
     said = what_changed(short_run, None).partition("Since the quarter")[0]
     assert "Sales" not in said
@@ -87,4 +129,4 @@ def test_an_ordinary_month_has_an_ordinary_headline_and_old_data_are_aged_in_day
         short_run
     )
     monkeypatch.setattr(latest, "data_age_days", lambda *_: 145)
-    assert "145 days ago" in latest.warnings(replace(short_run))[0]
+    assert "145 days ago" in latest.cautions(replace(short_run))[0].words

@@ -102,7 +102,10 @@ def test_without_a_log_the_newest_figures_are_reconstructed_and_called_so(monito
         ["2026-09-04", "2026-08-01", "coming", 1],
     ]
     assert jobs["actual"].iloc[0] == 158_858 and rows.query("kind == 'coming'")["actual"].isna().all()
-    assert "reconstructed from today's data" in page_text(client_of(monitors.home), "/brief")
+    brief, page = (page_text(client_of(monitors.home), path) for path in ("/brief", "/nowcast"))
+    for text in (brief, page):
+        assert "reconstructed from today's data" in text and "next releases have no expected figure" in text
+    assert page.count("after inflation: Sales, Income, Retail sales, Consumption.") == 2
 
 
 def test_each_link_opens_a_what_if_that_shows_the_rows_effect_or_a_call(monitors, short_run):
