@@ -108,7 +108,10 @@ def _index(run: Run, before: Run) -> str:
     parts["revisions"] = sum(news.revisions.values())
     parts[f"what the model already expected for {name(end[1])}"] = news.passage
     if start[1] != end[1] or round(start[0], 2) != round(end[0], 2):
-        return _went(run, start, end, parts)
+        # The pages' change on the period starts from the earlier period as it now stands.
+        again = signed(run.results.index.get(pd.Timestamp(start[1]), start[0]))
+        moved = start[1] != end[1] and again != signed(start[0])
+        return _went(run, start, end, parts) + f" On the new data, {name(start[1])} reads {again}." * moved
     waits = " It moves on when one of its own series is out." * bool(run.glance.beyond)
     return f"The index for {name(end[1])} stays at {signed(end[0])}.{waits}"
 

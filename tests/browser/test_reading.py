@@ -142,6 +142,9 @@ def test_no_page_overflows_or_has_a_serious_accessibility_fault(visit, shared_se
         assert serious == [], title
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= width
         assert tab.page.locator(".notice.danger:visible").count() == 0
+        if title in ("Nowcast", "Brief"):  # a release's figures need no scrolling sideways
+            last = tab.page.locator('[aria-label="What came"]:visible tr').first.locator("th").last
+            assert last.bounding_box()["width"] > 50 and last.bounding_box()["x"] < width - 50
 
 
 def test_the_theme_reaches_the_charts_and_is_remembered(visit, shared_server):

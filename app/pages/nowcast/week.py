@@ -74,7 +74,7 @@ def what_is_coming(view: View) -> html.Section:
     ]
     linked = " A linked figure opens its what-if, which estimates the model again and so can differ a little."
     how = (
-        "The figure that the model expects, a typical surprise for the worse, and that surprise's effects in "
+        "The figure that the model expects, a typical surprise on the weak side, and that surprise's effects in "
         f"percentage points. Half of past surprises were smaller.{linked * view.live} "
         + _dating(view, overdue + ahead)
     )
@@ -184,8 +184,8 @@ def _waiting(overdue: list[Release], ahead: list[Release]) -> str:
     """Return why some of the next releases have no expected figure, or an empty string if none is overdue."""
     some = "some of the" if any(row.words for row in ahead) else "the"
     return bool(overdue) * (
-        f"These data lack figures of {len(overdue)} series that are due already. Until an update brings "
-        f"those, {some} next releases have no expected figure."
+        f"For {len(overdue)} series, a figure that is already due is not in these data. Until an update "
+        f"brings it, {some} next releases have no expected figure."
     )
 
 

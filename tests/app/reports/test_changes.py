@@ -62,6 +62,7 @@ def test_the_job_bar_the_feed_and_the_brief_say_the_same_and_the_causes_add_up(m
     assert "Payrolls for August (+29,000) and September (+50,000)" in moved and "Sales" not in moved
     assert_adds_up(moved)
     run = monitors.main.runs.require()
+    assert "On the new data" not in moved  # July stands as it was
     assert "Hours for August (41.8) and September (41.6)" in moved  # as the table of releases quotes them
     assert "Sep 2026 (effects include Aug 2026)" in page_text(client, "/nowcast")
     assert f"{signed(run.results.index.diff().iloc[-1])} on the month" in page_text(client, "/brief")
@@ -80,6 +81,12 @@ def test_an_update_of_supporting_series_alone_names_them_and_does_not_pretend_th
     assert "Payrolls for August (−200,000); Unemployment for August (4.4%)" in said
     assert "The index for July 2026 stays at" in said and "index went" not in said
     assert_adds_up(said)
+
+
+def test_a_late_figure_that_changes_last_months_index_is_told_beside_the_new_month(monitors, update):
+    said = update(INDPRO=[0.4], AWHMAN=[0.1], CMRMTSPL=[-15000])
+    july = monitors.main.runs.require().results.index["2026-07-01"]
+    assert f"On the new data, July 2026 reads {signed(july)}." in said
 
 
 def after(run, levels):
