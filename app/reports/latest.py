@@ -1,5 +1,7 @@
 """The newest reading, in numbers and in words: what the Overview leads with and the API returns."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import date
 from typing import Any
@@ -235,25 +237,36 @@ def cautions(run: Run, today: date | None = None) -> list[Caution]:
         found.append(Caution(words, retrain))
     if run.has_earlier_probability:
         found.append(Caution(EARLIER_PROBABILITY, retrain))
-    labels = all_labels(run.panel)
-    inputs, model = run.results.inputs, run.results.model
-    for name, ends in last_periods(model.regime_series(inputs)).items():
-        own = name in inputs.growth or bool(model.pooling and name not in inputs.supporting)
-        if ends < last - pd.DateOffset(months=ENDED_MONTHS if own else LATE_PERIODS * frequency.months):
-            lacking = f"The {'index' if own else 'probability'} lacks {labels.get(str(name), f'the {name}')}"
-            found.append(Caution(f"{lacking}, whose figures end in {frequency.name(ends)}."))
-    read = [*model.outlook.leading, *[CURVE] * bool(model.outlook.curve)] if model.outlook else []
-    last = run.results.probability_dates[-1]
-    for name, ends in last_periods(inputs.leading.filter(read)).items():
-        if ends < last - pd.DateOffset(months=min(LATE_PERIODS * frequency.months, STALE_MONTHS)):
-            use = "lacks" if ends < last - pd.DateOffset(months=STALE_MONTHS) else "has old figures of"
-            which = labels.get(str(name), "the yield curve")
-            found.append(Caution(f"The outlook {use} {which}, whose figures end in {frequency.name(ends)}."))
+    found += map(Caution, _ended_series(run))
     spec, waiting = run.panel.target_spec, run.results.open_nowcasts
     if spec and waiting is not None and len(waiting) > MOST_OPEN_QUARTERS:
         words = f"The nowcast lacks {spec.label} from {QUARTERLY.name(waiting.index[0])} on."
         found.append(Caution(words, of_nowcast=True))
     return found
+
+
+def _ended_series(run: Run) -> Iterator[str]:
+    """Yield a sentence for the index, the probability and the outlook, if series that it reads trail it."""
+    inputs, model, frequency = run.results.inputs, run.results.model, run.panel.frequency
+    labels, late = all_labels(run.panel), LATE_PERIODS * frequency.months
+    ended: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, ends in last_periods(model.regime_series(inputs)).items():
+        own = name in inputs.growth or bool(model.pooling and name not in inputs.supporting)
+        if ends < run.results.dates[-1] - pd.DateOffset(months=ENDED_MONTHS if own else late):
+            subject = f"The {'index' if own else 'probability'} lacks"
+            ended[subject][labels.get(str(name), f"the {name}")] = frequency.name(ends)
+    read = [*model.outlook.leading, *[CURVE] * bool(model.outlook.curve)] if model.outlook else []
+    last = run.results.probability_dates[-1]
+    for name, ends in last_periods(inputs.leading.filter(read)).items():
+        if ends < last - pd.DateOffset(months=min(late, STALE_MONTHS)):
+            use = "lacks" if ends < last - pd.DateOffset(months=STALE_MONTHS) else "has old figures of"
+            ended[f"The outlook {use}"][labels.get(str(name), "the yield curve")] = frequency.name(ends)
+    for subject, own in ended.items():
+        if len(days := {*own.values()}) == 1:
+            yield f"{subject} {joined([*own])}, whose figures end in {days.pop()}."
+        else:
+            each = [f"{label} in {day}" for label, day in own.items()]
+            yield f"{subject} {len(own)} series, whose figures end early: {joined(each)}."
 
 
 def unpublished_words(run: Run, names: list[str]) -> str:

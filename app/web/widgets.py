@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -111,15 +112,12 @@ def why_locked(view: View) -> html.Div | None:
 
 
 def caution_spans(cautions: Iterable[Caution], view: View) -> list[html.Span]:
-    """Return each caution highlighted, and today's with a link to the page on which to deal with it."""
-    if view.past or not view.live:
-        return [html.Span(f"{each.words} ", className="stale") for each in cautions]
-    return [
-        html.Span(
-            [each.words, " ", nav_link(each.remedy[0], view.link(each.remedy[1])), ". "], className="stale"
-        )
-        for each in cautions
-    ]
+    """Return the cautions highlighted, and today's with a link to the page on which to deal with them."""
+    spans = []
+    for (text, page), alike in groupby(cautions, lambda each: each.remedy):
+        link = [nav_link(text, view.link(page)), ". "] * (view.live and not view.past)
+        spans.append(html.Span([*(f"{each.words} " for each in alike), *link], className="stale"))
+    return spans
 
 
 def site_download(view: View) -> list:

@@ -74,8 +74,8 @@ def what_is_coming(view: View) -> html.Section:
     ]
     linked = " A linked figure opens its what-if, which estimates the model again and so can differ a little."
     how = (
-        "The figure that the model expects, a typical surprise on the weak side, and that surprise's effects in "
-        f"percentage points. Half of past surprises were smaller.{linked * view.live} "
+        "The figure that the model expects, a typical surprise on the weak side, and that surprise's "
+        f"effects in percentage points. Half of past surprises were smaller.{linked * view.live} "
         + _dating(view, overdue + ahead)
     )
     return card(COMING, *parts, html.P(links, className="how"), how=how)

@@ -178,4 +178,14 @@ def test_a_sector_that_has_ended_is_named(home, run):
     levels.loc["2026":, housing] = np.nan
     RunStore(home).publish(replace(run, id="second", panel=run.panel.with_levels(levels)))
     warnings = client_of(home).get("/api/v1/latest").json["warnings"]
-    assert "The probability lacks the Housing sector, whose figures end in December 2025." in warnings
+    said = "The probability lacks Housing starts and the Housing sector, whose figures end in December 2025."
+    assert said in warnings
+
+
+def test_series_that_have_ended_share_a_sentence_and_a_link(home, run):
+    levels = run.panel.all_levels.copy()
+    levels.loc["2024":, "AWHMAN"] = levels.loc["2025":, "CMRMTSPL"] = np.nan
+    RunStore(home).publish(replace(run, id="second", panel=run.panel.with_levels(levels)))
+    text = page_text(client_of(home), "/outlook")
+    assert "2 series, whose figures end early: Sales in December 2024 and Hours in December 2023." in text
+    assert text.count("Update the data") == 1
