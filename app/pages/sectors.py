@@ -20,7 +20,7 @@ from ...plots.tables import coarsened, three_month_mean
 from ..forms import sector_names
 from ..reports import series
 from ..reports.latest import cautions
-from ..reports.sectors import NOTABLE, breadth, lateness, sectors_sentence
+from ..reports.sectors import NOTABLE, breadth, lateness, sectors_sentence, wide_mean
 from ..reports.wording import percent, plain_names, signed, stale_words, unit_of
 from ..web import controls
 from ..web.sections import Chart, Page, Section, clipped, with_terms
@@ -65,7 +65,7 @@ def headline(view: View) -> html.Section:
             signed(value),
             "Below trend" if value <= -NOTABLE else "Above trend" if value >= NOTABLE else "Close to trend",
         )
-        for name, value in [("Wide index", now.wide), *now.growth.items()]
+        for name, value in [("Wide index", wide_mean(view.run, now.date)), *now.growth.items()]
     ]
     how = (
         f"{len(_wide(view)[1].groups)} series are pooled into these sectors. The wide index reads them all. "

@@ -17,7 +17,7 @@ from ..store.releases import Release
 from ..store.run import Run
 from .latest import newest_moves
 from .releases.came import MOST_PERIODS, added_series, differences, estimating, steps_since
-from .sectors import breadth
+from .sectors import breadth, wide_mean
 from .wording import all_labels, chance, growth, input_labels, joined, signed, some_of, went
 
 _NAMED = 3  # causes of one change
@@ -134,7 +134,7 @@ def _wide(run: Run, before: Run) -> list[str]:
     """Return a sentence if the wide index, which is read beside the headline one, has moved."""
     if not (run.results.model.wide and (old := breadth(before)) and (new := breadth(run))):
         return []
-    start, end = (old.wide, old.date), (new.wide, new.date)
+    start, end = (wide_mean(before, old.date), old.date), (wide_mean(run, new.date), new.date)
     return [_went(run, start, end, {}, "The wide index's 3-month mean")] * (start != end)
 
 

@@ -20,20 +20,24 @@ class Breadth(NamedTuple):
     falling: float
     at_recession_starts: pd.Series  # the share that was falling in the first period of each recession
     unknown: list[str]  # the sectors that have no figure in those three months
-    wide: float = 0.0  # the wide index, as a mean of those three months
 
 
 def breadth(run: Run) -> Breadth | None:
-    table, wide = run.results.sectors, run.results.wide
-    if table is None or wide is None or (falling := table["falling"].dropna()).empty:
+    table = run.results.sectors
+    if table is None or (falling := table["falling"].dropna()).empty:
         return None
     date, dates = falling.index[-1], run.results.dates
     firsts = dates[run.chronology.indicator(dates).diff() == 1] if run.chronology else dates[:0]
     starts = falling.reindex(firsts).dropna()
     recent = table.drop(columns="falling").loc[:date].tail(3 // run.panel.frequency.months)
-    level = round(float(wide[recent.index].mean()), 2)
     unknown = list(recent.columns[recent.count() == 0])
-    return Breadth(date, recent.mean().dropna().round(2), float(falling.iloc[-1]), starts, unknown, level)
+    return Breadth(date, recent.mean().dropna().round(2), float(falling.iloc[-1]), starts, unknown)
+
+
+def wide_mean(run: Run, date: pd.Timestamp) -> float:
+    """Return the wide index's mean over the three months to that date, rounded as it is printed."""
+    assert run.results.wide is not None
+    return round(float(run.results.wide.loc[:date].tail(3 // run.panel.frequency.months).mean()), 2)
 
 
 def sectors_sentence(run: Run) -> str:

@@ -41,6 +41,8 @@ def logged(run: Run, before: Run, last: Reading | None) -> list[Release]:
     """Return the rows of an update from `before`. Their effects add up to the change since reading `last`."""
     today, rows = date.today(), _rows(run, before, date.today())
     label = estimating(before, run).capitalize() if run.parent == before.id else _RETRAINED
+    if run.parent == before.id and not run.results.model.regimes:  # its probability is not split by figure
+        label = "All these figures together"
     rows += _rest(run, before.glance, rows, label, today)
     return [*(_rest(before, last, [], _RETRAINED, today) if last else []), *rows]
 
@@ -147,7 +149,7 @@ def _rows(run: Run, before: Run, day: date | None) -> list[Release]:
             about = {"label": f"{title}: {len(names)} smaller series", "series": "", "note": "", "words": {}}
             row = row.model_copy(update=about | {"expected": None, "actual": None})
         elif len(own) > 1:
-            row.words["includes"] = own[0].period if len(own) == 2 else f"{len(own) - 1} earlier figures"
+            row.words["includes"] = own[0].period if len(own) == 2 else "earlier figures"
         if later and abs(next_one := sum(later[0][1].get(key, 0) for key in keys)) >= 0.005:
             note = f"{row.note} It moved the next quarter's nowcast by {signed(next_one)}."
         else:

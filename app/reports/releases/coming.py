@@ -21,7 +21,7 @@ from ..wording import growth, unit_of
 from .calendar import Timetable
 from .figures import courses, moved, number, quoted, typical_surprise
 
-NONE_ALONE, EVEN_EXPECTED = "None alone", "Even as expected"
+NO_FIGURE, EVEN_EXPECTED = "No figure would", "Even as expected"
 _MAIN = 10  # series that get the figure that would start a call: those whose surprises matter most
 _WORST = 50  # typical surprises. A call is sought this far, or as far as the series' worst figure
 _PRECISION = 0.005  # of that figure, as a share of its surprise
@@ -77,7 +77,7 @@ def _stakes(run: Run) -> dict[str, dict[str, Any]]:
                 own["starts_call"] = number(figure.level(size))
                 own["words"] |= {"starts_call": figure.quoted(size), "what_if_call": figure.typed(size)}
             else:
-                own["words"]["starts_call"] = NONE_ALONE if size is None else EVEN_EXPECTED
+                own["words"]["starts_call"] = NO_FIGURE if size is None else EVEN_EXPECTED
     if table is not None and panel.target_spec:
         nowcast = float(table["nowcast"].iloc[0])
         found[panel.target_spec.name] = {"expected": nowcast, "words": {"expected": growth(nowcast)}}

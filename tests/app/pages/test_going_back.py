@@ -196,3 +196,14 @@ def test_a_month_that_the_best_backtest_lacks_comes_from_another_of_the_same_dat
         client.get(f"/api/v1/latest?asof={each}").json["asof"]["kind"] for each in ("2026-06", "2026-07")
     ]
     assert kinds == ["backtest", "pseudo_backtest"]
+
+
+def test_ones_own_backtest_with_sectors_gives_that_months_brief(home, run, cyclescope, tmp_path):
+    levels = run.panel.all_levels.loc["2010":"2026-03"].rename_axis("date")
+    pd.concat({"2026-05": levels}, names=["vintage"]).to_csv(tmp_path / "vintages.csv")
+    small = "--members", 1, "--epochs", 1, "--jobs", 1
+    readings = pd.read_csv(
+        io.StringIO(cyclescope("backtest", "--vintages", tmp_path / "vintages.csv", *small))
+    )
+    assert readings["wide"].notna().all()
+    assert "In the three months to March 2026" in page_text(client_of(home), "/brief", "asof=2026-05")

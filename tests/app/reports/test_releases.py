@@ -12,7 +12,7 @@ from web_client import client_of, page_text
 from cyclescope.app.jobs import updates
 from cyclescope.app.jobs.publishing import publish
 from cyclescope.app.reports.releases.calendar import Timetable, icalendar_of
-from cyclescope.app.reports.releases.coming import NONE_ALONE, coming
+from cyclescope.app.reports.releases.coming import NO_FIGURE, coming
 from cyclescope.app.reports.tables import releases_table
 from cyclescope.app.reports.what_if import what_if
 from cyclescope.app.store.home import Home
@@ -121,7 +121,7 @@ def test_each_link_opens_a_what_if_that_shows_the_rows_effect_or_a_call(monitors
             row.probability_effect, rel=0.02
         )
     calling = [row for row in rows.values() if row.starts_call]
-    assert calling and any(row.words.get("starts_call") == NONE_ALONE for row in rows.values())
+    assert calling and any(row.words.get("starts_call") == NO_FIGURE for row in rows.values())
     for row in calling[:3]:
         milder = f"{row.expected + 0.97 * (row.starts_call - row.expected):.4f}"
         both = [
