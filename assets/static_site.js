@@ -70,7 +70,9 @@
     for (const slot of slots) {
       const span = zoomOf(slot.querySelector("[data-chart]"));
       const wanted = span && Date.parse(span[1]) - Date.parse(span[0]) < CLOSE_DAYS * DAY ? { ...chosen, full: "1" } : chosen;
-      const [, number] = sections[slot.dataset.section].find(([when]) => Object.keys(when).every((name) => when[name] === wanted[name]));
+      const numberOf = (choice) => sections[slot.dataset.section].find(([when]) => Object.keys(when).every((name) => when[name] === choice[name]))[1];
+      const isBefore = span && drawings[numberOf(wanted)].figures[0]?.layout.xaxis?.range?.[0] > `${span[0]}-31`;
+      const number = numberOf(isBefore ? { ...wanted, range: "max" } : wanted);
       if (shownIn.get(slot)?.drawing === drawings[number]) continue;
       slot.querySelectorAll(".js-plotly-plot").forEach((box) => window.Plotly.purge(box));
       slot.innerHTML = drawings[number].html;
@@ -94,7 +96,13 @@
 
   function csvOf(card) {
     const [csv, span] = [shownIn.get(card.closest("[data-section]")).drawing.csv, zoomOf(card)];
-    return span ? csv.replace(/^(\d{4}-\d\d)-\d\d,.*\n/gm, (row, month) => (month < span[0] || month > span[1] ? "" : row)) : csv;
+    if (!span) return csv;
+    const [from, to] = span.map((month) => 12 * month.slice(0, 4) + Number(month.slice(5)));
+    // A row is for a date, a quarter, a year or a decade, and stays if any month of it is in view.
+    return csv.replace(/^(\d{4})(?:-(\d\d)-\d\d|Q(\d)|(s))?,.*\n/gm, (row, year, month, quarter, decade) => {
+      const [first, months] = month ? [Number(month), 1] : quarter ? [3 * quarter - 2, 3] : [1, decade ? 120 : 12];
+      return 12 * year + first > to || 12 * year + first + months <= from ? "" : row;
+    });
   }
   cyclescope.chartData.save = (card) => {
     const href = URL.createObjectURL(new Blob([csvOf(card)], { type: "text/csv" }));

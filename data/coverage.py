@@ -24,9 +24,11 @@ def coverage(panel: "Panel") -> pd.DataFrame:
 
 
 def series_html(panel: "Panel") -> str:
-    """Return a small table of the series for a notebook, which takes no $ in a name for TeX."""
+    """Return the series and the notes for a notebook, in a box that scrolls and takes no $ for TeX."""
     specs = pd.DataFrame(map(asdict, panel.all_series), [spec.name for spec in panel.all_series])
     ends = coverage(panel)[["first", "last"]].map(panel.frequency.code)
-    table = specs[["label", "role", "transform", "sign"]].join(ends).to_html(max_rows=16, border=0)
+    table = specs[["label", "role", "transform", "sign"]].join(ends).to_html(border=0)
     about = html.escape(f"Panel of {len(specs)} {panel.frequency} series. Source: {panel.source.description}")
-    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{about}</p>{table}</div>'
+    box = f'<div style="max-height: 26em; overflow: auto">{table}</div>'
+    notes = "".join(f"<p><small>{html.escape(note)}</small></p>" for note in panel.notes)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{about}</p>{box}{notes}</div>'

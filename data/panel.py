@@ -110,6 +110,11 @@ class Panel:
     early: Mapping[str, EarlyFigure] = field(default_factory=dict)  # by supporting series
     stale: tuple[str, ...] = ()  # series that their source failed to give, and has not given since
 
+    def __repr__(self) -> str:
+        span = " to ".join(map(self.frequency.code, self.dates[[0, -1]]))
+        series = f"{len(self.all_series)} {self.frequency} series, {len(self.series)} in the index"
+        return f"<Panel: {series}, {span}>"
+
     def _repr_html_(self) -> str:
         return series_html(self)
 

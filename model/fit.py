@@ -4,13 +4,13 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
 from .compute import Compute
 from .errors import ModelError
-from .inputs import OWN, Inputs, PanelLike, checked_inputs, fit_for_training, with_given
+from .inputs import OWN, Inputs, PanelLike, checked_inputs, fit_for_training, plain, with_given
 from .model import train_model
 from .plausibility import check_kinds
 from .progress import Progress, Report, first_part, reporting
@@ -58,10 +58,10 @@ def fit(
     """
     panel: Any = growth if isinstance(growth, PanelLike) else None
     chosen = make_settings(preset or ("wide" if panel and panel.is_wide else "default"), **settings)
-    inputs, start = (
-        Inputs.of(panel) if panel else Inputs(cast(pd.DataFrame, growth)),
-        warm_start and warm_start.model,
-    )
+    if warm_start is not None and not isinstance(warm_start, Results):
+        raise ModelError('warm_start takes the Results of an earlier fit, as in warm_start=load("us.zip").')
+    inputs, start = Inputs.of(panel) if panel else Inputs(plain(growth)), warm_start and warm_start.model
+    recessions, prior = plain(recessions), plain(prior)
     beside = set(inputs.grouped) - set(inputs.growth) if panel else ()  # series that a wide fit would miss
     if panel and (beside if chosen.is_wide else panel.is_wide):
         raise ModelError(f'This panel is not for that preset. Use load_panel(preset="{chosen.preset}").')

@@ -41,6 +41,7 @@ class Notes(NamedTuple):
     labels: Mapping[str, str] = {}
     reversed: Sequence[str] = ()  # the series whose growth has had its sign reversed
     early: Mapping[str, str] = {}  # by series, the month of which only some weeks are out
+    held_out: Mapping[str, str] = {}  # by series, the first period whose figure was too wild to believe
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,7 @@ class Inputs:
             {spec.name: spec.label for spec in panel.all_series},
             [spec.name for spec in panel.all_series if spec.sign < 0 and spec.name != CURVE],
             {name: each.date for name, each in panel.early.items()},
+            {each.series: each.date for each in reversed(panel.held_out)},
         )
         series = panel.growth, panel.supporting, panel.target, panel.grouped, panel.groups, panel.leading
         return cls(*series, (parts := panel.parts) and Parts(*parts), notes)
@@ -117,10 +119,11 @@ class Inputs:
 
     def beside(self, growth: pd.DataFrame, wide: bool) -> "Inputs":
         """Return these inputs beside other growth rates, cut to what was known when those end."""
-        check_growth(growth, wide)
+        check_growth(growth := plain(growth), wide)
         end = growth.dropna(how="all").index[-1]
         earlier = end.to_period("M") < self.growth.index[-1].to_period("M")
-        return replace(self.known_by(end) if earlier else self, growth=growth)
+        notes = self.notes._replace(held_out={})
+        return replace(self.known_by(end) if earlier else self, growth=growth, notes=notes)
 
     @property
     def for_wide_index(self) -> "Inputs":
@@ -163,7 +166,21 @@ def checked_inputs(given: Inputs, wide: bool, names: Sequence[str] = ()) -> Inpu
 
 
 def with_given(inputs: Inputs, **given: Any) -> Inputs:
-    return replace(inputs, **{name: each for name, each in given.items() if each is not OWN})
+    """Return the inputs with these members in place of their own. GDP's parts go if GDP is replaced."""
+    given = {name: plain(each) for name, each in given.items() if each is not OWN}
+    if "target" in given and inputs.target is not None and not inputs.target.equals(given["target"]):
+        given.setdefault("parts", None)
+    return replace(inputs, **given)
+
+
+def plain(table: Any) -> Any:
+    """Return a Series or DataFrame with timestamps for periods, and floats for nullable numbers."""
+    if not isinstance(table, pd.Series | pd.DataFrame):
+        return table
+    kinds = [table.dtype] if isinstance(table, pd.Series) else [*table.dtypes]
+    if all(map(pd.api.types.is_numeric_dtype, kinds)) and not all(isinstance(k, np.dtype) for k in kinds):
+        table = table.astype(float)
+    return table.to_timestamp() if isinstance(table.index, pd.PeriodIndex) else table
 
 
 def _checked_parts(given: Sequence, growth: pd.DataFrame) -> Parts:

@@ -130,7 +130,7 @@ class Model:
     def for_wide_index(self, inputs: Inputs) -> Inputs:
         """Return the inputs of `wide`, with a blank column for each series that is absent."""
         assert self.wide is not None
-        return Inputs(inputs.for_wide_index.growth.reindex(columns=list(self.wide.names)))
+        return Inputs(inputs.for_wide_index.growth.reindex(columns=list(self.wide.names)), notes=inputs.notes)
 
     def describe(self, inputs: Inputs, pool: Pool) -> Arrays:
         """Compute the arrays that `Results` holds. Those of `wide` have `WIDE` before their names."""

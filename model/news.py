@@ -9,7 +9,7 @@ import pandas as pd
 
 from .arrays import FloatArray
 from .errors import ModelError
-from .inputs import Inputs
+from .inputs import Inputs, plain
 from .model import Model
 from .nowcast.path import path_between, path_effects
 from .nowcast.quarters import leading
@@ -60,11 +60,25 @@ def explain_change(model: Model, old: pd.DataFrame, new: pd.DataFrame) -> News:
     return News(*dates, before, after, revisions, unreleased - after_revisions, releases)
 
 
+def with_history(newer: Any, before: "Results") -> Any:
+    """Return newer growth rates after the results' own earlier ones, so that the last rows are enough."""
+    newer, held = plain(newer), before.inputs.growth
+    if not isinstance(newer, pd.DataFrame) or not isinstance(newer.index, pd.DatetimeIndex) or newer.empty:
+        return newer
+    newer = newer.tz_localize(None).tz_localize(pd.DatetimeIndex(held.index).tz)
+    return pd.concat([held[held.index < newer.index[0]].reindex(columns=newer.columns), newer])
+
+
 def news_table(before: "Results", after: "Results") -> pd.DataFrame:
     """Return the table of `Results.news`. Of `after`, it reads only what a sketch holds."""
     model, old, new = before.model, before.inputs, after.inputs
     if new.every.index[-1] < old.every.index[-1] or not new.growth.index.isin(old.growth.index).any():
         raise ModelError("news takes newer data, whose dates continue these results' own: older.news(newer).")
+    if new.growth.index[0] > old.growth.index[0]:
+        raise ModelError(
+            f"The newer data begin in {new.growth.index[0]:%Y-%m}, and these results' in "
+            f"{old.growth.index[0]:%Y-%m}. Give the whole history, or only a DataFrame of growth rates."
+        )
     index = explain_change(model, old.growth, new.growth.reindex(columns=old.growth.columns))
     of_index: dict[tuple, float] = {("revision", name): each for name, each in index.revisions.items()}
     of_index |= {("release", name): each for name, each in index.releases.items()}

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
@@ -15,9 +15,9 @@ import pandas as pd
 from .arrays import Arrays, FloatArray
 from .compute import Compute
 from .errors import ModelError
-from .inputs import Inputs, PanelLike, checked_inputs, months_a_period
+from .inputs import Inputs, PanelLike, checked_inputs, months_a_period, with_given
 from .model import WIDE, Model
-from .news import news_table
+from .news import news_table, with_history
 from .nowcast.bridge import TooLittleError
 from .nowcast.quarters import nowcasts, open_quarters, past_nowcasts
 from .plausibility import check_kinds, check_units
@@ -87,13 +87,14 @@ class Results:
 
         The columns of effects sum to the changes in the index, the probability and the nowcast of `quarter`.
         """
-        inputs = self._inputs_from(newer.inputs if isinstance(newer, Results) else newer)
+        inputs = self._inputs_from(newer.inputs if isinstance(newer, Results) else with_history(newer, self))
         return news_table(self, newer if isinstance(newer, Results) else sketch(self, inputs))
 
     def what_if(self, figures: Mapping[Any, Any] | None = None, /, **more: Any) -> pd.DataFrame:
         """Return the newest estimates `now`, and after each named series' next growth, or a list of a few.
 
         A rise is positive, even in a series whose sign the panel reverses: `what_if(INDPRO=-1, UNRATE=0.3)`.
+        After a fit on DataFrames, a figure is signed as its column was.
         """
         if figures is not None and not hasattr(figures, "keys"):
             raise ModelError('what_if takes figures by series, as in what_if({"INDPRO": -1}).')
@@ -130,7 +131,7 @@ class Results:
                 if isinstance(data, PanelLike)
                 else self.inputs.beside(data, self.settings.is_wide)
             )
-        inputs = replace(data, **{name: each for name, each in given.items() if each is not None})
+        inputs = with_given(data, **{name: each for name, each in given.items() if each is not None})
         inputs = checked_inputs(inputs, self.settings.is_wide, self.names)
         self.model.prepare(inputs.growth)
         check_units(inputs, self.inputs)
@@ -214,7 +215,7 @@ class Results:
         arrays = {
             name.removeprefix(WIDE): each for name, each in self.arrays.items() if name.startswith(WIDE)
         }
-        return Results(self.model.wide, self.model.for_wide_index(self.inputs), arrays)
+        return Results(self.model.wide, self.model.for_wide_index(self.inputs), arrays, self.credit)
 
     @cached_property
     def wide(self) -> pd.Series | None:

@@ -35,7 +35,12 @@ def write_results(path: Path, model: Model, inputs: Inputs, arrays: Arrays, cred
         if table is not None:
             files[f"{name}.arrow"], axes[name] = _packed(table)
     about = {"settings": model.settings.model_dump(), "names": model.names, "reversed": notes.reversed}
-    mappings = {"groups": inputs.groups, "labels": notes.labels, "early": notes.early}
+    mappings = {
+        "groups": inputs.groups,
+        "labels": notes.labels,
+        "early": notes.early,
+        "held_out": notes.held_out,
+    }
     about |= {"axes": axes, "credit": credit}
     files[_ABOUT] = to_json(about | {key: [*own.items()] for key, own in mappings.items()})
     content = io.BytesIO()
@@ -78,12 +83,14 @@ def read_results(path: Path) -> tuple[Model, Inputs, Arrays, str]:
 
 def _inputs(about: dict, files: dict[str, bytes]) -> Inputs:
     tables = {name: _unpacked(files[f"{name}.arrow"], axes) for name, axes in about["axes"].items()}
-    groups, labels, early = (dict(names_from(about[key])) for key in ("groups", "labels", "early"))
+    groups, labels, *dated = (
+        dict(names_from(about.get(key, []))) for key in ("groups", "labels", "early", "held_out")
+    )
     return Inputs(
         **{role: tables[role] for role in _ROLES if role in tables},
         groups=groups,
         parts=Parts(*(tables[name] for name in Parts._fields)) if "bridges" in tables else None,
-        notes=Notes(tables.get("recessions"), labels, names_from(about["reversed"]), early),
+        notes=Notes(tables.get("recessions"), labels, names_from(about["reversed"]), *dated),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import ModelError
-from .inputs import Inputs
+from .inputs import Inputs, plain
 from .nowcast.quarters import leading
 from .plausibility import InputWarning
 from .regimes.calls import open_call
@@ -83,7 +83,7 @@ def _with_next_figures(inputs: Inputs, figures: Mapping[Any, Any]) -> Inputs:
         values = _checked_figures(name, given, held) * (-1 if name in inputs.notes.reversed else 1)
         partly_out = inputs.notes.early.get(name) == str(held.index[-1])[:10]
         days = pd.date_range(held.index[-1 - partly_out] + step, periods=len(values), freq=step)
-        if isinstance(own := getattr(given, "index", None), pd.DatetimeIndex) and not own.equals(days):
+        if isinstance(own := getattr(plain(given), "index", None), pd.DatetimeIndex) and not own.equals(days):
             raise ModelError(f"The next figure of {name} is for {days[0]:%Y-%m-%d}, not {own[0]:%Y-%m-%d}.")
         for role in roles:
             later = pd.date_range(frames[role].index[-1], days[-1], freq=step, name=frames[role].index.name)

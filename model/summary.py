@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .diagnostics import collapsed_members, one_step_errors
+from .diagnostics import collapsed_members, ended_series, one_step_errors
 from .inputs import PanelLike
 from .nowcast.quarters import leading
 from .regimes.calls import open_call
@@ -129,7 +129,12 @@ def _latest(results: "Results") -> _Table:
         for day, row in zip(leading(table).index, leading(table).to_dict("records"), strict=True):
             said = "{nowcast:z.1f}% annualised (68% band: {lower_68:z.1f}% to {upper_68:z.1f}%)"
             facts[f"Nowcast, {period_name(day, 3)}"] = said.format_map(row)
-    return "Latest reading", facts, ""
+    held_out = [
+        f"The figure of {name} for {period_name(pd.Timestamp(day), results.inputs.months)} is held out as "
+        f"too wild to believe. If it is real, pass accept=[{name!r}] to load_panel."
+        for name, day in results.inputs.notes.held_out.items()
+    ]
+    return "Latest reading", facts, " ".join([*held_out, *ended_series(results)])
 
 
 def _shares(contributions: pd.DataFrame) -> list[float]:

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from ..model import ModelError, Results
+from ..model.inputs import CURVE
 from ..model.nowcast.path import replayed_path
 from ..model.nowcast.quarters import leading
 from ..model.regimes.calls import calls
@@ -17,21 +18,29 @@ from ..model.transformer.projections import HORIZON
 from ..model.wording import period_name
 from . import tables
 from .figures.attention import MATRICES, matrix_figure, timeline_figure
-from .figures.index import UNITS, contribution_figure, fan_figure, index_figure, projection_figure
+from .figures.index import (
+    UNITS,
+    aligned_figure,
+    contribution_figure,
+    fan_figure,
+    index_figure,
+    projection_figure,
+)
 from .figures.nowcast import parts_figure, path_figure
-from .figures.outlook import horizons_figure
+from .figures.outlook import curve_figure, horizons_figure
 from .figures.parts import LONG_VIEW, WILD, Axis, clip, over_time, series_lines
-from .figures.probability import probability_figure
-from .figures.sectors import REACH, sectors_figure
+from .figures.probability import effects_figure, probability_figure
+from .figures.sectors import REACH, breadth_figure, sectors_figure, series_heatmap, wide_figure
 from .figures.style import Figure, text, themed
 
 __all__ = [
-    "attention", "contributions", "index", "nowcast", "outlook", "parts", "probability", "projections",
-    "sectors", "series",
+    "aligned", "attention", "breadth", "contributions", "heatmap", "index", "nowcast", "outlook", "parts",
+    "probability", "probability_effects", "projections", "sectors", "series", "wide", "yield_curve",
 ]  # fmt: skip
 T = TypeVar("T")
 Date = str | int | pd.Timestamp | None
 _TARGET = "a nowcast. Fit a panel that has a target such as GDP, with enough quarters, or pass target="
+_SECTORS = 'sectors. Fit a panel that has groups, or use preset="wide"'
 _LINE = 105  # characters of a note that fit plotly's default width
 
 
@@ -60,6 +69,34 @@ def probability(results: Results, start: Date = None, end: Date = None) -> go.Fi
     shown = chances.loc[axis.first : axis.last].to_frame("Probability")
     figure = probability_figure(shown, {"Call on today's data": calls(chances)}, axis)
     return _titled(results, figure, "Recession probability", "It is for being in recession in that period.")
+
+
+def probability_effects(results: Results) -> go.Figure:
+    """Draw how each series moved the recession probability in its newest period."""
+    effects = _needed(_checked(results).probability_effects, "the effects on the probability. Fit again")
+    inputs, earlier = results.inputs, f"Earlier {'quarters' if results.inputs.months == 3 else 'months'}"
+    points = 100 * effects.iloc[-1].rename(lambda name: earlier if name == "baseline" else inputs.label(name))
+    title = f"What moved the recession probability in {period_name(effects.index[-1], inputs.months)}"
+    figure, how = effects_figure(points, "Percentage points"), "The bars add up to the change."
+    return _titled(results, figure, title, how, max(340, 60 + 22 * len(points)))
+
+
+def aligned(results: Results) -> go.Figure:
+    """Draw the index around the peak before each recession, and around the newest period."""
+    axis = _axis(results, None, None)
+    peaks = {
+        period_name(peak, axis.months): peak for peak, _ in axis.shades if axis.first <= peak < axis.last
+    }
+    _needed(peaks or None, "a recession inside their sample")
+    still_open = next((peak for peak, trough in axis.shades if trough is None), None)
+    latest, year = f"Latest, to {period_name(axis.last, axis.months)}", 12 // axis.months
+    frame = tables.at_peaks(results.index, peaks | {latest: still_open or axis.last}, year)
+    period = "quarter" if axis.months == 3 else "month"
+    figure = aligned_figure(frame, latest, None, period)
+    clip(figure, tables.farthest(frame), frame.to_numpy(), Axis(-year, 2 * year, unit=period), WILD)
+    how = f"The 3-{period} mean of the index."
+    how += "" if still_open else f" The thick line treats the latest {period} as if it were a peak."
+    return _titled(results, figure, "Recessions aligned at their peaks", how)
 
 
 def contributions(results: Results, start: Date = None, end: Date = None) -> go.Figure:
@@ -126,12 +163,55 @@ def attention(
 def sectors(results: Results, start: Date = None, end: Date = None) -> go.Figure:
     """Draw each sector's growth against its trend, as a mean of three months."""
     axis = _axis(results, start, end)
-    table = _needed(results.sectors, 'sectors. Fit a panel that has groups, or use preset="wide"')
+    table = _needed(results.sectors, _SECTORS)
     shown = tables.three_month_mean(table.drop(columns="falling"), axis.months).loc[axis.first : axis.last]
     cut = len(shown) > LONG_VIEW and bool(shown.abs().max().max() > REACH)
     note = "Standard deviations, over three months" + f", cut off at ±{REACH:.0f}" * cut + "."
     figure = sectors_figure(shown, axis, cut)
     return _titled(results, figure, "Each sector's growth against trend", note, 100 + 88 * shown.shape[1])
+
+
+def wide(results: Results, start: Date = None, end: Date = None) -> go.Figure:
+    """Draw the wide index beside the index or, where they are one, beside its Kalman benchmark."""
+    axis, own = _axis(results, start, end), _needed(results.wide, _SECTORS)
+    other = results.index if results.model.wide else results.kalman
+    shown = tables.three_month_mean(pd.concat([own, other], axis=1), axis.months).loc[axis.first : axis.last]
+    name = f"Index of {len(results.names)} series" if results.model.wide else "Kalman"
+    figure = wide_figure(shown, name, axis)
+    _clip(figure, shown["wide"], shown, axis)
+    return _titled(results, figure, "The wide index", "Means of three months. Zero is trend growth.")
+
+
+def breadth(results: Results, start: Date = None, end: Date = None) -> go.Figure:
+    """Draw the share of the wide index's series that are falling, and that share as recessions began."""
+    axis, falling = _axis(results, start, end), _needed(results.sectors, _SECTORS)["falling"]
+    starts = falling.shift(-1).reindex([peak for peak, _ in axis.shades]).dropna()
+    starts.index = falling.index[falling.index.get_indexer(starts.index) + 1]
+    figure = breadth_figure(falling.loc[axis.first : axis.last], starts, axis)
+    how = "Breadth is the share of series that are worse than three months before."
+    return _titled(results, figure, "How many series are falling", how)
+
+
+def heatmap(results: Results, start: Date = None, end: Date = None) -> go.Figure:
+    """Draw each series of the wide index against its trend, as a mean of three months."""
+    axis, own = _axis(results, start, end), _needed(results.by_sector, _SECTORS)
+    pooling = _needed(own.model.pooling, _SECTORS)
+    means = tables.three_month_mean(pooling.standardised(own.inputs.growth), axis.months)
+    drawn, grouping = tables.coarsened(means.loc[axis.first : axis.last], 12 // axis.months)
+    labels = {name: own.inputs.label(name) for name in pooling.groups}
+    figure = series_heatmap(drawn, pooling.groups, labels, axis, False)
+    how = "Red is worse than the series' own trend, and blue is better, in standard deviations."
+    how += f" Cells are means by {grouping}." * bool(grouping)
+    height = 110 + 15 * (len(pooling.groups) + len(pooling.names))
+    return _titled(results, figure, "Every series, by sector", how, height)
+
+
+def yield_curve(results: Results, start: Date = None, end: Date = None) -> go.Figure:
+    """Draw the long interest rate less the short one, as far as the outlook reads it."""
+    axis = _axis(results, start, end, onward=True)
+    spread = _needed(results.leading.get(CURVE), "a yield curve. Give a spread, or two rates, as leading")
+    figure = curve_figure(spread.loc[axis.first : axis.last], axis)
+    return _titled(results, figure, "The yield curve", "Below zero the curve is inverted.")
 
 
 def outlook(results: Results, start: Date = None, end: Date = None) -> go.Figure:

@@ -1,6 +1,6 @@
 """The arithmetic that the plots and the pages share: a model's tables, reshaped for drawing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,14 @@ def coarsened(values: pd.DataFrame, periods_a_year: int) -> tuple[pd.DataFrame, 
     groups = (12 * dates.year + dates.month - 1) // span
     middles = pd.Series(dates).groupby(groups).agg(lambda days: days.iloc[len(days) // 2])
     return values.groupby(groups).mean().set_axis(pd.DatetimeIndex(middles, name="date")), name
+
+
+def at_peaks(index: pd.Series, peaks: Mapping[str, pd.Timestamp], periods_a_year: int) -> pd.DataFrame:
+    """Return the index's three-period mean from a year before each named peak to two years after it."""
+    mean = index.rolling(3).mean().reset_index(drop=True)
+    offsets = pd.RangeIndex(-periods_a_year, 2 * periods_a_year + 1, name="since_peak")
+    places = {name: int(index.index.searchsorted(peak, side="right")) - 1 for name, peak in peaks.items()}
+    return pd.DataFrame({name: mean.reindex(offsets + at).set_axis(offsets) for name, at in places.items()})
 
 
 def stack_ends(parts: pd.DataFrame) -> FloatArray:

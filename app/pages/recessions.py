@@ -12,7 +12,7 @@ from ...model.transformer.projections import HORIZON
 from ...plots.figures.index import UNITS, aligned_figure, projection_figure, series_figure
 from ...plots.figures.parts import Axis, over_time, series_lines
 from ...plots.figures.probability import probability_figure
-from ...plots.tables import farthest, standardised_series, thinned
+from ...plots.tables import at_peaks, farthest, standardised_series, thinned
 from ..errors import AppError
 from ..reports import series
 from ..reports.tables import month
@@ -148,14 +148,12 @@ def aligned(view: View) -> Any:
         words = "No recession is dated inside this sample, so there are none to compare. "
         remedy = [nav_link("Add dates on the Data page", view.link("data")), "."] * view.live
         return card("Recessions compared", html.P([words, *remedy]))
-    mean, key = view.results.index.rolling(3).mean(), _chosen(view)[0]
+    key = _chosen(view)[0]
     names = {each: view.frequency.name(known[each].peak, short=True) for each in known}
-    episodes = {names[each]: series.around(mean, known[each].peak, year, 2 * year) for each in known}
+    peaks = {names[each]: known[each].peak for each in known}
     still_open = next((each.peak for each in known.values() if each.trough is None), None)
     latest = f"Latest, to {view.frequency.name(view.dates[-1], short=True)}"
-    frame = pd.DataFrame(
-        episodes | {latest: series.around(mean, still_open or view.dates[-1], year, 2 * year)}
-    )
+    frame = at_peaks(view.results.index, peaks | {latest: still_open or view.dates[-1]}, year)
     figure = aligned_figure(frame, latest, names.get(key or ""), period)
     how = f"The 3-{period} mean of the index before and after each business-cycle peak."
     how += "" if still_open else f" The thick blue line treats the latest {period} as if it were a peak."

@@ -12,10 +12,9 @@ from ...data.additions import can_gain_sectors
 from ...model import Results
 from ...model.sectors.pooling import Pooling
 from ...model.transformer.attention import series_shares
-from ...plots.figures.index import UNITS
 from ...plots.figures.parts import LONG_VIEW, TAME, Axis, line, over_time, series_lines
-from ...plots.figures.sectors import REACH, breadth_figure, sectors_figure, series_heatmap
-from ...plots.figures.style import INDEX, KALMAN, series_colour, text
+from ...plots.figures.sectors import REACH, breadth_figure, sectors_figure, series_heatmap, wide_figure
+from ...plots.figures.style import series_colour, text
 from ...plots.tables import coarsened, three_month_mean
 from ..forms import sector_names
 from ..reports import series
@@ -119,11 +118,7 @@ def wide_index(view: View) -> Chart:
     else:
         other, name, words = results.wide_kalman, "Kalman", "its Kalman benchmark"
     shown, axis, suffix = _shown(view, pd.concat([results.wide, other], axis=1))
-    traces = [
-        line(shown.iloc[:, 1], name, KALMAN, 1.4),
-        line(shown["wide"], "Wide index", INDEX, 2, legendrank=1),
-    ]
-    figure = over_time(traces, axis, UNITS)
+    figure = wide_figure(shown, name, axis)
     how = f"The wide index reads all {count} series, and is drawn beside {words}. Zero is trend growth."
     how += clipped(view, figure, shown["wide"], shown.to_numpy(), axis, limit=TAME)
     return Chart(

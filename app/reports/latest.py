@@ -1,7 +1,5 @@
 """The newest reading, in numbers and in words: what the Overview leads with and the API returns."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import date
 from typing import Any
@@ -11,14 +9,14 @@ import pandas as pd
 
 from ...data import Panel
 from ...data.errors import listed
-from ...data.panel import CURVE, LEADING_ROLES, are_known
+from ...data.panel import LEADING_ROLES, are_known
 from ...data.periods import QUARTERLY, Frequency
 from ...data.prepare.screening import NEWEST, held_out_words, unusual_words
-from ...data.prepare.updates import last_periods
 from ...model import Results
+from ...model.diagnostics import ended_series
 from ...model.model import SECTOR
 from ...model.regimes.calls import CALL_RULE, open_call
-from ...model.regimes.outlook import HORIZONS, STALE_MONTHS
+from ...model.regimes.outlook import HORIZONS
 from ..store.editions import Caution, Nowcasts
 from ..store.monitors import Monitor
 from ..store.readings import COLUMNS
@@ -42,8 +40,6 @@ from .wording import (
 OLD_DATA_DAYS = {"month": 75, "quarter": 200}  # after the newest period's end
 OLD_WEIGHTS_MONTHS = 12
 MOST_OPEN_QUARTERS = 3  # of the target, unpublished without remark
-ENDED_MONTHS = 6  # by which a series of the index may trail the others without remark
-LATE_PERIODS = 2  # by which a supporting series may trail the index without remark
 EARLIER_PROBABILITY = (
     "This run's recession probability comes from an earlier release, in which worse news could lower it. "
     "The next update or retrain corrects that."
@@ -237,36 +233,12 @@ def cautions(run: Run, today: date | None = None) -> list[Caution]:
         found.append(Caution(words, retrain))
     if run.has_earlier_probability:
         found.append(Caution(EARLIER_PROBABILITY, retrain))
-    found += map(Caution, _ended_series(run))
+    found += map(Caution, ended_series(run.results))
     spec, waiting = run.panel.target_spec, run.results.open_nowcasts
     if spec and waiting is not None and len(waiting) > MOST_OPEN_QUARTERS:
         words = f"The nowcast lacks {spec.label} from {QUARTERLY.name(waiting.index[0])} on."
         found.append(Caution(words, of_nowcast=True))
     return found
-
-
-def _ended_series(run: Run) -> Iterator[str]:
-    """Yield a sentence for the index, the probability and the outlook, if series that it reads trail it."""
-    inputs, model, frequency = run.results.inputs, run.results.model, run.panel.frequency
-    labels, late = all_labels(run.panel), LATE_PERIODS * frequency.months
-    ended: dict[str, dict[str, str]] = defaultdict(dict)
-    for name, ends in last_periods(model.regime_series(inputs)).items():
-        own = name in inputs.growth or bool(model.pooling and name not in inputs.supporting)
-        if ends < run.results.dates[-1] - pd.DateOffset(months=ENDED_MONTHS if own else late):
-            subject = f"The {'index' if own else 'probability'} lacks"
-            ended[subject][labels.get(str(name), f"the {name}")] = frequency.name(ends)
-    read = [*model.outlook.leading, *[CURVE] * bool(model.outlook.curve)] if model.outlook else []
-    last = run.results.probability_dates[-1]
-    for name, ends in last_periods(inputs.leading.filter(read)).items():
-        if ends < last - pd.DateOffset(months=min(late, STALE_MONTHS)):
-            use = "lacks" if ends < last - pd.DateOffset(months=STALE_MONTHS) else "has old figures of"
-            ended[f"The outlook {use}"][labels.get(str(name), "the yield curve")] = frequency.name(ends)
-    for subject, own in ended.items():
-        if len(days := {*own.values()}) == 1:
-            yield f"{subject} {joined([*own])}, whose figures end in {days.pop()}."
-        else:
-            each = [f"{label} in {day}" for label, day in own.items()]
-            yield f"{subject} {len(own)} series, whose figures end early: {joined(each)}."
 
 
 def unpublished_words(run: Run, names: list[str]) -> str:

@@ -68,13 +68,6 @@ def in_sample(recessions: tuple[Recession, ...], dates: pd.DatetimeIndex) -> dic
     }
 
 
-def around(index: pd.Series, peak: pd.Timestamp, before: int, after: int) -> pd.Series:
-    """Return the index by periods since a peak."""
-    place = int(index.index.searchsorted(peak, side="right")) - 1
-    offsets = pd.RangeIndex(-before, after + 1, name="since_peak")
-    return index.reset_index(drop=True).reindex(offsets + place).set_axis(offsets)
-
-
 def during(index: pd.Series, recession: Recession) -> pd.Series:
     after_peak = index[index.index > recession.peak]
     return after_peak if recession.trough is None else after_peak[after_peak.index <= recession.trough]

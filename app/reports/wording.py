@@ -20,6 +20,7 @@ from ...data.recessions import ESTIMATED_NAME, NBER_NAME
 from ...model import Results
 from ...model.nowcast.quarters import at_rate as at_rate
 from ...model.settings import Settings
+from ...model.wording import joined as joined
 from ...model.wording import percent as percent
 from ...model.wording import signed as signed
 
@@ -97,10 +98,6 @@ def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{max(5, 5 * round(seconds / 5))} seconds"
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
-
-
-def joined(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def growth(value: float, digits: int = 1) -> str:

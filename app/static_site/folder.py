@@ -50,6 +50,8 @@ def _replace(folder: Path, files: Iterable[tuple[str, bytes]], new: Path, old: P
     tidy()
     try:
         new.mkdir()
+        if folder.exists():
+            _share_alike(folder, new)
         size = 0
         for path, content in files:
             (new / path).parent.mkdir(parents=True, exist_ok=True)
@@ -57,7 +59,6 @@ def _replace(folder: Path, files: Iterable[tuple[str, bytes]], new: Path, old: P
             size += len(content)
         _check(folder)  # someone may have put a file there meanwhile
         if folder.exists():
-            shutil.copymode(folder, new)
             if _exchange(new, folder):
                 return size
             patiently(lambda: folder.rename(old))
@@ -65,6 +66,14 @@ def _replace(folder: Path, files: Iterable[tuple[str, bytes]], new: Path, old: P
         return size
     finally:
         tidy()
+
+
+def _share_alike(folder: Path, new: Path) -> None:
+    """Give a new folder the other's group and rights while it is empty, so that its files inherit them."""
+    if sys.platform != "win32":
+        with suppress(PermissionError):  # only a member can give a folder to a group
+            os.chown(new, -1, folder.stat().st_gid)
+    shutil.copystat(folder, new)  # with any access list
 
 
 def _exchange(one: Path, other: Path) -> bool:

@@ -27,6 +27,11 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 def read_path(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
     """Return a file's name and content, as an upload gives them."""
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(
+            f"A file's name is needed here, not a {type(path).__name__}. Name several files one by one. Save "
+            "a DataFrame of levels with to_csv, or give one of growth rates straight to fit."
+        )
     file = Path(path)
     if os.path.isdir(file):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
         raise DataError(f"{file} is a folder. Name the files in it.")

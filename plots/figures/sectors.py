@@ -6,12 +6,19 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
+from .index import UNITS
 from .parts import Axis, line, over_time, stack, y_of
 from .probability import effects_figure
-from .style import ALARM, INDEX, Figure, series_colour, text
+from .style import ALARM, INDEX, KALMAN, Figure, series_colour, text
 from .world import heatmap_figure
 
 REACH = 3.0  # standard deviations at the edge of a sector's small chart
+
+
+def wide_figure(values: pd.DataFrame, other: str, axis: Axis) -> Figure:
+    """Draw the wide index, which is the first column, beside the `other` index in the second."""
+    wide = line(values.iloc[:, 0], "Wide index", INDEX, 2, legendrank=1)
+    return over_time([line(values.iloc[:, 1], other, KALMAN, 1.4), wide], axis, UNITS)
 
 
 def sectors_figure(values: pd.DataFrame, axis: Axis, clipped: bool) -> Figure:

@@ -45,6 +45,14 @@ def test_a_colleague_reads_it_from_a_folder_with_no_network(published, visit, ru
     assert tab.export("index", "image").read_bytes().startswith(b"\x89PNG")
     assert paper(tab) != paper(tab.press("Switch between light and dark"))
 
+    tab.open("index.html?from=2007-06&to=2009-12")  # which lies before the range that the page opens on
+    saved = pd.read_csv(tab.export("index", "shown"), index_col="date")
+    assert [*saved.index[[0, -1]]] == ["2007-06-01", "2009-12-01"]
+    by_year = pd.read_csv(tab.open("sectors.html?from=2007-06&to=2009-12").export("series-heatmap", "shown"))
+    assert len(by_year) > 3, "a chart that does not zoom keeps its rows"
+    by_year = pd.read_csv(tab.export("sector-contributions", "shown"))
+    assert by_year["year"].tolist() == [2007, 2008, 2009]
+
     tab.go("Recessions").choose("Recession", "Dec 2007 – Jun 2009")
     assert tab.line("recession-index", "Kalman").index[0] == "2006-12-01"
     tab.page.go_back()

@@ -19,10 +19,10 @@ from wide_panels import levels_of, wide_economy
 from cyclescope import plots
 from cyclescope.app.reports.releases.came import logged
 from cyclescope.app.reports.what_if import what_if
-from cyclescope.data import load_panel
+from cyclescope.data import DataError, load_panel
 from cyclescope.data.periods import EarlyFigure
 from cyclescope.model import ModelError, Results, fit, load
-from cyclescope.model.inputs import PARTS
+from cyclescope.model.inputs import PARTS, with_given
 from cyclescope.model.progress import Progress, reporting
 from cyclescope.model.sketch import compared
 
@@ -89,6 +89,63 @@ def test_apply_takes_all_of_a_panel_and_keeps_nothing_that_it_lacks(short_run):
     bare = replace(panel, other_series=tuple(panel.in_role("supporting")), groups={})
     assert short_run.results.apply(bare, jobs=1).nowcast is None
     assert short_run.results.apply(bare, target=panel.target, jobs=1).open_nowcasts is not None
+
+
+def test_another_target_is_not_nowcast_from_the_parts_of_gdp(short_run):
+    panel, gdp = short_run.panel, short_run.results.open_nowcasts
+    higher = short_run.results.apply(panel, target=panel.target + 5, jobs=1).open_nowcasts
+    assert higher["nowcast"].iloc[0] > gdp["nowcast"].iloc[0] + 3 and higher[list(PARTS)].isna().all(
+        axis=None
+    )
+    assert with_given(short_run.results.inputs, target=panel.target).parts is not None
+    assert fit(panel, target=panel.target + 5, grouped=None, **SMALL).inputs.parts is None
+
+
+def test_a_slipped_decimal_and_an_ended_series_are_named_in_the_notebook(us_panel, tmp_path):
+    levels = us_panel.levels["2005":"2026-06"].set_axis([*"abcd"], axis=1)
+    levels.iloc[-1, 0] *= 10
+    levels.loc["2024":, "b"] = np.nan
+    levels.to_csv(tmp_path / "own.csv")
+    panel = load_panel(tmp_path / "own.csv")
+    assert panel.series[0].transform == "log_diff" and "held out" in panel._repr_html_()
+    assert repr(panel) == "<Panel: 4 monthly series, 4 in the index, 2005-01 to 2026-06>"
+    said = " ".join(reloaded(fit(panel, **SMALL), tmp_path).summary().split())
+    assert "a for Jun 2026 is held out" in said and "lacks b, whose figures end in December 2023" in said
+
+
+def test_a_panels_table_lists_every_series(us_panel):
+    assert all(f"<th>{spec.name}</th>" in us_panel._repr_html_() for spec in us_panel.all_series)
+
+
+def test_what_is_no_file_or_no_results_is_refused_by_name(us_panel):
+    for given in (us_panel.levels, ["a.csv", "b.csv"]):
+        with pytest.raises(DataError, match=f"not a {type(given).__name__}"):
+            load_panel(given)
+    with pytest.raises(ModelError, match="warm_start=load"):
+        fit(us_panel, warm_start="us.zip")
+
+
+def test_periods_and_nullable_numbers_fit_as_plain_ones_do(us_panel):
+    growth = us_panel.growth["2010":]
+    one, other = (fit(each, **SMALL).index for each in (growth, growth.convert_dtypes().to_period("M")))
+    assert one.tolist() == other.tolist() and (one.index == other.index).all()
+
+
+def test_news_takes_the_newest_rows_alone_and_invents_no_revision(short_run):
+    results = short_run.results
+    newer = results.inputs.growth.copy()
+    newer.loc[pd.Timestamp("2026-08-01"), "INDPRO"] = -1
+    whole = results.news(newer)
+    assert "revision" not in {*whole["kind"]} and "INDPRO" in {*whole["series"]}
+    for rows in (
+        newer[-24:],
+        newer[-1:],
+        newer.convert_dtypes().tz_localize("UTC"),
+        newer[-2:].to_period("M"),
+    ):
+        assert_frame_equal(results.news(rows), whole)
+    with pytest.raises(ModelError, match="begin in 2020-02"):
+        results.news(short_run.panel.with_levels(short_run.panel.all_levels["2020":]))
 
 
 def test_progress_shows_only_where_someone_watches(monkeypatch, capsys):
@@ -161,7 +218,15 @@ def test_names_that_are_not_text_and_other_calendars_work_throughout(names, pres
     assert_frame_equal(*(each.what_if({names[0]: -1}) for each in (again, results)))
     news = again.apply(growth.iloc[:-1, :4], jobs=1).news(results)
     assert news["index_effect"].sum() == pytest.approx(results.index.diff().iloc[-1], abs=1e-5)
-    for name in set(plots.__all__) - {"parts", "sectors"}:
+    for name in set(plots.__all__) - {
+        "aligned",
+        "parts",
+        "sectors",
+        "wide",
+        "breadth",
+        "heatmap",
+        "yield_curve",
+    }:
         assert getattr(plots, name)(again).data, name
 
 
@@ -289,6 +354,7 @@ def test_a_what_if_replaces_a_month_of_which_only_some_weeks_are_out(short_run, 
         ({}, "Give a figure"),
         ([1], "figures by series"),
         (pd.DataFrame({"INDPRO": -1}, pd.to_datetime(["2027-01"])), "is for 2026-08-01"),
+        ({"INDPRO": pd.Series(-1, pd.PeriodIndex(["2027-01"], freq="M"))}, "is for 2026-08-01"),
         ({"GDP": 1}, "no series GDP.*INDPRO"),
         ({"INDPRO": "1%"}, "takes a number"),
         ({"INDPRO": [0, 0, 0, 0]}, "up to 3"),

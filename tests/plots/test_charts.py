@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 import pytest
 
 from cyclescope import plots
-from cyclescope.app.pages import attention, charts, outlook, recessions, sectors
+from cyclescope.app.pages import attention, charts, outlook, overview, recessions, sectors
 from cyclescope.app.pages.nowcast import parts, reading
 from cyclescope.app.web.site import Site
 from cyclescope.app.web.view import Scene, View
@@ -19,6 +19,9 @@ PAGES = {
     "projections": recessions.projections,
     "attention": attention.timeline,
     "sectors": sectors.each_sector,
+    "wide": sectors.wide_index,
+    "breadth": sectors.falling,
+    "yield_curve": outlook.curve,
     "outlook": lambda view: outlook.history(view, view.results.explained_outlook),
     "probability": lambda view: charts.probability_chart(view, view.window(), {}, ""),
 }
@@ -37,9 +40,14 @@ def test_each_plot_draws_what_its_page_draws(home):
     for plot, section in {
         plots.nowcast: reading.path,
         plots.parts: parts.bars,
+        plots.probability_effects: overview.why,
         plots.projections: outlook.projection,
     }.items():
         assert drawn(plot(view.results)) == drawn(section(view).figure)
+    assert drawn(plots.heatmap(view.results, 2007, 2010)) == drawn(sectors.heatmap(view).figure)
+    assert {*map(str, drawn(plots.aligned(view.results)))} == {
+        *map(str, drawn(recessions.aligned(view).figure))
+    }
     snapshot = charts.snapshot_chart(view, view.dates[-1]).figure
     assert drawn(plots.attention(view.results, date=view.dates[-1])) == drawn(snapshot)
 

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,16 @@ def test_a_site_replaces_the_earlier_one_and_keeps_the_folders_rights_and_a_link
     replace_folder(tmp_path / "link", site("index.html", "new.html"))
     assert set(held(folder.parent)) == {"site", "site/index.html", "site/new.html", f"site/{MANIFEST}"}
     assert folder.stat().st_mode & 0o777 == 0o750 and (tmp_path / "link").is_symlink()
+
+
+def test_a_shared_folder_keeps_its_group_and_gives_it_to_the_new_files(folder):
+    others = {*os.getgroups(), *[4321] * (os.getuid() == 0)} - {folder.stat().st_gid}
+    if not others:
+        pytest.skip("This user is in one group alone.")
+    os.chown(folder, -1, group := others.pop())
+    folder.chmod(0o2750)
+    replace_folder(folder, site("index.html", "new/a.csv"))
+    assert {each.stat().st_gid for each in [folder, *folder.rglob("*")]} == {group}
 
 
 @pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
