@@ -78,10 +78,13 @@ def replay(folder: Path) -> pd.DataFrame:
         for way, month in zip(
             WAYS, (panel.dates[-1], max(panel.dates[-1], whole.index[-1]), dates[-1]), strict=True
         ):
-            rows.append((day, way, month, chances[month], open_call(chances[:month]) is not None))
+            call = open_call(chances[:month]) is not None
+            rows.append({"day": day, "way": way, "month": month, "p": chances[month], "call": call})
         if early:
-            rows[-1] += (early.weeks, early.weight, np.log(early.value / whole.iloc[-1]))
-    return pd.DataFrame(rows, columns=["day", "way", "month", "p", "call", "weeks", "weight", "growth"])
+            rows[-1].update(
+                weeks=early.weeks, weight=early.weight, growth=np.log(early.value / whole.iloc[-1])
+            )
+    return pd.DataFrame(rows)
 
 
 def scores(own: pd.DataFrame) -> pd.Series:
