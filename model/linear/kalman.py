@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import FloatArray
+from ..imports import IMPORTING
 from ..settings import Covariance
 
 _SMALLEST_VARIANCE = 1e-4  # keeps R invertible when one series is nearly the factor itself
@@ -31,7 +32,8 @@ def estimate(
     data: FloatArray, covariance: Covariance, near: KalmanParameters | None = None
 ) -> KalmanParameters:
     """Maximum likelihood from three starts, or from `near`. `data` is (period, series), NaN where missing."""
-    from scipy.optimize import minimize
+    with IMPORTING:
+        from scipy.optimize import minimize
 
     likelihood = _Likelihood(data, covariance)
     options = {"maxiter": 500, "ftol": 1e-11, "gtol": 1e-6}
@@ -77,7 +79,8 @@ def _starts(data: FloatArray) -> Iterator[KalmanParameters]:
 
 def _state_space(data: FloatArray, parameters: KalmanParameters) -> Any:
     # Imported here because reading a stored run needs this module's parameters and not the library.
-    from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
+    with IMPORTING:
+        from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
     # A tolerance of zero stops statsmodels from freezing the variances, which is wrong after a gap.
     model = KalmanFilter(k_endog=data.shape[1], k_states=1, tolerance=0)
@@ -179,7 +182,8 @@ def _smooth(
     Its precision matrix is tridiagonal, so LAPACK does in three calls what takes a general smoother
     twenty times as long.
     """
-    from scipy.linalg import lapack
+    with IMPORTING:
+        from scipy.linalg import lapack
 
     shock, periods = max(1 - alpha**2, 1e-12), len(signal)
     diagonal = information + (1 + alpha**2 * np.pad(np.ones(periods - 2), 1)) / shock

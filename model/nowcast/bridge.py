@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import ModelError
+from ..imports import IMPORTING
 from ..inputs import FEWEST_PERIODS, PARTS, Inputs, months_a_period
 from .completion import Forecaster, estimate_forecaster
 from .months import turbulence
@@ -163,7 +164,8 @@ def regression(
     x: FloatArray, y: FloatArray, penalties: Sequence[float], half_life: float
 ) -> tuple[float, FloatArray, FloatArray]:
     """Return c, b ≥ 0, and each quarter's error when it is left out. Those errors weight the penalties."""
-    from scipy.optimize import nnls
+    with IMPORTING:
+        from scipy.optimize import nnls
 
     weights = 0.5 ** (np.arange(len(y))[::-1] / half_life)
     centre, mean = np.average(x, 0, weights), np.average(y, weights=weights)

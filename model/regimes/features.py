@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import FloatArray
+from ..imports import IMPORTING
 
 NEWS, CONTEXT = 10, 24  # features of each kind
 DELAY = 6  # periods before a figure counts in its series' context, such as its trend and volatility
@@ -138,7 +139,8 @@ def _standardised(
 
 def _fading_mean(values: FloatArray, seen: np.ndarray, half_life: float, prior_weight: float) -> FloatArray:
     """Return a discounted mean of the periods up to `DELAY` ago, shrunk toward zero while they are few."""
-    from scipy.signal import lfilter
+    with IMPORTING:
+        from scipy.signal import lfilter
 
     delayed, fading = [0] * DELAY + [1], [1, -(0.5 ** (1 / half_life))]
     total, weight = lfilter(delayed, fading, np.stack([values * seen, seen]), axis=1)

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import FloatArray
+from ..imports import IMPORTING
 
 LAGS = 3
 _SPIKE = 2.0  # robust standard deviations from the period's median series, beyond which a figure is cut back
@@ -33,8 +34,9 @@ class IndexFit:
 
         `z` is standardised growth, (period, series), with NaN where it is missing.
         """
-        from scipy.linalg import solve_triangular
-        from scipy.optimize import nnls
+        with IMPORTING:
+            from scipy.linalg import solve_triangular
+            from scipy.optimize import nnls
 
         figures = _recent_figures(z, self.own_series) - self.means[:-1]
         parts = np.zeros(figures.shape)

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray
+from ..imports import IMPORTING
 
 MEMORY = 6  # periods of the index that a probability looks at
 OLDER_LIMIT = 2.0  # so that one wild period cannot decide the next five
@@ -45,7 +46,8 @@ def fit_logit(
     w = np.ones(len(y)) if weights is None else weights[~np.isnan(labels)]
     if min(y.sum(), len(y) - y.sum()) < FEWEST_LABELS:
         return None
-    from scipy.optimize import minimize
+    with IMPORTING:
+        from scipy.optimize import minimize
 
     start = np.zeros(x.shape[1]) + np.asarray(centre, dtype=float)
     penalty = np.asarray(np.arange(len(start)) > 0 if pull is None else pull, dtype=float)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import FloatArray
+from ..imports import IMPORTING
 from ..inputs import months_a_period
 from .logit import FEWEST_LABELS
 
@@ -26,8 +27,9 @@ def curve_probit(curve: pd.Series, recessions: pd.Series) -> pd.Series | None:
 
     It is the probit of Estrella and Mishkin (1996), fitted to these dates. None if they are too few.
     """
-    from scipy.optimize import minimize
-    from scipy.special import log_ndtr, ndtr
+    with IMPORTING:
+        from scipy.optimize import minimize
+        from scipy.special import log_ndtr, ndtr
 
     later = recessions.reindex(curve.index).shift(-12 // months_a_period(curve.index))
     spread, label = pd.concat([curve, later], axis=1).dropna().to_numpy().T

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import ModelError
+from ..imports import IMPORTING
 
 MOST_SECTORS, LONGEST_NAME = 20, 60
 _FOUND = range(4, 8)  # how many sectors clustering may find
@@ -76,7 +77,8 @@ def _directions(smooth: pd.DataFrame) -> pd.DataFrame:
 
 def _clustered(directions: pd.DataFrame) -> dict[str, str]:
     """Cluster by Ward's method, into the number of sectors that sets them apart best."""
-    from scipy.cluster.hierarchy import cut_tree, linkage
+    with IMPORTING:
+        from scipy.cluster.hierarchy import cut_tree, linkage
 
     names, points = list(directions.index), directions.to_numpy()
     if len(names) <= _FOUND[0] + 1:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import FloatArray
+from ..imports import IMPORTING
 
 EPSILON = 1e-5
 
@@ -14,7 +15,8 @@ def standardise(x: FloatArray) -> FloatArray:
 
 
 def gelu(x: FloatArray) -> FloatArray:
-    from scipy.special import ndtr
+    with IMPORTING:
+        from scipy.special import ndtr
 
     return x * ndtr(x)
 

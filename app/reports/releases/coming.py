@@ -9,6 +9,7 @@ import pandas as pd
 
 from ....data.catalog import WEEKLY_ON_FRED
 from ....data.panel import RATE_ROLES, SeriesSpec, growth_of
+from ....model.imports import IMPORTING
 from ....model.nowcast.parts import estimate_nowcast
 from ....model.nowcast.quarters import QUARTER, leading
 from ....model.regimes.calls import open_call
@@ -128,7 +129,8 @@ class _Next:
 
     def starting_a_call(self) -> float | None:
         """Return the least size that starts a call, or None if none does."""
-        from scipy.optimize import brentq
+        with IMPORTING:
+            from scipy.optimize import brentq
 
         worst = np.log1p(max(_WORST, (self._as_expected.iloc[-1] - self._as_expected.min()) / self._surprise))
         if self.read(0)[1] >= 0:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import FloatArray
+from ...imports import IMPORTING
 from .processes import OUT_OF_SAMPLE
 
 
@@ -11,7 +12,8 @@ def mae_line(estimate: FloatArray, truth: FloatArray) -> tuple[float, float]:
 
     For any slope the best intercept is a median, and what is left is convex in the slope.
     """
-    from scipy.optimize import minimize_scalar
+    with IMPORTING:
+        from scipy.optimize import minimize_scalar
 
     def cost(slope: float) -> float:
         errors = truth - slope * estimate
