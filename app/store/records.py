@@ -12,8 +12,6 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from ...data import Panel
-from ...data.catalog import PRESET_SERIES
-from ...data.loading import snapshot_panel
 from ...data.periods import Frequency
 from ...data.recessions import Chronology
 from ...model.files import patiently, replace_file
@@ -25,7 +23,8 @@ from ..errors import AppError
 from .editions import Edition, packed, unpacked
 from .home import Home, JsonFolder
 from .run import Run
-from .run_format import read_settings
+from .run_format import read_panel, read_settings
+from .shipped import FOLDER
 
 FORMAT_VERSION = 1
 SHIPPED = "shipped"
@@ -171,7 +170,7 @@ class RecordStore:
 def shipped_record() -> Record:
     file = Path(__file__).with_name("shipped_backtest.json")
     record = _record(json.loads(file.read_bytes()), file)
-    return replace(record, id=SHIPPED, panel=snapshot_panel(PRESET_SERIES[record.settings.preset]))
+    return replace(record, id=SHIPPED, panel=read_panel(FOLDER))
 
 
 @cache
