@@ -1,7 +1,9 @@
 """The newest reading, in numbers and in words: what the Overview leads with and the API returns."""
 
+from copy import deepcopy
 from dataclasses import asdict
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -50,6 +52,11 @@ _NOTABLE_MOVE = 0.01  # the smallest change in the probability that the summary 
 
 def latest(run: Run, record: Record | None, today: date | None = None) -> dict[str, Any]:
     """Return the newest reading as the API gives it. The revision range comes from the backtest `record`."""
+    return deepcopy(_latest(run, record, today or date.today()))
+
+
+@lru_cache(maxsize=3)  # scripts poll for it
+def _latest(run: Run, record: Record | None, today: date) -> dict[str, Any]:
     return latest_with(run, record, cautions(run, today), nowcasts_of(run, with_steps=False))
 
 

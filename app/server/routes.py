@@ -69,10 +69,9 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
     def newest() -> Response:
         run, monitor, asof = requested_run(), requested_monitor(site), request.args.get("asof")
         record = monitor.records.best_for(run)
-        reading = (
-            History(monitor, run, record).at(asof).latest if asof else _latest(run, record, date.today())
+        return _tagged(
+            jsonify(History(monitor, run, record).at(asof).latest if asof else latest(run, record))
         )
-        return _tagged(jsonify(reading))
 
     @blueprint.get("/api/v1/monitors")
     def monitors() -> Response:
@@ -126,9 +125,6 @@ def routes(site: Site, pages: Sequence[Page]) -> Blueprint:
         return _download(to_csv(frame).encode(), name) if form == "csv" else _as_json(frame)
 
     return blueprint
-
-
-_latest = lru_cache(maxsize=3)(latest)  # scripts poll for it
 
 
 @lru_cache(maxsize=8)
