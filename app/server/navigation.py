@@ -79,6 +79,7 @@ def wire_navigation(app: Dash, site: Site, pages: Sequence[Page]) -> None:
         found = [
             scene.problem,
             scene.monitor.runs.state.problem(),
+            path != "data" and scene.monitor.update_problem(scene.run),  # that page gives the cause
             *(p for note in current for p in note["problems"]),
         ]
         problems = list(dict.fromkeys(filter(None, found)))

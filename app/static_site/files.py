@@ -211,6 +211,7 @@ class _MonitorFiles:
         main = [
             html.P(stamp, id="made", className="source"),
             self.monitor.runs.active()[1] and notice(damaged, "warning"),
+            (failed := self.monitor.update_problem(run)) and notice(failed, "warning"),
             undrawn,
             html.Div(id="status"),
             html.Div([html.H1(page.question), html.Div(className="sections")], id="page"),

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,6 +23,7 @@ from .home import Home
 from .nowcast_records import FOLDER
 from .readings import Readings
 from .records import RecordStore
+from .run import Run
 from .runs import RunStore
 
 MAIN = "main"
@@ -93,6 +95,19 @@ class Monitor:
     @cached_property
     def readings(self) -> Readings:
         return Readings(self.home)
+
+    def update_problem(self, run: Run | None) -> str | None:
+        """Return a warning if the last update from the source failed, and no files have updated `run` since.
+
+        It leaves out the cause, which is not for every reader.
+        """
+        facts = self.facts
+        if not (run and facts.failure):
+            return None
+        failed = max(facts.tried, facts.failing_since or 0)
+        if run.parent and datetime.fromisoformat(run.created).timestamp() > failed:
+            return None
+        return "The last update from the data source failed, so these pages may lack the newest figures."
 
     def now(self) -> "Monitor":
         return Monitor(self.id, self.home)

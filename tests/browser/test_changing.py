@@ -143,9 +143,11 @@ def test_a_refresh_that_fails_and_then_succeeds(fred, serve, visit, home):
     tab.press("Update").sees("Update failed")
     tab.sees("FRED_API_KEY", "#outcome")
     assert server.health()["run"] == "first" and fred.key not in tab.page.content()
+    tab.open().sees("The last update from the data source failed", "#problems")
     fred.recover()
-    tab.press("Update").sees("New figures: Production for August (−0.8%)")
+    tab.open("data").press("Update").sees("New figures: Production for August (−0.8%)")
     tab.open().sees("What changed since the previous data")
+    assert tab.page.locator("#problems").inner_text() == ""
     rows = [row.split("\t") for row in tab.page.locator("[data-section=news] tbody tr").all_inner_texts()]
     together = [float(row[-1].replace("−", "-")) for row in rows]
     assert sum(together[:-1]) == pytest.approx(together[-1], abs=0.003)

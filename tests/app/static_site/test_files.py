@@ -2,6 +2,7 @@
 
 import json
 import tarfile
+import time
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from cyclescope.app.errors import AppError
 from cyclescope.app.pages import overview, world
 from cyclescope.app.static_site import files
 from cyclescope.app.store.home import Home
+from cyclescope.app.store.run import now
 from cyclescope.app.web import controls, sections
 from cyclescope.app.web.sections import Section
 from cyclescope.app.web.widgets import card, change_button, nav_link
@@ -147,6 +149,19 @@ def test_a_run_that_stands_in_for_a_damaged_one_says_so(monitors, short_run, pub
     (monitors.main.runs.folder / "second/weights.safetensors").write_bytes(b"")
     words = publish_page(world.PAGE).words
     assert "could not be opened" in words and "from run first" in words
+
+
+def test_a_failed_update_is_told_without_its_cause_until_files_bring_newer_data(
+    monitors, short_run, publish_page
+):
+    warning = "update from the data source failed"
+    assert warning not in publish_page(world.PAGE).words
+    monitors.main.change(failing_since=time.time() - 60, failure="A private cause.")
+    monitors.main.runs.publish(replace(short_run, id="retrained", created=now()))
+    words = publish_page(world.PAGE).words
+    assert warning in words and "private cause" not in words
+    monitors.main.runs.publish(replace(short_run, id="from-files", created=now(), parent="retrained"))
+    assert warning not in publish_page(world.PAGE).words
 
 
 @pytest.mark.slow

@@ -34,6 +34,7 @@ def test_the_cron_line_publishes_the_new_month_and_no_secret(monitors, fred, tmp
     fred.fail("bad_key")
     shell(command, tmp_path, HOME=str(tmp_path), CYCLESCOPE_PASSWORD="open-sesame")
     assert latest(site)["date"] == "2026-08-01" and "update failed" in Page(site / "world.html").words
+    assert all("update from the data source failed" in Page(file).words for file in site.glob("*.html"))
     held = [file.read_text("utf-8") for file in site.rglob("*") if file.is_file()]
     held = "".join(held + [Page(file).unpacked for file in site.glob("*.html")])
     assert [each for each in (fred.key, fred.host, "open-sesame", tmp_path.name) if each in held] == []
