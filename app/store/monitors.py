@@ -97,9 +97,10 @@ class Monitor:
         return Readings(self.home)
 
     def update_problem(self, run: Run | None) -> str | None:
-        """Return a warning if the last update from the source failed, and no files have updated `run` since.
+        """Return a warning if the last update from the monitor's data source failed, or else None.
 
-        It leaves out the cause, which is not for every reader.
+        There is no warning if `run` comes from a later update from the user's files. The warning leaves out
+        the cause, since published sites show it too.
         """
         facts = self.facts
         if not (run and facts.failure):
